@@ -1,0 +1,26 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: setup demo test lint
+
+setup: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+demo: setup
+	$(BIN)/overhaul solve certa
+
+test: setup
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+# The checkout is the package, whatever its folder is called, so the checkers see it through a link.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .venv/link && ln -sfn ../.. .venv/link/overhaul
+	cd .venv/link && ../bin/mypy --config-file ../../pyproject.toml --package overhaul
+	cd .venv/link && ../bin/lint-imports --config ../../pyproject.toml --no-cache

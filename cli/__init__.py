@@ -1,0 +1,1 @@
+"""Argument parsing, one file per command. Heavy libraries are imported inside the commands."""

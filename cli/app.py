@@ -1,0 +1,40 @@
+"""The `overhaul` program: its commands, and the one place where errors become messages and exit statuses."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..errors import OverhaulError
+from .groups import with_groups
+
+COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name in COMMANDS:
+    if find_spec(f"{__package__}.{_name}"):
+        app.command(_name)(with_groups(import_module(f"{__package__}.{_name}").command))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"overhaul {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overhaul(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Turn failure and maintenance records into optimal maintenance plans. Try: overhaul solve certa"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="overhaul")
+    except OverhaulError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)

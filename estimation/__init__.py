@@ -1,0 +1,1 @@
+"""Hazards, maintenance effects, likelihoods and model selection."""

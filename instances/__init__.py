@@ -1,0 +1,1 @@
+"""The bundled instances, and every reader of users' files."""

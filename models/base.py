@@ -1,0 +1,146 @@
+"""What every kind of problem offers to the solvers, the commands and the reports."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+
+from pydantic import ConfigDict, PrivateAttr
+
+from ..estimation.uncertainty import FittedHazard
+from ..estimation.values import Value
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True)
+class Objective:
+    """A field of a kind's points. `unit` may name the instance's labels, as in "{currency} per {time_unit}"."""
+
+    name: str
+    unit: str = ""
+    maximised: bool = False
+
+
+@dataclass(frozen=True)
+class PlanColumn:
+    """A column of a kind's plan table that is needed to read the plan back."""
+
+    name: str
+    numeric: bool
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The data of a line chart: `lines` and `marks` have the columns x, y and series."""
+
+    name: str
+    title: str
+    x_label: str
+    y_label: str
+    lines: DataFrame
+    marks: DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class Commentary:
+    """What a kind adds to a result: sentences, top-level keys of result.json, and tables by title."""
+
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, DataFrame] = field(default_factory=dict)
+
+
+class Point(Value):
+    """A plan with its objective values, as result.json holds it."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class Instance(Value):
+    """A validated problem. A plan is whatever value suits the kind; a point is a plan evaluated and made readable."""
+
+    point_type: ClassVar[type[Point]]
+    objectives: ClassVar[tuple[Objective, ...]]
+    plan_columns: ClassVar[tuple[PlanColumn, ...]]
+    formulations: ClassVar[tuple[str, ...]]
+    """The names that `formulate` takes; the first is the default."""
+
+    format: Literal[1] = 1
+    kind: str
+    name: str | None = None
+    time_unit: str | None = None
+    currency: str | None = None
+
+    _notes: tuple[str, ...] = PrivateAttr(())
+    _fitted: tuple[FittedHazard, ...] = PrivateAttr(())
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or assumed in reading the instance."""
+        return self._notes
+
+    @property
+    def fitted(self) -> tuple[FittedHazard, ...]:
+        """The hazards that came from a fit."""
+        return self._fitted
+
+    def with_origin(self, notes: Sequence[str], fitted: Sequence[FittedHazard] = ()) -> Self:
+        copy = self.model_copy()
+        copy._notes, copy._fitted = tuple(notes), tuple(fitted)
+        return copy
+
+    def label(self, quantity: str, unit: str) -> str:
+        """A quantity with its unit, for an axis or a heading."""
+        unit = unit.format(currency=self.currency or "money units", time_unit=self.time_unit or "time units")
+        return f"{quantity} ({unit})" if unit else quantity
+
+    @abstractmethod
+    def evaluate(self, plan: Any) -> Point:
+        """The plan's objective values, computed without Pyomo."""
+
+    def evaluate_all(self, plans: Sequence[Any]) -> list[Point]:
+        return [self.evaluate(plan) for plan in plans]
+
+    def violations(self, plan: Any) -> list[str]:
+        """The limits that the plan breaks, in the planner's words."""
+        return []
+
+    @abstractmethod
+    def plan_from_point(self, point: Mapping[str, Any]) -> Any:
+        """The plan in a point of result.json, whose objective values may be absent. Raises InputError."""
+
+    @abstractmethod
+    def plan_table(self, plan: Any) -> DataFrame:
+        """The plan as a work list, with at least `plan_columns`."""
+
+    @abstractmethod
+    def plan_from_table(self, table: DataFrame) -> Any:
+        """The plan in a table of `plan_columns`, indexed by the row numbers of its file. Raises InputError."""
+
+    def plan_outline(self, plan: Any) -> DataFrame:
+        """The plan in few enough rows for a terminal."""
+        return self.plan_table(plan)
+
+    @abstractmethod
+    def breakdown(self, plan: Any) -> Mapping[str, DataFrame]:
+        """Where the plan's cost comes from, as tables by title. The first is short."""
+
+    @abstractmethod
+    def formulate(self, formulation: str) -> Any:
+        """The Pyomo model, with the first of its objectives active."""
+
+    def current_plan(self) -> Any | None:
+        """Today's plan, where the instance gives one."""
+        return None
+
+    def commentary(self, points: Sequence[Any]) -> Commentary:
+        """What a reader of these points should also know."""
+        return Commentary()
+
+    def curves(self, plan: Any) -> Sequence[Curve]:
+        """Charts that explain the plan."""
+        return ()

@@ -1,0 +1,1 @@
+"""The `cycle` kind: periodic PM of random quality, and periodic replacement."""

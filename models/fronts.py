@@ -1,0 +1,59 @@
+"""Dominance among points with two minimised objectives."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..estimation.values import Array
+from .base import Objective, Point
+
+TIE = 1e-11
+"""Values this close, relative to their size, differ by rounding alone."""
+
+
+def minimised(points: Sequence[Point], objectives: Sequence[Objective]) -> Array:
+    """One row per point and one column per objective, with each maximised objective negated."""
+    values = np.array([[getattr(point, objective.name) for objective in objectives] for point in points], dtype=float)
+    return values.reshape(len(points), len(objectives)) * [-1 if objective.maximised else 1 for objective in objectives]
+
+
+def non_dominated(values: ArrayLike, tie: float = TIE) -> NDArray[np.intp]:
+    """The rows that no other dominates, by rising first objective. Of tied rows, one stays."""
+    values = np.asarray(values, dtype=float).reshape(-1, 2)
+    order = np.lexsort((values[:, 1], values[:, 0]))
+    best_so_far = np.minimum.accumulate(np.r_[np.inf, values[order, 1]])[:-1]
+    order = order[values[order, 1] < best_so_far]
+    first, second = values[order].T.tolist() if len(order) else ([], [])
+    kept: list[int] = []
+    for row in range(len(order)):
+        if kept and second[kept[-1]] - second[row] <= tie * abs(second[row]):
+            continue
+        while kept and first[row] - first[kept[-1]] <= tie * abs(first[row]):
+            kept.pop()
+        kept.append(row)
+    return order[kept]
+
+
+def normalised(front: Array) -> Array:
+    """The front with each objective running from 0 to 1."""
+    span = np.ptp(front, axis=0)
+    return (front - front.min(axis=0)) / np.where(span > 0, span, 1)
+
+
+def knee(front: Array) -> int:
+    """The row that lies farthest below the line between the ends, or the first where none lies below it."""
+    return int(np.argmin(normalised(front).sum(axis=1).round(12)))
+
+
+def spread(front: Array, count: int) -> NDArray[np.intp]:
+    """At most `count` rows of a sorted front: its ends, then each time the row farthest from those taken."""
+    if len(front) <= count:
+        return np.arange(len(front))
+    along = normalised(front) @ [1, -1]
+    distance = np.full(len(front), np.inf)
+    taken = [0]
+    while len(taken) < count:
+        distance = np.minimum(distance, np.abs(along - along[taken[-1]]))
+        taken.append(int(np.argmax(distance)))
+    return np.unique(taken)

@@ -1,0 +1,1 @@
+"""The `horizon` kind: one item, renewing PM, and a finite horizon."""

@@ -1,0 +1,1 @@
+"""The `intervals` kind: a PM interval for each component, cost against reliability."""

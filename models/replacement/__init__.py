@@ -1,0 +1,1 @@
+"""The `replacement` kind: which elements to replace at which stop."""

@@ -1,0 +1,1 @@
+"""The `sequential` kind: the next PM dates of an ageing unit."""

@@ -1,0 +1,1 @@
+"""Terminal tables, charts, HTML, CSV and Excel."""

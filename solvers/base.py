@@ -1,0 +1,90 @@
+"""What a solver is given, and what it gives back."""
+
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from ..estimation.values import Array, Count, NonNegative, Positive, Value
+from ..models.fronts import TIE
+from ..models.results import Status
+
+Progress = Callable[[str, float | None], None]
+"""Called now and then with a few words on the work in hand, and the share done where that is known."""
+
+
+def silent(message: str, share: float | None) -> None:
+    """The progress callback that shows nothing."""
+
+
+class Options(Value):
+    """The settings of one solve. `memory_limit` is in GB; `solver_options` go to the back end as they are."""
+
+    points: Annotated[int, Field(ge=2, le=100_000)] | None = None
+    resolution: NonNegative | None = None
+    method: Literal["epsilon", "weighted"] = "epsilon"
+    max_downtime: NonNegative | None = None
+    budget: NonNegative | None = None
+    time_limit: Positive | None = None
+    memory_limit: Positive = 4.0
+    seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    threads: Count | None = None
+    solver_options: Mapping[str, bool | int | float | str] = Field(default_factory=dict)
+    progress: Progress = Field(default=silent, exclude=True)
+
+    @property
+    def is_query(self) -> bool:
+        """Whether one plan is wanted: the cheapest within `max_downtime`, or else the least downtime in `budget`."""
+        return self.max_downtime is not None or self.budget is not None
+
+    @property
+    def caps(self) -> tuple[float, float]:
+        """The most cost and downtime that a query allows, with room for rounding."""
+        cost, downtime = (math.inf if cap is None else cap * (1 + TIE) for cap in (self.budget, self.max_downtime))
+        return cost, downtime
+
+    def within_caps(self, values: Array) -> NDArray[np.bool_]:
+        return np.asarray((values <= self.caps).all(axis=1))
+
+    def describe_caps(self) -> str:
+        caps = (("cost", self.budget), ("downtime", self.max_downtime))
+        return " and ".join(f"the {name} within {cap:.8g}" for name, cap in caps if cap is not None)
+
+
+class Deadline:
+    """The end of a time limit that starts now; None never ends."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    @property
+    def remaining(self) -> float:
+        return max(self._end - time.monotonic(), 0.0)
+
+    @property
+    def passed(self) -> bool:
+        return self.remaining == 0
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A solver's plans. They are evaluated afresh, so a solver reports no objective values.
+
+    A solver that meets its time limit or Ctrl-C returns what it has, with the status `time_limit`. `details` become
+    top-level keys of result.json. `solver` names the solver that did the work, where that is another.
+    """
+
+    plans: Sequence[Any]
+    status: Status = "heuristic"
+    complete: bool = False
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    solver: str | None = None
+
+
+Solver = Callable[[Any, Options], Outcome]

@@ -1,0 +1,82 @@
+"""Run a solver, then evaluate its plans independently to make the result."""
+
+import time
+from collections.abc import Sequence
+
+from ..errors import InputError
+from ..models.base import Instance, Point
+from ..models.fronts import minimised, non_dominated, spread
+from ..models.results import Result
+from .base import Options, Outcome, Solver
+from .registry import find_solver
+
+# An option that bounds an objective needs that objective on a front.
+_NEEDS_OBJECTIVE = {"resolution": "downtime", "max_downtime": "downtime", "budget": "downtime"}
+
+
+def solve(instance: Instance, solver: str = "auto", options: Options | None = None) -> Result:
+    return run_solver(instance, solver, find_solver(solver, instance.kind), options or Options())
+
+
+def run_solver(instance: Instance, name: str, solver: Solver, options: Options) -> Result:
+    """`solve`, for a solver that has been looked up already."""
+    _check_options(instance, options)
+    started = time.perf_counter()
+    try:
+        outcome = solver(instance, options)
+    except KeyboardInterrupt:
+        outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
+    points = _efficient(instance, instance.evaluate_all(outcome.plans))
+    chosen = _chosen(instance, points, options)
+    seconds = time.perf_counter() - started
+    current = instance.current_plan()
+    commentary = instance.commentary(chosen)
+    status, notes = outcome.status, outcome.notes
+    if points and not chosen:
+        status = "infeasible" if outcome.complete else status
+        notes += (_out_of_reach(points, options, outcome.complete),)
+    return Result(
+        instance=instance,
+        solver=outcome.solver or name,
+        status=status,
+        complete=outcome.complete and len(chosen) == len(points),
+        seconds=seconds,
+        points=tuple(chosen),
+        current=None if current is None else instance.evaluate(current),
+        notes=(*notes, *commentary.notes),
+        details={**outcome.details, **commentary.details},
+        tables=commentary.tables,
+    )
+
+
+def _check_options(instance: Instance, options: Options) -> None:
+    names = {objective.name for objective in instance.objectives}
+    if faults := [
+        f'--{option.replace("_", "-")} does not apply to the kind "{instance.kind}", which has no {objective}'
+        for option, objective in _NEEDS_OBJECTIVE.items()
+        if getattr(options, option) is not None and objective not in names
+    ]:
+        raise InputError(*faults)
+
+
+def _efficient(instance: Instance, points: Sequence[Point]) -> list[Point]:
+    values = minimised(points, instance.objectives)
+    rows = non_dominated(values) if len(instance.objectives) == 2 else values[:, 0].argsort()[:1]
+    return [points[row] for row in rows]
+
+
+def _chosen(instance: Instance, points: list[Point], options: Options) -> list[Point]:
+    """The answer to a decision query, or else the points asked for."""
+    values = minimised(points, instance.objectives)
+    if options.is_query:
+        allowed = [point for point, within in zip(points, options.within_caps(values), strict=True) if within]
+        return allowed[-1:] if options.max_downtime is None else allowed[:1]
+    return points if options.points is None else [points[row] for row in spread(values, options.points)]
+
+
+def _out_of_reach(points: Sequence[Point], options: Options, proved: bool) -> str:
+    cheapest, quickest = (point.model_dump() for point in (points[0], points[-1]))
+    return (
+        f"No plan {'keeps' if proved else 'was found that keeps'} {options.describe_caps()}: the least cost "
+        f"{'is' if proved else 'found is'} {cheapest['cost']:.8g}, and the least downtime {quickest['downtime']:.8g}."
+    )

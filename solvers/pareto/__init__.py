@@ -1,0 +1,1 @@
+"""Pareto methods for any two-objective Pyomo model."""

@@ -1,0 +1,22 @@
+"""The sweep that a solve's options ask for."""
+
+from ..base import Deadline, Options
+from .epsilon import epsilon
+from .lexicographic import best
+from .problem import UNCAPPED, Pair, Problem
+from .sweep import Sweep, Trace
+from .weighted import weighted
+
+
+def trace_front(problem: Problem, options: Options, deadline: Deadline, limits: Pair = UNCAPPED) -> Trace:
+    """The front within `limits`, or the one point that answers a decision query."""
+
+    def method(sweep: Sweep) -> bool:
+        if options.is_query:
+            best(sweep, 1 if options.max_downtime is None else 0, options.caps)
+            return False
+        if options.method == "weighted":
+            return weighted(sweep, options.points)
+        return epsilon(sweep, options.points, options.resolution or 0.0)
+
+    return Sweep(problem, deadline, options.progress, limits).run(method)

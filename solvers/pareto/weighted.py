@@ -1,0 +1,64 @@
+"""The weighted-sum method. It finds only the points on the front's convex hull."""
+
+import heapq
+from itertools import count
+
+import numpy as np
+
+from .epsilon import CONTINUOUS_POINTS
+from .lexicographic import ends, is_one_point
+from .problem import Pair, Solution
+from .sweep import SubproblemError, Sweep
+
+
+def weighted(sweep: Sweep, points: int | None = None) -> bool:
+    """Every corner of a discrete front's hull, or at most `points`; even weights on a continuous front."""
+    found = ends(sweep)
+    if found is None or is_one_point(sweep, *found):
+        return found is not None
+    if sweep.problem.discrete:
+        _corners(sweep, *found, points)
+    else:
+        _even_weights(sweep, *found, points or CONTINUOUS_POINTS)
+    return False
+
+
+def _spans(left: Solution, right: Solution) -> Pair:
+    return right.objectives[0] - left.objectives[0], left.objectives[1] - right.objectives[1]
+
+
+def _even_weights(sweep: Sweep, left: Solution, right: Solution, points: int) -> None:
+    """Each objective is divided by its span between the ends."""
+    spans = _spans(left, right)
+    for number, share in enumerate(np.linspace(0, 1, points)[1:-1].tolist(), start=2):
+        sweep.progress(f"weight {number + 1} of {points}", number / points)
+        try:
+            found = sweep.minimise((share / spans[0], (1 - share) / spans[1]))
+            if found is None:
+                raise SubproblemError("the solver called it infeasible")
+        except SubproblemError as error:
+            sweep.failures.append(f"The weight {share:.3g} did not converge and is left out: {error}")
+            continue
+        apart = np.abs(np.array([known.objectives for known in sweep.solutions]) - found.objectives) / spans
+        if apart.max(axis=1).min() > 1e-5:  # many weights share a corner, up to the solver's tolerance
+            sweep.solutions.append(found)
+
+
+def _corners(sweep: Sweep, left: Solution, right: Solution, points: int | None) -> None:
+    """Weights normal to the chord between two corners either find one below it, or prove that there is none."""
+    whole, order = _spans(left, right), count()
+    chords = [(0.0, next(order), left, right)]
+    while chords and (points is None or len(sweep.solutions) < points):
+        sweep.progress(f"{len(sweep.solutions)} points", None)
+        _, _, left, right = heapq.heappop(chords)
+        width, height = _spans(left, right)
+        found = sweep.minimise((height, width))
+        if found is None:
+            raise SubproblemError("the solver called a feasible problem infeasible")
+        on_chord = np.multiply((height, width), left.objectives)
+        if np.dot((height, width), found.objectives) >= on_chord.sum() - sweep.problem.precision * abs(on_chord).sum():
+            continue
+        sweep.solutions.append(found)
+        for pair in ((left, found), (found, right)):
+            if min(spans := _spans(*pair)) > 0:
+                heapq.heappush(chords, (-spans[0] / whole[0] - spans[1] / whole[1], next(order), *pair))

@@ -1,0 +1,62 @@
+"""The table of solvers. Each is imported only when it is asked for."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pkgutil import resolve_name
+
+from ..errors import InputError, UnsuitableSolverError, suggestion
+from ..models.kinds import instance_type
+from .base import Outcome, Solver
+
+PYOMO_PREFIX = "pyomo:"
+
+# The entry PYOMO_PREFIX serves every "pyomo:NAME", and takes NAME as its argument `solver`.
+SOLVERS: dict[str, dict[str, str | Solver]] = {
+    "replacement": {
+        "auto": "replacement.auto:solve",
+        "highs": "replacement.milp:solve_highs",
+        "dp": "replacement.dp:solve",
+        "search": "replacement.search:solve",
+        "scip": "replacement.minlp:solve_scip",
+        "bonmin": "replacement.minlp:solve_bonmin",
+        "nsga2": "replacement.nsga2:solve",
+        PYOMO_PREFIX: "replacement.milp:solve_pyomo",
+    },
+    "intervals": {
+        "auto": "intervals.nlp:solve_auto",
+        "ipopt": "intervals.nlp:solve_ipopt",
+        "slsqp": "intervals.slsqp:solve",
+        "nsga2": "intervals.nsga2:solve",
+        PYOMO_PREFIX: "intervals.nlp:solve_pyomo",
+    },
+}
+
+
+def register_solver(name: str, solver: Solver, kinds: Iterable[str]) -> None:
+    """Make `solver(instance, options) -> Outcome` available under `name` for the given kinds."""
+    kinds = [kinds] if isinstance(kinds, str) else list(kinds)
+    for kind in kinds:
+        instance_type(kind)
+        if isinstance(SOLVERS.get(kind, {}).get(name), str) or name.startswith(PYOMO_PREFIX):
+            raise InputError(f'"{name}" is the name of a built-in solver; choose another')
+    for kind in kinds:
+        SOLVERS.setdefault(kind, {})[name] = solver
+
+
+def check_solver_name(name: str) -> None:
+    """Refuse a name that no kind knows."""
+    known = sorted({known for solvers in SOLVERS.values() for known in solvers} - {PYOMO_PREFIX})
+    if name not in known and not name.startswith(PYOMO_PREFIX):
+        raise InputError(f'"{name}" is not a solver; {suggestion(name, known)}')
+
+
+def find_solver(name: str, kind: str) -> Solver:
+    check_solver_name(name)
+    solvers = SOLVERS.get(kind, {})
+    key = PYOMO_PREFIX if name.startswith(PYOMO_PREFIX) else name
+    if key not in solvers:
+        others = ", ".join(other + "NAME" * (other == PYOMO_PREFIX) for other in solvers)
+        raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
+    entry = solvers[key]
+    solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}") if isinstance(entry, str) else entry
+    return partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
