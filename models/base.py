@@ -7,10 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
+import numpy as np
+from numpy.typing import NDArray
 from pydantic import ConfigDict, PrivateAttr
 
 from ..estimation.uncertainty import FittedHazard
-from ..estimation.values import Value
+from ..estimation.values import Array, Value
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -52,6 +54,17 @@ class Commentary:
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, DataFrame] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class PlanGrid:
+    """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`."""
+
+    row_title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    cells: NDArray[Any]
+    causes: Mapping[str, Array]
 
 
 class Point(Value):
@@ -127,11 +140,21 @@ class Instance(Value):
 
     @abstractmethod
     def breakdown(self, plan: Any) -> Mapping[str, DataFrame]:
-        """Where the plan's cost comes from, as tables by title. The first is short."""
+        """Where the plan's cost comes from, as tables by title. The first is short: a label, then its `cost`."""
 
     @abstractmethod
     def formulate(self, formulation: str) -> Any:
         """The Pyomo model, with the first of its objectives active."""
+
+    def plan_grid(self, plans: Sequence[Any]) -> PlanGrid:
+        """By default the numbers in each plan's table, and the `cost` column of its first breakdown."""
+        tables = [self.plan_table(plan) for plan in plans]
+        columns = list(tables[0].iloc[:, 1:].select_dtypes("number"))
+        cells = np.array([table[columns].to_numpy(dtype=float) for table in tables])
+        first = [next(iter(self.breakdown(plan).values())) for plan in plans]
+        costs = np.array([table["cost"] for table in first])
+        causes = dict(zip(map(str, first[0].iloc[:, 0]), costs.T, strict=True))
+        return PlanGrid(str(tables[0].columns[0]), list(map(str, tables[0].iloc[:, 0])), columns, cells, causes)
 
     def current_plan(self) -> Any | None:
         """Today's plan, where the instance gives one."""

@@ -1,0 +1,157 @@
+"""The `replacement` kind."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ...errors import InputError, suggestion
+from ...estimation.values import NonNegative
+from ..base import Instance, Objective, PlanColumn, PlanGrid, Point
+from . import evaluator, tables
+from .data import Element, Limits, Rates, Stops
+from .system import Plan, System
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_CELLS = 20_000_000
+"""The most that elements x stops x stops may come to: the size of the table of expected failures."""
+
+
+class ReplacementPoint(Point):
+    """`plan` holds the names of the elements replaced at each stop."""
+
+    cost: float
+    downtime: float
+    plan: tuple[tuple[str, ...], ...]
+
+
+class Replacement(Instance):
+    """A series-parallel system that stops at fixed dates. A plan is a Boolean array of elements by stops."""
+
+    point_type = ReplacementPoint
+    objectives = (Objective("cost", "{currency}"), Objective("downtime", "{time_unit}"))
+    plan_columns = (PlanColumn("stop", numeric=True), PlanColumn("element", numeric=False))
+    formulations = ("milp", "minlp")
+
+    kind: Literal["replacement"] = "replacement"
+    elements: Annotated[tuple[Element, ...], Field(min_length=1)]
+    stops: Stops
+    rates: Rates
+    limits: Limits = Limits()
+    discount_rate: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if faults := list(self._faults()) or list(self._overflows()):
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _faults(self) -> Iterator[str]:
+        count = self.stops.count
+        for name, times in Counter(element.name for element in self.elements).items():
+            if times > 1:
+                yield f'{times} elements have the name "{name}"; each needs its own'
+        for section in ("stops", "rates", "limits"):
+            for key, value in getattr(self, section):
+                if isinstance(value, tuple) and len(value) != count:
+                    yield f"{section}.{key} has {len(value)} values for {count} stops; give one, or one per stop"
+        for element in self.elements:
+            for key in ("required", "forbidden", "current"):
+                if (stop := max(getattr(element, key), default=0)) > count:
+                    yield f'element "{element.name}", {key}: there is no stop {stop}; the last is {count}'
+        if (cells := len(self.elements) * count**2) > MAX_CELLS:
+            yield f"elements x stops x stops is {cells:,}, over the limit of {MAX_CELLS:,}; plan fewer stops at a time"
+
+    def _overflows(self) -> Iterator[str]:
+        for element in np.flatnonzero(~(self.system.failures < 1e100).all(axis=(1, 2))):
+            name = self.elements[element].name
+            yield f'element "{name}": its expected failures overflow; is its hazard in the time unit of the stops?'
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        if update:
+            copy.__dict__.pop("system", None)
+        return copy
+
+    def evaluate(self, plan: Plan) -> ReplacementPoint:
+        return self.evaluate_all([plan])[0]
+
+    def evaluate_all(self, plans: Sequence[Plan]) -> list[Any]:
+        stacked = np.asarray(plans, dtype=bool).reshape(len(plans), *self.system.shape)
+        # Neighbouring points share most of their stops, so the lists of names are made once each.
+        listed: dict[bytes, tuple[str, ...]] = {}
+
+        def names(replaced: np.ndarray) -> tuple[str, ...]:
+            if (key := replaced.tobytes()) not in listed:
+                listed[key] = tuple(compress(self.system.names, key))
+            return listed[key]
+
+        return [
+            ReplacementPoint.model_construct(cost=cost, downtime=downtime, plan=tuple(map(names, plan.T)))
+            for plan, (cost, downtime) in zip(stacked, evaluator.objectives(self.system, stacked).tolist(), strict=True)
+        ]
+
+    def violations(self, plan: Plan) -> list[str]:
+        return evaluator.violations(self.system, plan)
+
+    def current_plan(self) -> Plan | None:
+        return self.system.current if self.system.current.any() else None
+
+    def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
+        stops = point.get("plan")
+        if not isinstance(stops, list | tuple) or not all(isinstance(names, list | tuple) for names in stops):
+            raise InputError('key "plan": give one list of element names per stop, such as [[], ["4", "8"], []]')
+        if len(stops) != self.stops.count:
+            raise InputError(f'key "plan": it has {len(stops)} stops, but the instance has {self.stops.count}')
+        return self._plan([(f"stop {stop}", stop, name) for stop, names in enumerate(stops, 1) for name in names])
+
+    def plan_from_table(self, table: DataFrame) -> Plan:
+        return self._plan([(f"row {row}", stop, name) for row, stop, name in table[["stop", "element"]].itertuples()])
+
+    def _plan(self, jobs: Sequence[tuple[str, float, Any]]) -> Plan:
+        plan, faults = np.zeros(self.system.shape, dtype=bool), []
+        for place, stop, name in jobs:
+            if (row := self.system.rows.get(str(name))) is None:
+                faults.append(f'{place}: there is no element "{name}"; {suggestion(str(name), self.system.rows)}')
+            elif stop not in range(1, self.stops.count + 1):
+                faults.append(f"{place}: there is no stop {stop:g}; the stops run from 1 to {self.stops.count}")
+            else:
+                plan[row, int(stop) - 1] = True
+        if faults:
+            raise InputError(*faults)
+        return plan
+
+    def plan_table(self, plan: Plan) -> DataFrame:
+        return tables.work_list(self.system, plan)
+
+    def plan_outline(self, plan: Plan) -> DataFrame:
+        return tables.outline(self.system, plan)
+
+    def plan_grid(self, plans: Sequence[Plan]) -> PlanGrid:
+        system, stacked = self.system, np.array(plans)
+        stops = [f"stop {stop}" for stop in range(1, self.stops.count + 1)]
+        return PlanGrid("element", system.names, stops, stacked, evaluator.costs_by_cause(system, stacked))
+
+    def breakdown(self, plan: Plan) -> dict[str, DataFrame]:
+        return {
+            "By cause": tables.causes(self.system, plan),
+            "By stop": tables.by_stop(self.system, plan),
+            "By element": tables.by_element(self.system, plan),
+        }
+
+    def formulate(self, formulation: str) -> Any:
+        from . import milp, minlp
+
+        return {"milp": milp.build, "minlp": minlp.build}[formulation](self.system)

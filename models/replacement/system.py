@@ -1,0 +1,143 @@
+"""A `replacement` instance as arrays.
+
+Axes are element, then origin, then stop. An origin says where an element's present life began: 0 is before the
+horizon, and k + 1 is stop k. Period j is the one that follows stop j.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...estimation.hazards import Family
+from ...estimation.values import Array
+from .data import Element, Limits, Rates, Stops
+
+Mask = NDArray[np.bool_]
+Plan = Mask
+"""plan[element, stop] is true for a replacement."""
+
+SLACK = 1 + 1e-9
+"""A limit is met up to rounding: 0.1 + 0.2 hours fit into 0.3."""
+
+
+class System:
+    def __init__(
+        self, elements: Sequence[Element], stops: Stops, rates: Rates, limits: Limits, discount_rate: float
+    ) -> None:
+        self.elements, self.discount_rate = elements, discount_rate
+        self.shape = (len(elements), stops.count)
+        self.names = [element.name for element in elements]
+        self.rows = {name: row for row, name in enumerate(self.names)}
+
+        def by_element(key: str) -> Array:
+            return np.array([getattr(element, key) for element in elements], dtype=float)
+
+        def by_stop(value: float | tuple[float, ...]) -> Array:
+            return np.full(stops.count, value, dtype=float)
+
+        self.age, self.life_limit = by_element("age"), np.nan_to_num(by_element("life_limit"), nan=np.inf)
+        self.replace_time, self.repair_time = by_element("replace_time"), by_element("repair_time")
+        self.replace_cost, self.repair_cost = by_element("replace_cost"), by_element("repair_cost")
+        self.required, self.forbidden, self.current = map(self._marked, ("required", "forbidden", "current"))
+        self.stops_system = _without_standby(elements)
+
+        self.period = by_stop(stops.interval)
+        self.stop_time = np.r_[0, np.cumsum(self.period)[:-1]]
+        self.discount = np.exp(-discount_rate * self.stop_time)
+        self.planned_downtime, self.failure_downtime = by_stop(rates.planned_downtime), by_stop(rates.failure_downtime)
+        self.replacement_crew, self.repair_crew = by_stop(rates.replacement_crew), by_stop(rates.repair_crew)
+        self.setup_cost = by_stop(rates.setup_cost)
+        self.stop_duration, self.stop_budget = by_stop(limits.stop_duration), by_stop(limits.stop_budget)
+        self.crew_hours = by_stop(limits.crew_hours)
+
+    def _marked(self, key: str) -> Mask:
+        mask = np.zeros(self.shape, dtype=bool)
+        for row, element in enumerate(self.elements):
+            for stop in getattr(element, key):
+                mask[row, stop - 1] = True
+        return mask
+
+    @property
+    def shared_limits(self) -> list[str]:
+        """The keys of the limits in force that add up elements, and so tie their plans together."""
+        return [key for key in ("stop_budget", "crew_hours") if np.isfinite(getattr(self, key)).any()]
+
+    @cached_property
+    def job_cost(self) -> Array:
+        """[element, stop]: the spare and the crew for one replacement, not discounted."""
+        return self.replace_cost[:, None] + self.replace_time[:, None] * self.replacement_crew
+
+    @cached_property
+    def failure_cost(self) -> Array:
+        """[element, period]: the cost of one failure, not discounted."""
+        rate = self.repair_crew + self.stops_system[:, None] * self.failure_downtime
+        return self.repair_cost[:, None] + self.repair_time[:, None] * rate
+
+    @cached_property
+    def lost_time(self) -> Array:
+        """[element]: the system's downtime for one failure."""
+        return self.stops_system * self.repair_time
+
+    @cached_property
+    def follows(self) -> Mask:
+        """[origin, period]: whether the period comes after the origin."""
+        return np.arange(self.shape[1] + 1)[:, None] <= np.arange(self.shape[1]) + 1
+
+    @cached_property
+    def start_age(self) -> Array:
+        """[element, origin, period]: the age as the period begins."""
+        age = np.tile(np.maximum(self.stop_time - np.r_[0, self.stop_time][:, None], 0), (self.shape[0], 1, 1))
+        age[:, 0] += self.age[:, None]
+        return age
+
+    @cached_property
+    def overage(self) -> Mask:
+        """[element, origin, period]: whether the element passes its life limit in the period."""
+        return self.follows & (self.start_age + self.period > self.life_limit[:, None, None] * SLACK)
+
+    @cached_property
+    def too_long(self) -> Mask:
+        """[element, stop]: whether the job outlasts what the stop allows."""
+        return self.replace_time[:, None] > self.stop_duration * SLACK
+
+    @cached_property
+    def failures(self) -> Array:
+        """[element, origin, period]: the expected failures."""
+        pairs = zip(self.elements, self.start_age, strict=True)
+        with np.errstate(invalid="ignore"):
+            return self.follows * np.array([element.hazard.failures(age, age + self.period) for element, age in pairs])
+
+    @cached_property
+    def present_failures(self) -> Array:
+        """The same, with each failure discounted from the moment when it comes."""
+        if self.discount_rate == 0:
+            return self.failures
+        pairs = zip(self.elements, self.start_age, strict=True)
+        within = [_discounted(element.hazard, age, self.period, self.discount_rate) for element, age in pairs]
+        return self.follows * self.discount * np.array(within)
+
+
+def _without_standby(elements: Sequence[Element]) -> Mask:
+    branches = defaultdict(set)
+    for element in elements:
+        branches[element.component].add(element.branch)
+    return np.array([len(branches[element.component]) == 1 for element in elements])
+
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
+
+
+def _discounted(hazard: Family, age: Array, period: Array, rate: float) -> Array:
+    """The integral of exp(-rate t) h(age + t) over a period.
+
+    It is taken by parts, so that a hazard with a pole at age 0 needs only H, and the nodes crowd towards t = 0.
+    """
+    share = (_NODES + 1) / 2
+    reach = np.minimum(period, 40 / rate)[:, None]
+    time, width = reach * share**3, reach * 1.5 * share**2 * _WEIGHTS
+    so_far = hazard.failures(age[..., None], age[..., None] + time)
+    at_end = np.exp(-rate * period) * hazard.failures(age, age + period)
+    return at_end + rate * (np.exp(-rate * time) * width * so_far).sum(axis=-1)
