@@ -29,6 +29,17 @@ SOLVERS: dict[str, dict[str, str | Solver]] = {
         "nsga2": "intervals.nsga2:solve",
         PYOMO_PREFIX: "intervals.nlp:solve_pyomo",
     },
+    "horizon": {
+        "auto": "horizon.exact:solve_auto",
+        "analytic": "horizon.exact:solve_analytic",
+        "bisection": "horizon.exact:solve_bisection",
+        "bathtub": "horizon.exact:solve_bathtub",
+        "dp": "horizon.dp:solve",
+        "break-even": "horizon.heuristics:solve_break_even",
+        "halving": "horizon.heuristics:solve_halving",
+        "ipopt": "horizon.nlp:solve",
+        PYOMO_PREFIX: "horizon.nlp:solve",
+    },
 }
 
 

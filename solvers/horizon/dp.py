@@ -1,0 +1,78 @@
+"""Any hazard: the best plan on a grid, then polished off it."""
+
+import math
+
+import numpy as np
+from scipy.optimize import minimize
+
+from ...estimation.values import Array
+from ...models.horizon.instance import Horizon, Plan
+from ..base import Options, Outcome
+from ..counts import Incumbent, grid_steps
+
+_STEPS, _MAX_STEPS = 5040, 50_000
+_ON_GRID = 24
+"""Of a horizon that holds more ideal intervals than this, the rest is filled with them, so that the grid stays fine."""
+
+
+def solve(instance: Horizon, options: Options) -> Outcome:
+    steps = grid_steps(options, _STEPS, _MAX_STEPS)
+    ideal = instance.check_interval(instance.ideal_interval())
+    with Incumbent(instance.cost, options) as best:
+        best.offer(instance.equal_plan(instance.count_near(ideal)))
+        filled = max(math.floor(instance.horizon / ideal) - _ON_GRID, 0)
+        on_grid = _best_on_grid(instance, instance.horizon - filled * ideal, steps, best)
+        lengths, counts = _grouped(instance, np.r_[np.full(filled, ideal), on_grid])
+        best.offer(_plan(instance, lengths, counts))
+        # The grid can misjudge a near tie between two counts.
+        for change in (0, -1, 1):
+            changed = counts + change * (np.arange(len(counts)) == counts.argmax())
+            if changed.all() and 0 < best.cost < math.inf:
+                best.offer(_polished(instance, lengths, changed, best.cost))
+    return best.outcome("locally_optimal")
+
+
+def _best_on_grid(instance: Horizon, span: float, steps: int, best: Incumbent) -> Array:
+    """least[m] = min over k of least[m - k] + pm_cost + failure_cost * H(k steps)."""
+    step = span / steps
+    price = instance.pm_cost + np.nan_to_num(
+        instance.mean_failure_cost * instance.hazard.cumulative(step * np.arange(steps, 0, -1)), posinf=np.inf
+    )
+    least, previous = np.zeros(steps + 1), np.zeros(steps + 1, dtype=int)
+    for end in range(1, steps + 1):
+        costs = least[:end] + price[-end:]
+        previous[end] = costs.argmin()
+        least[end] = costs[previous[end]]
+        best.check_time()
+    dates = [steps]
+    while dates[-1]:
+        dates.append(previous[dates[-1]])
+    return -step * np.diff(dates)
+
+
+def _grouped(instance: Horizon, intervals: Array) -> tuple[Array, Array]:
+    """Lengths and their counts. H is convex within one rise of the hazard, so making those equal loses nothing."""
+    stretch = np.searchsorted(np.ravel(instance.shape.rises), intervals)
+    _, group, counts = np.unique(np.where(stretch % 2, -stretch, intervals), return_inverse=True, return_counts=True)
+    return np.bincount(group, intervals) / counts, counts
+
+
+def _plan(instance: Horizon, lengths: Array, counts: Array) -> Plan:
+    return tuple(np.sort(np.repeat(lengths * (instance.horizon / (lengths @ counts)), counts))[::-1].tolist())
+
+
+def _polished(instance: Horizon, lengths: Array, counts: Array, cost: float) -> Plan:
+    """Minimise the failures over the logarithms of the lengths, which are scaled to fill the horizon."""
+    weight = instance.mean_failure_cost * counts.sum() / cost
+
+    def failures(logs: Array) -> tuple[float, Array]:
+        scaled = np.exp(logs) * instance.horizon / (np.exp(logs) @ counts)
+        pull = counts * scaled * instance.hazard.hazard(scaled)
+        slopes = pull - counts * scaled * pull.sum() / instance.horizon
+        return weight * float(counts @ instance.hazard.cumulative(scaled)), weight * slopes
+
+    start = np.log(lengths / lengths.max())
+    bounds = [(-30, 30)] * len(start)
+    with np.errstate(all="ignore"):
+        found = minimize(failures, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-15)
+    return _plan(instance, np.exp(found.x), counts)

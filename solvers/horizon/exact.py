@@ -1,0 +1,56 @@
+"""The methods that prove their plan, each for the shapes of hazard that it suits, and the choice among them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from ...errors import UnsuitableSolverError
+from ...models.horizon.instance import Horizon, Plan
+from ..base import Options, Outcome
+from ..registry import find_solver
+from .bathtub import best_bathtub_plan
+
+_SOLVER_FOR = {"flat or falling": "analytic", "rising": "bisection", "bathtub": "bathtub", "irregular": "dp"}
+
+
+def suitable_solver(instance: Horizon) -> str:
+    shape = instance.shape
+    return "analytic" if shape.power or not instance.mean_failure_cost else _SOLVER_FOR[shape.trend(instance.horizon)]
+
+
+def require(instance: Horizon, suits: bool, solver: str, needs: str) -> None:
+    if not suits:
+        found = f"this {instance.hazard.family} hazard is {instance.shape.trend(instance.horizon)} within the horizon"
+        raise UnsuitableSolverError(f'"{solver}" needs {needs}, but {found}; use "{suitable_solver(instance)}"')
+
+
+def solve_auto(instance: Horizon, options: Options) -> Outcome:
+    name = suitable_solver(instance)
+    return replace(find_solver(name, instance.kind)(instance, options), solver=name)
+
+
+def solve_analytic(instance: Horizon, options: Options) -> Outcome:
+    require(instance, suitable_solver(instance) == "analytic", "analytic", "a Weibull, linear, flat or falling hazard")
+    return _proved(_equal_intervals(instance, instance.relaxed_interval))
+
+
+def solve_bisection(instance: Horizon, options: Options) -> Outcome:
+    one_way = instance.shape.trend(instance.horizon) in ("rising", "flat or falling")
+    require(instance, one_way, "bisection", "a hazard that only rises or only falls")
+    return _proved(_equal_intervals(instance, instance.ideal_interval))
+
+
+def solve_bathtub(instance: Horizon, options: Options) -> Outcome:
+    trend = instance.shape.trend(instance.horizon)
+    require(instance, trend != "irregular", "bathtub", "a hazard that does not fall again once it has risen")
+    return _proved(best_bathtub_plan(instance)) if trend == "bathtub" else solve_bisection(instance, options)
+
+
+def _equal_intervals(instance: Horizon, interval: Callable[[], float]) -> Plan:
+    """With H convex, equal intervals are best and their cost is convex in their count. With H concave, no PM is."""
+    if not instance.mean_failure_cost or instance.shape.trend(instance.horizon) == "flat or falling":
+        return instance.equal_plan(1)
+    return instance.equal_plan(instance.count_near(instance.check_interval(interval())))
+
+
+def _proved(plan: Plan) -> Outcome:
+    return Outcome([plan], "optimal", complete=True)

@@ -1,0 +1,46 @@
+"""The thesis's two quick rules for a rising hazard, kept for comparison. Both ask whether a PM at the middle pays."""
+
+import math
+
+from ...models.horizon.instance import Horizon
+from ..base import Options, Outcome
+from .exact import require
+
+
+def solve_halving(instance: Horizon, options: Options) -> Outcome:
+    """Halve every interval for as long as that pays."""
+    _require_rising(instance, "halving")
+    return Outcome([instance.equal_plan(_halved(instance))])
+
+
+def solve_break_even(instance: Horizon, options: Options) -> Outcome:
+    """Algorithm 1: find by bisection the shortest interval that pays, and round it up to divide the horizon."""
+    _require_rising(instance, "break-even")
+    count = _halved(instance)
+    if count > 1:
+        too_short, pays = instance.horizon / count / 2, instance.horizon / count
+        for _ in range(50):
+            middle = (too_short + pays) / 2
+            too_short, pays = (too_short, middle) if _pays(instance, middle) else (middle, pays)
+        count = math.floor(instance.horizon / instance.check_interval(pays))
+    return Outcome([instance.equal_plan(count)])
+
+
+def _require_rising(instance: Horizon, solver: str) -> None:
+    suits = instance.shape.trend(instance.horizon) in ("rising", "flat or falling")
+    require(instance, suits, solver, "a hazard that only rises or only falls")
+    instance.check_interval(instance.ideal_interval())
+
+
+def _halved(instance: Horizon) -> int:
+    count = 1
+    while _pays(instance, instance.horizon / count / 2):
+        count *= 2
+    instance.check_interval(instance.horizon / count)
+    return count
+
+
+def _pays(instance: Horizon, interval: float) -> bool:
+    """Whether two intervals of this length, with their PM, cost less than one of twice the length."""
+    half, whole = instance.hazard.cumulative([interval, 2 * interval]).tolist()
+    return whole == math.inf or whole * (1 - 1e-13) - 2 * half > instance.cost_ratio

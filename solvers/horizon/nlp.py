@@ -1,0 +1,46 @@
+"""The Pyomo model, solved for one count of intervals after another."""
+
+import math
+
+import numpy as np
+
+from ...errors import UnsuitableSolverError
+from ...models.horizon.formulation import horizon_model
+from ...models.horizon.instance import Horizon, Plan
+from ..base import Options, Outcome
+from ..counts import Incumbent, descend
+from ..single_nlp import LocalSolver
+from .exact import suitable_solver
+
+_MAX_INTERVALS = 1000
+
+
+def solve(instance: Horizon, options: Options, solver: str | None = None) -> Outcome:
+    guess = instance.count_near(instance.check_interval(instance.ideal_interval()))
+    if guess >= _MAX_INTERVALS:
+        raise UnsuitableSolverError(
+            f"the plan has about {guess:,} intervals and the Pyomo model takes fewer than {_MAX_INTERVALS:,}; "
+            f'use "{suitable_solver(instance)}"'
+        )
+    best = Incumbent(instance.cost, options)
+    local = LocalSolver(solver, options, best)
+    money_unit = instance.equal_cost(guess) / guess or 1.0
+
+    def cost_from(start: Plan) -> float:
+        model = horizon_model(instance, start, money_unit)
+        if not local.solves(model):
+            return math.inf
+        found = np.sort([interval() for interval in model.interval.values()])[::-1]
+        return best.offer(tuple((found * instance.horizon / found.sum()).tolist()))
+
+    with best:
+        descend(lambda count: min(map(cost_from, _starts(instance, count))), guess, 1, 2 * _MAX_INTERVALS)
+    return best.outcome("locally_optimal", failure=local.failure)
+
+
+def _starts(instance: Horizon, count: int) -> list[Plan]:
+    """Equal intervals are always a stationary point, so one start is tilted. Others end with a shorter interval."""
+    shares = [np.linspace(1.02, 0.98, count)]
+    if count > 1 and instance.shape.trend(instance.horizon) != "rising":
+        shares += [np.r_[np.ones(count - 1), last] for last in (0.05, 0.2, 0.6)]
+    return [tuple((share * instance.horizon / share.sum()).tolist()) for share in shares]

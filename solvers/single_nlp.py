@@ -1,0 +1,33 @@
+"""The back end for the Pyomo models of the single-item kinds."""
+
+from typing import Any
+
+from .base import Options
+from .counts import Incumbent, OutOfTimeError
+from .pareto.problem import Ending
+
+
+class LocalSolver:
+    """IPOPT where `solver` is None, and else the solver that Pyomo knows by that name."""
+
+    def __init__(self, solver: str | None, options: Options, best: Incumbent) -> None:
+        self._solver, self._settings, self._best = solver, options.solver_options, best
+        self.failure = ""
+
+    def backend(self, model: Any) -> Any:
+        if self._solver is None:
+            from .ipopt import IpoptBackend
+
+            return IpoptBackend(model, self._settings)
+        from .pyomo_backend import PyomoBackend
+
+        return PyomoBackend(model, self._solver, self._settings)
+
+    def solves(self, model: Any) -> bool:
+        """Whether the model now holds a local optimum."""
+        ending, message = self.backend(model).solve(self._best.deadline.remaining)
+        if ending is Ending.CUT_OFF:
+            raise OutOfTimeError
+        if ending is not Ending.SOLVED:
+            self.failure = message
+        return ending is Ending.SOLVED
