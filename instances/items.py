@@ -1,0 +1,158 @@
+"""An instance's lists of elements or components: from a table or inline, flat or nested."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+import pandas as pd
+from pydantic import BaseModel
+
+from ..errors import InputError
+from ..estimation.hazards import Hazard
+from ..estimation.maintenance import Maintenance
+from . import limits
+from .headers import unit_in
+from .tables import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
+from .validation import MISSING, Fault, key_place, models_in, position_place, validate
+from .wording import listed, quoted
+
+_GROUPS = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
+GROUP_FIELDS = {
+    group: {name: field for model in models for name, field in model.model_fields.items()}
+    for group, models in _GROUPS.items()
+}
+_FLAT_REFERENCE = {"fit": "fit", "fit_component": "component"}
+_KEYWORDS = ("family", "effect")
+
+
+def list_fields(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
+    """The fields that may be tables, each with the type of its items."""
+    return {
+        name: models_in(field.annotation)[0]
+        for name, field in model.model_fields.items()
+        if get_origin(field.annotation) is tuple and models_in(field.annotation)
+    }
+
+
+def flat_keys(item_type: type[BaseModel]) -> dict[str, tuple[str, str]]:
+    """The keys that may stand directly in an item, each with its group and its key there."""
+    fields = item_type.model_fields
+    keys = {name: (group, name) for group, names in GROUP_FIELDS.items() if group in fields for name in names}
+    if "hazard" in fields:
+        keys |= {name: ("hazard", key) for name, key in _FLAT_REFERENCE.items()}
+    return {name: path for name, path in keys.items() if name not in fields}
+
+
+def nested(item: dict[str, Any], flat: Mapping[str, tuple[str, str]]) -> tuple[dict[str, Any], list[Fault]]:
+    """The item with its flat keys moved into their groups."""
+    result = {key: value for key, value in item.items() if key not in flat}
+    faults = []
+    for name in (key for key in item if key in flat):
+        group, key = flat[name]
+        if group in item:
+            faults.append(Fault((name,), f'"{group}" is given too; put this key inside it'))
+        else:
+            value = item[name]
+            keyword = key in _KEYWORDS and isinstance(value, str)
+            result.setdefault(group, {})[key] = "_".join(value.lower().split()) if keyword else value
+    if isinstance(result.get("name"), str):
+        result["name"] = result["name"].strip()
+    return result, faults
+
+
+def _leaves(annotation: Any) -> set[Any]:
+    arguments = get_args(annotation)
+    own = {get_origin(annotation)} if arguments else {annotation} if isinstance(annotation, type) else set()
+    return own.union(*map(_leaves, arguments))
+
+
+def _column(role: str, annotation: Any, required: bool) -> Column:
+    leaves = _leaves(annotation)
+    if not leaves & {int, float} or str in leaves:
+        return Column(role, "text", required)
+    if tuple in leaves:
+        return Column(role, "numbers" if float in leaves else "whole numbers", required)
+    return Column(role, "number", required)
+
+
+def item_columns(item_type: type[BaseModel]) -> list[Column]:
+    own = [
+        _column(name, field.annotation, field.is_required())
+        for name, field in item_type.model_fields.items()
+        if name not in _GROUPS
+    ]
+    return own + [
+        _column(name, GROUP_FIELDS[group][key].annotation if key in GROUP_FIELDS[group] else str, required=False)
+        for name, (group, key) in flat_keys(item_type).items()
+    ]
+
+
+@dataclass(frozen=True)
+class ItemTable:
+    """A table of items, which knows the cell that each of their keys came from."""
+
+    table: Table
+    flat: Mapping[str, tuple[str, str]]
+
+    def items(self) -> list[dict[str, Any]]:
+        rows = self.table.frame.to_dict("records")
+        return [{key: value for key, value in row.items() if value is not None and value == value} for row in rows]
+
+    def notes(self) -> list[str]:
+        units = [quoted(heading) for heading in self.table.headings.values() if unit_in(heading)]
+        unconverted = f"{self.table.place}: took the numbers under {listed(units)} as they stand, converting no unit"
+        return [*self.table.notes, *([unconverted] if units else [])]
+
+    def describe(self, fault: Fault) -> str | None:
+        """The message for a fault whose keys start at a row's position; None if the table has already given one."""
+        position, *keys = fault.keys
+        row = self.table.frame.index[position]
+        names = tuple(key for key in keys if isinstance(key, str))
+        role = next((name for name, path in self.flat.items() if path == names[:2]), names[0] if names else WHOLE_ROW)
+        unread = {name for name, causes in self.table.problems.items() if row in causes.index}
+        if unread & {role, WHOLE_ROW} or any(self.flat[name][0] == role for name in unread & set(self.flat)):
+            return None
+        if role in _GROUPS:
+            if fault.cause != MISSING:
+                return f"{self.table.cell(row)}, {role}: {fault.cause}"
+            wanted = (
+                "scale and shape, or another family's parameters" if role == "hazard" else "effect and effectiveness"
+            )
+            has_columns = any(self.flat[name][0] == role for name in self.table.headings if name in self.flat)
+            return (
+                f"{self.table.cell(row) if has_columns else self.table.place}: has no {role}; give {wanted}, or a fit"
+            )
+        if fault.cause == MISSING and role not in self.table.headings:
+            return f"{self.table.place}: the column {quoted(role)} is missing" if role in self.flat else None
+        cause = "is blank" if fault.cause == MISSING else fault.cause
+        if role in self.flat and cause.startswith("is not known here"):
+            cause = 'is not a parameter of this row\'s hazard; leave it blank, or name the hazard in a column "family"'
+        return f"{self.table.cell(row, role)}{position_place(tuple(keys))}: {cause}"
+
+
+def read_items(
+    given: Any, key: str, item_type: type[BaseModel], folder: Path, options: TableOptions, place: str
+) -> ItemTable:
+    """`given` is a path, a frame, or a group of keys with `table` and that table's own options."""
+    if isinstance(given, Mapping):
+        if "table" not in given:
+            raise InputError(f"{key_place(place, (key,))}: give a table's path, or start each entry with [[{key}]]")
+        own = {name: value for name, value in given.items() if name != "table"}
+        merged = options.model_dump(exclude_none=True) | own
+        options, given = validate(TableOptions, merged, lambda keys: key_place(place, (key, *keys))), given["table"]
+    if not isinstance(given, str | Path | pd.DataFrame):
+        raise InputError(f"{key_place(place, (key,))}: must be the path of a table, or a list of entries")
+    columns = item_columns(item_type)
+    source = given if isinstance(given, pd.DataFrame) else beside(folder, given)
+    table = scan_table(open_grid(source, columns, options, usual_sheet=key), columns, options)
+    if len(table.frame) > limits.ITEMS:
+        raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
+    if table.frame.empty:
+        raise InputError(*table.header_faults, f"{table.place}: has no rows under its header")
+    return ItemTable(table, flat_keys(item_type))
+
+
+def beside(folder: Path, name: str | Path) -> Path:
+    """A path that an instance file names, which may have been written on Windows."""
+    return folder / str(name).replace("\\", "/")

@@ -1,0 +1,87 @@
+"""Reading a plan back: from a JSON point, a result.json, or a table as the product writes it."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..errors import InputError
+from ..models.base import Instance
+from .documents import read_json
+from .tables import Column, Source, TableOptions, open_grid, scan_table
+from .wording import counted, quoted, refuse
+
+_GUARD = re.compile(r"^'(?='*[=+\-@\t\r\n])")
+
+
+def read_plan(
+    instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
+) -> Any:
+    """The plan in the form that the instance's methods take. `point` counts from 1."""
+    return read_plan_with_notes(instance, path, point, table_options)[0]
+
+
+def read_plan_with_notes(
+    instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
+) -> tuple[Any, tuple[str, ...]]:
+    """The plan, and what was skipped or assumed in reading it."""
+    if not isinstance(path, pd.DataFrame) and _is_json(path):
+        place = Path(path).name
+        chosen = _choose_point(read_json(Path(path)), instance.kind, point, place)
+        with _placed(place):
+            return instance.plan_from_point(chosen), ()
+    if point is not None:
+        raise InputError("--point chooses among the points of a result.json, but a table holds one plan; leave it out")
+    options = table_options or TableOptions()
+    columns = [Column(column.name, "number" if column.numeric else "text") for column in instance.plan_columns]
+    grid = open_grid(path, columns, options, usual_sheet="plan")
+    table = scan_table(grid, columns, options)
+    refuse(table.faults())
+    frame = table.frame.copy()
+    for column in columns:
+        if column.type == "text" and grid.delimiter is not None:
+            frame[column.role] = frame[column.role].map(lambda text: _GUARD.sub("", text))
+    with _placed(table.place):
+        return instance.plan_from_table(frame), table.notes
+
+
+def _is_json(source: str | PathLike[str]) -> bool:
+    path = Path(source)
+    if path.suffix.lower() == ".json":
+        return True
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            return file.read(256).lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{")
+    except OSError:
+        return False  # the table reader will say what is wrong with it
+
+
+def _choose_point(document: Any, kind: str, point: int | None, place: str) -> Mapping[str, Any]:
+    if not isinstance(document, dict):
+        raise InputError(f'{place}: must hold one point of a result, as in {{"plan": ...}}, or a whole result.json')
+    if document.get("format", 1) != 1:
+        raise InputError(f"{place}: this version of overhaul reads only format 1, not {document['format']!r}")
+    if document.get("kind", kind) != kind:
+        raise InputError(f'{place}: is a result of the kind {quoted(document["kind"])}, but the instance is "{kind}"')
+    points = document.get("points", [document])
+    if not isinstance(points, list) or not points or not all(isinstance(found, dict) for found in points):
+        raise InputError(f"{place}: holds no points")
+    if (point is None and len(points) > 1) or (point is not None and not 1 <= point <= len(points)):
+        raise InputError(f"{place}: holds {counted(len(points), 'point')}; give --point, from 1 to {len(points)}")
+    return points[(point or 1) - 1]
+
+
+@contextmanager
+def _placed(place: str) -> Iterator[None]:
+    """A kind knows the row or key at fault, but not the file."""
+    try:
+        yield
+    except InputError as error:
+        refuse([f"{place}{', ' if fault.startswith(('row ', 'key ')) else ': '}{fault}" for fault in error.faults])
+        raise
