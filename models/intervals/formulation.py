@@ -1,0 +1,83 @@
+"""The Pyomo model. It works in the logarithms of interval / horizon and of reliability, which have no unit."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import pyomo.environ as pyo
+
+from ..algebra import PYOMO
+
+if TYPE_CHECKING:
+    from .instance import Intervals
+
+_ALL_BUT_CERTAIN = 1e-4
+_SERIES_BELOW = 1e-6
+
+
+def build_model(instance: Intervals) -> Any:
+    horizon, components, rules = instance.horizon, instance.components, instance.rules
+    ages = [component.ages(horizon) for component in components]
+    start = list(instance.baseline.intervals.values())
+    all_but_certain = -instance.baseline.log_reliability < _ALL_BUT_CERTAIN
+
+    model = pyo.ConcreteModel(name="intervals")
+    model.COMPONENTS = pyo.RangeSet(0, len(components) - 1)
+    model.log_interval = pyo.Var(
+        model.COMPONENTS,
+        bounds=lambda _, k: tuple(math.log(bound / horizon) for bound in components[k].bounds(horizon)),
+        initialize=lambda _, k: math.log(start[k] / horizon),
+    )
+
+    @model.Expression(model.COMPONENTS)
+    def interval(model: Any, k: int) -> Any:
+        return horizon * pyo.exp(model.log_interval[k])
+
+    def at_nodes(function: Any, k: int) -> list[Any]:
+        return [function(ages[k].age(model.interval[k], share), PYOMO) for share in rules[k].shares.tolist()]
+
+    @model.Expression(model.COMPONENTS)
+    def mean_hazard(model: Any, k: int) -> Any:
+        hazard, interval = components[k].hazard, model.interval[k]
+        if rules[k].narrow:
+            return _mean(rules[k].weights.tolist(), at_nodes(hazard.hazard_expression, k))
+        youngest = hazard.cumulative_expression(ages[k].start(interval), PYOMO) if ages[k].start_per_interval else 0
+        return (hazard.cumulative_expression(ages[k].age(interval, 1), PYOMO) - youngest) / ages[k].width(interval)
+
+    @model.Expression(model.COMPONENTS)
+    def log_mean_survival(model: Any, k: int) -> Any:
+        cumulatives = at_nodes(components[k].hazard.cumulative_expression, k)
+        return _log_mean_survival(rules[k].weights.tolist(), cumulatives, all_but_certain)
+
+    @model.Expression(model.COMPONENTS)
+    def cost_rate(model: Any, k: int) -> Any:
+        return sum(components[k].cost_rates(model.interval[k], model.mean_hazard[k], horizon))
+
+    @model.Objective(sense=pyo.minimize)
+    def cost(model: Any) -> Any:
+        return instance.cost_period * sum(model.cost_rate.values())
+
+    @model.Objective(sense=pyo.maximize)
+    def log_reliability(model: Any) -> Any:
+        return sum(model.log_mean_survival.values())
+
+    model.log_reliability.deactivate()
+    return model
+
+
+def _mean(weights: list[float], values: list[Any]) -> Any:
+    return sum(weight * value for weight, value in zip(weights, values, strict=True))
+
+
+def _log_mean_survival(weights: list[float], cumulatives: list[Any], all_but_certain: bool) -> Any:
+    """ln of the mean of exp(-H). The first H is the least, and with it taken out the sum cannot underflow."""
+    least = cumulatives[0]
+    survivals = [1, *(pyo.exp(least - cumulative) for cumulative in cumulatives[1:])]
+    direct = pyo.log(_mean(weights, survivals)) - least
+    if not all_but_certain:
+        return direct
+    # The logarithm of a number so near 1 keeps too few digits for a solver; the mean and variance of H keep them all.
+    mean = _mean(weights, cumulatives)
+    series = (_mean(weights, [cumulative**2 for cumulative in cumulatives]) - mean**2) / 2 - mean
+    return pyo.Expr_if(cumulatives[-1] <= _SERIES_BELOW, series, direct)

@@ -1,0 +1,99 @@
+"""A local solver whose every answer is checked against the Lagrangian bound, and restarted where it falls short."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ...estimation.values import Array
+from ...models.intervals.arrays import ArrayModel
+from ..base import Deadline
+from ..pareto.problem import Attempt, Ending, Pair, Solution
+from .lagrangian import Lagrangian
+
+LocalSolve = Callable[[Array, Pair, Pair, float], Attempt]
+"""`Problem.minimise`, with the values to start from as its first argument."""
+
+GAP_TOLERANCE = 1e-6
+_AT_BOUND = 1e-6
+_ROUNDING = 1e-9
+
+
+class CheckedProblem:
+    """The `Problem` of cost against risk. Each solve starts from the answer to the last."""
+
+    proves = False
+    discrete = False
+    may_tie = False
+    precision = 1e-7
+
+    def __init__(self, model: ArrayModel, solve: LocalSolve) -> None:
+        self._model, self._solve, self._last = model, solve, model.start
+        self._lagrangian = Lagrangian(model)
+        self.restarts = 0
+
+    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+        # A cap on the objective that is minimised adds nothing, but may leave the solver no room to move.
+        caps = (caps[0] if weights[1] else math.inf, caps[1] if weights[0] else math.inf)
+        if found := self._extreme(weights, caps):
+            self._last = found.values
+            return Attempt(Ending.SOLVED, found)
+        deadline = Deadline(seconds)
+        best = self._attempt(self._last, weights, caps, deadline)
+        if best.solution:
+            self._lagrangian.touch(best.solution.values)
+        for start in () if self._settled(best, weights, caps) else self._starts(weights, caps):
+            if self._settled(best, weights, caps) or deadline.passed:
+                break
+            self.restarts += 1
+            again = self._attempt(start, weights, caps, deadline)
+            if _value(again, weights) < _value(best, weights):
+                best = again
+        if best.solution:
+            self._last = best.solution.values
+        return best
+
+    def _extreme(self, weights: Pair, caps: Pair) -> Solution | None:
+        """The cheapest or the safest plan of all, if it is the answer. The searches give these, ties broken."""
+        cheapest, safest = self._lagrangian.cheapest, self._lagrangian.safest
+        if (not weights[1] and cheapest.meets(caps)) or caps[0] <= cheapest.cost * (1 + _ROUNDING):
+            return Solution((cheapest.cost, cheapest.risk), cheapest.x)
+        if (not weights[0] and safest.meets(caps)) or caps[1] <= safest.risk * (1 + _ROUNDING):
+            return Solution((safest.cost, safest.risk), safest.x)
+        return None
+
+    def _attempt(self, start: Array, weights: Pair, caps: Pair, deadline: Deadline) -> Attempt:
+        attempt, model = self._solve(start, weights, caps, deadline.remaining), self._model
+        if attempt.ending is Ending.INFEASIBLE:
+            # Today's plan, or an end of the front, meets every cap that a sweep sets.
+            return Attempt(Ending.FAILED, message=attempt.message)
+        if attempt.solution is None:
+            return attempt
+        # An interior-point method stops just short of a bound.
+        x = attempt.solution.values
+        x = np.select([x > model.high - _AT_BOUND, x < model.low + _AT_BOUND], [model.high, model.low], x)
+        cost, risk = model.totals(x).tolist()
+        return Attempt(attempt.ending, Solution((cost, risk), x))
+
+    def _settled(self, attempt: Attempt, weights: Pair, caps: Pair) -> bool:
+        if attempt.solution is None:
+            return attempt.ending is Ending.CUT_OFF
+        return self._lagrangian.gap(attempt.solution.objectives, weights, caps) <= GAP_TOLERANCE
+
+    def _starts(self, weights: Pair, caps: Pair) -> Iterator[Array]:
+        below, above = self._lagrangian.bracket(weights, caps, GAP_TOLERANCE / 10)
+        yield above.x
+        yield below.x
+        yield self._model.start
+
+    def gap(self, x: Array, deadline: Deadline) -> float:
+        """The most that an equally reliable plan could save, as a share of this plan's cost."""
+        cost, risk = self._model.totals(x).tolist()
+        subproblem = (1.0, 0.0), (math.inf, risk)
+        if self._lagrangian.gap((cost, risk), *subproblem) > GAP_TOLERANCE and not deadline.passed:
+            self._lagrangian.bracket(*subproblem, GAP_TOLERANCE / 10)
+        return self._lagrangian.gap((cost, risk), *subproblem)
+
+
+def _value(attempt: Attempt, weights: Pair) -> float:
+    return float(np.dot(weights, attempt.solution.objectives)) if attempt.solution else math.inf

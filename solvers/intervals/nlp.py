@@ -1,0 +1,43 @@
+"""The Pyomo model of `intervals`, solved by IPOPT or by another Pyomo solver."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ...estimation.values import Array
+from ...models.intervals.arrays import ArrayModel
+from ...models.intervals.instance import Intervals
+from ..base import Options, Outcome
+from ..ipopt import IpoptBackend
+from ..pareto.parametric import Backend, ParametricProblem
+from ..pareto.problem import Attempt, Pair
+from ..pyomo_backend import PyomoBackend
+from ..translation import set_values
+from .sweeping import solve_locally
+
+
+class _PyomoSolver:
+    def __init__(self, instance: Intervals, backend: Callable[[Any], Backend], arrays: ArrayModel) -> None:
+        model = instance.formulate()
+        for variable, low, high in zip(model.log_interval.values(), arrays.low, arrays.high, strict=True):
+            variable.bounds = (float(low), float(high))
+        self._problem = ParametricProblem(model, backend, may_tie=False)
+
+    def __call__(self, start: Array, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+        set_values(self._problem.variables, start.tolist())
+        return self._problem.minimise(weights, caps, seconds)
+
+
+def solve_ipopt(instance: Intervals, options: Options) -> Outcome:
+    backend = partial(IpoptBackend, options=options.solver_options)
+    return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))
+
+
+def solve_auto(instance: Intervals, options: Options) -> Outcome:
+    return replace(solve_ipopt(instance, options), solver="ipopt")
+
+
+def solve_pyomo(instance: Intervals, options: Options, solver: str) -> Outcome:
+    backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
+    return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))

@@ -1,0 +1,31 @@
+"""NSGA-II on the model in array form, starting from today's plan and a random population."""
+
+from itertools import compress
+
+import numpy as np
+
+from ...estimation.values import Array
+from ...models.fronts import spread
+from ...models.intervals.arrays import ArrayModel
+from ...models.intervals.instance import Intervals
+from ..base import Options, Outcome
+from ..nsga2 import Reals, evolve
+from ..pareto.epsilon import CONTINUOUS_POINTS
+from .sweeping import excess, todays_limits
+
+
+def solve(instance: Intervals, options: Options) -> Outcome:
+    model, limits = ArrayModel(instance), np.maximum(todays_limits(instance), 1e-300)
+
+    def objectives(population: Array) -> tuple[Array, Array]:
+        totals = model.totals(population).T
+        return totals, (totals / limits).max(axis=1) - 1
+
+    rows, interrupted = evolve(objectives, Reals(model.low, model.high), options, model.start[None])
+    totals = np.array([model.totals(row) for row in rows]).reshape(-1, 2)
+    plans = [model.to_plan(rows[row]) for row in spread(totals, options.points or CONTINUOUS_POINTS)]
+    if today := instance.current_plan():
+        plans = list(compress(plans, excess(instance, plans).max(axis=1) <= 0)) or [today]
+    if interrupted:
+        return Outcome(plans, "time_limit", notes=("Interrupted before the last generation.",))
+    return Outcome(plans, "heuristic")

@@ -1,0 +1,66 @@
+"""SciPy's sequential quadratic programming, with exact gradients, on the model in array form."""
+
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from ...errors import InputError, suggestion
+from ...estimation.values import Array
+from ...models.intervals.arrays import ArrayModel
+from ...models.intervals.instance import Intervals
+from ..base import Deadline, Options, Outcome
+from ..pareto.problem import Attempt, Ending, Pair, Solution
+from .sweeping import solve_locally
+
+DEFAULTS = {"maxiter": 1000, "ftol": 1e-9}
+
+
+def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """SLSQP asks for the objective and the constraints at one point separately."""
+    cached = lru_cache(1)(lambda key: function(np.frombuffer(key)))
+    return lambda x: cached(x.tobytes())
+
+
+def _minimise(
+    model: ArrayModel, settings: Mapping[str, Any], start: Array, weights: Pair, caps: Pair, seconds: float
+) -> Attempt:
+    deadline, totals, slopes = Deadline(seconds), _remembering(model.totals), _remembering(model.slopes)
+    # SLSQP's first guess at the Hessian is the identity, which fits best when the average component counts for 1.
+    count, sizes = len(start), np.maximum(totals(start), 1e-300)
+    scaled = count * np.array(weights) / (sizes @ weights)
+    capped = np.isfinite(caps)
+    rows = count * np.diag(1 / sizes)[capped]
+    room = rows @ np.where(capped, caps, 0)
+
+    def stop_on_time(_: Array) -> None:
+        if deadline.passed:
+            raise StopIteration
+
+    within_caps = {"type": "ineq", "fun": lambda x: room - rows @ totals(x), "jac": lambda x: -rows @ slopes(x)}
+    found = minimize(
+        lambda x: scaled @ totals(x),
+        start,
+        jac=lambda x: scaled @ slopes(x),
+        method="SLSQP",
+        bounds=Bounds(model.low, model.high),
+        constraints=[within_caps] if capped.any() else [],
+        callback=stop_on_time,
+        options={**settings, "ftol": settings["ftol"] * count},
+    )
+    if not found.success:
+        return Attempt(Ending.CUT_OFF if deadline.passed else Ending.FAILED, message=f"SLSQP: {found.message}")
+    cost, risk = totals(found.x).tolist()
+    return Attempt(Ending.SOLVED, Solution((cost, risk), found.x))
+
+
+def solve(instance: Intervals, options: Options) -> Outcome:
+    for key, value in options.solver_options.items():
+        if key not in DEFAULTS:
+            raise InputError(f'slsqp has no option "{key}"; {suggestion(key, DEFAULTS)}')
+        if type(value) not in (int, type(DEFAULTS[key])) or not 0 < float(value) < 2**31:
+            raise InputError(f'slsqp option "{key}": {value} does not fit; give a number such as {DEFAULTS[key]}')
+    settings = {**DEFAULTS, **options.solver_options}
+    return solve_locally(instance, options, lambda model: partial(_minimise, model, settings))
