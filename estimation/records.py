@@ -49,10 +49,22 @@ class Lifetimes:
 
 
 @dataclass(frozen=True)
+class Group:
+    """What a component's rows share in each of the columns they were grouped by, and how many units they cover."""
+
+    values: Mapping[str, str]
+    units: int
+
+
+@dataclass(frozen=True)
 class Records:
-    """All that was read, by component. `refused` gives the reason for each component whose rows cannot be used."""
+    """All that was read, by component. `refused` gives the reason for each component whose rows cannot be used.
+
+    `groups` has an entry for every component, refused or not; its values are empty unless rows were grouped.
+    """
 
     components: Mapping[str, EventLog | Lifetimes]
     refused: Mapping[str, str] = field(default_factory=dict)
     time_unit: str | None = None
     notes: tuple[str, ...] = ()
+    groups: Mapping[str, Group] = field(default_factory=dict)

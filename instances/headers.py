@@ -21,7 +21,8 @@ class Column:
     """A column that a reader wants. A required one must be there, with no blank cell.
 
     Plural types are lists in one cell; `time` is numbers or dates. The heading is the first of `chosen` (by the user),
-    `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way.
+    `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
+    column may also play another role.
     """
 
     role: str
@@ -30,6 +31,7 @@ class Column:
     synonyms: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()
     flag: str | None = None
+    shared: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -63,6 +65,10 @@ def _spellings(heading: str) -> tuple[str, str]:
     return folded(heading), folded(_UNIT.sub("", heading[:200]))
 
 
+def same_heading(name: str, heading: str) -> bool:
+    return folded(name) in _spellings(heading)
+
+
 def recogniser(columns: Sequence[Column]) -> Recogniser:
     roles = {folded(name): column.role for column in reversed(columns) for name in column.names}
 
@@ -79,8 +85,11 @@ def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -
     # What the user chose goes first, so that no other role takes that column by a synonym.
     for tier in (lambda column: column.chosen, lambda column: (column.role,), lambda column: column.synonyms):
         for column in columns:
-            if column.role not in header.positions:
+            if column.role not in header.positions and not column.shared:
                 _claim(header, column, tier(column), grid.place)
+    for column in columns:
+        if column.shared:
+            _claim(header, column, column.chosen, grid.place)
     _account_for_the_rest(header, columns, grid.place)
     return header
 
@@ -105,7 +114,7 @@ def _claim(header: Header, column: Column, names: Sequence[str], place: str) -> 
     taken = () if names is column.chosen else header.positions.values()
     free = {position: heading for position, heading in enumerate(header.headings) if position not in taken}
     for name in names:
-        found = [position for position, heading in free.items() if folded(name) in _spellings(heading)]
+        found = [position for position, heading in free.items() if same_heading(name, heading)]
         if name in column.chosen:
             found = [position for position in found if free[position] == name] or found
         if len(found) > 1:
@@ -123,7 +132,7 @@ def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str)
     unused = [heading for position, heading in enumerate(header.headings) if heading and position not in used]
     by_spelling = {_spellings(heading)[1]: heading for heading in unused}
     for column in columns:
-        if column.role in header.positions:
+        if column.role in header.positions or column.shared:
             continue
         name = column.chosen[0] if column.chosen else column.role
         close = get_close_matches(folded(name), by_spelling, n=1, cutoff=0.7 if column.required else _NEAR)
