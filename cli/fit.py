@@ -1,0 +1,103 @@
+"""overhaul fit"""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError
+from .output import Output, progress
+from .reading import RecordFlags
+
+if TYPE_CHECKING:
+    from ..estimation.options import FitOptions
+
+
+def _flag(metavar: str, explanation: str) -> Any:
+    return typer.Option(metavar=metavar, help=explanation, show_default=False)
+
+
+def _given(flags: Any) -> dict[str, Any]:
+    return {name: value for name, value in asdict(flags).items() if value is not None}
+
+
+@dataclass(frozen=True)
+class GammaFlags:
+    bins: Annotated[int | None, _flag("N", "extended_gamma: the number of equal bins (10).")] = None
+    grid: Annotated[str | None, _flag("AGE,AGE,...", "extended_gamma: the ends of the bins, in place of --bins.")] = (
+        None
+    )
+    prior_mean: Annotated[float | None, _flag("RATE", "extended_gamma: the prior hazard at the grid's end.")] = None
+    prior_weight: Annotated[float | None, _flag("N", "extended_gamma: the prior's worth in failures (4).")] = None
+    chains: Annotated[int | None, _flag("N", "extended_gamma: the number of chains (4).")] = None
+    draws: Annotated[int | None, _flag("N", "extended_gamma: the draws per chain (2000).")] = None
+    burn_in: Annotated[int | None, _flag("N", "extended_gamma: the draws to discard first (500).")] = None
+    quantile: Annotated[float | None, _flag("Q", "extended_gamma: report this quantile, not the mean.")] = None
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    """Which models are fitted and how one is selected; `fleet` shares these."""
+
+    model: Annotated[
+        list[str] | None,
+        _flag(
+            "NAME",
+            "A model to fit; repeatable. weibull, linear, exponential, exponentiated_weibull, extended_gamma or "
+            "weibull-mean-median; add -pas, -par or -new for what a PM does, as in weibull-par. "
+            "By default, those that suit the records.",
+        ),
+    ] = None
+    criterion: Annotated[str, _flag("aic|bic|lcv", "What selects the model (aic).")] = "aic"
+    seed: Annotated[int, _flag("N", "The seed of anything random (0).")] = 0
+
+    def options(self, **more: Any) -> "FitOptions":
+        from ..estimation.options import FitOptions
+        from ..instances.validation import Keys, flag_place, validate
+
+        def place(keys: Keys) -> str:
+            names = tuple(key for key in keys if isinstance(key, str))[-1:]
+            return flag_place(({"models": "model", "gamma": "grid"}.get(names[0], names[0]),))
+
+        models = [name for names in self.model or () for name in names.split(",")]
+        settings = {"models": models, "criterion": self.criterion.lower(), "seed": self.seed}
+        return validate(FitOptions, settings | more, place)
+
+
+@dataclass(frozen=True)
+class MethodFlags:
+    repair: Annotated[str | None, _flag("minimal|pas|par|new", "What a repair does to the age (minimal).")] = None
+    method: Annotated[
+        str | None, _flag("NAME", "profile (the default), or as a cross-check nelder-mead or differential-evolution.")
+    ] = None
+    confidence: Annotated[
+        str | None, _flag("profile|curvature|none", "How the 95% intervals are found (profile, unless that is slow).")
+    ] = None
+    folds: Annotated[int | None, _flag("N", "The most folds for LCV; 0 leaves it out.")] = None
+    bootstrap: Annotated[int | None, _flag("N", "The samples for the Kolmogorov-Smirnov test; 0 leaves it out.")] = None
+
+
+def command(
+    data: Annotated[list[Path], typer.Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")],
+    *,
+    models: ModelFlags,
+    methods: MethodFlags,
+    reading: RecordFlags,
+    gamma: GammaFlags,
+    output: Output,
+) -> None:
+    """Estimate each component's hazard, and what a PM does to it, from records."""
+    from ..estimation.fitting import fit_records
+    from ..instances.examples import locate_data
+    from ..instances.records import read_records
+    from ..reports.fit import fit_report
+
+    sampling = _given(gamma) | ({"grid": gamma.grid.split(",")} if gamma.grid else {})
+    options = models.options(**_given(methods), gamma=sampling)
+    if sampling and not any(name.startswith("extended_gamma") for name in options.models):
+        raise InputError(f"--{next(iter(sampling)).replace('_', '-')} needs --model extended_gamma")
+    records = read_records([locate_data(path) for path in data], reading.options())
+    with progress() as callback:
+        result = fit_records(records, options, callback)
+    output.emit(fit_report(result, records))

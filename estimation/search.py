@@ -1,0 +1,148 @@
+"""Find the maximum of a likelihood."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import differential_evolution, minimize, minimize_scalar
+
+from .catalogue import EFFECTS, Point
+from .likelihood import POWER_LIMITS, SHAPE_LIMITS, Estimate, Likelihood
+
+Method = Literal["profile", "nelder-mead", "differential-evolution"]
+Ranges = Mapping[str, tuple[float, float]]
+
+# Dense at the ends: over many PMs, a slight effect or a slight leftover adds up to a large age.
+EFFECT_GRID = (0.0, 0.02, 0.07, 0.15, 0.27, 0.4, 0.53, 0.65, 0.76, 0.85, 0.91, 0.95, 0.98, 0.993, 0.999, 1.0)
+_STARTS = 3
+
+
+def maximise(
+    likelihood: Likelihood, fixed: Point | None = None, near: Point | None = None, within: Ranges | None = None
+) -> Estimate:
+    """The maximum with some parameters fixed.
+
+    A lone effectiveness is scanned over its range, or the part of it in `within`. Several parameters are climbed from
+    several starts, or only from `near`.
+    """
+    fixed = fixed or {}
+    free = [name for name in likelihood.searched if name not in fixed]
+    if not free:
+        return likelihood.best(fixed)
+    if len(free) == 1 and free[0] in EFFECTS:
+        grid = np.linspace(*within[free[0]], 4).tolist() if within and free[0] in within else EFFECT_GRID
+        return _scan(lambda value: likelihood.best({**fixed, free[0]: value}), grid)
+    if near is not None:
+        return _climb(likelihood, free, fixed, near, "L-BFGS-B")
+    best = _highest([_climb(likelihood, free, fixed, start, "L-BFGS-B") for start in _starts(likelihood)])
+    best = _climb(likelihood, free, fixed, best.point, "Nelder-Mead")
+    return _along_ridges(likelihood, best) if "power" in free and not fixed else best
+
+
+def _along_ridges(likelihood: Likelihood, best: Estimate) -> Estimate:
+    """A search can stall on a level ridge. If the ridge is as high at its limit, the stop was no maximum."""
+    for name in ("shape", "power"):
+        limit = likelihood.limits(name)[1]
+        if 0 < (rest := limit - best.point[name]) < 3:
+            # Along the first ridge, shape times power stays the same.
+            start = {**best.point, "power": best.point["power"] - rest}
+            if (far := maximise(likelihood, {name: limit}, near=start)).loglik > best.loglik - 0.01:
+                return far
+    return best
+
+
+def cross_check(likelihood: Likelihood, method: Method, seed: int) -> Estimate:
+    """The maximum by a general-purpose method, which is spared only the closed form for the scale."""
+    names = likelihood.model.parameters
+    free = list(names[1:] if likelihood.profiled and len(names) > 1 else names)
+    if method == "nelder-mead":
+        start = {"shape": math.log(1.5), **dict.fromkeys(likelihood.model.effects, 0.5)}
+        return _climb(likelihood, free, {}, start if set(free) <= set(start) else _starts(likelihood)[0], "Nelder-Mead")
+    bounds = [likelihood.limits(name) for name in free]
+    found = differential_evolution(_loss(likelihood, free, {}), bounds, rng=seed, tol=0, atol=1e-9)
+    return likelihood.best(dict(zip(free, found.x.tolist(), strict=True)))
+
+
+def _highest(estimates: Sequence[Estimate]) -> Estimate:
+    return max(estimates, key=lambda estimate: estimate.loglik)
+
+
+def _scan(profile: Callable[[float], Estimate], grid: Sequence[float]) -> Estimate:
+    """Refine the highest peaks on a grid."""
+    found = [profile(value) for value in grid]
+    heights, last = [estimate.loglik for estimate in found], len(grid) - 1
+    peaks = [at for at in range(len(grid)) if heights[at] >= max(heights[max(at - 1, 0) : at + 2])]
+
+    def loss(value: float) -> float:
+        found.append(profile(float(value)))
+        return -found[-1].loglik
+
+    for at in sorted(peaks, key=lambda at: -heights[at])[:_STARTS]:
+        low, high = grid[max(at - 1, 0)], grid[min(at + 1, last)]
+        if at in (0, last) and -loss(grid[at] + (high - low) * (1e-4 if at == 0 else -1e-4)) <= heights[at]:
+            continue
+        minimize_scalar(loss, bounds=(low, high), method="bounded", options={"xatol": 1e-6 * (high - low)})
+    return _highest(found)
+
+
+def _loss(likelihood: Likelihood, free: Sequence[str], fixed: Point) -> Callable[[np.ndarray], float]:
+    """Falls as the likelihood rises. It is flattened far from the top, where a cliff would throw a line search."""
+    failures = likelihood.histories.failures
+    top: list[float] = []
+
+    def loss(values: np.ndarray) -> float:
+        loglik = likelihood.best({**fixed, **dict(zip(free, values.tolist(), strict=True))}).loglik
+        if not top and math.isfinite(loglik):
+            top.append(loglik)
+        shortfall = (top[0] - loglik) / failures if top else math.inf
+        return shortfall if shortfall < 1 else 1 + math.log(min(shortfall, 1e300))
+
+    return loss
+
+
+def _climb(likelihood: Likelihood, free: Sequence[str], fixed: Point, start: Point, method: str) -> Estimate:
+    bounds = np.array([likelihood.limits(name) for name in free])
+    first = np.clip([start[name] for name in free], *bounds.T)
+    options: dict[str, object] = {"ftol": 1e-11, "gtol": 1e-6, "maxiter": 200}
+    if method == "Nelder-Mead":
+        # SciPy's own first simplex grows with the coordinates, and so with the unit of time.
+        steps = np.diag(np.where(first > bounds.mean(axis=1), -0.05, 0.05))
+        options = {"xatol": 1e-7, "fatol": 1e-12, "initial_simplex": np.vstack([first, first + steps])}
+    found = minimize(_loss(likelihood, free, fixed), first, method=method, bounds=bounds, options=options)
+    return likelihood.best({**fixed, **dict(zip(free, found.x.tolist(), strict=True))})
+
+
+def _starts(likelihood: Likelihood) -> list[Point]:
+    """The best few power laws on a grid of effects; for the exponentiated Weibull, variations on the best."""
+    model = likelihood.model
+    simple = replace(model, family="weibull") if "power" in model.parameters else model
+    histories = likelihood.histories
+    if histories.earliest is not None:
+        middles, leave = (histories.earliest + histories.failed_after) / 2, histories.leave.copy()
+        leave[histories.failed_in] = middles
+        histories = replace(histories, leave=leave, failed_after=middles, earliest=None)
+    guide = Likelihood(histories, simple)
+    grid = product((*EFFECT_GRID[:-1:2], 1.0), repeat=len(model.effects))
+    found = [guide.best(dict(zip(model.effects, effects, strict=True))) for effects in grid]
+    points = [estimate.point for estimate in sorted(found, key=lambda estimate: -estimate.loglik)]
+    if simple is model:
+        return points[:_STARTS]
+    return list(_with_powers(points[0], likelihood.exposure(points[0]).oldest))
+
+
+def _with_powers(weibull: Point, oldest: float) -> Iterator[Point]:
+    """Exponentiated Weibulls like this Weibull, out to both ridges on which the likelihood may rise for ever."""
+    shape = math.exp(weibull["shape"])
+    yield {**weibull, "power": 0.0}
+    for power in (0.2, shape / SHAPE_LIMITS[1]):
+        scale = max(weibull["scale"], math.log(oldest) + 0.01)
+        yield {**weibull, "scale": scale, "shape": math.log(shape / power), "power": math.log(power)}
+    for power in (8.0, POWER_LIMITS[1]):
+        flatter = shape / (1 + math.log(power))
+        scale = (
+            weibull["scale"] + math.log(math.log(2)) / shape - math.log(-math.log1p(-(0.5 ** (1 / power)))) / flatter
+        )
+        yield {**weibull, "scale": scale, "shape": math.log(flatter), "power": math.log(power)}

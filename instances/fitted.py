@@ -1,0 +1,212 @@
+"""Hazards that an instance takes from a saved fit, `{ fit = ... }`, or from records, `{ data = ... }`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import Field, model_validator
+
+from ..errors import InputError
+from ..estimation.catalogue import EXTENDED_GAMMA, Repair
+from ..estimation.draws import Drawer
+from ..estimation.fits import Candidate, ComponentFit, Criterion, FitResult
+from ..estimation.fitting import FitOptions, fit_records
+from ..estimation.gamma_process import GammaOptions
+from ..estimation.hazards import Family
+from ..estimation.maintenance import Maintenance
+from ..estimation.records import Records
+from ..estimation.uncertainty import FittedHazard
+from ..estimation.units import conversion
+from ..models.base import Instance
+from .documents import read_json
+from .items import list_fields
+from .options import RecordOptions, TableOptions, Texts
+from .validation import Keys, validate
+
+T = TypeVar("T")
+_OTHER_SPELLINGS = {"columns": "column", "events": "event", "file_events": "file_event"}
+_FOR_ANY_SOURCE = {"fit", "component", "model", "quantile"}
+
+
+class Reference(RecordOptions):
+    """The keys of a fitted hazard. With `data`, the options for reading and for fitting are keys too."""
+
+    fit: str | None = None
+    data: Texts = ()
+    component: str | None = None
+    model: str | None = None
+    quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
+    criterion: Criterion = "aic"
+    repair: Repair = "minimal"
+    seed: Annotated[int, Field(ge=0)] = 0
+    gamma: GammaOptions = GammaOptions()
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if bool(self.fit) == bool(self.data):
+            raise ValueError("give either fit, a saved fit, or data, records to fit now")
+        if self.fit and (unused := sorted(self.model_fields_set - _FOR_ANY_SOURCE)):
+            raise ValueError(f'"{unused[0]}" goes with data; a saved fit has been read and fitted already')
+        return self
+
+
+@dataclass(frozen=True)
+class Resolved:
+    hazard: Family
+    maintenance: Maintenance | None
+    notes: tuple[str, ...]
+    fitted: FittedHazard | None
+
+
+def read_fit(path: Path) -> FitResult:
+    """A fit that `overhaul fit` saved, as a file or as the folder of its `--out`."""
+    path = path / "result.json" if path.is_dir() else path
+    document = read_json(path)
+    if not isinstance(document, dict) or "components" not in document or "points" in document:
+        raise InputError(f"{path.name}: is not a saved fit; make one with  overhaul fit RECORDS --out FOLDER")
+    if isinstance(document.get("format"), int) and document["format"] > 1:
+        raise InputError(f"{path.name}: has format {document['format']}, which needs a later release of overhaul")
+    return validate(FitResult, document, path.name)
+
+
+def _key(keys: Keys) -> str:
+    return f'"{".".join(map(str, keys))}"' if keys else "the reference"
+
+
+class FitResolver:
+    """Resolves the references of one instance. Each file is read once, and each component in it fitted once."""
+
+    def __init__(
+        self, folder: Path, instance_type: type[Instance], time_unit: str | None, table_options: TableOptions | None
+    ) -> None:
+        self._folder, self._kind, self._time_unit = folder, instance_type, time_unit
+        self._table_options = table_options or TableOptions()
+        self._done: dict[tuple[str, ...], Any] = {}
+        self._said: set[str] = set()
+
+    def resolve(self, reference: Mapping[str, Any], owner: str, wants_maintenance: bool) -> Resolved:
+        given = validate(Reference, {_OTHER_SPELLINGS.get(key, key): value for key, value in reference.items()}, _key)
+        source = given.fit or ", ".join(given.data)
+        result = self._saved(given.fit) if given.fit else self._fitted_now(given, owner)
+        try:
+            component = result.component(_named(given, owner, result.names))
+            model = given.model or (EXTENDED_GAMMA if given.quantile and given.fit else None)
+            candidate = component.candidate(model and model.strip().lower())
+            hazard, pm = _checked(candidate, given.quantile)
+            factor, unit_notes = self._conversion(result.time_unit, source)
+            maintenance = _maintenance(component, pm) if wants_maintenance else None
+        except InputError as error:
+            raise InputError(*(f"{source}: {fault}" for fault in error.faults)) from None
+        about = f'{source}, "{component.name}"'
+        remarks = [*component.warnings, *candidate.warnings, *self._mismatches(component, candidate, wants_maintenance)]
+        notes = [
+            *(result.notes if given.data else ()),
+            f"{about}: took {candidate.model}{f' at its {given.quantile:g} quantile' if given.quantile else ''}"
+            + (f" ({candidate.describe()})" if candidate.posterior is None else ""),
+            *unit_notes,
+            *(f"{about}: {remark}" for remark in remarks),
+        ]
+        fresh = tuple(note for note in notes if note not in self._said)
+        self._said.update(notes)
+        drawer = Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance)
+        fitted = FittedHazard(owner, drawer.method, drawer) if drawer.method else None
+        return Resolved(hazard.rescaled(factor), maintenance, fresh, fitted)
+
+    def _once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
+        if key not in self._done:
+            try:
+                self._done[key] = work()
+            except InputError as error:
+                self._done[key] = error
+        if isinstance(self._done[key], InputError):
+            raise self._done[key]
+        return self._done[key]
+
+    def _saved(self, name: str) -> FitResult:
+        return self._once((name,), lambda: read_fit(self._folder / name))
+
+    def _fitted_now(self, given: Reference, owner: str) -> FitResult:
+        from .records import read_records
+
+        reading = RecordOptions(**{key: getattr(given, key) for key in RecordOptions.model_fields})
+        if "table" not in given.model_fields_set:
+            reading = reading.model_copy(update={"table": self._table_options})
+        files = (*given.data, reading.model_dump_json())
+        records = self._once(files, lambda: read_records([self._folder / name for name in given.data], reading))
+        name = _named(given, owner, [*records.components, *records.refused])
+        model = given.model or (EXTENDED_GAMMA if given.quantile else None)
+        settings = given.model_dump(include={"criterion", "repair", "seed", "gamma"})
+        settings |= {"models": [model] if model else [], "confidence": "curvature", "bootstrap": 0}
+        options = validate(
+            FitOptions, settings | {"folds": None if given.criterion == "lcv" else 0}, lambda _: '"model"'
+        )
+        return self._once((*files, str(name), options.model_dump_json()), lambda: _fit_one(records, name, options))
+
+    def _conversion(self, unit: str | None, source: str) -> tuple[float, list[str]]:
+        if unit is None:
+            return 1.0, [f"{source}: states no unit of time; took it to be {self._time_unit}"] * bool(self._time_unit)
+        if self._time_unit is None:
+            self._time_unit = unit
+            return 1.0, [f"{source}: is in {unit}, and the instance has no time_unit; took its times to be {unit} too"]
+        if (factor := conversion(unit, self._time_unit)) is None:
+            raise InputError(f"its times are in {unit}, which cannot be turned into the instance's {self._time_unit}")
+        return factor, [f"{source}: converted from {unit} to {self._time_unit}"] * (factor != 1)
+
+    def _mismatches(self, component: ComponentFit, candidate: Candidate, took_maintenance: bool) -> Iterator[str]:
+        """What the fit found or assumed that this kind of instance does not share."""
+        kind = f'the kind "{self._kind.model_fields["kind"].default}"'
+        fields = {name for owner in (self._kind, *list_fields(self._kind).values()) for name in owner.model_fields}
+        pm = candidate.maintenance
+        found = f"a PM has effectiveness {pm.effectiveness:.3g} ({pm.effect.upper()})" if pm else "a PM has no effect"
+        if candidate.form.repair != "minimal":
+            yield f"in the fit a repair makes the item younger, but {kind} assumes minimal repairs"
+        if not pm and not component.pms:
+            return
+        if "maintenance" in fields and not took_maintenance:
+            yield f"in the fit {found}; the instance's own maintenance is used instead"
+        elif "maintenance" in fields and not pm:
+            yield f"in the fit {found}, so its effectiveness is taken as 0"
+        elif "quality" in fields:
+            yield f"in the fit {found}, but {kind} uses its own quality of PM instead"
+        elif "maintenance" not in fields and not (pm and pm.effectiveness == 1):
+            yield f"in the fit {found}, but {kind} makes the item as good as new each time"
+
+
+def _named(given: Reference, owner: str, names: Collection[str]) -> str | None:
+    """The component that is asked for, or else the one that shares its owner's name."""
+    return given.component or (owner if owner in names else None)
+
+
+def _fit_one(records: Records, name: str | None, options: FitOptions) -> FitResult:
+    """Fit only the component that is wanted. Where its name is wrong, the result lists the names to choose from."""
+    names = [*records.components, *records.refused]
+    name = names[0] if name is None and len(names) == 1 else name
+    if name not in names:
+        return FitResult(components=tuple(ComponentFit(name=each) for each in names))
+    components = {name: records.components[name]} if name in records.components else {}
+    refused = {name: records.refused[name]} if name in records.refused else {}
+    return fit_records(replace(records, components=components, refused=refused), options)
+
+
+def _checked(candidate: Candidate, quantile: float | None) -> tuple[Family, Maintenance | None]:
+    """A saved fit may have been edited, so its parameters are checked where they are used."""
+    if missing := [name for name in candidate.form.parameters if name not in candidate.parameters]:
+        raise InputError(f"{candidate.model} lacks the parameter {missing[0]}")
+    try:
+        return candidate.quantile(quantile) if quantile else candidate.hazard, candidate.maintenance
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"the parameters of {candidate.model} are out of range; fit the records again") from None
+
+
+def _maintenance(component: ComponentFit, pm: Maintenance | None) -> Maintenance:
+    if pm is None and not component.pms:
+        raise InputError(
+            f'the records of "{component.name}" say nothing of what a PM does; '
+            'add maintenance = { effect = "pas", effectiveness = ... } beside the hazard'
+        )
+    return pm or Maintenance(effect="par", effectiveness=0)
