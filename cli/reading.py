@@ -77,7 +77,7 @@ class RecordFlags:
         from ..instances.options import RecordOptions
         from ..instances.validation import flag_place, validate
 
-        given = asdict(self) | {"table": self.table.options(), "group_by": self.group_by or ()}
+        given: dict[str, Any] = asdict(self) | {"table": self.table.options(), "group_by": self.group_by or ()}
         for name in ("column", "event", "file_event", "where"):
             given[name] = _pairs(flag_place((name,)), given[name] or [])
         return validate(RecordOptions, given, flag_place)

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .cells import as_text
+from .cells import as_text, trimmed
 from .grids import Grid, filled
 from .headers import Column, Header, folded
 from .numerals import parse_number
 from .tables import Table, TableOptions, scan_table
-from .wording import quoted, refuse
+from .wording import refuse
 
 
 def _is_number(cell: object) -> bool:
@@ -46,14 +46,14 @@ def _scan(grid: Grid, first: int, position: int, columns: list[Column], options:
 
 def _listed(grid: Grid, first: int, position: int, options: TableOptions) -> Table:
     table = _scan(grid, first, position, [Column("time", "number")], options)
-    lines = [" ".join(as_text(cell).strip() for cell in filled(grid.row(index))) for index in range(first)]
+    lines = [" ".join(as_text(trimmed(cell)) for cell in filled(grid.row(index))) for index in range(first)]
     lines = [line for line in lines if line]
-    notes = [f"{grid.place}: has no header, so it was read as a list of times"]
+    notes = [f"{grid.place}: has no known header, so it was read as a list of times from row {first + grid.first_row}"]
     if len(lines) == 1 and not options.header_row:
-        row = table.frame.index[0]
-        notes.append(f"{grid.place}: took row {row} as the first time; if it is a description, give --header-row {row}")
+        notes[0] += f"; if that row is a description too, give --header-row {first + grid.first_row}"
     frame = table.frame.assign(component=" ".join(lines[-2:])) if lines else table.frame
-    return replace(table, frame=frame, notes=(*table.notes, *notes))
+    kept = [note for note in table.notes if not note.endswith("above the header")]
+    return replace(table, frame=frame, notes=(*kept, *notes))
 
 
 def _binned(grid: Grid, first: int, position: int, options: TableOptions) -> Table:
@@ -75,5 +75,5 @@ def _binned(grid: Grid, first: int, position: int, options: TableOptions) -> Tab
         earliest=starts,
         event=pd.Series(np.where(failed, "failure", "censored"), table.frame.index, dtype=object),
     )
-    note = f"{grid.place}: read as failures counted by bin, with those {quoted('Censored')} at each bin's end"
+    note = f"{grid.place}: read as failures counted by bin, with those censored at each bin's end"
     return replace(table, frame=frame, notes=(*table.notes, note))

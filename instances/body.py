@@ -6,13 +6,15 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from ..estimation.units import canonical_unit
 from .cells import Distinct
 from .grids import Grid, Rows, filled, is_blank
 from .headers import Header
 from .wording import counted, rows_named
 
+_UNIT = re.compile(r"[-$€£¥%]+|[(\[]\D*[)\]]|EUR|USD|GBP|CHF|km|miles|cycles")
 _TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
-_REMARK = re.compile(r"\s*(#\s|\(?\d+ (rows?|records?)\b|end of\b|(source|notes?):)", re.IGNORECASE)
+_REMARK = re.compile(r"\s*(#\s|```|\(?\d+ (rows?|records?)\b|end of\b|(source|notes?):)", re.IGNORECASE)
 
 
 def data_rows(
@@ -27,14 +29,22 @@ def data_rows(
     for role in set(required) & set(blanks):
         suspect |= blanks[role]
     suspect[-1:] = True
-    kinds = {"repeated header": np.flatnonzero(repeats).tolist(), "blank row": [], "remark or total row": []}
+    kinds = {
+        "repeated header": np.flatnonzero(repeats).tolist(),
+        "unit row": [],
+        "blank row": [],
+        "remark or total row": [],
+    }
     at_foot, width = True, len(filled(header.headings))
     last_sound = np.flatnonzero(~suspect).max(initial=-1)
+    suspect[:1] = True
     for index in np.flatnonzero(suspect & ~repeats)[::-1]:
         cells = filled(grid.row(rows[index]))
         at_foot = at_foot and index > last_sound
         if not cells:
             kinds["blank row"].append(index)
+        elif index == 0 and all(map(_is_unit, cells)):
+            kinds["unit row"].append(index)
         elif _is_remark(grid, rows[index], width, at_foot):
             kinds["remark or total row"].append(index)
         else:
@@ -44,11 +54,16 @@ def data_rows(
         keep[indices] = False
     last = np.flatnonzero(keep).max(initial=-1)
     kinds["blank row"] = [index for index in kinds["blank row"] if index < last]
+    numbers = rows + grid.first_row
     return keep, [
-        f"{grid.place}: skipped {counted(len(indices), kind)} ({rows_named(rows[sorted(indices)] + grid.first_row)})"
+        f"{grid.place}: skipped {counted(len(indices), kind)} ({rows_named(numbers[sorted(indices)].tolist())})"
         for kind, indices in kinds.items()
         if indices
     ]
+
+
+def _is_unit(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_UNIT.fullmatch(cell.strip()) or canonical_unit(cell))
 
 
 def _is_remark(grid: Grid, row: int, width: int, at_foot: bool) -> bool:

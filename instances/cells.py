@@ -16,7 +16,7 @@ from .grids import Cells, Rows
 from .numerals import parse_number, parse_numbers, why_not_a_number
 from .wording import quoted
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"))
+_LOOKALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f")
 NO_VALUE = frozenset({"na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014", "\\n"})
 
 
@@ -33,7 +33,7 @@ class Distinct:
             codes, cells = pd.factorize(column)
         except TypeError:  # lists in a frame's cells cannot be hashed
             codes, cells = np.arange(len(column)), column
-        return cls(codes, np.fromiter(map(_trimmed, cells), dtype=object, count=len(cells)))
+        return cls(codes, np.fromiter(map(trimmed, cells), dtype=object, count=len(cells)))
 
     def among(self, keep: NDArray[np.bool_]) -> "Distinct":
         codes, used = pd.factorize(self.codes[keep])
@@ -49,11 +49,11 @@ class Parsed:
     notes: list[str] = field(default_factory=list)
 
 
-def _trimmed(cell: Any) -> Any:
+def trimmed(cell: Any) -> Any:
     if not isinstance(cell, str):
         return " ".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+        cell = unicodedata.normalize("NFC", cell.translate(_LOOKALIKES))
     cell = cell.strip()
     # Exports write ="007" to keep a spreadsheet from dropping the zeros.
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2 else cell
@@ -68,8 +68,18 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
-def texts(cells: Cells) -> Parsed:
+def keywords(cells: Cells) -> Parsed:
     return Parsed(np.array([as_text(cell) or None for cell in cells], dtype=object))
+
+
+def names(cells: Cells, place: str) -> Parsed:
+    """Names that differ only in case stay apart, which may not be what was meant."""
+    values = keywords(cells).values
+    first: dict[str, str] = {}
+    for name in filter(None, values):
+        if (twin := first.setdefault(name.casefold(), name)) != name:
+            return Parsed(values, notes=[f"{place}: took {quoted(twin)} and {quoted(name)} as different names"])
+    return Parsed(values)
 
 
 def numbers(cells: Cells, mark: str, place: str) -> Parsed:

@@ -27,10 +27,15 @@ class Clock:
     observed_to: float
     new_at: float
 
+    def notes(self) -> list[str]:
+        bounds = (("from", self.observed_from), ("to", self.observed_to))
+        window = " ".join(f"{word} {self.show(time)}" for word, time in bounds if not np.isnan(time))
+        return [f"Took the records as complete {window}"] if window else []
+
     def show(self, time: float) -> str:
         if not self.dated:
             return f"{time:g}"
-        return str(np.datetime64(round(time), "s")).replace("T", " ").removesuffix(" 00:00:00")
+        return str(np.datetime64(round(time), "s")).replace("T", " ").removesuffix(":00")
 
 
 def clock_of(files: Sequence[RecordFile], options: RecordOptions) -> Clock:

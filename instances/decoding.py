@@ -19,6 +19,8 @@ _MARKS = (
 )
 _CODE_PAGES = [*(f"cp{page}" for page in range(1250, 1259)), "cp874", "cp932", "gb18030", "cp949", "cp950"]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_STRAY = re.compile("[\udc80-\udcff]")
+_LATIN_ACCENT = re.compile("[\xa0-\u017f]")
 _SAMPLE = 100_000
 
 
@@ -41,7 +43,9 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
     notes = []
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unicode_form(content)
     if guessed := encoding is None:
-        encoding = _code_page(content)
+        if b"\x00" in content.rstrip(b"\x00"):
+            raise InputError(f"{place}: is not a text file")
+        content, encoding = _guess(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeError as error:
@@ -51,7 +55,7 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
         raise InputError(f"{place}: is not a text file")
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         notes.append(
-            f"{place}: is not UTF-8, so it was read as {encoding}, which gives {quoted(word[0])}; "
+            f"{place}: is not all UTF-8; the best guess ({encoding}) gives {quoted(word[0])}; "
             "if that is wrong, save it as UTF-8 or give --encoding"
         )
     return text, notes
@@ -70,13 +74,25 @@ def _unicode_form(content: bytes) -> str | None:
     return "utf-8"
 
 
+def _guess(content: bytes) -> tuple[bytes, str]:
+    """UTF-8 with a few letters pasted in from a Windows program is mended; anything else is in a code page."""
+    text = content.decode("utf-8", "surrogateescape")
+    if _STRAY.subn("", text)[1] > _LATIN_ACCENT.subn("", text)[1]:
+        return content, _code_page(content)
+    mended = _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    return mended.encode(), "utf-8"
+
+
 def _code_page(content: bytes) -> str:
     """Western text has its accents one or two at a time, which is too little for a statistical guess to go on."""
     from charset_normalizer import from_bytes
 
-    words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", content[: 100 * _SAMPLE])
+    words = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*", content[: 100 * _SAMPLE])
     sample = b" ".join(dict.fromkeys(words))[:_SAMPLE]
-    if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
+    if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|(?:[\x82\x83].){2}", sample):
         return "cp1252"
+    cyrillic = re.findall(r"[^\x00-\x7f]+", sample.decode("cp1251", "replace"))
+    if all(word.isalpha() and (word.islower() or word.istitle()) for word in cyrillic):
+        return "cp1251"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -51,6 +51,8 @@ def _fitness(sample: str, delimiter: str, recognise: Recogniser) -> tuple[int, i
     widths = Counter(len(row) for row in rows)
     if delimiter == " " and (recognise(header) < 2 or widths[len(header)] < 0.9 * len(rows) - 1):
         return -1, 0  # spaces also part the words of a heading or a title
+    if len(header) == 1 and header[0].endswith((",", ";", "\t")):
+        return -1, 0
     if headings := recognise(header):
         return headings, widths[len(header)]
     if not delimiter:

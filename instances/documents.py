@@ -13,6 +13,7 @@ from .decoding import decode, read_bytes
 from .wording import quoted
 
 _HINTS = (
+    ("\u00a0", "replace the no-break space with a plain one"),
     (r"[\u2018\u2019\u201c\u201d]", 'use straight quotes ("), not curly ones'),
     (r'"[^"]*\\', "write a path with / in place of \\, or between single quotes"),
     (r"=\s*-?\d+,\d", "write numbers with a decimal point and no thousands separator"),
@@ -32,12 +33,12 @@ def read_toml(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], 
 
 def read_json(path: Path | str) -> Any:
     path = Path(path)
-    return parse_json(read_bytes(path, limits.JSON_BYTES), path.name)
-
-
-def parse_json(content: bytes, place: str) -> Any:
+    place = path.name
+    text = decode(read_bytes(path, limits.JSON_BYTES), place)[0]
+    if not text.strip():
+        raise InputError(f"{place}: is empty")
     try:
-        return _parse(json.loads, decode(content, place)[0], place)
+        return _parse(json.loads, text, place)
     except json.JSONDecodeError as error:
         raise InputError(f"{place}, line {error.lineno}, column {error.colno}: is not JSON ({error.msg})") from None
 

@@ -41,9 +41,8 @@ def _data_files() -> Iterator[Example]:
     """Records describe themselves in a first line that starts with #, which the table reader skips as a title."""
     for path in sorted(BUNDLED.glob("*.csv")):
         first_line = path.read_text(encoding="utf-8").partition("\n")[0]
-        if first_line.startswith("#") or "log" in path.stem:
-            description = first_line.lstrip("# ") if first_line.startswith("#") else "An event log"
-            yield Example(path.stem, "data", description, (path.name,))
+        if first_line.startswith("#"):
+            yield Example(path.stem, "data", first_line.lstrip("# "), (path.name,))
 
 
 def list_examples() -> list[Example]:

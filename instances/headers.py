@@ -12,6 +12,8 @@ from ..errors import InputError
 from .grids import Grid, Recogniser, filled
 from .wording import listed, quoted
 
+ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time"]
+
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _NEAR = 0.85
 
@@ -20,13 +22,14 @@ _NEAR = 0.85
 class Column:
     """A column that a reader wants. A required one must be there, with no blank cell.
 
-    Plural types are lists in one cell; `time` is numbers or dates. The heading is the first of `chosen` (by the user),
+    Plural types are lists in one cell; a `keyword` is text whose case means nothing;
+    `time` is numbers or dates. The heading is the first of `chosen` (by the user),
     `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
     column may also play another role.
     """
 
     role: str
-    type: Literal["text", "number", "numbers", "whole numbers", "time"] = "text"
+    type: ColumnType = "text"
     required: bool = True
     synonyms: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()

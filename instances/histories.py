@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..estimation.records import Event, EventLog
+from . import limits
 from .clocks import Clock
 from .event_codes import CENSORED
 from .ledger import Ledger
@@ -15,6 +17,8 @@ def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, Ev
     named = (rows["unit"] != "").groupby(rows["part"]).transform("any")
     rows = ledger.without(rows, named & (rows["unit"] == ""), "no unit", "name it (see --column unit=HEADER)")
     rows = rows.iloc[np.lexsort((rows["event"], rows["time"], rows["history"]))]
+    if "count" in rows and rows["count"].sum() > limits.ROWS:
+        raise InputError(f"The counts in the log add up to more than the limit of {limits.ROWS:,} events")
     rows = _consistent(_once_each(rows, ledger), ledger)
     units = _units(rows, clock, ledger)
     rows = _from_new(rows, units, clock, ledger)

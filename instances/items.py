@@ -12,12 +12,13 @@ from ..errors import InputError
 from ..estimation.hazards import Hazard
 from ..estimation.maintenance import Maintenance
 from . import limits
+from .cells import trimmed
 from .headers import unit_in
 from .tables import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
 from .validation import MISSING, Fault, key_place, models_in, position_place, validate
 from .wording import listed, quoted
 
-_GROUPS = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
+_GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
 GROUP_FIELDS = {
     group: {name: field for model in models for name, field in model.model_fields.items()}
     for group, models in _GROUPS.items()
@@ -57,7 +58,7 @@ def nested(item: dict[str, Any], flat: Mapping[str, tuple[str, str]]) -> tuple[d
             keyword = key in _KEYWORDS and isinstance(value, str)
             result.setdefault(group, {})[key] = "_".join(value.lower().split()) if keyword else value
     if isinstance(result.get("name"), str):
-        result["name"] = result["name"].strip()
+        result["name"] = trimmed(result["name"])
     return result, faults
 
 
@@ -70,7 +71,7 @@ def _leaves(annotation: Any) -> set[Any]:
 def _column(role: str, annotation: Any, required: bool) -> Column:
     leaves = _leaves(annotation)
     if not leaves & {int, float} or str in leaves:
-        return Column(role, "text", required)
+        return Column(role, "keyword" if role in _KEYWORDS else "text", required)
     if tuple in leaves:
         return Column(role, "numbers" if float in leaves else "whole numbers", required)
     return Column(role, "number", required)

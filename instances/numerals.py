@@ -15,7 +15,8 @@ from .wording import quoted
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
-_TIDY = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"})
+_FULL_WIDTH = {ord(letter) + 0xFEE0: letter for letter in "0123456789.,+-%"}
+_TIDY = {**_FULL_WIDTH, 0x2212: "-", 0x2019: "'"}
 _CURRENCY = re.compile(r"^([-+]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 _NOT_PLAIN = re.compile(r"[^0-9eE+\-.\n]")
 _GRAMMARS = {

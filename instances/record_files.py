@@ -14,7 +14,7 @@ from .bare_lists import read_bare_list
 from .cells import Distinct, as_text
 from .event_codes import BLANK, CENSORED, EVENTS, looks_like_events, meanings
 from .grids import Grid
-from .headers import Column, find_header, folded, recogniser, unit_in
+from .headers import Column, ColumnType, find_header, folded, recogniser, unit_in
 from .options import RecordOptions
 from .tables import WHOLE_ROW, Source, Table, open_grid, scan_table
 from .wording import counted, listed, quoted, refuse, rows_named
@@ -33,7 +33,14 @@ _SYNONYMS = {
     "earliest": "",
     "installed": "install_date installation_date installed_on date_installed in_service_date commissioned",
 }
-_TYPES = {"time": "time", "installed": "time", "entry": "number", "count": "number", "earliest": "number"}
+_TYPES: dict[str, ColumnType] = {
+    "event": "keyword",
+    "time": "time",
+    "installed": "time",
+    "entry": "number",
+    "count": "number",
+    "earliest": "number",
+}
 _TIME_WITH_UNIT = tuple(
     f"{name}_{unit}" for name in ("time", "age", "life", "lifetime") for unit in ("h", "hours", "days", "years", "km")
 )
@@ -65,7 +72,7 @@ def _columns(options: RecordOptions, has_events: bool) -> list[Column]:
     columns = {
         role: Column(
             role,
-            _TYPES.get(role, "text"),  # type: ignore[arg-type]
+            _TYPES.get(role, "text"),
             required=role == "time",
             synonyms=(*synonyms.split(), *(_TIME_WITH_UNIT if role == "time" else ())),
             chosen=options.column.get(role, ()),

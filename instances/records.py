@@ -37,8 +37,11 @@ def read_records(sources: Source | Sequence[Source], options: RecordOptions | No
     if not (files := [file for file in files if len(file.rows)]):
         raise InputError(*notes, "No rows are left to use")
     clock = clock_of(files, options)
-    ledger = Ledger([file.place for file in files], options.skip_bad_rows, notes)
-    rows = _identified(_for_each_component(_joined(files, clock, ledger), options, ledger), options, ledger)
+    ledger = Ledger([file.place for file in files], options.skip_bad_rows, [*notes, *clock.notes(), *_strangers(files)])
+    rows = _for_each_component(_joined(files, clock, ledger), options, ledger)
+    rows = _identified(rows, options, ledger)
+    if clock.dated and len(files) > 1 and "installed" not in rows and options.duplicates != "keep":
+        rows = _without_overlap(rows, ledger)
     groups = _groups(rows, options)
     rows = _counted(rows, ledger)
     in_log = _in_log(rows, clock, options)
@@ -57,7 +60,7 @@ def read_records(sources: Source | Sequence[Source], options: RecordOptions | No
 
 def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[RecordFile]:
     sources = [source if isinstance(source, pd.DataFrame) else locate_data(source) for source in sources]
-    paths = [source.resolve() for source in sources if not isinstance(source, pd.DataFrame)]  # type: ignore[union-attr]
+    paths = [source.resolve() for source in sources if not isinstance(source, pd.DataFrame)]
     refuse(
         [f"{path.name}: is given twice, which would count every event twice" for path in paths if paths.count(path) > 1]
         + [
@@ -67,7 +70,8 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
             if not any(names_file(name, source) for source in sources)
         ]
     )
-    files, faults = [], []
+    files = []
+    faults: list[str] = []
     for source in sources:
         try:
             files.append(read_record_file(source, options))
@@ -83,6 +87,16 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
         ]
     )
     return files
+
+
+def _strangers(files: Sequence[RecordFile]) -> list[str]:
+    """Files that share no unit may be spelling the same units differently, as 7 and 007."""
+    units = [(file.place, set(file.rows["unit"].unique())) for file in files if len(files) > 1 and "unit" in file.rows]
+    return [
+        f"{place}: shares no unit with {units[0][0]}; if it should, spell the units alike in both"
+        for place, names in units[1:]
+        if names.isdisjoint(units[0][1])
+    ]
 
 
 def _joined(files: Sequence[RecordFile], clock: Clock, ledger: Ledger) -> pd.DataFrame:
@@ -148,6 +162,13 @@ def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> p
     return rows.assign(history=rows["name"].cat.codes.astype(np.int64) * len(units) + unit)
 
 
+def _without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Exports of overlapping periods hold the same work orders."""
+    again = rows["file"] > rows.groupby(["history", "time", "event"])["file"].transform("min")
+    ledger.tell(again.sum(), "row", "Dropped {} that another file also holds; --duplicates keep counts both")
+    return rows[~again]
+
+
 def _groups(rows: pd.DataFrame, options: RecordOptions) -> dict[str, Group]:
     """Without a unit column, a log has one unit, and a lifetime table as many as it counts."""
     anonymous = rows["unit"] == ""
@@ -163,6 +184,7 @@ def _groups(rows: pd.DataFrame, options: RecordOptions) -> dict[str, Group]:
 def _counted(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     if "count" not in rows:
         return rows
+    ledger.tell(rows["count"].isna().sum(), "row", "Took {} with no count to stand for one")
     rows = rows.fillna({"count": 1.0})
     rows = ledger.without(rows, (rows["count"] < 0) | (rows["count"] % 1 > 0), "a count that is not a whole number")
     ledger.tell((rows["count"] == 0).sum(), "row", "Left out {} with a count of zero")

@@ -1,7 +1,9 @@
 """Workbooks (xlsx, xls, ods) and frames in memory, as grids."""
 
 import io
+import re
 import zipfile
+import zlib
 from dataclasses import replace
 from typing import Any
 
@@ -24,23 +26,55 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, place: str, options: TableOptions, recognise: Recogniser, usual: str | None) -> Grid:
     """The sheet that `options` names, or else the one called `usual`, or else the one with the wanted headings."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         if content.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                size = sum(member.file_size for member in archive.infolist())
-                limits.check_size(place, size, limits.UNZIPPED_BYTES, " when unzipped")
+            content = _vetted(content, place)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if options.sheet is not None:
             return _sheet(book, _named(options.sheet, names, place), place)
+        shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        names = [name for name in names if name in shown] or names
         names = [name for name in names if name.casefold() == usual] or names
         return _likeliest({name: _sheet(book, name, place) for name in names}, place, recognise)
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             f"{place}: cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password"
         ) from None
+
+
+def _vetted(content: bytes, place: str) -> bytes:
+    """Check the sizes before the library takes the memory, and turn error cells, which it reads as blank, to text."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_size(place, size, limits.UNZIPPED_BYTES, " when unzipped")
+        mended = {}
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                _check_spread(xml := archive.read(name), place)
+                if b' t="e"' in xml:
+                    mended[name] = xml.replace(b' t="e"', b' t="str"')
+        if not mended:
+            return content
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, mended.get(name) or archive.read(name))
+    return buffer.getvalue()
+
+
+def _check_spread(xml: bytes, place: str) -> None:
+    """One stray cell in a far corner makes a sheet of billions. Formatting alone may also stretch the stated size."""
+    stated = re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:10_000])
+    if not stated or _area(stated) > limits.CELLS:
+        limits.check_extent(place, 0, _area(re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*><[vfi]', xml)))
+
+
+def _area(corners: list[tuple[bytes, bytes]]) -> int:
+    columns = {column for column, _ in corners}
+    widths = (sum((letter - 64) * 26**power for power, letter in enumerate(reversed(name))) for name in columns)
+    return max(widths, default=0) * max((int(row) for _, row in corners), default=0)
 
 
 def _named(wanted: str, names: list[str], place: str) -> str:
@@ -56,8 +90,17 @@ def _sheet(book: Any, name: str, place: str) -> Grid:
     place = f"{place}, sheet {quoted(name)}"
     sheet = book.get_sheet_by_name(name)
     limits.check_extent(place, sheet.height, sheet.height * sheet.width)
-    top = sheet.start[0] if sheet.start else 0
-    return Grid(place, *gather(place, sheet.to_python()), first_row=top + 1)
+    rows, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+    merged = [
+        (first - top, last - top, column - left)
+        for (first, column), (last, last_column) in sheet.merged_cell_ranges or ()
+        if column == last_column and 0 <= first - top < len(rows) and 0 <= column - left < sheet.width
+    ]
+    for first, last, column in merged:
+        for row in rows[first + 1 : last + 1]:
+            row[column] = rows[first][column]
+    notes = [f"{place}: gave each row of a merged cell that cell's value"] if merged else []
+    return Grid(place, *gather(place, rows), first_row=top + 1, notes=notes)
 
 
 def _likeliest(grids: dict[str, Grid], place: str, recognise: Recogniser) -> Grid:
@@ -72,7 +115,7 @@ def _likeliest(grids: dict[str, Grid], place: str, recognise: Recogniser) -> Gri
         )
     others = [quoted(name) for name in scores if name != best[0]]
     notes = [f"{place}: left out the other sheets ({listed(others)}); --sheet chooses one"] if others else []
-    return replace(grids[best[0]], notes=notes)
+    return replace(grids[best[0]], notes=[*notes, *grids[best[0]].notes])
 
 
 def frame_grid(frame: pd.DataFrame, place: str) -> Grid:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from .wording import counted, quoted, refuse, rows_named
 
 __all__ = ["Column", "Source", "Table", "TableOptions", "open_grid", "read_table", "scan_table"]
 
-Source = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 WHOLE_ROW = ""
 
 
@@ -138,7 +139,9 @@ def _parse(
         place = f"{grid.place}, column {quoted(heading)}"
         match column.type:
             case "text":
-                parsed[column.role] = cells.texts(raw)
+                parsed[column.role] = cells.names(raw, place)
+            case "keyword":
+                parsed[column.role] = cells.keywords(raw)
             case "number":
                 parsed[column.role] = cells.numbers(raw, mark, place)
             case "numbers" | "whole numbers":
