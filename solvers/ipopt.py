@@ -25,7 +25,8 @@ _SETTINGS = {
     "acceptable_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-9,
     "bound_relax_factor": 0.0,
-    "max_iter": 1000,
+    "max_iter": 500,
+    "acceptable_iter": 5,
 }
 _WARM = {
     "warm_start_init_point": "yes",

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 _BROADCASTING = (Weibull, Linear, Exponential)
 """The families whose formulas also hold with arrays for parameters."""
 
-_LEAST_WIDTH = 2e-5
-
 
 class _Hazards:
     """A hazard for each column of an array of ages: that of the component `owners[column]`."""
@@ -67,9 +65,7 @@ class ArrayModel:
         self._weights = np.concatenate([rule.weights for rule in rules])
         ranges = np.array([astuple(component.ages(self.horizon)) for component in components]).T
         self._node_ages, self._node_hazards = AgeRange(*ranges[:, self._owners]), _Hazards(hazards, self._owners)
-        # A range of almost no width is widened about its middle, so that a difference of H gives its mean hazard.
-        widening = _LEAST_WIDTH * ranges[0] * [rule.narrow for rule in rules]
-        self._ages = AgeRange(ranges[0] - widening / 2, ranges[1] + widening, ranges[2])
+        self._ages = AgeRange(*np.array([astuple(rule.hazard_ages) for rule in rules]).T)
         self._hazards = _Hazards(hazards, np.arange(len(rules)))
 
     def to_x(self, intervals: Any) -> Array:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...estimation.values import Array
 from .components import Component
 
-NARROW = 1e-4
+_NARROW = 1e-4
 """Over a range of ages this narrow, relative to its start, a difference of H loses too many digits."""
 
 _TOLERANCE = 1e-13
@@ -48,7 +48,7 @@ def mean_hazard(component: Component, horizon: float, intervals: Array) -> Array
     """h*: the mean of the hazard over the component's range of ages."""
     ages = component.ages(horizon)
     start, width = ages.start(intervals), ages.width(intervals)
-    narrow = width <= NARROW * start
+    narrow = width <= _NARROW * start
     with np.errstate(all="ignore"):
         mean = component.hazard.failures(start, start + width) / width
     if narrow.any():

@@ -18,7 +18,6 @@ _SERIES_BELOW = 1e-6
 
 def build_model(instance: Intervals) -> Any:
     horizon, components, rules = instance.horizon, instance.components, instance.rules
-    ages = [component.ages(horizon) for component in components]
     start = list(instance.baseline.intervals.values())
     all_but_certain = -instance.baseline.log_reliability < _ALL_BUT_CERTAIN
 
@@ -34,20 +33,19 @@ def build_model(instance: Intervals) -> Any:
     def interval(model: Any, k: int) -> Any:
         return horizon * pyo.exp(model.log_interval[k])
 
-    def at_nodes(function: Any, k: int) -> list[Any]:
-        return [function(ages[k].age(model.interval[k], share), PYOMO) for share in rules[k].shares.tolist()]
+    def cumulative(k: int, age: Any) -> Any:
+        return components[k].hazard.cumulative_expression(age, PYOMO)
 
     @model.Expression(model.COMPONENTS)
     def mean_hazard(model: Any, k: int) -> Any:
-        hazard, interval = components[k].hazard, model.interval[k]
-        if rules[k].narrow:
-            return _mean(rules[k].weights.tolist(), at_nodes(hazard.hazard_expression, k))
-        youngest = hazard.cumulative_expression(ages[k].start(interval), PYOMO) if ages[k].start_per_interval else 0
-        return (hazard.cumulative_expression(ages[k].age(interval, 1), PYOMO) - youngest) / ages[k].width(interval)
+        ages, interval = rules[k].hazard_ages, model.interval[k]
+        at_start = cumulative(k, ages.start(interval)) if ages.start_per_interval else 0
+        return (cumulative(k, ages.age(interval, 1)) - at_start) / ages.width(interval)
 
     @model.Expression(model.COMPONENTS)
     def log_mean_survival(model: Any, k: int) -> Any:
-        cumulatives = at_nodes(components[k].hazard.cumulative_expression, k)
+        ages = components[k].ages(horizon)
+        cumulatives = [cumulative(k, ages.age(model.interval[k], share)) for share in rules[k].shares.tolist()]
         return _log_mean_survival(rules[k].weights.tolist(), cumulatives, all_but_certain)
 
     @model.Expression(model.COMPONENTS)

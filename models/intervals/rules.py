@@ -7,12 +7,13 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from ...estimation.values import Array
-from .components import Component
-from .evaluator import NARROW, cost_rate, log_reliability
+from .components import AgeRange, Component
+from .evaluator import cost_rate, log_reliability
 
 _SIZES = (1, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 128)
 _GRADINGS = (1, 2, 4)
 _TOLERANCE = 1e-9
+_LEAST_WIDTH = 3e-5
 _SCAN = np.linspace(0, 1, 400)
 _PROBES = np.array([0, 0.3, 0.5, 0.65, 0.8, 0.9, 0.96, 1])
 
@@ -22,7 +23,7 @@ class Rule:
     """Shares of the way through the range of ages, with weights that add up to 1.
 
     The rule is accurate from `shortest` to `longest`, outside which no efficient plan has the component's interval.
-    `narrow` says that the mean hazard must come from the rule too, and not from a difference of H.
+    The mean hazard is the difference of H over `hazard_ages`, divided by their width.
     """
 
     shares: Array
@@ -30,7 +31,7 @@ class Rule:
     shortest: float
     longest: float
     cheapest: float
-    narrow: bool
+    hazard_ages: AgeRange
 
 
 @cache
@@ -61,6 +62,14 @@ def _useful_range(component: Component, horizon: float) -> tuple[float, float, f
     return shortest, float(scan[min(last_contender + 1, len(scan) - 1)]), float(scan[costs.argmin()])
 
 
+def _widened(ages: AgeRange, longest: float) -> AgeRange:
+    """A range of almost no width grows about its middle, which also rounds the corners of a piecewise hazard."""
+    extra = _LEAST_WIDTH * ages.start_per_interval
+    if ages.width(longest) >= extra * longest:
+        return ages
+    return AgeRange(ages.start_per_interval - extra / 2, ages.width_per_interval + extra, ages.fixed_width)
+
+
 def fit_rule(component: Component, horizon: float) -> Rule:
     """The smallest rule that matches the evaluator across the useful range, or else the closest."""
     shortest, longest, cheapest = _useful_range(component, horizon)
@@ -73,5 +82,4 @@ def fit_rule(component: Component, horizon: float) -> Rule:
         errors = np.abs(np.add.reduceat(terms, starts[:-1], axis=1)) / (np.abs(exact[:, None]) + 1e-300)
     best = int(np.argmin(np.maximum(np.nan_to_num(errors.max(axis=0), nan=np.inf), _TOLERANCE)))
     nodes = slice(starts[best], starts[best + 1])
-    narrow = ages.width(longest) <= NARROW * ages.start(longest)
-    return Rule(shares[nodes], weights[nodes], shortest, longest, cheapest, narrow)
+    return Rule(shares[nodes], weights[nodes], shortest, longest, cheapest, _widened(ages, longest))

@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
 from ...estimation.values import Array
+from ...models.fronts import non_dominated, spread
 from ...models.intervals.arrays import ArrayModel
 from ..base import Deadline
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from .lagrangian import Lagrangian
 
-LocalSolve = Callable[[Array, Pair, Pair, float], Attempt]
-"""`Problem.minimise`, with the values to start from as its first argument."""
+LocalSolve = Callable[[Array, Pair, Pair, float], tuple[Ending, str, Array]]
+"""From a start, weights, caps and seconds to how the solve ended, why, and where."""
 
 GAP_TOLERANCE = 1e-6
 _AT_BOUND = 1e-6
 _ROUNDING = 1e-9
+_MOST_COMBINED = 30
+_COMBINED_POINTS = 600
 
 
 class CheckedProblem:
@@ -63,17 +67,14 @@ class CheckedProblem:
         return None
 
     def _attempt(self, start: Array, weights: Pair, caps: Pair, deadline: Deadline) -> Attempt:
-        attempt, model = self._solve(start, weights, caps, deadline.remaining), self._model
-        if attempt.ending is Ending.INFEASIBLE:
-            # Today's plan, or an end of the front, meets every cap that a sweep sets.
-            return Attempt(Ending.FAILED, message=attempt.message)
-        if attempt.solution is None:
-            return attempt
+        (ending, message, x), model = self._solve(start, weights, caps, deadline.remaining), self._model
+        if ending is not Ending.SOLVED:
+            # "Infeasible" is a failure too: today's plan, or an end of the front, meets every cap that a sweep sets.
+            return Attempt(ending if ending is Ending.CUT_OFF else Ending.FAILED, message=message)
         # An interior-point method stops just short of a bound.
-        x = attempt.solution.values
         x = np.select([x > model.high - _AT_BOUND, x < model.low + _AT_BOUND], [model.high, model.low], x)
         cost, risk = model.totals(x).tolist()
-        return Attempt(attempt.ending, Solution((cost, risk), x))
+        return Attempt(ending, Solution((cost, risk), x))
 
     def _settled(self, attempt: Attempt, weights: Pair, caps: Pair) -> bool:
         if attempt.solution is None:
@@ -83,8 +84,22 @@ class CheckedProblem:
     def _starts(self, weights: Pair, caps: Pair) -> Iterator[Array]:
         below, above = self._lagrangian.bracket(weights, caps, GAP_TOLERANCE / 10)
         yield above.x
+        if len(above.x) <= _MOST_COMBINED:
+            values, plans = self._combined
+            yield plans[np.where((values <= caps).all(axis=1), values @ weights, np.inf).argmin()]
         yield below.x
         yield self._model.start
+
+    @cached_property
+    def _combined(self) -> tuple[Array, Array]:
+        """The front of the plans on the grid, thinned as it is built. No price leads into its dents; this does."""
+        values, plans = np.zeros((1, 2)), np.zeros((1, 0))
+        for own, grid in zip(self._lagrangian.table.T, self._lagrangian.grid.T, strict=True):
+            sums = (values[:, None] + own).reshape(-1, 2)
+            kept = non_dominated(sums)
+            kept = kept[spread(sums[kept], _COMBINED_POINTS)]
+            values, plans = sums[kept], np.column_stack([plans[kept // len(grid)], grid[kept % len(grid)]])
+        return values, plans
 
     def gap(self, x: Array, deadline: Deadline) -> float:
         """The most that an equally reliable plan could save, as a share of this plan's cost."""

@@ -5,13 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...estimation.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..base import Options, Outcome
 from ..ipopt import IpoptBackend
 from ..pareto.parametric import Backend, ParametricProblem
-from ..pareto.problem import Attempt, Pair
+from ..pareto.problem import Ending, Pair
 from ..pyomo_backend import PyomoBackend
 from ..translation import set_values
 from .sweeping import solve_locally
@@ -22,11 +24,14 @@ class _PyomoSolver:
         model = instance.formulate()
         for variable, low, high in zip(model.log_interval.values(), arrays.low, arrays.high, strict=True):
             variable.bounds = (float(low), float(high))
-        self._problem = ParametricProblem(model, backend, may_tie=False)
+        # Today's plan may be so bad that its values say nothing of the front's.
+        sizes = np.minimum(arrays.totals(arrays.start), arrays.totals(arrays.high))
+        self._problem = ParametricProblem(model, backend, sizes=np.where(sizes > 0, sizes, 1).tolist())
 
-    def __call__(self, start: Array, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+    def __call__(self, start: Array, weights: Pair, caps: Pair, seconds: float) -> tuple[Ending, str, Array]:
         set_values(self._problem.variables, start.tolist())
-        return self._problem.minimise(weights, caps, seconds)
+        ending, message = self._problem.solve(weights, caps, seconds)
+        return ending, message, np.array([variable.value for variable in self._problem.variables])
 
 
 def solve_ipopt(instance: Intervals, options: Options) -> Outcome:

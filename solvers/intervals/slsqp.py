@@ -12,7 +12,7 @@ from ...estimation.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..base import Deadline, Options, Outcome
-from ..pareto.problem import Attempt, Ending, Pair, Solution
+from ..pareto.problem import Ending, Pair
 from .sweeping import solve_locally
 
 DEFAULTS = {"maxiter": 1000, "ftol": 1e-9}
@@ -26,7 +26,7 @@ def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]
 
 def _minimise(
     model: ArrayModel, settings: Mapping[str, Any], start: Array, weights: Pair, caps: Pair, seconds: float
-) -> Attempt:
+) -> tuple[Ending, str, Array]:
     deadline, totals, slopes = Deadline(seconds), _remembering(model.totals), _remembering(model.slopes)
     # SLSQP's first guess at the Hessian is the identity, which fits best when the average component counts for 1.
     count, sizes = len(start), np.maximum(totals(start), 1e-300)
@@ -50,10 +50,8 @@ def _minimise(
         callback=stop_on_time,
         options={**settings, "ftol": settings["ftol"] * count},
     )
-    if not found.success:
-        return Attempt(Ending.CUT_OFF if deadline.passed else Ending.FAILED, message=f"SLSQP: {found.message}")
-    cost, risk = totals(found.x).tolist()
-    return Attempt(Ending.SOLVED, Solution((cost, risk), found.x))
+    ending = Ending.SOLVED if found.success else Ending.CUT_OFF if deadline.passed else Ending.FAILED
+    return ending, f"SLSQP: {found.message}", found.x
 
 
 def solve(instance: Intervals, options: Options) -> Outcome:

@@ -60,11 +60,12 @@ class ParametricProblem:
         objectives: Sequence[Any] | None = None,
         *,
         may_tie: bool = True,
+        sizes: Sequence[float] | None = None,
     ) -> None:
         self.objectives = two_objectives(model, objectives)
         self.variables = list(model.component_data_objects(pyo.Var))
         self._expressions = [sign(objective) * objective.expr for objective in self.objectives]
-        self._sizes = np.array([_size(expression) for expression in self._expressions])
+        self._sizes = np.array(sizes or [_size(expression) for expression in self._expressions])
         for objective in model.component_data_objects(pyo.Objective):
             objective.deactivate()
         self._block = model.pareto = self._scalarisation()
@@ -83,12 +84,16 @@ class ParametricProblem:
         block.weighted_sum = pyo.Objective(expr=sum(block.weight[k] * block.scaled[k] for k in block.BOTH))
         return block
 
-    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+    def solve(self, weights: Pair, caps: Pair, seconds: float) -> tuple[Ending, str]:
+        """Leave the answer in `variables`, for a caller that can evaluate it faster than Pyomo does."""
         scaled = self._sizes * weights
         for k in (0, 1):
             self._block.weight[k] = float(scaled[k] / scaled.sum())
             self._block.cap[k] = float(caps[k] / self._sizes[k])
-        ending, message = self._backend.solve(seconds)
+        return self._backend.solve(seconds)
+
+    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+        ending, message = self.solve(weights, caps, seconds)
         if ending is not Ending.SOLVED:
             return Attempt(ending, message=message)
         for variable in self.variables:

@@ -1,7 +1,8 @@
 """The weighted-sum method. It finds only the points on the front's convex hull."""
 
 import heapq
-from itertools import count
+from collections.abc import Sequence
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -12,14 +13,19 @@ from .sweep import SubproblemError, Sweep
 
 
 def weighted(sweep: Sweep, points: int | None = None) -> bool:
-    """Every corner of a discrete front's hull, or at most `points`; even weights on a continuous front."""
+    """Every corner of a discrete front's hull, or at most `points`; a continuous front has 50 unless told otherwise."""
     found = ends(sweep)
     if found is None or is_one_point(sweep, *found):
         return found is not None
     if sweep.problem.discrete:
-        _corners(sweep, *found, points)
+        _corners(sweep, found, points, sweep.problem.precision)
     else:
-        _even_weights(sweep, *found, points or CONTINUOUS_POINTS)
+        points = points or CONTINUOUS_POINTS
+        _even_weights(sweep, *found, points)
+        # Where the front is nearly straight, most even weights land on its ends; chords find the points between.
+        if not sweep.failures:
+            known = sorted(sweep.solutions, key=lambda solution: solution.objectives)
+            _corners(sweep, known, points, sweep.problem.precision / 100)
     return False
 
 
@@ -44,10 +50,17 @@ def _even_weights(sweep: Sweep, left: Solution, right: Solution, points: int) ->
             sweep.solutions.append(found)
 
 
-def _corners(sweep: Sweep, left: Solution, right: Solution, points: int | None) -> None:
+def _corners(sweep: Sweep, known: Sequence[Solution], points: int | None, precision: float) -> None:
     """Weights normal to the chord between two corners either find one below it, or prove that there is none."""
-    whole, order = _spans(left, right), count()
-    chords = [(0.0, next(order), left, right)]
+    whole, order = _spans(known[0], known[-1]), count()
+    chords: list[tuple[float, int, Solution, Solution]] = []
+
+    def add_chords(*solutions: Solution) -> None:
+        for pair in pairwise(solutions):
+            if min(spans := _spans(*pair)) > 0:
+                heapq.heappush(chords, (-spans[0] / whole[0] - spans[1] / whole[1], next(order), *pair))
+
+    add_chords(*known)
     while chords and (points is None or len(sweep.solutions) < points):
         sweep.progress(f"{len(sweep.solutions)} points", None)
         _, _, left, right = heapq.heappop(chords)
@@ -56,9 +69,7 @@ def _corners(sweep: Sweep, left: Solution, right: Solution, points: int | None) 
         if found is None:
             raise SubproblemError("the solver called a feasible problem infeasible")
         on_chord = np.multiply((height, width), left.objectives)
-        if np.dot((height, width), found.objectives) >= on_chord.sum() - sweep.problem.precision * abs(on_chord).sum():
+        if np.dot((height, width), found.objectives) >= on_chord.sum() - precision * abs(on_chord).sum():
             continue
         sweep.solutions.append(found)
-        for pair in ((left, found), (found, right)):
-            if min(spans := _spans(*pair)) > 0:
-                heapq.heappush(chords, (-spans[0] / whole[0] - spans[1] / whole[1], next(order), *pair))
+        add_chords(left, found, right)

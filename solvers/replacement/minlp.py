@@ -1,0 +1,25 @@
+"""The published MINLP, solved as it stands: by SCIP, which proves each point, or by Bonmin, which does not."""
+
+from functools import partial
+from typing import Any
+
+from ...models.replacement.instance import Replacement
+from ..base import Options, Outcome
+from ..bonmin import BonminBackend
+from ..pareto.parametric import ParametricProblem
+from ..scip import ScipBackend, require_scip
+from .sweeping import solve_formulation
+
+
+def solve_scip(instance: Replacement, options: Options) -> Outcome:
+    require_scip()
+    return _solve(instance, options, ScipBackend)
+
+
+def solve_bonmin(instance: Replacement, options: Options) -> Outcome:
+    return _solve(instance, options, BonminBackend)
+
+
+def _solve(instance: Replacement, options: Options, backend: Any) -> Outcome:
+    tied = partial(backend, options=options.solver_options)
+    return solve_formulation(instance, options, "minlp", lambda model: ParametricProblem(model, tied))
