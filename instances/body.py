@@ -26,9 +26,10 @@ def data_rows(
     for role, column in columns.items():
         repeats &= (column.cells == header.headings[header.positions[role]])[column.codes]
     suspect = np.logical_and.reduce(list(blanks.values()))
-    for role in set(required) & set(blanks):
+    for role in required:
         suspect |= blanks[role]
-    suspect[-1:] = True
+    # A full row is data even if its name is "Total"; but one required column, a total could fill too.
+    suspect[-1:] |= len(required) < 2
     kinds = {
         "repeated header": np.flatnonzero(repeats).tolist(),
         "unit row": [],
@@ -37,14 +38,13 @@ def data_rows(
     }
     at_foot, width = True, len(filled(header.headings))
     last_sound = np.flatnonzero(~suspect).max(initial=-1)
-    suspect[:1] = True
+    if len(rows) and (first := filled(grid.row(rows[0]))) and all(map(_is_unit, first)):
+        kinds["unit row"], suspect[0] = [0], False
     for index in np.flatnonzero(suspect & ~repeats)[::-1]:
         cells = filled(grid.row(rows[index]))
         at_foot = at_foot and index > last_sound
         if not cells:
             kinds["blank row"].append(index)
-        elif index == 0 and all(map(_is_unit, cells)):
-            kinds["unit row"].append(index)
         elif _is_remark(grid, rows[index], width, at_foot):
             kinds["remark or total row"].append(index)
         else:

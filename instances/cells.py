@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -29,11 +30,14 @@ class Distinct:
 
     @classmethod
     def of(cls, column: Cells) -> "Distinct":
-        try:
-            codes, cells = pd.factorize(column)
-        except TypeError:  # lists in a frame's cells cannot be hashed
-            codes, cells = np.arange(len(column)), column
-        return cls(codes, np.fromiter(map(trimmed, cells), dtype=object, count=len(cells)))
+        codes, cells = np.arange(len(column)), column
+        with suppress(TypeError):  # lists in a frame's cells cannot be hashed
+            if not _hardly_repeats(column):
+                codes, cells = pd.factorize(column)
+        return cls(codes, np.fromiter(map(_trimmer(cells), cells), dtype=object, count=len(cells)))
+
+    def by_row(self) -> Cells:
+        return self.cells[self.codes]
 
     def among(self, keep: NDArray[np.bool_]) -> "Distinct":
         codes, used = pd.factorize(self.codes[keep])
@@ -47,6 +51,20 @@ class Parsed:
     values: NDArray[Any]
     explain: Callable[[Any], str] = str
     notes: list[str] = field(default_factory=list)
+
+
+def _hardly_repeats(column: Cells) -> bool:
+    """Then looking for equal cells would cost more than it saves."""
+    sample = column[:: len(column) // 20_000 + 1]
+    return len(sample) < len(column) and len(set(sample)) > 0.98 * len(sample)
+
+
+def _trimmer(cells: Cells) -> Callable[[Any], Any]:
+    """Plain text needs only `str.strip`, which is several times as fast."""
+    with suppress(TypeError):
+        if (text := "".join(cells)).isascii() and '="' not in text:
+            return str.strip
+    return trimmed
 
 
 def trimmed(cell: Any) -> Any:
@@ -89,7 +107,8 @@ def numbers(cells: Cells, mark: str, place: str) -> Parsed:
         return why_not_a_number(cell, mark)
 
     values = parse_numbers(cells, mark)
-    share = next((cell for cell in cells[~np.isnan(values)] if isinstance(cell, str) and cell[-1] == "%"), None)
+    # A percentage is a small number, so the large ones need no second look.
+    share = next((cell for cell in cells[abs(values) <= 100] if isinstance(cell, str) and cell[-1] == "%"), None)
     return Parsed(values, explain, [f"{place}: read {quoted(share)} as {parse_number(share, mark):g}"] if share else [])
 
 

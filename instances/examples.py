@@ -38,7 +38,7 @@ def _instance(path: Path, bundled: set[str]) -> Example:
 
 
 def _data_files() -> Iterator[Example]:
-    """Records describe themselves in a first line that starts with #, which the table reader skips as a title."""
+    """Records describe themselves in a first line that starts with #, which the table reader skips."""
     for path in sorted(BUNDLED.glob("*.csv")):
         first_line = path.read_text(encoding="utf-8").partition("\n")[0]
         if first_line.startswith("#"):

@@ -93,6 +93,7 @@ def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -
     for column in columns:
         if column.shared:
             _claim(header, column, column.chosen, grid.place)
+    _tell_synonyms(header, columns, grid.place)
     _account_for_the_rest(header, columns, grid.place)
     return header
 
@@ -128,6 +129,22 @@ def _claim(header: Header, column: Column, names: Sequence[str], place: str) -> 
         if found:
             header.positions[column.role] = found[0]
             return
+
+
+def _tell_synonyms(header: Header, columns: Sequence[Column], place: str) -> None:
+    """A guess may be wrong: "Qty" could count spare parts, not failures."""
+    found = [
+        (column, header.headings[header.positions[column.role]])
+        for column in columns
+        if column.role in header.positions
+    ]
+    guessed = [
+        f"{quoted(heading)} as {column.role}"
+        for column, heading in found
+        if not any(same_heading(name, heading) for name in (column.role, *column.chosen))
+    ]
+    if guessed:
+        header.notes.append(f"{place}: took the column{'s' * (len(guessed) > 1)} {listed(guessed)}")
 
 
 def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str) -> None:

@@ -130,8 +130,8 @@ def _with_bounds(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock) -> pd.Da
         rows = rows.iloc[
             np.repeat(np.arange(len(rows)), rows["count"].where(rows["event"] == Event.FAILURE, 1).astype(int))
         ]
-    events = pd.concat([starts, rows[["history", "time", "event"]], ends])
-    events = events.iloc[np.lexsort((events["event"], events["time"], events["history"]))]
+    rows, early = rows[["history", "time", "event"]], rows["time"] < _of_unit(units["begin"], rows)
+    events = pd.concat([rows[early], starts, rows[~early], ends]).sort_values("history", kind="stable")
     return events.assign(time=(events["time"] - _of_unit(units["new"], events)) / clock.step)
 
 

@@ -234,10 +234,13 @@ def _without_duplicates(
     drop = options.duplicates == "drop" or (options.duplicates is None and is_work_orders)
     if not drop and "unit" not in frame:
         return frame  # equal lifetimes are nothing to remark on
-    alike = frame[frame.duplicated(keep=False)]
+    alike = frame[frame["time"].duplicated(keep=False)]
+    alike = alike[alike.duplicated(keep=False)]
     rows = alike.index.to_numpy() - grid.first_row
     width = grid.widths[rows].max(initial=0)
-    whole = pd.DataFrame({at: Distinct.of(grid.column(at, rows)).codes for at in range(width)}, index=alike.index)
+    whole = pd.DataFrame(
+        {at: Distinct.of(grid.column(at, rows)).by_row() for at in range(width)}, alike.index, dtype=str
+    )
     repeats = whole.index[whole.duplicated()]
     if len(repeats):
         what = f"{counted(len(repeats), 'duplicate row')} ({rows_named(repeats)})"

@@ -138,10 +138,10 @@ def _for_each_component(rows: pd.DataFrame, options: RecordOptions, ledger: Ledg
 
 def _labels(rows: pd.DataFrame, columns: Sequence[str]) -> pd.Categorical:
     """The columns' values joined, for each row. Each combination is joined once."""
-    codes = rows.groupby(list(columns), dropna=False, sort=False).ngroup().to_numpy()
-    firsts = rows[list(columns)].iloc[np.unique(codes, return_index=True)[1]].fillna("(blank)")
+    codes = rows.groupby(list(columns), dropna=False, sort=False).ngroup()
+    firsts = rows[list(columns)][~codes.duplicated()].fillna("(blank)")
     labels = pd.Categorical([GROUP_JOINT.join(values) for values in firsts.to_numpy(dtype=object)])
-    return labels.take(codes)
+    return labels.take(codes.to_numpy())
 
 
 def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
@@ -156,7 +156,7 @@ def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> p
     unit, units = pd.factorize(rows["unit"], sort=True)
     rows = rows.assign(unit=pd.Categorical.from_codes(unit, units))
     if not groups and len(units) > 1:
-        absent = len(units) * rows["part"].nunique() - len(np.unique(rows["part"].to_numpy() * len(units) + unit))
+        absent = len(units) * rows["part"].nunique() - (rows["part"] * len(units) + unit).nunique()
         if absent and len(units) < len(rows):
             ledger.notes.append("A component counts only on the units where it has a row; an end row adds a unit")
     return rows.assign(history=rows["name"].cat.codes.astype(np.int64) * len(units) + unit)

@@ -6,12 +6,15 @@ import pandas as pd
 import pytest
 
 from overhaul import InputError
+from overhaul.estimation.fitting import fit_records
 from overhaul.estimation.hazards import Exponential, Piecewise, Weibull
+from overhaul.estimation.options import FitOptions
 from overhaul.estimation.units import canonical_unit, conversion
 from overhaul.instances.examples import list_examples
 from overhaul.instances.loading import load
 from overhaul.instances.options import TableOptions
 from overhaul.instances.plans import read_plan
+from overhaul.instances.records import read_records
 
 PLANT = """\
 format = 1
@@ -73,6 +76,11 @@ def test_other_hazards_and_lists_in_cells(plant):
         ((1, 2), 9000),
         ((), None),
     ]
+
+
+def test_a_full_row_is_data_whatever_its_name(plant):
+    text = ELEMENTS.replace("shape", "shape,life_limit").replace("007", "# 1").replace("p.2", "Total")
+    assert [element.name for element in load(plant(elements=text)).elements] == ["# 1", "Total"]
 
 
 def test_a_mapping_takes_frames_and_flat_entries_and_is_left_alone(plant):
@@ -161,9 +169,10 @@ def test_overrides_reach_into_tables(plant):
     ]
 
 
-def test_a_row_names_a_fitted_component(plant, tmp_path, cli):
-    assert cli("fit", "cooler-log", "--model", "weibull-par", "--out", tmp_path / "fit").status == 0
-    path = plant('fit = "fit/result.json"\n' + PLANT, f"{HEADER},fit_component\na,A,1,0,1,1,1,1,cooler\n")
+def test_a_row_names_a_fitted_component(plant, tmp_path):
+    fit = fit_records(read_records("cooler-log"), FitOptions(models=["weibull-par"]))
+    (tmp_path / "result.json").write_text(json.dumps(fit.to_dict()))
+    path = plant('fit = "result.json"\n' + PLANT, f"{HEADER},fit_component\na,A,1,0,1,1,1,1,cooler\n")
     instance = load(path)
     assert instance.elements[0].hazard.scale == pytest.approx(141.128, rel=1e-4)
     assert [fitted.owner for fitted in instance.fitted] == ["a"]

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from overhaul import InputError
+from overhaul.cli.reading import RecordFlags, TableFlags
 from overhaul.estimation.records import Event, EventLog, Group, Lifetimes
 from overhaul.instances.records import RecordOptions, read_records
 
@@ -46,6 +47,7 @@ def test_a_log_in_any_order_with_synonyms(read):
         records = read("Machine_ID,Hours,Type " + " ".join(rows))
         assert story(records) == {"007": "failure 5, pm 5, end 9", "NA": "pm 1, start 2, failure 7, replacement 7"}
     assert records.time_unit == "hours"
+    assert told(records, '"Machine_ID" as unit, "Hours" as time, "Type" as event')
     assert told(records, "Put 2 failures before a PM or replacement")
 
 
@@ -233,15 +235,25 @@ def test_a_list_under_two_lines_of_description(read):
     assert list(read("ACME 2226 1165 867", table={"header_row": 2}).components["ACME 2226"].time) == [1165, 867]
 
 
-def test_bad_flags_are_named(cli):
-    for flags, message in [
-        (["--column", "time"], '--column: "time" must be'),
-        (["--event", "failur=1"], '--event: "failur" is not a role; did you mean "failure"?'),
-        (["--encoding", "klingon"], "--encoding:"),
-        (["--date-order", "dym"], '--date-order: "dym" is not known'),
-    ]:
-        run = cli("fit", "cooler-log", *flags)
-        assert run.status == 2 and message in run.err
+def test_flags_become_options():
+    flags = RecordFlags(event=["failure=a=b", "Failed= -1"], where=["site=N"], table=TableFlags(delimiter="tab"))
+    assert flags.options() == RecordOptions(
+        event={"failure": ("a=b", "-1")}, where={"site": "N"}, table={"delimiter": "\t"}
+    )
+
+
+@pytest.mark.parametrize(
+    ("flags", "table", "message"),
+    [
+        ({"column": ["time"]}, {}, '--column: "time" must be'),
+        ({"event": ["failur=1"]}, {}, '--event: "failur" is not a role; did you mean "failure"'),
+        ({}, {"encoding": "klingon"}, "--encoding:"),
+        ({}, {"date_order": "dym"}, '--date-order: "dym" is not known'),
+    ],
+)
+def test_bad_flags_are_named(flags, table, message):
+    with pytest.raises(InputError, match=message):
+        RecordFlags(**flags, table=TableFlags(**table)).options()
 
 
 PDM = {"column": {"component": "failure"}, "file_event": {"failure": "PdM_failures", "replacement": "PdM_maint"}}
