@@ -84,9 +84,11 @@ class FittedCurves:
         return Steps(times, rises.cumsum())
 
     def path(self) -> tuple[int, Steps, Steps]:
-        """The unit with the most cycles, its hazard by the clock through the first of them, and its failures there."""
+        """The maintained unit with the most failures, its hazard through its first cycles, and its failures there."""
         cycles, hazard = self.histories, self.candidate.hazard
-        unit = int(np.bincount(cycles.unit[cycles.watched]).argmax())
+        watched = np.bincount(cycles.unit[cycles.watched], minlength=cycles.unit[-1] + 1)
+        failures = np.bincount(cycles.unit[cycles.failed_in], minlength=len(watched))
+        unit = int(np.lexsort((watched, failures, np.minimum(watched, 2)))[-1])
         own = cycles.watched[cycles.unit[cycles.watched] == unit][:_MOST_CYCLES]
         after = np.linspace(cycles.enter[own], cycles.leave[own], 24, axis=1)
         ages = self._opening_ages[own, None] + np.maximum(after, cycles.leave[own, None] / 100)

@@ -38,7 +38,7 @@ class Drawer:
             times = self.candidate.parameters["times"]
             pool = [{"times": times, "rates": rates} for rates in posterior.draws]
         else:
-            pool = [dict(parameters_at(point)) for point in self._points(count, rng)]  # type: ignore[arg-type]
+            pool = [dict(parameters_at(point)) for point in self._points(count, rng)]
         if not pool:
             raise InputError(f"the fit of {model.name} has too few failures to show how uncertain it is")
         draws = []

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from .candidates import Fitted, fit_model, with_confidence
 from .catalogue import model_named
-from .cross_validation import Parts, cross_validate
+from .cross_validation import cross_validate
 from .fits import ComponentFit, Criterion, FitResult, SavedLifetimes, SavedLog
 from .goodness import kolmogorov_smirnov, laplace_trend
 from .histories import Histories, histories_of
@@ -81,7 +81,7 @@ def fit_models(
             skipped[name] = str(error)
     if not fits:
         raise InputError(*(f"{name}: {reason}" for name, reason in skipped.items()))
-    if options.folds != 0 and (parts := Parts(histories).count) > 1 and (folds := effort.folds(parts)):
+    if folds := effort.folds(histories):
         fits = [
             each.updated(lcv=cross_validate(each.likelihood, each.estimate, folds)) if each.estimate else each
             for each in fits

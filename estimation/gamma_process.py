@@ -82,7 +82,7 @@ def _distinct(ages: Array, count: Array, grid: Array) -> tuple[Array, Array, boo
     if pooled := len(distinct) > _CELLS:
         position = np.interp(ages, grid, np.arange(len(grid))) * max(_CELLS // len(grid), 8)
         cell = np.unique(position.astype(np.intp), return_inverse=True)[1]
-    counts = np.bincount(cell, count)
+    counts = np.bincount(cell, count).astype(float)
     return np.bincount(cell, count * ages) / counts, counts, pooled
 
 
@@ -127,7 +127,7 @@ class _Sampler:
         return terms @ self._weights
 
     def trade(self, increments: Array, shape: float, rate: Array, rng: Generator) -> None:
-        """A random walk on the log ratio of each pair of neighbours. Its steps vary, so that some size suits any data."""
+        """A random walk on the log ratio of each pair of neighbours, in steps of many sizes to suit any data."""
         size = (increments.shape[1] - 1, len(increments))
         factors = np.exp(rng.standard_normal(size) * np.exp(rng.uniform(-2.5, 1.5, size)))
         thresholds = -rng.standard_exponential(size)

@@ -76,7 +76,8 @@ class Histories:
 
     @cached_property
     def _from_new(self) -> Exposure:
-        enter, leave, weight = (column[self.watched] for column in (self.enter, self.leave, self.weight))
+        rows = slice(None) if len(self.watched) == len(self.leave) else self.watched
+        enter, leave, weight = (column[rows] for column in (self.enter, self.leave, self.weight))
         return Exposure(enter, leave, weight, self.failed_after, self.weight[self.failed_in], self.earliest)
 
     @cached_property

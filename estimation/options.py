@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from .catalogue import Repair, model_named
+from .cross_validation import Parts
 from .fits import Criterion
 from .gamma_process import GammaOptions
 from .histories import Histories
@@ -64,20 +65,21 @@ class Effort:
     def _note(self, text: str) -> None:
         self.notes[text] = None
 
-    def folds(self, parts: int) -> int:
-        needed = self.options.criterion == "lcv"
+    def folds(self, histories: Histories) -> int:
         most = self.options.folds
-        if most is None and needed:
+        if most is None and self.options.criterion == "lcv":
             most = max(2_000_000 // self._work, 10)
-        elif most is None:
-            most = parts if parts * self._work <= 250_000 else 0
-            if not most:
-                self._note("LCV is left out to save time; --criterion lcv or --folds N computes it.")
-        if 0 < most < parts:
+        if most == 0:
+            return 0
+        if most is None and (self._work > _MEDIUM_JOB or Parts(histories).count * self._work > 250_000):
+            self._note("LCV is left out to save time; --criterion lcv or --folds N computes it.")
+            return 0
+        parts = Parts(histories).count
+        if most and most < parts:
             self._note(
                 f"LCV leaves out {most} groups in turn, not one unit or item at a time; --folds N sets how many."
             )
-        return most
+        return 0 if parts < 2 else most or parts
 
     def bootstrap(self, items: int) -> int:
         """`items` is the size of one simulated sample, which counts can make far more than the rows."""

@@ -20,7 +20,7 @@ _MOST_FAILURES_IN_A_CYCLE = 100_000
 
 def _sorted_log(names: tuple[str, ...], *parts: tuple[Indices, Array, Any]) -> EventLog:
     """A log from parts that each give units, times, and one event or one per row."""
-    unit, time = (np.concatenate([part[column] for part in parts]) for column in (0, 1))
+    unit, time = np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
     event = np.concatenate([np.broadcast_to(events, len(units)) for units, _, events in parts]).astype(np.int8)
     order = np.lexsort((event, time, unit))
     return EventLog(names, unit[order], time[order], event[order])

@@ -1,7 +1,7 @@
 """The report of `overhaul fit`."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -32,7 +32,7 @@ def fit_report(result: FitResult, records: Records) -> Report:
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
         document=result.to_dict(),
         summary=summary,
-        warnings=_warnings(result.components),
+        warnings=shared_warnings(_remarks(result.components)),
         tables=[
             Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief),
             Table("ranking", f"Models ranked by {criterion}", _ranking(fitted), in_terminal=not brief, in_files=False),
@@ -73,18 +73,24 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
         yield f"{component.name}: {' '.join(checks)}"
 
 
-def _warnings(components: Sequence[ComponentFit]) -> list[str]:
-    """Those of the selected models, and of any search that ran away. Components with the same warning share a line."""
-    names = defaultdict(list)
+def _remarks(components: Sequence[ComponentFit]) -> Iterator[tuple[str, str]]:
+    """The warnings of the selected models, and of any search that ran away. The rest are in the tables."""
     for component in sorted(components, key=lambda each: each.error is None):
         texts = [f"cannot be fitted: {component.error}"] if component.error else [*component.warnings]
         texts += [f"{model} is left out: {reason}" for model, reason in component.skipped.items()]
         for candidate in component.candidates:
             if candidate.model == component.selected or not candidate.converged:
-                texts += [f"{candidate.model}: {warning}" for warning in candidate.warnings]
-        for text in texts:
-            names[text].append(component.name)
-    lines = [f"{listed(owners)}: {text}" for text, owners in names.items()]
+                shown = candidate.warnings if candidate.converged else candidate.warnings[:1]
+                texts += [f"{candidate.model}: {warning}" for warning in shown]
+        yield from ((component.name, text) for text in texts)
+
+
+def shared_warnings(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    """One line for each remark, with the names of all that it is about."""
+    names = defaultdict(list)
+    for name, text in remarks:
+        names[text].append(name)
+    lines = [f"{listed(owners, 5)}: {text}" for text, owners in names.items()]
     if len(lines) > _MOST_WARNINGS:
         lines[_MOST_WARNINGS:] = [f"... and {len(lines) - _MOST_WARNINGS:,} more warnings, which result.json lists"]
     return lines

@@ -50,8 +50,10 @@ class _Plots:
 
         series = {self.curves.candidate.model: _MODEL} | ({records: _RECORDS} if records else {})
         scale = alt.Scale(domain=list(series), range=list(series.values()))
-        colour = alt.Color("series:N", scale=scale, legend=alt.Legend(title=None, orient="top", labelLimit=400))
-        y.setdefault("axis", alt.Axis(format=".3~g"))
+        colour = alt.Color(
+            "series:N", scale=scale, legend=alt.Legend(title=None, orient="top", labelLimit=400, symbolOpacity=1)
+        )
+        y.setdefault("axis", alt.Axis(format=",.6~g"))
         chart = alt.layer(*layers).encode(x=alt.X("x:Q", **x), y=alt.Y("y:Q", **y), color=colour)
         return chart.properties(width=560, height=320)
 

@@ -1,0 +1,75 @@
+"""The other libraries' side of fitting.py and fleet.py. It needs no overhaul, so it runs in any Python with:
+
+pip install surpyval lifelines reliability
+"""
+
+import argparse
+import json
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from timing import timed
+
+
+def rivals_python(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--rivals", default=sys.executable, help="a Python that has the other libraries")
+    return parser
+
+
+def run_rivals(python: str, task: str, *files: Path) -> Any:
+    done = subprocess.run([python, __file__, task, *files], stdout=subprocess.PIPE, text=True, check=True)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def weibull_fits(file: str) -> dict[str, Any]:
+    """By library: the scale and shape, and the least seconds."""
+    import lifelines
+    import surpyval
+    from scipy import stats
+
+    time, failed = np.load(file)
+    failed = failed > 0
+
+    def with_surpyval() -> list[float]:
+        return list(surpyval.Weibull.fit(x=time, c=(~failed).astype(int)).params)
+
+    def with_lifelines() -> list[float]:
+        fitted = lifelines.WeibullFitter().fit(time, failed)
+        return [fitted.lambda_, fitted.rho_]
+
+    def with_scipy() -> list[float]:
+        shape, _, scale = stats.weibull_min.fit(stats.CensoredData.right_censored(time, ~failed), floc=0)
+        return [scale, shape]
+
+    return {"SurPyval": timed(with_surpyval, 3), "lifelines": timed(with_lifelines, 2), "SciPy": timed(with_scipy, 2)}
+
+
+def replacement_times(records: str, costs: str) -> Any:
+    """Each item's best interval under minimal repair (q=1), and the seconds from reading the files on."""
+    import pandas as pd
+    from reliability.Fitters import Fit_Weibull_2P
+    from reliability.Repairable_systems import optimal_replacement_time
+
+    def loop() -> dict[str, float]:
+        prices, intervals = pd.read_csv(costs, index_col="component"), {}
+        for name, rows in pd.read_csv(records).groupby("component"):
+            failed, time = (rows["event"] == "failed").to_numpy(), rows["time"].to_numpy()
+            fitted = Fit_Weibull_2P(time[failed], time[~failed], show_probability_plot=False, print_results=False)
+            quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
+            pm_cost, failure_cost = prices.at[name, "pm_cost"], prices.at[name, "failure_cost"]
+            intervals[name] = optimal_replacement_time(
+                pm_cost, failure_cost, fitted.alpha, fitted.beta, q=1, **quiet
+            ).ORT
+        return intervals
+
+    return timed(loop)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(json.dumps({"fits": weibull_fits, "fleet": replacement_times}[sys.argv[1]](*sys.argv[2:])))
