@@ -8,6 +8,7 @@ where the hazard does. So each range in which the hazard rises holds at most one
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..estimation.hazards import Family
 from ..estimation.values import Array
@@ -62,7 +63,7 @@ def local_gaps(hazard: Family, ratio: float, age: float = 0.0) -> Array:
         return np.empty(0)
     before = hazard.cumulative(age)
 
-    def falling(gaps: Array) -> Array:
+    def falling(gaps: Array) -> NDArray[np.bool_]:
         with np.errstate(all="ignore"):
             return gaps * hazard.hazard(age + gaps) - (hazard.cumulative(age + gaps) - before) < ratio
 
@@ -78,4 +79,4 @@ def local_gaps(hazard: Family, ratio: float, age: float = 0.0) -> Array:
         past[0], past[-1] = False, True
         first = past.argmax(axis=0)
         low, high = cuts[first - 1, columns], cuts[first, columns]
-    return np.r_[[level_for(hazard, age)] if at_once.any() else [], high[high < _LONGEST / 2]]
+    return np.r_[[level_for(hazard, age)] if at_once.any() else [], low[high < _LONGEST / 2]]

@@ -71,6 +71,12 @@ class SingleItem(Instance):
     def shape(self) -> Shape:
         return shape_of(self.hazard)
 
+    @property
+    def typical_life(self) -> float:
+        """The age by which one failure is expected, as a scale of time where the plan gives none."""
+        age = float(self.hazard.age_at(1.0))
+        return age if 0 < age < math.inf else 1.0
+
     def cost_of(self, pms: float, failures: float) -> float:
         """Infinite where the failures overflow."""
         cost = pms * self.pm_cost + (self.mean_failure_cost * failures if self.mean_failure_cost else 0.0)
@@ -107,4 +113,4 @@ def read_fields(fields: type[PlanFields], point: Mapping[str, Any]) -> PlanField
 def _fault(place: tuple[int | str, ...], message: str) -> str:
     where = ", ".join(f"entry {step + 1}" if isinstance(step, int) else f'"{step}"' for step in place)
     message = message.removeprefix("Value error, ").replace("Field required", "is missing").replace("Tuple", "list")
-    return f"the plan's {where}: {message.removeprefix('Input ').replace('tuple', 'list')}"
+    return f"key {where}: {message.removeprefix('Input ').replace('tuple', 'list')}"

@@ -6,7 +6,7 @@ from functools import cache
 from types import TracebackType
 from typing import Any, Self
 
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..models.results import Status
 from .base import Deadline, Options, Outcome
 
@@ -44,12 +44,10 @@ class Incumbent:
         self.check_time()
         return cost
 
-    def outcome(self, status: Status, *notes: str, failure: str = "") -> Outcome:
+    def outcome(self, status: Status, *notes: str) -> Outcome:
         plans = [] if self.plan is None else [self.plan]
         if self.stopped:
             return Outcome(plans, "time_limit", notes=("Stopped early; a cheaper plan may exist.",))
-        if not plans:
-            raise SolverError(f"No plan was found. {failure}".strip())
         return Outcome(plans, status, complete=status == "optimal", notes=notes)
 
 

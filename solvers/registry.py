@@ -40,6 +40,21 @@ SOLVERS: dict[str, dict[str, str | Solver]] = {
         "ipopt": "horizon.nlp:solve",
         PYOMO_PREFIX: "horizon.nlp:solve",
     },
+    "sequential": {
+        "auto": "sequential.auto:solve",
+        "bisection": "sequential.stepwise:solve",
+        "dp": "sequential.joint:solve",
+        "ipopt": "sequential.nlp:solve",
+        PYOMO_PREFIX: "sequential.nlp:solve",
+    },
+    "cycle": {
+        "auto": "cycle.exact:solve_auto",
+        "analytic": "cycle.exact:solve_analytic",
+        "bisection": "cycle.exact:solve_bisection",
+        "search": "cycle.search:solve",
+        "ipopt": "cycle.nlp:solve",
+        PYOMO_PREFIX: "cycle.nlp:solve",
+    },
 }
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..errors import SolverError
 from .base import Options
 from .counts import Incumbent, OutOfTimeError
 from .pareto.problem import Ending
@@ -12,6 +13,7 @@ class LocalSolver:
 
     def __init__(self, solver: str | None, options: Options, best: Incumbent) -> None:
         self._solver, self._settings, self._best = solver, options.solver_options, best
+        self._solved_any = False
         self.failure = ""
 
     def backend(self, model: Any) -> Any:
@@ -30,4 +32,10 @@ class LocalSolver:
             raise OutOfTimeError
         if ending is not Ending.SOLVED:
             self.failure = message
+        self._solved_any |= ending is Ending.SOLVED
         return ending is Ending.SOLVED
+
+    def require_success(self) -> None:
+        """One count that fails is passed over, but not all of them."""
+        if self.failure and not self._solved_any:
+            raise SolverError(f"No plan was found. {self.failure}")

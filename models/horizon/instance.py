@@ -115,6 +115,7 @@ class Horizon(SingleItem):
         ends = np.cumsum(plan)
         return pd.DataFrame(
             {
+                "period": np.arange(1, len(plan) + 1),
                 "start": np.r_[0, ends[:-1]],
                 "interval": plan,
                 "end": ends,

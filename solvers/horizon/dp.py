@@ -3,12 +3,15 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from ...estimation.values import Array
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
 from ..counts import Incumbent, grid_steps
+
+Counts = NDArray[np.intp]
 
 _STEPS, _MAX_STEPS = 5040, 50_000
 _ON_GRID = 24
@@ -47,21 +50,21 @@ def _best_on_grid(instance: Horizon, span: float, steps: int, best: Incumbent) -
     dates = [steps]
     while dates[-1]:
         dates.append(previous[dates[-1]])
-    return -step * np.diff(dates)
+    return np.diff(dates).astype(float) * -step
 
 
-def _grouped(instance: Horizon, intervals: Array) -> tuple[Array, Array]:
+def _grouped(instance: Horizon, intervals: Array) -> tuple[Array, Counts]:
     """Lengths and their counts. H is convex within one rise of the hazard, so making those equal loses nothing."""
     stretch = np.searchsorted(np.ravel(instance.shape.rises), intervals)
     _, group, counts = np.unique(np.where(stretch % 2, -stretch, intervals), return_inverse=True, return_counts=True)
     return np.bincount(group, intervals) / counts, counts
 
 
-def _plan(instance: Horizon, lengths: Array, counts: Array) -> Plan:
+def _plan(instance: Horizon, lengths: Array, counts: Counts) -> Plan:
     return tuple(np.sort(np.repeat(lengths * (instance.horizon / (lengths @ counts)), counts))[::-1].tolist())
 
 
-def _polished(instance: Horizon, lengths: Array, counts: Array, cost: float) -> Plan:
+def _polished(instance: Horizon, lengths: Array, counts: Counts, cost: float) -> Plan:
     """Minimise the failures over the logarithms of the lengths, which are scaled to fill the horizon."""
     weight = instance.mean_failure_cost * counts.sum() / cost
 
@@ -74,5 +77,5 @@ def _polished(instance: Horizon, lengths: Array, counts: Array, cost: float) -> 
     start = np.log(lengths / lengths.max())
     bounds = [(-30, 30)] * len(start)
     with np.errstate(all="ignore"):
-        found = minimize(failures, start, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-15)
+        found = minimize(failures, start, jac=True, method="TNC", bounds=bounds, tol=1e-15)
     return _plan(instance, np.exp(found.x), counts)

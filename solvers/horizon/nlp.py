@@ -35,7 +35,8 @@ def solve(instance: Horizon, options: Options, solver: str | None = None) -> Out
 
     with best:
         descend(lambda count: min(map(cost_from, _starts(instance, count))), guess, 1, 2 * _MAX_INTERVALS)
-    return best.outcome("locally_optimal", failure=local.failure)
+    local.require_success()
+    return best.outcome("locally_optimal")
 
 
 def _starts(instance: Horizon, count: int) -> list[Plan]:

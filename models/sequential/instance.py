@@ -1,0 +1,184 @@
+"""The next PM dates of a unit that each PM makes only somewhat younger."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
+from itertools import accumulate, pairwise
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ...errors import InputError
+from ...estimation.maintenance import Maintenance
+from ...estimation.values import Array, Count, NonNegative, Positive, Share
+from ..base import Commentary, Curve, PlanColumn, Point
+from ..cost_rate import best_gap
+from ..single_item import FREE_PM, SingleItem, finite, read_fields
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_PMS = 1000
+
+Plan = tuple[float, ...]
+"""The dates of the coming PMs, on the unit's own clock."""
+
+
+class SequentialPoint(Point):
+    """`cost` runs from the last past PM to `until`, or else up to and including the plan's last PM."""
+
+    cost: float
+    times: tuple[float, ...]
+
+
+class _PlanFields(Point):
+    times: Annotated[tuple[Positive, ...], Field(max_length=MAX_PMS)]
+
+
+class Sequential(SingleItem):
+    """Without `until`, `count` dates are chosen one at a time. With it, at most `count` are chosen together."""
+
+    point_type: ClassVar[type[Point]] = SequentialPoint
+    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("time", numeric=True),)
+
+    kind: Literal["sequential"] = "sequential"
+    maintenance: Maintenance
+    future_effectiveness: Share | None = None
+    last_pm: NonNegative | None = None
+    pm_times: tuple[NonNegative, ...] | None = None
+    count: Annotated[Count, Field(le=MAX_PMS)] | None = None
+    until: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if faults := list(self._faults()):
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _faults(self) -> Iterator[str]:
+        if self.pm_times is None:
+            if self.last_pm is None:
+                yield "give last_pm, the date of the latest PM (0 for a new unit), or pm_times, the dates of them all"
+            elif self.last_pm > 0 and self.maintenance.effect == "pas":
+                yield 'under "pas" the age depends on every past PM; give their dates as pm_times in place of last_pm'
+        elif any(later <= earlier for earlier, later in pairwise(self.pm_times)):
+            yield "pm_times must rise from one to the next"
+        elif self.last_pm not in (None, self.start):
+            yield f"last_pm is {self.last_pm:g} but pm_times ends at {self.start:g}; give only pm_times"
+        if self.count is None and self.until is None:
+            yield "give count, the number of PMs to plan, or until, the date on which service ends"
+        if self.until is not None and self.until <= self.start:
+            yield f"until is {self.until:g}; it is a date, and must come after the latest PM at {self.start:g}"
+        if not np.isfinite(self.hazard.cumulative(max(self.start_age, 0))):
+            yield "the hazard overflows at the unit's age; give the hazard and the dates in one unit of time"
+
+    @property
+    def past_pms(self) -> tuple[float, ...]:
+        return (self.last_pm or 0.0,) if self.pm_times is None else self.pm_times
+
+    @property
+    def start(self) -> float:
+        """The date from which the plan runs."""
+        return max(self.past_pms, default=0.0)
+
+    @property
+    def start_age(self) -> float:
+        return reduce(self.maintenance.age_after, np.diff([0, *self.past_pms]).tolist(), 0.0)
+
+    @property
+    def future(self) -> Maintenance:
+        """What the coming PMs do."""
+        if self.future_effectiveness is None:
+            return self.maintenance
+        return Maintenance(effect=self.maintenance.effect, effectiveness=self.future_effectiveness)
+
+    def gaps(self, plan: Sequence[float]) -> Array:
+        """The stretches between PMs, and the last one up to `until`."""
+        return np.diff([self.start, *plan, *([] if self.until is None else [self.until])])
+
+    def ages(self, gaps: Array) -> Array:
+        """The age at the start of each gap."""
+        return np.array(list(accumulate(gaps.tolist(), self.future.age_after, initial=self.start_age))[:-1])
+
+    def failures(self, gaps: Array) -> Array:
+        ages = self.ages(gaps)
+        with np.errstate(invalid="ignore"):
+            return self.hazard.failures(ages, ages + gaps)
+
+    def cost(self, plan: Sequence[float]) -> float:
+        return self.cost_of(len(plan), float(self.failures(self.gaps(plan)).sum()))
+
+    def next_gap(self, age: float) -> float:
+        """The gap that costs least per unit of time; infinite where no PM pays."""
+        if (gap := best_gap(self.hazard, self.cost_ratio, age)) == 0:
+            raise InputError(FREE_PM)
+        # A gap's failures are a difference of two values of H, in which the cost of a PM must not drown.
+        if gap < np.inf and 0 < self.cost_ratio < 1e-12 * float(self.hazard.cumulative(age)):
+            raise InputError(
+                f"at the age of {age:.6g} the failures outweigh pm_cost too far to find a gap; "
+                "check that the hazard and the dates use one unit of time"
+            )
+        return gap
+
+    def evaluate(self, plan: Plan) -> SequentialPoint:
+        return SequentialPoint(cost=finite(self.cost(plan)), times=plan)
+
+    def violations(self, plan: Plan) -> list[str]:
+        too_many = self.until is not None and self.count is not None and len(plan) > self.count
+        return [f"the plan has {len(plan)} PMs (limit {self.count})"] if too_many else []
+
+    def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
+        plan = read_fields(_PlanFields, point).times
+        if (self.gaps(plan)[: len(plan)] <= 0).any():
+            raise InputError(
+                f"the plan's times are dates; they must come after the latest PM at {self.start:g}, in order"
+            )
+        if plan and self.until is not None and plan[-1] > self.until:
+            raise InputError(f"the plan has a PM at {plan[-1]:g}, after service ends at {self.until:g}")
+        return plan
+
+    def plan_from_table(self, table: DataFrame) -> Plan:
+        return self.plan_from_point({"times": table["time"].tolist()})
+
+    def plan_table(self, plan: Plan) -> DataFrame:
+        import pandas as pd
+
+        gaps = self.gaps(plan)[: len(plan)]
+        ages = self.ages(np.r_[gaps, 0])
+        return pd.DataFrame(
+            {
+                "pm": np.arange(1, len(plan) + 1),
+                "time": plan,
+                "gap": gaps,
+                "age_before": ages[:-1] + gaps,
+                "age_after": ages[1:],
+                "expected_failures": self.failures(gaps),
+            }
+        )
+
+    def breakdown(self, plan: Plan) -> Mapping[str, DataFrame]:
+        from ..single_views import cost_sources
+
+        return {"Cost by source": cost_sources(self, len(plan), float(self.failures(self.gaps(plan)).sum()))}
+
+    def formulate(self, formulation: str = "nlp") -> Any:
+        """The model of the next gap; or with `until`, that of `count` dates or of as many as that gap would give."""
+        from .formulation import joint_model, next_gap_model
+
+        self.check_formulation(formulation)
+        if self.until is None:
+            return next_gap_model(self, self.start_age)
+        count = self.count or min(int((self.until - self.start) / self.next_gap(self.start_age)), MAX_PMS)
+        return joint_model(self, np.linspace(self.start, self.until, count + 2)[1:-1].tolist())
+
+    def commentary(self, points: Sequence[SequentialPoint]) -> Commentary:
+        from .commentary import commentary
+
+        return commentary(self, points[0]) if points else Commentary()
+
+    def curves(self, plan: Plan) -> Sequence[Curve]:
+        from .commentary import curves
+
+        return curves(self, plan)

@@ -1,0 +1,58 @@
+"""The method that the instance asks for, with what the other way of choosing dates would cost."""
+
+from dataclasses import replace
+
+from ...errors import InputError
+from ...models.sequential.instance import Sequential
+from ...models.single_views import saving_note
+from ..base import Deadline, Options, Outcome
+from . import joint, stepwise
+
+_MOST_COMPARED = 100
+"""A joint optimum of more dates takes seconds, which is too long for a remark."""
+
+
+def solve(instance: Sequential, options: Options) -> Outcome:
+    deadline = Deadline(options.time_limit)
+    name, method, compare = (
+        ("bisection", stepwise.solve, _against_joint)
+        if instance.until is None
+        else ("dp", joint.solve, _against_stepwise)
+    )
+    outcome = replace(method(instance, options), solver=name)
+    if outcome.status == "time_limit" or deadline.passed:
+        return outcome
+    try:
+        return compare(instance, outcome, options.model_copy(update={"time_limit": deadline.remaining}))
+    except InputError:
+        # Free PMs, or too many, leave nothing to compare with; the plan itself stands.
+        return outcome
+
+
+def _against_stepwise(instance: Sequential, outcome: Outcome, options: Options) -> Outcome:
+    other = stepwise.solve(instance, options)
+    if other.status == "time_limit":
+        return outcome
+    cost, point = instance.cost(outcome.plans[0]), instance.evaluate(other.plans[0])
+    note = saving_note(cost, point.cost, "choosing the dates one at a time")
+    details = {"one_at_a_time": point.model_dump(mode="json"), "joint_saving": point.cost - cost}
+    return replace(outcome, notes=(*outcome.notes, note), details=details)
+
+
+def _against_joint(instance: Sequential, outcome: Outcome, options: Options) -> Outcome:
+    """The last PM stays, so that both plans cover the same time and end alike."""
+    plan = outcome.plans[0]
+    if not 1 < len(plan) <= _MOST_COMPARED:
+        return outcome
+    other = joint.solve(instance.model_copy(update={"until": plan[-1], "count": None}), options)
+    if other.status == "time_limit":
+        return outcome
+    point = instance.evaluate(min(plan, (*other.plans[0], plan[-1]), key=instance.cost))
+    cost = instance.cost(plan)
+    note = "Choosing the earlier dates together was not found to save anything."
+    if (saving := cost - point.cost) > 1e-9 * cost:
+        note = (
+            f"Each date is the best for its own gap. Chosen together, {len(point.times)} PMs ending with the same last "
+            f"one would save {saving:,.6g} ({100 * saving / cost:.3g}%); give the key until to plan that way."
+        )
+    return replace(outcome, notes=(note,), details={"joint": point.model_dump(mode="json"), "joint_saving": saving})

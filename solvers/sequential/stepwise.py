@@ -1,0 +1,39 @@
+"""The dates chosen one at a time: each gap costs least per unit of time, given the age that the last PM left."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from ...errors import InputError
+from ...models.results import Status
+from ...models.sequential.instance import MAX_PMS, Sequential
+from ..base import Options, Outcome
+from ..counts import Incumbent
+
+
+def dates(instance: Sequential, next_gap: Callable[[float], float]) -> Iterator[float]:
+    """The dates for as long as a PM pays and service lasts."""
+    date, age, rule = instance.start, instance.start_age, instance.future
+    while date + (gap := next_gap(age)) < (instance.until or math.inf):
+        if date + gap == date:
+            raise InputError(f"the best gap, {gap:.3g}, is too short to tell two dates apart; check the units of time")
+        date, age = date + gap, rule.age_after(age, gap)
+        yield date
+
+
+def one_at_a_time(instance: Sequential, next_gap: Callable[[float], float], best: Incumbent, status: Status) -> Outcome:
+    """`status` is what `next_gap` proves of each gap. Against `until`, the rule itself is a heuristic."""
+    best.plan = ()
+    with best:
+        for date in islice(dates(instance, next_gap), instance.count or MAX_PMS + 1):
+            best.plan += (date,)
+            best.check_time()
+    if len(best.plan) > MAX_PMS:
+        raise InputError(
+            f"more than {MAX_PMS:,} PMs come before until, which is the limit; give count or an earlier until"
+        )
+    return best.outcome(status if instance.until is None else "heuristic")
+
+
+def solve(instance: Sequential, options: Options) -> Outcome:
+    return one_at_a_time(instance, instance.next_gap, Incumbent(instance.cost, options), "optimal")
