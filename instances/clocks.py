@@ -30,7 +30,7 @@ class Clock:
     def notes(self) -> list[str]:
         bounds = (("from", self.observed_from), ("to", self.observed_to))
         window = " ".join(f"{word} {self.show(time)}" for word, time in bounds if not np.isnan(time))
-        return [f"Took the records as complete {window}"] if window else []
+        return [f"Took observation to run {window}"] if window else []
 
     def show(self, time: float) -> str:
         if not self.dated:
