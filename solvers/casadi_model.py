@@ -1,8 +1,7 @@
 """A Pyomo model as CasADi expressions, which give exact sparse derivatives without a compiler."""
 
-import operator
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import casadi
@@ -13,14 +12,16 @@ from ..estimation.values import Array
 from .pareto.parametric import sign
 from .translation import Translator, Vocabulary, active_parts, limits
 
-_SMOOTH = "exp log log10 sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+# Operators on CasADi's symbols search through many overloads, and take several times as long as these two calls.
+_unary, _binary = casadi.SX.unary, casadi.SX.binary
+_SMOOTH = "neg exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
+_PAIRS = {"prod": "MUL", "div": "DIV", "pow": "POW", "<": "LT", "<=": "LE", "==": "EQ"}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(casadi, name) for name in _SMOOTH.split()},
-    "sum": lambda *terms: reduce(operator.add, terms),
+    **{name: partial(_unary, getattr(casadi, f"OP_{name.upper()}")) for name in _SMOOTH.split()},
+    **{name: partial(_binary, getattr(casadi, f"OP_{code}")) for name, code in _PAIRS.items()},
+    "sum": lambda *terms: reduce(partial(_binary, casadi.OP_ADD), terms),
+    "log10": casadi.log10,
     "where": casadi.if_else,
-    "<": operator.lt,
-    "<=": operator.le,
-    "==": operator.eq,
 }
 
 

@@ -45,7 +45,7 @@ class _Compiled:
     """A CasADi function that reads and writes NumPy buffers, which spares a conversion at every call."""
 
     def __init__(self, inputs: list[Any], output: Any) -> None:
-        self._function = casadi.Function("f", inputs, [output])
+        self._function: Any = casadi.Function("f", inputs, [output])
         self._buffer, self._run = self._function.buffer()
         self._inputs = [np.zeros(symbols.nnz()) for symbols in inputs]
         self._output = np.zeros(output.nnz())
@@ -69,7 +69,7 @@ class Derivatives:
         weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", model.rows.numel())
         jacobian = casadi.jacobian(model.rows, model.x)
         lagrangian = weight * model.objective + casadi.dot(multipliers, model.rows)
-        hessian = casadi.tril(casadi.hessian(lagrangian, model.x)[0])
+        hessian: Any = casadi.tril(casadi.hessian(lagrangian, model.x)[0])
         point = [model.x, model.p]
         self._objective, self._rows = _Compiled(point, model.objective), _Compiled(point, model.rows)
         self._gradient = _Compiled(point, casadi.densify(casadi.gradient(model.objective, model.x)))

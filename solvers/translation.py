@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from textwrap import shorten
 from typing import Any
 
 import pyomo.environ as pyo
@@ -25,7 +26,12 @@ class Vocabulary:
     operations: Mapping[str, Callable[..., Any]]
 
 
-_ARITHMETIC = {"prod": operator.mul, "div": operator.truediv, "pow": operator.pow, "neg": operator.neg}
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "prod": operator.mul,
+    "div": operator.truediv,
+    "pow": operator.pow,
+    "neg": operator.neg,
+}
 _LOOK_ALIKE = {"mon": "prod", "Expr_if": "where"}
 
 
@@ -47,7 +53,7 @@ class Translator:
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self._vocabulary = vocabulary
-        self._operations: dict[str, Callable[..., Any]] = {**_ARITHMETIC, **vocabulary.operations}
+        self._operations = {**_ARITHMETIC, **vocabulary.operations}
         self._done: dict[int, Any] = {}
         self._alive: list[Any] = []  # an id names a node only while the node lives
 
@@ -81,10 +87,8 @@ class Translator:
             return float(node._apply_operation(arguments))
         name = _operation_name(node)
         if name not in self._operations:
-            text = str(node)
-            raise UnsuitableSolverError(
-                f'{self._vocabulary.solver} cannot take "{name}" in {owner.name}: {text[:120]}{"..." * (len(text) > 120)}'
-            )
+            text = shorten(str(node), 120, placeholder=" ...")
+            raise UnsuitableSolverError(f'{self._vocabulary.solver} cannot take "{name}" in {owner.name}: {text}')
         return self._operations[name](*arguments)
 
 

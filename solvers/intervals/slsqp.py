@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from ...errors import InputError, suggestion
 from ...estimation.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..base import Deadline, Options, Outcome
+from ..numeric_options import numeric_options
 from ..pareto.problem import Ending, Pair
 from .sweeping import solve_locally
 
 DEFAULTS = {"maxiter": 1000, "ftol": 1e-9}
+_NO_DESCENT = 8
+_SLIP = 1e-6
 
 
 def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
@@ -50,15 +52,13 @@ def _minimise(
         callback=stop_on_time,
         options={**settings, "ftol": settings["ftol"] * count},
     )
-    ending = Ending.SOLVED if found.success else Ending.CUT_OFF if deadline.passed else Ending.FAILED
+    # A line search that can gain no more has met the limits of rounding; the Lagrangian check judges its answer.
+    stalled = found.status == _NO_DESCENT and (room - rows @ totals(found.x) >= -_SLIP * count).all()
+    ending = Ending.SOLVED if found.success or stalled else Ending.CUT_OFF if deadline.passed else Ending.FAILED
     return ending, f"SLSQP: {found.message}", found.x
 
 
 def solve(instance: Intervals, options: Options) -> Outcome:
-    for key, value in options.solver_options.items():
-        if key not in DEFAULTS:
-            raise InputError(f'slsqp has no option "{key}"; {suggestion(key, DEFAULTS)}')
-        if type(value) not in (int, type(DEFAULTS[key])) or not 0 < float(value) < 2**31:
-            raise InputError(f'slsqp option "{key}": {value} does not fit; give a number such as {DEFAULTS[key]}')
-    settings = {**DEFAULTS, **options.solver_options}
+    types = {name: type(value) for name, value in DEFAULTS.items()}
+    settings = DEFAULTS | numeric_options("slsqp", options.solver_options, types)
     return solve_locally(instance, options, lambda model: partial(_minimise, model, settings))
