@@ -24,7 +24,9 @@ def non_dominated(values: ArrayLike, tie: float = TIE) -> NDArray[np.intp]:
     order = np.lexsort((values[:, 1], values[:, 0]))
     best_so_far = np.minimum.accumulate(np.r_[np.inf, values[order, 1]])[:-1]
     order = order[values[order, 1] < best_so_far]
-    first, second = values[order].T.tolist() if len(order) else ([], [])
+    if (np.abs(np.diff(values[order], axis=0)) > tie * np.abs(values[order[1:]])).all():
+        return order
+    first, second = values[order].T.tolist()
     kept: list[int] = []
     for row in range(len(order)):
         if kept and second[kept[-1]] - second[row] <= tie * abs(second[row]):
@@ -44,6 +46,14 @@ def normalised(front: Array) -> Array:
 def knee(front: Array) -> int:
     """The row that lies farthest below the line between the ends, or the first where none lies below it."""
     return int(np.argmin(normalised(front).sum(axis=1).round(12)))
+
+
+def thinned(front: Array, resolution: float) -> NDArray[np.intp]:
+    """Rows of a sorted front, ends included, so that each other row has one before it at most `resolution` above."""
+    kept, falling = [0], -front[:, 1]
+    while (row := int(np.searchsorted(falling, falling[kept[-1]] + resolution, side="right"))) < len(front):
+        kept.append(row)
+    return np.unique([*kept, len(front) - 1])
 
 
 def spread(front: Array, count: int) -> NDArray[np.intp]:

@@ -33,9 +33,17 @@ class Result:
     def kind(self) -> str:
         return self.instance.kind
 
+    @property
+    def proved(self) -> bool:
+        """Whether it is proved that no plan is better than all of these."""
+        return self.complete or (len(self.instance.objectives) == 1 and self.status == "optimal")
+
     def plan(self, index: int) -> Any:
         """The plan of `points[index]`, in the form that the instance's methods take."""
-        return self.instance.plan_from_point(self.points[index].model_dump())
+        return self.instance.plan_from_point(dict(self.points[index]))
+
+    def plans(self) -> list[Any]:
+        return [self.plan(index) for index in range(len(self.points))]
 
     def to_frame(self) -> DataFrame:
         """One row per point, numbered from 1."""

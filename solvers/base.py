@@ -1,6 +1,7 @@
 """What a solver is given, and what it gives back."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from ..errors import UnsuitableSolverError
 from ..estimation.values import Array, Count, NonNegative, Positive, Value
 from ..models.fronts import TIE
 from ..models.results import Status
@@ -38,6 +40,10 @@ class Options(Value):
     progress: Progress = Field(default=silent, exclude=True)
 
     @property
+    def thread_count(self) -> int:
+        return self.threads or min(os.cpu_count() or 1, 8)
+
+    @property
     def is_query(self) -> bool:
         """Whether one plan is wanted: the cheapest within `max_downtime`, or else the least downtime in `budget`."""
         return self.max_downtime is not None or self.budget is not None
@@ -47,6 +53,13 @@ class Options(Value):
         """The most cost and downtime that a query allows, with room for rounding."""
         cost, downtime = (math.inf if cap is None else cap * (1 + TIE) for cap in (self.budget, self.max_downtime))
         return cost, downtime
+
+    def refuse(self, solver: str, *names: str) -> None:
+        """Raise if any of these options is set, since the solver would pass over it."""
+        for name in names:
+            if getattr(self, name) not in (type(self).model_fields[name].default, {}):
+                flag = "--option" if name == "solver_options" else f"--{name}"
+                raise UnsuitableSolverError(f"{solver} does not take {flag}; leave it out, or use --solver highs")
 
     def within_caps(self, values: Array) -> NDArray[np.bool_]:
         return np.asarray((values <= self.caps).all(axis=1))
@@ -76,7 +89,8 @@ class Outcome:
     """A solver's plans. They are evaluated afresh, so a solver reports no objective values.
 
     A solver that meets its time limit or Ctrl-C returns what it has, with the status `time_limit`. `details` become
-    top-level keys of result.json. `solver` names the solver that did the work, where that is another.
+    top-level keys of result.json. `solver` names the solver that did the work, where that is another. The time
+    taken to load or compile kernels is left out of the result's `seconds`.
     """
 
     plans: Sequence[Any]
@@ -85,6 +99,7 @@ class Outcome:
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     solver: str | None = None
+    compile_seconds: float = 0.0
 
 
 Solver = Callable[[Any, Options], Outcome]

@@ -28,7 +28,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
     points = _efficient(instance, instance.evaluate_all(outcome.plans))
     chosen = _chosen(instance, points, options)
-    seconds = time.perf_counter() - started
+    seconds = time.perf_counter() - started - outcome.compile_seconds
     current = instance.current_plan()
     commentary = instance.commentary(chosen)
     status, notes = outcome.status, outcome.notes
@@ -57,6 +57,8 @@ def _check_options(instance: Instance, options: Options) -> None:
         if getattr(options, option) is not None and objective not in names
     ]:
         raise InputError(*faults)
+    if options.resolution and (options.points or options.is_query or options.method == "weighted"):
+        raise InputError("--resolution sets which points are returned, so it goes with no --points, cap or --method")
 
 
 def _efficient(instance: Instance, points: Sequence[Point]) -> list[Point]:

@@ -46,3 +46,60 @@ def reachable(allowed: Mask) -> Mask:
     for end in range(allowed.shape[1]):
         reached[:, end + 1] = (reached[:, :-1] & allowed[:, :, end]).any(axis=1)
     return reached[:, 1:]
+
+
+def cheapest_paths(arcs: Arcs, usable: Mask) -> Mask:
+    """[element, stop]: each element's cheapest replacements among its `usable` stops."""
+    elements, stops = usable.shape
+    rows, cost = np.arange(elements), np.where(arcs.allowed, arcs.cost, np.inf)
+    so_far, origin = np.zeros((elements, stops + 1)), np.zeros((elements, stops + 1), dtype=int)
+    for end in range(stops + 1):
+        ways = so_far[:, : end + 1] + cost[:, : end + 1, end]
+        origin[:, end] = ways.argmin(axis=1)
+        if end < stops:
+            so_far[:, end + 1] = np.where(usable[:, end], ways.min(axis=1), np.inf)
+    plan, last = np.zeros_like(usable), origin[:, stops]
+    for stop in reversed(range(stops)):
+        plan[:, stop] = last == stop + 1
+        last = np.where(plan[:, stop], origin[rows, stop], last)
+    return plan
+
+
+def _detours(arcs: Arcs, stop: int) -> tuple[Array, Array]:
+    """[element, origin up to `stop`, end after it]: what one more replacement at `stop` adds to cost and downtime."""
+    before, after = slice(None, stop + 1), slice(stop + 1, None)
+    cost, downtime = (
+        amount[:, before, stop, None] + amount[:, None, stop + 1, after] - amount[:, before, after]
+        for amount in (arcs.cost, arcs.downtime)
+    )
+    return cost, downtime
+
+
+def undominated(arcs: Arcs) -> Mask:
+    """The allowed arcs that the front needs.
+
+    A replacement that saves neither cost nor downtime between its neighbours can be left out, at no harm to any stop.
+    So an arc goes when that holds of one of its ends, whatever arc lies beyond that end.
+    """
+    kept = arcs.allowed.copy()
+    while True:
+        count = kept.sum()
+        for stop in range(kept.shape[1] - 1):
+            before, after = slice(None, stop + 1), slice(stop + 1, None)
+            cost, downtime = _detours(arcs, stop)
+            useful = (cost < 0) | (downtime < 0) | ~arcs.allowed[:, before, after]
+            useful &= kept[:, before, stop, None] & kept[:, None, stop + 1, after]
+            kept[:, before, stop], kept[:, stop + 1, after] = useful.any(axis=2), useful.any(axis=1)
+        if kept.sum() == count:
+            return kept
+
+
+def always_pays(arcs: Arcs) -> Mask:
+    """[element, stop]: a replacement that is allowed and saves cost, at no more downtime, between any neighbours."""
+    pays = np.zeros((len(arcs.cost), arcs.cost.shape[1] - 1), dtype=bool)
+    for stop in range(pays.shape[1]):
+        before, after = slice(None, stop + 1), slice(stop + 1, None)
+        cost, downtime = _detours(arcs, stop)
+        possible = arcs.allowed[:, before, stop, None] & arcs.allowed[:, None, stop + 1, after]
+        pays[:, stop] = ((cost < 0) & (downtime <= 0) & possible | ~arcs.allowed[:, before, after]).all(axis=(1, 2))
+    return pays

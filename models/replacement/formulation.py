@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from .system import Mask, Plan, System
+from .system import Mask, System
 
 
 def pairs(mask: Mask) -> list[tuple[int, ...]]:
@@ -77,12 +77,3 @@ def add_objectives(model: Any, cost_of_elements: Any, downtime_of_failures: Any)
     model.cost = pyo.Objective(expr=model.cost_of_stops + cost_of_elements)
     model.downtime = pyo.Objective(expr=sum(model.duration.values()) + downtime_of_failures)
     model.downtime.deactivate()
-
-
-def plan_of(system: System, model: Any, variables: list[Any], values: np.ndarray) -> Plan:
-    """The plan in a solution that gives `values` to the model's `variables`."""
-    plan = np.zeros(system.shape, dtype=bool)
-    for variable, value in zip(variables, values, strict=True):
-        if value > 0.5 and variable.parent_component() is model.replace:
-            plan[variable.index()] = True
-    return plan

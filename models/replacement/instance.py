@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -39,7 +40,7 @@ class Replacement(Instance):
     point_type = ReplacementPoint
     objectives = (Objective("cost", "{currency}"), Objective("downtime", "{time_unit}"))
     plan_columns = (PlanColumn("stop", numeric=True), PlanColumn("element", numeric=False))
-    formulations = ("milp", "minlp")
+    formulations = ("milp", "minlp", "levels")
 
     kind: Literal["replacement"] = "replacement"
     elements: Annotated[tuple[Element, ...], Field(min_length=1)]
@@ -115,6 +116,11 @@ class Replacement(Instance):
             raise InputError('key "plan": give one list of element names per stop, such as [[], ["4", "8"], []]')
         if len(stops) != self.stops.count:
             raise InputError(f'key "plan": it has {len(stops)} stops, but the instance has {self.stops.count}')
+        with suppress(KeyError, TypeError):  # the quick way, for the many points of a front
+            plan = np.zeros(self.system.shape, dtype=bool)
+            for stop, names in enumerate(stops):
+                plan[list(map(self.system.rows.__getitem__, names)), stop] = True
+            return plan
         return self._plan([(f"stop {stop}", stop, name) for stop, names in enumerate(stops, 1) for name in names])
 
     def plan_from_table(self, table: DataFrame) -> Plan:
@@ -152,6 +158,6 @@ class Replacement(Instance):
         }
 
     def formulate(self, formulation: str) -> Any:
-        from . import milp, minlp
+        from . import levels, milp, minlp
 
-        return {"milp": milp.build, "minlp": minlp.build}[formulation](self.system)
+        return {"milp": milp.build, "minlp": minlp.build, "levels": levels.build}[formulation](self.system)

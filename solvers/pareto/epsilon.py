@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from .descent import ContinuousFrontError, below, descend
 from .lexicographic import best, break_tie, ends, is_one_point, step
 from .problem import Solution
 from .sweep import SubproblemError, Sweep
@@ -20,37 +21,13 @@ def epsilon(sweep: Sweep, points: int | None = None, resolution: float = 0.0) ->
     if not sweep.problem.discrete:
         return _evenly(sweep, *found, points or CONTINUOUS_POINTS)
     if points is None:
-        return descend(sweep, *found, step(sweep, *found), resolution) and resolution == 0
+        try:
+            descend(sweep, *found, resolution)
+        except ContinuousFrontError:
+            sweep.solutions[:] = found
+            return _evenly(sweep, *found, CONTINUOUS_POINTS)
+        return resolution == 0
     return _halving(sweep, *found, points)
-
-
-def below(sweep: Sweep, level: float, gap: float) -> Solution:
-    """The least first objective with the second at least `gap` below `level`, where such a solution is known to exist.
-
-    Integrality tolerances can let the solution at `level` through the cap again; the gap is then widened.
-    """
-    for widening in (1, 4, 16, 64):
-        found = sweep.minimise((1.0, 0.0), (math.inf, level - gap * widening))
-        if found is None:
-            raise SubproblemError("the solver called a feasible subproblem infeasible")
-        if found.objectives[1] < level - gap / 2:
-            return found
-    raise SubproblemError("the solver's tolerances cannot tell two neighbouring points apart")
-
-
-def descend(sweep: Sweep, left: Solution, right: Solution, gap: float, resolution: float = 0.0) -> bool:
-    """Keep every point between two, at one solve each: a point that only ties is dominated by the next."""
-    last, floor, gap = left, right.objectives[1], max(gap, resolution)
-    while last.objectives[1] - gap > floor:
-        done = (left.objectives[1] - last.objectives[1]) / (left.objectives[1] - floor)
-        sweep.progress(f"{len(sweep.solutions)} points", done)
-        found = below(sweep, last.objectives[1], gap)
-        sweep.solutions.append(found)
-        # A tie may be the first of a great many, and with a resolution no later point would replace it.
-        if resolution or found.objectives[0] <= last.objectives[0]:
-            found = break_tie(sweep, found, 0)
-        last = found
-    return True
 
 
 def _evenly(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool:
@@ -80,7 +57,8 @@ def _halving(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool
         found = below(sweep, level, gap)
         if found.objectives[1] > floor + gap:
             sweep.solutions.append(found)
-            reached = break_tie(sweep, found, 0).objectives[1]
+            sweep.solutions[-1] = break_tie(sweep, found, 0)
+            reached = sweep.solutions[-1].objectives[1]
             if reached > floor + gap:
                 heapq.heappush(ranges, (floor - reached, reached, floor, floor))
                 floor = reached

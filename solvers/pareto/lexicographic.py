@@ -12,11 +12,13 @@ def best(sweep: Sweep, first: int, caps: Pair = UNCAPPED) -> Solution | None:
     if found is None:
         return None
     sweep.solutions.append(found)
-    return break_tie(sweep, found, first, caps) if sweep.problem.may_tie else found
+    if sweep.problem.may_tie:
+        sweep.solutions[-1] = break_tie(sweep, found, first, caps)
+    return sweep.solutions[-1]
 
 
 def break_tie(sweep: Sweep, found: Solution, first: int, caps: Pair = UNCAPPED) -> Solution:
-    """Put the solution that is as good in objective `first`, and best in the other, in the place of the last kept."""
+    """The solution that is as good as `found` in objective `first`, and best in the other."""
     reached = found.objectives[first]
     held = reached + abs(reached) * sweep.problem.precision / 100
     other = sweep.minimise(_ONLY[1 - first], (caps[0], held) if first else (held, caps[1]))
@@ -24,7 +26,6 @@ def break_tie(sweep: Sweep, found: Solution, first: int, caps: Pair = UNCAPPED) 
         return found
     if other.objectives[first] > reached + abs(reached) * sweep.problem.precision:
         return found  # the solver's tolerance let a worse plan through the cap
-    sweep.solutions[-1] = other
     return other
 
 

@@ -4,11 +4,13 @@ from ..base import Deadline, Options
 from .epsilon import epsilon
 from .lexicographic import best
 from .problem import UNCAPPED, Pair, Problem
-from .sweep import Sweep, Trace
+from .sweep import Sweep, Threads, Trace
 from .weighted import weighted
 
 
-def trace_front(problem: Problem, options: Options, deadline: Deadline, limits: Pair = UNCAPPED) -> Trace:
+def trace_front(
+    problem: Problem, options: Options, deadline: Deadline, limits: Pair = UNCAPPED, threads: Threads | None = None
+) -> Trace:
     """The front within `limits`, or the one point that answers a decision query."""
 
     def method(sweep: Sweep) -> bool:
@@ -19,4 +21,4 @@ def trace_front(problem: Problem, options: Options, deadline: Deadline, limits: 
             return weighted(sweep, options.points)
         return epsilon(sweep, options.points, options.resolution or 0.0)
 
-    return Sweep(problem, deadline, options.progress, limits).run(method)
+    return Sweep(problem, deadline, options.progress, limits, threads).run(method)

@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 from enum import Enum
-from typing import Protocol
+from typing import Any, Protocol
 
-from ...estimation.values import Array
+from numpy.typing import NDArray
 
 Pair = tuple[float, float]
 UNCAPPED: Pair = (math.inf, math.inf)
@@ -23,17 +23,16 @@ class Solution:
     """Both objectives, as minimised and in the model's own units, and the values of the problem's variables."""
 
     objectives: Pair
-    values: Array
+    values: NDArray[Any]
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """How a subproblem ended. A cut-off one may still hold a feasible solution, and a bound on the weighted sum."""
+    """How a subproblem ended. A cut-off one may still hold a feasible solution."""
 
     ending: Ending
     solution: Solution | None = None
     message: str = ""
-    bound: float = -math.inf
 
 
 class Problem(Protocol):

@@ -1,5 +1,6 @@
 """The state that every Pareto method keeps: the solutions so far, the clock, and what went wrong."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -28,13 +29,27 @@ class Trace:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Threads:
+    """For a problem that can be solved in several threads at once, and whose solves `stop` cuts off."""
+
+    count: int
+    stop: threading.Event
+
+
 class Sweep:
     """Solves subproblems for a method. `limits` cap both objectives throughout."""
 
     def __init__(
-        self, problem: Problem, deadline: Deadline | None = None, progress: Progress = silent, limits: Pair = UNCAPPED
+        self,
+        problem: Problem,
+        deadline: Deadline | None = None,
+        progress: Progress = silent,
+        limits: Pair = UNCAPPED,
+        threads: Threads | None = None,
     ) -> None:
         self.problem, self.deadline, self.progress, self.limits = problem, deadline or Deadline(None), progress, limits
+        self.threads = threads
         self.solutions: list[Solution] = []
         self.failures: list[str] = []
 

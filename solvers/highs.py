@@ -1,0 +1,154 @@
+"""HiGHS on a linear Pyomo model with two objectives, which is turned into a matrix once for a whole sweep."""
+
+import math
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from ..errors import InputError, UnsuitableSolverError
+from ..estimation.values import Array
+from .base import Deadline
+from .native import deferred_interrupt
+from .pareto.parametric import sign, two_objectives
+from .pareto.problem import Attempt, Ending, Pair, Solution
+
+_STATUS = highspy.HighsModelStatus
+_ENDINGS = {
+    _STATUS.kOptimal: Ending.SOLVED,
+    _STATUS.kInfeasible: Ending.INFEASIBLE,
+    _STATUS.kTimeLimit: Ending.CUT_OFF,
+    _STATUS.kInterrupt: Ending.CUT_OFF,
+}
+_EXACT = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-8,
+}
+_OBJECTIVE_SIZE, _CAP_SIZE = 1e3, 1.0
+"""What each objective's typical value is scaled to, so that the solver's absolute tolerances are small beside it."""
+
+
+def _linear(expression: Any, owner: Any) -> Any:
+    terms = generate_standard_repn(expression, quadratic=False)
+    if not terms.is_linear():
+        raise UnsuitableSolverError(f'HiGHS takes linear models only, and "{owner.name}" is not linear')
+    return terms
+
+
+class _Matrix:
+    """The model's rows, then its two objectives. Scaled so that no coefficient depends on the model's units."""
+
+    def __init__(self, model: Any, objectives: Sequence[Any], variables: Sequence[Any]) -> None:
+        constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        rows = [_linear(row.body, row) for row in constraints] + [_linear(sign(f) * f.expr, f) for f in objectives]
+        column = {id(variable): number for number, variable in enumerate(variables)}
+        entries = [coefficient for row in rows for coefficient in row.linear_coefs]
+        columns = [column[id(variable)] for row in rows for variable in row.linear_vars]
+        starts = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
+        matrix = sparse.csr_array((entries, columns, starts), shape=(len(rows), len(variables)), dtype=float)
+        constant = np.array([row.constant for row in rows], dtype=float)
+
+        bounds = _bounds([(each.value,) * 2 if each.fixed else each.bounds for each in variables])
+        self.integer = np.array([each.is_integer() and not each.fixed for each in variables])
+        largest = np.abs(bounds).max(axis=1)
+        # A huge bound is a stand-in for none, and says nothing of the variable's unit.
+        self.unit = np.where(~self.integer & (largest > 0) & (largest < 1e9), largest, 1.0)
+        self.bounds = bounds / self.unit[:, None]
+        matrix = sparse.csr_array(matrix * self.unit)
+        self.objectives, self.offsets = matrix[-2:].toarray(), constant[-2:]
+        self.rows = matrix[:-2]
+        size = abs(self.rows).max(axis=1).toarray() if constraints else np.ones(0)
+        size[size == 0] = 1
+        self.rows = sparse.csr_array(self.rows / size[:, None])
+        self.row_bounds = (_bounds([(row.lb, row.ub) for row in constraints]) - constant[:-2, None]) / size[:, None]
+
+    def load(self, highs: highspy.Highs) -> None:
+        count, rows = len(self.unit), self.rows
+        highs.addVars(count, self.bounds[:, 0], self.bounds[:, 1])
+        highs.changeColsIntegrality(count, np.arange(count), self.integer.astype(np.uint8))
+        highs.addRows(rows.shape[0], *self.row_bounds.T, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+
+def _bounds(pairs: Sequence[tuple[float | None, float | None]]) -> Array:
+    bounds = np.array(pairs, dtype=float).reshape(-1, 2)
+    return np.where(np.isnan(bounds), [-np.inf, np.inf], bounds)
+
+
+class HighsProblem:
+    """A `pareto.problem.Problem` that several threads may solve at once. The model is left as it is.
+
+    Objectives and caps leave out the constants in `offsets`, so that a large one costs no precision.
+    """
+
+    may_tie = True
+    precision = 1e-8
+
+    def __init__(
+        self, model: Any, objectives: Sequence[Any] | None = None, options: Mapping[str, Any] | None = None
+    ) -> None:
+        self.objectives = two_objectives(model, objectives)
+        self.variables = list(model.component_data_objects(pyo.Var))
+        self._matrix = _Matrix(model, self.objectives, self.variables)
+        self._options = {**_EXACT, **(options or {})}
+        self._sizes: Array | None = None
+        self.offsets = self._matrix.offsets
+        self.proves = self._options["mip_rel_gap"] == self._options["mip_abs_gap"] == 0
+        self.discrete = bool(self._matrix.integer.any())
+        self.stop = threading.Event()
+        """Set it to cut off the solves that are running in other threads."""
+
+    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+        deadline, objectives = Deadline(seconds), self._matrix.objectives
+        if self._sizes is None:
+            self._sizes = np.array([self._typical_size(row, deadline) for row in objectives])
+        highs = self._loaded(_OBJECTIVE_SIZE / (self._sizes @ weights) * (weights @ objectives))
+        for row, size, cap in zip(objectives, self._sizes / _CAP_SIZE, caps, strict=True):
+            if math.isfinite(cap):
+                highs.addRow(-np.inf, cap / size, len(row), np.arange(len(row)), row / size)
+        return self._run(highs, deadline)
+
+    def find_any(self, seconds: float) -> Attempt:
+        """Look for a feasible solution, however poor."""
+        return self._run(self._loaded(np.zeros(len(self.variables))), Deadline(seconds))
+
+    def _typical_size(self, objective: Array, deadline: Deadline) -> float:
+        """The objective's relaxed minimum, or where that is nothing, its median coefficient."""
+        if not objective.any():
+            return 1.0
+        median = float(np.median(np.abs(objective[objective != 0])))
+        highs = self._loaded(objective / median)
+        highs.setOptionValue("solve_relaxation", True)
+        solved = self._run(highs, Deadline(deadline.remaining / 4)).ending is Ending.SOLVED
+        return median * (least if solved and (least := abs(highs.getObjectiveValue())) > 1e-6 else 1.0)
+
+    def _loaded(self, costs: Array) -> highspy.Highs:
+        highs = highspy.Highs()
+        for key, value in self._options.items():
+            if highs.setOptionValue(key, value) != highspy.HighsStatus.kOk:
+                raise InputError(f'HiGHS has no option "{key}" that takes {value!r}')
+        self._matrix.load(highs)
+        highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+        return highs
+
+    def _run(self, highs: highspy.Highs, deadline: Deadline) -> Attempt:
+        highs.setOptionValue("time_limit", deadline.remaining)
+        with deferred_interrupt() as pressed:
+            highs.cbMipInterrupt += lambda event: event.interrupt(pressed.is_set() or self.stop.is_set())
+            highs.run()
+        status, solution = highs.getModelStatus(), None
+        ending = _ENDINGS.get(status, Ending.FAILED)
+        found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+        if ending is Ending.SOLVED or (ending is Ending.CUT_OFF and found):
+            values = np.array(highs.getSolution().col_value)
+            values = np.where(self._matrix.integer, values.round(), values) + 0.0
+            first, second = (self._matrix.objectives @ values).tolist()
+            solution = Solution((first, second), values * self._matrix.unit)
+        return Attempt(ending, solution, f"HiGHS ended with: {highs.modelStatusToString(status)}")

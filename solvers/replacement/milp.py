@@ -1,0 +1,34 @@
+"""HiGHS, or any other Pyomo solver, on the MILP."""
+
+from functools import partial
+
+from ...models.replacement.instance import Replacement
+from ..base import Options, Outcome
+from ..highs import HighsProblem
+from ..pareto.parametric import ParametricProblem
+from ..pyomo_backend import PyomoBackend
+from .sweeping import solve_formulation
+
+# The relaxation is tight and the trees are small, so heuristics, restarts and a cut pool cost more than they save.
+TUNED = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def solve_highs(instance: Replacement, options: Options) -> Outcome:
+    return solve_formulation(
+        instance, options, "levels", partial(HighsProblem, options={**TUNED, **options.solver_options})
+    )
+
+
+def solve_pyomo(instance: Replacement, options: Options, solver: str) -> Outcome:
+    backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
+    return solve_formulation(instance, options, "levels", partial(ParametricProblem, backend=backend))

@@ -1,0 +1,36 @@
+"""NSGA-II on one bit per element and stop."""
+
+import numpy as np
+
+from ...errors import UnsuitableSolverError
+from ...estimation.values import Array
+from ...models.replacement import evaluator
+from ...models.replacement.instance import Replacement
+from ...models.replacement.system import Mask
+from ..base import Options, Outcome
+from ..nsga2 import MAX_ARCHIVE, Bits, evolve
+from .conflicts import element_conflicts, infeasible, none_found
+
+
+def solve(instance: Replacement, options: Options) -> Outcome:
+    system = instance.system
+    options.refuse("nsga2", "method", "resolution")
+    if system.required.size * MAX_ARCHIVE * 3 > options.memory_limit * 2**30:
+        raise UnsuitableSolverError("nsga2's plans for this instance would pass the memory limit; use --solver search")
+    if conflicts := element_conflicts(instance):
+        return infeasible(conflicts)
+    free = ~(system.required | system.forbidden | system.too_long)
+
+    def plans(rows: np.ndarray) -> Mask:
+        """What is required or barred is simply set so; the other limits are constraints."""
+        return rows.reshape(-1, *system.shape).astype(bool) & free | system.required
+
+    def objectives(rows: Array) -> tuple[Array, Array]:
+        population = plans(rows)
+        return evaluator.objectives(system, population), evaluator.excess(system, population)
+
+    extremes = np.repeat([[False], [True]], free.size, axis=1)
+    rows, interrupted = evolve(objectives, Bits(free.size), options, extremes)
+    if not len(rows) and not interrupted:
+        return none_found(instance)
+    return Outcome(list(plans(rows)), "time_limit" if interrupted else "heuristic")
