@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import OverhaulError
+from ..errors import OverhaulError, printable
 from .groups import with_groups
 
 COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
@@ -36,5 +36,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="overhaul")
     except OverhaulError as error:
-        print(error, file=sys.stderr)
+        print(printable(str(error)), file=sys.stderr)
         sys.exit(error.exit_status)

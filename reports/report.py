@@ -42,3 +42,5 @@ class Report:
     tables: Sequence[Table] = ()
     charts: Sequence[Chart] = ()
     files: Mapping[str, str] = field(default_factory=dict)
+    explorer: Callable[[], Mapping[str, Any]] | None = None
+    """The data of the page's interactive front, which takes the place of the first chart."""

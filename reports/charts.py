@@ -1,0 +1,43 @@
+"""An Altair chart as pictures, with no browser and no network."""
+
+import re
+from typing import Any
+
+COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555", "#882255", "#999933"]
+"""Told apart with any common colour blindness."""
+
+_STYLE = {
+    "font": "sans-serif",
+    "range": {"category": COLOURS},
+    "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12},
+    "legend": {"labelLimit": 280},
+}
+_UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def _drawable(value: Any) -> Any:
+    """SVG is XML, which has no place for control characters."""
+    if isinstance(value, dict):
+        return {key: _drawable(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_drawable(item) for item in value]
+    return _UNDRAWABLE.sub(" ", value) if isinstance(value, str) else value
+
+
+def specification(chart: Any) -> dict[str, Any]:
+    """The Vega-Lite specification of an Altair chart, or of one that is a specification already."""
+    import altair as alt
+
+    if isinstance(chart, dict):
+        return chart
+    with alt.data_transformers.disable_max_rows():
+        spec = _drawable(chart.to_dict(validate=False))
+    return spec | {"config": _STYLE | spec.get("config", {})}
+
+
+def pictures(chart: Any) -> tuple[str, bytes]:
+    """SVG and PNG."""
+    import vl_convert
+
+    svg = vl_convert.vegalite_to_svg(specification(chart), allowed_base_urls=[])
+    return svg, vl_convert.svg_to_png(svg, scale=2)
