@@ -1,0 +1,105 @@
+"""A child process that runs tasks, so that a crash or an overrun costs one task and no more."""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import cloudpickle
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Stands for the result of a task that raised, crashed or overran."""
+
+    reason: str
+
+
+def attempt(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    try:
+        return function(*arguments)
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+
+
+def packed(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+    """By value where need be, so that a solver defined in a script or a notebook can travel."""
+    return bytes(cloudpickle.dumps((function, arguments)))
+
+
+class Worker:
+    """The process starts with the first task, and again after it is lost or closed."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def call(self, task: bytes, seconds: float | None = None) -> Any:
+        process = self._process = self._process or _start()
+        assert process.stdin and process.stdout
+        overran = threading.Event()
+
+        def stop() -> None:
+            overran.set()
+            process.kill()
+
+        timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
+        timer.daemon = True
+        timer.start()
+        try:
+            pickle.dump(task, process.stdin)
+            process.stdin.flush()
+            return pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.close()
+            if overran.is_set():
+                return Failure(f"it was still running after {seconds:g} s, and was stopped")
+            code = process.returncode
+            return Failure(
+                f"its process {f'was killed by signal {-code}' if code < 0 else f'ended with status {code}'}"
+            )
+        finally:
+            timer.cancel()
+
+    def close(self) -> None:
+        if process := self._process:
+            self._process = None
+            with suppress(OSError), process:
+                process.kill()
+
+
+def _start() -> subprocess.Popen[bytes]:
+    """With one thread for the numerical libraries, so that runs side by side do not slow each other."""
+    environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, start_new_session=True
+    )
+
+
+def serve() -> None:
+    """The child's side. It ends the moment that its parent is gone, even in the middle of a task."""
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    for stream in (0, 1):
+        os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    tasks: queue.Queue[bytes] = queue.Queue()
+
+    def listen() -> None:
+        with suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                tasks.put(pickle.load(requests))
+        os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        task = attempt(pickle.loads, (tasks.get(),))
+        answers.write(cloudpickle.dumps(task if isinstance(task, Failure) else attempt(*task)))
+        answers.flush()
