@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
+from ...errors import UnsuitableSolverError
+from ...estimation.hazards import Piecewise
 from ..algebra import PYOMO
 
 if TYPE_CHECKING:
@@ -14,9 +16,21 @@ if TYPE_CHECKING:
 
 _ALL_BUT_CERTAIN = 1e-4
 _SERIES_BELOW = 1e-6
+MAX_PIECES = 60_000
+
+
+def pieces(instance: Intervals) -> int:
+    """The pieces of hazard that the model spells out: every piece of a piecewise hazard, at every node."""
+    pairs = zip(instance.components, instance.rules, strict=True)
+    return sum(len(each.hazard.times) * len(rule.shares) for each, rule in pairs if isinstance(each.hazard, Piecewise))
 
 
 def build_model(instance: Intervals) -> Any:
+    if (count := pieces(instance)) > MAX_PIECES:
+        raise UnsuitableSolverError(
+            f"the piecewise hazards would put {count:,} pieces into the Pyomo model, over the limit of {MAX_PIECES:,}; "
+            "use --solver slsqp, or give them fewer points"
+        )
     horizon, components, rules = instance.horizon, instance.components, instance.rules
     start = list(instance.baseline.intervals.values())
     all_but_certain = -instance.baseline.log_reliability < _ALL_BUT_CERTAIN

@@ -45,7 +45,7 @@ class CheckedProblem:
         deadline = Deadline(seconds)
         best = self._attempt(self._last, weights, caps, deadline)
         if best.solution:
-            self._lagrangian.touch(best.solution.values)
+            self._lagrangian.touch(best.solution.values, weights)
         for start in () if self._settled(best, weights, caps) else self._starts(weights, caps):
             if self._settled(best, weights, caps) or deadline.passed:
                 break

@@ -35,7 +35,7 @@ class Support:
         """The least weighted sum of any point that lies within the caps and not below this plan's line."""
         surplus = weights[0] * self.price - weights[1]
         if surplus >= 0:
-            return weights[0] * self.cost + weights[1] * self.risk - (surplus and surplus * (caps[1] - self.risk))
+            return weights[0] * self.cost + weights[1] * self.risk - surplus * (caps[1] - self.risk)
         return weights[0] * self.cost + weights[1] * self.risk + surplus / self.price * (caps[0] - self.cost)
 
     def meets(self, caps: Pair) -> bool:
@@ -91,11 +91,14 @@ class Lagrangian:
     def gap(self, objectives: Pair, weights: Pair, caps: Pair) -> float:
         """By what share of itself the weighted sum may exceed the least within the caps, by the lines so far."""
         value = weights[0] * objectives[0] + weights[1] * objectives[1]
+        caps = min(caps[0], self.safest.cost), min(caps[1], self.cheapest.risk)  # as for every efficient plan
         bound = max(support.bound(weights, caps) for support in self._supports)
         return min(max(1 - bound / value, 0.0), 1.0) if value > 0 else 0.0
 
-    def touch(self, x: Array) -> None:
-        """Add the line whose price makes `x` stationary. It closes the gap if `x` is on the front's convex hull."""
+    def touch(self, x: Array, weights: Pair) -> None:
+        """Add the lines that close the gap if `x` is on the front's convex hull: the weights' own, and its tangent."""
+        if all(weights):
+            self._support(weights[1] / weights[0])
         inside = (self._model.low < x) & (x < self._model.high)
         costs, risks = self._model.slopes(x)[:, inside]
         if costs @ risks < 0 < risks @ risks:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...estimation.values import Array
 from ...models.intervals.arrays import ArrayModel
+from ...models.intervals.formulation import MAX_PIECES, pieces
 from ...models.intervals.instance import Intervals
 from ..base import Options, Outcome
 from ..ipopt import IpoptBackend
@@ -16,6 +17,7 @@ from ..pareto.parametric import Backend, ParametricProblem
 from ..pareto.problem import Ending, Pair
 from ..pyomo_backend import PyomoBackend
 from ..translation import set_values
+from . import slsqp
 from .sweeping import solve_locally
 
 
@@ -40,6 +42,8 @@ def solve_ipopt(instance: Intervals, options: Options) -> Outcome:
 
 
 def solve_auto(instance: Intervals, options: Options) -> Outcome:
+    if pieces(instance) > MAX_PIECES:
+        return replace(slsqp.solve(instance, options), solver="slsqp")
     return replace(solve_ipopt(instance, options), solver="ipopt")
 
 

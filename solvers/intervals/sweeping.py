@@ -40,8 +40,10 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     plans = [plan for solution in trace.solutions if (plan := _within_today(instance, model, solution))]
     plans = plans or [tuple(instance.baseline.intervals.values())]
     options.progress("the gap", None)
-    searching = Deadline(0) if trace.status == "time_limit" else deadline
-    gaps = np.array([problem.gap(model.to_x(plan), searching) for plan in plans])
+    try:
+        gaps = _gaps(problem, model, plans, Deadline(0) if trace.status == "time_limit" else deadline)
+    except KeyboardInterrupt:
+        gaps = _gaps(problem, model, plans, Deadline(0))
     details = {"gap": float(gaps.max()), "restarts": problem.restarts}
     return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
 
@@ -68,9 +70,14 @@ def _within_today(instance: Intervals, model: ArrayModel, solution: Solution) ->
     return None
 
 
+def _gaps(problem: CheckedProblem, model: ArrayModel, plans: Sequence[Plan], deadline: Deadline) -> Array:
+    """Past the deadline the bound is not tightened, so the gaps are true but may be wider."""
+    return np.array([problem.gap(model.to_x(plan), deadline) for plan in plans])
+
+
 def _gap_note(gaps: Array) -> str:
     if gaps.max() <= GAP_TOLERANCE:
-        return "Every point meets the Lagrangian bound: by it, no equally reliable plan is a millionth cheaper."
+        return "Every point's cost is within a millionth of the Lagrangian bound for its reliability."
     return (
         f"{(gaps > GAP_TOLERANCE).sum()} of the {len(gaps)} points lie above the Lagrangian bound, by at most "
         f"{100 * gaps.max():.2g}% of their cost. Where the front is not convex, the best plan has such a gap too."

@@ -176,3 +176,17 @@ def test_a_solver_that_never_converges_is_an_error():
 def test_slsqp_checks_its_options():
     with pytest.raises(InputError, match='did you mean "ftol"'):
         solve(load("valve"), "slsqp", Options(solver_options={"tol": 1e-3}))
+
+
+def test_a_hazard_of_too_many_pieces_for_pyomo_goes_to_slsqp():
+    times = np.linspace(0, 500, 2000)
+    rates = np.cumsum(np.random.default_rng(0).random(2000)) / 20_000
+    instance = system(component(hazard={"family": "piecewise", "times": times.tolist(), "rates": rates.tolist()}))
+    assert solve(instance, "auto", Options(points=3)).solver == "slsqp"
+    with pytest.raises(InputError, match="use --solver slsqp"):
+        solve(instance, "ipopt")
+
+
+def test_weights_without_limits_meet_the_bound_at_once():
+    result = solve(system(component("a"), component("b", HAZARDS[2])), "ipopt", Options(method="weighted", points=6))
+    assert (len(result.points), result.details["restarts"]) == (6, 0)
