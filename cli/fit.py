@@ -4,18 +4,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from typer import Argument, Option
 
 from ..errors import InputError
 from .output import Output, progress
 from .reading import RecordFlags
+from .solving import SeedOption
 
 if TYPE_CHECKING:
     from ..estimation.options import FitOptions
-
-
-def _flag(metavar: str, explanation: str) -> Any:
-    return typer.Option(metavar=metavar, help=explanation, show_default=False)
 
 
 def _given(flags: Any) -> dict[str, Any]:
@@ -24,16 +21,22 @@ def _given(flags: Any) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class GammaFlags:
-    bins: Annotated[int | None, _flag("N", "extended_gamma: the number of equal bins (10).")] = None
-    grid: Annotated[str | None, _flag("AGE,AGE,...", "extended_gamma: the ends of the bins, in place of --bins.")] = (
-        None
-    )
-    prior_mean: Annotated[float | None, _flag("RATE", "extended_gamma: the prior hazard at the grid's end.")] = None
-    prior_weight: Annotated[float | None, _flag("N", "extended_gamma: the prior's worth in failures (4).")] = None
-    chains: Annotated[int | None, _flag("N", "extended_gamma: the number of chains (4).")] = None
-    draws: Annotated[int | None, _flag("N", "extended_gamma: the draws per chain (2000).")] = None
-    burn_in: Annotated[int | None, _flag("N", "extended_gamma: the draws to discard first (500).")] = None
-    quantile: Annotated[float | None, _flag("Q", "extended_gamma: report this quantile, not the mean.")] = None
+    bins: Annotated[int | None, Option(metavar="N", help="extended_gamma: the number of equal bins (10).")] = None
+    grid: Annotated[
+        str | None, Option(metavar="AGE,AGE,...", help="extended_gamma: the ends of the bins, in place of --bins.")
+    ] = None
+    prior_mean: Annotated[
+        float | None, Option(metavar="RATE", help="extended_gamma: the prior hazard at the grid's end.")
+    ] = None
+    prior_weight: Annotated[
+        float | None, Option(metavar="N", help="extended_gamma: the prior's worth in failures (4).")
+    ] = None
+    chains: Annotated[int | None, Option(metavar="N", help="extended_gamma: the number of chains (4).")] = None
+    draws: Annotated[int | None, Option(metavar="N", help="extended_gamma: the draws per chain (2000).")] = None
+    burn_in: Annotated[int | None, Option(metavar="N", help="extended_gamma: the draws to discard first (500).")] = None
+    quantile: Annotated[
+        float | None, Option(metavar="Q", help="extended_gamma: report this quantile, not the mean.")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -42,15 +45,15 @@ class ModelFlags:
 
     model: Annotated[
         list[str] | None,
-        _flag(
-            "NAME",
-            "A model to fit; repeatable. weibull, linear, exponential, exponentiated_weibull, extended_gamma or "
+        Option(
+            metavar="NAME",
+            help="A model to fit; repeatable. weibull, linear, exponential, exponentiated_weibull, extended_gamma or "
             "weibull-mean-median; add -pas, -par or -new for what a PM does, as in weibull-par. "
             "By default, those that suit the records.",
         ),
     ] = None
-    criterion: Annotated[str, _flag("aic|bic|lcv", "What selects the model (aic).")] = "aic"
-    seed: Annotated[int, _flag("N", "The seed of anything random (0).")] = 0
+    criterion: Annotated[str, Option(metavar="aic|bic|lcv", help="What selects the model.")] = "aic"
+    seed: SeedOption = 0
 
     def options(self, **more: Any) -> "FitOptions":
         from ..estimation.options import FitOptions
@@ -67,19 +70,29 @@ class ModelFlags:
 
 @dataclass(frozen=True)
 class MethodFlags:
-    repair: Annotated[str | None, _flag("minimal|pas|par|new", "What a repair does to the age (minimal).")] = None
+    repair: Annotated[
+        str | None, Option(metavar="minimal|pas|par|new", help="What a repair does to the age (minimal).")
+    ] = None
     method: Annotated[
-        str | None, _flag("NAME", "profile (the default), or as a cross-check nelder-mead or differential-evolution.")
+        str | None,
+        Option(
+            metavar="NAME", help="profile (the default), or as a cross-check nelder-mead or differential-evolution."
+        ),
     ] = None
     confidence: Annotated[
-        str | None, _flag("profile|curvature|none", "How the 95% intervals are found (profile, unless that is slow).")
+        str | None,
+        Option(
+            metavar="profile|curvature|none", help="How the 95% intervals are found (profile, unless that is slow)."
+        ),
     ] = None
-    folds: Annotated[int | None, _flag("N", "The most folds for LCV; 0 leaves it out.")] = None
-    bootstrap: Annotated[int | None, _flag("N", "The samples for the Kolmogorov-Smirnov test; 0 leaves it out.")] = None
+    folds: Annotated[int | None, Option(metavar="N", help="The most folds for LCV; 0 leaves it out.")] = None
+    bootstrap: Annotated[
+        int | None, Option(metavar="N", help="The samples for the Kolmogorov-Smirnov test; 0 leaves it out.")
+    ] = None
 
 
 def command(
-    data: Annotated[list[Path], typer.Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")],
+    data: Annotated[list[Path], Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")],
     *,
     models: ModelFlags,
     methods: MethodFlags,

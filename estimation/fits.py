@@ -72,6 +72,14 @@ class Candidate(Saved):
     ks: Check | None = None
     posterior: Posterior | None = None
 
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        if self.covariance and {len(self.covariance), *map(len, self.covariance)} != {len(self.parameters)}:
+            raise ValueError("the covariance must have one row and one column per parameter")
+        if self.posterior and set(map(len, self.posterior.draws)) != {np.size(self.parameters.get("times", ()))}:
+            raise ValueError("each posterior draw must have one rate per time")
+        return self
+
     @property
     def form(self) -> Model:
         return model_named(self.model, self.repair)

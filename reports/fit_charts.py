@@ -11,9 +11,10 @@ from ..estimation.curves import FittedCurves, thinned
 from ..estimation.fits import ComponentFit
 from ..estimation.nonparametric import Steps, kaplan_meier, mean_cumulative, nelson_aalen
 from ..estimation.records import Event, EventLog, Lifetimes
+from .charts import COLOURS
 from .report import Chart
 
-_RECORDS, _MODEL = "#444444", "#d55e00"
+_RECORDS, _MODEL = "#444444", COLOURS[1]
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99)
 
 
