@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..errors import InputError
+from .solving import key_and_value
 
 if TYPE_CHECKING:
     from ..instances.options import RecordOptions, TableOptions
@@ -85,9 +85,6 @@ class RecordFlags:
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, list[str]]:
     pairs: dict[str, list[str]] = {}
-    for text in texts:
-        key, equals, value = text.partition("=")
-        if not equals or not key.strip():
-            raise InputError(f'{flag}: "{text}" must be a name, an equals sign and a value')
-        pairs.setdefault(key.strip(), []).append(value.strip())
+    for key, value in (key_and_value(flag, text) for text in texts):
+        pairs.setdefault(key, []).append(value)
     return pairs
