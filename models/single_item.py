@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
-from ..errors import InputError, suggestion
+from ..errors import InputError
 from ..estimation.hazards import Hazard
 from ..estimation.values import NonNegative, Share, Value
 from .base import Instance, Objective, Point
@@ -89,11 +89,6 @@ class SingleItem(Instance):
     def span(self, time: float) -> str:
         """A length of time, for a sentence."""
         return f"{time:.6g} {self.time_unit or ''}".rstrip()
-
-    def check_formulation(self, formulation: str) -> None:
-        if formulation not in self.formulations:
-            hint = suggestion(formulation, self.formulations)
-            raise InputError(f'the kind "{self.kind}" has no formulation "{formulation}"; {hint}')
 
 
 def finite(cost: float) -> float:

@@ -13,12 +13,16 @@ from .single_item import SingleItem
 
 DRAWN_PERIODS = 60
 COST_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
-SENSITIVITY = "If failures cost less or more"
 
 
 def finite_or_none(value: float) -> float | None:
     """JSON has no infinity."""
     return float(value) if math.isfinite(value) else None
+
+
+def amount(money: float) -> str:
+    """Seven digits, or all the whole units of a large sum."""
+    return f"{money:,.0f}" if 1e6 <= money < 1e15 else f"{money:,.7g}"
 
 
 def saving_note(cost: float, other: float, alternative: str) -> str:
@@ -28,9 +32,9 @@ def saving_note(cost: float, other: float, alternative: str) -> str:
     if math.isclose(cost, other, rel_tol=1e-9):
         return f"The plan costs the same as {alternative}."
     if cost > other:
-        return f"The plan costs {cost - other:,.6g} more than {alternative}, which costs {other:,.7g}."
+        return f"The plan costs {amount(cost - other)} more than {alternative}, which costs {amount(other)}."
     percent = 100 * (1 - cost / other)
-    return f"The plan saves {other - cost:,.6g} ({percent:.3g}%) over {alternative}, which costs {other:,.7g}."
+    return f"The plan saves {amount(other - cost)} ({percent:.3g}%) over {alternative}, which costs {amount(other)}."
 
 
 def sensitivity(instance: SingleItem, answer: Callable[[Any], Mapping[str, Any]]) -> list[dict[str, Any]]:

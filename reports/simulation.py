@@ -1,5 +1,6 @@
 """The report of a simulation: each quantity's spread, and its histogram."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,14 @@ import pandas as pd
 
 from ..estimation.values import Array
 from ..experiments.simulate import QUANTILES, Simulation, Spread
+from .cells import number
 from .report import Chart, Report, Table
 
 _BARS = 50
 _MARK_COLOURS = {"mean": "#222222", "95% quantile": "#e69f00", "budget": "#d55e00"}
 
 
-def simulation_report(simulation: Simulation) -> Report:
+def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) -> Report:
     instance, spreads = simulation.instance, simulation.spreads
     labels = {
         objective.name: instance.label(objective.name.capitalize(), objective.unit) for objective in instance.objectives
@@ -23,7 +25,11 @@ def simulation_report(simulation: Simulation) -> Report:
         title=f"Simulation: {instance.name or instance.kind}",
         document=simulation.to_dict(),
         summary=[_setting(simulation), *(line for name in spreads for line in _sentences(labels[name], spreads[name]))],
-        warnings=[*instance.notes, *(f"The plan breaks a limit: {fault}" for fault in simulation.violations)],
+        warnings=[
+            *instance.notes,
+            *plan_notes,
+            *(f"The plan breaks a limit: {fault}" for fault in simulation.violations),
+        ],
         tables=[Table("spread", "Spread over the runs", _spread_table(simulation, labels))],
         charts=[
             Chart(
@@ -48,13 +54,17 @@ def _setting(simulation: Simulation) -> str:
 
 
 def _sentences(label: str, spread: Spread) -> list[str]:
-    error = np.format_float_positional(spread.standard_error, 2, fractional=False, trim="-")
-    lines = [f"{label}: mean {spread.mean:,.7g}, standard error {error}; the model expects {spread.expected:,.7g}."]
+    error = number(float(f"{spread.standard_error:.3g}"))
+    lines = [
+        f"{label}: mean {number(spread.mean)}, standard error {error}; the model expects {number(spread.expected)}."
+    ]
+    if spread.budget is None:
+        return lines
     if spread.chance_over_budget in (0, 1):
-        lines.append(f"{'Every' if spread.chance_over_budget else 'No'} run passed {spread.budget:,.10g}.")
+        lines.append(f"{'Every' if spread.chance_over_budget else 'No'} run passed {number(spread.budget)}.")
     elif spread.chance_over_budget and spread.chance_standard_error is not None:
         lines.append(
-            f"The chance of passing {spread.budget:,.10g} is {100 * spread.chance_over_budget:.3g}%, "
+            f"The chance of passing {number(spread.budget)} is {100 * spread.chance_over_budget:.3g}%, "
             f"with a standard error of {100 * spread.chance_standard_error:.2g} points."
         )
     return lines
@@ -84,7 +94,9 @@ def _bars(values: Array) -> pd.DataFrame:
 def _histogram(values: Array, spread: Spread, label: str) -> Any:
     import altair as alt
 
-    places = dict(zip(_MARK_COLOURS, (spread.mean, spread.quantiles["0.95"], spread.budget), strict=True))
+    # A budget far from every run would squeeze the bars into a corner.
+    near = spread.budget is not None and abs(spread.budget - spread.mean) <= 8 * spread.standard_deviation
+    places = {"mean": spread.mean, "95% quantile": spread.quantiles["0.95"], "budget": spread.budget if near else None}
     marks = pd.DataFrame([{"mark": mark, "from": place} for mark, place in places.items() if place is not None])
     x = alt.X("from:Q", title=label, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8))
     y = alt.Y("share:Q", title="Share of runs", axis=alt.Axis(format="%"))

@@ -47,7 +47,11 @@ class Incumbent:
     def outcome(self, status: Status, *notes: str) -> Outcome:
         plans = [] if self.plan is None else [self.plan]
         if self.stopped:
-            return Outcome(plans, "time_limit", notes=("Stopped early; a cheaper plan may exist.",))
+            return Outcome(
+                plans,
+                "time_limit",
+                notes=("Stopped early: a cheaper plan may exist, and the remarks on this one are not proved.",),
+            )
         return Outcome(plans, status, complete=status == "optimal", notes=notes)
 
 

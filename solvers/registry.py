@@ -69,6 +69,12 @@ def register_solver(name: str, solver: Solver, kinds: Iterable[str]) -> None:
         SOLVERS.setdefault(kind, {})[name] = solver
 
 
+def registered_solver(name: str, kind: str) -> Solver | None:
+    """A user's own solver, which another process would not know by name."""
+    entry = SOLVERS.get(kind, {}).get(name)
+    return None if isinstance(entry, str) else entry
+
+
 def check_solver_name(name: str) -> None:
     """Refuse a name that no kind knows."""
     known = sorted({known for solvers in SOLVERS.values() for known in solvers} - {PYOMO_PREFIX})

@@ -8,6 +8,9 @@ from ..base import Commentary, Curve
 from ..cost_rate import best_gap
 from .instance import MAX_PERIODS, RATE, REPAIR_ONLY, Cycle, CyclePoint, Policy
 
+_MANY_PERIODS = 100
+"""Beyond this, a cost under Model B is too slow to work out hundreds of times for a remark."""
+
 
 def commentary(instance: Cycle, point: CyclePoint) -> Commentary:
     if point.interval is None:
@@ -19,9 +22,11 @@ def commentary(instance: Cycle, point: CyclePoint) -> Commentary:
     interval, periods = point.interval, point.periods
     alone = _best_with(instance, 1, interval)
     details: dict[str, Any] = {"no_pm_cost": alone["cost"]}
-    details["sensitivity"] = views.sensitivity(instance, lambda variant: _best_with(variant, periods, interval))
-    counts = _neighbours(periods) if periods else []
-    details["other_periods"] = [_best_with(instance, count, interval * (periods or 1) / count) for count in counts]
+    details["sensitivity"], details["other_periods"] = [], []
+    if instance.effect.proportional or (periods or 1) <= _MANY_PERIODS:
+        details["sensitivity"] = views.sensitivity(instance, lambda variant: _best_with(variant, periods, interval))
+        if periods:
+            details["other_periods"] = [_best_with(instance, n, interval * periods / n) for n in _neighbours(periods)]
     if periods == 1:
         notes = [f"No PM pays: replace the item every {instance.span(interval)}."]
     else:
@@ -33,8 +38,8 @@ def commentary(instance: Cycle, point: CyclePoint) -> Commentary:
         )
         notes = [plan, views.saving_note(point.cost, alone["cost"] or math.inf, "the best plan without PM")]
     tables = {
-        "With other numbers of periods": details["other_periods"],
-        f"{views.SENSITIVITY}: the best interval for the same periods": details["sensitivity"],
+        "Best interval by number of periods": details["other_periods"],
+        "Best interval by failure cost": details["sensitivity"],
     }
     return Commentary(tuple(notes), details, views.tables_of(tables))
 
@@ -54,7 +59,7 @@ def _best_with(instance: Cycle, periods: int | None, near: float) -> dict[str, A
 
 def curves(instance: Cycle, plan: Policy) -> list[Curve]:
     interval = plan.interval or instance.typical_life
-    tried = views.around([interval])[::3]
+    tried = views.around([interval])[:: 3 if (plan.periods or 1) <= _MANY_PERIODS else 13]
 
     def line(periods: int | None) -> Any:
         name = "never replaced" if periods is None else f"{periods} period{'s' * (periods > 1)}"

@@ -155,7 +155,6 @@ class Cycle(SingleItem):
         """The model of the interval. For another count of periods than the first guess, use `cycle_model`."""
         from .formulation import cycle_model
 
-        self.check_formulation(formulation)
         return cycle_model(self, self.likely_periods())
 
     def likely_periods(self) -> int:

@@ -39,8 +39,8 @@ def commentary(instance: Horizon, point: HorizonPoint) -> Commentary:
     if quartiles := _quartiles(instance):
         details["quartiles"] = quartiles
     tables = {
-        f"{views.SENSITIVITY}: the best equal intervals": details["sensitivity"],
-        "At the quartiles of the fitted hazard: the best equal intervals": quartiles,
+        "Best equal intervals by failure cost": details["sensitivity"],
+        "Best equal intervals by quartile of the hazard": quartiles,
     }
     return Commentary(tuple(notes), details, views.tables_of(tables))
 

@@ -140,7 +140,6 @@ class Horizon(SingleItem):
         """The model for the best count of equal intervals."""
         from .formulation import horizon_model
 
-        self.check_formulation(formulation)
         return horizon_model(self, self.equal_plan(self.count_near(self.check_interval(self.ideal_interval()))))
 
     def commentary(self, points: Sequence[HorizonPoint]) -> Commentary:

@@ -25,6 +25,8 @@ def commentary(instance: Sequential, point: SequentialPoint) -> Commentary:
         if instance.future.effectiveness == 0 or instance.shape.trend(instance.until or np.inf) == "flat or falling":
             reason = "a PM would prevent no failure"
         notes.append(f"No PM pays: {reason}.")
+        if instance.until is None:
+            notes.append("A plan with no dates covers no time; give the key until for the cost of the failures.")
     else:
         notes.append(
             f"The cost covers the {instance.span(span)} from the latest PM, at an age of {instance.start_age:.6g}."
@@ -34,8 +36,7 @@ def commentary(instance: Sequential, point: SequentialPoint) -> Commentary:
             if instance.until is None
             else [views.saving_note(point.cost, no_pm, "no PM")]
         )
-    title = f"{views.SENSITIVITY}: the next PM, chosen alone"
-    return Commentary(tuple(notes), details, views.tables_of({title: details["sensitivity"]}))
+    return Commentary(tuple(notes), details, views.tables_of({"Next PM by failure cost": details["sensitivity"]}))
 
 
 def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> list[str]:

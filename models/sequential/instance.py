@@ -94,6 +94,11 @@ class Sequential(SingleItem):
             return self.maintenance
         return Maintenance(effect=self.maintenance.effect, effectiveness=self.future_effectiveness)
 
+    @property
+    def costs_compare(self) -> bool:
+        """Without `until` each plan's cost covers its own length of time."""
+        return self.until is not None
+
     def gaps(self, plan: Sequence[float]) -> Array:
         """The stretches between PMs, and the last one up to `until`."""
         return np.diff([self.start, *plan, *([] if self.until is None else [self.until])])
@@ -167,7 +172,6 @@ class Sequential(SingleItem):
         """The model of the next gap; or with `until`, that of `count` dates or of as many as that gap would give."""
         from .formulation import joint_model, next_gap_model
 
-        self.check_formulation(formulation)
         if self.until is None:
             return next_gap_model(self, self.start_age)
         count = self.count or min(int((self.until - self.start) / self.next_gap(self.start_age)), MAX_PMS)

@@ -223,3 +223,8 @@ def test_failure_modes_are_weighted_and_checked():
 def test_bad_plans(point, fault):
     with pytest.raises(InputError, match=fault):
         TUB.plan_from_point(point)
+
+
+def test_a_pyomo_solver_takes_the_same_model():
+    pytest.importorskip("pyscipopt")
+    assert solve(ANALYSER, "pyomo:scip_direct").points[0].cost == pytest.approx(9764.736, abs=5e-3)
