@@ -53,4 +53,4 @@ if __name__ == "__main__":
         f"Fit and schedule items of {LIVES} lifetimes each", ["work", "items", "seconds", "times the first"], rows
     )
     gaps = [abs(item.interval / intervals[item.name] - 1) for item in result.items]
-    print(f"\nThe two libraries' intervals differ by {np.median(gaps):.2%} (median), at most {max(gaps):.2%}.")
+    print(f"\nWith the rival's two costs put in their right roles, the intervals differ by at most {max(gaps):.1%}.")

@@ -62,9 +62,9 @@ def replacement_times(records: str, costs: str) -> Any:
             fitted = Fit_Weibull_2P(time[failed], time[~failed], show_probability_plot=False, print_results=False)
             quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
             pm_cost, failure_cost = prices.at[name, "pm_cost"], prices.at[name, "failure_cost"]
-            intervals[name] = optimal_replacement_time(
-                pm_cost, failure_cost, fitted.alpha, fitted.beta, q=1, **quiet
-            ).ORT
+            found = optimal_replacement_time(pm_cost, failure_cost, fitted.alpha, fitted.beta, q=1, **quiet).ORT
+            # With q=1, release 0.9.0 charges cost_PM for each failure and cost_CM for each renewal; swap them back.
+            intervals[name] = found * (pm_cost / failure_cost) ** (2 / fitted.beta)
         return intervals
 
     return timed(loop)

@@ -65,7 +65,7 @@ def _savings(items: Sequence[FleetItem]) -> Any:
         alt.Chart(pd.DataFrame(rows, columns=["item", "saving", "against"]))
         .mark_bar()
         .encode(
-            x=alt.X("saving:Q", title="Saving over the horizon (money units)"),
+            x=alt.X("saving:Q", title="Saving over the horizon (money units)", axis=alt.Axis(tickCount=6)),
             y=alt.Y("item:N", sort=None, title=None),
             color=alt.Color("against:N", title="Against", legend=alt.Legend(orient="top")),
             tooltip=["item", alt.Tooltip("saving:Q", format=",.2f")],

@@ -17,6 +17,7 @@ from overhaul.instances.loading import load
 # Written by release 0.1.0. It must open in every later one, so it is never regenerated.
 SAVED = str(Path(__file__).parent / "saved" / "fit-0.1.0.json")
 COSTS = {"format": 1, "pm_cost": 1, "failure_cost": 1.25}
+RATES = dict.fromkeys(("planned_downtime", "failure_downtime", "replacement_crew", "repair_crew"), 1)
 QUICK = ("--bootstrap", 0, "--folds", 0)
 
 
@@ -119,10 +120,9 @@ def test_elements_that_share_a_log_fit_it_once(monkeypatch):
     monkeypatch.setattr(fitted, "fit_records", lambda *given: calls.append(1) or fit_records(*given))
     element = {"age": 0, "replace_time": 1, "repair_time": 1, "replace_cost": 1, "repair_cost": 1}
     hazard = {"data": "cooler-log", "model": "weibull-par"}
-    rates = dict.fromkeys(("planned_downtime", "failure_downtime", "replacement_crew", "repair_crew"), 1)
     elements = [{"name": name, "component": name, "branch": "1", "hazard": hazard, **element} for name in "ab"]
     instance = load(
-        {"kind": "replacement", "stops": {"count": 2, "interval": 50}, "rates": rates, "elements": elements}
+        {"kind": "replacement", "stops": {"count": 2, "interval": 50}, "rates": RATES, "elements": elements}
     )
     assert [each.hazard.shape for each in instance.elements] == approx([2.91322] * 2, rel=1e-5)
     assert len(calls) == 1
@@ -135,3 +135,11 @@ def test_the_bundled_valve_log_is_the_simulated_one_and_identifies_its_models():
         assert (component.hazard.family, component.maintenance.effect) == (hazard.family, maintenance.effect)
         assert component.hazard.cumulative(15_000) == approx(hazard.cumulative(15_000), rel=0.15)
         assert component.maintenance.effectiveness == approx(maintenance.effectiveness, abs=0.05)
+
+
+def test_an_element_table_names_a_fitted_component(tmp_path):
+    columns = "name,component,branch,age,replace_time,repair_time,replace_cost,repair_cost,fit_component"
+    (tmp_path / "elements.csv").write_text(f"{columns}\na,1,1,50,1,2,10,30,cooler\n")
+    keys = {"kind": "replacement", "stops": {"count": 2, "interval": 50}, "rates": RATES}
+    (element,) = load({**keys, "fit": SAVED, "elements": str(tmp_path / "elements.csv")}).elements
+    assert element.hazard.scale == approx(141.128, rel=1e-5)
