@@ -16,8 +16,8 @@ _YEAR = 8_760
 def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Intervals:
     """`easy` is wear-out under PAS on one time scale.
 
-    `hard` mixes PAS and PAR, spreads lives and costs over orders of magnitude, and has hazards that fall, PMs that
-    do nothing, and components that wear out long before the horizon, which make the front non-convex.
+    `hard` mixes PAS and PAR, spreads lives and costs over orders of magnitude, and has PMs that do nothing and
+    hazards that fall, for which the objectives are not convex in the interval.
     """
     random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
     return Intervals(

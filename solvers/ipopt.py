@@ -38,6 +38,7 @@ _WARM = {
     "mu_init": 1e-11,
     "max_iter": 60,
 }
+_INVALID_OPTION = -12
 _ENDINGS = {0: Ending.SOLVED, 1: Ending.SOLVED, 2: Ending.INFEASIBLE, 5: Ending.CUT_OFF}
 
 
@@ -45,7 +46,8 @@ class _Compiled:
     """A CasADi function that reads and writes NumPy buffers, which spares a conversion at every call."""
 
     def __init__(self, inputs: list[Any], output: Any) -> None:
-        self._function: Any = casadi.Function("f", inputs, [output])
+        self._function = casadi.Function("f", inputs, [output])
+        self._buffer: Any  # CasADi's annotations ask for a size that its methods do not take
         self._buffer, self._run = self._function.buffer()
         self._inputs = [np.zeros(symbols.nnz()) for symbols in inputs]
         self._output = np.zeros(output.nnz())
@@ -143,6 +145,8 @@ class IpoptBackend:
         for name, value in {**_SETTINGS, **(_WARM if multipliers else {}), **self._options}.items():
             _set_option(problem, name, value)
         _, report = problem.solve(self._model.start(), **multipliers)
+        if report["status"] == _INVALID_OPTION:
+            raise InputError(f"this build of IPOPT cannot work with the options {self._options}; leave some out")
         return _ENDINGS.get(report["status"], Ending.FAILED), report
 
 

@@ -17,6 +17,7 @@ from .translation import Translator, Vocabulary, active_parts, limits, set_value
 _SETTINGS = {"limits/gap": 0.0, "limits/absgap": 0.0, "numerics/feastol": 1e-8}
 _ENDINGS = {
     "optimal": Ending.SOLVED,
+    "gaplimit": Ending.SOLVED,
     "infeasible": Ending.INFEASIBLE,
     "timelimit": Ending.CUT_OFF,
 }
@@ -34,11 +35,11 @@ def require_scip() -> Any:
 class ScipBackend:
     """SCIP has no parameters, so each solve hands it the model afresh with their present values."""
 
-    proves = True
     precision = 1e-6
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
         self._library, self._model, self._options = require_scip(), model, dict(options or {})
+        self.proves = not (self._options.get("limits/gap") or self._options.get("limits/absgap"))
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
         deadline = Deadline(seconds)
@@ -55,7 +56,7 @@ class ScipBackend:
         status = scip.getStatus()
         if status == "userinterrupt":
             raise KeyboardInterrupt
-        if status == "optimal":
+        if _ENDINGS.get(status) is Ending.SOLVED:
             set_values(list(variables), [scip.getVal(twin) for twin in variables.values()])
         return _ENDINGS.get(status, Ending.FAILED), f"SCIP: {status}"
 

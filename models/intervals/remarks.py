@@ -64,6 +64,10 @@ def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:
     }
 
 
+def _money(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 1e6 else f"{amount:,.7g}"
+
+
 def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: IntervalsPoint) -> Iterator[str]:
     today, measure = instance.baseline, instance.objectives[1].name
     if cheapest.intervals == safest.intervals == today.intervals:
@@ -71,6 +75,6 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
         return
     saving = today.cost - cheapest.cost
     share = f" ({saving / today.cost:.2%})" if today.cost else ""
-    yield f"The cheapest plan saves {saving:.6g}{share} on today's cost of {today.cost:.7g}, with no less reliability."
+    yield f"The cheapest plan saves {_money(saving)}{share} on today's cost of {_money(today.cost)}, at no less reliability."
     before, after = getattr(today, measure), getattr(safest, measure)
     yield f"The most reliable plan raises {measure} from {before:.7g} to {after:.7g}, at no more than today's cost."

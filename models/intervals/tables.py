@@ -49,7 +49,10 @@ def work_list(instance: Intervals, plan: Plan) -> DataFrame:
 
 
 def outline(instance: Intervals, plan: Plan) -> DataFrame:
-    return work_list(instance, plan).iloc[_costliest(instance, plan, _OUTLINE_ROWS)]
+    shown = work_list(instance, plan).iloc[_costliest(instance, plan, _OUTLINE_ROWS)].reset_index(drop=True)
+    if rest := len(plan) - len(shown):
+        shown.loc[len(shown), "component"] = f"and {rest:,} that cost less"
+    return shown
 
 
 def breakdown(instance: Intervals, plan: Plan) -> dict[str, DataFrame]:

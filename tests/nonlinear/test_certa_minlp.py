@@ -28,3 +28,8 @@ def test_bonmin_finds_the_ends_and_claims_no_proof(cli):
     result = cli("solve", "certa", "--solver", "bonmin", "--points", 2, "--json").json
     assert (result["status"], result["complete"]) == ("locally_optimal", False)
     assert values(result) == pytest.approx(np.array(NINE_POINTS)[[0, -1]], abs=1e-4)
+
+
+def test_scip_with_a_gap_claims_no_proof(cli):
+    result = cli("solve", "certa", "--solver", "scip", "--points", 2, "--option", "limits/gap=0.5", "--json").json
+    assert (result["status"], result["complete"]) == ("locally_optimal", False)
