@@ -75,6 +75,6 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
         return
     saving = today.cost - cheapest.cost
     share = f" ({saving / today.cost:.2%})" if today.cost else ""
-    yield f"The cheapest plan saves {_money(saving)}{share} on today's cost of {_money(today.cost)}, at no less reliability."
+    yield f"The cheapest plan saves {_money(saving)}{share} on today's {_money(today.cost)}, at no less reliability."
     before, after = getattr(today, measure), getattr(safest, measure)
     yield f"The most reliable plan raises {measure} from {before:.7g} to {after:.7g}, at no more than today's cost."
