@@ -7,12 +7,26 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import evaluate, fit, load, solve
+    from .api import compare, evaluate, fit, load, simulate, solve, sweep
     from .errors import InputError, OverhaulError, SolverError
+    from .solvers.base import Outcome
     from .solvers.registry import register_solver
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "OverhaulError", "SolverError", "evaluate", "fit", "load", "register_solver", "solve"]
+__all__ = [
+    "InputError",
+    "Outcome",
+    "OverhaulError",
+    "SolverError",
+    "compare",
+    "evaluate",
+    "fit",
+    "load",
+    "register_solver",
+    "simulate",
+    "solve",
+    "sweep",
+]
 
 _HOMES = (".errors", ".solvers.registry", ".api")
 
@@ -21,3 +35,7 @@ def __getattr__(name: str) -> Any:
     if name in __all__:
         return next(getattr(module, name) for home in _HOMES if hasattr(module := import_module(home, __name__), name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

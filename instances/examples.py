@@ -1,12 +1,13 @@
 """The bundled instances and data files: finding them by name, listing them, and copying them out."""
 
+import fnmatch
 from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..atomic import write_files
+from ..atomic import write_new_files
 from ..errors import InputError, suggestion
 from .documents import read_toml
 
@@ -60,6 +61,11 @@ def locate_instance(source: str | PathLike[str]) -> Path:
     return _locate(source, {found.stem: found for found in sorted(BUNDLED.glob("*.toml"))}, "instance")
 
 
+def matching_examples(pattern: str | PathLike[str]) -> list[str]:
+    """The bundled instances that a pattern such as suite-* stands for, or else the text itself."""
+    return fnmatch.filter(sorted(path.stem for path in BUNDLED.glob("*.toml")), str(pattern)) or [str(pattern)]
+
+
 def locate_data(source: str | PathLike[str]) -> Path:
     if Path(source).is_file():
         return Path(source)
@@ -81,11 +87,4 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     example = next((found for found in examples.values() if name in (found.name, found.files[0])), None)
     if example is None:
         raise InputError(f'"{name}" is not an example; {suggestion(name, sorted(examples))}')
-    files = {file: (BUNDLED / file).read_bytes() for file in example.files}
-    paths = [folder / file for file in files]
-    if edited := [
-        path for path in paths if path.exists() and not (path.is_file() and path.read_bytes() == files[path.name])
-    ]:
-        raise InputError(*(f"{path}: exists and differs from the example; choose another folder" for path in edited))
-    write_files(folder, files)
-    return paths
+    return write_new_files(folder, {file: (BUNDLED / file).read_bytes() for file in example.files})

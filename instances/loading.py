@@ -1,6 +1,7 @@
 """Loading an instance: its file, the tables and fits that it names, and every fault in any of them."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from os import PathLike
@@ -16,7 +17,7 @@ from ..models.base import Instance
 from ..models.kinds import KINDS, instance_type
 from . import limits
 from .documents import read_toml
-from .examples import locate_instance
+from .examples import locate_instance, matching_examples
 from .items import GROUP_FIELDS, ItemTable, flat_keys, list_fields, nested, read_items
 from .options import TableOptions
 from .overrides import assign, expand
@@ -42,6 +43,20 @@ def load(
     path = locate_instance(source)
     data, notes = read_toml(path, options.encoding)
     return _Loader(data, path.name, path.parent, options, notes).load(overrides or {})
+
+
+def load_all(sources: Sequence[str | PathLike[str]], table_options: TableOptions | None = None) -> dict[str, Instance]:
+    """Instances by their files' names, or by their paths where names repeat. A pattern stands for bundled ones."""
+    paths = list(dict.fromkeys(Path(name) for source in sources for name in matching_examples(source)))
+    stems = Counter(path.stem for path in paths)
+    instances, faults = {}, []
+    for path in paths:
+        try:
+            instances[path.stem if stems[path.stem] == 1 else str(path)] = load(path, table_options)
+        except InputError as error:
+            faults += error.faults
+    refuse(faults)
+    return instances
 
 
 def _editable(value: Any, depth: int = 0) -> Any:

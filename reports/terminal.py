@@ -57,6 +57,8 @@ def _show_table(console: Console, table: Table) -> None:
         drawn.add_column(_plain(str(heading)), justify="right" if numeric else "left", overflow="fold", min_width=width)
     for row, texts in zip(rows, cells, strict=True):
         drawn.add_row(*map(_plain, texts), style="bold" if row == table.marked else None)
-    console.print(drawn, crop=False)
+    with console.capture() as captured:
+        console.print(drawn, crop=False)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
     if len(rows) < len(table.frame):
         console.print(f"{len(rows)} of {len(table.frame):,} rows; --out DIR writes them all.", highlight=False)

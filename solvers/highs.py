@@ -29,11 +29,11 @@ _EXACT = {
     "output_flag": False,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-9,
+    "mip_feasibility_tolerance": 1e-8,
     "primal_feasibility_tolerance": 1e-8,
 }
-_OBJECTIVE_SIZE, _CAP_SIZE = 1e3, 1.0
-"""What each objective's typical value is scaled to, so that the solver's absolute tolerances are small beside it."""
+_OBJECTIVE_SIZE, _CAP_SIZE = 1e3, 10.0
+"""What a typical value is scaled to in the objective and in a cap, so that the solver's absolute tolerances are small beside it."""
 
 
 def _linear(expression: Any, owner: Any) -> Any:
@@ -89,7 +89,9 @@ class HighsProblem:
     """
 
     may_tie = True
-    precision = 1e-8
+    precision = 2e-7
+    """With a cap a hair below a plan, HiGHS can take that plan, prune by it, reject it, and so miss the optimum. At
+    a step of 1e-8 about one solve in a hundred did so on random systems, and from 1e-7 on none."""
 
     def __init__(
         self, model: Any, objectives: Sequence[Any] | None = None, options: Mapping[str, Any] | None = None

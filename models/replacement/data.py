@@ -1,6 +1,7 @@
 """The validated parts of a `replacement` instance."""
 
 import math
+import sys
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
@@ -13,8 +14,10 @@ MAX_STOPS = 200
 
 def _per_stop(*, positive: bool = False, may_be_infinite: bool = False) -> PlainValidator:
     def number(value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, int | float) or math.isnan(value):
+        if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
             raise ValueError(f"{value!r} is not a number; give one number, or a list of one per stop")
+        if isinstance(value, int) and abs(value) > sys.float_info.max:
+            raise ValueError("is too large a number")
         if value < 0 or (positive and value == 0):
             raise ValueError(f"{value:g} must be {'above zero' if positive else 'zero or more'}")
         if math.isinf(value) and not may_be_infinite:

@@ -72,9 +72,18 @@ class Replacement(Instance):
             yield f"elements x stops x stops is {cells:,}, over the limit of {MAX_CELLS:,}; plan fewer stops at a time"
 
     def _overflows(self) -> Iterator[str]:
-        for element in np.flatnonzero(~(self.system.failures < 1e100).all(axis=(1, 2))):
-            name = self.elements[element].name
-            yield f'element "{name}": its expected failures overflow; is its hazard in the time unit of the stops?'
+        system = self.system
+        with np.errstate(all="ignore"):
+            failures = system.failures.max(axis=(1, 2))
+            hourly = system.replace_time * (1 + system.planned_downtime.max())
+            most = (
+                failures * (1 + system.failure_cost.max(axis=1) + system.lost_time)
+                + system.job_cost.max(axis=1)
+                + hourly
+            )
+        for element in np.flatnonzero(~(most + system.setup_cost.max() < 1e50))[:10]:
+            name = system.names[element]
+            yield f'element "{name}": its failures or costs overflow; check its hazard, the rates and their units'
 
     @cached_property
     def system(self) -> System:

@@ -65,6 +65,10 @@ def descend(sweep: Sweep, left: Solution, right: Solution, resolution: float = 0
 
     def keep(band: _Band, found: Solution) -> None:
         sweep.solutions.append(found)
+        if sweep.problem.proves and found.objectives[0] < band.last_first - sweep.problem.precision * abs(
+            band.last_first
+        ):
+            sweep.failures.append("The solver missed an optimum that a later solve found, so points may be missing.")
         band.move_to(found)
         if band.on_cap >= 5 and resolution <= gap:
             raise ContinuousFrontError

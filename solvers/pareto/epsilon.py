@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,28 +43,40 @@ def _evenly(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool:
     return False
 
 
+class _Range(NamedTuple):
+    """Known points lie at `top` and `floor` of the second objective, and no other up to `searched`. Widest first."""
+
+    less_width: float
+    top: float
+    searched: float
+    floor: float
+    misses: int
+
+    @classmethod
+    def of(cls, top: float, searched: float, floor: float, misses: int = 0) -> "_Range":
+        return cls(searched - top, top, searched, floor, misses)
+
+
 def _halving(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool:
     """Split the widest unsearched range of the second objective, until there are enough points or none is left."""
     gap = step(sweep, left, right)
-    # A range is (-width, top, searched, floor): known points lie at `top` and `floor`, and none up to `searched`.
-    ranges = [(right.objectives[1] - left.objectives[1], left.objectives[1], right.objectives[1], right.objectives[1])]
+    ranges = [_Range.of(left.objectives[1], right.objectives[1], right.objectives[1])]
     while ranges and len(sweep.solutions) < points:
         sweep.progress(f"point {len(sweep.solutions) + 1} of {points}", len(sweep.solutions) / points)
-        _, top, searched, floor = heapq.heappop(ranges)
+        _, top, searched, floor, misses = heapq.heappop(ranges)
         if top - searched <= gap:
             continue
-        # Halve once; where that finds nothing new, the rest of the range takes one solve, not a long bisection.
-        level = top if searched > floor else min(top, (top + floor) / 2 + gap)
-        found = below(sweep, level, gap)
+        # Where halving twice finds nothing new, the rest of the range takes one solve, not a long bisection.
+        level = top if misses >= 2 else min(top, (top + searched) / 2 + gap)
+        found, misses = below(sweep, level, gap), misses + 1
         if found.objectives[1] > floor + gap:
             sweep.solutions.append(found)
             sweep.solutions[-1] = break_tie(sweep, found, 0)
-            reached = sweep.solutions[-1].objectives[1]
-            if reached > floor + gap:
-                heapq.heappush(ranges, (floor - reached, reached, floor, floor))
-                floor = reached
+            if (reached := sweep.solutions[-1].objectives[1]) > floor + gap:
+                heapq.heappush(ranges, _Range.of(reached, searched, floor))
+                floor, misses = reached, 0
             else:
                 sweep.solutions.pop()
         if level < top:
-            heapq.heappush(ranges, (level - top, top, max(level - gap, floor), floor))
+            heapq.heappush(ranges, _Range.of(top, max(level - gap, floor), floor, misses))
     return not ranges

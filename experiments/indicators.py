@@ -1,0 +1,43 @@
+"""How near a front comes to a reference front."""
+
+from dataclasses import dataclass
+
+import moocore
+import numpy as np
+
+from ..estimation.values import Array
+
+_BEYOND = 1.1
+"""The hypervolume's reference point, where the reference front runs from 0 to 1."""
+_FOUND = 1e-8
+"""A reference point is found when some point is no worse than it by more than this share of its values."""
+
+
+@dataclass(frozen=True)
+class Indicators:
+    hypervolume_ratio: float | None = None
+    igd_plus: float | None = None
+    epsilon: float | None = None
+    share_found: float | None = None
+
+
+def as_pairs(values: Array) -> Array:
+    """A single objective is a front of one point, so the same indicators serve it."""
+    return np.pad(values, ((0, 0), (0, 2 - values.shape[1])))
+
+
+def indicators(front: Array, reference: Array) -> Indicators:
+    """Both are sorted fronts of minimised pairs. An objective that the reference does not spread is taken relatively."""
+    if not len(front):
+        return Indicators(hypervolume_ratio=0.0, share_found=0.0)
+    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    span = np.where(span > 0, span, np.where(ideal != 0, np.abs(ideal), 1))
+    scaled, target = (front - ideal) / span, (reference - ideal) / span
+    loose = reference + _FOUND * np.abs(reference)
+    cheaper = np.searchsorted(front[:, 0], loose[:, 0], side="right")
+    return Indicators(
+        hypervolume_ratio=float(moocore.hypervolume(scaled, ref=_BEYOND) / moocore.hypervolume(target, ref=_BEYOND)),
+        igd_plus=float(moocore.igd_plus(scaled, ref=target)),
+        epsilon=float(moocore.epsilon_additive(scaled, ref=target)),
+        share_found=float(np.mean((cheaper > 0) & (front[cheaper - 1, 1] <= loose[:, 1]))),
+    )

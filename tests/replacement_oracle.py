@@ -1,0 +1,169 @@
+"""Brute force for small `replacement` systems, written from the model's equations with none of the package's code."""
+
+import math
+from itertools import product
+
+import numpy as np
+from hypothesis import strategies as st
+from scipy.integrate import quad
+
+LIMITS = ("life_limit", "setup_cost", "periods", "rates", "discount", "stop_duration", "required", "forbidden")
+SHARED = ("stop_budget", "crew_hours")
+
+
+def at(value, stop):
+    return value[stop] if isinstance(value, list) else value
+
+
+def element_outcome(data, element, pattern):
+    """Cost and downtime of one element's replacements and failures, or None if they break one of its own limits."""
+    rates, rate = data["rates"], data.get("discount_rate", 0)
+    scale, shape = element["hazard"]["scale"], element["hazard"]["shape"]
+    alone = all(e["branch"] == element["branch"] for e in data["elements"] if e["component"] == element["component"])
+    age, clock, cost, downtime = element["age"], 0, 0, 0
+    for stop, replaced in enumerate(pattern):
+        if stop + 1 in element.get("forbidden" if replaced else "required", ()):
+            return None
+        if replaced:
+            age = 0
+            job = element["replace_cost"] + at(rates["replacement_crew"], stop) * element["replace_time"]
+            cost += job * math.exp(-rate * clock)
+        period = at(data["stops"]["interval"], stop)
+        if age + period > element.get("life_limit", math.inf):
+            return None
+        failures = worth = ((age + period) / scale) ** shape - (age / scale) ** shape
+        if rate:  # over the count of failures so far, which has no pole
+            first = (age / scale) ** shape
+            worth = quad(
+                lambda n, since: math.exp(-rate * (since + scale * n ** (1 / shape))),
+                first,
+                first + failures,
+                (clock - age,),
+                epsabs=0,
+                epsrel=1e-12,
+            )[0]
+        hourly = at(rates["repair_crew"], stop) + alone * at(rates["failure_downtime"], stop)
+        cost += worth * (element["repair_cost"] + hourly * element["repair_time"])
+        downtime += alone * element["repair_time"] * failures
+        age, clock = age + period, clock + period
+    return cost, downtime
+
+
+def plan_outcome(data, plan, known=element_outcome):
+    outcomes = [known(data, element, tuple(row)) for element, row in zip(data["elements"], plan, strict=True)]
+    if None in outcomes:
+        return None
+    cost, downtime = map(sum, zip(*outcomes, strict=True))
+    rates, limits, clock = data["rates"], data.get("limits", {}), 0
+    for stop in range(data["stops"]["count"]):
+        jobs = [element for element, row in zip(data["elements"], plan, strict=True) if row[stop]]
+        longest, hours = max([0, *(job["replace_time"] for job in jobs)]), sum(job["replace_time"] for job in jobs)
+        spent = sum(job["replace_cost"] for job in jobs) + at(rates["replacement_crew"], stop) * hours
+        for key, used in (("stop_duration", longest), ("stop_budget", spent), ("crew_hours", hours)):
+            if used > at(limits.get(key, math.inf), stop) + 1e-9:
+                return None
+        own = at(rates["planned_downtime"], stop) * longest + bool(jobs) * at(rates.get("setup_cost", 0), stop)
+        cost, downtime = cost + own * math.exp(-data.get("discount_rate", 0) * clock), downtime + longest
+        clock += at(data["stops"]["interval"], stop)
+    return cost, downtime
+
+
+def brute_force(data):
+    patterns = list(product((False, True), repeat=data["stops"]["count"]))
+    table = {(e["name"], pattern): element_outcome(data, e, pattern) for e in data["elements"] for pattern in patterns}
+    plans = product(patterns, repeat=len(data["elements"]))
+    outcomes = (plan_outcome(data, plan, lambda _, element, row: table[element["name"], row]) for plan in plans)
+    front = []
+    for cost, downtime in sorted(outcome for outcome in outcomes if outcome):
+        if front and downtime >= front[-1][1] * (1 - 1e-10):
+            continue
+        if front and cost <= front[-1][0] * (1 + 1e-10):
+            front.pop()
+        front.append((cost, downtime))
+    return np.array(front).reshape(-1, 2)
+
+
+def values(result):
+    return np.array([(point.cost, point.downtime) for point in result.points]).reshape(-1, 2)
+
+
+def covers(front, other, tolerance=1e-8, slack=0.0):
+    """Whether each point of `other` has one in `front` that is as good, up to `slack` in downtime."""
+    if not len(other) or not len(front):
+        return not len(other)
+    cheaper = np.searchsorted(front[:, 0], other[:, 0] * (1 + tolerance), side="right")
+    return bool(np.all((cheaper > 0) & (front[cheaper - 1, 1] <= other[:, 1] * (1 + tolerance) + slack)))
+
+
+def same_front(front, other, tolerance=1e-8):
+    return covers(front, other, tolerance) and covers(other, front, tolerance)
+
+
+def element(name, **changes):
+    usual = {"age": 300, "replace_time": 4, "repair_time": 2, "replace_cost": 50, "repair_cost": 10}
+    hazard = {"family": "weibull", "scale": changes.pop("scale", 500), "shape": changes.pop("shape", 2)}
+    return {"name": name, "component": name, "branch": "1", **usual, "hazard": hazard, **changes}
+
+
+def system(elements, stops=3, interval=400, **more):
+    rates = {"planned_downtime": 10, "failure_downtime": 100, "replacement_crew": 1, "repair_crew": 2}
+    return {
+        "kind": "replacement",
+        "elements": elements,
+        "stops": {"count": stops, "interval": interval},
+        "rates": rates | more.pop("rates", {}),
+        **more,
+    }
+
+
+@st.composite
+def systems(draw, features=()):
+    """Values come from short lists, so that ties, zeros and flat or falling hazards are common."""
+
+    def one(*choices):
+        return draw(st.sampled_from(choices))
+
+    count, stops = one((3, 3), (4, 3), (3, 4), (5, 2), (2, 5), (2, 2), (4, 1), (1, 4), (1, 1))
+
+    def per_stop(*choices):
+        return [one(*choices) for _ in range(stops)]
+
+    elements = []
+    for number in range(count):
+        item = element(
+            f"e{number}",
+            component=one(f"c{number}", f"c{number}", "pair"),
+            branch=one("1", "2"),
+            age=one(300, 0, 900),
+            replace_time=one(4, 9.5, 4, 2, 0, 17),
+            repair_time=one(2, 0.7, 5, 0),
+            replace_cost=one(50, 400, 1500, 0),
+            repair_cost=one(10, 300, 0),
+            scale=one(500, 330, 1100),
+            shape=one(2, 2.7, 1.4, 1, 0.6),
+        )
+        if "life_limit" in features and one(True, False):
+            item["life_limit"] = one(800, 1250, 500, 400)
+        if "required" in features and one(True, False):
+            item["required"] = [one(*range(1, stops + 1))]
+        if "forbidden" in features and one(True, False):
+            item["forbidden"] = sorted({one(*range(1, stops + 1))} - set(item.get("required", ())))
+        elements.append(item)
+    data = system(elements, stops, rates={"planned_downtime": one(10, 90, 0), "failure_downtime": one(100, 500, 0)})
+    data["rates"]["replacement_crew"] = one(1, 0)
+    if "setup_cost" in features:
+        data["rates"]["setup_cost"] = one(200, per_stop(0, 60, 700))
+    if "periods" in features:
+        data["stops"]["interval"] = per_stop(400, 150, 500)
+    if "rates" in features:
+        for key in ("planned_downtime", "failure_downtime", "replacement_crew", "repair_crew"):
+            data["rates"][key] = per_stop(20, 0, 3, 300)
+    if "discount" in features:
+        data["discount_rate"] = one(4e-4, 2e-3)
+    sizes = {"stop_duration": (9.5, 4, 0, math.inf), "stop_budget": (460, 1600, 60, 0), "crew_hours": (13.5, 8, 20, 0)}
+    data["limits"] = {key: one(choices[0], per_stop(*choices)) for key, choices in sizes.items() if key in features}
+    return data
+
+
+def with_any(features):
+    return st.sets(st.sampled_from(features), min_size=2).flatmap(lambda chosen: systems(tuple(chosen)))
