@@ -105,9 +105,10 @@ def compare(
         loaded = {name: _instance(source) for name, source in instances.items()}
     else:
         loaded = loading.load_all([instances] if isinstance(instances, str | PathLike) else instances)
-    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry)
+    settings = _settings(Options, options)
+    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, settings.progress)
     return comparison.compare(
-        loaded, solvers.split(",") if isinstance(solvers, str) else solvers, seeds, _settings(Options, options), batch
+        loaded, solvers.split(",") if isinstance(solvers, str) else solvers, seeds, settings, batch
     )
 
 
@@ -127,5 +128,6 @@ def sweep(
     from .experiments.runs import Batch
 
     source = instance.model_dump(exclude_none=True) if isinstance(instance, Instance) else instance
-    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry)
-    return sweeping.sweep(source, values, solver, _settings(Options, options), batch)
+    settings = _settings(Options, options)
+    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, settings.progress)
+    return sweeping.sweep(source, values, solver, settings, batch)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from ..errors import SolverError, UnsuitableSolverError
+from ..errors import OverhaulError
 from ..models.base import Instance
 from ..models.fronts import minimised
 from ..solvers.base import Options, Progress, silent
@@ -52,9 +52,9 @@ class Assessment:
 def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progress = silent) -> Assessment:
     """With `compare`, a short solve looks for a plan that is as good in every objective and better in one."""
     assessment = Assessment(instance, plan, instance.evaluate(plan), tuple(instance.violations(plan)))
-    if not compare or assessment.violations:
+    if not compare or assessment.violations or not instance.costs_compare:
         return assessment
-    with suppress(SolverError, UnsuitableSolverError):
+    with suppress(OverhaulError):
         result = solve(instance, "auto", Options(time_limit=SEARCH_SECONDS, progress=progress))
         own = minimised([assessment.point], instance.objectives)[0]
         others = minimised(result.points, instance.objectives)

@@ -8,7 +8,7 @@ import re
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from importlib import metadata
 from pathlib import Path
@@ -163,7 +163,8 @@ class Batch:
     def _do(self, jobs: Sequence[Job], runs: dict[str, Run | None], fresh: bool) -> None:
         limit = jobs[0].options.time_limit
         guard = Guard(limit and limit * _OVERRUN_FACTOR + _OVERRUN_SECONDS, fresh)
-        tasks = [(job, registered_solver(job.solver, job.instance.kind)) for job in jobs]
+        quiet = [replace(job, options=job.options.model_copy(update={"progress": silent})) for job in jobs]
+        tasks = [(job, registered_solver(job.solver, job.instance.kind)) for job in quiet]
         self.progress(f"0 of {len(jobs)} runs", 0)
         with open_executor(self.jobs, self.scheduler, guard) as executor:
             for done, (index, run) in enumerate(executor.run(execute, tasks), start=1):

@@ -106,6 +106,11 @@ class Instance(Value):
         copy._notes, copy._fitted = tuple(notes), tuple(fitted)
         return copy
 
+    @property
+    def costs_compare(self) -> bool:
+        """Whether any two plans cover the same span, so that the cheaper is the better."""
+        return True
+
     def label(self, quantity: str, unit: str) -> str:
         """A quantity with its unit, for an axis or a heading."""
         unit = unit.format(currency=self.currency or "money units", time_unit=self.time_unit or "time units")

@@ -78,7 +78,7 @@ def front_chart(result: Result, chosen: int) -> dict[str, Any]:
                 "role:N",
                 title=None,
                 scale=scale,
-                legend=alt.Legend(orient="top-right" if not instance.objectives[1].maximised else "top-left"),
+                legend=alt.Legend(orient="top"),
             ),
             **axes(instance),
         )

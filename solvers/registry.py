@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pkgutil import resolve_name
 
-from ..errors import InputError, UnsuitableSolverError, suggestion
+from ..errors import InputError, SolverError, UnsuitableSolverError, suggestion
+from ..models.base import Instance
 from ..models.kinds import instance_type
-from .base import Outcome, Solver
+from .base import Options, Outcome, Solver
 
 PYOMO_PREFIX = "pyomo:"
 
@@ -90,5 +91,16 @@ def find_solver(name: str, kind: str) -> Solver:
         others = ", ".join(other + "NAME" * (other == PYOMO_PREFIX) for other in solvers)
         raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
     entry = solvers[key]
-    solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}") if isinstance(entry, str) else entry
+    if not isinstance(entry, str):
+        return partial(_vetted, name, entry)
+    solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}")
     return partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
+
+
+def _vetted(name: str, solver: Solver, instance: Instance, options: Options) -> Outcome:
+    outcome = solver(instance, options)
+    if not isinstance(outcome, Outcome):
+        raise SolverError(f'the solver "{name}" must return an overhaul.Outcome, not {type(outcome).__name__}')
+    for violation in (violation for plan in outcome.plans for violation in instance.violations(plan)):
+        raise SolverError(f'the solver "{name}" returned a plan that breaks a limit: {violation}')
+    return outcome
