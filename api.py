@@ -97,7 +97,7 @@ def compare(
     retry: bool = False,
     **options: Any,
 ) -> Comparison:
-    """Score solvers on instances, which a mapping can name. Runs are kept in the folder `store`, and resumed from it."""
+    """Score solvers on instances, which a mapping can name. Runs are kept in, and resumed from, `store`."""
     from .experiments import compare as comparison
     from .experiments.runs import Batch
 

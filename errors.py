@@ -1,6 +1,5 @@
 """The errors that a user can meet, each with its exit status."""
 
-import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -38,11 +37,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.lower(), known, n=1):
         return f'did you mean "{close[0]}"?'
     return "choose from " + ", ".join(known[:20]) + (", ..." if len(known) > 20 else "")
-
-
-def printable(text: str) -> str:
-    """Users' text with its control characters spelt out, so that none of it can steer a terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]", lambda found: ascii(found[0])[1:-1], text)
 
 
 def missing_extra(extra: str, purpose: str) -> str:

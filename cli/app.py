@@ -2,21 +2,20 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from .. import __version__
-from ..errors import OverhaulError, printable
+from ..errors import OverhaulError
+from ..wording import printable
 from .groups import with_groups
 
 COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
-    if find_spec(f"{__package__}.{_name}"):
-        app.command(_name)(with_groups(import_module(f"{__package__}.{_name}").command))
+    app.command(_name)(with_groups(import_module(f"{__package__}.{_name}").command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -10,8 +10,9 @@ from typing import Annotated
 
 from typer import Option
 
-from ..errors import InputError, printable
+from ..errors import InputError
 from ..reports.report import Report
+from ..wording import listed, printable
 
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 
@@ -43,8 +44,7 @@ class Output:
                 show_warnings([f"The earlier results in {self.out} are left as they were."])
             elif self.out is not None:
                 names = write_report(report, self.out)
-                listed = ", ".join(names) if len(names) <= 16 else f"report.html, {RESULT} and {len(names) - 2} more"
-                show_warnings([f"Wrote to {self.out}: {listed}"])
+                show_warnings([f"Wrote to {self.out}: {listed(names, 12)}"])
         finally:
             sys.stdout.write(json_text(report.document)) if self.json else show(report)
 

@@ -18,7 +18,7 @@ from .records import EventLog, Lifetimes, Records
 __all__ = ["FitOptions", "FitResult", "fit_records"]
 
 _PLAIN_MODELS = ("exponential", "weibull", "linear")
-_PM_MODELS = ("weibull-new", "weibull-pas", "weibull-par", "linear-pas", "linear-par")
+_PM_MODELS = ("linear-new", "weibull-new", "weibull-pas", "weibull-par", "linear-pas", "linear-par")
 _MOST_SAVED_ITEMS = 2000
 """Up to this size the records are saved with the fit, for a bootstrap. Beyond it the covariance does as well."""
 

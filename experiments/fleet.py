@@ -15,8 +15,8 @@ from ..estimation.values import Count, Positive, Value
 from ..instances.costs import CostTable, read_costs
 from ..instances.records import RecordOptions, read_records
 from ..instances.tables import Source
-from ..instances.wording import listed, quoted
 from ..solvers.base import Progress, silent
+from ..wording import listed, quoted
 from .executors import Failure, open_executor
 from .fleet_items import FleetItem, Task, plan_items
 

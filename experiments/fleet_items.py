@@ -16,11 +16,11 @@ from ..estimation.records import EventLog, Lifetimes
 from ..estimation.values import Value
 from ..instances.costs import Costs
 from ..instances.validation import validate
-from ..instances.wording import counted
 from ..models.horizon.instance import MAX_INTERVALS, Horizon, Plan
 from ..solvers.base import Options
 from ..solvers.counts import descend
 from ..solvers.horizon.exact import solve_auto
+from ..wording import counted
 
 _NO_EFFECT = Maintenance(effect="par", effectiveness=0)
 _SOLVING = Options()

@@ -27,7 +27,7 @@ def as_pairs(values: Array) -> Array:
 
 
 def indicators(front: Array, reference: Array) -> Indicators:
-    """Both are sorted fronts of minimised pairs. An objective that the reference does not spread is taken relatively."""
+    """Both are sorted fronts of minimised pairs. Each objective is scaled by the reference's span, or else its size."""
     if not len(front):
         return Indicators(hypervolume_ratio=0.0, share_found=0.0)
     ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)

@@ -12,10 +12,10 @@ import pandas as pd
 from ..errors import InputError
 from ..instances.loading import load
 from ..instances.options import TableOptions
-from ..instances.wording import refuse
 from ..models.base import Instance
 from ..solvers.base import Options
 from ..solvers.registry import find_solver
+from ..wording import refuse
 from .runs import Batch, Job, Run, versions
 
 MAX_CASES = 10_000
@@ -84,7 +84,7 @@ def sweep(
     if not values or not 1 <= count <= MAX_CASES:
         raise InputError(f"--set: the grid has {count if values else 0:,} cases; it needs from 1 to {MAX_CASES:,}")
     grid = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
-    instances, faults = [], []
+    instances, faults = list[Instance](), list[str]()
     for settings in grid:
         batch.progress("reading the cases", len(instances) / count)
         try:

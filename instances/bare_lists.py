@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..wording import refuse
 from .cells import as_text, trimmed
 from .grids import Grid, filled
 from .headers import Column, Header, folded
 from .numerals import parse_number
 from .tables import Table, TableOptions, scan_table
-from .wording import refuse
 
 
 def _is_number(cell: object) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..estimation.units import canonical_unit
+from ..wording import counted, rows_named
 from .cells import Distinct
 from .grids import Grid, Rows, filled, is_blank
 from .headers import Header
-from .wording import counted, rows_named
 
 _UNIT = re.compile(r"[-$€£¥%]+|[(\[]\D*[)\]]|EUR|USD|GBP|CHF|km|miles|cycles")
 _TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..wording import quoted
 from .dates import dates_in_numbers, is_date, parse_dates
 from .grids import Cells, Rows
 from .numerals import parse_number, parse_numbers, why_not_a_number
-from .wording import quoted
 
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f")
 NO_VALUE = frozenset({"na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014", "\\n"})

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..errors import InputError, suggestion
 from ..estimation.units import SECONDS, canonical_unit, conversion
+from ..wording import quoted
 from .dates import parse_dates
 from .numerals import parse_number
 from .options import RecordOptions
 from .record_files import RecordFile, seconds
-from .wording import quoted
 
 _DAY = SECONDS["days"]
 

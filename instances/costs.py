@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from ..errors import InputError
 from ..estimation.values import NonNegative, Positive, Value
+from ..wording import refuse
 from .headers import Column
 from .options import TableOptions
 from .tables import Source, read_table
 from .validation import check
-from .wording import refuse
 
 _NAME = "name"
 _NAME_HEADINGS = ("component", "item", "group", "part", "unit", "asset", "equipment", "machine", "system", "tag", "id")

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..wording import quoted
 from .grids import Cells
-from .wording import quoted
 
 Dates = NDArray[np.datetime64]
 

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ..errors import InputError
+from ..wording import quoted
 from . import limits
-from .wording import quoted
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..wording import quoted
 from . import limits
 from .decoding import decode, read_bytes
-from .wording import quoted
 
 _HINTS = (
     ("\u00a0", "replace the no-break space with a plain one"),

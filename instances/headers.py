@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import Any, Literal
 
 from ..errors import InputError
+from ..wording import listed, quoted
 from .grids import Grid, Recogniser, filled
-from .wording import listed, quoted
 
 ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time"]
 

@@ -11,12 +11,12 @@ from pydantic import BaseModel
 from ..errors import InputError
 from ..estimation.hazards import Hazard
 from ..estimation.maintenance import Maintenance
+from ..wording import listed, quoted
 from . import limits
 from .cells import trimmed
 from .headers import unit_in
 from .tables import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
 from .validation import MISSING, Fault, key_place, models_in, position_place, validate
-from .wording import listed, quoted
 
 _GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
 GROUP_FIELDS = {

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .wording import counted
+from ..wording import counted
 
 
 @dataclass

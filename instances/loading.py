@@ -15,6 +15,7 @@ from ..errors import InputError, suggestion
 from ..estimation.uncertainty import FittedHazard
 from ..models.base import Instance
 from ..models.kinds import KINDS, instance_type
+from ..wording import quoted, refuse
 from . import limits
 from .documents import read_toml
 from .examples import locate_instance, matching_examples
@@ -22,7 +23,6 @@ from .items import GROUP_FIELDS, ItemTable, flat_keys, list_fields, nested, read
 from .options import TableOptions
 from .overrides import assign, expand
 from .validation import Fault, Keys, check, key_place
-from .wording import quoted, refuse
 
 if TYPE_CHECKING:
     from .fitted import FitResolver
@@ -49,7 +49,7 @@ def load_all(sources: Sequence[str | PathLike[str]], table_options: TableOptions
     """Instances by their files' names, or by their paths where names repeat. A pattern stands for bundled ones."""
     paths = list(dict.fromkeys(Path(name) for source in sources for name in matching_examples(source)))
     stems = Counter(path.stem for path in paths)
-    instances, faults = {}, []
+    instances, faults = {}, list[str]()
     for path in paths:
         try:
             instances[path.stem if stems[path.stem] == 1 else str(path)] = load(path, table_options)

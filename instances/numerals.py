@@ -10,8 +10,8 @@ import numpy as np
 
 from ..errors import InputError
 from ..estimation.values import Array
+from ..wording import quoted
 from .grids import Cells, Grid
-from .wording import quoted
 
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..errors import InputError, suggestion
+from ..wording import quoted
 from .validation import Keys
-from .wording import quoted
 
 
 def expand(data: Mapping[str, Any], path: str, flat: Mapping[str, Mapping[str, tuple[str, str]]]) -> list[Keys]:

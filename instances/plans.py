@@ -11,9 +11,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models.base import Instance
+from ..wording import counted, quoted, refuse
 from .documents import read_json
 from .tables import Column, Source, TableOptions, open_grid, scan_table
-from .wording import counted, quoted, refuse
 
 _GUARD = re.compile(r"^'(?='*[=+\-@\t\r\n])")
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..estimation.units import canonical_unit
+from ..wording import counted, listed, quoted, refuse, rows_named
 from .bare_lists import read_bare_list
 from .cells import Distinct, as_text
 from .event_codes import BLANK, CENSORED, EVENTS, looks_like_events, meanings
@@ -17,7 +18,6 @@ from .grids import Grid
 from .headers import Column, ColumnType, find_header, folded, recogniser, unit_in
 from .options import RecordOptions
 from .tables import WHOLE_ROW, Source, Table, open_grid, scan_table
-from .wording import counted, listed, quoted, refuse, rows_named
 
 _USAGE = ("km", "kilometres", "kilometers", "miles", "cycles", "starts", "landings", "operations")
 _SYNONYMS = {

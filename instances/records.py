@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..estimation.records import Event, EventLog, Group, Lifetimes, Records
+from ..wording import counted, listed, quoted, refuse
 from .clocks import Clock, clock_of, factor_to
 from .event_codes import unused_codes
 from .examples import locate_data
@@ -18,7 +19,6 @@ from .lifetimes import lifetime_tables
 from .options import RecordOptions
 from .record_files import RecordFile, names_file, read_record_file, shared_role
 from .tables import Source
-from .wording import counted, listed, quoted, refuse
 
 __all__ = ["RecordOptions", "read_records"]
 

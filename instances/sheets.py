@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, suggestion
+from ..wording import listed, quoted
 from . import limits
 from .grids import Grid, Recogniser, filled, gather
 from .options import TableOptions
-from .wording import listed, quoted
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..wording import counted, quoted, refuse, rows_named
 from . import cells, limits
 from .body import data_rows, overlong_rows
 from .cells import NO_VALUE, Distinct, Parsed
@@ -20,7 +21,6 @@ from .headers import Column, Header, find_header, recogniser
 from .numerals import decimal_mark
 from .options import TableOptions
 from .sheets import frame_grid, is_workbook, read_workbook
-from .wording import counted, quoted, refuse, rows_named
 
 __all__ = ["Column", "Source", "Table", "TableOptions", "open_grid", "read_table", "scan_table"]
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..errors import suggestion
-from .wording import counted, quoted, refuse
+from ..wording import counted, quoted, refuse
 
 Keys = tuple[str | int, ...]
 Place = str | Callable[[Keys], str]

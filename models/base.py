@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import ConfigDict, PrivateAttr
+from pydantic import ConfigDict, PrivateAttr, model_validator
 
 from ..estimation.uncertainty import FittedHazard
+from ..estimation.units import canonical_unit
 from ..estimation.values import Array, Value
+from ..wording import quoted
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -67,6 +70,12 @@ class PlanGrid:
     causes: Mapping[str, Array]
 
 
+def repeated_names(items: str, names: Sequence[str]) -> Iterator[str]:
+    for name, times in Counter(names).items():
+        if times > 1:
+            yield f"{times} {items} have the name {quoted(name)}; each needs its own"
+
+
 class Point(Value):
     """A plan with its objective values, as result.json holds it."""
 
@@ -91,6 +100,23 @@ class Instance(Value):
     _notes: tuple[str, ...] = PrivateAttr(())
     _fitted: tuple[FittedHazard, ...] = PrivateAttr(())
 
+    @model_validator(mode="after")
+    def _refuse_faults(self) -> Self:
+        if faults := list(self._faults()):
+            raise ValueError("\n".join(faults))
+        return self
+
+    def _faults(self) -> Iterable[str]:
+        """A sentence for each way in which keys that are sound alone do not go together."""
+        return ()
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """What was worked out from the old values and cached does not go with new ones."""
+        copy = super().model_copy(update=update, deep=deep)
+        for cached in copy.__dict__.keys() - type(self).model_fields.keys() if update else ():
+            del copy.__dict__[cached]
+        return copy
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What was skipped or assumed in reading the instance."""
@@ -113,7 +139,10 @@ class Instance(Value):
 
     def label(self, quantity: str, unit: str) -> str:
         """A quantity with its unit, for an axis or a heading."""
-        unit = unit.format(currency=self.currency or "money units", time_unit=self.time_unit or "time units")
+        time_unit = self.time_unit or "time units"
+        one = (canonical_unit(time_unit) or time_unit).removesuffix("s") or time_unit
+        unit = unit.replace("per {time_unit}", "per {one}")
+        unit = unit.format(currency=self.currency or "money units", time_unit=time_unit, one=one)
         return f"{quantity} ({unit})" if unit else quantity
 
     @abstractmethod

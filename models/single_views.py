@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..estimation.values import Array
+from ..wording import number
 from .base import Curve
 from .single_item import SingleItem
 
@@ -20,11 +21,6 @@ def finite_or_none(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def amount(money: float) -> str:
-    """Seven digits, or all the whole units of a large sum."""
-    return f"{money:,.0f}" if 1e6 <= money < 1e15 else f"{money:,.7g}"
-
-
 def saving_note(cost: float, other: float, alternative: str) -> str:
     """One sentence on how the plan compares with an alternative."""
     if not math.isfinite(other):
@@ -32,9 +28,9 @@ def saving_note(cost: float, other: float, alternative: str) -> str:
     if math.isclose(cost, other, rel_tol=1e-9):
         return f"The plan costs the same as {alternative}."
     if cost > other:
-        return f"The plan costs {amount(cost - other)} more than {alternative}, which costs {amount(other)}."
+        return f"The plan costs {number(cost - other)} more than {alternative}, which costs {number(other)}."
     percent = 100 * (1 - cost / other)
-    return f"The plan saves {amount(other - cost)} ({percent:.3g}%) over {alternative}, which costs {amount(other)}."
+    return f"The plan saves {number(other - cost)} ({percent:.3g}%) over {alternative}, which costs {number(other)}."
 
 
 def sensitivity(instance: SingleItem, answer: Callable[[Any], Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -57,7 +53,7 @@ def cost_sources(instance: SingleItem, pms: float, failures: float, *more: tuple
     modes = instance.failure_modes
     names = ["failures"] if len(modes) == 1 else [f"failures: {mode.name or n}" for n, mode in enumerate(modes, 1)]
     priced = [(name, failures * mode.probability, mode.cost) for name, mode in zip(names, modes, strict=True)]
-    rows = [(name, number, number * price) for name, number, price in [("PMs", pms, instance.pm_cost), *priced, *more]]
+    rows = [(name, count, count * price) for name, count, price in [("PMs", pms, instance.pm_cost), *priced, *more]]
     return pd.DataFrame(rows, columns=["source", "expected_number", "cost"])
 
 

@@ -5,20 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-_DIGITS = 7
+from ..wording import DIGITS, number
 
 
 def is_numeric(column: pd.Series) -> bool:
     return pd.api.types.is_numeric_dtype(column) and not pd.api.types.is_bool_dtype(column)
-
-
-def number(value: float, decimals: int | None = None) -> str:
-    """Seven significant digits, or the given decimals; an exponent only for the very large and the very small."""
-    if not math.isfinite(value) or (value and not 1e-4 <= abs(value) < 1e12):
-        return f"{value:.4g}"
-    if decimals is not None:
-        return f"{value:,.{decimals}f}"
-    return f"{value:,.0f}" if abs(value) >= 10 ** (_DIGITS - 1) else f"{value:,.{_DIGITS}g}"
 
 
 def _text(value: Any) -> str:
@@ -34,7 +25,7 @@ def as_text(column: pd.Series) -> list[str]:
     if pd.api.types.is_float_dtype(column):
         sizes = [abs(value) for value in column.dropna() if value and math.isfinite(value)]
         if sizes and max(sizes) < 1e4 * min(sizes):
-            most = max(_DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
+            most = max(DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
             decimals = max(len(f"{size:.{most}f}".partition(".")[2].rstrip("0")) for size in sizes)
             return ["" if pd.isna(value) else number(value, decimals) for value in column]
     return [_text(value) for value in column]

@@ -37,9 +37,10 @@ def write_report(report: Report, folder: Path) -> list[str]:
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
         files |= {f"{name}.png": png, f"{name}.svg": svg}
-    files |= {**report.files, **_displaced_fit(folder, report), RESULT: json_text(report.document)}
+    displaced = _displaced_fit(folder, report)
+    files |= {**report.files, **displaced, RESULT: json_text(report.document)}
     write_files(folder, files)
-    return list(files)
+    return list(dict.fromkeys(["report.html", RESULT, *displaced, *files]))
 
 
 def _displaced_fit(folder: Path, report: Report) -> dict[str, bytes]:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..estimation.fits import Candidate, ComponentFit, FitResult
 from ..estimation.records import Records
-from ..instances.wording import counted, listed
+from ..wording import counted, listed
 from .fit_charts import component_charts
 from .report import Report, Table
 

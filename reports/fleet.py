@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..experiments.fleet import FleetResult
 from ..experiments.fleet_items import FleetItem
-from ..instances.wording import counted
+from ..wording import counted
 from .fit import shared_warnings
 from .report import Chart, Report, Table
 

@@ -10,6 +10,7 @@ from .cells import is_numeric, text_rows
 from .report import Report
 
 _MOST_ROWS = 1_000
+_EXPORTS = "window.vegaEmbed = vegaEmbed;"
 
 
 def page(report: Report, svgs: Mapping[str, str]) -> str:
@@ -38,4 +39,4 @@ def page(report: Report, svgs: Mapping[str, str]) -> str:
 def _vega() -> str:
     import vl_convert
 
-    return vl_convert.javascript_bundle(None).replace("</script", r"<\/script")
+    return vl_convert.javascript_bundle(_EXPORTS).replace("</script", r"<\/script")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..estimation.values import Array
 from ..experiments.simulate import QUANTILES, Simulation, Spread
-from .cells import number
+from ..wording import number
 from .report import Chart, Report, Table
 
 _BARS = 50

@@ -13,7 +13,7 @@ from ..models.base import Instance, Point
 from ..models.choice import Choice
 from ..models.fronts import knee, minimised
 from ..models.results import Result
-from .cells import number
+from ..wording import number
 from .curves import curve_chart
 from .front import explorer, front_chart, front_table
 from .report import Chart, Report, Table

@@ -9,7 +9,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from ..errors import printable
+from ..wording import printable
 from .cells import is_numeric, text_rows
 from .report import Report, Table
 

@@ -33,7 +33,7 @@ _EXACT = {
     "primal_feasibility_tolerance": 1e-8,
 }
 _OBJECTIVE_SIZE, _CAP_SIZE = 1e3, 10.0
-"""What a typical value is scaled to in the objective and in a cap, so that the solver's absolute tolerances are small beside it."""
+"""A typical value's size in the objective and in a cap, beside which the solver's absolute tolerances are small."""
 
 
 def _linear(expression: Any, owner: Any) -> Any:
@@ -74,7 +74,8 @@ class _Matrix:
         count, rows = len(self.unit), self.rows
         highs.addVars(count, self.bounds[:, 0], self.bounds[:, 1])
         highs.changeColsIntegrality(count, np.arange(count), self.integer.astype(np.uint8))
-        highs.addRows(rows.shape[0], *self.row_bounds.T, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        low, high = self.row_bounds.T
+        highs.addRows(rows.shape[0], low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
 
 def _bounds(pairs: Sequence[tuple[float | None, float | None]]) -> Array:

@@ -14,14 +14,15 @@ from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.crossover.ux import UniformCrossover
 from pymoo.operators.mutation.bitflip import BitflipMutation
 
-from ..errors import InputError, suggestion
+from ..errors import InputError
 from ..estimation.values import Array
 from ..models.fronts import non_dominated, spread
 from .base import Deadline, Options
+from .numeric_options import numeric_options
 
 Config.warnings["not_compiled"] = False
 
-DEFAULTS = {"population": 100, "generations": 250}
+DEFAULTS: dict[str, float] = {"population": 100, "generations": 250}
 MAX_ARCHIVE = 5_000
 
 Objectives = Callable[[Array], tuple[Array, Array | None]]
@@ -77,13 +78,11 @@ class _ByBytes(DuplicateElimination):
 
 def _settings(options: Options) -> tuple[int, float]:
     """The population and the generations; a time limit is used in full unless the generations are given."""
-    for key, value in options.solver_options.items():
-        if key not in DEFAULTS:
-            raise InputError(f'nsga2 has no option "{key}"; {suggestion(key, DEFAULTS)}')
-        if type(value) is not int or not 2 <= value <= (10_000 if key == "population" else 10**9):
-            raise InputError(f'nsga2 option "{key}": {value} is not a whole number in range (2 to 10,000 plans)')
-    given = {**DEFAULTS, **({"generations": np.inf} if options.time_limit else {}), **options.solver_options}
-    return int(given["population"]), float(given["generations"])
+    given = numeric_options("nsga2", options.solver_options, dict.fromkeys(DEFAULTS, int))
+    settings = DEFAULTS | ({"generations": np.inf} if options.time_limit else {}) | given
+    if not 2 <= settings["population"] <= MAX_ARCHIVE or settings["generations"] < 1:
+        raise InputError(f"nsga2 needs a population of 2 to {MAX_ARCHIVE:,}, and at least one generation")
+    return int(settings["population"]), settings["generations"]
 
 
 def evolve(

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ...errors import InputError, suggestion
 from ...estimation.values import Positive
-from ..base import Commentary, Curve, Instance, Objective, PlanColumn, PlanGrid, Point
+from ...wording import listed, quoted
+from ..base import Commentary, Curve, Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
 from . import evaluator, remarks, tables
 from .components import Component, Plan
 from .rules import Rule, fit_rule
@@ -46,22 +46,14 @@ class Intervals(Instance):
     cost_period: Positive = 1.0
     components: Annotated[tuple[Component, ...], Field(min_length=1)]
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if faults := list(self._faults()):
-            raise ValueError("\n".join(faults))
-        return self
-
     def _faults(self) -> Iterator[str]:
-        for name, times in Counter(self.names).items():
-            if times > 1:
-                yield f'{times} components have the name "{name}"; each needs its own'
+        yield from repeated_names("components", self.names)
         for component in self.components:
             if fault := component.fault(self.horizon):
                 yield f'component "{component.name}": {fault}'
-        lacking = [component.name for component in self.components if component.current_interval is None]
+        lacking = [quoted(component.name) for component in self.components if component.current_interval is None]
         if 0 < len(lacking) < len(self.components):
-            yield f"current_interval is missing for {remarks.listed(lacking)}; give it for every component or for none"
+            yield f"current_interval is missing for {listed(lacking)}; give it for every component or for none"
 
     @property
     def names(self) -> list[str]:
@@ -75,12 +67,6 @@ class Intervals(Instance):
     def baseline(self) -> IntervalsPoint:
         """Today's point, or else about the cheapest: the front is at least as reliable."""
         return self.evaluate_all([self.current_plan() or tuple(rule.cheapest for rule in self.rules)])[0]
-
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        copy = super().model_copy(update=update, deep=deep)
-        for cached in ("rules", "baseline") if update else ():
-            copy.__dict__.pop(cached, None)
-        return copy
 
     @property
     def objectives(self) -> tuple[Objective, ...]:  # type: ignore[override]
@@ -145,8 +131,8 @@ class Intervals(Instance):
             elif known[name].overflows(float(interval), self.horizon):
                 faults.append(f'{place}: the cost of "{name}" overflows at an interval of {interval}; check its unit')
             given[name] = interval
-        if lacking := [name for name in known if name not in given]:
-            faults.append(f"the plan has no interval for {remarks.listed(lacking)}; give one for every component")
+        if lacking := [quoted(name) for name in known if name not in given]:
+            faults.append(f"the plan has no interval for {listed(lacking)}; give one for every component")
         if faults:
             raise InputError(*faults)
         return tuple(float(given[name]) for name in known)

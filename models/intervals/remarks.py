@@ -8,17 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...wording import listed, number, quoted
 from ..base import Commentary
 
 if TYPE_CHECKING:
     from .instance import Intervals, IntervalsPoint
-
-_NAMED = 8
-
-
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(f'"{name}"' for name in names[:_NAMED]) + more
 
 
 def commentary(instance: Intervals, points: Sequence[IntervalsPoint]) -> Commentary:
@@ -47,7 +41,11 @@ def commentary(instance: Intervals, points: Sequence[IntervalsPoint]) -> Comment
             "The stationary age of {} passes the horizon in some plans, so the model ages them more than life would.",
         ),
     )
-    notes = [text.format(listed(list(compress(instance.names, which)))) for which, text in findings if which.any()]
+    notes = [
+        text.format(listed([quoted(name) for name in compress(instance.names, which)]))
+        for which, text in findings
+        if which.any()
+    ]
     details: dict[str, Any] = {"pm_never_pays": list(compress(instance.names, never_pays | only_for_reliability))}
     if instance.current_plan() is None:
         return Commentary(tuple(notes), details)
@@ -64,10 +62,6 @@ def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:
     }
 
 
-def _money(amount: float) -> str:
-    return f"{amount:,.0f}" if amount >= 1e6 else f"{amount:,.7g}"
-
-
 def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: IntervalsPoint) -> Iterator[str]:
     today, measure = instance.baseline, instance.objectives[1].name
     if cheapest.intervals == safest.intervals == today.intervals:
@@ -75,6 +69,6 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
         return
     saving = today.cost - cheapest.cost
     share = f" ({saving / today.cost:.2%})" if today.cost else ""
-    yield f"The cheapest plan saves {_money(saving)}{share} on today's {_money(today.cost)}, at no less reliability."
+    yield f"The cheapest plan saves {number(saving)}{share} on today's {number(today.cost)}, at no less reliability."
     before, after = getattr(today, measure), getattr(safest, measure)
     yield f"The most reliable plan raises {measure} from {before:.7g} to {after:.7g}, at no more than today's cost."

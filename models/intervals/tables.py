@@ -115,7 +115,7 @@ def curves(instance: Intervals, plan: Plan) -> list[Curve]:
             "hazard-path",
             f"The hazard under this plan{which}",
             instance.label("time since replacement", "{time_unit}"),
-            instance.label("hazard", "failures / {time_unit}"),
+            instance.label("hazard", "failures per {time_unit}"),
             _lines(names, [_hazard_path(*pair, end) for pair in pairs]),
         ),
     ]

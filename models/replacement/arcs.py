@@ -13,7 +13,7 @@ from .system import Mask, System
 
 @dataclass(frozen=True)
 class Arcs:
-    """An arc carries the replacement that begins it and the failures along it. `allowed` obeys each element's limits."""
+    """An arc carries its first replacement and its failures. `allowed` obeys each element's own limits."""
 
     cost: Array
     downtime: Array

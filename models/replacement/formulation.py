@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 
-from .system import Mask, System
+from .system import System
 
 
-def pairs(mask: Mask) -> list[tuple[int, ...]]:
+def pairs(mask: ArrayLike) -> list[tuple[int, ...]]:
     return [tuple(index) for index in np.argwhere(mask).tolist()]
 
 

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import compress
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ...errors import InputError, suggestion
 from ...estimation.values import NonNegative
-from ..base import Instance, Objective, PlanColumn, PlanGrid, Point
+from ..base import Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
 from . import evaluator, tables
 from .data import Element, Limits, Rates, Stops
 from .system import Plan, System
@@ -49,17 +48,12 @@ class Replacement(Instance):
     limits: Limits = Limits()
     discount_rate: NonNegative = 0.0
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if faults := list(self._faults()) or list(self._overflows()):
-            raise ValueError("\n".join(faults))
-        return self
-
     def _faults(self) -> Iterator[str]:
+        yield from list(self._mismatches()) or self._overflows()
+
+    def _mismatches(self) -> Iterator[str]:
         count = self.stops.count
-        for name, times in Counter(element.name for element in self.elements).items():
-            if times > 1:
-                yield f'{times} elements have the name "{name}"; each needs its own'
+        yield from repeated_names("elements", [element.name for element in self.elements])
         for section in ("stops", "rates", "limits"):
             for key, value in getattr(self, section):
                 if isinstance(value, tuple) and len(value) != count:
@@ -88,12 +82,6 @@ class Replacement(Instance):
     @cached_property
     def system(self) -> System:
         return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate)
-
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        copy = super().model_copy(update=update, deep=deep)
-        if update:
-            copy.__dict__.pop("system", None)
-        return copy
 
     def evaluate(self, plan: Plan) -> ReplacementPoint:
         return self.evaluate_all([plan])[0]

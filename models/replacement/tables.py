@@ -1,8 +1,11 @@
 """A `replacement` plan as tables: its work list, and its cost by cause, by stop and by element."""
 
+from itertools import compress
+
 import numpy as np
 import pandas as pd
 
+from ...wording import listed
 from . import evaluator
 from .system import Plan, System
 
@@ -16,7 +19,7 @@ def work_list(system: System, plan: Plan) -> pd.DataFrame:
             "stop": stops + 1,
             "time": system.stop_time[stops],
             "element": [system.names[element] for element in elements],
-            "component": [system.elements[element].component for element in elements],
+            "component": [system.elements[element].component for element in elements.tolist()],
             "replace_time": system.replace_time[elements],
             "spares_and_crew": system.job_cost[elements, stops],
         }
@@ -24,17 +27,14 @@ def work_list(system: System, plan: Plan) -> pd.DataFrame:
 
 
 def outline(system: System, plan: Plan) -> pd.DataFrame:
-    def listed(replaced: np.ndarray) -> str:
-        names = [system.names[element] for element in np.flatnonzero(replaced)]
-        more = len(names) - _NAMES_IN_OUTLINE
-        return (", ".join(names[:_NAMES_IN_OUTLINE]) or "-") + (f" and {more} more" if more > 0 else "")
-
     return pd.DataFrame(
         {
             "stop": np.arange(system.shape[1]) + 1,
             "time": system.stop_time,
             "duration": evaluator.durations(system, plan),
-            "replace": [listed(replaced) for replaced in plan.T],
+            "replace": [
+                listed(list(compress(system.names, replaced)), _NAMES_IN_OUTLINE) or "-" for replaced in plan.T
+            ],
         }
     )
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 from itertools import accumulate, pairwise
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from ...errors import InputError
 from ...estimation.maintenance import Maintenance
@@ -50,12 +50,6 @@ class Sequential(SingleItem):
     pm_times: tuple[NonNegative, ...] | None = None
     count: Annotated[Count, Field(le=MAX_PMS)] | None = None
     until: Positive | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if faults := list(self._faults()):
-            raise ValueError("\n".join(faults))
-        return self
 
     def _faults(self) -> Iterator[str]:
         if self.pm_times is None:

@@ -9,6 +9,7 @@ from ...models.replacement.arcs import arcs_of, reachable
 from ...models.replacement.data import Limits
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import System
+from ...wording import listed
 from ..base import Deadline, Outcome
 from ..pareto.problem import Ending
 
@@ -113,7 +114,6 @@ def _describe(system: System, suspects: Sequence[Suspect]) -> str:
         return f"{system.names[row]} ({'; '.join(parts)})"
 
     rows = [row for key, row in suspects if key == "element"]
-    more = f" and {len(rows) - _NAMED_AT_MOST} more elements" if len(rows) > _NAMED_AT_MOST else ""
     limits = [f"{key} {getattr(system, key)[stop]:g} at stop {stop + 1}" for key, stop in suspects if key != "element"]
-    needed = ", ".join(map(needs, rows[:_NAMED_AT_MOST]))
-    return f"No plan fits: the replacements that {needed}{more} must have do not fit into {' and '.join(limits)}."
+    needed = listed(list(map(needs, rows)), _NAMED_AT_MOST)
+    return f"No plan fits: the replacements that {needed} must have do not fit into {' and '.join(limits)}."

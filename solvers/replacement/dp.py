@@ -21,10 +21,10 @@ from ..base import Deadline, Options, Outcome
 from .conflicts import element_conflicts, infeasible
 from .dp_bounds import Bounds, least_bytes
 from .dp_labels import Notes, Step, Target, advance, next_element
+from .kernels import tiny_system, warm_up
 from .lower_bounds import LowerBounds
 from .network import BARRED, pareto_plans, prices_along, weights_of
 from .search_archive import LocalSearch
-from .warm_up import tiny_system, warm_up
 
 _FEW_WEIGHTINGS, _MANY_WEIGHTINGS, _REGIONS = 8, 32, 256
 _MOST_STOPS = 30

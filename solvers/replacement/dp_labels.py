@@ -7,6 +7,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from ...estimation.values import Array
+from .kernels import lean_kernel
 from .network import BARRED
 from .pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Span, merge, move
 
@@ -152,9 +153,7 @@ def _take_notes(pool: Array, labels: Span, bounds: Array, state: int, target: Ta
             alive[alive[0]] = region
 
 
-@njit(
-    cache=True, nogil=True, fastmath=True, _nrt=False
-)  # nothing is allocated, and counting references triples the time
+@lean_kernel
 def advance(
     state: int, used: int, pool: Array, spans: Integers, step: Step, target: Target, notes: Notes
 ) -> tuple[int, int, int, bool]:

@@ -51,7 +51,7 @@ def _relaxed(network: Network, price: float, tolls: Array, slope: Array) -> floa
 
 @njit(cache=True, nogil=True)
 def lagrangian_bound(network: Network, price: float, reached: float, tolls: Array, steps: int) -> float:
-    """The best bound in so many deflected subgradient steps from `tolls`, aimed at the value that a plan has reached."""
+    """The best bound in so many deflected subgradient steps from `tolls`, aimed at the value that a plan reached."""
     slope, direction = np.zeros(tolls.shape), np.zeros(tolls.shape)
     best, stride = 0.0, 1.0
     for _ in range(steps):

@@ -11,16 +11,16 @@ from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Mask, System
 from ..base import Deadline, Options, Outcome
 from .conflicts import element_conflicts, infeasible, none_found
+from .kernels import tiny_system, warm_up
 from .lower_bounds import LowerBounds, lagrangian_bound
 from .network import Network, pareto_plans, prices_along, weights_of
 from .search_archive import LocalSearch
-from .warm_up import tiny_system, warm_up
 
 DEFAULT_SECONDS = 60.0
 _SEARCHING, _FILLING, _BOUNDING = 0.7, 0.8, 0.95
 """The share of the time by which each stage is over."""
 _PATIENCE = 300
-"""The search ends early after this many rounds without a gain, or as many as led up to the last gain if that is more."""
+"""The search ends early after this many rounds without a gain, or as many as led up to the last gain, if more."""
 _BOUND_PRICES, _BOUND_STEPS = 32, 3000
 
 

@@ -7,11 +7,11 @@ price of downtime.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ...estimation.values import Array
 from ...models.fronts import TIE
+from .kernels import lean_kernel
 from .network import BARRED, Network
 
 Schedules = NDArray[np.int64]
@@ -42,7 +42,7 @@ class Tables(NamedTuple):
         return cls(arcs, opening, np.zeros_like(arcs[0]), np.zeros_like(arcs[0]), np.zeros_like(opening))
 
 
-@njit(cache=True, nogil=True, fastmath=True, _nrt=False)
+@lean_kernel
 def _relax(best: Array, first: Array, second: Array, price: float, level: int, elements: int) -> None:
     """For the elements from `level` on, let first + second replace `best` where it is better."""
     for i in range(np.uint64(level), np.uint64(elements)):  # unsigned, or checks for negative indices prevent SIMD
@@ -51,14 +51,14 @@ def _relax(best: Array, first: Array, second: Array, price: float, level: int, e
         best[0, i], best[1, i] = cost if better else best[0, i], downtime if better else best[1, i]
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def _copy(target: Array, source: Array) -> None:
     for row in range(2):
         for i in range(source.shape[1]):
             target[row, i] = source[row, i]
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def _every_level(tables: Tables, schedule: Schedules, stop: int, price: float) -> None:
     """Fill totals[stop]. Elements before the level must pass the stop by, and the others may use it."""
     _, opening, ahead, behind, _ = tables
@@ -84,7 +84,7 @@ def _every_level(tables: Tables, schedule: Schedules, stop: int, price: float) -
             totals[row, level] += after + opening[stop, row, level]
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def _sweep(tables: Tables, schedule: Schedules, price: float, move: bool) -> bool:
     """Fill the totals of one stop after another; with `move`, give each its best level. Returns whether one moved."""
     arcs, _, ahead, behind, totals = tables
@@ -107,7 +107,7 @@ def _sweep(tables: Tables, schedule: Schedules, price: float, move: bool) -> boo
     return moved
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def descend(tables: Tables, schedules: Schedules, prices: Array) -> None:
     """Improve each schedule at its own price until no one stop's level can be bettered."""
     for row in range(len(schedules)):
@@ -116,7 +116,7 @@ def descend(tables: Tables, schedules: Schedules, prices: Array) -> None:
                 break
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def new_neighbours(tables: Tables, schedules: Schedules, prices: Array, front: Array, found: Array) -> int:
     """Try every level of every stop of each schedule, at its price.
 
@@ -137,7 +137,7 @@ def new_neighbours(tables: Tables, schedules: Schedules, prices: Array, front: A
     return size
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@lean_kernel
 def is_new(front: Array, cost: float, downtime: float, guess: int) -> tuple[bool, int]:
     """Whether a point is feasible and no point of the sorted front as good; and how many of those cost no more."""
     low, high, cost = 0, len(front), cost * (1 + TIE)

@@ -41,14 +41,19 @@ def test_compare_across_kinds(cli, tmp_path):
     flags = ["--solvers", "highs,nsga2,analytic", "--option", "nsga2.generations=3", "--jobs", 2]
     result = cli("compare", "certa", "analyser", *flags, "--out", tmp_path, "--json").json
     rows = {(run["instance"], run["solver"]): run for run in result["runs"]}
-    assert result["references"] == {"certa": {"source": "exact", "points": 9}, "analyser": {"source": "exact", "points": 1}}
+    assert result["references"] == {
+        "certa": {"source": "exact", "points": 9},
+        "analyser": {"source": "exact", "points": 1},
+    }
     for exact in (rows["certa", "highs"], rows["analyser", "analytic"]):
         assert (exact["hypervolume_ratio"], exact["share_found"], exact["epsilon"]) == (1, 1, 0)
         assert exact["seconds"] > 0
     assert 0 < rows["certa", "nsga2"]["hypervolume_ratio"] < 1
     assert rows["certa", "analytic"]["status"] == "unsuitable"
     assert "does not solve" in rows["analyser", "highs"]["reason"]
-    assert {"summary.md", "summary.tex", "runs.csv", "profile.png", "fronts-1.svg"} <= {p.name for p in tmp_path.iterdir()}
+    assert {"summary.md", "summary.tex", "runs.csv", "profile.png", "fronts-1.svg"} <= {
+        p.name for p in tmp_path.iterdir()
+    }
 
 
 @pytest.fixture
@@ -124,7 +129,9 @@ def test_a_bad_grid_is_refused_before_any_solve(cli, tmp_path, setting):
     assert (run.status, list(tmp_path.iterdir())) == (2, [])
 
 
-@pytest.mark.parametrize("name", ["replacement-easy-10x3", "replacement-hard-30x8", "intervals-easy-10", "intervals-hard-50"])
+@pytest.mark.parametrize(
+    "name", ["replacement-easy-10x3", "replacement-hard-30x8", "intervals-easy-10", "intervals-hard-50"]
+)
 def test_generate_makes_the_bundled_suite(cli, tmp_path, name):
     kind, family, size = name.split("-")
     size, _, stops = size.partition("x")

@@ -58,7 +58,9 @@ def test_intervals_are_shown_against_today(cli, tmp_path):
     points = cli("solve", "valve", "--points", 5, "--out", tmp_path, "--json").json["points"]
     with opened(tmp_path) as page:
         page.fill("#point", "5")
-        assert {name: float(text.replace(",", "")) for name, text in shown(page)} == pytest.approx(points[4]["intervals"], rel=1e-5)
+        assert {name: float(text.replace(",", "")) for name, text in shown(page)} == pytest.approx(
+            points[4]["intervals"], rel=1e-5
+        )
         expect(page.locator("#objectives")).to_contain_text("today 3,371.507")
 
 

@@ -1,16 +1,24 @@
-"""Numba compiles a kernel at its first call. Solvers make that call on a tiny system, before their clock starts."""
+"""How the kernels are compiled, and how a solver has that done before its clock starts."""
 
 import time
 from collections.abc import Callable
+from typing import Any
+
+from numba import njit
 
 from ...estimation.hazards import Weibull
 from ...models.replacement.data import Element, Limits, Rates, Stops
 from ...models.replacement.system import System
 from ..base import Options
 
+_WITHOUT_RUNTIME: dict[str, Any] = {"_nrt": False}
+
+lean_kernel = njit(cache=True, nogil=True, fastmath=True, **_WITHOUT_RUNTIME)
+"""For a kernel that allocates nothing. Numba then counts no references, which can take most of an inner loop's time."""
+
 
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
-    """The seconds that it took."""
+    """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)
     started = time.perf_counter()
     compile_kernels()

@@ -1,0 +1,55 @@
+"""Phrases and numbers as messages, notes and tables show them."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from .errors import InputError
+
+DIGITS = 7
+_FAULTS_SHOWN = 50
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def quoted(value: Any) -> str:
+    """A cell or a key as a message shows it: short, on one line, and with no control characters."""
+    text = str(value)
+    text = text if len(text) <= 60 else text[:57] + "..."
+    return '"' + "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text) + '"'
+
+
+def printable(text: str) -> str:
+    """Users' text with its control characters spelt out, so that none of it can steer a terminal."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def number(value: float, decimals: int | None = None) -> str:
+    """Seven significant digits, or the given decimals; an exponent only for the very large and the very small."""
+    if not math.isfinite(value) or (value and not 1e-4 <= abs(value) < 1e15):
+        return f"{value:.{DIGITS}g}"
+    if decimals is not None:
+        return f"{value:,.{decimals}f}"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (DIGITS - 1) else f"{value:,.{DIGITS}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[Any], most: int = 8) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(str(item) for item in items[:most]) + rest
+
+
+def rows_named(rows: Sequence[Any]) -> str:
+    return f"row{'' if len(rows) == 1 else 's'} {listed(rows, 5)}"
+
+
+def refuse(faults: Sequence[str]) -> None:
+    """Raise all the faults at once, if there are any."""
+    faults = list(dict.fromkeys(faults))
+    if len(faults) > _FAULTS_SHOWN:
+        faults[_FAULTS_SHOWN:] = [f"... and {counted(len(faults) - _FAULTS_SHOWN, 'more fault')}"]
+    if faults:
+        raise InputError(*faults)
