@@ -44,7 +44,7 @@ def comparison_report(comparison: Comparison) -> Report:
         for number, name in enumerate(fronts[:_MOST_CHARTS], 1)
     ]
     if (runs["hypervolume_ratio"] >= SOLVED).any():
-        title = f"Performance profile: time to a hypervolume ratio of {SOLVED}"
+        title = f"Performance profile: the times of the runs that reach a hypervolume ratio of {SOLVED}"
         charts.append(Chart("profile", title, partial(_profile_chart, runs)))
     return Report(
         title="Comparison of solvers",
@@ -108,7 +108,10 @@ def _fronts(comparison: Comparison, name: str) -> Any:
     reference = alt.Chart(frame(comparison.references[name][1], "")).mark_line(
         color="#bbbbbb", strokeWidth=1, interpolate="step-after"
     )
-    marks = alt.Chart(points).mark_point(size=70 if len(points) < 300 else 25, strokeWidth=1.3, opacity=0.85)
+    marks = alt.Chart(points).mark_point(strokeWidth=1.3, opacity=0.9)
+    # Each solver's marks have their own size, so that points which coincide can all be seen.
+    sizes = np.geomspace(*((330, 25) if len(points) < 120 else (70, 8)), len(shown)).tolist()
+    marks = marks.encode(size=alt.Size("solver:N", sort=None, scale=alt.Scale(range=sizes)))
     by_solver = {"color": alt.Color("solver:N", sort=None), "shape": alt.Shape("solver:N", sort=None)}
     return (reference.encode(**axes(instance)) + marks.encode(**axes(instance), **by_solver)).properties(
         width=640, height=380

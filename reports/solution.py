@@ -65,7 +65,10 @@ def solution_report(result: Result, choice: Choice) -> Report:
     del document["points"]
     points = {"points": [dict(point) for point in result.points]}
     report = Report(
-        instance.name or instance.kind, document | points, [_headline(result), *result.notes], instance.notes
+        instance.name or f"Maintenance plan ({instance.kind})",
+        document | points,
+        [_headline(result), *result.notes],
+        instance.notes,
     )
     if not result.points:
         return replace(report, summary=report.summary[:1], warnings=[*instance.notes, *result.notes])
