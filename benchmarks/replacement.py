@@ -54,10 +54,12 @@ def baseline(instance: Replacement) -> tuple[Array, bool]:
 
 
 def against_baseline(name: str, solvers: dict[str, object], repeats: int) -> None:
-    (expected, finished), slow = timed(lambda: baseline(system(name)), 1 if repeats > 3 else repeats)
+    # A copy with a change drops all that was worked out, so each run is timed from the validated data on.
+    fresh = partial(system(name).model_copy, update={"name": name})
+    (expected, finished), slow = timed(lambda: baseline(fresh()), 1 if repeats > 3 else repeats)
     rows = [["baseline" + " (capped)" * (not finished), slow, "1", len(expected), ""]]
     for label, solve in solvers.items():
-        front, seconds = timed(partial(lambda solve: solve(system(name)), solve), repeats)
+        front, seconds = timed(partial(lambda solve: solve(fresh()), solve), repeats)
         same = len(front) >= len(expected) and np.allclose(front[: len(expected)], expected, rtol=1e-6)
         ratio = "at least " * (not finished) + f"{slow / seconds:,.{0 if slow / seconds > 100 else 1}f}"
         rows.append([label, seconds, ratio, len(front), "yes" if same else "NO"])

@@ -27,6 +27,7 @@ _ENDINGS = {
 }
 _EXACT = {
     "output_flag": False,
+    "threads": 1,  # a sweep gains more by solving several subproblems at once
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-8,
@@ -145,7 +146,10 @@ class HighsProblem:
         highs.setOptionValue("time_limit", deadline.remaining)
         with deferred_interrupt() as pressed:
             highs.cbMipInterrupt += lambda event: event.interrupt(pressed.is_set() or self.stop.is_set())
+            # HiGHS keeps one pool of threads between solves, and refuses a solve that asks for another size.
+            highspy.Highs.resetGlobalScheduler(True)
             highs.run()
+            highspy.Highs.resetGlobalScheduler(True)
         status, solution = highs.getModelStatus(), None
         ending = _ENDINGS.get(status, Ending.FAILED)
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

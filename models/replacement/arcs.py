@@ -4,6 +4,7 @@ The axes are element, origin and end; the end J, one past the last stop, is the 
 """
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,7 +27,16 @@ def _up_to_end(by_period: np.ndarray) -> np.ndarray:
     return np.pad(np.cumsum(by_period, axis=2), ((0, 0), (0, 0), (1, 0)))
 
 
+_KNOWN: WeakKeyDictionary[System, Arcs] = WeakKeyDictionary()
+
+
 def arcs_of(system: System) -> Arcs:
+    if system not in _KNOWN:
+        _KNOWN[system] = _arcs(system)
+    return _KNOWN[system]
+
+
+def _arcs(system: System) -> Arcs:
     elements, stops = system.shape
     job = np.pad(system.discount * system.job_cost, ((0, 0), (1, 0)))
     cost = job[:, :, None] + _up_to_end(system.present_failures * system.failure_cost[:, None, :])

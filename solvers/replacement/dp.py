@@ -6,6 +6,8 @@ and drops each that cannot beat the incumbent, so what it finds, with the incumb
 """
 
 import math
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import cache
 
@@ -14,6 +16,7 @@ import numpy as np
 from ...errors import UnsuitableSolverError
 from ...estimation.values import Array
 from ...models.fronts import TIE, non_dominated, thinned
+from ...models.replacement.arcs import arcs_of, undominated
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Mask, System
 from ...models.results import Status
@@ -27,6 +30,7 @@ from .network import BARRED, pareto_plans, prices_along, weights_of
 from .search_archive import LocalSearch
 
 _FEW_WEIGHTINGS, _MANY_WEIGHTINGS, _REGIONS = 8, 32, 256
+_SHORT_FRONT = 60
 _MOST_STOPS = 30
 _SEARCH_ROUNDS = 100
 _WORK_BEFORE_THINNING = 2e8
@@ -85,6 +89,7 @@ class _Programme:
         self.system, self.options, self.deadline = system, options, Deadline(options.time_limit)
         self.room = options.memory_limit * 2**30
         self.search = LocalSearch(system, options.seed, capacity=2_000)
+        self._abandoned = threading.Event()
         self.lower: LowerBounds | None = None
 
     def run(self) -> Outcome:
@@ -115,37 +120,55 @@ class _Programme:
         return Outcome(list(plans), status, notes=(reason, sentence), details=details)
 
     def _tick(self, work: str, share: float | None) -> None:
-        if self.deadline.passed:
+        if self.deadline.passed or self._abandoned.is_set():
             raise _OutOfTimeError
         self.options.progress(work, share)
 
     def _incumbent(self) -> tuple[Array, Mask]:
-        """Search until a round changes nothing, or every point has had its neighbours tried."""
-        before = np.empty((0, 2))
-        while not self.search.improve() and self.search.rounds < _SEARCH_ROUNDS:
+        """Search until every point has had its neighbours tried, or for longer than a better front could save."""
+        search, (elements, stops) = self.search, self.system.shape
+        while not search.improve():
             self._tick("a first front", None)
-            if np.array_equal(before, self.search.front):
+            if search.rounds >= np.clip(max(len(search.front) // 12, (elements << stops) // 50_000), 2, _SEARCH_ROUNDS):
                 break
-            before = self.search.front
         return pareto_plans(self.system, self.search.plans())
 
     def _bounds(self, front: Array) -> Bounds:
         """More weightings prune more, which pays when there are many points."""
         affordable = int(self.room / 2 // least_bytes(self.system.shape, 1))
-        count = min(_MANY_WEIGHTINGS if len(front) > 60 else _FEW_WEIGHTINGS, affordable)
+        count = min(_MANY_WEIGHTINGS if len(front) > _SHORT_FRONT else _FEW_WEIGHTINGS, affordable)
         weights = weights_of(prices_along(front, count))
         bounds = Bounds(self.search.network, weights, self.room / 4, lambda share: self._tick("bounds", share))
-        self.lower = LowerBounds(weights, bounds[0][0].copy())
+        self.lower = LowerBounds(weights, bounds[0][:, 0].copy())
         return bounds
 
     def _forward(self, bounds: Bounds, target: Target, allowance: float) -> Mask:
-        """The plans that reach the target."""
+        """The plans that reach the target. Threads share a long front by taking stretches of its regions."""
+        threads = self.options.thread_count
+        if threads == 1 or len(target.witness) <= _SHORT_FRONT or not bounds.all_kept:
+            return self._pass(bounds, target, allowance, 1)
+        stretches = zip(*(np.array_split(part, 2 * threads) for part in (target.ceilings, target.witness)), strict=True)
+        with ThreadPoolExecutor(threads) as pool:
+            passes = [
+                pool.submit(self._pass, bounds, Target(target.weights, *stretch), allowance / threads, threads)
+                for stretch in stretches
+            ]
+            try:
+                return np.concatenate([each.result() for each in passes])
+            finally:
+                self._abandoned.set()
+                wait(passes)
+                self._abandoned.clear()
+
+    def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
         network, (elements, stops) = self.search.network, self.system.shape
         pool, spans, notes = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64), Notes.blank(target, stops)
         spans[0, 0], used = (1, 2), 2
-        history, room = [], self.room * 0.85 - bounds.nbytes - spans.nbytes
+        history, room = [], (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
+        needed = undominated(arcs_of(self.system))[network.order]
         for element, time in enumerate(network.time):
-            arcs, opening = (network.cost[element], network.downtime[element]), network.hourly * time + network.setup
+            arcs = np.where(needed[element], network.cost[element], BARRED), network.downtime[element]
+            opening = np.where(needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
             step, state = Step(*arcs, opening, time, bounds[element], bounds[element + 1]), 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)
@@ -159,7 +182,7 @@ class _Programme:
             history.append(origins)
             room -= origins.nbytes
         rows = non_dominated(pool[1:used, :2])
-        if len(rows) * elements * stops * 4 > room + bounds.nbytes:
+        if len(rows) * elements * stops * 4 > room + bounds.nbytes / sharers:
             raise _TooLargeError
         patterns = np.empty((len(rows), elements, 1), dtype="<u4")
         for element in reversed(range(elements)):

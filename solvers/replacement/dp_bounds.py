@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 
 from ...estimation.values import Array
+from .kernels import lean_kernel
 from .network import Network
 
 
@@ -27,34 +28,31 @@ def _along_patterns(arcs: Array) -> Array:
     return so_far
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _lower(target: Array, source: Array) -> None:
-    for index in range(len(target)):
-        target[index] = min(target[index], source[index])
+@lean_kernel
+def _sweep(values: Array, span: int, flip: int) -> None:
+    """Pair the states that lie `span` apart. With `flip` 0 the larger set takes the lesser value; else the smaller."""
+    for start in range(0, len(values), 2 * span):
+        target, source = values[start + (span ^ flip) :], values[start + flip :]
+        for index in range(span):
+            target[index] = min(target[index], source[index])
 
 
-@njit(cache=True, nogil=True)
-def _least_over(values: Array, width: int, subsets: bool) -> None:
-    """Give each state the least of its subsets, or of its supersets. `values` has `width` numbers for each state."""
-    half = len(values) // 2
-    # In blocks that fit the processor's cache: the low stops of one block after another, then the high stops.
-    block = len(values)
-    while block > 1 << 15 and block > width:
-        block //= 2
-    for start in range(0, len(values), block):
-        _sweep(values[start : start + block], width, block // 2, subsets)
-    _sweep(values, block, half, subsets)
-
-
-@njit(cache=True, nogil=True)
-def _sweep(values: Array, span: int, last_span: int, subsets: bool) -> None:
-    while span <= last_span:
-        for start in range(0, len(values), 2 * span):
-            without, having = values[start : start + span], values[start + span : start + 2 * span]
-            if subsets:
-                _lower(having, without)
-            else:
-                _lower(without, having)
+@lean_kernel
+def _least_over(values: Array, subsets: bool) -> None:
+    """Give each state the least value of its subsets, or of its supersets."""
+    span = 1
+    if len(values) >= 16:  # the first four stops, in loops of fixed length that the compiler unrolls
+        for start in range(0, len(values), 16):
+            block = values[start : start + 16]
+            for bit in (1, 2, 4, 8):
+                for state in range(16):
+                    if subsets and state & bit:
+                        block[state] = min(block[state], block[state ^ bit])
+                    elif not subsets and not state & bit:
+                        block[state] = min(block[state], block[state ^ bit])
+        span = 16
+    while span < len(values):
+        _sweep(values, span, 0 if subsets else span)
         span *= 2
 
 
@@ -62,27 +60,25 @@ def _sweep(values: Array, span: int, last_span: int, subsets: bool) -> None:
 def _one_element_earlier(
     later: Array, cost: Array, downtime: Array, opening: Array, time: float, weights: Array
 ) -> Array:
-    """bound[A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[B]."""
-    states, width = later.shape
+    """bound[k, A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[k, B]."""
     by_cost, by_downtime = _along_patterns(cost), _along_patterns(downtime)
-    bound = np.empty((states, width))
-    for state in range(states):
-        for k in range(width):
-            bound[state, k] = weights[0, k] * by_cost[state] + weights[1, k] * by_downtime[state]
-    _least_over(bound.reshape(-1), width, True)
-    # Charging every open stop here and refunding those of A below turns the recurrence into a plain minimum.
-    by_cost[0] = by_downtime[0] = 0
+    # Charging every open stop and then refunding those of A turns the recurrence into a plain minimum.
+    open_cost, open_time = np.zeros(len(by_cost)), np.zeros(len(by_cost))
     for stop in range(len(opening)):
         for earlier in range(1 << stop):
-            by_cost[earlier | 1 << stop] = by_cost[earlier] + opening[stop]
-            by_downtime[earlier | 1 << stop] = by_downtime[earlier] + time
-    for state in range(states):
-        for k in range(width):
-            bound[state, k] += later[state, k] + weights[0, k] * by_cost[state] + weights[1, k] * by_downtime[state]
-    _least_over(bound.reshape(-1), width, False)
-    for state in range(states):
-        for k in range(width):
-            bound[state, k] -= weights[0, k] * by_cost[state] + weights[1, k] * by_downtime[state]
+            open_cost[earlier | 1 << stop] = open_cost[earlier] + opening[stop]
+            open_time[earlier | 1 << stop] = open_time[earlier] + time
+    bound = np.empty(later.shape)
+    for k in range(len(bound)):
+        row, rest, of_cost, of_downtime = bound[k], later[k], weights[0, k], weights[1, k]
+        for state in range(len(row)):
+            row[state] = of_cost * by_cost[state] + of_downtime * by_downtime[state]
+        _least_over(row, True)
+        for state in range(len(row)):
+            row[state] += rest[state] + of_cost * open_cost[state] + of_downtime * open_time[state]
+        _least_over(row, False)
+        for state in range(len(row)):
+            row[state] -= of_cost * open_cost[state] + of_downtime * open_time[state]
     return bound
 
 
@@ -93,15 +89,16 @@ def least_bytes(shape: tuple[int, int], weightings: int) -> int:
 
 
 class Bounds:
-    """`bounds[i][state, k]`, for the elements from i on. What does not fit in `room` bytes is worked out again."""
+    """`bounds[i][k, state]`, for the elements from i on. What does not fit in `room` bytes is worked out again."""
 
     def __init__(self, network: Network, weights: Array, room: float, tick: Callable[[float], None]) -> None:
         self.weights, self._network, self._tick = weights, network, tick
         elements, stops = len(network.time), len(network.hourly)
-        table = np.zeros((1 << stops, weights.shape[1]))
-        self._stride = 1 if (elements + 1) * table.nbytes <= room else math.isqrt(elements) + 1
+        table = np.zeros((weights.shape[1], 1 << stops))
+        self.all_kept = (elements + 1) * table.nbytes <= room
+        self._stride = 1 if self.all_kept else math.isqrt(elements) + 1
         self.nbytes = (
-            (elements + 1) * table.nbytes if self._stride == 1 else least_bytes((elements, stops), weights.shape[1])
+            (elements + 1) * table.nbytes if self.all_kept else least_bytes((elements, stops), weights.shape[1])
         )
         self._kept, self._block = {elements: table}, dict[int, Array]()
         for element in reversed(range(elements)):

@@ -37,6 +37,7 @@ class Notes(NamedTuple):
 
     least: Array
     sums: Array
+    rest: Array
     alive: Integers
     regions: Integers
     by_origin: Integers
@@ -45,7 +46,9 @@ class Notes(NamedTuple):
     def blank(cls, target: Target, stops: int) -> "Notes":
         regions, width = target.ceilings.shape
         alive, scratch = np.empty((2, regions + 1), dtype=np.int64)
-        return cls(np.empty(width), np.empty(width), alive, scratch, np.empty((stops + 2, 3), dtype=np.int64))
+        return cls(
+            np.empty(width), np.empty(width), np.empty(width), alive, scratch, np.empty((stops + 2, 3), dtype=np.int64)
+        )
 
 
 class Step(NamedTuple):
@@ -118,18 +121,21 @@ def _promising(
 
     The list's least weighted sums rule out most regions for all of its labels at once.
     """
-    (weights, ceilings, witness), (least, sums, alive, regions, _) = target, notes
+    (weights, ceilings, witness), (least, sums, rest, alive, regions, _) = target, notes
     for k in range(len(sums)):
-        sums[k] = least[k] + weights[0, k] * cost + weights[1, k] * downtime + bounds[state, k]
+        rest[k] = bounds[k, state]
+        sums[k] = least[k] + weights[0, k] * cost + weights[1, k] * downtime + rest[k]
     count, end, at = 0, start, 0
     for index in range(1, alive[0] + 1):
         if _within(sums, ceilings, witness, alive[index]):
             regions[count] = alive[index]
             count += 1
+            if labels[1] - labels[0] == 1:
+                break
     for label in range(labels[0], labels[1] if count else 0):
         label_cost, label_downtime = pool[label, COST] + cost, pool[label, DOWNTIME] + downtime
         for k in range(len(sums)):
-            sums[k] = weights[0, k] * label_cost + weights[1, k] * label_downtime + bounds[state, k]
+            sums[k] = weights[0, k] * label_cost + weights[1, k] * label_downtime + rest[k]
         for _ in range(count):  # from the region that took the label before
             if _within(sums, ceilings, witness, regions[at]):
                 for column in range(4):
@@ -142,10 +148,10 @@ def _promising(
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")
 def _take_notes(pool: Array, labels: Span, bounds: Array, state: int, target: Target, notes: Notes) -> None:
-    (weights, ceilings, witness), (least, sums, alive, _, _) = target, notes
+    (weights, ceilings, witness), (least, sums, _, alive, _, _) = target, notes
     _least_sums(pool, labels, weights, least)
     for k in range(len(sums)):
-        sums[k] = least[k] + bounds[state, k]
+        sums[k] = least[k] + bounds[k, state]
     alive[0] = 0
     for region in range(len(witness)):
         if _within(sums, ceilings, witness, region):
@@ -165,7 +171,7 @@ def advance(
     """
     cost, downtime, opening, time, before, after = step
     work = 0
-    while state < len(before) and work < _WORK_PER_CALL:
+    while state < before.shape[1] and work < _WORK_PER_CALL:
         labels = (spans[0, state, 0], spans[0, state, 1])
         size = labels[1] - labels[0]
         if size:
@@ -175,7 +181,7 @@ def advance(
                 known = (spans[0, wider, 0], spans[0, wider, 1])
                 if used + 2 * size + known[1] - known[0] > len(pool):
                     return state, used, work, True
-                if wider != state:
+                if wider != state and opening[stop] < BARRED:
                     moved = _promising(pool, labels, opening[stop], time, before, wider, target, notes, used)
                     if moved[1] > moved[0]:
                         known = move(pool, merge(pool, known, moved, opening[stop], time, 0.0, moved[1]), used, 0.0)

@@ -37,7 +37,7 @@ class LocalSearch:
         self.archive = _Archive(np.empty((0, 2)), np.empty((0, self.stops), dtype=np.int64), np.empty(0))
         self._tables = Tables.of(self.network)
         self._explored: set[bytes] = set()
-        self._batch = int(np.clip(_WORK_PER_ROUND // (self.closed * self.stops**2), 1, 8))
+        self._batch = int(np.clip(_WORK_PER_ROUND // (self.closed * self.stops**2), 1, 4))
         # The elements that lose most by going without a replacement are the first to get room at a stop.
         self._urgency = np.argsort(-self.network.cost[:, 0, -1], kind="stable")
 

@@ -87,6 +87,12 @@ def test_dp_with_bounds_worked_out_again_gives_the_same_front(monkeypatch):
     assert same_front(values(overhaul.solve(instance, "dp")), values(whole))
 
 
+def test_dp_in_threads_gives_the_same_front():
+    one, three = (overhaul.solve(generate(100, "hard", 1, 8), "dp", threads=threads) for threads in (1, 3))
+    assert len(one.points) > 1000
+    assert same_front(values(one), values(three), 1e-10)
+
+
 def test_dp_out_of_memory_keeps_plans_and_a_true_gap():
     instance = generate(60, "hard", 1, 6)
     result = overhaul.solve(instance, "dp", memory_limit=3e-4)
