@@ -46,9 +46,7 @@ def _least_over(values: Array, subsets: bool) -> None:
             block = values[start : start + 16]
             for bit in (1, 2, 4, 8):
                 for state in range(16):
-                    if subsets and state & bit:
-                        block[state] = min(block[state], block[state ^ bit])
-                    elif not subsets and not state & bit:
+                    if bool(state & bit) == subsets:
                         block[state] = min(block[state], block[state ^ bit])
         span = 16
     while span < len(values):
