@@ -1,5 +1,6 @@
 """The `overhaul` program: its commands, and the one place where errors become messages and exit statuses."""
 
+import io
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -15,7 +16,8 @@ COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare"
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
-    app.command(_name)(with_groups(import_module(f"{__package__}.{_name}").command))
+    _command = import_module(f"{__package__}.{_name}").command
+    app.command(_name, short_help=_command.__doc__.partition(". ")[0].rstrip("."))(with_groups(_command))
 
 
 def _show_version(wanted: bool) -> None:
@@ -32,8 +34,12 @@ def _overhaul(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold letters that the terminal lacks
     try:
         app(arguments, prog_name="overhaul")
     except OverhaulError as error:
         print(printable(str(error)), file=sys.stderr)
         sys.exit(error.exit_status)
+    except MemoryError:
+        sys.exit("The machine ran out of memory. Try a smaller instance, fewer --points or a lower --memory-limit.")

@@ -2,16 +2,22 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ..atomic import write_files
+from ..errors import InputError
 from .charts import pictures
 from .page import page
 from .report import Report
 from .spreadsheets import csv_text, workbook
 
-RESULT, KEPT_FIT = "result.json", "fit.json"
+RESULT = "result.json"
+_WRITTEN = ".overhaul-files"
+"""The names of the tables that runs have written to a folder, so that a user's own table is never taken for one."""
+_KEPT_AS = {"components": "fit.json", "points": "solution.json"}
+"""By the key that marks it: where a result goes that later commands read, when another sort takes its place."""
 
 
 def json_text(document: Mapping[str, Any]) -> str:
@@ -37,16 +43,26 @@ def write_report(report: Report, folder: Path) -> list[str]:
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
         files |= {f"{name}.png": png, f"{name}.svg": svg}
-    displaced = _displaced_fit(folder, report)
+    displaced = _displaced(folder, report)
     files |= {**report.files, **displaced, RESULT: json_text(report.document)}
-    write_files(folder, files)
+    write_files(folder, files | {_WRITTEN: _tables_written(folder, [name for name in files if name.endswith(".csv")])})
     return list(dict.fromkeys(["report.html", RESULT, *displaced, *files]))
 
 
-def _displaced_fit(folder: Path, report: Report) -> dict[str, bytes]:
-    """A saved fit is an input to later work, so another command's result must not be the end of it."""
-    try:
+def _tables_written(folder: Path, names: list[str]) -> str:
+    earlier = []
+    with suppress(OSError, ValueError):
+        earlier = (folder / _WRITTEN).read_text("utf-8").splitlines()
+    if foreign := [folder / name for name in names if name not in earlier and (folder / name).exists()]:
+        raise InputError(
+            *(f"{path}: exists, and no earlier run wrote it; give --out another folder" for path in foreign)
+        )
+    return "\n".join(sorted({*earlier, *names}))
+
+
+def _displaced(folder: Path, report: Report) -> dict[str, bytes]:
+    with suppress(OSError):
         earlier = (folder / RESULT).read_bytes()
-    except OSError:
-        return {}
-    return {KEPT_FIT: earlier} if b'"candidates":' in earlier and "components" not in report.document else {}
+        marks = [key for key in _KEPT_AS if f'\n "{key}": ['.encode() in earlier]
+        return {_KEPT_AS[key]: earlier for key in marks if key not in report.document}
+    return {}

@@ -7,8 +7,6 @@ from python_calamine import CalamineWorkbook
 from replacement_oracle import element, system
 from tomli_w import dumps
 
-from overhaul.reports import files
-
 HOSTILE = ["=A1", "</script><img src=x onerror=alert(1)>", "[bold red]x[/]", "@SUM(1)", "007", "\x1b[2Jwipe", "Öl"]
 
 
@@ -78,11 +76,19 @@ def test_a_failed_run_leaves_earlier_results_whole(cli, tmp_path, monkeypatch):
     assert contents(tmp_path) == before
 
 
-def test_a_saved_fit_survives_another_result(cli, tmp_path):
+def test_a_saved_fit_and_a_solution_survive_another_sort_of_result(cli, tmp_path):
     cli("fit", "cooler-log", "--model", "weibull-par", "--out", tmp_path)
-    fit = (tmp_path / files.RESULT).read_bytes()
-    assert files.KEPT_FIT in cli("solve", "analyser", "--out", tmp_path).err
-    assert (tmp_path / files.KEPT_FIT).read_bytes() == fit
+    fit = (tmp_path / "result.json").read_bytes()
+    assert "fit.json" in cli("solve", "analyser", "--out", tmp_path).err
+    solution = (tmp_path / "result.json").read_bytes()
+    assert cli("evaluate", "analyser", "--plan", tmp_path / "result.json", "--out", tmp_path).status == 0
+    assert [(tmp_path / name).read_bytes() for name in ("fit.json", "solution.json")] == [fit, solution]
+
+
+def test_a_users_own_table_is_not_overwritten(cli, tmp_path):
+    (tmp_path / "plan.csv").write_text("mine")
+    run = cli("solve", "analyser", "--out", tmp_path)
+    assert (run.status, "plan.csv" in run.err, contents(tmp_path)) == (2, True, {"plan.csv": b"mine"})
 
 
 def test_out_is_checked_before_the_work(cli, tmp_path):
