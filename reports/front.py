@@ -43,7 +43,8 @@ def front_table(result: Result, marks: dict[int, str]) -> pd.DataFrame:
     columns["mark"] = [marks.get(row, "") for row in range(count)]
     if count <= 500:
         sample = instance.plan_grid([result.plan(0)])
-        if sample.cells.dtype == bool and len(sample.rows) <= 20 and len(sample.columns) <= 4:
+        brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)
+        if sample.cells.dtype == bool and brief and len(sample.columns) <= 4:
             cells, names = instance.plan_grid(result.plans()).cells, np.array(sample.rows)
             for column, heading in enumerate(sample.columns):
                 columns[heading] = [" ".join(names[plan[:, column]]) or "-" for plan in cells]

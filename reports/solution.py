@@ -109,13 +109,14 @@ def assessment_report(assessment: Assessment, warnings: tuple[str, ...]) -> Repo
     summary = [f"This plan: {_values(instance, assessment.point)}."]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]
     tables = _plan_tables(instance, assessment.plan, "The plan", 3)
+    on_front = len(instance.objectives) > 1
     if better is not None:
-        verdict = "It is dominated by" if len(instance.objectives) > 1 else "There is a cheaper plan, with"
-        summary.append(f"{verdict}{' a plan with' * (len(instance.objectives) > 1)} {_values(instance, better)}.")
+        verdict = "It is dominated by a plan" if on_front else "There is a cheaper plan,"
+        summary.append(f"{verdict} with {_values(instance, better)}.")
         outline = instance.plan_outline(instance.plan_from_point(dict(better)))
         tables.append(Table("better-plan", "The better plan", outline))
     elif assessment.dominated is False:
-        summary.append("No plan is better: that is proved.")
+        summary.append("It is on the front, which is proved." if on_front else "It is proved to be the cheapest.")
     elif assessment.compared:
         summary.append("A short search found no better plan, which proves nothing.")
     charts = [curve_chart(curve) for curve in instance.curves(assessment.plan)]
