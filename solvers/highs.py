@@ -35,6 +35,7 @@ _EXACT = {
 }
 _OBJECTIVE_SIZE, _CAP_SIZE = 1e3, 10.0
 """A typical value's size in the objective and in a cap, beside which the solver's absolute tolerances are small."""
+_UNIT_PASSES = 5
 
 
 def _linear(expression: Any, owner: Any) -> Any:
@@ -51,6 +52,8 @@ class _Matrix:
         constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         rows = [_linear(row.body, row) for row in constraints] + [_linear(sign(f) * f.expr, f) for f in objectives]
         column = {id(variable): number for number, variable in enumerate(variables)}
+        for variable in (each for row in rows for each in row.linear_vars if id(each) not in column):
+            raise InputError(f'the variable "{variable.name}" is not part of the model; pass the model that holds it')
         entries = [coefficient for row in rows for coefficient in row.linear_coefs]
         columns = [column[id(variable)] for row in rows for variable in row.linear_vars]
         starts = np.cumsum([0, *(len(row.linear_vars) for row in rows)])
@@ -59,9 +62,8 @@ class _Matrix:
 
         bounds = _bounds([(each.value,) * 2 if each.fixed else each.bounds for each in variables])
         self.integer = np.array([each.is_integer() and not each.fixed for each in variables])
-        largest = np.abs(bounds).max(axis=1)
-        # A huge bound is a stand-in for none, and says nothing of the variable's unit.
-        self.unit = np.where(~self.integer & (largest > 0) & (largest < 1e9), largest, 1.0)
+        sides = _bounds([(row.lb, row.ub) for row in constraints]) - constant[:-2, None]
+        self.unit = _units(matrix[:-2], sides, bounds, self.integer)
         self.bounds = bounds / self.unit[:, None]
         matrix = sparse.csr_array(matrix * self.unit)
         self.objectives, self.offsets = matrix[-2:].toarray(), constant[-2:]
@@ -69,7 +71,7 @@ class _Matrix:
         size = abs(self.rows).max(axis=1).toarray() if constraints else np.ones(0)
         size[size == 0] = 1
         self.rows = sparse.csr_array(self.rows / size[:, None])
-        self.row_bounds = (_bounds([(row.lb, row.ub) for row in constraints]) - constant[:-2, None]) / size[:, None]
+        self.row_bounds = sides / size[:, None]
 
     def load(self, highs: highspy.Highs) -> None:
         count, rows = len(self.unit), self.rows
@@ -82,6 +84,28 @@ class _Matrix:
 def _bounds(pairs: Sequence[tuple[float | None, float | None]]) -> Array:
     bounds = np.array(pairs, dtype=float).reshape(-1, 2)
     return np.where(np.isnan(bounds), [-np.inf, np.inf], bounds)
+
+
+def _units(rows: sparse.csr_array, sides: Array, bounds: Array, integer: Array) -> Array:
+    """A size for each variable, beside which the solver's absolute tolerances are small.
+
+    A continuous variable's is its bound. Where that is missing or loose, it is 1, unless that is far from what the
+    variable's rows suggest: their right-hand sides, and the terms whose sizes are settled already.
+    """
+    largest = np.abs(bounds).max(axis=1)
+    unit = np.where(~integer & (largest > 0) & (largest < 1e9), largest, 1.0)
+    rows, side = abs(rows), np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=1)
+    (row, column, coefficient), settled = sparse.find(rows), integer.copy()
+    shared = np.bincount(row)[row] > 1  # a row of one variable is only another bound
+    for _ in range(_UNIT_PASSES):
+        suggested = (rows @ (unit * settled) + side)[row] / coefficient
+        telling = shared & ~settled[column] & (suggested > 0)
+        low, high = np.full(len(unit), np.inf), np.zeros(len(unit))
+        np.minimum.at(low, column[telling], suggested[telling])
+        np.maximum.at(high, column[telling], suggested[telling])
+        loose = (high > 0) & (largest > 100 * high)
+        unit[loose], settled = np.clip(1.0, low[loose] / 1e4, high[loose]), settled | (high > 0)
+    return unit
 
 
 class HighsProblem:

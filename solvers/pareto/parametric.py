@@ -25,8 +25,10 @@ class Backend(Protocol):
 
 def two_objectives(model: Any, objectives: Sequence[Any] | None = None) -> tuple[Any, Any]:
     """The given Pyomo objectives, or else the model's own two, active or not."""
-    found = list(model.component_data_objects(pyo.Objective, active=None) if objectives is None else objectives)
-    if len(found) != 2 or not all(getattr(objective, "ctype", None) is pyo.Objective for objective in found):
+    given = model.component_data_objects(pyo.Objective, active=None) if objectives is None else objectives
+    given = given.values() if isinstance(given, pyo.Objective) else given
+    found = [each for each in given if getattr(each, "ctype", None) is pyo.Objective]
+    if len(found) != 2:
         raise InputError(f"a Pareto method needs exactly two Pyomo Objective components, but has {len(found)} to go on")
     return found[0], found[1]
 

@@ -9,8 +9,11 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.component import ActiveComponent
+from pyomo.repn import generate_standard_repn
 
-from ...errors import InputError, suggestion
+from ...errors import InputError, UnsuitableSolverError, suggestion
 from ...models.results import Status
 from ..base import Deadline
 from .epsilon import epsilon
@@ -54,6 +57,25 @@ class Front:
         return pd.DataFrame([point.objectives for point in self.points], columns=list(self.names))
 
 
+def _refuse_the_non_algebraic(model: Any, solver: str) -> None:
+    """A solver that reads only the variables and the constraints would pass over these, and return wrong points."""
+    for part in model.component_objects(active=True):
+        if isinstance(part, ActiveComponent) and part.ctype not in (
+            pyo.Block,
+            pyo.Constraint,
+            pyo.Objective,
+            pyo.Suffix,
+        ):
+            for each in (each for each in part.values() if each.active):
+                raise UnsuitableSolverError(
+                    f'{solver} takes only algebraic constraints, and "{each.name}" is a {part.ctype.__name__}; '
+                    "reformulate it, or apply a Pyomo transformation such as gdp.bigm"
+                )
+    for variable in model.component_data_objects(pyo.Var):
+        if not (variable.fixed or variable.is_integer() or variable.is_continuous()):
+            raise UnsuitableSolverError(f'{solver} takes only reals and integers as the domain of "{variable.name}"')
+
+
 @dataclass(frozen=True)
 class _Call:
     model: Any
@@ -63,6 +85,8 @@ class _Call:
     solver_options: Mapping[str, Any] | None
 
     def problem(self) -> Any:
+        if not self.solver.startswith("pyomo:"):  # Pyomo's own interfaces take or refuse such parts themselves
+            _refuse_the_non_algebraic(self.model, self.solver)
         if self.solver == "highs":
             from ..highs import HighsProblem
 
@@ -77,16 +101,25 @@ class _Call:
             raise InputError(f'"{self.solver}" is not a solver; {suggestion(self.solver, ["highs", *_BACKENDS])}')
         clone = self.model.clone()
         objectives = [clone.find_component(each) for each in two_objectives(self.model, self.objectives)]
-        return ParametricProblem(clone, partial(backend, options=self.solver_options), objectives)
+        offsets = []
+        for objective in objectives:  # steps are relative, so a large constant would hide points
+            terms = generate_standard_repn(objective.expr, quadratic=False)
+            offsets.append(sign(objective) * terms.constant)
+            if terms.constant:
+                terms.constant = 0
+                objective.expr = terms.to_expression()
+        problem: Any = ParametricProblem(clone, partial(backend, options=self.solver_options), objectives)
+        problem.offsets = np.array(offsets, dtype=float)
+        return problem
 
     def front(self, method: Callable[[Sweep], bool]) -> Front:
         deadline, problem = Deadline(self.time_limit), self.problem()
         trace = Sweep(problem, deadline).run(method)
-        signs, offsets = [sign(each) for each in problem.objectives], getattr(problem, "offsets", np.zeros(2))
+        signs = [sign(each) for each in problem.objectives]
         names = [variable.name for variable in problem.variables]
         points = []
         for solution in trace.solutions:
-            first, second = ((offsets + solution.objectives) * signs + 0.0).tolist()
+            first, second = ((problem.offsets + solution.objectives) * signs + 0.0).tolist()
             values = zip(names, solution.values.tolist(), strict=True)
             points.append(FrontPoint((first, second), {name: value for name, value in values if not np.isnan(value)}))
         labels = (problem.objectives[0].name, problem.objectives[1].name)

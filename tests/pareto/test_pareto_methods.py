@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pyomo.gdp import Disjunction
 
 from overhaul import InputError, SolverError
 from overhaul.pareto import epsilon_constraint, lexicographic_ends, weighted_sum
@@ -129,3 +130,65 @@ def test_threads_list_the_same_front(threads):
 def test_failure_before_any_point_is_an_error():
     with pytest.raises(SolverError, match="it broke"):
         faulty_trace(Ending.FAILED, 0, 1)
+
+
+SIZES, EVERY_SUM = [1, 2, 4], np.arange(7, -1, -1)
+
+
+def trade():
+    """Each of the sums from 0 to 7 is a point of the front."""
+    return knapsack(SIZES, SIZES, [1, 1, 1], 3, (pyo.maximize, pyo.minimize))
+
+
+@pytest.mark.parametrize(("unit", "bound"), [(1, 1e4), (1, 1e8), (1e10, None), (1e-10, None), (1e-6, 1)])
+def test_continuous_variables_with_loose_bounds_or_odd_units(unit, bound):
+    model = trade()
+    model.part, model.total = pyo.Var(range(3), bounds=(0, bound)), pyo.Var(bounds=(0, bound))
+    model.parts = pyo.Constraint(range(3), rule=lambda model, i: model.part[i] >= SIZES[i] * unit * model.take[i])
+    model.adds_up = pyo.Constraint(expr=model.total == sum(model.part.values()))
+    model.second.expr = model.total
+    front = epsilon_constraint(model)
+    assert front.complete
+    assert listed(front) / [1, unit] == pytest.approx(np.c_[EVERY_SUM, EVERY_SUM], abs=1e-6)
+
+
+@pytest.mark.parametrize("solver", ["highs", "pyomo:highs"])
+def test_a_large_constant_hides_no_point(solver):
+    model = trade()
+    model.first.expr += 1e8
+    model.second.expr += 1e7
+    assert listed(epsilon_constraint(model, solver=solver)).tolist() == [[1e8 + n, 1e7 + n] for n in EVERY_SUM]
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        lambda model: pyo.SOSConstraint(var=model.take, sos=1),
+        lambda model: pyo.LogicalConstraint(expr=pyo.atmost(1, model.take[0] >= 1, model.take[1] >= 1)),
+        lambda model: Disjunction(expr=[[model.take[0] == 0], [model.take[1] == 0]]),
+        lambda model: pyo.Var(domain=pyo.RangeSet(0, 6, 3)),
+    ],
+)
+def test_what_the_solver_would_pass_over_is_refused(part):
+    model = trade()
+    model.special = part(model)
+    with pytest.raises(InputError, match="special"):
+        epsilon_constraint(model)
+
+
+def test_a_transformed_disjunction_is_kept():
+    model = trade()
+    model.either = Disjunction(expr=[[model.take[0] == 0], [model.take[1] == 0]])
+    pyo.TransformationFactory("gdp.bigm").apply_to(model)
+    assert listed(epsilon_constraint(model))[:, 0].tolist() == [6, 5, 4, 2, 1, 0]
+
+
+def test_objectives_in_a_list_and_variables_outside_the_model():
+    model = trade()
+    model.inner = pyo.Block()
+    model.inner.both = pyo.ObjectiveList()
+    for direction in (1, -1):
+        model.inner.both.add(direction * model.take[0])
+    assert listed(epsilon_constraint(model, model.inner.both)).tolist() == [[0, 0], [1, -1]]
+    with pytest.raises(InputError, match="not part of the model"):
+        epsilon_constraint(model.inner)
