@@ -57,7 +57,7 @@ class _Band:
         (self.last_first, self.top), self.may_split = found.objectives, True
 
 
-def descend(sweep: Sweep, left: Solution, right: Solution, resolution: float = 0.0) -> None:
+def descend(sweep: Sweep, left: Solution, right: Solution, resolution: float, finite: bool) -> None:
     """Keep every point between two; with a resolution, skip those within it of the last one kept."""
     gap = step(sweep, left, right)
     bands = [_Band(left.objectives[1], right.objectives[1], max(gap, resolution), left.objectives[0])]
@@ -70,7 +70,7 @@ def descend(sweep: Sweep, left: Solution, right: Solution, resolution: float = 0
         ):
             sweep.failures.append("The solver missed an optimum that a later solve found, so points may be missing.")
         band.move_to(found)
-        if band.on_cap >= 5 and resolution <= gap:
+        if band.on_cap >= 5 and not finite:
             raise ContinuousFrontError
         sweep.progress(f"{len(sweep.solutions)} points", 1 - sum(band.width for band in bands) / whole)
 

@@ -14,8 +14,11 @@ from .sweep import SubproblemError, Sweep
 CONTINUOUS_POINTS = 50
 
 
-def epsilon(sweep: Sweep, points: int | None = None, resolution: float = 0.0) -> bool:
-    """Every point of a discrete front, or at most `points`; a continuous front has 50 unless told otherwise."""
+def epsilon(sweep: Sweep, points: int | None = None, resolution: float = 0.0, finite: bool = False) -> bool:
+    """Every point of a discrete front, or at most `points`; a continuous front has 50 unless told otherwise.
+
+    `finite` says that a discrete problem has only so many solutions, so that close points are no continuous stretch.
+    """
     found = ends(sweep)
     if found is None or is_one_point(sweep, *found):
         return found is not None
@@ -23,7 +26,7 @@ def epsilon(sweep: Sweep, points: int | None = None, resolution: float = 0.0) ->
         return _evenly(sweep, *found, points or CONTINUOUS_POINTS)
     if points is None:
         try:
-            descend(sweep, *found, resolution)
+            descend(sweep, *found, resolution, finite)
         except ContinuousFrontError:
             sweep.solutions[:] = found
             return _evenly(sweep, *found, CONTINUOUS_POINTS)

@@ -19,6 +19,6 @@ def trace_front(
             return False
         if options.method == "weighted":
             return weighted(sweep, options.points)
-        return epsilon(sweep, options.points, options.resolution or 0.0)
+        return epsilon(sweep, options.points, options.resolution or 0.0, finite=True)
 
     return Sweep(problem, deadline, options.progress, limits, threads).run(method)

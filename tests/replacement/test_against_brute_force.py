@@ -160,3 +160,15 @@ def test_any_family_can_be_an_elements_hazard():
     assert overhaul.evaluate(data, {"plan": [[]]}).point.downtime == pytest.approx(2 * sum(n for _, n in hazards))
     data["stops"]["count"] = 4
     assert same_front(values(overhaul.solve(data, "dp")), values(overhaul.solve(data, "highs")))
+
+
+def test_points_as_close_as_the_step_are_not_taken_for_a_continuous_front():
+    """The 128 points lie 0.6 of a step apart, so every solve lands next to its cap."""
+    slight = [
+        element(f"e{n}", replace_time=0, repair_time=1e-4 * 2**n, replace_cost=100 * 2**n, repair_cost=0)
+        for n in range(7)
+    ]
+    data = system([element("heavy", replace_time=0, repair_time=1000, shape=1), *slight], stops=1)
+    result = overhaul.solve(data, "highs", threads=1)
+    assert result.complete
+    assert covers(values(result), brute_force(data), slack=2e-7 * 801)
