@@ -8,12 +8,16 @@ import numpy as np
 from ...models.replacement.arcs import arcs_of, reachable
 from ...models.replacement.data import Limits
 from ...models.replacement.instance import Replacement
-from ...models.replacement.system import System
+from ...models.replacement.system import Plan, System
 from ...wording import listed
-from ..base import Deadline, Outcome
+from ..base import Deadline, Options, Outcome
 from ..pareto.problem import Ending
 
+BYTES_PER_TERM = 2_000
+"""Pyomo's objects and the solver's copies, for one arc of the MILP or one factor of the MINLP."""
 _SECONDS_TO_EXPLAIN = 20.0
+_MOST_TERMS = 500_000
+"""A larger model takes about that long to build."""
 _NAMED_AT_MOST = 12
 
 Suspect = tuple[str, int]
@@ -25,10 +29,13 @@ def infeasible(notes: Sequence[str]) -> Outcome:
     return Outcome([], "infeasible", notes=(*notes[:_NAMED_AT_MOST], *more))
 
 
-def none_found(instance: Replacement) -> Outcome:
+def none_found(instance: Replacement, options: Options) -> Outcome:
     """A heuristic's empty hands prove nothing, so HiGHS is asked."""
-    if conflict := shared_conflict(instance, Deadline(None)):
+    conflict, plan = shared_conflict(instance, options, Deadline(options.time_limit))
+    if conflict:
         return infeasible(conflict)
+    if plan is not None:
+        return Outcome([plan], notes=("The limits are so tight that only HiGHS found a plan; it may be a poor one.",))
     return Outcome([], "heuristic", notes=("No feasible plan was found, but one may exist; try --solver highs.",))
 
 
@@ -63,33 +70,38 @@ def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> 
     )
 
 
-def shared_conflict(instance: Replacement, deadline: Deadline) -> list[str]:
-    """Elements and shared limits that are proved to admit no plan, and as few as time allows; or else nothing."""
+def shared_conflict(instance: Replacement, options: Options, deadline: Deadline) -> tuple[list[str], Plan | None]:
+    """Elements and shared limits that are proved to admit no plan, and as few as time allows; or a plan, if found."""
     system = instance.system
     deadline = Deadline(min(_SECONDS_TO_EXPLAIN, max(deadline.remaining, 2.0)))
     needy = system.required.any(axis=1) | system.overage.any(axis=(1, 2))
+    terms = arcs_of(system).allowed[needy].sum() + 5 * system.required[needy].size
+    if not system.shared_limits or terms > min(options.memory_limit * 2**30 / BYTES_PER_TERM, _MOST_TERMS):
+        return [], None
     suspects: list[Suspect] = [("element", row) for row in np.flatnonzero(needy).tolist()]
     for key in system.shared_limits:
         suspects += [(key, stop) for stop in np.flatnonzero(np.isfinite(getattr(system, key))).tolist()]
-    if not system.shared_limits or not _collide(instance, suspects, deadline):
-        return []
+    collide, plan = _attempt(instance, suspects, deadline)
+    if not collide:
+        return [], None if plan is None or instance.violations(plan) else plan
     size = len(suspects)
     while size > 1:  # try to do without blocks of halving size, down to single suspects
         size = (size + 1) // 2
         for block in [suspects[start : start + size] for start in range(0, len(suspects), size)]:
             rest = [suspect for suspect in suspects if suspect not in block]
-            if not deadline.passed and _collide(instance, rest, deadline):
+            if not deadline.passed and _attempt(instance, rest, deadline)[0]:
                 suspects = rest
-    return [_describe(system, suspects)]
+    return [_describe(system, suspects)], None
 
 
-def _collide(instance: Replacement, suspects: Sequence[Suspect], deadline: Deadline) -> bool:
+def _attempt(instance: Replacement, suspects: Sequence[Suspect], deadline: Deadline) -> tuple[bool, Plan | None]:
+    """Whether the suspects are proved to collide; or a plan that suits them, and replaces no other element."""
     from ...models.replacement import milp
     from ..highs import HighsProblem
 
-    elements = [instance.elements[row] for key, row in suspects if key == "element"]
-    if not elements:
-        return False
+    rows, plan = [row for key, row in suspects if key == "element"], np.zeros(instance.system.shape, dtype=bool)
+    if not rows:
+        return False, plan
     shared = {
         key: tuple(
             limit if (key, stop) in suspects else math.inf for stop, limit in enumerate(getattr(instance.system, key))
@@ -97,8 +109,15 @@ def _collide(instance: Replacement, suspects: Sequence[Suspect], deadline: Deadl
         for key in instance.system.shared_limits
     }
     limits = Limits(stop_duration=instance.limits.stop_duration, **shared)
-    model = milp.build(System(elements, instance.stops, instance.rates, limits, 0.0))
-    return HighsProblem(model).find_any(deadline.remaining).ending is Ending.INFEASIBLE
+    part = System([instance.elements[row] for row in rows], instance.stops, instance.rates, limits, 0.0)
+    model = milp.build(part, arcs_of(part).allowed)
+    problem = HighsProblem(model)
+    attempt = problem.find_any(deadline.remaining)
+    if attempt.solution is None:
+        return attempt.ending is Ending.INFEASIBLE, None
+    replaces = [variable.parent_component() is model.replace for variable in problem.variables]
+    plan[rows] = attempt.solution.values[replaces].reshape(part.shape) > 0.5
+    return False, plan
 
 
 def _describe(system: System, suspects: Sequence[Suspect]) -> str:

@@ -32,5 +32,5 @@ def solve(instance: Replacement, options: Options) -> Outcome:
     extremes = np.repeat([[False], [True]], free.size, axis=1)
     rows, interrupted = evolve(objectives, Bits(free.size), options, extremes)
     if not len(rows) and not interrupted:
-        return none_found(instance)
+        return none_found(instance, options)
     return Outcome(list(plans(rows)), "time_limit" if interrupted else "heuristic")

@@ -5,6 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from ...errors import UnsuitableSolverError
 from ...estimation.values import Array
 from ...models.fronts import thinned
 from ...models.replacement.instance import Replacement
@@ -22,6 +23,7 @@ _SEARCHING, _FILLING, _BOUNDING = 0.7, 0.8, 0.95
 _PATIENCE = 300
 """The search ends early after this many rounds without a gain, or as many as led up to the last gain, if more."""
 _BOUND_PRICES, _BOUND_STEPS = 32, 3000
+_BYTES_PER_ARC = 90
 
 
 @cache
@@ -33,6 +35,12 @@ def _compile(shared: bool) -> None:
 
 def solve(instance: Replacement, options: Options) -> Outcome:
     options.refuse("search", "method", "solver_options")
+    elements, stops = instance.system.shape
+    if (size := elements * (stops + 1) ** 2 * _BYTES_PER_ARC / 2**30) > options.memory_limit:
+        raise UnsuitableSolverError(
+            f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
+            f"of {options.memory_limit:g} GB; raise --memory-limit, or plan fewer stops at a time"
+        )
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     waited = warm_up(options, partial(_compile, bool(instance.system.shared_limits)))
@@ -51,7 +59,7 @@ def _search(instance: Replacement, options: Options) -> Outcome:
     try:
         _improve(search, searching, options, seconds)
         if not len(search.front):
-            return none_found(instance)
+            return none_found(instance, options)
         front, plans = pareto_plans(instance.system, search.filled_in(in_time))
         options.progress("lower bounds", None)
         bounds = _lower_bounds(search.network, front, bounding.remaining)

@@ -15,16 +15,13 @@ from ..base import Deadline, Options, Outcome
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.sweep import Threads
-from .conflicts import element_conflicts, infeasible, shared_conflict
-
-_BYTES_PER_TERM = 2_000
-"""Pyomo's objects and the solver's copies, for one arc of the MILP or one factor of the MINLP."""
+from .conflicts import BYTES_PER_TERM, element_conflicts, infeasible, shared_conflict
 
 
 def model_gigabytes(system: System, formulation: str) -> float:
     elements, stops = system.shape
     terms = (stops + 2) ** 3 / 6 * 5 if formulation == "minlp" else (stops + 2) ** 2 / 2 + 5 * stops
-    return elements * terms * _BYTES_PER_TERM / 2**30
+    return elements * terms * BYTES_PER_TERM / 2**30
 
 
 class _OnPlans:
@@ -74,7 +71,7 @@ def solve_formulation(
     on_plans = _OnPlans(system, model, problem)
     trace = trace_front(on_plans, options, deadline, threads=threads)
     if trace.status == "infeasible":
-        conflicts = shared_conflict(instance, deadline)
+        conflicts, _ = shared_conflict(instance, options, deadline)
         if options.is_query and not conflicts:
             conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
         return infeasible([*conflicts, *trace.notes])

@@ -8,7 +8,7 @@ from replacement_oracle import covers, element, same_front, system, values
 
 import overhaul
 from overhaul.experiments.generate_replacement import generate
-from overhaul.solvers.replacement import auto, dp, dp_bounds
+from overhaul.solvers.replacement import auto, dp, dp_bounds, search
 
 
 def notes_of(data, solver="auto"):
@@ -164,3 +164,25 @@ def test_bad_flags(cli, flags):
     run = cli("solve", "certa", "--json", *flags.split())
     assert (run.status, run.out) == (2, "")
     assert run.err
+
+
+def test_search_refuses_tables_beyond_the_memory_limit():
+    with pytest.raises(overhaul.InputError, match="--memory-limit"):
+        overhaul.solve(generate(100, "easy", 0, 60), memory_limit=0.01)
+
+
+def test_a_plan_that_only_highs_finds_is_returned(monkeypatch):
+    """Three stops of 7 crew hours hold these jobs only in pairs."""
+    times = [2, 5, 3, 4, 1, 6]
+    needy = [element(f"e{time}", age=100, life_limit=1200, replace_time=time) for time in times]
+    data = system([element("idle"), *needy], limits={"crew_hours": 7})
+    monkeypatch.setattr(search, "_improve", lambda *_: None)
+    (point,) = overhaul.solve(data, "search").points
+    assert sorted(map(sorted, point.plan)) == [["e1", "e6"], ["e2", "e5"], ["e3", "e4"]]
+
+
+def test_no_model_beyond_the_memory_limit_is_built_to_explain_a_conflict():
+    data = system([element(name, required=[1]) for name in "ab"], limits={"crew_hours": 7})
+    result = overhaul.solve(data, "search", time_limit=0.1, memory_limit=2e-5)
+    assert (result.status, result.points) == ("heuristic", ())
+    assert "one may exist" in result.notes[-1]
