@@ -21,7 +21,9 @@ def commentary(instance: Sequential, point: SequentialPoint) -> Commentary:
     }
     notes = []
     if not point.times:
-        reason = "waiting longer always costs less" if instance.until is None else "service ends too soon to repay one"
+        reason = "waiting longer always costs less"
+        if instance.until is not None:
+            reason = "none that this solver tried repays its cost before service ends"
         if instance.future.effectiveness == 0 or instance.shape.trend(instance.until or np.inf) == "flat or falling":
             reason = "a PM would prevent no failure"
         notes.append(f"No PM pays: {reason}.")

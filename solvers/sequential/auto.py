@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...errors import InputError
 from ...models.sequential.instance import Sequential
 from ...models.single_views import saving_note
-from ...wording import number
+from ...wording import counted, number
 from ..base import Deadline, Options, Outcome
 from . import joint, stepwise
 
@@ -53,7 +53,7 @@ def _against_joint(instance: Sequential, outcome: Outcome, options: Options) -> 
     note = "Choosing the earlier dates together was not found to save anything."
     if (saving := cost - point.cost) > 1e-9 * cost:
         note = (
-            f"Each date is the best for its own gap. Chosen together, {len(point.times)} PMs ending with the same last "
-            f"one would save {number(saving)} ({100 * saving / cost:.3g}%); give the key until to plan that way."
+            f"Each date is the best for its own gap. Chosen together, {counted(len(point.times), 'PM')} ending on the "
+            f"same date would save {number(saving)} ({100 * saving / cost:.3g}%); give the key until to plan that way."
         )
     return replace(outcome, notes=(note,), details={"joint": point.model_dump(mode="json"), "joint_saving": saving})

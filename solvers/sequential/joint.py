@@ -15,6 +15,7 @@ from ..base import Options, Outcome
 from ..counts import Incumbent, descend, grid_steps
 
 _STEPS, _MAX_STEPS = 1000, 20_000
+_LEAST_GAP = 1e-9
 
 
 def solve(instance: Sequential, options: Options) -> Outcome:
@@ -55,7 +56,8 @@ def search(instance: Sequential, best: Incumbent, polish: Callable[[Plan], Plan]
 
 
 def dates_of(instance: Sequential, gaps: Array) -> Plan:
-    """The dates between gaps that are scaled to fill the span. A gap that has vanished takes its PM with it."""
+    """The dates between gaps that are scaled to fill the span. No gap vanishes, since a PM at once may be the best."""
+    gaps = np.maximum(gaps, _LEAST_GAP * gaps.sum())
     dates = instance.start + np.cumsum(gaps)[:-1] * (instance.gaps(())[0] / gaps.sum())
     return tuple(np.unique(dates[(dates > instance.start) & (dates < instance.until)]).tolist())
 

@@ -109,6 +109,23 @@ def test_no_pm_pays(changes, until, solver):
     assert any(note.startswith("No PM pays") for note in result.notes)
 
 
+def overdue():
+    """Aged 10, with H = t^2 / 10. Up to 11, no PM costs 2.1, and one at once costs 0.9 + (6^2 - 5^2) / 10 = 2."""
+    rule = {"effect": "pas", "effectiveness": 0.5}
+    return Sequential(hazard=Linear(rate=0.2), maintenance=rule, pm_times=(20,), until=21, pm_cost=0.9, failure_cost=1)
+
+
+@pytest.mark.parametrize("solver", ["dp", "ipopt"])
+def test_a_pm_at_once_may_be_the_best(solver):
+    (point,) = solve(overdue(), solver).points
+    assert (point.cost, *point.times) == pytest.approx((2, 20))
+    assert overdue().plan_from_point(dict(point)) == point.times
+
+
+def test_a_rule_that_misses_the_pm_that_pays_speaks_only_for_itself():
+    assert "none that this solver tried" in solve(overdue(), "bisection").notes[0]
+
+
 def test_a_pm_without_effect_is_called_useless():
     assert any(note.startswith("No PM pays") for note in solve(cooler(future_effectiveness=0)).notes)
     result = solve(cooler(future_effectiveness=0, until=2000))
