@@ -13,7 +13,7 @@ from .reading import TableFlags
 from .solve import NO_PLAN
 from .solving import InstanceArgument, SeedOption, SolveFlags, SolverOption, key_and_value, typed
 
-_RANGE = re.compile(":".join([r"(-?\d+(?:\.\d+)?)"] * 3))
+_RANGE = re.compile(":".join([r"(-?\d+(?:\.\d+)?(?:[eE][-+]?\d{1,3})?)"] * 3))
 
 
 def _values(text: str, most: int) -> list[Any]:

@@ -121,9 +121,9 @@ def compare(
             for (of, _, seed), run in zip(grid, runs, strict=True)
             if of == name and run
         ]
-        how, reference = references[name] = _reference([(run, front) for _, run, front in own])
+        how, reference = references[name] = _reference(instance, [(run, front) for _, run, front in own])
         for seed, run, front in own:
-            scores = Indicators() if run.reason or not len(reference) else indicators(front, reference)
+            scores = Indicators() if run.reason or not len(reference) else _scores(instance, front, reference)
             scored.append(Scored(name, seed, run, front, scores, how))
             if run.proved and scores.epsilon is not None and how != "exact":
                 notes.append(f"{name}: {run.solver} claims a proof, but another run found a better plan.")
@@ -150,11 +150,16 @@ def _checked(instance: Instance, run: Run) -> tuple[Run, Array]:
     return run, values[non_dominated(values)]
 
 
-def _reference(runs: Sequence[tuple[Run, Array]]) -> tuple[str, Array]:
+def _scores(instance: Instance, front: Array, reference: Array) -> Indicators:
+    """Where plans cover different lengths of time, a cost below the reference's is as far off as one above it."""
+    return indicators(front if instance.costs_compare else reference + np.abs(front - reference), reference)
+
+
+def _reference(instance: Instance, runs: Sequence[tuple[Run, Array]]) -> tuple[str, Array]:
     """A proved front that no run beats, the fullest if there are several; or else the best of all runs together."""
     union = np.concatenate([np.empty((0, 2)), *(front for _, front in runs)])
     union = union[non_dominated(union)]
     for front in sorted((front for run, front in runs if run.proved and len(front)), key=len, reverse=True):
-        if indicators(front * (1 - 1e-6 * np.sign(front)), union).share_found == 1:
+        if not instance.costs_compare or indicators(front * (1 - 1e-6 * np.sign(front)), union).share_found == 1:
             return "exact", front
     return "union", union

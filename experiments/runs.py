@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from importlib import metadata
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any
 
@@ -109,6 +109,7 @@ def _peak_megabytes() -> float | None:
 
 def execute(job: Job, own_solver: Solver | None) -> Run:
     """In the worker, which knows a user's solver only as `own_solver`."""
+    import_module("scipy.optimize")  # some solvers load it on first use, which takes far longer than their solve
     try:
         solver = own_solver or find_solver(job.solver, job.instance.kind)
         result = run_solver(job.instance, job.solver, solver, job.options)

@@ -5,7 +5,9 @@ from typing import Any
 from ..errors import SolverError
 from .base import Options
 from .counts import Incumbent, OutOfTimeError
+from .ipopt import IpoptBackend
 from .pareto.problem import Ending
+from .pyomo_backend import PyomoBackend
 
 
 class LocalSolver:
@@ -18,11 +20,7 @@ class LocalSolver:
 
     def backend(self, model: Any) -> Any:
         if self._solver is None:
-            from .ipopt import IpoptBackend
-
             return IpoptBackend(model, self._settings)
-        from .pyomo_backend import PyomoBackend
-
         return PyomoBackend(model, self._solver, self._settings)
 
     def solves(self, model: Any) -> bool:

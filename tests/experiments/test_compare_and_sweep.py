@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import time
 
 import numpy as np
@@ -56,6 +58,32 @@ def test_compare_across_kinds(cli, tmp_path):
     }
 
 
+def test_dates_that_end_sooner_do_not_beat_the_proved_ones(monkeypatch):
+    monkeypatch.setitem(SOLVERS, "sequential", dict(SOLVERS["sequential"]))
+    overhaul.register_solver("hasty", lambda instance, options: overhaul.Outcome([(613.0,)]), ["sequential"])
+    comparison = overhaul.compare(["cooler"], ["bisection", "hasty"])
+    frame = comparison.to_frame()
+    assert (comparison.notes, set(frame["reference"])) == ((), {"exact"})
+    hasty = 1 + 1.25 * ((141.76 / 141) ** 2.91 - (140.76 / 141) ** 2.91)  # in PMs, of which the six dates cost 26.49
+    assert frame["epsilon"].tolist() == pytest.approx([0, 1 - hasty / 26.49], abs=1e-4)
+
+
+def test_loading_a_library_is_not_timed_as_solving():
+    script = """
+import sys, overhaul
+from overhaul.experiments import runs
+
+def run_solver(*arguments, solve=runs.run_solver):
+    assert "scipy.optimize" in sys.modules and (arguments[1] != "ipopt" or "casadi" in sys.modules)
+    return solve(*arguments)
+
+runs.run_solver = run_solver
+for solver in ("bathtub", "ipopt"):
+    assert runs.execute(runs.Job(overhaul.load("analyser"), solver, runs.Options()), None).points
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 @pytest.fixture
 def own_solvers(monkeypatch):
     monkeypatch.setitem(SOLVERS, "replacement", dict(SOLVERS["replacement"]))
@@ -111,6 +139,13 @@ def test_sweep_gives_table_3_of_the_random_quality_paper(cli, tmp_path):
     assert table["periods"].tolist() == [21, 11, 7, 5, 3, 3]
     assert table["interval"].tolist() == pytest.approx([1.115, 1.670, 2.299, 2.767, 4.219, 3.890], abs=6e-4)
     assert table["cost"].tolist() == pytest.approx([116.190, 146.645, 166.721, 193.485, 211.131, 228.949], abs=6e-4)
+
+
+def test_a_range_may_have_exponents(cli):
+    cases = cli("sweep", "analyser", "--set", "pm_cost=5e-1:1.5e0:5e-1", "--set", "horizon=1e3:2e3:1e3", "--json").json
+    assert [tuple(case["settings"].values()) for case in cases["runs"]] == [
+        (cost, horizon) for cost in (0.5, 1, 1.5) for horizon in (1000, 2000)
+    ]
 
 
 def test_sweep_over_a_grid_of_stop_intervals_and_limits(cli, tmp_path):
