@@ -61,7 +61,7 @@ class ModelFlags:
 
         def place(keys: Keys) -> str:
             names = tuple(key for key in keys if isinstance(key, str))[-1:]
-            return flag_place(({"models": "model", "gamma": "grid"}.get(names[0], names[0]),))
+            return flag_place(({"models": "model", "gamma": "draws"}.get(names[0], names[0]),))
 
         models = [name for names in self.model or () for name in names.split(",")]
         settings = {"models": models, "criterion": self.criterion.lower(), "seed": self.seed}

@@ -18,7 +18,7 @@ from typing import Annotated, Self
 
 import numpy as np
 from numpy.random import Generator
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from .histories import Exposure
 from .likelihood import weighted_sum
@@ -26,6 +26,7 @@ from .values import Array, Positive, Value
 
 _CELLS = 240
 """More distinct failure ages than this are pooled, which makes a sweep's cost independent of the size of the data."""
+_MOST_RATES = 20_000_000
 
 
 class GammaOptions(Value):
@@ -44,10 +45,17 @@ class GammaOptions(Value):
     burn_in: Annotated[int, Field(ge=0, le=1_000_000)] = 500
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
 
-    @model_validator(mode="after")
-    def _check_grid(self) -> Self:
-        if any(later <= earlier for earlier, later in pairwise(self.grid)):
+    @field_validator("grid")
+    @classmethod
+    def _rising(cls, grid: tuple[float, ...]) -> tuple[float, ...]:
+        if any(later <= earlier for earlier, later in pairwise(grid)):
             raise ValueError("the ages of the grid must rise from one to the next")
+        return grid
+
+    @model_validator(mode="after")
+    def _fits_in_memory(self) -> Self:
+        if (rates := self.chains * self.draws * (len(self.grid) or self.bins)) > _MOST_RATES:
+            raise ValueError(f"chains x draws x bins is {rates:,}, over the limit of {_MOST_RATES:,}")
         return self
 
 

@@ -59,7 +59,8 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
     intervals = ", with 95% intervals" if best.confidence else ""
     yield f"{component.name} ({seen}): {best.model}{intervals}: {_estimates(best, True)}."
     checks = []
-    if close := [each.model for each in component.candidates[1:] if abs((each.aic or 0) - (best.aic or 0)) < 2]:
+    rivals = [each for each in component.candidates[1:] if each.converged]
+    if close := [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < 2]:
         checks.append(f"Within 2 of its AIC, and so about as good: {', '.join(close)}.")
     if best.ks and best.ks.p_value is not None:
         checks.append(f"Kolmogorov-Smirnov {best.ks.statistic:.3f} (bootstrap p = {best.ks.p_value:.2g}).")

@@ -7,6 +7,7 @@ from record_samples import COOLER, QUICK, fit_one, lifetimes_of
 from overhaul.estimation.curves import FittedCurves
 from overhaul.estimation.fitting import FitOptions, fit_records
 from overhaul.estimation.records import Records
+from overhaul.instances.records import read_records
 from overhaul.reports.fit import fit_report
 
 LEAN = ("--bootstrap", 0, "--folds", 0, "--confidence", "curvature")
@@ -31,6 +32,10 @@ def test_the_document_has_the_promised_keys(cli):
         (["--bins", "5"], "--bins needs --model extended_gamma"),
         (["--model", "extended_gamma", "--grid", "5,3"], "--grid"),
         (["--model", "extended_gamma", "--burn-in", "-1"], "--burn-in"),
+        (
+            ["--model", "extended_gamma", "--bins", "100", "--draws", "1000000"],
+            "--draws: chains x draws x bins is 400,",
+        ),
         (["--folds", "1"], "--folds"),
     ],
 )
@@ -72,3 +77,9 @@ def test_charts_stay_small_and_few_on_large_records():
     assert len(report.charts) == 4 + 5 * 3
     for chart in report.charts[:7]:
         assert 0 < sum(map(len, chart.draw().to_dict()["datasets"].values())) < 1000
+
+
+def test_a_search_that_ran_to_a_bound_is_not_called_about_as_good(shared):
+    records = read_records(shared / "data" / "shockabsorber.csv")
+    summary = fit_report(fit_records(records, FitOptions(bootstrap=0, folds=0)), records).summary
+    assert any(line.endswith("about as good: linear.") for line in summary)
