@@ -87,7 +87,10 @@ def plan_fleet(
     records: Records, costs: CostTable, options: FleetOptions | None = None, progress: Progress = silent
 ) -> FleetResult:
     """An item that cannot be fitted or scheduled gets the reason. Ctrl-C keeps the items that are done."""
-    options, notes = options or FleetOptions(), [*records.notes, *costs.notes]
+    options, costs = options or FleetOptions(), costs.in_unit(records.time_unit)
+    notes = [*records.notes, *costs.notes]
+    if strangers := costs.strangers([*records.components, *records.refused]):
+        notes.append(f"{costs.place}: no item of the records is named {listed([*map(quoted, strangers)], 5)}")
     items = {name: FleetItem(name=name, reason=" ".join(why.splitlines())) for name, why in records.refused.items()}
     tasks = list(_tasks(records, costs, options, notes))
     items |= {name: FleetItem(name=name, reason=f"{costs.place} has no row for it") for name in records.components}

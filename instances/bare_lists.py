@@ -1,12 +1,13 @@
 """Lifetimes in files with no header: a list of times under lines of description, and counts by bin."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..wording import refuse
+from ..wording import quoted, refuse
 from .cells import as_text, trimmed
 from .grids import Grid, filled
 from .headers import Column, Header, folded
@@ -34,8 +35,21 @@ def read_bare_list(grid: Grid, options: TableOptions) -> Table | None:
     if len(body) > 1 and len(body[0]) == 2 and _says_censored(body[1]):
         return _binned(grid, first, position, options)
     if all(len(row) == 1 for row in body):
+        if grid.delimiter == "" and not options.decimal:
+            _check_one_column([str(row[0]).strip() for row in body], grid.place)
         return _listed(grid, first, position, options)
     return None
+
+
+def _check_one_column(lines: list[str], place: str) -> None:
+    """With no header, lines such as "100,1" may as well be a time and its event."""
+    for parting, mark in ((",", "comma"), (" ", "point")):
+        if all(re.fullmatch(rf"\d+{parting}\d+", line) for line in lines):
+            raise InputError(
+                f"{place}: {quoted(lines[0])} may be one number or two columns; add a header such as "
+                f'"time{parting}event" or "time{parting}count", or, if it is one number, say which decimal mark the '
+                f"file has, as with --decimal {mark}"
+            )
 
 
 def _scan(grid: Grid, first: int, position: int, columns: list[Column], options: TableOptions) -> Table:

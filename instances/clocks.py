@@ -14,6 +14,7 @@ from .options import RecordOptions
 from .record_files import RecordFile, seconds
 
 _DAY = SECONDS["days"]
+_YEAR_9999 = seconds(np.array(["9999-01-01"], dtype="datetime64[us]"))[0]
 
 
 @dataclass(frozen=True)
@@ -55,19 +56,26 @@ def clock_of(files: Sequence[RecordFile], options: RecordOptions) -> Clock:
         and any((file.rows["time"] % _DAY > 0).any() for file in files)
     ):
         end += _DAY  # where events have clock times, a last day counts in full
+    if np.isnan(end) and (endless := [file for file in dated if (file.rows["time"] >= _YEAR_9999).any()]):
+        raise InputError(
+            f"{endless[0].place}: has dates in the year 9999, which stand for no end yet; "
+            "say when the records end with --observed-to"
+        )
     if start >= end:
         raise InputError("--observed-to: must be later than --observed-from")
     return Clock(bool(dated), unit, SECONDS[unit] if dated and unit else 1.0, start, end, new_at)
 
 
-def factor_to(clock: Clock, file: RecordFile) -> float:
-    """What turns a file's numbers, whose heading may name their unit, into the clock's."""
-    factor = conversion(file.time_unit, clock.unit) if file.time_unit and clock.unit else 1.0
+def factor_between(unit: str | None, wanted: str | None, place: str, notes: list[str]) -> float:
+    """What turns times whose heading names their unit into the unit of the records."""
+    factor = conversion(unit, wanted) if unit and wanted else 1.0
     if factor is None:
         raise InputError(
-            f"{file.place}: its times are in {file.time_unit}, which cannot be converted to {clock.unit}; "
+            f"{place}: its times are in {unit}, which cannot be converted to {wanted}; "
             "check --time-unit and the headings"
         )
+    if factor != 1:
+        notes.append(f"{place}: converted its times from {unit} to {wanted}")
     return factor
 
 

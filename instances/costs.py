@@ -1,13 +1,15 @@
 """The cost table of a fleet, and which of its rows holds for which item."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
 from ..estimation.values import NonNegative, Positive, Value
-from ..wording import refuse
+from ..wording import quoted, refuse
+from .clocks import factor_between
 from .headers import Column
 from .options import TableOptions
+from .record_files import unit_of
 from .tables import Source, read_table
 from .validation import check
 
@@ -32,8 +34,34 @@ class CostTable:
 
     place: str
     rows: Mapping[tuple[str, ...], Mapping[tuple[str, ...], Costs]]
-    name_heading: str | None
+    headings: Mapping[str, str]
     notes: tuple[str, ...]
+
+    @property
+    def name_heading(self) -> str | None:
+        return self.headings.get(_NAME)
+
+    def in_unit(self, unit: str | None) -> "CostTable":
+        """With the times under a heading such as "horizon (years)" in the unit of the records."""
+        notes, factors = list(self.notes), {}
+        for role in ("horizon", "current_interval"):
+            if own := unit_of(heading := self.headings.get(role, "")):
+                if unit is None:
+                    unit = own
+                    notes.append(f"The records state no unit of time; took it to be {own}, as in {self.place}")
+                factors[role] = factor_between(own, unit, f"{self.place}, column {quoted(heading)}", notes)
+
+        def converted(costs: Costs) -> Costs:
+            times = {role: time * factor for role, factor in factors.items() if (time := getattr(costs, role))}
+            return costs.model_copy(update=times) if times else costs
+
+        rows = {keys: {key: converted(costs) for key, costs in some.items()} for keys, some in self.rows.items()}
+        return replace(self, rows=rows, notes=tuple(notes))
+
+    def strangers(self, names: Iterable[str]) -> list[str]:
+        """The names in the table that none of these items has."""
+        known = {name.casefold() for name in names}
+        return [name for (name,) in self.rows.get((_NAME,), {}) if name not in known]
 
     def names(self, name: str) -> bool:
         """Whether a row is for this very item."""
@@ -74,4 +102,4 @@ def read_costs(source: Source, group_by: Sequence[str] = (), options: TableOptio
             rows.setdefault(tuple(key), {})[tuple(key.values())] = costs
     refuse(faults)
     ordered = dict(sorted(rows.items(), key=lambda entry: (_NAME not in entry[0], -len(entry[0]))))
-    return CostTable(table.place, ordered, table.headings.get(_NAME), table.notes)
+    return CostTable(table.place, ordered, table.headings, table.notes)

@@ -111,6 +111,8 @@ def _find_order(days: Cells, others: Iterable[Cells], place: str) -> tuple[str, 
     doubtful = next((day for day in open_days if len({_day(day, order) for order in orders}) > 1), None)
     if doubtful:
         readings = [f"{day:%d %B %Y} (--date-order {order})" for order in orders if (day := _day(doubtful, order))]
+        if len(readings) == 1:
+            raise InputError(f"{place}: its dates are in more than one order of day and month; write them all alike")
         raise InputError(f"{place}: {quoted(doubtful)} may be {' or '.join(readings)}; nothing in the file settles it")
     first = _day(open_days[0], orders[0])
     example = f", {quoted(open_days[0])} as {first}" if first else ""

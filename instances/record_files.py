@@ -113,7 +113,7 @@ def read_record_file(source: Source, options: RecordOptions) -> RecordFile:
     frame = _without_duplicates(frame, grid, dated, options, notes)
     rows = _as_events(_in_seconds(frame, table, notes), codes, roles)
     stem = "all" if isinstance(source, pd.DataFrame) else Path(source).stem
-    unit = None if dated else _unit_of(table.headings["time"])
+    unit = None if dated else unit_of(table.headings["time"])
     return RecordFile(table.place, stem, rows, table.headings, dated, unit, tuple(roles), tuple(notes))
 
 
@@ -123,9 +123,15 @@ def _table(grid: Grid, columns: list[Column], options: RecordOptions, has_events
         return table
     header = find_header(grid, columns, options.table.header_row)
     refuse(header.faults)
+    others = sorted(set(range(len(header.headings))) - set(header.positions.values()))
+    if "unit" not in header.positions and any(header.headings[position] for position in others):
+        header.notes.append(
+            f"{grid.place}: has no unit column; if an ignored column names the units or counts the failures, "
+            "give --column unit=HEADER or --column count=HEADER"
+        )
     if has_events and "event" not in header.positions:
         sample = np.arange(header.index + 1, len(grid))[:: len(grid) // 5000 + 1]
-        for position in sorted(set(range(len(header.headings))) - set(header.positions.values())):
+        for position in others:
             if looks_like_events(map(as_text, Distinct.of(grid.column(position, sample)).cells)):
                 raise InputError(
                     f"{grid.place}: has no event column, but {quoted(header.headings[position])} looks like one; "
@@ -203,6 +209,11 @@ def _usable_rows(
         faults.append(f"{table.place}: correct such rows, or set them aside with --skip-bad-rows")
     if len(unknown):
         faults.append(_unknown_codes(table, unknown, with_remedy=not options.skip_bad_rows))
+        if not any(roles.values()) and "event" not in options.column and not looks_like_events(roles):
+            faults.append(
+                f"{table.place}: if that column holds no events, say what it does hold, as with --column "
+                "component=HEADER, and what every row is with --file-event ROLE=FILE"
+            )
     if not options.skip_bad_rows:
         refuse(faults)
     bad = frame.index.isin(np.concatenate([unknown.index, *(causes.index for causes in problems.values())]))
@@ -274,7 +285,7 @@ def _as_events(frame: pd.DataFrame, codes: pd.Series, roles: Mapping[str, list[s
     return pd.concat(parts).sort_index(kind="stable").reset_index()
 
 
-def _unit_of(heading: str) -> str | None:
+def unit_of(heading: str) -> str | None:
     """The unit in a heading such as "Hours", "age_days" or "Time (h)"."""
     word = unit_in(heading) or re.split(r"[\W_]+", heading)[-1]
     return canonical_unit(word) or (folded(word) if folded(word) in _USAGE else None)

@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from ..estimation.records import Event, EventLog, Group, Lifetimes, Records
 from ..wording import counted, listed, quoted, refuse
-from .clocks import Clock, clock_of, factor_to
+from .clocks import Clock, clock_of, factor_between
 from .event_codes import unused_codes
 from .examples import locate_data
 from .headers import same_heading
@@ -17,7 +17,7 @@ from .histories import event_logs
 from .ledger import Ledger
 from .lifetimes import lifetime_tables
 from .options import RecordOptions
-from .record_files import RecordFile, names_file, read_record_file, shared_role
+from .record_files import RecordFile, names_file, read_record_file, shared_role, unit_of
 from .tables import Source
 
 __all__ = ["RecordOptions", "read_records"]
@@ -109,10 +109,12 @@ def _joined(files: Sequence[RecordFile], clock: Clock, ledger: Ledger) -> pd.Dat
                 f"{file.place}: has no component column, though {named[0].place} has; "
                 "name it with --column component=HEADER"
             )
-        factor = factor_to(clock, file)
-        if factor != 1:
-            ledger.notes.append(f"{file.place}: converted its times from {file.time_unit} to {clock.unit}")
+        factor = factor_between(file.time_unit, clock.unit, file.place, ledger.notes)
         times = {role: file.rows[role] * factor for role in ("time", "entry", "earliest") if role in file.rows}
+        for role in ("entry", "earliest"):
+            if own := unit_of(heading := file.headings.get(role, "")):
+                place = f"{file.place}, column {quoted(heading)}"
+                times[role] = file.rows[role] * factor_between(own, clock.unit, place, ledger.notes)
         frames.append(file.rows.assign(file=number, **times))
     rows = pd.concat(frames, ignore_index=True)
     if not named or rows["component"].isna().all():

@@ -172,3 +172,10 @@ def test_the_password_is_never_shown(run, url, monkeypatch):
     for done in (run(COSTS, "--sql", "SELECT 1", "--database", url, data=[]), run(COSTS, data=[f"x://{url}"])):
         assert done.status == 2
         assert "s3cret" not in done.out + done.err
+
+
+def test_times_are_converted_from_the_units_in_their_headings(run):
+    costs = "component,pm_cost,failure_cost,Horizon (weeks),Current interval (d)\npump,100,900,30,10\npmup,1,2,3,4"
+    done = run(costs, "--json")
+    assert [by_name(done)["pump"][key] for key in ("horizon", "current_interval")] == [5040, 240]
+    assert 'costs.csv: no item of the records is named "pmup"' in done.json["notes"]

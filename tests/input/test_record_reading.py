@@ -278,3 +278,36 @@ def test_the_public_data_needs_no_editing(shared, names, options, units, failure
     parts = records.components.values()
     failed = [part.event == Event.FAILURE if isinstance(part, EventLog) else part.failed for part in parts]
     assert (sum(group.units for group in records.groups.values()), sum(map(np.sum, failed))) == (units, failures)
+
+
+def test_an_entry_age_is_converted_from_its_own_unit(read):
+    assert lives(read("Hours,Entry(days) 100,2 90,0")) == [(48, 100, True, 1), (0, 90, True, 1)]
+    with pytest.raises(InputError, match="in km, which cannot be converted to hours"):
+        read("Hours,Entry(km) 100,2 90,0")
+
+
+def test_a_column_that_may_have_another_role_is_pointed_out(read):
+    assert told(read("Pump,time,event A,5,failure B,7,pm"), "--column unit=HEADER")
+    assert not told(read("time,event 5,failure 7,pm"), "--column unit=HEADER")
+    with pytest.raises(InputError, match=r"--column component=HEADER.*--file-event"):
+        read("date,unit,failure 2020-01-05,1,seal 2020-03-06,1,bearing")
+
+
+@pytest.mark.parametrize(("text", "times"), [("100,1\n200,0\n", [100.1, 200]), ("1 592\n2 589\n", [1592, 2589])])
+def test_a_list_that_may_be_two_columns_is_not_guessed_at(tmp_path, text, times):
+    (path := tmp_path / "a.txt").write_text(text)
+    with pytest.raises(InputError, match="one number or two columns"):
+        read_records(path)
+    assert [life[1] for life in lives(read_records(path, RecordOptions(table={"decimal": "comma"})))] == times
+
+
+def test_an_end_in_the_year_9999_is_no_real_date(read):
+    text = "date,event 2020-01-01,start 2020-01-05,failure 9999-12-31,end"
+    with pytest.raises(InputError, match="--observed-to"):
+        read(text)
+    assert story(read(text, observed_to="2020-01-11")) == {"1": "failure 4, end 10"}
+
+
+def test_dates_in_two_orders_are_called_that(read):
+    with pytest.raises(InputError, match="more than one order"):
+        read("date,event 13/04/2020,start 05/16/2020,failure")
