@@ -9,16 +9,33 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from . import milp
-from .arcs import always_pays, arcs_of, undominated
+from . import evaluator, milp
+from .arcs import always_pays, arcs_of, cheapest_paths, undominated
 from .formulation import pairs
-from .system import System
+from .system import SLACK, Mask, System
+
+
+def _hopeless(system: System) -> Mask:
+    """Arcs that alone cost more, and lose more time, than a whole feasible plan. Their size would swamp the rest."""
+    arcs = arcs_of(system)
+    plans = np.array([cheapest_paths(arcs, np.ones(system.shape, dtype=bool)), system.required])
+    costs, downtimes, job = arcs.cost.copy(), arcs.downtime.copy(), system.replace_time[:, None, None]
+    costs[:, 1:] += job * (system.discount * system.planned_downtime)[:, None]
+    downtimes[:, 1:] += job
+    hopeless = np.zeros_like(arcs.allowed)
+    for cost, downtime in evaluator.objectives(system, plans[evaluator.excess(system, plans) == 0]) * SLACK:
+        hopeless |= (costs > cost) & (downtimes > downtime)
+    return hopeless
 
 
 def build(system: System) -> Any:
     arcs = arcs_of(system)
-    model = milp.build(system, undominated(arcs))
-    times, level_of = (array.tolist() for array in np.unique(system.replace_time, return_inverse=True))
+    kept = undominated(arcs) & ~_hopeless(system)
+    model = milp.build(system, kept)
+    replaceable = kept[:, 1:].any(axis=(1, 2))
+    longest = float(system.replace_time[replaceable].max(initial=0))
+    model.duration.setub(longest)
+    times, level_of = (each.tolist() for each in np.unique(system.replace_time.clip(max=longest), return_inverse=True))
     rise = np.diff(times, prepend=0).tolist()
 
     model.LEVELS = pyo.RangeSet(0, len(times) - 1)
@@ -40,7 +57,7 @@ def build(system: System) -> Any:
     if system.shared_limits:
         return model  # what follows needs elements that do not compete for a stop
 
-    @model.Constraint(pairs(always_pays(arcs)))
+    @model.Constraint(pairs(always_pays(arcs) & replaceable[:, None]))
     def paying_job_takes_its_chance(model: Any, element: int, stop: int) -> Any:
         return model.replace[element, stop] >= model.reaches[level_of[element], stop]
 

@@ -172,3 +172,9 @@ def test_points_as_close_as_the_step_are_not_taken_for_a_continuous_front():
     result = overhaul.solve(data, "highs", threads=1)
     assert result.complete
     assert covers(values(result), brute_force(data), slack=2e-7 * 801)
+
+
+@pytest.mark.parametrize("odd", [{"replace_time": 1e9}, {"replace_time": 1e15}, {"shape": 35, "scale": 450}])
+def test_one_vast_amount_does_not_swamp_the_rest(odd):
+    others = [element(f"e{n}", replace_time=3 + n, replace_cost=700 * n, age=200 * n) for n in (1, 2, 3)]
+    check_exact(system([element("odd", **odd), *others]), ["highs", "dp"])
