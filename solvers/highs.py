@@ -8,6 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
@@ -86,7 +87,7 @@ def _bounds(pairs: Sequence[tuple[float | None, float | None]]) -> Array:
     return np.where(np.isnan(bounds), [-np.inf, np.inf], bounds)
 
 
-def _units(rows: sparse.csr_array, sides: Array, bounds: Array, integer: Array) -> Array:
+def _units(rows: sparse.csr_array, sides: Array, bounds: Array, integer: NDArray[np.bool_]) -> Array:
     """A size for each variable, beside which the solver's absolute tolerances are small.
 
     A continuous variable's is its bound. Where that is missing or loose, it is 1, unless that is far from what the

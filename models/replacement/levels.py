@@ -32,7 +32,7 @@ def build(system: System) -> Any:
     arcs = arcs_of(system)
     kept = undominated(arcs) & ~_hopeless(system)
     model = milp.build(system, kept)
-    replaceable = kept[:, 1:].any(axis=(1, 2))
+    replaceable = np.asarray(kept[:, 1:].any(axis=(1, 2)))
     longest = float(system.replace_time[replaceable].max(initial=0))
     model.duration.setub(longest)
     times, level_of = (each.tolist() for each in np.unique(system.replace_time.clip(max=longest), return_inverse=True))
