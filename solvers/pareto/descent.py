@@ -5,6 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 
+from ...models.fronts import non_dominated
 from .lexicographic import break_tie, step
 from .problem import Solution
 from .sweep import SubproblemError, Sweep, Threads
@@ -72,7 +73,8 @@ def descend(sweep: Sweep, left: Solution, right: Solution, resolution: float, fi
         band.move_to(found)
         if band.on_cap >= 5 and not finite:
             raise ContinuousFrontError
-        sweep.progress(f"{len(sweep.solutions)} points", 1 - sum(band.width for band in bands) / whole)
+        count = len(non_dominated([known.objectives for known in sweep.solutions]))
+        sweep.progress(f"{count} points", 1 - sum(band.width for band in bands) / whole)
 
     if sweep.threads and sweep.threads.count > 1 and not resolution:
         _in_threads(sweep, sweep.threads, bands, keep)

@@ -94,7 +94,7 @@ class LowerBounds:
             for axis, end in ((0, 0), (1, -1))
             for k in np.flatnonzero(self.weights[1 - axis] == 0)
         ]
-        return max(*ends, corners.min(axis=1, initial=np.inf).max(initial=1.0)) - 1
+        return float(max(*ends, corners.min(axis=1, initial=np.inf).max(initial=1.0))) - 1
 
     def report(self, front: Array, options: Options) -> tuple[str, dict[str, Any]]:
         """A sentence, and keys for result.json."""

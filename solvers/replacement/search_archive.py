@@ -12,7 +12,8 @@ from ...models.replacement import evaluator
 from ...models.replacement.system import Mask, System
 from .network import network_of, pareto_plans, prices_along
 from .search_moves import Schedules, Tables, descend, new_neighbours
-from .search_plans import mixed_plans, packed_plans, unshared_plans
+from .search_packing import packed_plans
+from .search_plans import mixed_plans, unshared_plans
 
 _PRICES = 16
 _FILL_PRICES, _FILL_REACH = 48, 8
@@ -38,8 +39,6 @@ class LocalSearch:
         self._tables = Tables.of(self.network)
         self._explored: set[bytes] = set()
         self._batch = int(np.clip(_WORK_PER_ROUND // (self.closed * self.stops**2), 1, 4))
-        # The elements that lose most by going without a replacement are the first to get room at a stop.
-        self._urgency = np.argsort(-self.network.cost[:, 0, -1], kind="stable")
 
     @property
     def front(self) -> Array:
@@ -50,7 +49,7 @@ class LocalSearch:
 
     def _plans(self, schedules: Schedules, prices: Array) -> Mask:
         if self.system.shared_limits:
-            return self.network.in_file_order(packed_plans(self.network, schedules, prices, self._urgency))
+            return self.network.in_file_order(packed_plans(self.network, schedules, prices))
         return self.network.in_file_order(unshared_plans(self.network, schedules, prices))
 
     def filled_in(self, keep_going: Callable[[float], bool]) -> Mask:

@@ -1,4 +1,4 @@
-"""From a schedule and a price of downtime to a plan, within the stops' budgets and crew hours."""
+"""From a schedule and a price of downtime to a plan, for elements that do not compete for a stop."""
 
 import numpy as np
 from numba import njit
@@ -8,10 +8,6 @@ from ...models.replacement.system import Mask
 from .network import BARRED, Network
 from .pareto_lists import COST, DOWNTIME, PARENT, PATTERN, merge, move
 from .search_moves import Schedules, is_new
-
-_PRICING_ROUNDS = 12
-_ORDERS_TRIED = 6
-_FULL = 1 + 5e-10
 
 
 @njit(cache=True, nogil=True)
@@ -32,63 +28,6 @@ def best_path(cost: Array, downtime: Array, price: float, tolls: Array, chosen: 
         chosen[stop] = last == stop + 1
         last = origin[stop] if chosen[stop] else last
     return value[stops + 1]
-
-
-@njit(cache=True, nogil=True)
-def _place(
-    network: Network, element: int, schedule: Schedules, price: float, dues: Array, load: Array, full: float, plan: Mask
-) -> float:
-    """Take an element out of the plan, and put it back on its best path among the stops with room up to `full`."""
-    use, tolls = network.use, np.zeros(len(schedule))
-    for stop in range(len(schedule)):
-        tolls[stop] = 0.0 if schedule[stop] <= element else BARRED
-        for limit in range(len(use)):
-            load[limit, stop] -= use[limit, element, stop] * plan[element, stop]
-            fits = load[limit, stop] + use[limit, element, stop] <= full
-            tolls[stop] += dues[limit, stop] * use[limit, element, stop] if fits else BARRED
-    value = best_path(network.cost[element], network.downtime[element], price, tolls, plan[element])
-    for stop in range(len(schedule)):
-        for limit in range(len(use)):
-            load[limit, stop] += use[limit, element, stop] * plan[element, stop]
-    return value
-
-
-@njit(cache=True, nogil=True)
-def _dues(network: Network, schedule: Schedules, price: float, unit: float, load: Array, plan: Mask) -> Array:
-    """A due on each overloaded limit, moved up or down by a shrinking factor until the load about fits."""
-    dues, factor = np.zeros(load.shape), 4.0
-    for _ in range(_PRICING_ROUNDS):
-        for limit in range(len(load)):
-            for stop in range(len(schedule)):
-                if load[limit, stop] > _FULL:
-                    dues[limit, stop] = dues[limit, stop] * factor if dues[limit, stop] else unit
-                else:
-                    dues[limit, stop] /= factor
-        for element in range(len(plan)):
-            _place(network, element, schedule, price, dues, load, np.inf, plan)
-        factor = factor**0.8
-    return dues
-
-
-@njit(cache=True, nogil=True)
-def _pack(
-    network: Network, schedule: Schedules, price: float, dues: Array, order: Schedules, load: Array, plan: Mask
-) -> bool:
-    """Place the elements in order within the limits. One that finds no room goes first in the next try."""
-    free = np.zeros(dues.shape)
-    for _ in range(_ORDERS_TRIED):
-        plan.fill(False)
-        load.fill(0)
-        at = 0
-        while at < len(order) and _place(network, order[at], schedule, price, dues, load, _FULL, plan) < BARRED / 2:
-            at += 1
-        if at == len(order):
-            for element in order:  # the room that the dues left unused is now free
-                _place(network, element, schedule, price, free, load, _FULL, plan)
-            return True
-        for earlier in range(at, 0, -1):
-            order[earlier], order[earlier - 1] = order[earlier - 1], order[earlier]
-    return False
 
 
 @njit(cache=True, nogil=True)
@@ -152,22 +91,3 @@ def mixed_plans(network: Network, schedule: Schedules, prices: Array, size: int,
     """Plans that no one price gives: each element takes its best path at any of the prices."""
     options = unshared_plans(network, np.tile(schedule, (len(prices), 1)), prices)
     return options[_mixtures(network, schedule, options, size, front), np.arange(len(network.time))]
-
-
-@njit(cache=True, nogil=True)
-def packed_plans(network: Network, schedules: Schedules, prices: Array, order: Schedules) -> Mask:
-    """Plans within the shared limits, as far as pricing and greedy packing find them; the caller must check."""
-    plans = np.zeros((len(schedules), len(network.time), schedules.shape[1]), dtype=np.bool_)
-    for row in range(len(schedules)):
-        schedule, price, plan = schedules[row], prices[row], plans[row]
-        load, dues, value = (
-            np.zeros((len(network.use), len(schedule))),
-            np.zeros((len(network.use), len(schedule))),
-            0.0,
-        )
-        for element in range(len(plan)):
-            value += _place(network, element, schedule, price, dues, load, np.inf, plan)
-        if value < BARRED / 2 and load.max() > _FULL:
-            dues = _dues(network, schedule, price, value / len(schedule) / 20, load, plan)
-            _pack(network, schedule, price, dues, order.copy(), load, plan)
-    return plans

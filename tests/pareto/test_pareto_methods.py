@@ -102,6 +102,15 @@ def test_infeasible_and_unfit_models():
         epsilon_constraint(model)
 
 
+def test_a_front_finer_than_the_solvers_precision_is_not_called_complete():
+    model = knapsack([1, 2, 4, 8], [0] * 4, [1] * 4, 4)
+    model.total = pyo.Var()
+    model.defined = pyo.Constraint(expr=model.total == 1e7 - model.first.expr)
+    model.second.set_value(model.total)
+    front = epsilon_constraint(model)
+    assert front.complete == (len(front.points) == 16)
+
+
 def faulty_trace(ending, after, threads):
     problem = HighsProblem(knapsack([1, 2, 4, 8], [-1, -2, -4, -8], [1] * 4, 4))
     solve, calls = problem.minimise, iter(range(1000))

@@ -66,6 +66,14 @@ def test_auto_returns_feasible_plans_beyond_exact_reach(limits):
     assert not any(instance.violations(plan) for plan in result.plans())
 
 
+def test_search_staggers_like_elements_that_just_fit_the_crew():
+    """Each must be replaced every third stop, and a stop has room for a third of them."""
+    elements = [element(f"e{n}", age=0, life_limit=1200) for n in range(30)]
+    result = overhaul.solve(system(elements, 12, limits={"crew_hours": 40}), "search", time_limit=0.5)
+    assert "gap" in result.details
+    assert all(0 < max(map(len, point.plan)) <= 10 for point in result.points)
+
+
 def test_auto_adds_a_search_when_highs_is_cut_off(monkeypatch):
     monkeypatch.setattr(auto, "SHARED_LIMITS_SECONDS", 0.5)
     result = overhaul.solve(overhaul.load(generate(60, "hard", 1, 10), {"limits.crew_hours": 150}))
