@@ -1,6 +1,6 @@
 """The `replacement` solvers against a plain solver loop. Run: python benchmarks/replacement.py [PART...]
 
-The parts are dp, highs, scale and search; together they take about a quarter of an hour. The systems are in
+The parts are dp, highs, scale and search; together they take about eight minutes. The systems are in
 systems/, named FAMILY-ELEMENTSxSTOPS: `certa` is the case study, and `uniform` and `mixed` are simulated.
 """
 

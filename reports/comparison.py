@@ -93,8 +93,8 @@ def _fronts(comparison: Comparison, name: str) -> Any:
     def frame(front: np.ndarray, solver: str) -> pd.DataFrame:
         return pd.DataFrame(front[spread(front, _MOST_POINTS)] * signs, columns=["x", "y"]).assign(solver=solver)
 
-    shown = []
-    for solver in dict.fromkeys(scored.run.solver for scored in comparison.runs):
+    shown, solvers = [], list(dict.fromkeys(scored.run.solver for scored in comparison.runs))
+    for solver in solvers:
         own = [
             scored
             for scored in comparison.runs
@@ -110,9 +110,10 @@ def _fronts(comparison: Comparison, name: str) -> Any:
     )
     marks = alt.Chart(points).mark_point(strokeWidth=1.3, opacity=0.9)
     # Each solver's marks have their own size, so that points which coincide can all be seen.
-    sizes = np.geomspace(*((330, 25) if len(points) < 120 else (70, 8)), len(shown)).tolist()
-    marks = marks.encode(size=alt.Size("solver:N", sort=None, scale=alt.Scale(range=sizes)))
-    by_solver = {"color": alt.Color("solver:N", sort=None), "shape": alt.Shape("solver:N", sort=None)}
+    sizes = np.geomspace(*((330, 25) if len(points) < 120 else (70, 8)), len(solvers)).tolist()
+    marks = marks.encode(size=alt.Size("solver:N", scale=alt.Scale(domain=solvers, range=sizes)))
+    alike = alt.Scale(domain=solvers)  # so that a solver looks the same in every chart
+    by_solver = {"color": alt.Color("solver:N", scale=alike), "shape": alt.Shape("solver:N", scale=alike)}
     return (reference.encode(**axes(instance)) + marks.encode(**axes(instance), **by_solver)).properties(
         width=640, height=380
     )

@@ -89,7 +89,5 @@ class Sweep:
             return Trace(kept, "locally_optimal", False, tuple(self.failures))
         top, floor = kept[0].objectives[1], kept[-1].objectives[1]
         if whole and not self.failures and 0 < top - floor < 100 * self.problem.precision * abs(top):
-            return Trace(
-                kept, "optimal", False, ("The front is too narrow for the solver's precision to list it all.",)
-            )
+            return Trace(kept, "optimal", False, ("The front is too narrow for this solver to prove it whole.",))
         return Trace(kept, "heuristic" if self.failures else "optimal", whole and not self.failures, (*self.failures,))

@@ -105,10 +105,10 @@ def test_infeasible_and_unfit_models():
 def test_a_front_finer_than_the_solvers_precision_is_not_called_complete():
     model = knapsack([1, 2, 4, 8], [0] * 4, [1] * 4, 4)
     model.total = pyo.Var()
-    model.defined = pyo.Constraint(expr=model.total == 1e7 - model.first.expr)
+    model.defined = pyo.Constraint(expr=model.total == 1e8 - model.first.expr)
     model.second.set_value(model.total)
     front = epsilon_constraint(model)
-    assert front.complete == (len(front.points) == 16)
+    assert (len(front.points) < 16, front.complete) == (True, False)
 
 
 def faulty_trace(ending, after, threads):
