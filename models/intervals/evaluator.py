@@ -18,7 +18,7 @@ _MOST_PIECES = 2000
 
 # Lobatto's rule samples both ends, so it sees a survival curve that falls to nothing just after the start.
 _LEGENDRE = Legendre.basis(11)
-_ROOTS = np.r_[-1, _LEGENDRE.deriv().roots(), 1]
+_ROOTS = np.r_[-1, _LEGENDRE.deriv().roots().real, 1]
 _NODES, _WEIGHTS = (_ROOTS + 1) / 2, 1 / _LEGENDRE(_ROOTS) ** 2 / (1 / _LEGENDRE(_ROOTS) ** 2).sum()
 
 
