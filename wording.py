@@ -9,6 +9,7 @@ from .errors import InputError
 
 DIGITS = 7
 _FAULTS_SHOWN = 50
+_FORMULA = re.compile(r"'*[=+\-@\t\r\n]")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -31,6 +32,15 @@ def number(value: float, decimals: int | None = None) -> str:
     if decimals is not None:
         return f"{value:,.{decimals}f}"
     return f"{value:,.0f}" if abs(value) >= 10 ** (DIGITS - 1) else f"{value:,.{DIGITS}g}"
+
+
+def guarded(text: str) -> str:
+    """For a CSV file: a leading apostrophe makes a spreadsheet take the cell as text, and not as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def counted(count: int, noun: str) -> str:

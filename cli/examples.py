@@ -7,11 +7,13 @@ from typing import Annotated
 
 import typer
 
+from .output import JsonFlag
+
 
 def command(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The example to copy.")] = None,
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="The folder to copy it into.")] = Path(),
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document instead.")] = False,
+    as_json: JsonFlag = False,
 ) -> None:
     """List the bundled instances and data files, or copy one out to edit."""
     from ..instances.examples import copy_example, list_examples

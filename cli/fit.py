@@ -1,22 +1,19 @@
 """overhaul fit"""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..errors import InputError
+from .groups import given
 from .output import Output, progress
 from .reading import RecordFlags
 from .solving import SeedOption
 
 if TYPE_CHECKING:
     from ..estimation.options import FitOptions
-
-
-def _given(flags: Any) -> dict[str, Any]:
-    return {name: value for name, value in asdict(flags).items() if value is not None}
 
 
 @dataclass(frozen=True)
@@ -106,8 +103,8 @@ def command(
     from ..instances.records import read_records
     from ..reports.fit import fit_report
 
-    sampling = _given(gamma) | ({"grid": gamma.grid.split(",")} if gamma.grid else {})
-    options = models.options(**_given(methods), gamma=sampling)
+    sampling = given(gamma) | ({"grid": gamma.grid.split(",")} if gamma.grid else {})
+    options = models.options(**given(methods), gamma=sampling)
     if sampling and not any(name.startswith("extended_gamma") for name in options.models):
         raise InputError(f"--{next(iter(sampling)).replace('_', '-')} needs --model extended_gamma")
     records = read_records([locate_data(path) for path in data], reading.options())

@@ -3,8 +3,13 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import is_dataclass
+from dataclasses import asdict, is_dataclass
 from typing import Any
+
+
+def given(flags: Any) -> dict[str, Any]:
+    """The flags of a group that the user set."""
+    return {name: value for name, value in asdict(flags).items() if value is not None}
 
 
 def _groups_in(target: Callable[..., Any]) -> dict[str, Any]:

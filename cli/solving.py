@@ -1,13 +1,14 @@
 """The arguments that the solving commands share."""
 
 import tomllib
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from ..errors import InputError
+from .groups import given
 
 if TYPE_CHECKING:
     from ..solvers.base import Options
@@ -56,6 +57,6 @@ class SolveFlags:
         from ..instances.validation import flag_place, validate
         from ..solvers.base import Options
 
-        given = {name: value for name, value in asdict(self).items() if value is not None}
-        pairs = [key_and_value("--option", text) for text in given.pop("option", ())]
-        return validate(Options, {**given, "solver_options": {k: typed(v) for k, v in pairs}, **more}, flag_place)
+        settings = given(self)
+        pairs = [key_and_value("--option", text) for text in settings.pop("option", ())]
+        return validate(Options, {**settings, "solver_options": {k: typed(v) for k, v in pairs}, **more}, flag_place)

@@ -1,6 +1,5 @@
 """Reading a plan back: from a JSON point, a result.json, or a table as the product writes it."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -11,11 +10,9 @@ import pandas as pd
 
 from ..errors import InputError
 from ..models.base import Instance
-from ..wording import counted, quoted, refuse
+from ..wording import counted, quoted, refuse, unguarded
 from .documents import read_json
 from .tables import Column, Source, TableOptions, open_grid, scan_table
-
-_GUARD = re.compile(r"^'(?='*[=+\-@\t\r\n])")
 
 
 def read_plan(
@@ -44,7 +41,7 @@ def read_plan_with_notes(
     frame = table.frame.copy()
     for column in columns:
         if column.type == "text" and grid.delimiter is not None:
-            frame[column.role] = frame[column.role].map(lambda text: _GUARD.sub("", text))
+            frame[column.role] = frame[column.role].map(unguarded)
     with _placed(table.place):
         return instance.plan_from_table(frame), table.notes
 

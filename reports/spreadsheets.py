@@ -2,22 +2,20 @@
 
 import io
 import math
-import re
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
+from ..wording import guarded
 from .cells import is_numeric
 from .report import Table
 
-_FORMULA = re.compile(r"^(?='*[=+\-@\t\r\n])")
 _EXCEL_ROWS = 1_048_575
 
 
 def _guarded(value: Any) -> Any:
-    """A leading apostrophe makes a spreadsheet take the cell as text. The plan reader takes it off again."""
-    return _FORMULA.sub("'", value) if isinstance(value, str) else value
+    return guarded(value) if isinstance(value, str) else value
 
 
 def csv_text(frame: pd.DataFrame) -> str:

@@ -69,6 +69,10 @@ class Options(Value):
         return " and ".join(f"the {name} within {cap:.8g}" for name, cap in caps if cap is not None)
 
 
+class OutOfTimeError(Exception):
+    """Ends a solver's work at its time limit. The solver catches it, and returns what it has."""
+
+
 class Deadline:
     """The end of a time limit that starts now; None never ends."""
 

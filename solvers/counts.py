@@ -8,11 +8,7 @@ from typing import Any, Self
 
 from ..errors import InputError
 from ..models.results import Status
-from .base import Deadline, Options, Outcome
-
-
-class OutOfTimeError(Exception):
-    """Ends the work inside `with Incumbent(...)`."""
+from .base import Deadline, Options, Outcome, OutOfTimeError
 
 
 class Incumbent:

@@ -3,8 +3,8 @@
 from typing import Any
 
 from ..errors import SolverError
-from .base import Options
-from .counts import Incumbent, OutOfTimeError
+from .base import Options, OutOfTimeError
+from .counts import Incumbent
 from .ipopt import IpoptBackend
 from .pareto.problem import Ending
 from .pyomo_backend import PyomoBackend

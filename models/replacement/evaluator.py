@@ -24,11 +24,6 @@ def failures(system: System, plans: Mask) -> Array:
     return _along(system, plans, system.failures)[0]
 
 
-def start_ages(system: System, plans: Mask) -> Array:
-    """[element, period]: the age as the period begins."""
-    return _along(system, plans, system.start_age)[0]
-
-
 def durations(system: System, plans: Mask) -> Array:
     """[stop]: the longest job."""
     return (plans * system.replace_time[:, None]).max(axis=-2)

@@ -55,13 +55,14 @@ class ParametricProblem:
     The back end sees each objective divided by its size, so nothing depends on the units. An absent cap is infinite.
     """
 
+    may_tie = True
+
     def __init__(
         self,
         model: Any,
         backend: Callable[[Any], Backend],
         objectives: Sequence[Any] | None = None,
         *,
-        may_tie: bool = True,
         sizes: Sequence[float] | None = None,
     ) -> None:
         self.objectives = two_objectives(model, objectives)
@@ -74,7 +75,6 @@ class ParametricProblem:
         self._backend = backend(model)
         self.proves, self.precision = self._backend.proves, self._backend.precision
         self.discrete = any(variable.is_integer() for variable in self.variables)
-        self.may_tie = may_tie
 
     def _scalarisation(self) -> Any:
         block = pyo.Block(concrete=True)

@@ -7,16 +7,12 @@ from dataclasses import dataclass
 from ...errors import SolverError
 from ...models.fronts import non_dominated
 from ...models.results import Status
-from ..base import Deadline, Progress, silent
+from ..base import Deadline, OutOfTimeError, Progress, silent
 from .problem import UNCAPPED, Ending, Pair, Problem, Solution
 
 
 class SubproblemError(Exception):
     """A subproblem failed, so nothing is known of its part of the front."""
-
-
-class _CutOffError(Exception):
-    pass
 
 
 @dataclass(frozen=True)
@@ -56,14 +52,14 @@ class Sweep:
     def minimise(self, weights: Pair, caps: Pair = UNCAPPED) -> Solution | None:
         """The subproblem's solution, or None if it has none. Any other ending raises, so it cannot pass for None."""
         if self.deadline.passed:
-            raise _CutOffError
+            raise OutOfTimeError
         caps = (min(caps[0], self.limits[0]), min(caps[1], self.limits[1]))
         attempt = self.problem.minimise(weights, caps, self.deadline.remaining)
         if attempt.ending is Ending.FAILED:
             raise SubproblemError(attempt.message)
         if attempt.ending is Ending.CUT_OFF:
             self.solutions += [attempt.solution] if attempt.solution else []
-            raise _CutOffError
+            raise OutOfTimeError
         return attempt.solution
 
     def run(self, method: Callable[["Sweep"], bool]) -> Trace:
@@ -73,7 +69,7 @@ class Sweep:
             whole = method(self)
         except SubproblemError as error:
             self.failures.append(f"A subproblem failed, so points may be missing: {error}")
-        except _CutOffError:
+        except OutOfTimeError:
             cut_off = "The time limit came before the front was finished."
         except KeyboardInterrupt:
             cut_off = "Interrupted before the front was finished."

@@ -20,7 +20,7 @@ from ...models.replacement.arcs import arcs_of, undominated
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Mask, System
 from ...models.results import Status
-from ..base import Deadline, Options, Outcome
+from ..base import Deadline, Options, Outcome, OutOfTimeError
 from .conflicts import element_conflicts, infeasible
 from .dp_bounds import Bounds, least_bytes
 from .dp_labels import Notes, Step, Target, advance, next_element
@@ -35,10 +35,6 @@ _MOST_STOPS = 30
 _SEARCH_ROUNDS = 100
 _WORK_BEFORE_THINNING = 2e8
 """With a resolution, the exact front is given up after this many label steps: some ten seconds."""
-
-
-class _OutOfTimeError(Exception):
-    pass
 
 
 class _TooLargeError(Exception):
@@ -75,7 +71,7 @@ def solve(instance: Replacement, options: Options) -> Outcome:
 def _outcome(programme: "_Programme", options: Options) -> Outcome:
     try:
         return programme.run()
-    except _OutOfTimeError:
+    except OutOfTimeError:
         return programme.unproved("time_limit", "The time limit came before the front was proved.")
     except KeyboardInterrupt:
         return programme.unproved("time_limit", "Interrupted before the front was proved.")
@@ -89,6 +85,7 @@ class _Programme:
         self.system, self.options, self.deadline = system, options, Deadline(options.time_limit)
         self.room = options.memory_limit * 2**30
         self.search = LocalSearch(system, options.seed, capacity=2_000)
+        self.needed = undominated(arcs_of(system))[self.search.network.order]
         self._abandoned = threading.Event()
         self.lower: LowerBounds | None = None
 
@@ -121,7 +118,7 @@ class _Programme:
 
     def _tick(self, work: str, share: float | None) -> None:
         if self.deadline.passed or self._abandoned.is_set():
-            raise _OutOfTimeError
+            raise OutOfTimeError
         self.options.progress(work, share)
 
     def _incumbent(self) -> tuple[Array, Mask]:
@@ -165,10 +162,9 @@ class _Programme:
         pool, spans, notes = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64), Notes.blank(target, stops)
         spans[0, 0], used = (1, 2), 2
         history, room = [], (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
-        needed = undominated(arcs_of(self.system))[network.order]
         for element, time in enumerate(network.time):
-            arcs = np.where(needed[element], network.cost[element], BARRED), network.downtime[element]
-            opening = np.where(needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
+            arcs = np.where(self.needed[element], network.cost[element], BARRED), network.downtime[element]
+            opening = np.where(self.needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
             step, state = Step(*arcs, opening, time, bounds[element], bounds[element + 1]), 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)
