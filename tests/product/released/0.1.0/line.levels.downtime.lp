@@ -1,0 +1,423 @@
+\* Source Pyomo model name=replacement_milp *\
+
+min 
+downtime:
++1 duration(0)
++1 duration(1)
++1 duration(2)
++11.314558215144494 life(2_0_2)
++19.574457700437815 life(2_0_3)
++1.7351548339163176 life(2_3_3)
++1.3963036312159314 life(3_0_1)
++3.8477603502836204 life(3_2_2)
++13.798436811894149 life(3_2_3)
++1.3963036312159314 life(3_3_3)
+
+s.t.
+
+c_u_job_needs_setup(0_0)_:
++1 replace(0_0)
+-1 used(0)
+<= 0
+
+c_u_job_needs_setup(0_1)_:
++1 replace(0_1)
+-1 used(1)
+<= 0
+
+c_u_job_needs_setup(0_2)_:
++1 replace(0_2)
+-1 used(2)
+<= 0
+
+c_u_job_needs_setup(1_0)_:
++1 replace(1_0)
+-1 used(0)
+<= 0
+
+c_u_job_needs_setup(1_1)_:
++1 replace(1_1)
+-1 used(1)
+<= 0
+
+c_u_job_needs_setup(1_2)_:
++1 replace(1_2)
+-1 used(2)
+<= 0
+
+c_u_job_needs_setup(2_0)_:
++1 replace(2_0)
+-1 used(0)
+<= 0
+
+c_u_job_needs_setup(2_1)_:
++1 replace(2_1)
+-1 used(1)
+<= 0
+
+c_u_job_needs_setup(2_2)_:
++1 replace(2_2)
+-1 used(2)
+<= 0
+
+c_u_job_needs_setup(3_0)_:
++1 replace(3_0)
+-1 used(0)
+<= 0
+
+c_u_job_needs_setup(3_1)_:
++1 replace(3_1)
+-1 used(1)
+<= 0
+
+c_u_job_needs_setup(3_2)_:
++1 replace(3_2)
+-1 used(2)
+<= 0
+
+c_e_required_replacement(3_1)_:
++1 replace(3_1)
+= 1
+
+c_e_forbidden_replacement(2_0)_:
++1 replace(2_0)
+= 0
+
+c_u_stop_duration(1)_:
++1 duration(1)
+<= 12.0
+
+c_u_crew_hours(0)_:
++11.0 replace(0_0)
++11.0 replace(1_0)
++19.0 replace(2_0)
++3.0 replace(3_0)
+<= 35.0
+
+c_u_crew_hours(1)_:
++11.0 replace(0_1)
++11.0 replace(1_1)
++19.0 replace(2_1)
++3.0 replace(3_1)
+<= 35.0
+
+c_u_crew_hours(2)_:
++11.0 replace(0_2)
++11.0 replace(1_2)
++19.0 replace(2_2)
++3.0 replace(3_2)
+<= 35.0
+
+c_e_first_life(0)_:
++1 life(0_0_1)
++1 life(0_0_2)
+= 1
+
+c_e_first_life(1)_:
++1 life(1_0_0)
++1 life(1_0_1)
+= 1
+
+c_e_first_life(2)_:
++1 life(2_0_2)
++1 life(2_0_3)
+= 1
+
+c_e_first_life(3)_:
++1 life(3_0_1)
+= 1
+
+c_e_replacement_ends_a_life(0_0)_:
++1 replace(0_0)
+= 0
+
+c_e_replacement_ends_a_life(0_1)_:
++1 life(0_0_1)
+-1 replace(0_1)
+= 0
+
+c_e_replacement_ends_a_life(0_2)_:
++1 life(0_0_2)
+-1 replace(0_2)
+= 0
+
+c_e_replacement_ends_a_life(1_0)_:
++1 life(1_0_0)
+-1 replace(1_0)
+= 0
+
+c_e_replacement_ends_a_life(1_1)_:
++1 life(1_0_1)
+-1 replace(1_1)
+= 0
+
+c_e_replacement_ends_a_life(1_2)_:
++1 life(1_1_2)
+-1 replace(1_2)
+= 0
+
+c_e_replacement_ends_a_life(2_0)_:
++1 replace(2_0)
+= 0
+
+c_e_replacement_ends_a_life(2_1)_:
++1 replace(2_1)
+= 0
+
+c_e_replacement_ends_a_life(2_2)_:
++1 life(2_0_2)
+-1 replace(2_2)
+= 0
+
+c_e_replacement_ends_a_life(3_0)_:
++1 replace(3_0)
+= 0
+
+c_e_replacement_ends_a_life(3_1)_:
++1 life(3_0_1)
+-1 replace(3_1)
+= 0
+
+c_e_replacement_ends_a_life(3_2)_:
++1 life(3_2_2)
+-1 replace(3_2)
+= 0
+
+c_e_replacement_begins_a_life(0_0)_:
++1 replace(0_0)
+= 0
+
+c_e_replacement_begins_a_life(0_1)_:
++1 life(0_2_3)
+-1 replace(0_1)
+= 0
+
+c_e_replacement_begins_a_life(0_2)_:
++1 life(0_3_3)
+-1 replace(0_2)
+= 0
+
+c_e_replacement_begins_a_life(1_0)_:
++1 life(1_1_2)
+-1 replace(1_0)
+= 0
+
+c_e_replacement_begins_a_life(1_1)_:
++1 life(1_2_3)
+-1 replace(1_1)
+= 0
+
+c_e_replacement_begins_a_life(1_2)_:
++1 life(1_3_3)
+-1 replace(1_2)
+= 0
+
+c_e_replacement_begins_a_life(2_0)_:
++1 replace(2_0)
+= 0
+
+c_e_replacement_begins_a_life(2_1)_:
++1 replace(2_1)
+= 0
+
+c_e_replacement_begins_a_life(2_2)_:
++1 life(2_3_3)
+-1 replace(2_2)
+= 0
+
+c_e_replacement_begins_a_life(3_0)_:
++1 replace(3_0)
+= 0
+
+c_e_replacement_begins_a_life(3_1)_:
++1 life(3_2_2)
++1 life(3_2_3)
+-1 replace(3_1)
+= 0
+
+c_e_replacement_begins_a_life(3_2)_:
++1 life(3_3_3)
+-1 replace(3_2)
+= 0
+
+c_u_stop_outlasts_its_jobs(0_0)_:
++1 replace(0_0)
+-1 reaches(1_0)
+<= 0
+
+c_u_stop_outlasts_its_jobs(0_1)_:
++1 replace(0_1)
+-1 reaches(1_1)
+<= 0
+
+c_u_stop_outlasts_its_jobs(0_2)_:
++1 replace(0_2)
+-1 reaches(1_2)
+<= 0
+
+c_u_stop_outlasts_its_jobs(1_0)_:
++1 replace(1_0)
+-1 reaches(1_0)
+<= 0
+
+c_u_stop_outlasts_its_jobs(1_1)_:
++1 replace(1_1)
+-1 reaches(1_1)
+<= 0
+
+c_u_stop_outlasts_its_jobs(1_2)_:
++1 replace(1_2)
+-1 reaches(1_2)
+<= 0
+
+c_u_stop_outlasts_its_jobs(2_0)_:
++1 replace(2_0)
+-1 reaches(2_0)
+<= 0
+
+c_u_stop_outlasts_its_jobs(2_1)_:
++1 replace(2_1)
+-1 reaches(2_1)
+<= 0
+
+c_u_stop_outlasts_its_jobs(2_2)_:
++1 replace(2_2)
+-1 reaches(2_2)
+<= 0
+
+c_u_stop_outlasts_its_jobs(3_0)_:
++1 replace(3_0)
+-1 reaches(0_0)
+<= 0
+
+c_u_stop_outlasts_its_jobs(3_1)_:
++1 replace(3_1)
+-1 reaches(0_1)
+<= 0
+
+c_u_stop_outlasts_its_jobs(3_2)_:
++1 replace(3_2)
+-1 reaches(0_2)
+<= 0
+
+c_u_levels_are_nested(1_0)_:
+-1 reaches(0_0)
++1 reaches(1_0)
+<= 0
+
+c_u_levels_are_nested(1_1)_:
+-1 reaches(0_1)
++1 reaches(1_1)
+<= 0
+
+c_u_levels_are_nested(1_2)_:
+-1 reaches(0_2)
++1 reaches(1_2)
+<= 0
+
+c_u_levels_are_nested(2_0)_:
+-1 reaches(1_0)
++1 reaches(2_0)
+<= 0
+
+c_u_levels_are_nested(2_1)_:
+-1 reaches(1_1)
++1 reaches(2_1)
+<= 0
+
+c_u_levels_are_nested(2_2)_:
+-1 reaches(1_2)
++1 reaches(2_2)
+<= 0
+
+c_e_duration_is_its_levels(0)_:
++1 duration(0)
+-3.0 reaches(0_0)
+-8.0 reaches(1_0)
+-8.0 reaches(2_0)
+= 0
+
+c_e_duration_is_its_levels(1)_:
++1 duration(1)
+-3.0 reaches(0_1)
+-8.0 reaches(1_1)
+-8.0 reaches(2_1)
+= 0
+
+c_e_duration_is_its_levels(2)_:
++1 duration(2)
+-3.0 reaches(0_2)
+-8.0 reaches(1_2)
+-8.0 reaches(2_2)
+= 0
+
+bounds
+   0 <= duration(0) <= 19.0
+   0 <= duration(1) <= 19.0
+   0 <= duration(2) <= 19.0
+   0 <= life(0_0_1) <= 1
+   0 <= life(0_0_2) <= 1
+   0 <= life(0_2_3) <= 1
+   0 <= life(0_3_3) <= 1
+   0 <= life(1_0_0) <= 1
+   0 <= life(1_0_1) <= 1
+   0 <= life(1_1_2) <= 1
+   0 <= life(1_2_3) <= 1
+   0 <= life(1_3_3) <= 1
+   0 <= life(2_0_2) <= 1
+   0 <= life(2_0_3) <= 1
+   0 <= life(2_3_3) <= 1
+   0 <= life(3_0_1) <= 1
+   0 <= life(3_2_2) <= 1
+   0 <= life(3_2_3) <= 1
+   0 <= life(3_3_3) <= 1
+   0 <= replace(0_0) <= 1
+   0 <= replace(0_1) <= 1
+   0 <= replace(0_2) <= 1
+   0 <= replace(1_0) <= 1
+   0 <= replace(1_1) <= 1
+   0 <= replace(1_2) <= 1
+   0 <= replace(2_0) <= 1
+   0 <= replace(2_1) <= 1
+   0 <= replace(2_2) <= 1
+   0 <= replace(3_0) <= 1
+   0 <= replace(3_1) <= 1
+   0 <= replace(3_2) <= 1
+   0 <= used(0) <= 1
+   0 <= used(1) <= 1
+   0 <= used(2) <= 1
+   0 <= reaches(0_0) <= 1
+   0 <= reaches(0_1) <= 1
+   0 <= reaches(0_2) <= 1
+   0 <= reaches(1_0) <= 1
+   0 <= reaches(1_1) <= 1
+   0 <= reaches(1_2) <= 1
+   0 <= reaches(2_0) <= 1
+   0 <= reaches(2_1) <= 1
+   0 <= reaches(2_2) <= 1
+binary
+  replace(0_0)
+  replace(0_1)
+  replace(0_2)
+  replace(1_0)
+  replace(1_1)
+  replace(1_2)
+  replace(2_0)
+  replace(2_1)
+  replace(2_2)
+  replace(3_0)
+  replace(3_1)
+  replace(3_2)
+  used(0)
+  used(1)
+  used(2)
+  reaches(0_0)
+  reaches(0_1)
+  reaches(0_2)
+  reaches(1_0)
+  reaches(1_1)
+  reaches(1_2)
+  reaches(2_0)
+  reaches(2_1)
+  reaches(2_2)
+end
