@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import compare, evaluate, fit, load, simulate, solve, sweep
-    from .errors import InputError, OverhaulError, SolverError
+    from .core.errors import InputError, OverhaulError, SolverError
     from .solvers.base import Outcome
     from .solvers.registry import register_solver
 
@@ -28,7 +28,7 @@ __all__ = [
     "sweep",
 ]
 
-_HOMES = (".errors", ".solvers.registry", ".api")
+_HOMES = (".core.errors", ".solvers.registry", ".api")
 
 
 def __getattr__(name: str) -> Any:

@@ -18,10 +18,10 @@ from .solvers import dispatch
 from .solvers.base import Options
 
 if TYPE_CHECKING:
-    from .estimation.fits import FitResult
+    from .estimation.fitting.results import FitResult
     from .experiments.assessment import Assessment
     from .experiments.compare import Comparison
-    from .experiments.simulate import Simulation
+    from .experiments.simulate.simulation import Simulation
     from .experiments.sweep import SweepResult
     from .models.results import Result
 
@@ -68,7 +68,7 @@ def evaluate(instance: Source, plan: Any, point: int | None = None, *, compare: 
 
 def simulate(instance: Source, plan: Any, point: int | None = None, **options: Any) -> Simulation:
     """The spread of a plan's cost. The plan is given as for `evaluate`."""
-    from .experiments import simulate as simulation
+    from .experiments.simulate import simulation
 
     instance = _instance(instance)
     return simulation.simulate(instance, _plan(instance, plan, point), _settings(simulation.SimulationOptions, options))
@@ -76,9 +76,9 @@ def simulate(instance: Source, plan: Any, point: int | None = None, **options: A
 
 def fit(data: Any, models: str | Sequence[str] = (), **options: Any) -> FitResult:
     """Each component's hazard and PM effect, from a file, a bundled name, a DataFrame, or a list of them."""
-    from .estimation.fitting import fit_records
-    from .estimation.options import FitOptions
-    from .instances.records import read_records
+    from .estimation.fitting.options import FitOptions
+    from .estimation.fitting.selection import fit_records
+    from .instances.records.reader import read_records
 
     table = _taken(TableOptions, options)
     reading = _settings(RecordOptions, {"table": table, **_taken(RecordOptions, options)})
@@ -99,7 +99,7 @@ def compare(
 ) -> Comparison:
     """Score solvers on instances, which a mapping can name. Runs are kept in, and resumed from, `store`."""
     from .experiments import compare as comparison
-    from .experiments.runs import Batch
+    from .experiments.batch.runs import Batch
 
     if isinstance(instances, Mapping):
         loaded = {name: _instance(source) for name, source in instances.items()}
@@ -125,7 +125,7 @@ def sweep(
 ) -> SweepResult:
     """Solve an instance for every combination of `values`, which maps dotted keys to the values to try."""
     from .experiments import sweep as sweeping
-    from .experiments.runs import Batch
+    from .experiments.batch.runs import Batch
 
     source = instance.model_dump(exclude_none=True) if isinstance(instance, Instance) else instance
     settings = _settings(Options, options)

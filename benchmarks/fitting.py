@@ -9,14 +9,14 @@ from rivals import rivals_python, run_rivals
 from scipy import stats
 from timing import print_table, timed
 
-from overhaul.estimation.fitting import FitOptions, fit_records
-from overhaul.estimation.gamma_process import GammaOptions, sample_hazards
+from overhaul.estimation.data.histories import histories_of
+from overhaul.estimation.data.records import Lifetimes, Records
+from overhaul.estimation.data.resampling import pm_schedule, simulate_log
+from overhaul.estimation.fitting.selection import FitOptions, fit_records
 from overhaul.estimation.hazards import Weibull
-from overhaul.estimation.histories import histories_of
 from overhaul.estimation.maintenance import Maintenance
-from overhaul.estimation.mixing import effective_draws, r_hat
-from overhaul.estimation.records import Lifetimes, Records
-from overhaul.estimation.simulation import pm_schedule, simulate_log
+from overhaul.estimation.uncertainty.gamma_process import GammaOptions, sample_hazards
+from overhaul.estimation.uncertainty.mixing import effective_draws, r_hat
 
 
 def censored_lifetimes(count: int) -> Lifetimes:

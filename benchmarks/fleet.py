@@ -8,9 +8,9 @@ import pandas as pd
 from rivals import rivals_python, run_rivals
 from timing import print_table, timed
 
-from overhaul.estimation.fitting import FitOptions
-from overhaul.experiments.fleet import FleetOptions, FleetResult, plan_fleet, read_fleet
-from overhaul.instances.records import RecordOptions
+from overhaul.estimation.fitting.selection import FitOptions
+from overhaul.experiments.fleet.planning import FleetOptions, FleetResult, plan_fleet, read_fleet
+from overhaul.instances.records.reader import RecordOptions
 
 LIVES = 30
 

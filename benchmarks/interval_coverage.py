@@ -7,10 +7,10 @@ from collections.abc import Mapping
 import numpy as np
 from timing import print_table
 
-from overhaul.estimation.catalogue import model_named
-from overhaul.estimation.fitting import FitOptions, fit_records
-from overhaul.estimation.records import Lifetimes, Records
-from overhaul.estimation.simulation import pm_schedule, resample
+from overhaul.estimation.data.records import Lifetimes, Records
+from overhaul.estimation.data.resampling import pm_schedule, resample
+from overhaul.estimation.fitting.catalogue import model_named
+from overhaul.estimation.fitting.selection import FitOptions, fit_records
 
 WEIBULL = {"scale": 100, "shape": 2.5}
 CASES = [

@@ -11,7 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # SLSQP's matrices are too small to ga
 
 from timing import in_fresh_process, print_table, timed
 
-from overhaul.experiments.generate_intervals import generate
+from overhaul.experiments.generate.intervals import generate
 from overhaul.instances.loading import load
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from timing import print_table, timed
 
-from overhaul.instances.records import RecordOptions, read_records
+from overhaul.instances.records.reader import RecordOptions, read_records
 
 GROUPS = 10_000
 

@@ -14,15 +14,15 @@ import pyomo.environ as pyo
 from timing import in_fresh_process, print_table, timed
 
 import overhaul
-from overhaul.estimation.values import Array
+from overhaul.core.values import Array
 from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
 from overhaul.models.replacement.instance import Replacement
 from overhaul.models.results import Result
+from overhaul.solvers.backends.highs import HighsProblem
 from overhaul.solvers.base import Options
-from overhaul.solvers.highs import HighsProblem
 from overhaul.solvers.replacement.milp import TUNED
-from overhaul.solvers.replacement.sweeping import solve_formulation
+from overhaul.solvers.replacement.tracing import solve_formulation
 
 SYSTEMS = Path(__file__).parent / "systems"
 KNOWN = "certa-3 certa-6 certa-12 certa-16 mixed-20x6 mixed-30x12 mixed-100x6 mixed-100x8 uniform-100x12 uniform-1000x8"

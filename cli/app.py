@@ -8,15 +8,15 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import OverhaulError
-from ..wording import printable
-from .groups import with_groups
+from ..core.errors import OverhaulError
+from ..core.wording import printable
+from .flags.groups import with_groups
 
 COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
-    _command = import_module(f"{__package__}.{_name}").command
+    _command = import_module(f"{__package__}.commands.{_name}").command
     app.command(_name, short_help=_command.__doc__.partition(". ")[0].rstrip("."))(with_groups(_command))
 
 

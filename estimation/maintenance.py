@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from .values import Share, Value
+from ..core.values import Share, Value
 
 
 class Maintenance(Value):

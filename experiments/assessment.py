@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pandas import DataFrame
 
-from ..errors import OverhaulError
+from ..core.errors import OverhaulError
 from ..models.base import Instance
 from ..models.fronts import minimised
 from ..solvers.base import Options, Progress, silent

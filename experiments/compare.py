@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..estimation.values import Array
+from ..core.errors import InputError
+from ..core.values import Array
 from ..models.base import Instance
 from ..models.fronts import minimised, non_dominated
 from ..solvers.base import Options
 from ..solvers.registry import check_solver_name
+from .batch.runs import Batch, Job, Run, versions
 from .indicators import Indicators, as_pairs, indicators
-from .runs import Batch, Job, Run, versions
 
 DEFAULT_SECONDS = 60.0
 MAX_RUNS = 100_000

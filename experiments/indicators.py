@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from ..estimation.values import Array
+from ..core.values import Array
 
 _BEYOND = 1.1
 """The hypervolume's reference point, where the reference front runs from 0 to 1."""

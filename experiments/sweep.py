@@ -9,14 +9,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.wording import refuse
 from ..instances.loading import load
 from ..instances.options import TableOptions
 from ..models.base import Instance
 from ..solvers.base import Options
 from ..solvers.registry import find_solver
-from ..wording import refuse
-from .runs import Batch, Job, Run, versions
+from .batch.runs import Batch, Job, Run, versions
 
 MAX_CASES = 10_000
 

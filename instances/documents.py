@@ -7,10 +7,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..wording import quoted
+from ..core.errors import InputError
+from ..core.wording import quoted
 from . import limits
-from .decoding import decode, read_bytes
+from .tables.decoding import decode, read_bytes
 
 _HINTS = (
     ("\u00a0", "replace the no-break space with a plain one"),

@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..atomic import write_new_files
-from ..errors import InputError, suggestion
+from ..core.atomic import write_new_files
+from ..core.errors import InputError, suggestion
 from .documents import read_toml
 
 BUNDLED = Path(__file__).parent / "bundled"

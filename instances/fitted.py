@@ -9,17 +9,17 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from ..errors import InputError
-from ..estimation.catalogue import EXTENDED_GAMMA, Repair
-from ..estimation.draws import Drawer
-from ..estimation.fits import Candidate, ComponentFit, Criterion, FitResult
-from ..estimation.fitting import FitOptions, fit_records
-from ..estimation.gamma_process import GammaOptions
+from ..core.errors import InputError
+from ..core.units import conversion
+from ..estimation.data.records import Records
+from ..estimation.fitting.catalogue import EXTENDED_GAMMA, Repair
+from ..estimation.fitting.results import Candidate, ComponentFit, Criterion, FitResult
+from ..estimation.fitting.selection import FitOptions, fit_records
 from ..estimation.hazards import Family
 from ..estimation.maintenance import Maintenance
-from ..estimation.records import Records
-from ..estimation.uncertainty import FittedHazard
-from ..estimation.units import conversion
+from ..estimation.uncertainty.draws import Drawer
+from ..estimation.uncertainty.fitted_hazard import FittedHazard
+from ..estimation.uncertainty.gamma_process import GammaOptions
 from ..models.base import Instance
 from .documents import read_json
 from .items import list_fields
@@ -129,7 +129,7 @@ class FitResolver:
         return self._once((name,), lambda: read_fit(self._folder / name))
 
     def _fitted_now(self, given: Reference, owner: str) -> FitResult:
-        from .records import read_records
+        from .records.reader import read_records
 
         reading = RecordOptions(**{key: getattr(given, key) for key in RecordOptions.model_fields})
         if "table" not in given.model_fields_set:

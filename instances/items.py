@@ -8,14 +8,14 @@ from typing import Any, get_args, get_origin
 import pandas as pd
 from pydantic import BaseModel
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.wording import listed, quoted
 from ..estimation.hazards import Hazard
 from ..estimation.maintenance import Maintenance
-from ..wording import listed, quoted
 from . import limits
-from .cells import trimmed
-from .headers import unit_in
-from .tables import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
+from .tables.cells import trimmed
+from .tables.headers import unit_in
+from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
 from .validation import MISSING, Fault, key_place, models_in, position_place, validate
 
 _GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}

@@ -1,6 +1,6 @@
 """Limits on input, well above real use, so that a wrong or runaway file is refused before it takes the memory."""
 
-from ..errors import InputError
+from ..core.errors import InputError
 
 MEGABYTE = 1_000_000
 

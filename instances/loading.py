@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from pydantic import BaseModel
 
-from ..errors import InputError, suggestion
-from ..estimation.uncertainty import FittedHazard
+from ..core.errors import InputError, suggestion
+from ..core.wording import quoted, refuse
+from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..models.base import Instance
 from ..models.kinds import KINDS, instance_type
-from ..wording import quoted, refuse
 from . import limits
 from .documents import read_toml
 from .examples import locate_instance, matching_examples

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ..errors import InputError, suggestion
-from ..wording import quoted
+from ..core.errors import InputError, suggestion
+from ..core.wording import quoted
 from .validation import Keys
 
 

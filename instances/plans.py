@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
+from ..core.errors import InputError
+from ..core.wording import counted, quoted, refuse, unguarded
 from ..models.base import Instance
-from ..wording import counted, quoted, refuse, unguarded
 from .documents import read_json
-from .tables import Column, Source, TableOptions, open_grid, scan_table
+from .tables.reader import Column, Source, TableOptions, open_grid, scan_table
 
 
 def read_plan(

@@ -8,8 +8,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..errors import suggestion
-from ..wording import counted, quoted, refuse
+from ..core.errors import suggestion
+from ..core.wording import counted, quoted, refuse
 
 Keys = tuple[str | int, ...]
 Place = str | Callable[[Keys], str]

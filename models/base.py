@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import ConfigDict, PrivateAttr, model_validator
 
-from ..estimation.uncertainty import FittedHazard
-from ..estimation.units import canonical_unit
-from ..estimation.values import Array, Value
-from ..wording import quoted
+from ..core.units import canonical_unit
+from ..core.values import Array, Value
+from ..core.wording import quoted
+from ..estimation.uncertainty.fitted_hazard import FittedHazard
 
 if TYPE_CHECKING:
     from pandas import DataFrame

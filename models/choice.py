@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..estimation.values import Array
+from ..core.errors import InputError
+from ..core.values import Array
 from .base import Objective
 from .fronts import TIE, knee, normalised
 

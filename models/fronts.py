@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..estimation.values import Array
+from ..core.values import Array
 from .base import Objective, Point
 
 TIE = 1e-11

@@ -2,7 +2,7 @@
 
 from pkgutil import resolve_name
 
-from ..errors import InputError, suggestion
+from ..core.errors import InputError, suggestion
 from .base import Instance
 
 KINDS = {

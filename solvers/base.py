@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..errors import UnsuitableSolverError
-from ..estimation.values import Array, Count, NonNegative, Positive, Value
+from ..core.errors import UnsuitableSolverError
+from ..core.values import Array, Count, NonNegative, Positive, Value
 from ..models.fronts import TIE
 from ..models.results import Status
 

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from ..errors import InputError
+from ..core.errors import InputError
 from ..models.base import Instance, Point
 from ..models.fronts import minimised, non_dominated, spread
 from ..models.results import Result

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pkgutil import resolve_name
 
-from ..errors import InputError, SolverError, UnsuitableSolverError, suggestion
+from ..core.errors import InputError, SolverError, UnsuitableSolverError, suggestion
 from ..models.base import Instance
 from ..models.kinds import instance_type
 from .base import Options, Outcome, Solver
@@ -16,8 +16,8 @@ SOLVERS: dict[str, dict[str, str | Solver]] = {
     "replacement": {
         "auto": "replacement.auto:solve",
         "highs": "replacement.milp:solve_highs",
-        "dp": "replacement.dp:solve",
-        "search": "replacement.search:solve",
+        "dp": "replacement.dp.solver:solve",
+        "search": "replacement.search.solver:solve",
         "scip": "replacement.minlp:solve_scip",
         "bonmin": "replacement.minlp:solve_bonmin",
         "nsga2": "replacement.nsga2:solve",

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.values import Array
 from ...estimation.hazards import Algebra, Family
-from ...estimation.values import Array
-from ..shapes import shape_of
+from ...estimation.hazards.shapes import shape_of
 from .quality import Quality
 
 FINE, COARSE = 48, 12

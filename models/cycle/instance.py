@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...errors import InputError
-from ...estimation.values import Count, NonNegative, Positive
+from ...core.errors import InputError
+from ...core.values import Count, NonNegative, Positive
 from ..base import Commentary, Curve, Objective, PlanColumn, Point
-from ..cost_rate import best_gap
-from ..single_item import SingleItem, finite, read_fields
+from ..single.cost_rate import best_gap
+from ..single.item import SingleItem, finite, read_fields
 from .effects import EFFECTS, AgeReduction, HazardFactor
 from .quality import Quality
 
@@ -145,7 +145,7 @@ class Cycle(SingleItem):
         return table if len(table) <= 12 else table.iloc[[0, 1, 2, -3, -2, -1]]
 
     def breakdown(self, plan: Policy) -> Mapping[str, DataFrame]:
-        from ..single_views import cost_sources
+        from ..single.findings import cost_sources
 
         pms, failures, replacements = self.rates(plan)
         sources = cost_sources(self, pms, failures, ("replacements", replacements, self.replacement_cost))
@@ -166,11 +166,11 @@ class Cycle(SingleItem):
         return min(plans, key=self.cost, default=REPAIR_ONLY).periods or 1
 
     def commentary(self, points: Sequence[CyclePoint]) -> Commentary:
-        from .commentary import commentary
+        from .findings import commentary
 
         return commentary(self, points[0]) if points else Commentary()
 
     def curves(self, plan: Policy) -> Sequence[Curve]:
-        from .commentary import curves
+        from .findings import curves
 
         return curves(self, plan)

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...estimation.values import Array, NonNegative, Positive, Value
+from ...core.values import Array, NonNegative, Positive, Value
 
 
 class _Quality(Value):

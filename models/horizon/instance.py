@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ...errors import InputError
-from ...estimation.values import Positive
+from ...core.errors import InputError
+from ...core.values import Positive
 from ..base import Commentary, Curve, PlanColumn, Point
-from ..cost_rate import best_gap, gap_within
-from ..single_item import FREE_PM, SingleItem, finite, read_fields
+from ..single.cost_rate import best_gap, gap_within
+from ..single.item import FREE_PM, SingleItem, finite, read_fields
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -132,7 +132,7 @@ class Horizon(SingleItem):
         return pd.DataFrame(rows, columns=["count", "interval", "expected_failures_in_each"])
 
     def breakdown(self, plan: Plan) -> Mapping[str, DataFrame]:
-        from ..single_views import cost_sources
+        from ..single.findings import cost_sources
 
         return {"Cost by source": cost_sources(self, len(plan) - 1, float(self.hazard.cumulative(plan).sum()))}
 
@@ -143,11 +143,11 @@ class Horizon(SingleItem):
         return horizon_model(self, self.equal_plan(self.count_near(self.check_interval(self.ideal_interval()))))
 
     def commentary(self, points: Sequence[HorizonPoint]) -> Commentary:
-        from .commentary import commentary
+        from .findings import commentary
 
         return commentary(self, points[0]) if points else Commentary()
 
     def curves(self, plan: Plan) -> Sequence[Curve]:
-        from .commentary import curves
+        from .findings import curves
 
         return curves(self, plan)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...core.values import Array
 from ...estimation.hazards import Exponential, Family, Linear, Weibull
-from ...estimation.values import Array
 from .components import AgeRange, Plan
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from ...core.values import NonNegative, Positive, Share, Value
 from ...estimation.hazards import Hazard
 from ...estimation.maintenance import Maintenance
-from ...estimation.values import NonNegative, Positive, Share, Value
 
 Plan = tuple[float, ...]
 

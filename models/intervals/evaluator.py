@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import Legendre
 from numpy.typing import NDArray
 
-from ...estimation.values import Array
+from ...core.values import Array
 from .components import Component
 
 _NARROW = 1e-4

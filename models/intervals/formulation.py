@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pyomo.environ as pyo
 
-from ...errors import UnsuitableSolverError
+from ...core.errors import UnsuitableSolverError
 from ...estimation.hazards import Piecewise
 from ..algebra import PYOMO
 

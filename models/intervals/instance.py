@@ -11,13 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ...errors import InputError, suggestion
-from ...estimation.values import Positive
-from ...wording import listed, quoted
+from ...core.errors import InputError, suggestion
+from ...core.values import Positive
+from ...core.wording import listed, quoted
 from ..base import Commentary, Curve, Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
-from . import evaluator, remarks, tables
+from . import evaluator, tables
+from . import findings as remarks
 from .components import Component, Plan
-from .rules import Rule, fit_rule
+from .quadrature import Rule, fit_rule
 
 if TYPE_CHECKING:
     from pandas import DataFrame

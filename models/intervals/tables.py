@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ..base import Curve
 from .components import Component, Plan
 from .evaluator import cost_rate, log_reliability, mean_hazard

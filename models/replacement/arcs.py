@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from .system import Mask, System
 
 

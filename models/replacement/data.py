@@ -6,8 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
+from ...core.values import Count, NonNegative, Positive, Value
 from ...estimation.hazards import Hazard
-from ...estimation.values import Count, NonNegative, Positive, Value
 
 MAX_STOPS = 200
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimation.values import Array
+from ...core.values import Array
 from .system import SLACK, Mask, Plan, System
 
 _CELLS_AT_ONCE = 500_000

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from ...errors import InputError, suggestion
-from ...estimation.values import NonNegative
+from ...core.errors import InputError, suggestion
+from ...core.values import NonNegative
 from ..base import Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
 from . import evaluator, tables
 from .data import Element, Limits, Rates, Stops
@@ -155,6 +155,6 @@ class Replacement(Instance):
         }
 
     def formulate(self, formulation: str) -> Any:
-        from . import levels, milp, minlp
+        from .formulations import levels, milp, minlp
 
         return {"milp": milp.build, "minlp": minlp.build, "levels": levels.build}[formulation](self.system)

@@ -11,8 +11,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.values import Array
 from ...estimation.hazards import Family
-from ...estimation.values import Array
 from .data import Element, Limits, Rates, Stops
 
 Mask = NDArray[np.bool_]

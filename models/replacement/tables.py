@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from ...wording import listed
+from ...core.wording import listed
 from . import evaluator
 from .system import Plan, System
 

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.values import Array, Count, NonNegative, Positive, Share
 from ...estimation.maintenance import Maintenance
-from ...estimation.values import Array, Count, NonNegative, Positive, Share
 from ..base import Commentary, Curve, PlanColumn, Point
-from ..cost_rate import best_gap
-from ..single_item import FREE_PM, SingleItem, finite, read_fields
+from ..single.cost_rate import best_gap
+from ..single.item import FREE_PM, SingleItem, finite, read_fields
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -158,7 +158,7 @@ class Sequential(SingleItem):
         )
 
     def breakdown(self, plan: Plan) -> Mapping[str, DataFrame]:
-        from ..single_views import cost_sources
+        from ..single.findings import cost_sources
 
         return {"Cost by source": cost_sources(self, len(plan), float(self.failures(self.gaps(plan)).sum()))}
 
@@ -172,11 +172,11 @@ class Sequential(SingleItem):
         return joint_model(self, np.linspace(self.start, self.until, count + 2)[1:-1].tolist())
 
     def commentary(self, points: Sequence[SequentialPoint]) -> Commentary:
-        from .commentary import commentary
+        from .findings import commentary
 
         return commentary(self, points[0]) if points else Commentary()
 
     def curves(self, plan: Plan) -> Sequence[Curve]:
-        from .commentary import curves
+        from .findings import curves
 
         return curves(self, plan)

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...errors import UnsuitableSolverError
+from ...core.errors import UnsuitableSolverError
+from ...core.values import Array
 from ...estimation.hazards import Family
-from ...estimation.values import Array
-from ...models.cost_rate import analytic_gap, bisected_gap, cost_rate
 from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ...models.fronts import TIE
+from ...models.single.cost_rate import analytic_gap, bisected_gap, cost_rate
 from ..base import Options, Outcome
-from ..counts import Incumbent, descend
 from ..registry import find_solver
+from ..single.counts import Incumbent, descend
 from .plain import ending, plain_optimum, start
 
 GapRule = Callable[[Family, float], float]

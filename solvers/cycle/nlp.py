@@ -5,8 +5,8 @@ import math
 from ...models.cycle.formulation import cycle_model, typical_interval
 from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ..base import Options, Outcome
-from ..counts import Incumbent, descend
-from ..single_nlp import LocalSolver
+from ..single.counts import Incumbent, descend
+from ..single.nlp import LocalSolver
 from .plain import ending, plain_optimum, plain_plans
 
 _MAX_WRITTEN_OUT = 64

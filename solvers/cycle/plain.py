@@ -2,13 +2,13 @@
 
 import math
 
-from ...errors import InputError
-from ...models.cost_rate import best_gap
+from ...core.errors import InputError
+from ...estimation.hazards.shapes import level_for
 from ...models.cycle.instance import REPAIR_ONLY, Cycle, Policy
-from ...models.shapes import level_for
-from ...models.single_item import FREE_PM
+from ...models.single.cost_rate import best_gap
+from ...models.single.item import FREE_PM
 from ..base import Outcome
-from ..counts import Incumbent
+from ..single.counts import Incumbent
 
 
 def plain_optimum(instance: Cycle) -> Outcome | None:

@@ -7,7 +7,7 @@ import numpy as np
 from ...models.cycle.effects import COARSE
 from ...models.cycle.instance import Cycle, Policy
 from ..base import Options, Outcome
-from ..counts import Incumbent, descend
+from ..single.counts import Incumbent, descend
 from .plain import ending, plain_optimum, start
 
 _MAX_PERIODS = 1024

@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
+from ...core.values import Array
 from ...estimation.hazards import Family
-from ...estimation.values import Array
-from ...models.cost_rate import local_gaps
 from ...models.horizon.instance import Horizon, Plan
+from ...models.single.cost_rate import local_gaps
 
 _TOLERANCE = 1e-10
 _CUTS = np.linspace(0, 1, 9)

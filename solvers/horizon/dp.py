@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
-from ..counts import Incumbent, grid_steps
+from ..single.counts import Incumbent, grid_steps
 
 Counts = NDArray[np.intp]
 

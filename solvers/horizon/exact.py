@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...errors import UnsuitableSolverError
+from ...core.errors import UnsuitableSolverError
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
 from ..registry import find_solver

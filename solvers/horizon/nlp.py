@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ...errors import UnsuitableSolverError
+from ...core.errors import UnsuitableSolverError
 from ...models.horizon.formulation import horizon_model
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
-from ..counts import Incumbent, descend
-from ..single_nlp import LocalSolver
+from ..single.counts import Incumbent, descend
+from ..single.nlp import LocalSolver
 from .exact import suitable_solver
 
 _MAX_INTERVALS = 1000

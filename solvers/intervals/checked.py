@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.fronts import non_dominated, spread
 from ...models.intervals.arrays import ArrayModel
 from ..base import Deadline
@@ -69,7 +69,7 @@ class CheckedProblem:
     def _attempt(self, start: Array, weights: Pair, caps: Pair, deadline: Deadline) -> Attempt:
         (ending, message, x), model = self._solve(start, weights, caps, deadline.remaining), self._model
         if ending is not Ending.SOLVED:
-            # "Infeasible" is a failure too: today's plan, or an end of the front, meets every cap that a sweep sets.
+            # "Infeasible" is a failure too: today's plan, or an end of the front, meets every cap that is set.
             return Attempt(ending if ending is Ending.CUT_OFF else Ending.FAILED, message=message)
         # An interior-point method stops just short of a bound.
         x = np.select([x > model.high - _AT_BOUND, x < model.low + _AT_BOUND], [model.high, model.low], x)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ..pareto.problem import Pair
 

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.formulation import MAX_PIECES, pieces
 from ...models.intervals.instance import Intervals
+from ..backends.ipopt import IpoptBackend
+from ..backends.pyomo import PyomoBackend
+from ..backends.translation import set_values
 from ..base import Options, Outcome
-from ..ipopt import IpoptBackend
 from ..pareto.parametric import Backend, ParametricProblem
 from ..pareto.problem import Ending, Pair
-from ..pyomo_backend import PyomoBackend
-from ..translation import set_values
 from . import slsqp
-from .sweeping import solve_locally
+from .tracing import solve_locally
 
 
 class _PyomoSolver:

@@ -4,14 +4,14 @@ from itertools import compress
 
 import numpy as np
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.fronts import spread
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
+from ..backends.nsga2 import Reals, evolve
 from ..base import Options, Outcome
-from ..nsga2 import Reals, evolve
 from ..pareto.epsilon import CONTINUOUS_POINTS
-from .sweeping import excess, todays_limits
+from .tracing import excess, todays_limits
 
 
 def solve(instance: Intervals, options: Options) -> Outcome:

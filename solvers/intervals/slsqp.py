@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
+from ..backends.numeric_options import numeric_options
 from ..base import Deadline, Options, Outcome
-from ..numeric_options import numeric_options
 from ..pareto.problem import Ending, Pair
-from .sweeping import solve_locally
+from .tracing import solve_locally
 
 DEFAULTS = {"maxiter": 1000, "ftol": 1e-9}
 _NO_DESCENT = 8

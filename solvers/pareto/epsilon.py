@@ -9,40 +9,40 @@ import numpy as np
 from .descent import ContinuousFrontError, below, descend
 from .lexicographic import best, break_tie, ends, is_one_point, step
 from .problem import Solution
-from .sweep import SubproblemError, Sweep
+from .tracer import SubproblemError, Tracer
 
 CONTINUOUS_POINTS = 50
 
 
-def epsilon(sweep: Sweep, points: int | None = None, resolution: float = 0.0, finite: bool = False) -> bool:
+def epsilon(tracer: Tracer, points: int | None = None, resolution: float = 0.0, finite: bool = False) -> bool:
     """Every point of a discrete front, or at most `points`; a continuous front has 50 unless told otherwise.
 
     `finite` says that a discrete problem has only so many solutions, so that close points are no continuous stretch.
     """
-    found = ends(sweep)
-    if found is None or is_one_point(sweep, *found):
+    found = ends(tracer)
+    if found is None or is_one_point(tracer, *found):
         return found is not None
-    if not sweep.problem.discrete:
-        return _evenly(sweep, *found, points or CONTINUOUS_POINTS)
+    if not tracer.problem.discrete:
+        return _evenly(tracer, *found, points or CONTINUOUS_POINTS)
     if points is None:
         try:
-            descend(sweep, *found, resolution, finite)
+            descend(tracer, *found, resolution, finite)
         except ContinuousFrontError:
-            sweep.solutions[:] = found
-            return _evenly(sweep, *found, CONTINUOUS_POINTS)
+            tracer.solutions[:] = found
+            return _evenly(tracer, *found, CONTINUOUS_POINTS)
         return resolution == 0
-    return _halving(sweep, *found, points)
+    return _halving(tracer, *found, points)
 
 
-def _evenly(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool:
+def _evenly(tracer: Tracer, left: Solution, right: Solution, points: int) -> bool:
     """Caps in equal steps, from the end that was solved last, so that each solve starts next to its answer."""
     for number, cap in enumerate(np.linspace(right.objectives[1], left.objectives[1], points)[1:-1], start=2):
-        sweep.progress(f"point {number + 1} of {points}", number / points)
+        tracer.progress(f"point {number + 1} of {points}", number / points)
         try:
-            if best(sweep, 0, (math.inf, float(cap))) is None:
+            if best(tracer, 0, (math.inf, float(cap))) is None:
                 raise SubproblemError("the solver called it infeasible")
         except SubproblemError as error:
-            sweep.failures.append(f"Point {points - number + 1} of {points} did not converge and is left out: {error}")
+            tracer.failures.append(f"Point {points - number + 1} of {points} did not converge and is left out: {error}")
     return False
 
 
@@ -60,26 +60,26 @@ class _Range(NamedTuple):
         return cls(searched - top, top, searched, floor, misses)
 
 
-def _halving(sweep: Sweep, left: Solution, right: Solution, points: int) -> bool:
+def _halving(tracer: Tracer, left: Solution, right: Solution, points: int) -> bool:
     """Split the widest unsearched range of the second objective, until there are enough points or none is left."""
-    gap = step(sweep, left, right)
+    gap = step(tracer, left, right)
     ranges = [_Range.of(left.objectives[1], right.objectives[1], right.objectives[1])]
-    while ranges and len(sweep.solutions) < points:
-        sweep.progress(f"point {len(sweep.solutions) + 1} of {points}", len(sweep.solutions) / points)
+    while ranges and len(tracer.solutions) < points:
+        tracer.progress(f"point {len(tracer.solutions) + 1} of {points}", len(tracer.solutions) / points)
         _, top, searched, floor, misses = heapq.heappop(ranges)
         if top - searched <= gap:
             continue
         # Where halving twice finds nothing new, the rest of the range takes one solve, not a long bisection.
         level = top if misses >= 2 else min(top, (top + searched) / 2 + gap)
-        found, misses = below(sweep, level, gap), misses + 1
+        found, misses = below(tracer, level, gap), misses + 1
         if found.objectives[1] > floor + gap:
-            sweep.solutions.append(found)
-            sweep.solutions[-1] = break_tie(sweep, found, 0)
-            if (reached := sweep.solutions[-1].objectives[1]) > floor + gap:
+            tracer.solutions.append(found)
+            tracer.solutions[-1] = break_tie(tracer, found, 0)
+            if (reached := tracer.solutions[-1].objectives[1]) > floor + gap:
                 heapq.heappush(ranges, _Range.of(reached, searched, floor))
                 floor, misses = reached, 0
             else:
-                sweep.solutions.pop()
+                tracer.solutions.pop()
         if level < top:
             heapq.heappush(ranges, _Range.of(top, max(level - gap, floor), floor, misses))
     return not ranges

@@ -1,10 +1,10 @@
-"""The sweep that a solve's options ask for."""
+"""The Pareto method that a solve's options ask for."""
 
 from ..base import Deadline, Options
 from .epsilon import epsilon
 from .lexicographic import best
 from .problem import UNCAPPED, Pair, Problem
-from .sweep import Sweep, Threads, Trace
+from .tracer import Threads, Trace, Tracer
 from .weighted import weighted
 
 
@@ -13,12 +13,12 @@ def trace_front(
 ) -> Trace:
     """The front within `limits`, or the one point that answers a decision query."""
 
-    def method(sweep: Sweep) -> bool:
+    def method(tracer: Tracer) -> bool:
         if options.is_query:
-            best(sweep, 1 if options.max_downtime is None else 0, options.caps)
+            best(tracer, 1 if options.max_downtime is None else 0, options.caps)
             return False
         if options.method == "weighted":
-            return weighted(sweep, options.points)
-        return epsilon(sweep, options.points, options.resolution or 0.0, finite=True)
+            return weighted(tracer, options.points)
+        return epsilon(tracer, options.points, options.resolution or 0.0, finite=True)
 
-    return Sweep(problem, deadline, options.progress, limits, threads).run(method)
+    return Tracer(problem, deadline, options.progress, limits, threads).run(method)

@@ -8,7 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
-from ...errors import InputError
+from ...core.errors import InputError
 from .problem import Attempt, Ending, Pair, Solution
 
 

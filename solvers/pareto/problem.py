@@ -36,7 +36,7 @@ class Attempt:
 
 
 class Problem(Protocol):
-    """A problem with two minimised objectives, tied to a solver for the length of one sweep."""
+    """A problem with two minimised objectives, tied to a solver for the length of one trace."""
 
     proves: bool
     """Whether SOLVED and INFEASIBLE are proofs, and not local findings."""

@@ -13,13 +13,13 @@ import pyomo.environ as pyo
 from pyomo.core.base.component import ActiveComponent
 from pyomo.repn import generate_standard_repn
 
-from ...errors import InputError, UnsuitableSolverError, suggestion
+from ...core.errors import InputError, UnsuitableSolverError, suggestion
 from ...models.results import Status
 from ..base import Deadline
 from .epsilon import epsilon
 from .lexicographic import only_ends
 from .parametric import ParametricProblem, sign, two_objectives
-from .sweep import Sweep
+from .tracer import Tracer
 from .weighted import weighted
 
 if TYPE_CHECKING:
@@ -88,15 +88,15 @@ class _Call:
         if not self.solver.startswith("pyomo:"):  # Pyomo's own interfaces take or refuse such parts themselves
             _refuse_the_non_algebraic(self.model, self.solver)
         if self.solver == "highs":
-            from ..highs import HighsProblem
+            from ..backends.highs import HighsProblem
 
             return HighsProblem(self.model, self.objectives, self.solver_options)
         if self.solver.startswith("pyomo:"):
-            from ..pyomo_backend import PyomoBackend
+            from ..backends.pyomo import PyomoBackend
 
             backend: Any = partial(PyomoBackend, solver=self.solver.removeprefix("pyomo:"))
         elif self.solver in _BACKENDS:
-            backend = resolve_name(f"{__package__.rpartition('.')[0]}.{_BACKENDS[self.solver]}")
+            backend = resolve_name(f"{__package__.rpartition('.')[0]}.backends.{_BACKENDS[self.solver]}")
         else:
             raise InputError(f'"{self.solver}" is not a solver; {suggestion(self.solver, ["highs", *_BACKENDS])}')
         clone = self.model.clone()
@@ -112,9 +112,9 @@ class _Call:
         problem.offsets = np.array(offsets, dtype=float)
         return problem
 
-    def front(self, method: Callable[[Sweep], bool]) -> Front:
+    def front(self, method: Callable[[Tracer], bool]) -> Front:
         deadline, problem = Deadline(self.time_limit), self.problem()
-        trace = Sweep(problem, deadline).run(method)
+        trace = Tracer(problem, deadline).run(method)
         signs = [sign(each) for each in problem.objectives]
         names = [variable.name for variable in problem.variables]
         points = []

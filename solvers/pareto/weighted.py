@@ -9,23 +9,23 @@ import numpy as np
 from .epsilon import CONTINUOUS_POINTS
 from .lexicographic import ends, is_one_point
 from .problem import Pair, Solution
-from .sweep import SubproblemError, Sweep
+from .tracer import SubproblemError, Tracer
 
 
-def weighted(sweep: Sweep, points: int | None = None) -> bool:
+def weighted(tracer: Tracer, points: int | None = None) -> bool:
     """Every corner of a discrete front's hull, or at most `points`; a continuous front has 50 unless told otherwise."""
-    found = ends(sweep)
-    if found is None or is_one_point(sweep, *found):
+    found = ends(tracer)
+    if found is None or is_one_point(tracer, *found):
         return found is not None
-    if sweep.problem.discrete:
-        _corners(sweep, found, points, sweep.problem.precision)
+    if tracer.problem.discrete:
+        _corners(tracer, found, points, tracer.problem.precision)
     else:
         points = points or CONTINUOUS_POINTS
-        _even_weights(sweep, *found, points)
+        _even_weights(tracer, *found, points)
         # Where the front is nearly straight, most even weights land on its ends; chords find the points between.
-        if not sweep.failures:
-            known = sorted(sweep.solutions, key=lambda solution: solution.objectives)
-            _corners(sweep, known, points, sweep.problem.precision / 100)
+        if not tracer.failures:
+            known = sorted(tracer.solutions, key=lambda solution: solution.objectives)
+            _corners(tracer, known, points, tracer.problem.precision / 100)
     return False
 
 
@@ -33,24 +33,24 @@ def _spans(left: Solution, right: Solution) -> Pair:
     return right.objectives[0] - left.objectives[0], left.objectives[1] - right.objectives[1]
 
 
-def _even_weights(sweep: Sweep, left: Solution, right: Solution, points: int) -> None:
+def _even_weights(tracer: Tracer, left: Solution, right: Solution, points: int) -> None:
     """Each objective is divided by its span between the ends."""
     spans = _spans(left, right)
     for number, share in enumerate(np.linspace(0, 1, points)[1:-1].tolist(), start=2):
-        sweep.progress(f"weight {number + 1} of {points}", number / points)
+        tracer.progress(f"weight {number + 1} of {points}", number / points)
         try:
-            found = sweep.minimise((share / spans[0], (1 - share) / spans[1]))
+            found = tracer.minimise((share / spans[0], (1 - share) / spans[1]))
             if found is None:
                 raise SubproblemError("the solver called it infeasible")
         except SubproblemError as error:
-            sweep.failures.append(f"The weight {share:.3g} did not converge and is left out: {error}")
+            tracer.failures.append(f"The weight {share:.3g} did not converge and is left out: {error}")
             continue
-        apart = np.abs(np.array([known.objectives for known in sweep.solutions]) - found.objectives) / spans
+        apart = np.abs(np.array([known.objectives for known in tracer.solutions]) - found.objectives) / spans
         if apart.max(axis=1).min() > 1e-5:  # many weights share a corner, up to the solver's tolerance
-            sweep.solutions.append(found)
+            tracer.solutions.append(found)
 
 
-def _corners(sweep: Sweep, known: Sequence[Solution], points: int | None, precision: float) -> None:
+def _corners(tracer: Tracer, known: Sequence[Solution], points: int | None, precision: float) -> None:
     """Weights normal to the chord between two corners either find one below it, or prove that there is none."""
     whole, order = _spans(known[0], known[-1]), count()
     chords: list[tuple[float, int, Solution, Solution]] = []
@@ -61,15 +61,15 @@ def _corners(sweep: Sweep, known: Sequence[Solution], points: int | None, precis
                 heapq.heappush(chords, (-spans[0] / whole[0] - spans[1] / whole[1], next(order), *pair))
 
     add_chords(*known)
-    while chords and (points is None or len(sweep.solutions) < points):
-        sweep.progress(f"{len(sweep.solutions)} points", None)
+    while chords and (points is None or len(tracer.solutions) < points):
+        tracer.progress(f"{len(tracer.solutions)} points", None)
         _, _, left, right = heapq.heappop(chords)
         width, height = _spans(left, right)
-        found = sweep.minimise((height, width))
+        found = tracer.minimise((height, width))
         if found is None:
             raise SubproblemError("the solver called a feasible problem infeasible")
         on_chord = np.multiply((height, width), left.objectives)
         if np.dot((height, width), found.objectives) >= on_chord.sum() - precision * abs(on_chord).sum():
             continue
-        sweep.solutions.append(found)
+        tracer.solutions.append(found)
         add_chords(left, found, right)

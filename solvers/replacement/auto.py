@@ -26,7 +26,7 @@ def solve(instance: Replacement, options: Options) -> Outcome:
         if elements * stops**2 <= HIGHS_REACH:
             return _highs_with_fallback(reason, instance, options)
         return _by("search", f"{reason}, and the model is too large for highs", instance, options)
-    from .dp import refusal
+    from .dp.solver import refusal
 
     if elements << stops > DP_REACH or refusal(system, options):
         return _by("search", f"2^{stops} states are beyond dp's reach", instance, options)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...core.wording import listed
 from ...models.replacement.arcs import arcs_of, reachable
 from ...models.replacement.data import Limits
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
-from ...wording import listed
 from ..base import Deadline, Options, Outcome
 from ..pareto.problem import Ending
 
@@ -96,8 +96,8 @@ def shared_conflict(instance: Replacement, options: Options, deadline: Deadline)
 
 def _attempt(instance: Replacement, suspects: Sequence[Suspect], deadline: Deadline) -> tuple[bool, Plan | None]:
     """Whether the suspects are proved to collide; or a plan that suits them, and replaces no other element."""
-    from ...models.replacement import milp
-    from ..highs import HighsProblem
+    from ...models.replacement.formulations import milp
+    from ..backends.highs import HighsProblem
 
     rows, plan = [row for key, row in suspects if key == "element"], np.zeros(instance.system.shape, dtype=bool)
     if not rows:

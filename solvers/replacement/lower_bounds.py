@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.fronts import spread
 from ..base import Options
 from .network import Network
-from .search_plans import best_path
+from .search.plans import best_path
 
 
 @njit(cache=True, nogil=True)

@@ -3,11 +3,11 @@
 from functools import partial
 
 from ...models.replacement.instance import Replacement
+from ..backends.highs import HighsProblem
+from ..backends.pyomo import PyomoBackend
 from ..base import Options, Outcome
-from ..highs import HighsProblem
 from ..pareto.parametric import ParametricProblem
-from ..pyomo_backend import PyomoBackend
-from .sweeping import solve_formulation
+from .tracing import solve_formulation
 
 # The relaxation is tight and the trees are small, so heuristics, restarts and a cut pool cost more than they save.
 TUNED = {

@@ -4,11 +4,11 @@ from functools import partial
 from typing import Any
 
 from ...models.replacement.instance import Replacement
+from ..backends.bonmin import BonminBackend
+from ..backends.scip import ScipBackend, require_scip
 from ..base import Options, Outcome
-from ..bonmin import BonminBackend
 from ..pareto.parametric import ParametricProblem
-from ..scip import ScipBackend, require_scip
-from .sweeping import solve_formulation
+from .tracing import solve_formulation
 
 
 def solve_scip(instance: Replacement, options: Options) -> Outcome:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...estimation.values import Array
+from ...core.values import Array
 from ...models.fronts import non_dominated
 from ...models.replacement import evaluator
 from ...models.replacement.arcs import arcs_of

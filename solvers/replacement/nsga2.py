@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...errors import UnsuitableSolverError
-from ...estimation.values import Array
+from ...core.errors import UnsuitableSolverError
+from ...core.values import Array
 from ...models.replacement import evaluator
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Mask
+from ..backends.nsga2 import MAX_ARCHIVE, Bits, evolve
 from ..base import Options, Outcome
-from ..nsga2 import MAX_ARCHIVE, Bits, evolve
 from .conflicts import element_conflicts, infeasible, none_found
 
 

@@ -6,7 +6,7 @@ A list is sorted by rising cost and falling downtime.
 
 from numba import njit
 
-from ...estimation.values import Array
+from ...core.values import Array
 
 COST, DOWNTIME, PARENT, PATTERN = range(4)
 Span = tuple[int, int]

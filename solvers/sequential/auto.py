@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ...errors import InputError
+from ...core.errors import InputError
+from ...core.wording import counted, number
 from ...models.sequential.instance import Sequential
-from ...models.single_views import saving_note
-from ...wording import counted, number
+from ...models.single.findings import saving_note
 from ..base import Deadline, Options, Outcome
 from . import joint, stepwise
 

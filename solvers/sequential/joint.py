@@ -7,12 +7,12 @@ from itertools import accumulate
 import numpy as np
 from scipy.optimize import minimize
 
-from ...errors import InputError, UnsuitableSolverError
-from ...estimation.values import Array
+from ...core.errors import InputError, UnsuitableSolverError
+from ...core.values import Array
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
-from ...models.single_item import FREE_PM
+from ...models.single.item import FREE_PM
 from ..base import Options, Outcome
-from ..counts import Incumbent, descend, grid_steps
+from ..single.counts import Incumbent, descend, grid_steps
 
 _STEPS, _MAX_STEPS = 1000, 20_000
 _LEAST_GAP = 1e-9

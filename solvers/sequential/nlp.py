@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from ...errors import SolverError
-from ...models.cost_rate import best_gap, cost_rate
+from ...core.errors import SolverError
 from ...models.sequential.formulation import joint_model, next_gap_model
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
+from ...models.single.cost_rate import best_gap, cost_rate
 from ..base import Options, Outcome
-from ..counts import Incumbent
-from ..single_nlp import LocalSolver
+from ..single.counts import Incumbent
+from ..single.nlp import LocalSolver
 from .joint import dates_of, search
 from .stepwise import one_at_a_time
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from itertools import islice
 
-from ...errors import InputError
+from ...core.errors import InputError
 from ...models.results import Status
 from ...models.sequential.instance import MAX_PMS, Sequential
 from ..base import Options, Outcome
-from ..counts import Incumbent
+from ..single.counts import Incumbent
 
 
 def dates(instance: Sequential, next_gap: Callable[[float], float]) -> Iterator[float]:

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import overhaul
-from overhaul.experiments import runs
+from overhaul.experiments.batch import runs
 from overhaul.experiments.indicators import indicators
-from overhaul.reports.comparison import profile
-from overhaul.reports.markup import latex, markdown
+from overhaul.reports.commands.comparison import profile
+from overhaul.reports.render.markup import latex, markdown
 from overhaul.solvers.registry import SOLVERS
 
 
@@ -71,7 +71,7 @@ def test_dates_that_end_sooner_do_not_beat_the_proved_ones(monkeypatch):
 def test_loading_a_library_is_not_timed_as_solving():
     script = """
 import sys, overhaul
-from overhaul.experiments import runs
+from overhaul.experiments.batch import runs
 
 def run_solver(*arguments, solve=runs.run_solver):
     assert "scipy.optimize" in sys.modules and (arguments[1] != "ipopt" or "casadi" in sys.modules)

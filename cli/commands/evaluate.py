@@ -1,0 +1,31 @@
+"""overhaul evaluate"""
+
+from typing import Annotated
+
+from typer import Option
+
+from ..flags.output import Output, progress
+from ..flags.reading import TableFlags
+from ..flags.solving import InstanceArgument, PlanOption, PointOption
+
+
+def command(
+    source: InstanceArgument,
+    plan: PlanOption,
+    point: PointOption = None,
+    compare: Annotated[bool, Option(help="Spend up to ten seconds looking for a better plan.")] = True,
+    *,
+    output: Output,
+    tables: TableFlags,
+) -> None:
+    """Break down what a given plan costs, and say whether a better one exists."""
+    from ...experiments.assessment import assess
+    from ...instances.loading import load
+    from ...instances.plans import read_plan_with_notes
+    from ...reports.commands.solution import assessment_report
+
+    instance = load(source, tables.options())
+    given, notes = read_plan_with_notes(instance, plan, point, tables.options())
+    with progress() as callback:
+        assessment = assess(instance, given, compare, callback)
+    output.emit(assessment_report(assessment, notes))

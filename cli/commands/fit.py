@@ -1,0 +1,113 @@
+"""overhaul fit"""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ...core.errors import InputError
+from ..flags.groups import given
+from ..flags.output import Output, progress
+from ..flags.reading import RecordFlags
+from ..flags.solving import SeedOption
+
+if TYPE_CHECKING:
+    from ...estimation.fitting.options import FitOptions
+
+
+@dataclass(frozen=True)
+class GammaFlags:
+    bins: Annotated[int | None, Option(metavar="N", help="extended_gamma: the number of equal bins (10).")] = None
+    grid: Annotated[
+        str | None, Option(metavar="AGE,AGE,...", help="extended_gamma: the ends of the bins, in place of --bins.")
+    ] = None
+    prior_mean: Annotated[
+        float | None, Option(metavar="RATE", help="extended_gamma: the prior hazard at the grid's end.")
+    ] = None
+    prior_weight: Annotated[
+        float | None, Option(metavar="N", help="extended_gamma: the prior's worth in failures (4).")
+    ] = None
+    chains: Annotated[int | None, Option(metavar="N", help="extended_gamma: the number of chains (4).")] = None
+    draws: Annotated[int | None, Option(metavar="N", help="extended_gamma: the draws per chain (2000).")] = None
+    burn_in: Annotated[int | None, Option(metavar="N", help="extended_gamma: the draws to discard first (500).")] = None
+    quantile: Annotated[
+        float | None, Option(metavar="Q", help="extended_gamma: report this quantile, not the mean.")
+    ] = None
+
+
+@dataclass(frozen=True)
+class ModelFlags:
+    """Which models are fitted and how one is selected; `fleet` shares these."""
+
+    model: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A model to fit; repeatable. weibull, linear, exponential, exponentiated_weibull, extended_gamma or "
+            "weibull-mean-median; add -pas, -par or -new for what a PM does, as in weibull-par. "
+            "By default, those that suit the records.",
+        ),
+    ] = None
+    criterion: Annotated[str, Option(metavar="aic|bic|lcv", help="What selects the model.")] = "aic"
+    seed: SeedOption = 0
+
+    def options(self, **more: Any) -> "FitOptions":
+        from ...estimation.fitting.options import FitOptions
+        from ...instances.validation import Keys, flag_place, validate
+
+        def place(keys: Keys) -> str:
+            names = tuple(key for key in keys if isinstance(key, str))[-1:]
+            return flag_place(({"models": "model", "gamma": "draws"}.get(names[0], names[0]),))
+
+        models = [name for names in self.model or () for name in names.split(",")]
+        settings = {"models": models, "criterion": self.criterion.lower(), "seed": self.seed}
+        return validate(FitOptions, settings | more, place)
+
+
+@dataclass(frozen=True)
+class MethodFlags:
+    repair: Annotated[
+        str | None, Option(metavar="minimal|pas|par|new", help="What a repair does to the age (minimal).")
+    ] = None
+    method: Annotated[
+        str | None,
+        Option(
+            metavar="NAME", help="profile (the default), or as a cross-check nelder-mead or differential-evolution."
+        ),
+    ] = None
+    confidence: Annotated[
+        str | None,
+        Option(
+            metavar="profile|curvature|none", help="How the 95% intervals are found (profile, unless that is slow)."
+        ),
+    ] = None
+    folds: Annotated[int | None, Option(metavar="N", help="The most folds for LCV; 0 leaves it out.")] = None
+    bootstrap: Annotated[
+        int | None, Option(metavar="N", help="The samples for the Kolmogorov-Smirnov test; 0 leaves it out.")
+    ] = None
+
+
+def command(
+    data: Annotated[list[Path], Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")],
+    *,
+    models: ModelFlags,
+    methods: MethodFlags,
+    reading: RecordFlags,
+    gamma: GammaFlags,
+    output: Output,
+) -> None:
+    """Estimate each component's hazard, and what a PM does to it, from records."""
+    from ...estimation.fitting.selection import fit_records
+    from ...instances.examples import locate_data
+    from ...instances.records.reader import read_records
+    from ...reports.commands.fit import fit_report
+
+    sampling = given(gamma) | ({"grid": gamma.grid.split(",")} if gamma.grid else {})
+    options = models.options(**given(methods), gamma=sampling)
+    if sampling and not any(name.startswith("extended_gamma") for name in options.models):
+        raise InputError(f"--{next(iter(sampling)).replace('_', '-')} needs --model extended_gamma")
+    records = read_records([locate_data(path) for path in data], reading.options())
+    with progress() as callback:
+        result = fit_records(records, options, callback)
+    output.emit(fit_report(result, records))

@@ -1,0 +1,37 @@
+"""overhaul generate"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ...core.atomic import write_new_files
+from ...core.errors import InputError
+from ...reports.report import Report
+from ..flags.output import JsonFlag, Output
+from ..flags.solving import SeedOption
+
+
+def command(
+    kind: Annotated[str, Argument(metavar="KIND", help="replacement or intervals.")],
+    size: Annotated[
+        int, Option("--size", "--elements", "--components", metavar="N", help="The elements or components.")
+    ] = 20,
+    stops: Annotated[int | None, Option(metavar="J", help="The stops of a replacement system (6).")] = None,
+    family: Annotated[str, Option(metavar="easy|hard", help="How alike the items are.")] = "easy",
+    seed: SeedOption = 0,
+    name: Annotated[str | None, Option(metavar="STEM", help="The name of the files, without an ending.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write them.")] = Path(),
+    json: JsonFlag = False,
+) -> None:
+    """Write a seeded, simulated system as an instance file and its table."""
+    from ...experiments.generate.recipes import Recipe, generate, instance_files
+    from ...instances.validation import flag_place, validate
+
+    if name is not None and (not name or Path(name).name != name):
+        raise InputError(f'--name: "{name}" is not a plain file name; give the folder with --out')
+    recipe = validate(Recipe, {"size": size, "family": family, "seed": seed, "stops": stops}, flag_place)
+    instance = generate(kind, recipe)
+    paths = [str(path) for path in write_new_files(out, instance_files(instance, name or recipe.stem(kind)))]
+    document = {"format": 1, "kind": kind, "instance": paths[0], "files": paths}
+    Output(json).emit(Report(instance.name or kind, document, [f"Wrote {' and '.join(paths)}."]))

@@ -1,0 +1,40 @@
+"""overhaul solve"""
+
+from typing import Annotated
+
+from typer import Exit, Option
+
+from ..flags.output import Output, progress
+from ..flags.reading import TableFlags
+from ..flags.solving import InstanceArgument, SeedOption, SolveFlags, SolverOption
+
+NO_PLAN = 3
+
+
+def command(
+    source: InstanceArgument,
+    solver: SolverOption = "auto",
+    choose: Annotated[
+        str,
+        Option(metavar="RULE", help="The point to show: knee, its number, weights=2,1, budget=9000 or downtime=50."),
+    ] = "knee",
+    seed: SeedOption = 0,
+    *,
+    flags: SolveFlags,
+    output: Output,
+    tables: TableFlags,
+) -> None:
+    """Find the best plan, or the whole trade-off between two objectives."""
+    from ...instances.loading import load
+    from ...models.choice import Choice
+    from ...reports.commands.solution import solution_report
+    from ...solvers.dispatch import solve
+
+    with progress() as callback:
+        options = flags.options(seed=seed, progress=callback)
+        instance = load(source, tables.options())
+        choice = Choice.parse(choose, instance.objectives)
+        result = solve(instance, solver, options)
+    output.emit(solution_report(result, choice), empty=not result.points)
+    if not result.points:
+        raise Exit(NO_PLAN)

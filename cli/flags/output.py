@@ -1,0 +1,72 @@
+"""The flags that say where a report goes, and the progress line."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ...core.errors import InputError
+from ...core.wording import listed, printable
+from ...reports.report import Report
+
+JsonFlag = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
+
+_QUIET_SECONDS, _LOG_EVERY = 2.0, 5.0
+
+
+@dataclass(frozen=True)
+class Output:
+    json: JsonFlag = False
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write result.json, report.html, tables and charts here.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        """Before the work, not after it."""
+        if self.out is not None:
+            existing = next(folder for folder in (self.out, *self.out.parents) if folder.exists())
+            if not existing.is_dir():
+                raise InputError(f"--out: {existing} is a file, not a folder")
+
+    def emit(self, report: Report, empty: bool = False) -> None:
+        """An `empty` report, one with no plan, does not take the place of an earlier result."""
+        from ...reports.render.files import RESULT, json_text, write_report
+        from ...reports.render.terminal import show, show_warnings
+
+        show_warnings(report.warnings)
+        try:
+            if self.out is not None and empty and (self.out / RESULT).exists():
+                show_warnings([f"The earlier results in {self.out} are left as they were."])
+            elif self.out is not None:
+                names = write_report(report, self.out)
+                show_warnings([f"Wrote to {self.out}: {listed(names, 12)}"])
+        finally:
+            sys.stdout.write(json_text(report.document)) if self.json else show(report)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, float | None], None]]:
+    """On standard error: a moving line at a terminal, and elsewhere a line now and then once the work proves long."""
+    if not sys.stderr.isatty():
+        due = time.monotonic() + _QUIET_SECONDS
+
+        def log(message: str, share: float | None) -> None:
+            nonlocal due
+            if time.monotonic() >= due:
+                due = time.monotonic() + _LOG_EVERY
+                print(printable(message) + ("" if share is None else f" ({share:.0%})"), file=sys.stderr, flush=True)
+
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("working", total=1.001)
+        yield lambda message, share: bar.update(task, description=printable(message), completed=share or 0)

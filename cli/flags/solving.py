@@ -1,0 +1,62 @@
+"""The arguments that the solving commands share."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from ...core.errors import InputError
+from .groups import given
+
+if TYPE_CHECKING:
+    from ...solvers.base import Options
+
+InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="An instance file, or the name of a bundled one.")]
+SolverOption = Annotated[
+    str, Option(metavar="NAME", help="highs, dp, search, ipopt, bonmin, scip, nsga2, slsqp, pyomo:NAME, ...")
+]
+SeedOption = Annotated[int, Option(metavar="N", help="The seed of anything random.")]
+PlanOption = Annotated[Path, Option(metavar="FILE", help="A point in JSON, a result.json, or a plan table.")]
+PointOption = Annotated[int | None, Option(metavar="N", help="Which point of a result.json, from 1.")]
+
+
+def typed(text: str) -> Any:
+    """A value as TOML would read it, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def key_and_value(flag: str, text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f'{flag}: "{text}" must be a name, an equals sign and a value')
+    return key.strip(), value.strip()
+
+
+@dataclass(frozen=True)
+class SolveFlags:
+    points: Annotated[int | None, Option(metavar="K", help="At most K points, spread from end to end.")] = None
+    resolution: Annotated[
+        float | None, Option(metavar="R", help="A thinner front that gives up at most R downtime at any cost.")
+    ] = None
+    method: Annotated[str | None, Option(metavar="epsilon|weighted", help="How a front is traced.")] = None
+    max_downtime: Annotated[float | None, Option(metavar="D", help="Only the cheapest plan within D downtime.")] = None
+    budget: Annotated[float | None, Option(metavar="B", help="Only the plan with least downtime within B.")] = None
+    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop then, and keep what was found.")] = None
+    memory_limit: Annotated[float | None, Option(metavar="GB", help="What a replacement solver may use (4).")] = None
+    threads: Annotated[int | None, Option(metavar="N", help="The threads that one solve may use.")] = None
+    option: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="An option of the solver itself. Repeatable.")
+    ] = None
+
+    def options(self, **more: Any) -> "Options":
+        from ...instances.validation import flag_place, validate
+        from ...solvers.base import Options
+
+        settings = given(self)
+        pairs = [key_and_value("--option", text) for text in settings.pop("option", ())]
+        return validate(Options, {**settings, "solver_options": {k: typed(v) for k, v in pairs}, **more}, flag_place)

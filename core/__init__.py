@@ -1,0 +1,1 @@
+"""Errors, values, units, wording and atomic writing, for every layer."""

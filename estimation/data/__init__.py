@@ -1,0 +1,1 @@
+"""Records, the histories of age in them, and records simulated from a model."""

@@ -1,0 +1,70 @@
+"""Failure and maintenance records, as the estimators take them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.values import Array
+
+
+class Event(IntEnum):
+    """In the order in which events of one instant take effect."""
+
+    START = 0
+    FAILURE = 1
+    PM = 2
+    REPLACEMENT = 3
+    END = 4
+
+
+@dataclass(frozen=True)
+class EventLog:
+    """The histories of one component's units, sorted by unit, time and event.
+
+    A unit is new at time 0. It is observed from its START, or else from 0, to its END, or else its last row. A PM or
+    a replacement before START changes the age, but the time before START adds nothing to the likelihood.
+    """
+
+    unit_names: tuple[str, ...]
+    unit: NDArray[np.intp]
+    time: Array
+    event: NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class Lifetimes:
+    """`count` items entered observation at the age `entry`, and failed or were censored at the age `time`.
+
+    With `earliest`, failures are binned: each fell somewhere after `earliest` and no later than `time`.
+    """
+
+    time: Array
+    failed: NDArray[np.bool_]
+    entry: Array
+    count: Array
+    earliest: Array | None = None
+
+
+@dataclass(frozen=True)
+class Group:
+    """What a component's rows share in each of the columns they were grouped by, and how many units they cover."""
+
+    values: Mapping[str, str]
+    units: int
+
+
+@dataclass(frozen=True)
+class Records:
+    """All that was read, by component. `refused` gives the reason for each component whose rows cannot be used.
+
+    `groups` has an entry for every component, refused or not; its values are empty unless rows were grouped.
+    """
+
+    components: Mapping[str, EventLog | Lifetimes]
+    refused: Mapping[str, str] = field(default_factory=dict)
+    time_unit: str | None = None
+    notes: tuple[str, ...] = ()
+    groups: Mapping[str, Group] = field(default_factory=dict)

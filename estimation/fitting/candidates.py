@@ -1,0 +1,171 @@
+"""Fit one model to one component, and say in plain words what is doubtful about the answer."""
+
+import math
+import sys
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from ...core.errors import InputError
+from ..data.histories import Histories
+from ..data.records import EventLog, Lifetimes
+from ..uncertainty.gamma_process import sample_hazards
+from ..uncertainty.intervals import covariance, intervals, on_limit
+from ..uncertainty.mixing import effective_draws, r_hat
+from .catalogue import EFFECTS, EXTENDED_GAMMA, MEAN_MEDIAN, Model, parameters_at, point_of
+from .likelihood import Estimate, Likelihood, log_likelihood
+from .maximising import cross_check, maximise
+from .mean_median import mean_median_weibulls
+from .options import FitOptions
+from .results import Candidate, Posterior
+
+_FAILURES_PER_PARAMETER = 5
+_KEPT_DRAWS = 1000
+_LARGEST_LOG = math.log(sys.float_info.max) - 1
+_OUT_OF_RANGE = "its parameters are too large or too small to write down; give the times in another unit"
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """A candidate in the making. `estimate` is the maximum of the likelihood, where that is how it was found."""
+
+    candidate: Candidate
+    likelihood: Likelihood
+    estimate: Estimate | None = None
+
+    def updated(self, *warnings: str, **fields: Any) -> "Fitted":
+        fields["warnings"] = self.candidate.warnings + warnings
+        return replace(self, candidate=self.candidate.model_copy(update=fields))
+
+
+def fit_model(data: EventLog | Lifetimes, histories: Histories, model: Model, options: FitOptions) -> Fitted:
+    """Raises InputError with the reason where this model cannot be fitted."""
+    if model.pm and not histories.pms and (model.pm != "new" or isinstance(data, Lifetimes)):
+        raise InputError(
+            f'the records hold no PM with time after it, so a PM\'s effect is unknown; use "{model.family}"'
+        )
+    likelihood = Likelihood(histories, model)
+    if model.family == EXTENDED_GAMMA:
+        return Fitted(_by_sampling(likelihood, options), likelihood)
+    if histories.failures < len(model.parameters):
+        raise InputError(f"{_failures(histories)} cannot identify {len(model.parameters)} parameters")
+    try:
+        if model.name == MEAN_MEDIAN:
+            return Fitted(_by_mean_and_median(data, likelihood), likelihood)
+        by_profile = options.method == "profile"
+        estimate = maximise(likelihood) if by_profile else cross_check(likelihood, options.method, options.seed)
+    except (OverflowError, ValidationError):
+        raise InputError(_OUT_OF_RANGE) from None
+    return Fitted(_at_maximum(likelihood, estimate), likelihood, estimate)
+
+
+def _failures(histories: Histories) -> str:
+    return f"{histories.failures} failure{'s' * (histories.failures != 1)}"
+
+
+def _candidate(likelihood: Likelihood, loglik: float, size: float, warnings: list[str], **fields: Any) -> Candidate:
+    """`size` is the number of parameters. BIC's n is the number of failures, which is what carries the information."""
+    histories, model = likelihood.histories, likelihood.model
+    if not math.isfinite(loglik):
+        raise InputError("it gives these records no chance at all")
+    if histories.failures < _FAILURES_PER_PARAMETER * size:
+        warnings = [*warnings, f"the estimate rests on only {_failures(histories)}, so it is rough"]
+    aic, bic = (penalty * size - 2 * loglik for penalty in (2, math.log(histories.failures)))
+    return Candidate(
+        model=model.name, repair=model.repair, loglik=loglik, aic=aic, bic=bic, warnings=tuple(warnings), **fields
+    )
+
+
+def _at_maximum(likelihood: Likelihood, estimate: Estimate) -> Candidate:
+    if any(abs(value) > _LARGEST_LOG - 2 for value in estimate.point.values()):
+        raise InputError(_OUT_OF_RANGE)
+    parameters = parameters_at({name: estimate.point[name] for name in likelihood.model.parameters})
+    stuck = on_limit(likelihood, estimate)
+    warnings = [_bound_warning(name, parameters[name]) for name in stuck]
+    converged = set(stuck) <= set(EFFECTS)
+    return _candidate(
+        likelihood, estimate.loglik, len(parameters), warnings, parameters=parameters, converged=converged
+    )
+
+
+def _bound_warning(name: str, value: float) -> str:
+    if name not in EFFECTS:
+        return (
+            f"{name} ran to a bound of the search ({value:.3g}) with the likelihood still rising, so it is no estimate"
+        )
+    work = "a PM" if name == "effectiveness" else "a repair"
+    meaning = "leaves the item as good as new" if value > 0.5 else "does no good, and may do harm"
+    return f"{name} lies on its bound of {round(value)}: in this model {work} {meaning}"
+
+
+def _by_mean_and_median(data: EventLog | Lifetimes, likelihood: Likelihood) -> Candidate:
+    matches = sorted(mean_median_weibulls(data), key=lambda parameters: -likelihood.at(point_of(parameters)))
+    warnings = [
+        f"shape {other['shape']:.4g} matches the mean and median too, but is less likely" for other in matches[1:]
+    ]
+    return _candidate(likelihood, likelihood.at(point_of(matches[0])), 2, warnings, parameters=matches[0])
+
+
+def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
+    """The criteria count the effective parameters of the posterior, which makes AIC the deviance criterion DIC."""
+    model, settings = likelihood.model, options.gamma
+    if model.effects:
+        raise InputError(
+            "the extended gamma process cannot estimate the effect of repairs; use --repair minimal or new"
+        )
+    exposure = likelihood.exposure({})
+    chains = sample_hazards(exposure, settings, np.random.default_rng(options.seed))
+    times, draws = chains.times.tolist(), chains.rates.reshape(-1, len(chains.times))
+
+    def loglik(rates: np.ndarray) -> float:
+        return log_likelihood(model.hazard({"times": times, "rates": rates.tolist()}), exposure)
+
+    def some(count: int) -> np.ndarray:
+        return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
+
+    scored = some(max(min(_KEPT_DRAWS, 5_000_000 // likelihood.histories.size), 50))
+    size = max(2 * (loglik(draws.mean(axis=0)) - float(np.mean([loglik(rates) for rates in scored]))), 0)
+    relative = chains.rates / draws.mean(axis=0)
+    posterior = Posterior(
+        draws=tuple(tuple(float(f"{rate:.6g}") for rate in rates) for rates in some(_KEPT_DRAWS)),
+        r_hat=r_hat(relative).max(),
+        effective_draws=effective_draws(relative).min(),
+        effective_parameters=size,
+        settings=settings.model_dump(mode="json") | {"prior_mean": chains.prior_mean},
+    )
+    rates = draws.mean(axis=0) if settings.quantile is None else np.quantile(draws, settings.quantile, axis=0)
+    warnings = _sampling_warnings(likelihood, posterior, chains.pooled)
+    parameters = {"times": times, "rates": rates.tolist()}
+    return _candidate(likelihood, loglik(rates), size, warnings, parameters=parameters, posterior=posterior)
+
+
+def _sampling_warnings(likelihood: Likelihood, posterior: Posterior, pooled: bool) -> list[str]:
+    warnings = []
+    if posterior.r_hat > 1.05 or posterior.effective_draws < 100:
+        figures = f"R-hat {posterior.r_hat:.3f}, {posterior.effective_draws:.0f} effective draws"
+        warnings.append(f"the chains have not mixed well ({figures}); raise --draws and --burn-in")
+    if pooled:
+        warnings.append("failures at nearly the same age were pooled to keep the sampler quick")
+    if likelihood.histories.pms and not likelihood.model.pm:
+        warnings.append(f'PMs are taken to have no effect; "{EXTENDED_GAMMA}-new" takes them to renew the item')
+    return warnings
+
+
+def with_confidence(fitted: Fitted, method: str) -> Fitted:
+    """Add the 95% intervals and the covariance. A search that ran to a bound has no top to measure them from."""
+    if fitted.estimate is None or method == "none" or not fitted.candidate.converged:
+        return fitted
+    spread = covariance(fitted.likelihood, fitted.estimate)
+    confidence, warnings = {}, []
+    for name, ends in intervals(fitted.likelihood, fitted.estimate, spread, method == "profile").items():
+        low, high = (parameters_at({name: end})[name] if abs(end) < _LARGEST_LOG else None for end in ends)
+        confidence[name] = (low, high)
+        if low is None or high is None:
+            warnings.append(f"the records set no {'lower' if low is None else 'upper'} bound on {name}")
+        elif name in EFFECTS and (low, high) == (0, 1):
+            warnings.append(f"the records cannot identify {name}: any value from 0 to 1 fits them")
+    matrix = None if spread is None else tuple(map(tuple, spread.tolist()))
+    method = "profile" if spread is None else method
+    return fitted.updated(*warnings, confidence=confidence, confidence_method=method, covariance=matrix)

@@ -1,0 +1,108 @@
+"""The settings of a fit, and how much of the costly work is done when they leave that open."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from pydantic import Field, field_validator
+
+from ...core.values import Value
+from ..data.histories import Histories
+from ..diagnostics.cross_validation import Parts
+from ..uncertainty.gamma_process import GammaOptions
+from .catalogue import Repair, model_named
+from .maximising import Method
+from .results import Criterion
+
+BOOTSTRAP_SAMPLES = 199
+_COMPONENT_OVERHEAD = 1000
+"""The fixed cost of a component, as the number of rows that take as long."""
+_SMALL_JOB = 12_000
+_MEDIUM_JOB = 40_000
+
+
+class FitOptions(Value):
+    """Without `models`, those that suit the records are fitted. None leaves a setting to the size of the job.
+
+    `folds` is the most folds of the cross-validation and `bootstrap` the samples behind the p-value; 0 skips either.
+    """
+
+    models: tuple[str, ...] = ()
+    criterion: Criterion = "aic"
+    repair: Repair = "minimal"
+    method: Method = "profile"
+    confidence: Literal["profile", "curvature", "none"] | None = None
+    folds: Annotated[int, Field(ge=0)] | None = None
+    bootstrap: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
+    seed: Annotated[int, Field(ge=0)] = 0
+    gamma: GammaOptions = GammaOptions()
+
+    @field_validator("models")
+    @classmethod
+    def _known_models(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(model_named(name.strip().lower()).name for name in names))
+
+    @field_validator("folds")
+    @classmethod
+    def _enough_folds(cls, folds: int | None) -> int | None:
+        if folds == 1:
+            raise ValueError("one fold leaves nothing to fit; give 2 or more, or 0 for no cross-validation")
+        return folds
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The options as they apply to a job of some size. Each economy adds a note that names the flag to undo it."""
+
+    options: FitOptions
+    rows: int
+    components: int
+    notes: dict[str, None]
+
+    @property
+    def _work(self) -> int:
+        return self.rows + _COMPONENT_OVERHEAD * self.components
+
+    def _note(self, text: str) -> None:
+        self.notes[text] = None
+
+    def folds(self, histories: Histories) -> int:
+        most = self.options.folds
+        if most is None and self.options.criterion == "lcv":
+            most = max(2_000_000 // self._work, 10)
+        if most == 0:
+            return 0
+        if most is None and (self._work > _MEDIUM_JOB or Parts(histories).count * self._work > 250_000):
+            self._note("LCV is left out to save time; --criterion lcv or --folds N computes it.")
+            return 0
+        parts = Parts(histories).count
+        if most and most < parts:
+            self._note(
+                f"LCV leaves out {most} groups in turn, not one unit or item at a time; --folds N sets how many."
+            )
+        return 0 if parts < 2 else most or parts
+
+    def bootstrap(self, items: int) -> int:
+        """`items` is the size of one simulated sample, which counts can make far more than the rows."""
+        if self.options.bootstrap is not None:
+            return self.options.bootstrap
+        if max(self._work, items) <= _SMALL_JOB:
+            return BOOTSTRAP_SAMPLES
+        self._note(f"The Kolmogorov-Smirnov test is left out to save time; --bootstrap {BOOTSTRAP_SAMPLES} runs it.")
+        return 0
+
+    def confidence(self, histories: Histories, selected: bool) -> str:
+        if self.options.confidence:
+            return self.options.confidence
+        if histories.size > _MEDIUM_JOB / 2 and histories.failures > 1000:
+            which = "With so many failures, the intervals"
+        elif self._work > _MEDIUM_JOB and not selected:
+            which = "To save time, the intervals of models that were not selected"
+        else:
+            return "profile"
+        self._note(f"{which} come from the likelihood's curvature; --confidence profile profiles them.")
+        return "curvature"
+
+    def tries_exponentiated_weibull(self) -> bool:
+        if self._work > _MEDIUM_JOB:
+            self._note("The exponentiated Weibull is left out to save time; --model exponentiated_weibull fits it.")
+        return self._work <= _MEDIUM_JOB

@@ -1,0 +1,155 @@
+"""Fit the candidate models to every component, and select one for each."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...core.errors import InputError
+from ..data.histories import Histories, histories_of
+from ..data.records import EventLog, Lifetimes, Records
+from ..diagnostics.cross_validation import cross_validate
+from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
+from .candidates import Fitted, fit_model, with_confidence
+from .catalogue import model_named
+from .options import Effort, FitOptions
+from .results import ComponentFit, Criterion, FitResult, SavedLifetimes, SavedLog
+
+__all__ = ["FitOptions", "FitResult", "fit_records"]
+
+_PLAIN_MODELS = ("exponential", "weibull", "linear")
+_PM_MODELS = ("linear-new", "weibull-new", "weibull-pas", "weibull-par", "linear-pas", "linear-par")
+_MOST_SAVED_ITEMS = 2000
+"""Up to this size the records are saved with the fit, for a bootstrap. Beyond it the covariance does as well."""
+
+
+def fit_records(
+    records: Records, options: FitOptions | None = None, progress: Callable[[str, float | None], None] | None = None
+) -> FitResult:
+    """A component that cannot be fitted gets the reason as its `error`. Raises InputError if that is all of them."""
+    options = options or FitOptions()
+    rows = sum(len(data.time) for data in records.components.values())
+    effort = Effort(options, rows, len(records.components), {})
+    components = []
+    for done, (name, data) in enumerate(records.components.items()):
+        if progress:
+            progress(f"fitting {name}", done / len(records.components))
+        try:
+            components.append(_fit_component(name, data, effort))
+        except InputError as error:
+            components.append(ComponentFit(name=name, error="; ".join(error.faults)))
+    components += [ComponentFit(name=name, error=reason) for name, reason in records.refused.items()]
+    if not any(component.candidates for component in components):
+        faults = [f'"{component.name}" cannot be fitted: {component.error}' for component in components[:20]]
+        raise InputError(*faults or ["there are no records to fit"])
+    return FitResult(
+        time_unit=records.time_unit,
+        criterion=options.criterion,
+        method=options.method,
+        seed=options.seed,
+        notes=(*records.notes, *effort.notes),
+        components=tuple(components),
+    )
+
+
+def checked_histories(data: EventLog | Lifetimes, options: FitOptions) -> Histories:
+    if isinstance(data, Lifetimes) and options.repair != "minimal":
+        raise InputError("a lifetime table holds no repairs; leave --repair out")
+    histories = histories_of(data, options.repair != "minimal")
+    if not histories.failures:
+        detail = "only failures at age zero" if histories.at_age_zero else "no failures"
+        raise InputError(f"the records hold {detail}, so no hazard can be estimated")
+    if not len(histories.watched) and histories.earliest is None:
+        raise InputError("the records cover no time under observation")
+    return histories
+
+
+def usual_models(histories: Histories) -> tuple[str, ...]:
+    """Simplest first, so that a tie goes to the simpler model."""
+    return _PLAIN_MODELS + (_PM_MODELS if histories.pms else ())
+
+
+def fit_models(
+    data: EventLog | Lifetimes, histories: Histories, names: Sequence[str], effort: Effort
+) -> tuple[list[Fitted], dict[str, str]]:
+    """The models that could be fitted, best first, and the reason for each that could not."""
+    options, fits, skipped = effort.options, [], {}
+    for name in names:
+        try:
+            fits.append(fit_model(data, histories, model_named(name, options.repair), options))
+        except InputError as error:
+            skipped[name] = str(error)
+    if not fits:
+        raise InputError(*(f"{name}: {reason}" for name, reason in skipped.items()))
+    if folds := effort.folds(histories):
+        fits = [
+            each.updated(lcv=cross_validate(each.likelihood, each.estimate, folds)) if each.estimate else each
+            for each in fits
+        ]
+    return sorted(fits, key=lambda each: _rank(each, options.criterion)), skipped
+
+
+def _rank(fitted: Fitted, criterion: Criterion) -> tuple[bool, float, float]:
+    """A search that ran to a bound comes last whatever its score. AIC breaks ties, and stands in for a missing LCV."""
+    candidate = fitted.candidate
+    score = getattr(candidate, criterion)
+    score = math.inf if score is None else -score if criterion == "lcv" else score
+    return not candidate.converged, round(score, 7), round(candidate.aic or 0, 7)
+
+
+def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> ComponentFit:
+    options = effort.options
+    histories = checked_histories(data, options)
+    names = options.models or usual_models(histories)
+    if not options.models and isinstance(data, Lifetimes) and effort.tries_exponentiated_weibull():
+        names += ("exponentiated_weibull",)
+    fits, skipped = fit_models(data, histories, names, effort)
+    fits = [with_confidence(each, effort.confidence(histories, each is fits[0])) for each in fits]
+    items = len(data.time) if isinstance(data, EventLog) else round(data.count.sum())
+    best = fits[0] = _with_goodness(fits[0], data, effort.bootstrap(items), options.seed)
+    log, saved = isinstance(data, EventLog), items <= _MOST_SAVED_ITEMS
+    return ComponentFit(
+        name=name,
+        selected=best.candidate.model,
+        candidates=tuple(each.candidate for each in fits),
+        warnings=tuple(component_warnings(histories, fits, options.criterion)),
+        skipped=skipped,
+        units=int(histories.unit[-1]) + 1 if log else items,
+        failures=histories.failures,
+        pms=histories.pms,
+        oldest_age=oldest_age(best),
+        trend=laplace_trend(data) if isinstance(data, EventLog) else None,
+        log=SavedLog.of(data) if saved and isinstance(data, EventLog) else None,
+        lifetimes=SavedLifetimes.of(data) if saved and isinstance(data, Lifetimes) else None,
+    )
+
+
+def oldest_age(fitted: Fitted) -> float:
+    """The greatest age that the records reach under a model; beyond it the hazard is extrapolated."""
+    return fitted.likelihood.exposure(fitted.estimate.point if fitted.estimate else {}).oldest
+
+
+def _with_goodness(fitted: Fitted, data: EventLog | Lifetimes, samples: int, seed: int) -> Fitted:
+    if not samples or fitted.estimate is None or not fitted.candidate.converged:
+        return fitted
+    check = kolmogorov_smirnov(data, fitted.likelihood, fitted.estimate.point, samples, np.random.default_rng(seed))
+    if check and check.p_value is not None and check.p_value < 0.05:
+        doubt = f"the model describes the records poorly (Kolmogorov-Smirnov p = {check.p_value:.2g})"
+        return fitted.updated(doubt, ks=check)
+    return fitted.updated(ks=check)
+
+
+def component_warnings(histories: Histories, fits: Sequence[Fitted], criterion: Criterion) -> list[str]:
+    warnings = []
+    if count := histories.at_age_zero:
+        warnings.append(f"{count} failure{' was' if count == 1 else 's were'} left out for coming at age zero")
+    if criterion == "lcv" and (missing := [each.candidate.model for each in fits if each.candidate.lcv is None]):
+        if len(missing) == len(fits):
+            warnings.append("LCV could not be computed (it needs failures in two units or PM cycles), so AIC selects")
+        else:
+            warnings.append(f"no LCV could be computed for {', '.join(missing)}, ranked last")
+    best = fits[0].candidate
+    for other in (each.candidate for each in fits[1:]):
+        if best.converged and not other.converged and (other.aic or 0) < (best.aic or 0):
+            warnings.append(f"{other.model} scores better, but ran to a bound and is not selected")
+    return warnings

@@ -1,0 +1,1 @@
+"""How sure a fit is: intervals, the bootstrap, draws and the gamma process."""

@@ -1,0 +1,59 @@
+"""Plausible parameters around a fit, for risk analysis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from ...core.errors import InputError
+from ..fitting.catalogue import EFFECTS, MEAN_MEDIAN, Point, parameters_at, point_of
+from ..fitting.results import Candidate, SavedLifetimes, SavedLog
+from .bootstrap import refits
+from .fitted_hazard import Draw
+
+_MOST_REFITS = 500
+
+
+@dataclass(frozen=True)
+class Drawer:
+    """Call it with a count and a seed. `factor` turns the fit's unit of time into the instance's."""
+
+    candidate: Candidate
+    records: SavedLog | SavedLifetimes | None
+    factor: float = 1.0
+    with_effectiveness: bool = True
+
+    @property
+    def method(self) -> str | None:
+        """None where the fit holds nothing to draw from."""
+        if self.candidate.posterior:
+            return "posterior draws"
+        if self.candidate.converged and self.records and self.candidate.model != MEAN_MEDIAN:
+            return "parametric bootstrap"
+        return "normal approximation" if self.candidate.covariance else None
+
+    def __call__(self, count: int, seed: int) -> list[Draw]:
+        rng, model = np.random.default_rng(seed), self.candidate.form
+        if posterior := self.candidate.posterior:
+            times = self.candidate.parameters["times"]
+            pool = [{"times": times, "rates": rates} for rates in posterior.draws]
+        else:
+            pool = [dict(parameters_at(point)) for point in self._points(count, rng)]
+        if not pool:
+            raise InputError(f"the fit of {model.name} has too few failures to show how uncertain it is")
+        draws = []
+        for at in rng.permutation(len(pool))[:count]:
+            maintenance = model.maintenance(pool[at]) if self.with_effectiveness else None
+            hazard = model.hazard(pool[at]).rescaled(self.factor)
+            draws.append(Draw(hazard, maintenance.effectiveness if maintenance else None))
+        return [draws[at % len(draws)] for at in range(count)]
+
+    def _points(self, count: int, rng: Generator) -> list[Point]:
+        model = self.candidate.form
+        centre = point_of({name: self.candidate.parameters[name] for name in model.parameters})
+        if self.records and self.method == "parametric bootstrap":
+            again = refits(self.records.restore(), model, centre, min(count, _MOST_REFITS), rng)
+            return [estimate.point for _, estimate in again]
+        values = rng.multivariate_normal(list(centre.values()), np.array(self.candidate.covariance), count)
+        values = np.where([name in EFFECTS for name in centre], values.clip(0, 1), values)
+        return [dict(zip(centre, row, strict=True)) for row in values.tolist()]

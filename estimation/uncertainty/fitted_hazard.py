@@ -1,0 +1,23 @@
+"""The link from an instance back to the fit that gave one of its hazards."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from ..hazards import Family
+
+
+@dataclass(frozen=True)
+class Draw:
+    """One plausible set of parameters. `effectiveness` is None where the instance did not take it from the fit."""
+
+    hazard: Family
+    effectiveness: float | None = None
+
+
+@dataclass(frozen=True)
+class FittedHazard:
+    """`owner` is the element's or component's name, or "" for a single item. `draw(count, seed)` must pickle."""
+
+    owner: str
+    method: str
+    draw: Callable[[int, int], Sequence[Draw]]

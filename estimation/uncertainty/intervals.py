@@ -1,0 +1,110 @@
+"""95% intervals, from the profile likelihood or from the curvature at its top."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from itertools import combinations
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...core.values import Array
+from ..fitting.catalogue import EFFECTS
+from ..fitting.likelihood import Estimate, Likelihood
+from ..fitting.maximising import EFFECT_GRID, maximise
+
+Z_95 = 1.959963984540054
+_STEP = 1e-4
+
+Intervals = dict[str, tuple[float, float]]
+"""In the coordinates of the search. An end that the records do not give is infinite."""
+
+
+def on_limit(likelihood: Likelihood, estimate: Estimate) -> list[str]:
+    """The parameters that lie on an end of their range."""
+    found = []
+    for name in likelihood.model.parameters:
+        low, high = likelihood.limits(name)
+        margin = 1e-6 if name in EFFECTS else 1e-2
+        if not low + margin < estimate.point[name] < high - margin:
+            found.append(name)
+    return found
+
+
+def covariance(likelihood: Likelihood, estimate: Estimate) -> Array | None:
+    """The inverse of the observed information; None where the top is not rounded. An effect on a limit is held."""
+    names, held = likelihood.model.parameters, on_limit(likelihood, estimate)
+    if set(held) - set(EFFECTS):
+        return None
+    free = [at for at, name in enumerate(names) if name not in held]
+    top = np.array([estimate.point[name] for name in names])
+    sizes = [min(_STEP, x / 2, (1 - x) / 2) if name in EFFECTS else _STEP for name, x in zip(names, top, strict=True)]
+    steps = np.diag(sizes)
+
+    def drop(step: Array) -> float:
+        """step' I step, for the information I."""
+        sides = (likelihood.best(dict(zip(names, x.tolist(), strict=True))) for x in (top + step, top - step))
+        return sum(estimate.loglik - side.loglik for side in sides)
+
+    drops = np.zeros((len(names), len(names)))
+    drops[free, free] = [drop(steps[at]) for at in free]
+    for one, other in combinations(free, 2):
+        both = drop(steps[one] + steps[other]) - drops[one, one] - drops[other, other]
+        drops[one, other] = drops[other, one] = both / 2
+    block = np.ix_(free, free)
+    if not np.isfinite(drops).all() or np.linalg.eigvalsh(drops[block])[0] <= 1e-14 * max(abs(estimate.loglik), 1):
+        return None
+    drops[block] = np.linalg.inv(drops[block])
+    return steps @ drops @ steps
+
+
+def intervals(likelihood: Likelihood, estimate: Estimate, spread: Array | None, by_profile: bool) -> Intervals:
+    """`spread` is the covariance. Where it says nothing about a parameter, the profile is used in any case."""
+    names = likelihood.model.parameters
+    errors = np.zeros(len(names)) if spread is None else np.sqrt(np.diag(spread))
+    found: Intervals = {}
+    # The effects come first, since their intervals narrow the search along the other profiles.
+    for name, error in reversed(list(zip(names, errors.tolist(), strict=True))):
+        if by_profile or not error:
+            low, high = (_profile_end(likelihood, estimate, name, side, error or 0.1, found) for side in (0, 1))
+        else:
+            low, high = estimate.point[name] - Z_95 * error, estimate.point[name] + Z_95 * error
+        found[name] = (max(low, 0.0), min(high, 1.0)) if name in EFFECTS else (low, high)
+    return {name: found[name] for name in names}
+
+
+def _profile_end(
+    likelihood: Likelihood, estimate: Estimate, name: str, side: int, error: float, known: Intervals
+) -> float:
+    """Where the profile has fallen by Z_95 ** 2 / 2, below the estimate (side 0) or above it (side 1)."""
+    centre, limit, sign = estimate.point[name], likelihood.limits(name)[side], 2 * side - 1
+    inside = [estimate.point]
+
+    @cache
+    def excess(value: float) -> float:
+        """The root of the likelihood ratio less its critical value: nearly straight, so a root is quick to find."""
+        if value == centre:
+            return -Z_95
+        best = maximise(likelihood, {name: value}, near=inside[-1], within=known)
+        root = math.sqrt(2 * min(max(estimate.loglik - best.loglik, 0), 1e6))
+        if root < Z_95:
+            inside.append(best.point)
+        return root - Z_95
+
+    if name in EFFECTS:
+        # A profile with two humps may dip and rise again, so come in from the limit.
+        trials = [*sorted((x for x in EFFECT_GRID if sign * (x - centre) > 0), reverse=bool(side)), centre]
+        first = next(at for at, value in enumerate(trials) if excess(value) < 0)
+        bracket = (trials[first], trials[first - 1]) if first else None
+    else:
+        bracket = _step_out(excess, centre, sign * min(Z_95 * error, 1.0), limit)
+    return sign * math.inf if bracket is None else brentq(excess, *bracket, xtol=1e-5 * min(error, 1.0))
+
+
+def _step_out(excess: Callable[[float], float], inner: float, step: float, limit: float) -> tuple[float, float] | None:
+    while (limit - inner) * step > 0:
+        outer = inner + step if abs(step) < abs(limit - inner) else limit
+        if excess(outer) >= 0:
+            return inner, outer
+        inner, step = outer, 1.5 * step
+    return None

@@ -1,0 +1,129 @@
+"""Running many tasks: in this process, in local processes, or on a Dask cluster. Tasks carry all their data."""
+
+import logging
+import queue
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from ...core.errors import InputError, SolverError, missing_extra
+from .worker import Failure, Worker, attempt, packed
+
+__all__ = ["Executor", "Failure", "Guard", "open_executor"]
+
+Tasks = Sequence[tuple[Any, ...]]
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Guard:
+    """Each task runs in a child process, which is stopped after `seconds`, and with `fresh` serves that task alone."""
+
+    seconds: float | None = None
+    fresh: bool = False
+
+    def call(self, worker: Worker, task: bytes) -> Any:
+        try:
+            return worker.call(task, self.seconds)
+        finally:
+            if self.fresh:
+                worker.close()
+
+
+class Executor(Protocol):
+    def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
+        """Each task's index and its result or `Failure`, as they end."""
+        ...
+
+
+class _Here:
+    def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
+        return ((index, attempt(function, arguments)) for index, arguments in enumerate(tasks))
+
+
+class _Processes:
+    def __init__(self, jobs: int, guard: Guard) -> None:
+        self._guard, self._workers, self._threads = guard, [Worker() for _ in range(jobs)], ThreadPoolExecutor(jobs)
+        self._idle: queue.Queue[Worker] = queue.Queue()
+        for worker in self._workers:
+            self._idle.put(worker)
+
+    def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        worker = self._idle.get()
+        try:
+            task = attempt(packed, (function, arguments))
+            return task if isinstance(task, Failure) else self._guard.call(worker, task)
+        finally:
+            self._idle.put(worker)
+
+    def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
+        futures = {self._threads.submit(self._call, function, task): index for index, task in enumerate(tasks)}
+        return ((futures[future], future.result()) for future in as_completed(futures))
+
+    def close(self) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=True)
+        for worker in self._workers:
+            worker.close()
+
+
+_on_cluster = threading.local()
+
+
+def _call_on_cluster(guard: Guard, task: bytes) -> Any:
+    """In a child of the Dask worker, which a crashing solver would otherwise take down with it."""
+    if not hasattr(_on_cluster, "worker"):
+        _on_cluster.worker = Worker()
+    return guard.call(_on_cluster.worker, task)
+
+
+class _Cluster:
+    def __init__(self, address: str, guard: Guard) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError(missing_extra("cluster", "--scheduler")) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._guard = guard
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+        try:
+            self._client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+        except TimeoutError:
+            self.close()
+            raise InputError(f"--scheduler: {address} has no workers; start one with: dask worker {address}") from None
+
+    def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
+        """The scheduler gives the tasks of a lost worker to another."""
+        import distributed
+
+        submit = self._client.submit
+        futures = {
+            submit(_call_on_cluster, self._guard, packed(function, task), pure=False): index
+            for index, task in enumerate(tasks)
+        }
+        for future in distributed.as_completed(list(futures), loop=self._client.loop):
+            if future.status == "cancelled":
+                raise SolverError("The Dask scheduler was lost. Run the command again to go on.")
+            yield futures.pop(future), attempt(future.result, ())
+            future.release()
+
+    def close(self) -> None:
+        self._client.close()
+
+
+@contextmanager
+def open_executor(jobs: int = 1, scheduler: str | None = None, guard: Guard | None = None) -> Iterator[Executor]:
+    """One job with no guard runs in this process."""
+    if scheduler is None and jobs == 1 and guard is None:
+        yield _Here()
+        return
+    executor = _Processes(jobs, guard or Guard()) if scheduler is None else _Cluster(scheduler, guard or Guard())
+    try:
+        yield executor
+    finally:
+        executor.close()

@@ -1,0 +1,1 @@
+"""Fitting and scheduling every item of a fleet."""

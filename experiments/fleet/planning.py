@@ -1,0 +1,141 @@
+"""Fit and schedule every item of a fleet, and rank them by what their plans save."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+
+from ...core.errors import InputError
+from ...core.values import Count, Positive, Value
+from ...core.wording import listed, quoted
+from ...estimation.data.records import Records
+from ...estimation.fitting.options import Effort, FitOptions
+from ...estimation.fitting.results import PARAMETERS
+from ...instances.records.costs import CostTable, read_costs
+from ...instances.records.reader import RecordOptions, read_records
+from ...instances.tables.reader import Source
+from ...solvers.base import Progress, silent
+from ..batch.executors import Failure, open_executor
+from .items import FleetItem, Task, plan_items
+
+_LARGEST_CHUNK = 200
+
+
+class FleetOptions(Value):
+    """`horizon` holds for the items whose cost row gives none."""
+
+    horizon: Positive | None = None
+    min_failures: Count = 3
+    fit: FitOptions = FitOptions()
+    jobs: int = 1
+    scheduler: str | None = None
+
+
+class FleetResult(Value):
+    """`items` are in order of falling saving, and end with those that could not be scheduled."""
+
+    time_unit: str | None = None
+    notes: tuple[str, ...] = ()
+    items: tuple[FleetItem, ...]
+
+    @property
+    def saving(self) -> float:
+        return sum(item.saving or 0.0 for item in self.items)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `--json` prints."""
+        return {"format": 1, "saving": self.saving, **self.model_dump(mode="json")}
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per item."""
+        rows = [dict(item) | item.parameters | {"warnings": "; ".join(item.warnings)} for item in self.items]
+        used = [name for name in PARAMETERS if any(name in item.parameters for item in self.items)]
+        amounts = [
+            "saving",
+            "interval",
+            "cost",
+            "current_interval",
+            "current_cost",
+            "no_pm_cost",
+            "horizon",
+            "quantity",
+        ]
+        counts = ["pms", "units", "failures"]
+        frame = pd.DataFrame(rows, columns=["name", *amounts, *counts, "model", *used, "status", "reason", "warnings"])
+        groups = pd.DataFrame([item.group for item in self.items])
+        groups.columns = [f"{column} (group)" if column in frame else column for column in groups]
+        frame = frame.astype(dict.fromkeys(amounts, "float64") | dict.fromkeys(counts, "Int64"))
+        return pd.concat([frame[["name"]], groups, frame.drop(columns="name")], axis="columns")
+
+
+def read_fleet(data: Sequence[Source], costs: Source, options: RecordOptions) -> tuple[Records, CostTable]:
+    """Where the cost table names no component of the records, its own heading is tried as the column to group by."""
+    table = read_costs(costs, options.group_by, options.table.model_copy(update={"sheet": None, "header_row": None}))
+    records = read_records(data, options)
+    names = [*records.components, *records.refused]
+    if table.name_heading and not options.group_by and not any(map(table.names, names)):
+        with suppress(InputError):
+            grouped = read_records(data, options.model_copy(update={"group_by": (table.name_heading,)}))
+            if any(map(table.names, grouped.groups)):
+                return grouped, table
+    return records, table
+
+
+def plan_fleet(
+    records: Records, costs: CostTable, options: FleetOptions | None = None, progress: Progress = silent
+) -> FleetResult:
+    """An item that cannot be fitted or scheduled gets the reason. Ctrl-C keeps the items that are done."""
+    options, costs = options or FleetOptions(), costs.in_unit(records.time_unit)
+    notes = [*records.notes, *costs.notes]
+    if strangers := costs.strangers([*records.components, *records.refused]):
+        notes.append(f"{costs.place}: no item of the records is named {listed([*map(quoted, strangers)], 5)}")
+    items = {name: FleetItem(name=name, reason=" ".join(why.splitlines())) for name, why in records.refused.items()}
+    tasks = list(_tasks(records, costs, options, notes))
+    items |= {name: FleetItem(name=name, reason=f"{costs.place} has no row for it") for name in records.components}
+    items |= {name: FleetItem(name=name, reason="the run was interrupted") for name, _, _ in tasks}
+    if records.components and not tasks:
+        names = listed([quoted(name) for name in records.components], 5)
+        raise InputError(f"{costs.place}: has no row for any item of the records ({names}); see --group-by")
+    try:
+        for item in _planned(tasks, options, notes, progress):
+            items[item.name] = item
+    except KeyboardInterrupt:
+        notes.append("Interrupted: only the items that were done by then are scheduled")
+    for name, group in records.groups.items():
+        items[name] = items[name].model_copy(update={"group": dict(group.values), "units": group.units})
+    ranked = sorted(items.values(), key=lambda item: (math.inf if item.saving is None else -item.saving, item.name))
+    return FleetResult(time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), items=tuple(ranked))
+
+
+def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: list[str]) -> Iterator[Task]:
+    horizon = options.horizon
+    for name, data in records.components.items():
+        group = records.groups.get(name)
+        if (costs := table.find(name, group.values if group else {})) is None:
+            continue
+        if costs.horizon is None and horizon is None:
+            horizon = max(float(each.time.max()) for each in records.components.values())
+            notes.append(
+                f"Took the horizon to be {horizon:.6g} {records.time_unit or 'time units'}, the longest time in the "
+                'records; --horizon, or a column "horizon" in the cost table, sets it'
+            )
+        yield name, data, costs if costs.horizon else costs.model_copy(update={"horizon": horizon})
+
+
+def _planned(tasks: Sequence[Task], options: FleetOptions, notes: list[str], progress: Progress) -> Iterator[FleetItem]:
+    """A task is too small to send alone, so they go in chunks."""
+    fitting = options.fit if options.fit.criterion == "lcv" else options.fit.model_copy(update={"folds": 0})
+    effort = Effort(fitting, sum(len(data.time) for _, data, _ in tasks), len(tasks), {})
+    size = min(len(tasks) // 16 + 1, _LARGEST_CHUNK)
+    chunks = [tasks[first : first + size] for first in range(0, len(tasks), size)]
+    with open_executor(options.jobs, options.scheduler) as executor:
+        outcomes = executor.run(plan_items, [(chunk, effort, options.min_failures) for chunk in chunks])
+        for done, (index, outcome) in enumerate(outcomes, 1):
+            if isinstance(outcome, Failure):
+                yield from (FleetItem(name=name, reason=outcome.reason) for name, _, _ in chunks[index])
+            else:
+                yield from outcome[0]
+                notes += outcome[1]
+            progress("fitting and scheduling", done / len(chunks))

@@ -1,0 +1,52 @@
+"""Seeded benchmark systems, as ordinary instance files."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Literal
+
+import pandas as pd
+import tomli_w
+from pydantic import Field
+
+from ...core.errors import InputError, suggestion
+from ...core.values import Count, Value
+from ...instances.items import list_fields
+from ...models.base import Instance
+from . import intervals as generate_intervals
+from . import replacement as generate_replacement
+
+GENERATORS: dict[str, Callable[..., Instance]] = {
+    "replacement": generate_replacement.generate,
+    "intervals": generate_intervals.generate,
+}
+
+
+class Recipe(Value):
+    size: Annotated[Count, Field(le=100_000)]
+    family: Literal["easy", "hard"] = "easy"
+    seed: Annotated[int, Field(ge=0)] = 0
+    stops: Count | None = None
+
+    def stem(self, kind: str) -> str:
+        return f"{kind}-{self.family}-{self.size}" + f"x{self.stops}" * bool(self.stops) + f"-seed{self.seed}"
+
+
+def generate(kind: str, recipe: Recipe) -> Instance:
+    if kind not in GENERATORS:
+        raise InputError(f'there is no generator for "{kind}"; {suggestion(kind, GENERATORS)}')
+    settings = recipe.model_dump(exclude_none=True)
+    for unused in settings.keys() - inspect.signature(GENERATORS[kind]).parameters.keys():
+        raise InputError(f'--{unused} does not apply to the kind "{kind}"')
+    return GENERATORS[kind](**settings)
+
+
+def instance_files(instance: Instance, stem: str) -> dict[str, str]:
+    """STEM.toml, and STEM.csv for its list, in which the hazard and the maintenance are flat columns."""
+    data = instance.model_dump(include={"format", "kind"}) | instance.model_dump(exclude_unset=True, exclude_none=True)
+    (key,) = list_fields(type(instance))
+    items = pd.json_normalize([item.model_dump(exclude_none=True) for item in getattr(instance, key)])
+    items = items.loc[:, [not isinstance(value, tuple) for value in items.iloc[0]]]
+    table = items.rename(columns=lambda name: name.rpartition(".")[2]).to_csv(
+        index=False, lineterminator="\n", float_format="%.12g"
+    )
+    return {f"{stem}.toml": tomli_w.dumps(data | {key: f"{stem}.csv"}), f"{stem}.csv": table}

@@ -1,0 +1,74 @@
+"""Seeded, simulated `replacement` systems of any size."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any, Literal
+
+import numpy as np
+
+from ...instances.validation import validate
+from ...models.replacement.instance import Replacement
+
+_BRANCHES = ((1,), (1,), (1,), (1, 1), (1, 1, 1), (2, 2))
+"""The components to draw from, as the number of elements in each branch."""
+
+
+def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int = 6) -> Replacement:
+    """`easy` draws from the ranges of Certa's case study, where spares are cheap and fronts are short.
+
+    In `hard`, times and costs span one to two orders of magnitude and a spare costs about what a failure does, so
+    each element has a trade-off of its own and fronts run to thousands of points.
+    """
+    random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
+    planned, failure = {"easy": (10, 500), "hard": (40, 100)}[family]
+    data = {
+        "name": f"A simulated {family} system of {size} elements over {stops} stops (seed {seed})",
+        "time_unit": "hours",
+        "elements": [
+            {"name": f"e{number}", **place, **draw(random)}
+            for number, place in enumerate(islice(_places(random), size), 1)
+        ],
+        "stops": {"count": stops, "interval": 800},
+        "rates": {"planned_downtime": planned, "failure_downtime": failure, "replacement_crew": 1, "repair_crew": 2},
+    }
+    return validate(Replacement, data, "the generated system")
+
+
+def _places(random: np.random.Generator) -> Iterator[dict[str, str]]:
+    for component in count(1):
+        for branch, elements in enumerate(_BRANCHES[random.integers(len(_BRANCHES))], 1):
+            yield from [{"component": f"c{component}", "branch": str(branch)}] * elements
+
+
+def _element(scale: float, shape: float, **amounts: float) -> dict[str, Any]:
+    hazard = {"family": "weibull", "scale": round(scale), "shape": round(shape, 2)}
+    return {name: round(amount, 2) for name, amount in amounts.items()} | {"hazard": hazard}
+
+
+def _easy(random: np.random.Generator) -> dict[str, Any]:
+    replace_time = random.uniform(8, 23)
+    return _element(
+        scale=random.uniform(800, 3300),
+        shape=random.uniform(1.2, 2),
+        age=100 * int(random.integers(1, 4)),
+        replace_time=replace_time,
+        repair_time=replace_time * random.uniform(0.16, 0.22),
+        replace_cost=random.uniform(7, 12),
+        repair_cost=random.uniform(1.4, 4.3),
+    )
+
+
+def _hard(random: np.random.Generator) -> dict[str, Any]:
+    def across(low: float, high: float) -> float:
+        return low * (high / low) ** random.random()
+
+    replace_time = across(2, 48)
+    return _element(
+        scale=across(1500, 12_000),
+        shape=random.uniform(1.4, 3.5),
+        age=int(random.integers(2400)),
+        replace_time=replace_time,
+        repair_time=replace_time * random.uniform(0.1, 0.45),
+        replace_cost=across(20, 2000),
+        repair_cost=across(5, 200),
+    )

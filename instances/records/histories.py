@@ -1,0 +1,152 @@
+"""From the rows of a log to each unit's history in ages, within the window of observation."""
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from ...estimation.data.records import Event, EventLog
+from .. import limits
+from .clocks import Clock
+from .event_codes import CENSORED
+from .ledger import Ledger
+
+
+def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, EventLog]:
+    """`rows` has `name`, `unit`, `time`, `event`, and a `history` number that rises with name and unit."""
+    rows = rows.assign(event=rows["event"].replace(CENSORED, int(Event.END)))
+    named = (rows["unit"] != "").groupby(rows["part"]).transform("any")
+    rows = ledger.without(rows, named & (rows["unit"] == ""), "no unit", "name it (see --column unit=HEADER)")
+    rows = rows.iloc[np.lexsort((rows["event"], rows["time"], rows["history"]))]
+    if "count" in rows and rows["count"].sum() > limits.ROWS:
+        raise InputError(f"The counts in the log add up to more than the limit of {limits.ROWS:,} events")
+    rows = _consistent(_once_each(rows, ledger), ledger)
+    units = _units(rows, clock, ledger)
+    rows = _from_new(rows, units, clock, ledger)
+    rows, units = _within_window(rows, units, clock, ledger)
+    _remark(rows, ledger)
+    return _split(_with_bounds(rows, units, clock), units)
+
+
+def _time_of(rows: pd.DataFrame, event: Event) -> pd.Series:
+    """By history, the first time of an event."""
+    return rows["time"].where(rows["event"] == event).groupby(rows["history"]).min()
+
+
+def _of_unit(values: pd.Series, rows: pd.DataFrame) -> np.ndarray:
+    return values.reindex(rows["history"]).to_numpy()
+
+
+def _repeats_instant(rows: pd.DataFrame) -> pd.Series:
+    return (rows["history"].diff() == 0) & (rows["time"].diff() == 0)
+
+
+def _once_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Two work orders for one PM must not take its effect off the age twice."""
+    again = _repeats_instant(rows) & (rows["event"].diff() == 0) & (rows["event"] != Event.FAILURE)
+    ledger.tell(again.sum(), "row", "Merged {} that repeat a unit's PM, replacement, start or end at the same instant")
+    return rows[~again]
+
+
+def _consistent(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    late = rows["time"] > _of_unit(_time_of(rows, Event.END), rows)
+    remedy = "correct it, give --layout lifetimes if each row is a life of its own"
+    rows = ledger.without(rows, late, "an event after its unit's end", remedy)
+    again = (rows["event"] == Event.START) & (rows["time"] > _of_unit(_time_of(rows, Event.START), rows))
+    return ledger.without(rows, again, "a second start of its unit", "call it a replacement if the unit was renewed")
+
+
+def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
+    """By history: when the unit was `new`, whether that is `assumed`, and the span that was observed."""
+    units = rows.drop_duplicates("history").set_index("history")[["name", "unit", "time", "event"]]
+    start, end = _time_of(rows, Event.START), _time_of(rows, Event.END)
+    stated = pd.Series(clock.new_at if clock.dated else 0.0, units.index)
+    if "installed" in rows:
+        stated = rows.groupby("history")["installed"].min().fillna(stated)
+    starts_new = units["event"] == Event.START
+    new = stated.fillna(units["time"].where(starts_new, np.fmin(units["time"], clock.observed_from)))
+    units = units.assign(
+        new=new,
+        assumed=stated.isna() & ~starts_new,
+        begin=np.fmax(np.fmax(new, start), clock.observed_from),
+        end=np.fmin(end, clock.observed_to),
+        last=rows.groupby("history")["time"].max(),
+    )
+    if clock.dated:
+        _tell_origins(units, (stated.isna() & starts_new).sum(), clock, ledger)
+    return units
+
+
+def _tell_origins(units: pd.DataFrame, started: int, clock: Clock, ledger: Ledger) -> None:
+    at_first_row = units["assumed"] & (units["new"] == units["time"])
+    replaced = at_first_row & (units["event"] == Event.REPLACEMENT)
+    advice = '; if not, give --new-at, or a column "installed"'
+    ledger.notes.append(f"Turned dates into ages in {clock.unit}; --time-unit chooses another unit")
+    ledger.tell(started, "unit", "Took {} as new at their start" + advice)
+    ledger.tell(replaced.sum(), "unit", "Counted the ages of {} from a first row that is a replacement")
+    ledger.tell((at_first_row & ~replaced).sum(), "unit", "Took {} as new at their first row" + advice)
+    ledger.tell((units["assumed"] & ~at_first_row).sum(), "unit", "Took {} as new at --observed-from" + advice)
+
+
+def _from_new(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
+    early = "a date before its unit was new" if clock.dated else "a negative time"
+    rows = ledger.without(rows, rows["time"] < _of_unit(units["new"], rows), early)
+    at_zero = (rows["event"] == Event.FAILURE) & (rows["time"] == _of_unit(units["new"], rows))
+    marks_start = at_zero & _of_unit(units["assumed"], rows)
+    ledger.tell(
+        marks_start.sum(), "failure", "Left out {} at the instant that a unit's history starts, the age being unknown"
+    )
+    return ledger.without(rows[~marks_start], at_zero[~marks_start], "a failure at age zero")
+
+
+def _within_window(
+    rows: pd.DataFrame, units: pd.DataFrame, clock: Clock, ledger: Ledger
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Only failures, PMs and replacements, of the units that were observed for some time."""
+    observed = units["end"].fillna(units["last"]) > units["begin"]
+    ledger.tell((~observed).sum(), "unit", "Left out {} observed for no length of time")
+    open_ended = (observed & units["end"].isna()).sum()
+    ledger.tell(open_ended, "unit", "Took {} with no end as observed up to their last row; --observed-to sets an end")
+    rows = rows[_of_unit(observed, rows) & ~rows["event"].isin([Event.START, Event.END])]
+    late = rows["time"] > clock.observed_to
+    early = rows["time"] < _of_unit(units["begin"], rows)
+    if late.any():
+        ledger.tell(late.sum(), "event", f"Left out {{}} after {clock.show(clock.observed_to)}")
+    ledger.tell(early.sum(), "event", "Used {} from before observation began only to set ages")
+    return rows[~late], units[observed]
+
+
+def _remark(rows: pd.DataFrame, ledger: Ledger) -> None:
+    after_failure = _repeats_instant(rows) & (rows["event"].shift() == Event.FAILURE)
+    tied = after_failure & (rows["event"] == Event.FAILURE)
+    ledger.tell((after_failure & ~tied).sum(), "failure", "Put {} before a PM or replacement at the same instant")
+    ledger.tell(tied.sum(), "failure", "Counted {} at the same instant as another of the same unit")
+
+
+def _with_bounds(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock) -> pd.DataFrame:
+    """The events in ages, in order, with a START for a late beginning and an END where one is known."""
+    starts = units["begin"][units["begin"] > units["new"]].rename("time").reset_index().assign(event=Event.START)
+    ends = units["end"].dropna().rename("time").reset_index().assign(event=Event.END)
+    if "count" in rows:
+        rows = rows.iloc[
+            np.repeat(np.arange(len(rows)), rows["count"].where(rows["event"] == Event.FAILURE, 1).astype(int))
+        ]
+    rows, early = rows[["history", "time", "event"]], rows["time"] < _of_unit(units["begin"], rows)
+    events = pd.concat([rows[early], starts, rows[~early], ends]).sort_values("history", kind="stable")
+    return events.assign(time=(events["time"] - _of_unit(units["new"], events)) / clock.step)
+
+
+def _split(events: pd.DataFrame, units: pd.DataFrame) -> dict[str, EventLog]:
+    unit = np.searchsorted(units.index, events["history"])
+    time, event = events["time"].to_numpy(dtype=float), events["event"].to_numpy(dtype=np.int8)
+    names, unit_names = units["name"].tolist(), units["unit"].tolist()
+    firsts = [*np.flatnonzero(~units["name"].duplicated()), len(units)]
+    cuts = np.searchsorted(unit, firsts)
+    return {
+        names[first]: EventLog(
+            tuple(name or "1" for name in unit_names[first:after]),
+            unit[low:high] - first,
+            time[low:high],
+            event[low:high],
+        )
+        for first, after, low, high in zip(firsts, firsts[1:], cuts, cuts[1:], strict=False)
+    }

@@ -1,0 +1,58 @@
+"""From the rows of a lifetime table to lifetimes, within the window of observation."""
+
+import numpy as np
+import pandas as pd
+
+from ...estimation.data.records import Event, Lifetimes
+from .clocks import Clock
+from .event_codes import CENSORED
+from .ledger import Ledger
+
+
+def lifetime_tables(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, Lifetimes]:
+    rows = rows.reindex(columns=["name", "file", "row", "time", "event", "entry", "count", "earliest", "installed"])
+    rows = rows.fillna({"entry": 0.0, "count": 1.0, "installed": clock.new_at if clock.dated else 0.0})
+    rows = ledger.without(rows, rows["installed"].isna(), "a date but no date of installation", "give one, or --new-at")
+    ends_a_life = rows["event"].isin([Event.FAILURE, Event.REPLACEMENT, Event.END, CENSORED])
+    rows = ledger.without(rows, ~ends_a_life, "a PM or a start, which only a log can hold", "give --layout log")
+    ledger.tell((rows["event"] == Event.REPLACEMENT).sum(), "replacement", "Took {} as censoring a life")
+    rows = _within_window(_consistent(rows, clock, ledger), clock, ledger)
+    columns = {role: rows[role].to_numpy(dtype=float) for role in ("time", "entry", "count", "earliest")}
+    failed = (rows["event"] == Event.FAILURE).to_numpy()
+    return {
+        str(name): _lifetimes(failed[at], **{role: column[at] for role, column in columns.items()})
+        for name, at in rows.groupby("name", observed=True).indices.items()
+    }
+
+
+def _consistent(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
+    rows = rows.assign(time=(rows["time"] - rows["installed"]) / clock.step)
+    early = "a date before its unit was installed" if clock.dated else "a negative time"
+    rows = ledger.without(rows, (rows[["time", "entry", "earliest"]] < 0).any(axis=1), early)
+    rows = ledger.without(rows, (rows["event"] == Event.FAILURE) & (rows["time"] == 0), "a failure at age zero")
+    rows = ledger.without(rows, rows["entry"] > rows["time"], "an entry later than its time")
+    outside = (rows["earliest"] > rows["time"]) | (rows["earliest"] < rows["entry"])
+    return ledger.without(rows, outside, "an earliest time that is not between its entry and its time")
+
+
+def _within_window(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
+    first, last = ((moment - rows["installed"]) / clock.step for moment in (clock.observed_from, clock.observed_to))
+    outlasts = rows["time"] > last
+    ledger.tell(outlasts.sum(), "row", "Censored {} at the end of the window")
+    rows = rows.assign(
+        entry=np.fmax(rows["entry"], first),
+        time=np.fmin(rows["time"], last),
+        event=rows["event"].mask(outlasts, CENSORED),
+    )
+    unseen = (rows["time"] < rows["entry"]) | ((rows["time"] == rows["entry"]) & (rows["event"] != Event.FAILURE))
+    ledger.tell(unseen.sum(), "row", "Left out {} observed for no length of time")
+    return rows[~unseen]
+
+
+def _lifetimes(
+    failed: np.ndarray, time: np.ndarray, entry: np.ndarray, count: np.ndarray, earliest: np.ndarray
+) -> Lifetimes:
+    binned = failed & (earliest < time)
+    return Lifetimes(
+        time, failed, entry, count, np.where(binned, np.fmax(earliest, entry), time) if binned.any() else None
+    )

@@ -1,0 +1,221 @@
+"""Reading event logs and lifetime tables, from one file or several, into each component's records."""
+
+from collections.abc import Sequence
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError
+from ...core.wording import counted, listed, quoted, refuse
+from ...estimation.data.records import Event, EventLog, Group, Lifetimes, Records
+from ..examples import locate_data
+from ..options import RecordOptions
+from ..tables.headers import same_heading
+from ..tables.reader import Source
+from .clocks import Clock, clock_of, factor_between
+from .event_codes import unused_codes
+from .files import RecordFile, names_file, read_record_file, shared_role, unit_of
+from .histories import event_logs
+from .ledger import Ledger
+from .lifetimes import lifetime_tables
+
+__all__ = ["RecordOptions", "read_records"]
+
+GROUP_JOINT = " / "
+
+
+def read_records(sources: Source | Sequence[Source], options: RecordOptions | None = None) -> Records:
+    """The records in files, bundled data (by name) or frames. A frame's `attrs["name"]` names it in messages."""
+    options = options or RecordOptions()
+    files = _read_files([sources] if isinstance(sources, str | PathLike | pd.DataFrame) else sources, options)
+    notes = [note for file in files for note in file.notes]
+    notes += [
+        f"No row has the code in --event {pair}"
+        for pair in unused_codes((code for file in files for code in file.codes), options.event)
+    ]
+    if not (files := [file for file in files if len(file.rows)]):
+        raise InputError(*notes, "No rows are left to use")
+    clock = clock_of(files, options)
+    ledger = Ledger([file.place for file in files], options.skip_bad_rows, [*notes, *clock.notes(), *_strangers(files)])
+    rows = _for_each_component(_joined(files, clock, ledger), options, ledger)
+    rows = _identified(rows, options, ledger)
+    if clock.dated and len(files) > 1 and "installed" not in rows and options.duplicates != "keep":
+        rows = _without_overlap(rows, ledger)
+    groups = _groups(rows, options)
+    rows = _counted(rows, ledger)
+    in_log = _in_log(rows, clock, options)
+    components: dict[str, EventLog | Lifetimes] = {}
+    if in_log.any():
+        _tell_late_failures(rows[in_log], clock, ledger)
+        components |= event_logs(rows[in_log], clock, ledger)
+    if not in_log.all():
+        components |= lifetime_tables(rows[~in_log], clock, ledger)
+    for name in groups.keys() - components.keys():
+        ledger.refused.setdefault(name, "none of its units was observed for any length of time")
+    usable = {name: components[name] for name in groups if name not in ledger.refused}
+    refused = {name: ledger.refused[name] for name in groups if name in ledger.refused}
+    return Records(usable, refused, clock.unit, tuple(ledger.notes), groups)
+
+
+def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[RecordFile]:
+    sources = [source if isinstance(source, pd.DataFrame) else locate_data(source) for source in sources]
+    paths = [source.resolve() for source in sources if not isinstance(source, pd.DataFrame)]
+    refuse(
+        [f"{path.name}: is given twice, which would count every event twice" for path in paths if paths.count(path) > 1]
+        + [
+            f"--file-event: {quoted(name)} is not one of the data files"
+            for names in options.file_event.values()
+            for name in names
+            if not any(names_file(name, source) for source in sources)
+        ]
+    )
+    files = []
+    faults: list[str] = []
+    for source in sources:
+        try:
+            files.append(read_record_file(source, options))
+        except InputError as error:
+            faults += error.faults
+    refuse(faults if sources else ["No data was given"])
+    refuse(
+        [
+            f"--column {role}={heading}: there is no such column in {listed([file.place for file in files])}"
+            for role, headings in options.column.items()
+            for heading in headings
+            if not any(same_heading(heading, file.headings.get(role, "")) for file in files)
+        ]
+    )
+    return files
+
+
+def _strangers(files: Sequence[RecordFile]) -> list[str]:
+    """Files that share no unit may be spelling the same units differently, as 7 and 007."""
+    units = [(file.place, set(file.rows["unit"].unique())) for file in files if len(files) > 1 and "unit" in file.rows]
+    return [
+        f"{place}: shares no unit with {units[0][0]}; if it should, spell the units alike in both"
+        for place, names in units[1:]
+        if names.isdisjoint(units[0][1])
+    ]
+
+
+def _joined(files: Sequence[RecordFile], clock: Clock, ledger: Ledger) -> pd.DataFrame:
+    """All rows, in one unit of time, each with its `file`, `unit` and `component` (blank where it has none)."""
+    named = [file for file in files if "component" in file.rows]
+    frames = []
+    for number, file in enumerate(files):
+        if named and "component" not in file.rows and (file.rows["event"] == Event.FAILURE).any():
+            raise InputError(
+                f"{file.place}: has no component column, though {named[0].place} has; "
+                "name it with --column component=HEADER"
+            )
+        factor = factor_between(file.time_unit, clock.unit, file.place, ledger.notes)
+        times = {role: file.rows[role] * factor for role in ("time", "entry", "earliest") if role in file.rows}
+        for role in ("entry", "earliest"):
+            if own := unit_of(heading := file.headings.get(role, "")):
+                place = f"{file.place}, column {quoted(heading)}"
+                times[role] = file.rows[role] * factor_between(own, clock.unit, place, ledger.notes)
+        frames.append(file.rows.assign(file=number, **times))
+    rows = pd.concat(frames, ignore_index=True)
+    if not named or rows["component"].isna().all():
+        rows["component"] = files[0].stem if len(files) == 1 else "all"
+    rows["unit"] = rows["unit"].fillna("") if "unit" in rows else ""
+    return rows
+
+
+def _for_each_component(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
+    """A row with no component, such as a machine's end, holds for every component of its unit. A failure cannot."""
+    blank = rows["component"].isna()
+    if not blank.any():
+        return rows
+    groups = [shared_role(name) for name in options.group_by]
+    general = rows[blank & (rows["event"] != Event.FAILURE)]
+    keys = ["unit", *(group for group in groups if general[group].notna().all())]
+    parts = rows[~blank][list(dict.fromkeys([*keys, "component", *groups]))].drop_duplicates()
+    spread = general.drop(columns=parts.columns.difference(keys)).reset_index().merge(parts, on=keys)
+    applied = spread["index"].unique()
+    ledger.tell(len(applied), "row", "Applied {} with no component to every component of their unit")
+    return pd.concat([rows.drop(applied), spread.drop(columns="index")], ignore_index=True)
+
+
+def _labels(rows: pd.DataFrame, columns: Sequence[str]) -> pd.Categorical:
+    """The columns' values joined, for each row. Each combination is joined once."""
+    codes = rows.groupby(list(columns), dropna=False, sort=False).ngroup()
+    firsts = rows[list(columns)][~codes.duplicated()].fillna("(blank)")
+    labels = pd.Categorical([GROUP_JOINT.join(values) for values in firsts.to_numpy(dtype=object)])
+    return labels.take(codes.to_numpy())
+
+
+def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
+    """With the `name` that a row is fitted under, and a number for its component (`part`) and for its `history`."""
+    groups = [shared_role(name) for name in options.group_by]
+    rows = rows.assign(name=_labels(rows, groups or ["component"]), part=pd.factorize(rows["component"])[0])
+    rows = ledger.without(rows, rows["component"].isna(), "no component", "name it")
+    # Where a group pools several components, each of them on each unit has a history of its own.
+    pooled = bool(groups) and (rows.groupby("name", observed=True)["part"].nunique() > 1).any()
+    if pooled:
+        rows["unit"] = _labels(rows, ["unit", "component"]).astype(object)
+    unit, units = pd.factorize(rows["unit"], sort=True)
+    rows = rows.assign(unit=pd.Categorical.from_codes(unit, units))
+    if not groups and len(units) > 1:
+        absent = len(units) * rows["part"].nunique() - (rows["part"] * len(units) + unit).nunique()
+        if absent and len(units) < len(rows):
+            ledger.notes.append("A component counts only on the units where it has a row; an end row adds a unit")
+    return rows.assign(history=rows["name"].cat.codes.astype(np.int64) * len(units) + unit)
+
+
+def _without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Exports of overlapping periods hold the same work orders."""
+    again = rows["file"] > rows.groupby(["history", "time", "event"])["file"].transform("min")
+    ledger.tell(again.sum(), "row", "Dropped {} that another file also holds; --duplicates keep counts both")
+    return rows[~again]
+
+
+def _groups(rows: pd.DataFrame, options: RecordOptions) -> dict[str, Group]:
+    """Without a unit column, a log has one unit, and a lifetime table as many as it counts."""
+    anonymous = rows["unit"] == ""
+    is_log = rows["event"].isin([Event.START, Event.PM, Event.REPLACEMENT, Event.END]).groupby(rows["history"])
+    weight = (~rows["history"].duplicated()).astype(float)
+    weight = weight.mask(anonymous & ~is_log.transform("any"), rows["count"].fillna(1) if "count" in rows else 1)
+    units = weight.groupby(rows["name"], observed=True).sum().to_dict()
+    firsts = rows.drop_duplicates("name")[["name", *map(shared_role, options.group_by)]].astype(object).fillna("")
+    values = {name: dict(zip(options.group_by, rest, strict=True)) for name, *rest in firsts.to_numpy()}
+    return {name: Group(values.get(name, {}), int(units.get(name, 0))) for name in rows["name"].cat.categories}
+
+
+def _counted(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    if "count" not in rows:
+        return rows
+    ledger.tell(rows["count"].isna().sum(), "row", "Took {} with no count to stand for one")
+    rows = rows.fillna({"count": 1.0})
+    rows = ledger.without(rows, (rows["count"] < 0) | (rows["count"] % 1 > 0), "a count that is not a whole number")
+    ledger.tell((rows["count"] == 0).sum(), "row", "Left out {} with a count of zero")
+    return rows[rows["count"] > 0]
+
+
+def _in_log(rows: pd.DataFrame, clock: Clock, options: RecordOptions) -> np.ndarray:
+    """Which rows belong to logs. A file is a log if any row says so, and a component if any of its files is."""
+    if options.layout:
+        return np.full(len(rows), options.layout == "log")
+    has_unit = rows["unit"] != ""
+    ends = rows["event"] == Event.END
+    telling = rows["event"].isin([Event.START, Event.PM, Event.REPLACEMENT])
+    telling |= ends & (has_unit | (ends.groupby(rows["history"]).transform("sum") == 1))
+    has_entry = rows["entry"].notna() if "entry" in rows else False
+    telling |= has_unit & rows["history"].duplicated() & ~np.asarray(has_entry)
+    if clock.dated and "installed" not in rows and np.isnan(clock.new_at):
+        telling[:] = True
+    in_log_file = rows["file"].isin(rows["file"][telling].unique())
+    return rows["name"].isin(rows["name"][in_log_file].unique()).to_numpy()
+
+
+def _tell_late_failures(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> None:
+    """A file of failures that starts well after the other files may mean that failures were not yet recorded."""
+    failed = rows["event"] == Event.FAILURE
+    elsewhere = ~rows["file"].isin(rows["file"][failed].unique())
+    earlier = (elsewhere & (rows["time"] < rows["time"][failed].min())).sum()
+    if clock.dated and np.isnan(clock.observed_from) and earlier > 10:
+        ledger.notes.append(
+            f"{counted(earlier, 'row')} come before the first failure, on {clock.show(rows['time'][failed].min())}; "
+            "if failures were not recorded then, give --observed-from, or the hazard will come out too low"
+        )

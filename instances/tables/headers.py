@@ -1,0 +1,175 @@
+"""Finding a table's header, and which of its columns plays which role."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any, Literal
+
+from ...core.errors import InputError
+from ...core.wording import listed, quoted
+from .grids import Grid, Recogniser, filled
+
+ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time"]
+
+_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_NEAR = 0.85
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column that a reader wants. A required one must be there, with no blank cell.
+
+    Plural types are lists in one cell; a `keyword` is text whose case means nothing;
+    `time` is numbers or dates. The heading is the first of `chosen` (by the user),
+    `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
+    column may also play another role.
+    """
+
+    role: str
+    type: ColumnType = "text"
+    required: bool = True
+    synonyms: tuple[str, ...] = ()
+    chosen: tuple[str, ...] = ()
+    flag: str | None = None
+    shared: bool = False
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (*self.chosen, self.role, *self.synonyms)
+
+
+@dataclass(frozen=True)
+class Header:
+    """`index` is the header's row in the grid, and `positions` gives each role that was found its column."""
+
+    index: int
+    headings: list[str]
+    positions: dict[str, int]
+    notes: list[str] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
+
+
+@lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """A name without its case, spacing and punctuation: "Replace Time" and "replace_time" are the same."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold()) or text.strip()
+
+
+def unit_in(heading: str) -> str | None:
+    """The "h" of "Age (h)"."""
+    found = _UNIT.search(heading)
+    return found[1].strip() if found else None
+
+
+def _spellings(heading: str) -> tuple[str, str]:
+    return folded(heading), folded(_UNIT.sub("", heading[:200]))
+
+
+def same_heading(name: str, heading: str) -> bool:
+    return folded(name) in _spellings(heading)
+
+
+def recogniser(columns: Sequence[Column]) -> Recogniser:
+    roles = {folded(name): column.role for column in reversed(columns) for name in column.names}
+
+    def recognise(row: Sequence[Any]) -> int:
+        texts = (cell for cell in row if isinstance(cell, str) and cell)
+        return len({roles[name] for text in texts for name in _spellings(text) if name in roles})
+
+    return recognise
+
+
+def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -> Header:
+    index = _header_index(grid, recogniser(columns), header_row)
+    header = Header(index, [" ".join(str(cell).split()) for cell in grid.row(index)], {})
+    # What the user chose goes first, so that no other role takes that column by a synonym.
+    for tier in (lambda column: column.chosen, lambda column: (column.role,), lambda column: column.synonyms):
+        for column in columns:
+            if column.role not in header.positions and not column.shared:
+                _claim(header, column, tier(column), grid.place)
+    for column in columns:
+        if column.shared:
+            _claim(header, column, column.chosen, grid.place)
+    _tell_synonyms(header, columns, grid.place)
+    _account_for_the_rest(header, columns, grid.place)
+    return header
+
+
+def _header_index(grid: Grid, recognise: Recogniser, header_row: int | None) -> int:
+    head = grid.head()
+    if not any(map(filled, head)):
+        raise InputError(f"{grid.place}: is empty")
+    if grid.first_row == 0:
+        return 0
+    if header_row is None:
+        scores = [recognise(row) for row in head]
+        if not any(scores):
+            return max(range(len(head)), key=lambda index: min(len(filled(head[index])), 2))
+        return scores.index(max(scores))
+    if not 0 <= header_row - grid.first_row < len(grid) or not filled(grid.row(header_row - grid.first_row)):
+        raise InputError(f"{grid.place}: row {header_row} is empty, so it cannot be the header; check --header-row")
+    return header_row - grid.first_row
+
+
+def _claim(header: Header, column: Column, names: Sequence[str], place: str) -> None:
+    taken = () if names is column.chosen else header.positions.values()
+    free = {position: heading for position, heading in enumerate(header.headings) if position not in taken}
+    for name in names:
+        found = [position for position, heading in free.items() if same_heading(name, heading)]
+        if name in column.chosen:
+            found = [position for position in found if free[position] == name] or found
+        if len(found) > 1:
+            header.faults.append(
+                f"{place}: columns {listed([position + 1 for position in found])} are all headed {quoted(name)}; "
+                "rename or remove all but one"
+            )
+        if found:
+            header.positions[column.role] = found[0]
+            return
+
+
+def _tell_synonyms(header: Header, columns: Sequence[Column], place: str) -> None:
+    """A guess may be wrong: "Qty" could count spare parts, not failures."""
+    found = [
+        (column, header.headings[header.positions[column.role]])
+        for column in columns
+        if column.role in header.positions
+    ]
+    guessed = [
+        f"{quoted(heading)} as {column.role}"
+        for column, heading in found
+        if not any(same_heading(name, heading) for name in (column.role, *column.chosen))
+    ]
+    if guessed:
+        header.notes.append(f"{place}: took the column{'s' * (len(guessed) > 1)} {listed(guessed)}")
+
+
+def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str) -> None:
+    used = header.positions.values()
+    unused = [heading for position, heading in enumerate(header.headings) if heading and position not in used]
+    by_spelling = {_spellings(heading)[1]: heading for heading in unused}
+    for column in columns:
+        if column.role in header.positions or column.shared:
+            continue
+        name = column.chosen[0] if column.chosen else column.role
+        close = get_close_matches(folded(name), by_spelling, n=1, cutoff=0.7 if column.required else _NEAR)
+        guess = quoted(by_spelling[close[0]]) if close else None
+        if column.required:
+            seen = (
+                f"is it {guess}?"
+                if guess
+                else f"the headings are {listed([*map(quoted, filled(header.headings))], 15)}"
+            )
+            remedy = f" (name it with {column.flag})" if column.flag else ""
+            header.faults.append(f"{place}: the column {quoted(name)} is missing{remedy}; {seen}")
+        elif guess and column.flag:
+            header.notes.append(f"{place}: column {guess} is not read as {quoted(name)}; if it is, give {column.flag}")
+        elif guess:
+            header.faults.append(
+                f"{place}, column {guess}: did you mean {quoted(name)}? Correct it, or give it a name less like that"
+            )
+    if unused:
+        header.notes.append(f"{place}: ignored the column{'s' * (len(unused) > 1)} {listed([*map(quoted, unused)])}")

@@ -1,0 +1,130 @@
+"""Workbooks (xlsx, xls, ods) and frames in memory, as grids."""
+
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.errors import InputError, suggestion
+from ...core.wording import listed, quoted
+from .. import limits
+from ..options import TableOptions
+from .grids import Grid, Recogniser, filled, gather
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    """By content, since exports often carry the wrong extension."""
+    return content.startswith((_ZIP, _OLE))
+
+
+def read_workbook(content: bytes, place: str, options: TableOptions, recognise: Recogniser, usual: str | None) -> Grid:
+    """The sheet that `options` names, or else the one called `usual`, or else the one with the wanted headings."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        if content.startswith(_ZIP):
+            content = _vetted(content, place)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if options.sheet is not None:
+            return _sheet(book, _named(options.sheet, names, place), place)
+        shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        names = [name for name in names if name in shown] or names
+        names = [name for name in names if name.casefold() == usual] or names
+        return _likeliest({name: _sheet(book, name, place) for name in names}, place, recognise)
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise InputError(
+            f"{place}: cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password"
+        ) from None
+
+
+def _vetted(content: bytes, place: str) -> bytes:
+    """Check the sizes before the library takes the memory, and turn error cells, which it reads as blank, to text."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        size = sum(member.file_size for member in archive.infolist())
+        limits.check_size(place, size, limits.UNZIPPED_BYTES, " when unzipped")
+        mended = {}
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                _check_spread(xml := archive.read(name), place)
+                if b' t="e"' in xml:
+                    mended[name] = xml.replace(b' t="e"', b' t="str"')
+        if not mended:
+            return content
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, mended.get(name) or archive.read(name))
+    return buffer.getvalue()
+
+
+def _check_spread(xml: bytes, place: str) -> None:
+    """One stray cell in a far corner makes a sheet of billions. Formatting alone may also stretch the stated size."""
+    stated = re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:10_000])
+    if not stated or _area(stated) > limits.CELLS:
+        limits.check_extent(place, 0, _area(re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*><[vfi]', xml)))
+
+
+def _area(corners: list[tuple[bytes, bytes]]) -> int:
+    columns = {column for column, _ in corners}
+    widths = (sum((letter - 64) * 26**power for power, letter in enumerate(reversed(name))) for name in columns)
+    return max(widths, default=0) * max((int(row) for _, row in corners), default=0)
+
+
+def _named(wanted: str, names: list[str], place: str) -> str:
+    for name in names:
+        if name.strip().casefold() == wanted.strip().casefold():
+            return name
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
+        return names[int(wanted) - 1]
+    raise InputError(f"{place}: has no sheet {quoted(wanted)}; {suggestion(wanted, names)}")
+
+
+def _sheet(book: Any, name: str, place: str) -> Grid:
+    place = f"{place}, sheet {quoted(name)}"
+    sheet = book.get_sheet_by_name(name)
+    limits.check_extent(place, sheet.height, sheet.height * sheet.width)
+    rows, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+    merged = [
+        (first - top, last - top, column - left)
+        for (first, column), (last, last_column) in sheet.merged_cell_ranges or ()
+        if column == last_column and 0 <= first - top < len(rows) and 0 <= column - left < sheet.width
+    ]
+    for first, last, column in merged:
+        for row in rows[first + 1 : last + 1]:
+            row[column] = rows[first][column]
+    notes = [f"{place}: gave each row of a merged cell that cell's value"] if merged else []
+    return Grid(place, *gather(place, rows), first_row=top + 1, notes=notes)
+
+
+def _likeliest(grids: dict[str, Grid], place: str, recognise: Recogniser) -> Grid:
+    scores = {name: max(map(recognise, grid.head())) for name, grid in grids.items() if any(map(filled, grid.head()))}
+    if not scores:
+        raise InputError(f"{place}: is empty")
+    best = [name for name, score in scores.items() if score == max(scores.values())]
+    if len(best) > 1:
+        raise InputError(
+            f"{place}: the table could be on any of the sheets {listed([*map(quoted, best)])}; "
+            'choose with --sheet (in an instance file: { table = "...", sheet = "..." })'
+        )
+    others = [quoted(name) for name in scores if name != best[0]]
+    notes = [f"{place}: left out the other sheets ({listed(others)}); --sheet chooses one"] if others else []
+    return replace(grids[best[0]], notes=[*notes, *grids[best[0]].notes])
+
+
+def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
+    """The header is row 0, so that the frame's rows count from 1."""
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    limits.check_extent(place, len(frame), frame.size)
+    cells = np.empty((len(frame) + 1, frame.shape[1]), dtype=object)
+    cells[0] = [str(name) for name in frame.columns]
+    cells[1:] = frame.astype(object).to_numpy()
+    cells[1:][frame.isna().to_numpy()] = ""
+    return Grid(place, cells.ravel(), np.full(len(cells), frame.shape[1]), first_row=0)

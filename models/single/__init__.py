@@ -1,0 +1,1 @@
+"""What the kinds with one item share."""

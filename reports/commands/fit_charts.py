@@ -1,0 +1,123 @@
+"""The diagnostic charts of one fitted component."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...estimation.data.records import Event, EventLog, Lifetimes
+from ...estimation.diagnostics.curves import FittedCurves, thinned
+from ...estimation.diagnostics.nonparametric import Steps, kaplan_meier, mean_cumulative, nelson_aalen
+from ...estimation.fitting.results import ComponentFit
+from ..render.charts import COLOURS
+from ..report import Chart
+
+_RECORDS, _MODEL = "#444444", COLOURS[1]
+_SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99)
+
+
+def component_charts(number: int, component: ComponentFit, data: EventLog | Lifetimes, unit: str | None) -> list[Chart]:
+    plots = _Plots(FittedCurves(component.candidate(), data), unit or "time units")
+    if isinstance(data, Lifetimes):
+        kinds = [("survival", "survival against Kaplan-Meier", plots.survival)]
+    else:
+        kinds = [("failures", "failures per unit", plots.failures)]
+    kinds += [("probability", "Weibull probability plot", plots.probability), ("hazard", "hazard", plots.hazard)]
+    if isinstance(data, EventLog) and np.isin(data.event, (Event.PM, Event.REPLACEMENT)).any():
+        kinds.append(("path", "hazard through the maintenance of one unit", plots.path))
+    stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', component.name)[:40]}".rstrip("-")
+    return [Chart(f"{stem}-{name}", f"{component.name}: {title}", draw) for name, title, draw in kinds]
+
+
+def _layer(steps: Steps, series: str, **more: Any) -> Any:
+    import altair as alt
+
+    frame = pd.DataFrame({"x": steps.times, "y": steps.values, **more}).replace([np.inf, -np.inf], np.nan).dropna()
+    return alt.Chart(frame.assign(series=series, order=range(len(frame))))
+
+
+@dataclass(frozen=True)
+class _Plots:
+    curves: FittedCurves
+    unit: str
+
+    def _model(self, steps: Steps) -> Any:
+        return _layer(steps, self.curves.candidate.model).mark_line(clip=True).encode(order="order:Q")
+
+    def _framed(self, layers: list[Any], records: str | None, x: dict[str, Any], y: dict[str, Any]) -> Any:
+        import altair as alt
+
+        series = {self.curves.candidate.model: _MODEL} | ({records: _RECORDS} if records else {})
+        scale = alt.Scale(domain=list(series), range=list(series.values()))
+        colour = alt.Color(
+            "series:N", scale=scale, legend=alt.Legend(title=None, orient="top", labelLimit=400, symbolOpacity=1)
+        )
+        y.setdefault("axis", alt.Axis(format=",.6~g"))
+        chart = alt.layer(*layers).encode(x=alt.X("x:Q", **x), y=alt.Y("y:Q", **y), color=colour)
+        return chart.properties(width=560, height=320)
+
+    def _over_steps(self, observed: Steps, name: str, first: float, fitted: Steps, x: str, y: str) -> Any:
+        shown = thinned(observed)
+        shown = Steps(np.append(fitted.times[0], shown.times), np.append(first, shown.values))
+        layers = [_layer(shown, name).mark_line(interpolate="step-after", strokeWidth=1.5), self._model(fitted)]
+        return self._framed(layers, name, {"title": f"{x} ({self.unit})"}, {"title": y})
+
+    def survival(self) -> Any:
+        exposure = self.curves.exposure
+        first = exposure.enter.min(initial=exposure.failures.min()) if exposure.earliest is None else 0
+        ages = np.linspace(first, exposure.oldest, 150)
+        fitted = Steps(ages, np.exp(-self.curves.candidate.hazard.failures(first, ages)))
+        return self._over_steps(kaplan_meier(exposure), "Kaplan-Meier", 1, fitted, "Age", "Share surviving")
+
+    def failures(self) -> Any:
+        assert isinstance(self.curves.data, EventLog)
+        observed, fitted = mean_cumulative(self.curves.data), self.curves.mean_cumulative()
+        return self._over_steps(observed, "mean cumulative function", 0, fitted, "Time", "Failures per unit")
+
+    def probability(self) -> Any:
+        """ln H against ln age, on which a Weibull is a straight line."""
+        import altair as alt
+
+        exposure, hazard = self.curves.exposure, self.curves.candidate.hazard
+        seen = nelson_aalen(exposure)
+        # The records say nothing of the ages before the first entry, so the fit supplies that part.
+        unseen = float(hazard.cumulative(exposure.enter.min())) if exposure.earliest is None else 0
+        seen = thinned(Steps(seen.times, unseen + seen.values - np.diff(seen.values, prepend=0) / 2))
+        ages = np.geomspace(seen.times[0] / 1.1, seen.times[-1] * 1.1, 100)
+        span = [seen.values[0] / 2, seen.values[-1] * 2]
+        y: dict[str, Any] = {"title": "Cumulative hazard (failures)", "scale": alt.Scale(type="log", domain=span)}
+        if isinstance(self.curves.data, Lifetimes):
+            ticks = [tick for share in _SHARES if span[0] <= (tick := float(-np.log1p(-share))) <= span[1]]
+            axis = alt.Axis(values=ticks, labelExpr="format(1 - exp(-datum.value), '.2~p')")
+            y |= {"title": "Share failed (Weibull scale)", "axis": axis}
+        line = Steps(ages, np.maximum(hazard.cumulative(ages), span[0] / 1e3))
+        x = {"title": f"Age ({self.unit})", "scale": alt.Scale(type="log", nice=False)}
+        return self._framed([_layer(seen, "records").mark_circle(size=28), self._model(line)], "records", x, y)
+
+    def hazard(self) -> Any:
+        import altair as alt
+
+        ages = self.curves.ages
+        rates = self.curves.candidate.hazard.hazard(ages)
+        layers, top, title = [self._model(Steps(ages, rates))], rates.max(), f"Hazard (failures per {self._one_unit})"
+        if band := self.curves.band():
+            area = _layer(Steps(ages, band[0]), self.curves.candidate.model, high=band[1])
+            layers.insert(0, area.mark_area(opacity=0.2, clip=True).encode(y2="high:Q"))
+            top, title = min(band[1].max(), 3 * top), f"{title}, with its 95% band"
+        y = {"title": title, "scale": alt.Scale(domain=[0, float(top)])}
+        return self._framed(layers, None, {"title": f"Age ({self.unit})"}, y)
+
+    def path(self) -> Any:
+        log = self.curves.data
+        assert isinstance(log, EventLog)
+        unit, line, failures = self.curves.path()
+        name = f"failures of unit {log.unit_names[np.unique(log.unit)[unit]]}"
+        layers = [self._model(line), _layer(failures, name).mark_circle(size=45, opacity=1)]
+        y = {"title": f"Hazard (failures per {self._one_unit})"}
+        return self._framed(layers, name, {"title": f"Time ({self.unit})"}, y)
+
+    @property
+    def _one_unit(self) -> str:
+        return self.unit.removesuffix("s")

@@ -1,0 +1,1 @@
+"""A report's forms: terminal, page, workbook, CSV and pictures."""

@@ -1,0 +1,64 @@
+"""A report in the terminal. Everything is printed as plain text, so that a name cannot be taken for markup."""
+
+import sys
+from collections.abc import Iterable
+
+import numpy as np
+import rich.box
+import rich.table
+from rich.console import Console
+from rich.text import Text
+
+from ...core.wording import printable
+from ..report import Report, Table
+from .cells import is_numeric, text_rows
+
+_MOST_ROWS = 60
+
+
+def _plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def show_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(printable(warning), file=sys.stderr)
+
+
+def show(report: Report) -> None:
+    console = Console(width=None if sys.stdout.isatty() else 200)
+    console.print(_plain(report.title, "bold"), soft_wrap=True)
+    for line in report.summary:
+        console.print(_plain(line), soft_wrap=True)
+    for table in report.tables:
+        if table.in_terminal and len(table.frame):
+            console.print()
+            console.print(_plain(table.title, "bold"), soft_wrap=True)
+            _show_table(console, table)
+
+
+def _rows_to_show(table: Table) -> list[int]:
+    """A front is sampled evenly, and any other long table is cut after its first rows."""
+    count = len(table.frame)
+    if count <= _MOST_ROWS:
+        return list(range(count))
+    if table.marked is None:
+        return list(range(_MOST_ROWS // 2))
+    return sorted({*np.linspace(0, count - 1, _MOST_ROWS // 3).round().astype(int).tolist(), table.marked})
+
+
+def _show_table(console: Console, table: Table) -> None:
+    rows = _rows_to_show(table)
+    drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    cells = text_rows(table.frame.iloc[rows])
+    for index, (heading, column) in enumerate(table.frame.items()):
+        numeric = is_numeric(column)
+        width = max(len(row[index]) for row in cells) if numeric else None  # a number is never broken in two
+        drawn.add_column(_plain(str(heading)), justify="right" if numeric else "left", overflow="fold", min_width=width)
+    for row, texts in zip(rows, cells, strict=True):
+        drawn.add_row(*map(_plain, texts), style="bold" if row == table.marked else None)
+    with console.capture() as captured:
+        console.print(drawn, crop=False)
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    if len(rows) < len(table.frame):
+        console.print(f"{len(rows)} of {len(table.frame):,} rows; --out DIR writes them all.", highlight=False)

@@ -1,0 +1,1 @@
+"""The solver libraries, each for any model."""

@@ -1,0 +1,91 @@
+"""SCIP, through PySCIPOpt: spatial branch and bound, which proves the optimum of a non-convex model."""
+
+import math
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ...core.errors import InputError, UnsuitableSolverError, missing_extra
+from ..base import Deadline
+from ..pareto.parametric import sign
+from ..pareto.problem import Ending
+from .native import muted
+from .translation import Translator, Vocabulary, active_parts, limits, set_values
+
+_SETTINGS = {"limits/gap": 0.0, "limits/absgap": 0.0, "numerics/feastol": 1e-8}
+_ENDINGS = {
+    "optimal": Ending.SOLVED,
+    "gaplimit": Ending.SOLVED,
+    "infeasible": Ending.INFEASIBLE,
+    "timelimit": Ending.CUT_OFF,
+}
+
+
+def require_scip() -> Any:
+    """The module `pyscipopt`, or else an error that says how to install it."""
+    try:
+        import pyscipopt
+    except ImportError as error:
+        raise UnsuitableSolverError(missing_extra("scip", "The solver scip")) from error
+    return pyscipopt
+
+
+class ScipBackend:
+    """SCIP has no parameters, so each solve hands it the model afresh with their present values."""
+
+    precision = 1e-6
+
+    def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
+        self._library, self._model, self._options = require_scip(), model, dict(options or {})
+        self.proves = not (self._options.get("limits/gap") or self._options.get("limits/absgap"))
+
+    def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
+        deadline = Deadline(seconds)
+        scip = self._library.Model()
+        scip.hideOutput()
+        variables = self._fill(scip)
+        for name, value in {**_SETTINGS, "limits/time": min(deadline.remaining, 1e20), **self._options}.items():
+            try:
+                scip.setParam(name, value)
+            except (LookupError, TypeError, ValueError) as error:
+                raise InputError(f'SCIP has no parameter "{name}" that takes the value {value!r}') from error
+        with muted():
+            scip.optimize()
+        status = scip.getStatus()
+        if status == "userinterrupt":
+            raise KeyboardInterrupt
+        if _ENDINGS.get(status) is Ending.SOLVED:
+            set_values(list(variables), [scip.getVal(twin) for twin in variables.values()])
+        return _ENDINGS.get(status, Ending.FAILED), f"SCIP: {status}"
+
+    def _fill(self, scip: Any) -> Any:
+        """Copy the model into SCIP, and return SCIP's twin of each Pyomo variable."""
+        library, twins = self._library, pyo.ComponentMap()
+
+        def twin(variable: Any) -> Any:
+            if variable.fixed:
+                return float(variable.value)
+            low, high = (None if math.isinf(bound) else bound for bound in limits(variable))
+            twins[variable] = scip.addVar(vtype="I" if variable.is_integer() else "C", lb=low, ub=high)
+            return twins[variable]
+
+        def power(base: Any, exponent: Any) -> Any:
+            if isinstance(exponent, numbers.Real):
+                return base**exponent
+            return library.exp(exponent * (math.log(base) if isinstance(base, numbers.Real) else library.log(base)))
+
+        operations = {name: getattr(library, name) for name in ("exp", "log", "sqrt", "sin", "cos")}
+        operations |= {"sum": lambda *terms: library.quicksum(terms), "pow": power, "abs": abs}
+        translator = Translator(Vocabulary("SCIP", twin, lambda parameter: float(pyo.value(parameter)), operations))
+        objective, constraints = active_parts(self._model, "SCIP")
+        # SCIP's objective must be linear, so it is a variable that lies above the model's.
+        level = scip.addVar(lb=None, obj=1.0)
+        scip.addCons(sign(objective) * translator.translate(objective.expr, objective) - level <= 0)
+        for row in constraints:
+            low, high = (None if math.isinf(bound) else bound for bound in limits(row))
+            if low is not None or high is not None:
+                body = library.Expr() + translator.translate(row.body, row)
+                scip.addCons(library.ExprCons(body, lhs=low, rhs=high))
+        return twins

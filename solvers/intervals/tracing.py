@@ -1,0 +1,84 @@
+"""The front of an `intervals` instance from any local solver: the two ends, the points between, and the gap."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...core.values import Array
+from ...models.intervals.arrays import ArrayModel
+from ...models.intervals.components import Plan
+from ...models.intervals.instance import Intervals
+from ..base import Deadline, Options, Outcome
+from ..pareto.methods import trace_front
+from ..pareto.problem import UNCAPPED, Pair, Solution
+from .checked import GAP_TOLERANCE, CheckedProblem, LocalSolve
+
+_CLEAR = 1e-4
+_CORRECTIONS = 6
+_ROOM = 1e-13
+
+
+def todays_limits(instance: Intervals) -> Pair:
+    """Today's cost and risk, which no plan on the front may exceed."""
+    return UNCAPPED if instance.current_plan() is None else (instance.baseline.cost, -instance.baseline.log_reliability)
+
+
+def excess(instance: Intervals, plans: Sequence[Plan]) -> Array:
+    """By how much the evaluator finds each plan above today's cost and risk."""
+    values = [(point.cost, -point.log_reliability) for point in instance.evaluate_all(plans)]
+    return np.reshape(values, (-1, 2)) - todays_limits(instance)
+
+
+def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[ArrayModel], LocalSolve]) -> Outcome:
+    deadline = Deadline(options.time_limit)
+    options.progress("building the model", None)
+    model = ArrayModel(instance)
+    problem = CheckedProblem(model, make_solver(model))
+    trace = trace_front(problem, options, deadline, todays_limits(instance))
+    if not trace.solutions:
+        return Outcome([], trace.status, notes=trace.notes)
+    plans = [plan for solution in trace.solutions if (plan := _within_today(instance, model, solution))]
+    plans = plans or [tuple(instance.baseline.intervals.values())]
+    options.progress("the gap", None)
+    try:
+        gaps = _gaps(problem, model, plans, Deadline(0) if trace.status == "time_limit" else deadline)
+    except KeyboardInterrupt:
+        gaps = _gaps(problem, model, plans, Deadline(0))
+    details = {"gap": float(gaps.max()), "restarts": problem.restarts}
+    return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
+
+
+def _within_today(instance: Intervals, model: ArrayModel, solution: Solution) -> Plan | None:
+    """The solution's plan, moved back if the solver's tolerance or its quadrature let it slip past today's point.
+
+    None if it gains no more over today than the solver can tell apart.
+    """
+    x, limits = solution.values, np.array(todays_limits(instance))
+    if (solution.objectives < limits * (1 - _CLEAR)).all():
+        return model.to_plan(x)
+    for _ in range(_CORRECTIONS):
+        over = excess(instance, [model.to_plan(x)])[0]
+        if not (over < -CheckedProblem.precision * limits).any():
+            return None
+        if over.max() <= 0:
+            return model.to_plan(x)
+        # At an optimum both objectives' gradients lie on one line, so a step along it stays on the front.
+        slipped = over.argmax()
+        slope = model.slopes(x)[slipped] * ((model.low < x) & (x < model.high))
+        step = (1.1 * over[slipped] + _ROOM * limits[slipped]) / max(slope @ slope, 1e-300)
+        x = np.clip(x - step * slope, model.low, model.high)
+    return None
+
+
+def _gaps(problem: CheckedProblem, model: ArrayModel, plans: Sequence[Plan], deadline: Deadline) -> Array:
+    """Past the deadline the bound is not tightened, so the gaps are true but may be wider."""
+    return np.array([problem.gap(model.to_x(plan), deadline) for plan in plans])
+
+
+def _gap_note(gaps: Array) -> str:
+    if gaps.max() <= GAP_TOLERANCE:
+        return "Every point's cost is within a millionth of the Lagrangian bound for its reliability."
+    return (
+        f"{(gaps > GAP_TOLERANCE).sum()} of the {len(gaps)} points lie above the Lagrangian bound, by at most "
+        f"{100 * gaps.max():.2g}% of their cost. Where the front is not convex, the best plan has such a gap too."
+    )

@@ -1,0 +1,124 @@
+"""The backward pass of `dp`: for each weighting, the least that the remaining elements can add to any state.
+
+A state is the set of stops already opened by a longer job, as a bit mask.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numba import njit
+
+from ....core.values import Array
+from ..kernels import lean_kernel
+from ..network import Network
+
+
+@njit(cache=True, nogil=True)
+def _along_patterns(arcs: Array) -> Array:
+    """[pattern]: the sum of an element's arcs when it is replaced at exactly the stops in the pattern."""
+    stops = len(arcs) - 1
+    so_far, origin = np.zeros(1 << stops), np.zeros(1 << stops, dtype=np.uint8)
+    for stop in range(stops):
+        for earlier in range(1 << stop):
+            so_far[earlier | 1 << stop] = so_far[earlier] + arcs[origin[earlier], stop]
+            origin[earlier | 1 << stop] = stop + 1
+    for pattern in range(1 << stops):
+        so_far[pattern] += arcs[origin[pattern], stops]
+    return so_far
+
+
+@lean_kernel
+def _sweep(values: Array, span: int, flip: int) -> None:
+    """Pair the states that lie `span` apart. With `flip` 0 the larger set takes the lesser value; else the smaller."""
+    for start in range(0, len(values), 2 * span):
+        target, source = values[start + (span ^ flip) :], values[start + flip :]
+        for index in range(span):
+            target[index] = min(target[index], source[index])
+
+
+@lean_kernel
+def _least_over(values: Array, subsets: bool) -> None:
+    """Give each state the least value of its subsets, or of its supersets."""
+    span = 1
+    if len(values) >= 16:  # the first four stops, in loops of fixed length that the compiler unrolls
+        for start in range(0, len(values), 16):
+            block = values[start : start + 16]
+            for bit in (1, 2, 4, 8):
+                for state in range(16):
+                    if bool(state & bit) == subsets:
+                        block[state] = min(block[state], block[state ^ bit])
+        span = 16
+    while span < len(values):
+        _sweep(values, span, 0 if subsets else span)
+        span *= 2
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _one_element_earlier(
+    later: Array, cost: Array, downtime: Array, opening: Array, time: float, weights: Array
+) -> Array:
+    """bound[k, A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[k, B]."""
+    by_cost, by_downtime = _along_patterns(cost), _along_patterns(downtime)
+    # Charging every open stop and then refunding those of A turns the recurrence into a plain minimum.
+    open_cost, open_time = np.zeros(len(by_cost)), np.zeros(len(by_cost))
+    for stop in range(len(opening)):
+        for earlier in range(1 << stop):
+            open_cost[earlier | 1 << stop] = open_cost[earlier] + opening[stop]
+            open_time[earlier | 1 << stop] = open_time[earlier] + time
+    bound = np.empty(later.shape)
+    for k in range(len(bound)):
+        row, rest, of_cost, of_downtime = bound[k], later[k], weights[0, k], weights[1, k]
+        for state in range(len(row)):
+            row[state] = of_cost * by_cost[state] + of_downtime * by_downtime[state]
+        _least_over(row, True)
+        for state in range(len(row)):
+            row[state] += rest[state] + of_cost * open_cost[state] + of_downtime * open_time[state]
+        _least_over(row, False)
+        for state in range(len(row)):
+            row[state] -= of_cost * open_cost[state] + of_downtime * open_time[state]
+    return bound
+
+
+def least_bytes(shape: tuple[int, int], weightings: int) -> int:
+    """The memory that the bounds need when only every so many elements' are kept."""
+    elements, stops = shape
+    return (2 * math.isqrt(elements) + 5) * weightings * 8 << stops
+
+
+class Bounds:
+    """`bounds[i][k, state]`, for the elements from i on. What does not fit in `room` bytes is worked out again."""
+
+    def __init__(self, network: Network, weights: Array, room: float, tick: Callable[[float], None]) -> None:
+        self.weights, self._network, self._tick = weights, network, tick
+        elements, stops = len(network.time), len(network.hourly)
+        table = np.zeros((weights.shape[1], 1 << stops))
+        self.all_kept = (elements + 1) * table.nbytes <= room
+        self._stride = 1 if self.all_kept else math.isqrt(elements) + 1
+        self.nbytes = (
+            (elements + 1) * table.nbytes if self.all_kept else least_bytes((elements, stops), weights.shape[1])
+        )
+        self._kept, self._block = {elements: table}, dict[int, Array]()
+        for element in reversed(range(elements)):
+            table = self._earlier(element, table)
+            if element % self._stride == 0:
+                self._kept[element] = table
+
+    def _earlier(self, element: int, later: Array) -> Array:
+        network, time = self._network, self._network.time[element]
+        self._tick(1 - element / len(network.time))
+        opening = network.hourly * time + network.setup
+        return _one_element_earlier(
+            later, network.cost[element], network.downtime[element], opening, time, self.weights
+        )
+
+    def __getitem__(self, element: int) -> Array:
+        if element in self._kept:
+            return self._kept[element]
+        if element not in self._block:
+            self._block = {}
+            following = min(kept for kept in self._kept if kept > element)
+            table = self._kept[following]
+            for earlier in reversed(range(element, following)):
+                table = self._block[earlier] = self._earlier(earlier, table)
+        return self._block[element]

@@ -1,0 +1,198 @@
+"""`dp`: the exact dynamic programme, pruned by bounds.
+
+A short local search gives an incumbent front. A backward pass finds, for some weightings of cost and downtime, the
+least that the remaining elements can add to each state. The forward pass then carries Pareto lists of partial plans
+and drops each that cannot beat the incumbent, so what it finds, with the incumbent, is the whole front.
+"""
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+
+from ....core.errors import UnsuitableSolverError
+from ....core.values import Array
+from ....models.fronts import TIE, non_dominated, thinned
+from ....models.replacement.arcs import arcs_of, undominated
+from ....models.replacement.instance import Replacement
+from ....models.replacement.system import Mask, System
+from ....models.results import Status
+from ...base import Deadline, Options, Outcome, OutOfTimeError
+from ..conflicts import element_conflicts, infeasible
+from ..kernels import tiny_system, warm_up
+from ..lower_bounds import LowerBounds
+from ..network import BARRED, pareto_plans, prices_along, weights_of
+from ..search.archive import LocalSearch
+from .bounds import Bounds, least_bytes
+from .labels import Notes, Step, Target, advance, next_element
+
+_FEW_WEIGHTINGS, _MANY_WEIGHTINGS, _REGIONS = 8, 32, 256
+_SHORT_FRONT = 60
+_MOST_STOPS = 30
+_SEARCH_ROUNDS = 100
+_WORK_BEFORE_THINNING = 2e8
+"""With a resolution, the exact front is given up after this many label steps: some ten seconds."""
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def refusal(system: System, options: Options) -> str | None:
+    """Why `dp` cannot take the system, if it cannot."""
+    if system.shared_limits:
+        return f"dp cannot take {' or '.join(system.shared_limits)}, a limit that adds up elements; use --solver highs"
+    if system.shape[1] > _MOST_STOPS or least_bytes(system.shape, _FEW_WEIGHTINGS) > options.memory_limit * 2**30 / 2:
+        return (
+            f"dp keeps tables of 2^{system.shape[1]} states, too large for the memory limit of "
+            f"{options.memory_limit:g} GB; use --solver search"
+        )
+    return None
+
+
+@cache
+def _compile() -> None:
+    _Programme(tiny_system(), Options()).run()
+
+
+def solve(instance: Replacement, options: Options) -> Outcome:
+    options.refuse("dp", "method", "solver_options")
+    if reason := refusal(instance.system, options):
+        raise UnsuitableSolverError(reason)
+    if conflicts := element_conflicts(instance):
+        return infeasible(conflicts)
+    waited = warm_up(options, _compile)
+    return replace(_outcome(_Programme(instance.system, options), options), compile_seconds=waited)
+
+
+def _outcome(programme: "_Programme", options: Options) -> Outcome:
+    try:
+        return programme.run()
+    except OutOfTimeError:
+        return programme.unproved("time_limit", "The time limit came before the front was proved.")
+    except KeyboardInterrupt:
+        return programme.unproved("time_limit", "Interrupted before the front was proved.")
+    except _TooLargeError:
+        reason = f"The exact front needs more than {options.memory_limit:g} GB; try --resolution, or --solver search."
+        return programme.unproved("heuristic", reason)
+
+
+class _Programme:
+    def __init__(self, system: System, options: Options) -> None:
+        self.system, self.options, self.deadline = system, options, Deadline(options.time_limit)
+        self.room = options.memory_limit * 2**30
+        self.search = LocalSearch(system, options.seed, capacity=2_000)
+        self.needed = undominated(arcs_of(system))[self.search.network.order]
+        self._abandoned = threading.Event()
+        self.lower: LowerBounds | None = None
+
+    def run(self) -> Outcome:
+        front, plans = self._incumbent()
+        bounds, resolution = self._bounds(front), self.options.resolution
+        try:
+            found = self._forward(bounds, _target(bounds, front, 0), _WORK_BEFORE_THINNING if resolution else math.inf)
+            slack = 0.0
+        except _TooLargeError:
+            if not resolution:
+                raise
+            slack = resolution / 2
+            found = self._forward(bounds, _target(bounds, front, slack), math.inf)
+        if not resolution:
+            return Outcome([*plans, *found], "optimal", complete=True)
+        front, plans = pareto_plans(self.system, np.concatenate([plans, found]))
+        rows, details = thinned(front, resolution - slack), {"resolution": resolution}
+        if slack:
+            note = "The resolution is proved, but not that each point is on the true front."
+            return Outcome(list(plans[rows]), "heuristic", notes=(note,), details=details)
+        return Outcome(list(plans[rows]), "optimal", complete=len(rows) == len(front), details=details)
+
+    def unproved(self, status: Status, reason: str) -> Outcome:
+        front, plans = pareto_plans(self.system, self.search.plans())
+        if self.lower is None:
+            return Outcome(list(plans), status, notes=(reason,))
+        sentence, details = self.lower.report(front, self.options)
+        return Outcome(list(plans), status, notes=(reason, sentence), details=details)
+
+    def _tick(self, work: str, share: float | None) -> None:
+        if self.deadline.passed or self._abandoned.is_set():
+            raise OutOfTimeError
+        self.options.progress(work, share)
+
+    def _incumbent(self) -> tuple[Array, Mask]:
+        """Search until every point has had its neighbours tried, or for longer than a better front could save."""
+        search, (elements, stops) = self.search, self.system.shape
+        while not search.improve():
+            self._tick("a first front", None)
+            if search.rounds >= np.clip(max(len(search.front) // 12, (elements << stops) // 50_000), 2, _SEARCH_ROUNDS):
+                break
+        return pareto_plans(self.system, self.search.plans())
+
+    def _bounds(self, front: Array) -> Bounds:
+        """More weightings prune more, which pays when there are many points."""
+        affordable = int(self.room / 2 // least_bytes(self.system.shape, 1))
+        count = min(_MANY_WEIGHTINGS if len(front) > _SHORT_FRONT else _FEW_WEIGHTINGS, affordable)
+        weights = weights_of(prices_along(front, count))
+        bounds = Bounds(self.search.network, weights, self.room / 4, lambda share: self._tick("bounds", share))
+        self.lower = LowerBounds(weights, bounds[0][:, 0].copy())
+        return bounds
+
+    def _forward(self, bounds: Bounds, target: Target, allowance: float) -> Mask:
+        """The plans that reach the target. Threads share a long front by taking stretches of its regions."""
+        threads = self.options.thread_count
+        if threads == 1 or len(target.witness) <= _SHORT_FRONT or not bounds.all_kept:
+            return self._pass(bounds, target, allowance, 1)
+        stretches = zip(*(np.array_split(part, 2 * threads) for part in (target.ceilings, target.witness)), strict=True)
+        with ThreadPoolExecutor(threads) as pool:
+            passes = [
+                pool.submit(self._pass, bounds, Target(target.weights, *stretch), allowance / threads, threads)
+                for stretch in stretches
+            ]
+            try:
+                return np.concatenate([each.result() for each in passes])
+            finally:
+                self._abandoned.set()
+                wait(passes)
+                self._abandoned.clear()
+
+    def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
+        network, (elements, stops) = self.search.network, self.system.shape
+        pool, spans, notes = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64), Notes.blank(target, stops)
+        spans[0, 0], used = (1, 2), 2
+        history, room = [], (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
+        for element, time in enumerate(network.time):
+            arcs = np.where(self.needed[element], network.cost[element], BARRED), network.downtime[element]
+            opening = np.where(self.needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
+            step, state = Step(*arcs, opening, time, bounds[element], bounds[element + 1]), 0
+            while state < 1 << stops:
+                self._tick(f"element {element + 1} of {elements}", element / elements)
+                state, used, work, full = advance(state, used, pool, spans, step, target, notes)
+                allowance -= work
+                if allowance < 0 or pool.nbytes * (2 if full else 1) > room:
+                    raise _TooLargeError
+                if full:
+                    pool.resize((2 * len(pool), 4), refcheck=False)
+            used, origins = next_element(pool, spans)
+            history.append(origins)
+            room -= origins.nbytes
+        rows = non_dominated(pool[1:used, :2])
+        if len(rows) * elements * stops * 4 > room + bounds.nbytes / sharers:
+            raise _TooLargeError
+        patterns = np.empty((len(rows), elements, 1), dtype="<u4")
+        for element in reversed(range(elements)):
+            rows, patterns[:, element, 0] = history[element][rows].T
+        return network.in_file_order(np.unpackbits(patterns.view(np.uint8), -1, stops, "little").view(bool))
+
+
+def _target(bounds: Bounds, front: Array, slack: float) -> Target:
+    """A plan that beats the front by more than `slack` in downtime lies under a corner between two of its points.
+
+    Neighbouring corners share a region, whose ceilings are the greatest of theirs.
+    """
+    far = BARRED**0.5
+    corners = np.column_stack([np.r_[front[:, 0], far], np.r_[far, front[:, 1] - slack]]) * (1 - TIE / 2)
+    starts = np.unique(np.r_[0, np.linspace(1, len(front), _REGIONS).astype(int)])
+    ceilings = np.maximum.reduceat(corners @ bounds.weights, starts)
+    return Target(bounds.weights, ceilings, np.zeros(len(starts), dtype=np.int64))

@@ -1,0 +1,80 @@
+"""The front of one of the Pyomo formulations, traced with any back end."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import UnsuitableSolverError
+from ...models.replacement import evaluator
+from ...models.replacement.arcs import arcs_of, cheapest_paths
+from ...models.replacement.instance import Replacement
+from ...models.replacement.system import Plan, System
+from ..base import Deadline, Options, Outcome
+from ..pareto.methods import trace_front
+from ..pareto.problem import Attempt, Ending, Pair, Solution
+from ..pareto.tracer import Threads
+from .conflicts import BYTES_PER_TERM, element_conflicts, infeasible, shared_conflict
+
+
+def model_gigabytes(system: System, formulation: str) -> float:
+    elements, stops = system.shape
+    terms = (stops + 2) ** 3 / 6 * 5 if formulation == "minlp" else (stops + 2) ** 2 / 2 + 5 * stops
+    return elements * terms * BYTES_PER_TERM / 2**30
+
+
+class _OnPlans:
+    """A problem whose solutions are rounded to plans and evaluated afresh, so that no tolerance leaks into a step."""
+
+    def __init__(self, system: System, model: Any, problem: Any) -> None:
+        self._system, self._problem, self._arcs = system, problem, arcs_of(system)
+        self.proves, self.discrete, self.may_tie, self.precision = problem.proves, True, True, problem.precision
+        column = {id(variable): number for number, variable in enumerate(problem.variables)}
+        self._columns = np.reshape([column[id(variable)] for variable in model.replace.values()], system.shape)
+        self._relaxed = ~np.reshape([variable.is_binary() for variable in model.replace.values()], system.shape)
+
+    def _plan(self, solution: Solution) -> Plan:
+        chosen = solution.values[self._columns]
+        if not self._relaxed.any():
+            return chosen > 0.5
+        # A relaxed element may come as a mixture of paths; the cheapest among them is at least as good.
+        return np.where(self._relaxed, cheapest_paths(self._arcs, chosen > 1e-5), chosen > 0.5)
+
+    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
+        attempt = self._problem.minimise(weights, caps, seconds)
+        if attempt.solution is None:
+            return attempt
+        plan = self._plan(attempt.solution)
+        if broken := evaluator.violations(self._system, plan):
+            return Attempt(Ending.FAILED, message=f"the solver's tolerance let through a plan in which {broken[0]}")
+        cost, downtime = evaluator.objectives(self._system, plan[None])[0].tolist()
+        return replace(attempt, solution=Solution((cost, downtime), plan))
+
+
+def solve_formulation(
+    instance: Replacement, options: Options, formulation: str, make_problem: Callable[[Any], Any]
+) -> Outcome:
+    """`make_problem(model)` gives a `Problem` with `variables`, and with a `stop` event if threads may share it."""
+    system, deadline = instance.system, Deadline(options.time_limit)
+    if (size := model_gigabytes(system, formulation)) > options.memory_limit:
+        raise UnsuitableSolverError(
+            f"the Pyomo model of {system.shape[0]:,} elements over {system.shape[1]} stops would take about "
+            f"{size:.2g} GB, over the limit of {options.memory_limit:g} GB; use --solver search"
+        )
+    if conflicts := element_conflicts(instance):
+        return infeasible(conflicts)
+    options.progress("building the model", None)
+    model = instance.formulate(formulation)
+    problem = make_problem(model)
+    threads = Threads(options.thread_count, problem.stop) if hasattr(problem, "stop") else None
+    on_plans = _OnPlans(system, model, problem)
+    trace = trace_front(on_plans, options, deadline, threads=threads)
+    if trace.status == "infeasible":
+        conflicts, _ = shared_conflict(instance, options, deadline)
+        if options.is_query and not conflicts:
+            conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
+        return infeasible([*conflicts, *trace.notes])
+    plans = [solution.values for solution in trace.solutions]
+    proved = {"resolution": options.resolution} if options.resolution and trace.status == "optimal" else {}
+    return Outcome(plans, trace.status, trace.complete, trace.notes, proved)

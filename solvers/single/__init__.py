@@ -1,0 +1,1 @@
+"""What the solvers of the kinds with one item share."""

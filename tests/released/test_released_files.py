@@ -1,0 +1,19 @@
+"""Files as each release wrote them. They are never written again."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import overhaul
+
+RESULTS = sorted(Path(__file__).parent.glob("*/*.result.json"))
+
+
+@pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_an_instance_and_its_result_still_open(path):
+    instance = overhaul.load(path.with_name(path.name.replace(".result.json", ".toml")))
+    points = json.loads(path.read_text())["points"]
+    assert points
+    for number, stored in enumerate(points, 1):
+        assert overhaul.evaluate(instance, path, number).point.cost == pytest.approx(stored["cost"], rel=1e-9)
