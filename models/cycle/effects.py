@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.values import Array
 from ...estimation.hazards import Algebra, Family
-from ...estimation.hazards.shapes import shape_of
 from .quality import Quality
 
 FINE, COARSE = 48, 12
@@ -59,7 +58,7 @@ class AgeReduction:
 
     @property
     def proportional(self) -> bool:
-        return shape_of(self.hazard).power is not None
+        return self.hazard.hazard_shape.power is not None
 
     def multiples(self, periods: int) -> Array:
         return self.failures(float(self.hazard.age_at(1.0)), periods)

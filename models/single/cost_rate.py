@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ...core.values import Array
 from ...estimation.hazards import Family
-from ...estimation.hazards.shapes import level_for, shape_of
 from ..fronts import TIE
 
 _SHORTEST, _LONGEST = 1e-150, 1e150
@@ -21,14 +20,14 @@ _CUTS = np.linspace(0, 1, 65)[:, None]
 
 def best_gap(hazard: Family, ratio: float, age: float = 0.0) -> float:
     """Infinite where no PM pays, and zero where PMs are free and each one more helps."""
-    if age == 0 and shape_of(hazard).power is not None:
+    if age == 0 and hazard.hazard_shape.power is not None:
         return analytic_gap(hazard, ratio)
     return bisected_gap(hazard, ratio, age)
 
 
 def analytic_gap(hazard: Family, ratio: float) -> float:
     """For H proportional to t ** p, the minimum is where (p - 1) H(d) = ratio."""
-    power = shape_of(hazard).power
+    power = hazard.hazard_shape.power
     assert power is not None
     return float(hazard.age_at(ratio / (power - 1))) if power > 1 else math.inf
 
@@ -37,7 +36,7 @@ def bisected_gap(hazard: Family, ratio: float, age: float = 0.0) -> float:
     """The best of the minima, or infinity where none beats waiting for ever."""
     gaps = local_gaps(hazard, ratio, age)
     rates = cost_rate(hazard, ratio, gaps, age)
-    if not len(gaps) or rates.min() >= shape_of(hazard).limit * (1 - TIE):
+    if not len(gaps) or rates.min() >= hazard.hazard_shape.limit * (1 - TIE):
         return math.inf
     return float(gaps[rates.argmin()])
 
@@ -67,7 +66,7 @@ def local_gaps(hazard: Family, ratio: float, age: float = 0.0) -> Array:
         with np.errstate(all="ignore"):
             return gaps * hazard.hazard(age + gaps) - (hazard.cumulative(age + gaps) - before) < ratio
 
-    rises = np.array([rise for rise in shape_of(hazard).rises if rise[1] > age]).reshape(-1, 2) - age
+    rises = np.array([rise for rise in hazard.hazard_shape.rises if rise[1] > age]).reshape(-1, 2) - age
     at_once = (rises[:, 0] <= 0) & (ratio == 0)
     low, high = np.clip(rises[~at_once], _SHORTEST, _LONGEST).T
     turns = falling(low) & ((high == _LONGEST) | ~falling(high))
@@ -79,4 +78,4 @@ def local_gaps(hazard: Family, ratio: float, age: float = 0.0) -> Array:
         past[0], past[-1] = False, True
         first = past.argmax(axis=0)
         low, high = cuts[first - 1, columns], cuts[first, columns]
-    return np.r_[[level_for(hazard, age)] if at_once.any() else [], low[high < _LONGEST / 2]]
+    return np.r_[[hazard.level_for(age)] if at_once.any() else [], low[high < _LONGEST / 2]]

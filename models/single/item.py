@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 from ...core.errors import InputError
 from ...core.values import NonNegative, Share, Value
 from ...estimation.hazards import Hazard
-from ...estimation.hazards.shapes import Shape, shape_of
+from ...estimation.hazards.shapes import Shape
 from ..base import Instance, Objective, Point
 
 FREE_PM = "pm_cost is 0 and the hazard rises, so each further PM lowers the cost and no plan is best; give PM a cost"
@@ -69,7 +69,7 @@ class SingleItem(Instance):
 
     @property
     def shape(self) -> Shape:
-        return shape_of(self.hazard)
+        return self.hazard.hazard_shape
 
     @property
     def typical_life(self) -> float:

@@ -3,7 +3,6 @@
 import math
 
 from ...core.errors import InputError
-from ...estimation.hazards.shapes import level_for
 from ...models.cycle.instance import REPAIR_ONLY, Cycle, Policy
 from ...models.single.cost_rate import best_gap
 from ...models.single.item import FREE_PM
@@ -34,7 +33,7 @@ def plain_plans(instance: Cycle) -> list[Policy]:
         if (interval := best_gap(instance.hazard, instance.cost_ratio)) == 0:
             raise InputError(FREE_PM)
         plans += [Policy(interval=interval, periods=None)] if interval < math.inf else []
-    elif 0 < (safe := level_for(instance.hazard, 0.0)) < math.inf and instance.can_last(safe):
+    elif 0 < (safe := instance.hazard.level_for(0.0)) < math.inf and instance.can_last(safe):
         plans.append(Policy(interval=safe, periods=None))
     return plans
 

@@ -6,7 +6,6 @@ from pydantic import ValidationError
 
 from overhaul.core.errors import InputError, UnsuitableSolverError
 from overhaul.estimation.hazards import Exponential, ExponentiatedWeibull, Linear, Piecewise, Weibull
-from overhaul.estimation.hazards.shapes import shape_of
 from overhaul.estimation.uncertainty.fitted_hazard import Draw, FittedHazard
 from overhaul.models.horizon.instance import Horizon
 from overhaul.solvers.base import Options
@@ -118,7 +117,7 @@ def test_ipopt_agrees_on_random_hazards(seed):
 @pytest.mark.parametrize("seed", range(18))
 def test_the_shape_says_where_the_hazard_rises(seed):
     hazard, ages = random_item(seed).hazard, np.linspace(0.01, 5, 2000)
-    inside = np.searchsorted(np.ravel(shape_of(hazard).rises), ages) % 2 == 1
+    inside = np.searchsorted(np.ravel(hazard.hazard_shape.rises), ages) % 2 == 1
     change = np.diff(hazard.hazard(ages))
     assert (change[inside[1:] & inside[:-1]] >= 0).all()
     assert (change[~inside[1:] & ~inside[:-1]] <= 0).all()

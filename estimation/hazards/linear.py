@@ -1,0 +1,40 @@
+"""The hazard that rises in proportion to age."""
+
+import math
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.values import Array, Positive
+from .family import Algebra, Family, floats
+from .shapes import ALWAYS, Shape
+
+
+class Linear(Family):
+    """H(t) = rate * t ** 2 / 2."""
+
+    family: Literal["linear"] = "linear"
+    rate: Positive
+
+    def hazard(self, age: ArrayLike) -> Array:
+        return self.rate * floats(age)
+
+    def cumulative(self, age: ArrayLike) -> Array:
+        return self.hazard(age) * floats(age) / 2
+
+    def age_at(self, cumulative: ArrayLike) -> Array:
+        return np.sqrt(2 * floats(cumulative)) / np.sqrt(self.rate)
+
+    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+        return self.rate * age
+
+    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+        return self.rate / 2 * age**2
+
+    def rescaled(self, factor: float) -> Self:
+        return self.model_copy(update={"rate": self.rate / factor / factor})
+
+    @property
+    def hazard_shape(self) -> Shape:
+        return Shape(ALWAYS, math.inf, 2.0)

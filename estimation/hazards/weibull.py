@@ -1,0 +1,42 @@
+"""The Weibull hazard."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.values import Array, Positive
+from .family import Algebra, Family, floats
+from .shapes import Shape, power_law
+
+
+class Weibull(Family):
+    """H(t) = (t / scale) ** shape."""
+
+    family: Literal["weibull"] = "weibull"
+    scale: Positive
+    shape: Positive
+
+    def hazard(self, age: ArrayLike) -> Array:
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.shape / self.scale * (floats(age) / self.scale) ** (self.shape - 1)
+
+    def cumulative(self, age: ArrayLike) -> Array:
+        with np.errstate(over="ignore"):
+            return (floats(age) / self.scale) ** self.shape
+
+    def age_at(self, cumulative: ArrayLike) -> Array:
+        return self.scale * floats(cumulative) ** (1 / self.shape)
+
+    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+        return self.shape / self.scale * (age / self.scale) ** (self.shape - 1)
+
+    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+        return (age / self.scale) ** self.shape
+
+    def rescaled(self, factor: float) -> Self:
+        return self.model_copy(update={"scale": self.scale * factor})
+
+    @property
+    def hazard_shape(self) -> Shape:
+        return power_law(self.shape, 1 / self.scale)
