@@ -11,6 +11,7 @@ from .. import __version__
 from ..core.errors import OverhaulError
 from ..core.wording import printable
 from .flags.groups import with_groups
+from .flags.spelling import with_flags
 
 COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
 
@@ -39,7 +40,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="overhaul")
     except OverhaulError as error:
-        print(printable(str(error)), file=sys.stderr)
+        print(printable(with_flags(str(error))), file=sys.stderr)
         sys.exit(error.exit_status)
     except MemoryError:
         sys.exit("The machine ran out of memory. Try a smaller instance, fewer --points or a lower --memory-limit.")

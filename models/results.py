@@ -26,6 +26,7 @@ class Result:
     points: tuple[Any, ...] = field(repr=False)
     current: Point | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict, repr=False)
     tables: Mapping[str, DataFrame] = field(default_factory=dict, repr=False)
 
@@ -65,6 +66,7 @@ class Result:
             "complete": self.complete,
             "seconds": self.seconds,
             "notes": [*self.instance.notes, *self.notes],
+            "warnings": list(self.warnings),
             **({"current": self.current.model_dump(mode="json")} if self.current else {}),
             **self.details,
             "points": [point.model_dump(mode="json") for point in self.points],

@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..core.errors import UnsuitableSolverError
 from ..core.values import Array, Count, NonNegative, Positive, Value
 from ..models.fronts import TIE
 from ..models.results import Status
@@ -54,12 +53,10 @@ class Options(Value):
         cost, downtime = (math.inf if cap is None else cap * (1 + TIE) for cap in (self.budget, self.max_downtime))
         return cost, downtime
 
-    def refuse(self, solver: str, *names: str) -> None:
-        """Raise if any of these options is set, since the solver would pass over it."""
-        for name in names:
-            if getattr(self, name) not in (type(self).model_fields[name].default, {}):
-                flag = "--option" if name == "solver_options" else f"--{name}"
-                raise UnsuitableSolverError(f"{solver} does not take {flag}; leave it out, or use --solver highs")
+    def changed(self) -> list[str]:
+        """The names of the options that differ from their defaults."""
+        fields = type(self).model_fields
+        return [name for name, value in self if value != fields[name].get_default(call_default_factory=True)]
 
     def within_caps(self, values: Array) -> NDArray[np.bool_]:
         return np.asarray((values <= self.caps).all(axis=1))
@@ -94,7 +91,8 @@ class Outcome:
 
     A solver that meets its time limit or Ctrl-C returns what it has, with the status `time_limit`. `details` become
     top-level keys of result.json. `solver` names the solver that did the work, where that is another. The time
-    taken to load or compile kernels is left out of the result's `seconds`.
+    taken to load or compile kernels is left out of the result's `seconds`. `warnings` are the notes that
+    a user must not miss.
     """
 
     plans: Sequence[Any]
@@ -104,6 +102,7 @@ class Outcome:
     details: Mapping[str, Any] = field(default_factory=dict)
     solver: str | None = None
     compile_seconds: float = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 Solver = Callable[[Any, Options], Outcome]

@@ -43,7 +43,8 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         seconds=seconds,
         points=tuple(chosen),
         current=None if current is None else instance.evaluate(current),
-        notes=(*notes, *commentary.notes),
+        notes=(*notes, *commentary.notes, *outcome.warnings),
+        warnings=outcome.warnings,
         details={**outcome.details, **commentary.details},
         tables=commentary.tables,
     )
@@ -52,13 +53,13 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
 def _check_options(instance: Instance, options: Options) -> None:
     names = {objective.name for objective in instance.objectives}
     if faults := [
-        f'--{option.replace("_", "-")} does not apply to the kind "{instance.kind}", which has no {objective}'
+        f'`{option}` does not apply to the kind "{instance.kind}", which has no {objective}'
         for option, objective in _NEEDS_OBJECTIVE.items()
         if getattr(options, option) is not None and objective not in names
     ]:
         raise InputError(*faults)
     if options.resolution and (options.points or options.is_query or options.method == "weighted"):
-        raise InputError("--resolution sets which points are returned, so it goes with no --points, cap or --method")
+        raise InputError("`resolution` sets which points are returned, so it goes with no `points`, cap or `method`")
 
 
 def _efficient(instance: Instance, points: Sequence[Point]) -> list[Point]:

@@ -8,6 +8,7 @@ from ..core.errors import InputError, SolverError, UnsuitableSolverError, sugges
 from ..models.base import Instance
 from ..models.kinds import instance_type
 from .base import Options, Outcome, Solver
+from .declarations import Declaration, declaration_of, run_declared
 
 PYOMO_PREFIX = "pyomo:"
 
@@ -92,9 +93,10 @@ def find_solver(name: str, kind: str) -> Solver:
         raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
     entry = solvers[key]
     if not isinstance(entry, str):
-        return partial(_vetted, name, entry)
+        return partial(run_declared, name, partial(_vetted, name, entry), Declaration(frozenset({"solver_options"})))
     solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}")
-    return partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
+    named = partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
+    return partial(run_declared, name, named, declaration_of(solver))
 
 
 def _vetted(name: str, solver: Solver, instance: Instance, options: Options) -> Outcome:

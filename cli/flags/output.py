@@ -13,6 +13,7 @@ from typer import Option
 from ...core.errors import InputError
 from ...core.wording import listed, printable
 from ...reports.report import Report
+from .spelling import report_with_flags
 
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 
@@ -38,6 +39,7 @@ class Output:
         from ...reports.render.files import RESULT, json_text, write_report
         from ...reports.render.terminal import show, show_warnings
 
+        report = report_with_flags(report)
         show_warnings(report.warnings)
         try:
             if self.out is not None and empty and (self.out / RESULT).exists():

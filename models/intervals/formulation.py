@@ -29,7 +29,7 @@ def build_model(instance: Intervals) -> Any:
     if (count := pieces(instance)) > MAX_PIECES:
         raise UnsuitableSolverError(
             f"the piecewise hazards would put {count:,} pieces into the Pyomo model, over the limit of {MAX_PIECES:,}; "
-            "use --solver slsqp, or give them fewer points"
+            'use `solver="slsqp"`, or give them fewer points'
         )
     horizon, components, rules = instance.horizon, instance.components, instance.rules
     start = list(instance.baseline.intervals.values())

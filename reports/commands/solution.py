@@ -67,8 +67,8 @@ def solution_report(result: Result, choice: Choice) -> Report:
     report = Report(
         instance.name or f"Maintenance plan ({instance.kind})",
         document | points,
-        [_headline(result), *result.notes],
-        instance.notes,
+        [_headline(result), *(note for note in result.notes if note not in result.warnings)],
+        [*instance.notes, *result.warnings],
     )
     if not result.points:
         return replace(report, summary=report.summary[:1], warnings=[*instance.notes, *result.notes])

@@ -18,6 +18,7 @@ from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ...models.fronts import TIE
 from ...models.single.cost_rate import analytic_gap, bisected_gap, cost_rate
 from ..base import Options, Outcome
+from ..declarations import delegates
 from ..registry import find_solver
 from ..single.counts import Incumbent, descend
 from .plain import ending, plain_optimum, start
@@ -31,6 +32,7 @@ def suitable_solver(instance: Cycle) -> str:
     return "bisection" if instance.effect.proportional else "search"
 
 
+@delegates
 def solve_auto(instance: Cycle, options: Options) -> Outcome:
     name = suitable_solver(instance)
     return replace(find_solver(name, instance.kind)(instance, options), solver=name)

@@ -5,6 +5,7 @@ import math
 from ...models.cycle.formulation import cycle_model, typical_interval
 from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..single.counts import Incumbent, descend
 from ..single.nlp import LocalSolver
 from .plain import ending, plain_optimum, plain_plans
@@ -13,6 +14,7 @@ _MAX_WRITTEN_OUT = 64
 """Unless failures are proportional to H, the model has terms for every period and every node of the quadrature."""
 
 
+@takes("solver_options")
 def solve(instance: Cycle, options: Options, solver: str | None = None) -> Outcome:
     # A local solver cannot tell that there is no finite optimum: it would stop at a bound.
     if (plain := plain_optimum(instance)) and plain.plans[0].periods is None:

@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 from ...core.values import Array
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..single.counts import Incumbent, grid_steps
 
 Counts = NDArray[np.intp]
@@ -18,6 +19,7 @@ _ON_GRID = 24
 """Of a horizon that holds more ideal intervals than this, the rest is filled with them, so that the grid stays fine."""
 
 
+@takes("solver_options")
 def solve(instance: Horizon, options: Options) -> Outcome:
     steps = grid_steps(options, _STEPS, _MAX_STEPS)
     ideal = instance.check_interval(instance.ideal_interval())

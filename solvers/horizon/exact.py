@@ -6,6 +6,7 @@ from dataclasses import replace
 from ...core.errors import UnsuitableSolverError
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
+from ..declarations import delegates
 from ..registry import find_solver
 from .bathtub import best_bathtub_plan
 
@@ -23,6 +24,7 @@ def require(instance: Horizon, suits: bool, solver: str, needs: str) -> None:
         raise UnsuitableSolverError(f'"{solver}" needs {needs}, but {found}; use "{suitable_solver(instance)}"')
 
 
+@delegates
 def solve_auto(instance: Horizon, options: Options) -> Outcome:
     name = suitable_solver(instance)
     return replace(find_solver(name, instance.kind)(instance, options), solver=name)

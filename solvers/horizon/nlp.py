@@ -8,6 +8,7 @@ from ...core.errors import UnsuitableSolverError
 from ...models.horizon.formulation import horizon_model
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..single.counts import Incumbent, descend
 from ..single.nlp import LocalSolver
 from .exact import suitable_solver
@@ -15,6 +16,7 @@ from .exact import suitable_solver
 _MAX_INTERVALS = 1000
 
 
+@takes("solver_options")
 def solve(instance: Horizon, options: Options, solver: str | None = None) -> Outcome:
     guess = instance.count_near(instance.check_interval(instance.ideal_interval()))
     if guess >= _MAX_INTERVALS:

@@ -15,9 +15,10 @@ from ..backends.ipopt import IpoptBackend
 from ..backends.pyomo import PyomoBackend
 from ..backends.translation import set_values
 from ..base import Options, Outcome
+from ..declarations import delegates, takes
 from ..pareto.parametric import Backend, ParametricProblem
 from ..pareto.problem import Ending, Pair
-from . import slsqp
+from ..registry import find_solver
 from .tracing import solve_locally
 
 
@@ -36,17 +37,19 @@ class _PyomoSolver:
         return ending, message, np.array([variable.value for variable in self._problem.variables])
 
 
+@takes("method", "solver_options")
 def solve_ipopt(instance: Intervals, options: Options) -> Outcome:
     backend = partial(IpoptBackend, options=options.solver_options)
     return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))
 
 
+@delegates
 def solve_auto(instance: Intervals, options: Options) -> Outcome:
-    if pieces(instance) > MAX_PIECES:
-        return replace(slsqp.solve(instance, options), solver="slsqp")
-    return replace(solve_ipopt(instance, options), solver="ipopt")
+    name = "slsqp" if pieces(instance) > MAX_PIECES else "ipopt"
+    return replace(find_solver(name, instance.kind)(instance, options), solver=name)
 
 
+@takes("method", "solver_options")
 def solve_pyomo(instance: Intervals, options: Options, solver: str) -> Outcome:
     backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
     return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))

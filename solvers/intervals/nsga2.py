@@ -10,10 +10,12 @@ from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..backends.nsga2 import Reals, evolve
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..pareto.epsilon import CONTINUOUS_POINTS
 from .tracing import excess, todays_limits
 
 
+@takes("solver_options")
 def solve(instance: Intervals, options: Options) -> Outcome:
     model, limits = ArrayModel(instance), np.maximum(todays_limits(instance), 1e-300)
 

@@ -12,6 +12,7 @@ from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..backends.numeric_options import numeric_options
 from ..base import Deadline, Options, Outcome
+from ..declarations import takes
 from ..pareto.problem import Ending, Pair
 from .tracing import solve_locally
 
@@ -58,6 +59,7 @@ def _minimise(
     return ending, f"SLSQP: {found.message}", found.x
 
 
+@takes("method", "solver_options")
 def solve(instance: Intervals, options: Options) -> Outcome:
     types = {name: type(value) for name, value in DEFAULTS.items()}
     settings = DEFAULTS | numeric_options("slsqp", options.solver_options, types)

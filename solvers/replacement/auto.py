@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from ...models.replacement.instance import Replacement
 from ..base import Deadline, Options, Outcome
+from ..declarations import delegates
 from ..registry import find_solver
 
 SMALL = 48
@@ -15,6 +16,7 @@ HIGHS_REACH = 30_000
 SHARED_LIMITS_SECONDS = 300.0
 
 
+@delegates
 def solve(instance: Replacement, options: Options) -> Outcome:
     system, (elements, stops) = instance.system, instance.system.shape
     if options.method == "weighted" or options.solver_options:

@@ -36,7 +36,7 @@ def none_found(instance: Replacement, options: Options) -> Outcome:
         return infeasible(conflict)
     if plan is not None:
         return Outcome([plan], notes=("The limits are so tight that only HiGHS found a plan; it may be a poor one.",))
-    return Outcome([], "heuristic", notes=("No feasible plan was found, but one may exist; try --solver highs.",))
+    return Outcome([], "heuristic", notes=('No feasible plan was found, but one may exist; try `solver="highs"`.',))
 
 
 def element_conflicts(instance: Replacement) -> list[str]:

@@ -6,6 +6,7 @@ from ...models.replacement.instance import Replacement
 from ..backends.highs import HighsProblem
 from ..backends.pyomo import PyomoBackend
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
 from .tracing import solve_formulation
 
@@ -23,12 +24,14 @@ TUNED = {
 }
 
 
+@takes("method", "resolution", "memory_limit", "solver_options")
 def solve_highs(instance: Replacement, options: Options) -> Outcome:
     return solve_formulation(
         instance, options, "levels", partial(HighsProblem, options={**TUNED, **options.solver_options})
     )
 
 
+@takes("method", "resolution", "memory_limit", "solver_options")
 def solve_pyomo(instance: Replacement, options: Options, solver: str) -> Outcome:
     backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
     return solve_formulation(instance, options, "levels", partial(ParametricProblem, backend=backend))

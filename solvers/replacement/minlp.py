@@ -7,15 +7,18 @@ from ...models.replacement.instance import Replacement
 from ..backends.bonmin import BonminBackend
 from ..backends.scip import ScipBackend, require_scip
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
 from .tracing import solve_formulation
 
 
+@takes("method", "resolution", "memory_limit", "solver_options")
 def solve_scip(instance: Replacement, options: Options) -> Outcome:
     require_scip()
     return _solve(instance, options, ScipBackend)
 
 
+@takes("method", "resolution", "memory_limit", "solver_options")
 def solve_bonmin(instance: Replacement, options: Options) -> Outcome:
     return _solve(instance, options, BonminBackend)
 

@@ -9,14 +9,15 @@ from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Mask
 from ..backends.nsga2 import MAX_ARCHIVE, Bits, evolve
 from ..base import Options, Outcome
+from ..declarations import takes
 from .conflicts import element_conflicts, infeasible, none_found
 
 
+@takes("memory_limit", "solver_options", refuses=("method", "resolution"))
 def solve(instance: Replacement, options: Options) -> Outcome:
     system = instance.system
-    options.refuse("nsga2", "method", "resolution")
     if system.required.size * MAX_ARCHIVE * 3 > options.memory_limit * 2**30:
-        raise UnsuitableSolverError("nsga2's plans for this instance would pass the memory limit; use --solver search")
+        raise UnsuitableSolverError('the plans of nsga2 would pass the memory limit; use `solver="search"`')
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     free = ~(system.required | system.forbidden | system.too_long)

@@ -60,7 +60,7 @@ def solve_formulation(
     if (size := model_gigabytes(system, formulation)) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the Pyomo model of {system.shape[0]:,} elements over {system.shape[1]} stops would take about "
-            f"{size:.2g} GB, over the limit of {options.memory_limit:g} GB; use --solver search"
+            f'{size:.2g} GB, over the limit of {options.memory_limit:g} GB; use `solver="search"`'
         )
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)

@@ -7,24 +7,25 @@ from ...core.wording import counted, number
 from ...models.sequential.instance import Sequential
 from ...models.single.findings import saving_note
 from ..base import Deadline, Options, Outcome
+from ..declarations import delegates
+from ..registry import find_solver
 from . import joint, stepwise
 
 _MOST_COMPARED = 100
 """A joint optimum of more dates takes seconds, which is too long for a remark."""
 
 
+@delegates
 def solve(instance: Sequential, options: Options) -> Outcome:
     deadline = Deadline(options.time_limit)
-    name, method, compare = (
-        ("bisection", stepwise.solve, _against_joint)
-        if instance.until is None
-        else ("dp", joint.solve, _against_stepwise)
-    )
-    outcome = replace(method(instance, options), solver=name)
+    name, compare = ("bisection", _against_joint) if instance.until is None else ("dp", _against_stepwise)
+    outcome = replace(find_solver(name, instance.kind)(instance, options), solver=name)
     if outcome.status == "time_limit" or deadline.passed:
         return outcome
     try:
-        return compare(instance, outcome, options.model_copy(update={"time_limit": deadline.remaining}))
+        return compare(
+            instance, outcome, options.model_copy(update={"time_limit": deadline.remaining, "solver_options": {}})
+        )
     except InputError:
         # Free PMs, or too many, leave nothing to compare with; the plan itself stands.
         return outcome

@@ -12,12 +12,14 @@ from ...core.values import Array
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
 from ...models.single.item import FREE_PM
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..single.counts import Incumbent, descend, grid_steps
 
 _STEPS, _MAX_STEPS = 1000, 20_000
 _LEAST_GAP = 1e-9
 
 
+@takes("solver_options")
 def solve(instance: Sequential, options: Options) -> Outcome:
     if instance.until is None:
         raise UnsuitableSolverError('"dp" chooses all dates up to an end; give the key until, or use "bisection"')

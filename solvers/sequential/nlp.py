@@ -9,12 +9,14 @@ from ...models.sequential.formulation import joint_model, next_gap_model
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
 from ...models.single.cost_rate import best_gap, cost_rate
 from ..base import Options, Outcome
+from ..declarations import takes
 from ..single.counts import Incumbent
 from ..single.nlp import LocalSolver
 from .joint import dates_of, search
 from .stepwise import one_at_a_time
 
 
+@takes("solver_options")
 def solve(instance: Sequential, options: Options, solver: str | None = None) -> Outcome:
     best = Incumbent(instance.cost, options)
     local = LocalSolver(solver, options, best)

@@ -226,7 +226,7 @@ def test_every_example_describes_itself():
 
 
 def test_the_flags_load_nothing_heavy():
-    code = "import sys, overhaul.cli.flags.reading, overhaul.cli.commands.examples; print({'pandas', 'numpy'} & set(sys.modules))"
+    code = "import sys, overhaul.cli.app; print({'pandas', 'numpy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.strip() == "set()"
 
 

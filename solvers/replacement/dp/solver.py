@@ -21,6 +21,7 @@ from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Mask, System
 from ....models.results import Status
 from ...base import Deadline, Options, Outcome, OutOfTimeError
+from ...declarations import takes
 from ..conflicts import element_conflicts, infeasible
 from ..kernels import tiny_system, warm_up
 from ..lower_bounds import LowerBounds
@@ -44,11 +45,13 @@ class _TooLargeError(Exception):
 def refusal(system: System, options: Options) -> str | None:
     """Why `dp` cannot take the system, if it cannot."""
     if system.shared_limits:
-        return f"dp cannot take {' or '.join(system.shared_limits)}, a limit that adds up elements; use --solver highs"
+        return (
+            f'dp cannot take {" or ".join(system.shared_limits)}, a limit that adds up elements; use `solver="highs"`'
+        )
     if system.shape[1] > _MOST_STOPS or least_bytes(system.shape, _FEW_WEIGHTINGS) > options.memory_limit * 2**30 / 2:
         return (
             f"dp keeps tables of 2^{system.shape[1]} states, too large for the memory limit of "
-            f"{options.memory_limit:g} GB; use --solver search"
+            f'{options.memory_limit:g} GB; use `solver="search"`'
         )
     return None
 
@@ -58,8 +61,8 @@ def _compile() -> None:
     _Programme(tiny_system(), Options()).run()
 
 
+@takes("resolution", "memory_limit", refuses=("method", "solver_options"))
 def solve(instance: Replacement, options: Options) -> Outcome:
-    options.refuse("dp", "method", "solver_options")
     if reason := refusal(instance.system, options):
         raise UnsuitableSolverError(reason)
     if conflicts := element_conflicts(instance):
@@ -76,7 +79,7 @@ def _outcome(programme: "_Programme", options: Options) -> Outcome:
     except KeyboardInterrupt:
         return programme.unproved("time_limit", "Interrupted before the front was proved.")
     except _TooLargeError:
-        reason = f"The exact front needs more than {options.memory_limit:g} GB; try --resolution, or --solver search."
+        reason = f'The exact front needs more than {options.memory_limit:g} GB; try `resolution`, or `solver="search"`.'
         return programme.unproved("heuristic", reason)
 
 

@@ -11,6 +11,7 @@ from ....models.fronts import thinned
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Mask, System
 from ...base import Deadline, Options, Outcome
+from ...declarations import takes
 from ..conflicts import element_conflicts, infeasible, none_found
 from ..kernels import tiny_system, warm_up
 from ..lower_bounds import LowerBounds, lagrangian_bound
@@ -33,13 +34,13 @@ def _compile(shared: bool) -> None:
     _lower_bounds(search.network, pareto_plans(search.system, search.filled_in(lambda _: True))[0], 1e-3)
 
 
+@takes("resolution", "memory_limit", refuses=("method", "solver_options"))
 def solve(instance: Replacement, options: Options) -> Outcome:
-    options.refuse("search", "method", "solver_options")
     elements, stops = instance.system.shape
     if (size := elements * (stops + 1) ** 2 * _BYTES_PER_ARC / 2**30) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
-            f"of {options.memory_limit:g} GB; raise --memory-limit, or plan fewer stops at a time"
+            f"of {options.memory_limit:g} GB; raise `memory_limit`, or plan fewer stops at a time"
         )
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)

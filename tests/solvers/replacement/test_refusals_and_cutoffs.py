@@ -56,7 +56,7 @@ def test_dp_refuses_shared_limits_by_name_and_auto_follows():
 
 @pytest.mark.parametrize(("solver", "size", "stops"), [("dp", 5, 40), ("highs", 400, 150), ("scip", 100, 60)])
 def test_too_large_is_refused_with_the_solver_to_use(solver, size, stops):
-    with pytest.raises(overhaul.InputError, match="--solver search"):
+    with pytest.raises(overhaul.InputError, match='solver="search"'):
         overhaul.solve(generate(size, "easy", 0, stops), solver)
 
 
@@ -178,7 +178,7 @@ def test_bad_flags(cli, flags):
 
 
 def test_search_refuses_tables_beyond_the_memory_limit():
-    with pytest.raises(overhaul.InputError, match="--memory-limit"):
+    with pytest.raises(overhaul.InputError, match="memory_limit"):
         overhaul.solve(generate(100, "easy", 0, 60), memory_limit=0.01)
 
 
