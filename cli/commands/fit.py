@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ...core.errors import InputError
+from ...estimation.families import FAMILY_NAMES
 from ..flags.groups import given
 from ..flags.output import Output, progress
 from ..flags.reading import RecordFlags
@@ -44,7 +45,7 @@ class ModelFlags:
         list[str] | None,
         Option(
             metavar="NAME",
-            help="A model to fit; repeatable. weibull, linear, exponential, exponentiated_weibull, extended_gamma or "
+            help=f"A model to fit; repeatable. {', '.join(FAMILY_NAMES)}, extended_gamma or "
             "weibull-mean-median; add -pas, -par or -new for what a PM does, as in weibull-par. "
             "By default, those that suit the records.",
         ),

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any, Literal
 
 from ...core.errors import InputError, suggestion
-from ..hazards import Exponential, ExponentiatedWeibull, Family, Linear, Piecewise, Weibull
+from ..hazards import Family, Piecewise
+from ..hazards.table import FAMILIES
 from ..maintenance import Maintenance
 
 Repair = Literal["minimal", "pas", "par", "new"]
@@ -18,16 +19,12 @@ EFFECTS = ("effectiveness", "repair_effectiveness")
 EXTENDED_GAMMA = "extended_gamma"
 MEAN_MEDIAN = "weibull-mean-median"
 
-_FAMILIES: dict[str, tuple[type[Family], tuple[str, ...]]] = {
-    "weibull": (Weibull, ("scale", "shape")),
-    "linear": (Linear, ("rate",)),
-    "exponential": (Exponential, ("rate",)),
-    "exponentiated_weibull": (ExponentiatedWeibull, ("scale", "shape", "power")),
-    EXTENDED_GAMMA: (Piecewise, ("times", "rates")),
-}
+PARAMETERS = (*dict.fromkeys(name for family in FAMILIES.values() for name in family.parameters()), *EFFECTS)
+_AGEING = [name for name, family in FAMILIES.items() if family.fixed_power != 1]
 MODEL_NAMES = (
-    *_FAMILIES,
-    *(f"{family}-{pm}" for family in ("weibull", "linear", "exponentiated_weibull") for pm in ("pas", "par", "new")),
+    *FAMILIES,
+    EXTENDED_GAMMA,
+    *(f"{family}-{pm}" for family in _AGEING for pm in ("pas", "par", "new")),
     f"{EXTENDED_GAMMA}-new",
     MEAN_MEDIAN,
 )
@@ -48,15 +45,19 @@ class Model:
         return tuple(name for name, kind in zip(EFFECTS, (self.pm, self.repair), strict=True) if kind in ("pas", "par"))
 
     @cached_property
+    def hazard_type(self) -> type[Family]:
+        return Piecewise if self.family == EXTENDED_GAMMA else FAMILIES[self.family]
+
+    @cached_property
     def hazard_parameters(self) -> tuple[str, ...]:
-        return _FAMILIES[self.family][1]
+        return tuple(name for name in self.hazard_type.model_fields if name != "family")
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
         return self.hazard_parameters + self.effects
 
     def hazard(self, parameters: Mapping[str, Any]) -> Family:
-        return _FAMILIES[self.family][0](**{name: parameters[name] for name in self.hazard_parameters})
+        return self.hazard_type.model_validate({name: parameters[name] for name in self.hazard_parameters})
 
     def maintenance(self, parameters: Mapping[str, Any]) -> Maintenance | None:
         return _effect(self.pm, parameters.get("effectiveness"))
@@ -78,7 +79,8 @@ def model_named(name: str, repair: Repair = "minimal") -> Model:
         raise InputError(f'"{name}" is not a model; {suggestion(name, MODEL_NAMES)}')
     family, _, pm = name.partition("-")
     # Age means nothing to a constant hazard, so no effect on it can be estimated.
-    return Model(name, family, "" if name == MEAN_MEDIAN else pm, "minimal" if family == "exponential" else repair)
+    ages = family in (*_AGEING, EXTENDED_GAMMA)
+    return Model(name, family, "" if name == MEAN_MEDIAN else pm, repair if ages else "minimal")
 
 
 def parameters_at(point: Point) -> dict[str, float]:

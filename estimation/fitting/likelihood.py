@@ -8,15 +8,9 @@ import numpy as np
 
 from ...core.values import Array
 from ..data.histories import Exposure, Histories
-from ..hazards import ExponentiatedWeibull, Family
+from ..hazards import Family, Weibull
+from ..hazards.family import SHAPE_LIMITS
 from .catalogue import Model, Point, parameters_at
-
-SHAPE_LIMITS = (0.05, 500.0)
-POWER_LIMITS = (1e-4, 1e4)
-_SCALE_REACH = 30.0
-"""How far the logarithm of a scale may lie from that of the greatest age."""
-
-_FIXED_SHAPES = {"exponential": 1.0, "linear": 2.0}
 
 
 @dataclass(frozen=True)
@@ -33,10 +27,7 @@ def weighted_sum(weights: Array, values: Array) -> float:
 def log_likelihood(hazard: Family, exposure: Exposure) -> float:
     """For any hazard; minus infinity where it cannot have given these failures."""
     with np.errstate(all="ignore"):
-        if isinstance(hazard, ExponentiatedWeibull):
-            seen = hazard.log_hazard(exposure.failures)
-        else:
-            seen = np.log(hazard.hazard(exposure.failures))
+        seen = hazard.log_hazard(exposure.failures)
         if exposure.earliest is not None:
             in_bin = np.log(-np.expm1(-hazard.failures(exposure.earliest, exposure.failures)))
             seen = np.where(exposure.earliest < exposure.failures, in_bin, seen)
@@ -121,7 +112,9 @@ class Likelihood:
 
     def __init__(self, histories: Histories, model: Model) -> None:
         self.histories, self.model = histories, model
-        self.profiled = model.family in ("weibull", *_FIXED_SHAPES) and histories.earliest is None
+        self.profiled = (
+            model.hazard_type is Weibull or bool(model.hazard_type.fixed_power)
+        ) and histories.earliest is None
         self.searched = model.effects if self.profiled else model.parameters
         """The parameters that `best` must be given; it finds the others itself."""
         self._shape = 1.5
@@ -134,12 +127,9 @@ class Likelihood:
         """The range in which a coordinate is sought."""
         if name in self.model.effects:
             return 0.0, 1.0
-        if name in ("shape", "power"):
-            low, high = SHAPE_LIMITS if name == "shape" else POWER_LIMITS
-            return math.log(low), math.log(high)
-        longest = math.log(max(self.histories.leave.max(), self.histories.failed_after.max()))
-        centre = longest if name == "scale" else -longest * _FIXED_SHAPES[self.model.family]
-        return centre - _SCALE_REACH, centre + _SCALE_REACH
+        parameter = self.model.hazard_type.parameters()[name]
+        centre = parameter.time_power * math.log(max(self.histories.leave.max(), self.histories.failed_after.max()))
+        return centre + math.log(parameter.low), centre + math.log(parameter.high)
 
     def at(self, point: Point) -> float:
         """The log-likelihood at a whole point, by the general formula."""
@@ -154,7 +144,7 @@ class Likelihood:
         if self._last is None or self._last[0] != effects:
             self._last = effects, PowerLaw(self.exposure(given))
         law = self._last[1]
-        if shape := _FIXED_SHAPES.get(self.model.family):
+        if shape := self.model.hazard_type.fixed_power:
             log_scale = (math.log(shape) - given["rate"]) / shape if "rate" in given else law.best_log_scale(shape)
             found = {"rate": math.log(shape) - shape * log_scale}
         else:

@@ -1,7 +1,7 @@
 """Find the maximum of a likelihood."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Literal
@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import differential_evolution, minimize, minimize_scalar
 
 from .catalogue import EFFECTS, Point
-from .likelihood import POWER_LIMITS, SHAPE_LIMITS, Estimate, Likelihood
+from .likelihood import Estimate, Likelihood
 
 Method = Literal["profile", "nelder-mead", "differential-evolution"]
 Ranges = Mapping[str, tuple[float, float]]
@@ -39,16 +39,15 @@ def maximise(
         return _climb(likelihood, free, fixed, near, "L-BFGS-B")
     best = _highest([_climb(likelihood, free, fixed, start, "L-BFGS-B") for start in _starts(likelihood)])
     best = _climb(likelihood, free, fixed, best.point, "Nelder-Mead")
-    return _along_ridges(likelihood, best) if "power" in free and not fixed else best
+    return best if fixed else _along_ridges(likelihood, best)
 
 
 def _along_ridges(likelihood: Likelihood, best: Estimate) -> Estimate:
     """A search can stall on a level ridge. If the ridge is as high at its limit, the stop was no maximum."""
-    for name in ("shape", "power"):
-        limit = likelihood.limits(name)[1]
-        if 0 < (rest := limit - best.point[name]) < 3:
-            # Along the first ridge, shape times power stays the same.
-            start = {**best.point, "power": best.point["power"] - rest}
+    for name, side, partner in likelihood.model.hazard_type.ridges:
+        limit = likelihood.limits(name)[side]
+        if 0 < abs(rest := limit - best.point[name]) < 3:
+            start = {**best.point, partner: best.point[partner] - rest} if partner else best.point
             if (far := maximise(likelihood, {name: limit}, near=start)).loglik > best.loglik - 0.01:
                 return far
     return best
@@ -116,9 +115,9 @@ def _climb(likelihood: Likelihood, free: Sequence[str], fixed: Point, start: Poi
 
 
 def _starts(likelihood: Likelihood) -> list[Point]:
-    """The best few power laws on a grid of effects; for the exponentiated Weibull, variations on the best."""
+    """The best few power laws on a grid of effects; for another family, its own starts near the best."""
     model = likelihood.model
-    simple = replace(model, family="weibull") if "power" in model.parameters else model
+    simple = model if model.hazard_type.fixed_power else replace(model, family="weibull")
     histories = likelihood.histories
     if histories.earliest is not None:
         middles, leave = (histories.earliest + histories.failed_after) / 2, histories.leave.copy()
@@ -128,21 +127,11 @@ def _starts(likelihood: Likelihood) -> list[Point]:
     grid = product((*EFFECT_GRID[:-1:2], 1.0), repeat=len(model.effects))
     found = [guide.best(dict(zip(model.effects, effects, strict=True))) for effects in grid]
     points = [estimate.point for estimate in sorted(found, key=lambda estimate: -estimate.loglik)]
-    if simple is model:
+    if simple == model:
         return points[:_STARTS]
-    return list(_with_powers(points[0], likelihood.exposure(points[0]).oldest))
-
-
-def _with_powers(weibull: Point, oldest: float) -> Iterator[Point]:
-    """Exponentiated Weibulls like this Weibull, out to both ridges on which the likelihood may rise for ever."""
-    shape = math.exp(weibull["shape"])
-    yield {**weibull, "power": 0.0}
-    for power in (0.2, shape / SHAPE_LIMITS[1]):
-        scale = max(weibull["scale"], math.log(oldest) + 0.01)
-        yield {**weibull, "scale": scale, "shape": math.log(shape / power), "power": math.log(power)}
-    for power in (8.0, POWER_LIMITS[1]):
-        flatter = shape / (1 + math.log(power))
-        scale = (
-            weibull["scale"] + math.log(math.log(2)) / shape - math.log(-math.log1p(-(0.5 ** (1 / power)))) / flatter
-        )
-        yield {**weibull, "scale": scale, "shape": math.log(flatter), "power": math.log(power)}
+    best, marks = points[0], model.hazard_type.parameters()
+    oldest = math.exp(min(math.log(likelihood.exposure(best).oldest) - best["scale"], 600))
+    return [
+        {**best, **{name: math.log(value) + marks[name].time_power * best["scale"] for name, value in start.items()}}
+        for start in model.hazard_type.starts(math.exp(best["shape"]), oldest)
+    ]

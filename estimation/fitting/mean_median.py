@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from ...core.errors import InputError
 from ..data.records import EventLog, Lifetimes
-from .likelihood import SHAPE_LIMITS
+from ..hazards.family import SHAPE_LIMITS
 
 _TURNING_SHAPE = 7.0925
 """Where mean / median is least."""

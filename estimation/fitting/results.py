@@ -18,13 +18,12 @@ from ...core.values import NonNegative, Value
 from ..data.records import Event, EventLog, Lifetimes
 from ..hazards import Family, Piecewise
 from ..maintenance import Maintenance
-from .catalogue import EFFECTS, Model, Repair, model_named
+from .catalogue import PARAMETERS, Model, Repair, model_named
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Criterion = Literal["aic", "bic", "lcv"]
-PARAMETERS = ("scale", "shape", "rate", "power", *EFFECTS)
 
 
 class Saved(Value):
@@ -53,7 +52,7 @@ class Candidate(Saved):
     """One model fitted to one component.
 
     An end of a `confidence` interval is None where the records set none. `covariance` is that of the logarithms of the
-    parameters, and of each effectiveness as it is, in the order of `PARAMETERS`. `converged` is false where the
+    parameters, and of each effectiveness as it is, in the order of `parameters`. `converged` is false where the
     likelihood was still rising at a bound of the search.
     """
 

@@ -1,12 +1,12 @@
 """The constant hazard."""
 
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.values import Array, Positive
-from .family import Algebra, Family, floats
+from .family import Algebra, Family, Parameter, floats
 from .shapes import Shape, power_law
 
 
@@ -14,7 +14,10 @@ class Exponential(Family):
     """H(t) = rate * t."""
 
     family: Literal["exponential"] = "exponential"
-    rate: Positive
+    rate: Annotated[Positive, Parameter(time_power=-1)]
+
+    broadcasts = True
+    fixed_power = 1.0
 
     def hazard(self, age: ArrayLike) -> Array:
         return self.rate * np.ones_like(floats(age))
@@ -30,9 +33,6 @@ class Exponential(Family):
 
     def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
         return self.rate * age
-
-    def rescaled(self, factor: float) -> Self:
-        return self.model_copy(update={"rate": self.rate / factor})
 
     @property
     def hazard_shape(self) -> Shape:

@@ -1,16 +1,19 @@
 """The exponentiated Weibull hazard, which can be a bathtub or a hump."""
 
 import math
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.values import Array, Positive
-from .family import Algebra, Family, floats
+from .family import SHAPE_LIMITS, Algebra, Exponent, Family, Parameter, Ridge, Scale, floats
 from .shapes import ALWAYS, Shape, power_law
 from .weibull import Weibull
+
+_POWER_LIMITS = (1e-4, 1e4)
 
 
 def _log_complement(x: Array) -> Array:
@@ -25,9 +28,22 @@ class ExponentiatedWeibull(Family):
     """
 
     family: Literal["exponentiated_weibull"] = "exponentiated_weibull"
-    scale: Positive
-    shape: Positive
-    power: Positive
+    scale: Scale
+    shape: Exponent
+    power: Annotated[Positive, Parameter(*_POWER_LIMITS)]
+
+    ridges = (Ridge("shape", 1, "power"), Ridge("power", 1))
+
+    @classmethod
+    def starts(cls, shape: float, oldest: float) -> Iterator[Mapping[str, float]]:
+        """The Weibull itself, and its likes out to both ridges."""
+        yield {"scale": 1, "shape": shape, "power": 1}
+        for power in (0.2, shape / SHAPE_LIMITS[1]):
+            yield {"scale": max(1, 1.01 * oldest), "shape": shape / power, "power": power}
+        for power in (8.0, _POWER_LIMITS[1]):
+            flatter = shape / (1 + math.log(power))
+            median = (-math.log1p(-(0.5 ** (1 / power)))) ** (1 / flatter)
+            yield {"scale": math.log(2) ** (1 / shape) / median, "shape": flatter, "power": power}
 
     def _parts(self, age: ArrayLike) -> tuple[Array, Array, Array, Array]:
         """ln z, z, ln(1 - exp(-z)) and H."""
@@ -81,9 +97,6 @@ class ExponentiatedWeibull(Family):
         z, _, _, failed = self._symbolic_failed(age, algebra)
         tail = z - float(np.log(self.power)) + (self.power - 1) / 2 * algebra.exp(-z)
         return algebra.where(z <= 16, -algebra.log(1 - failed), tail)
-
-    def rescaled(self, factor: float) -> Self:
-        return self.model_copy(update={"scale": self.scale * factor})
 
     @property
     def hazard_shape(self) -> Shape:

@@ -1,15 +1,42 @@
 """What every hazard family offers."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from functools import cache
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.values import Array, Value
+from ...core.values import Array, Positive, Value
 from .shapes import Shape
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """Marks a field as one to fit. Its unit is time ** `time_power`.
+
+    It is sought from `low` to `high`, with times counted in units of the greatest age in the records.
+    """
+
+    low: float = math.exp(-30)
+    high: float = math.exp(30)
+    time_power: int = 0
+
+
+SHAPE_LIMITS = (0.05, 500.0)
+Scale = Annotated[Positive, Parameter(time_power=1)]
+Exponent = Annotated[Positive, Parameter(*SHAPE_LIMITS)]
+
+
+class Ridge(NamedTuple):
+    """The likelihood may rise for ever as `name` nears its lower (`side` 0) or upper limit; `partner` offsets it."""
+
+    name: str
+    side: int
+    partner: str | None = None
 
 
 @dataclass(frozen=True)
@@ -26,7 +53,26 @@ def floats(values: ArrayLike) -> Array:
 
 
 class Family(Value):
-    """What every hazard offers."""
+    """What every hazard offers. docs/new-hazard.md shows how to add one."""
+
+    family: str
+
+    broadcasts: ClassVar[bool] = False
+    """Whether the formulas also hold with arrays for parameters."""
+    fixed_power: ClassVar[float | None] = None
+    """p, for a family with H(t) = rate * t ** p / p."""
+    ridges: ClassVar[tuple[Ridge, ...]] = ()
+
+    @classmethod
+    @cache
+    def parameters(cls) -> Mapping[str, Parameter]:
+        fields = cls.model_fields.items()
+        return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Parameter)}
+
+    @classmethod
+    def starts(cls, shape: float, oldest: float) -> Iterator[Mapping[str, float]]:
+        """Where to start fitting records that reach the age `oldest`, and whose Weibull has this shape and scale 1."""
+        yield {name: shape if name == "shape" else 1.0 for name in cls.parameters()}
 
     @abstractmethod
     def hazard(self, age: ArrayLike) -> Array:
@@ -48,14 +94,19 @@ class Family(Value):
     def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
         """H of a symbolic age."""
 
-    @abstractmethod
-    def rescaled(self, factor: float) -> Self:
-        """The same hazard where every time is `factor` times as large a number: 24 turns days into hours."""
-
     @property
     @abstractmethod
     def hazard_shape(self) -> Shape:
         """Where the hazard rises."""
+
+    def log_hazard(self, age: ArrayLike) -> Array:
+        """ln h(age), for an age above zero. A family whose hazard can underflow should give its own."""
+        return np.log(self.hazard(age))
+
+    def rescaled(self, factor: float) -> Self:
+        """The same hazard where every time is `factor` times as large a number: 24 turns days into hours."""
+        powers = {name: parameter.time_power for name, parameter in self.parameters().items()}
+        return self.model_copy(update={name: getattr(self, name) * factor**power for name, power in powers.items()})
 
     def level_for(self, age: float) -> float:
         """How long past `age` a hazard that is about to rise stays as it is."""

@@ -1,13 +1,13 @@
 """The hazard that rises in proportion to age."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.values import Array, Positive
-from .family import Algebra, Family, floats
+from .family import Algebra, Family, Parameter, floats
 from .shapes import ALWAYS, Shape
 
 
@@ -15,7 +15,10 @@ class Linear(Family):
     """H(t) = rate * t ** 2 / 2."""
 
     family: Literal["linear"] = "linear"
-    rate: Positive
+    rate: Annotated[Positive, Parameter(time_power=-2)]
+
+    broadcasts = True
+    fixed_power = 2.0
 
     def hazard(self, age: ArrayLike) -> Array:
         return self.rate * floats(age)
@@ -31,9 +34,6 @@ class Linear(Family):
 
     def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
         return self.rate / 2 * age**2
-
-    def rescaled(self, factor: float) -> Self:
-        return self.model_copy(update={"rate": self.rate / factor / factor})
 
     @property
     def hazard_shape(self) -> Shape:

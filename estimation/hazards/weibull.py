@@ -1,12 +1,12 @@
 """The Weibull hazard."""
 
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.values import Array, Positive
-from .family import Algebra, Family, floats
+from ...core.values import Array
+from .family import Algebra, Exponent, Family, Scale, floats
 from .shapes import Shape, power_law
 
 
@@ -14,8 +14,10 @@ class Weibull(Family):
     """H(t) = (t / scale) ** shape."""
 
     family: Literal["weibull"] = "weibull"
-    scale: Positive
-    shape: Positive
+    scale: Scale
+    shape: Exponent
+
+    broadcasts = True
 
     def hazard(self, age: ArrayLike) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
@@ -33,9 +35,6 @@ class Weibull(Family):
 
     def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
         return (age / self.scale) ** self.shape
-
-    def rescaled(self, factor: float) -> Self:
-        return self.model_copy(update={"scale": self.scale * factor})
 
     @property
     def hazard_shape(self) -> Shape:

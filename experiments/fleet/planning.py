@@ -11,8 +11,8 @@ from ...core.errors import InputError
 from ...core.values import Count, Positive, Value
 from ...core.wording import listed, quoted
 from ...estimation.data.records import Records
+from ...estimation.fitting.catalogue import PARAMETERS
 from ...estimation.fitting.options import Effort, FitOptions
-from ...estimation.fitting.results import PARAMETERS
 from ...instances.records.costs import CostTable, read_costs
 from ...instances.records.reader import RecordOptions, read_records
 from ...instances.tables.reader import Source
