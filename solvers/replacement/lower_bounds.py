@@ -14,23 +14,23 @@ from .search.plans import best_path
 
 
 @njit(cache=True, nogil=True)
-def _relaxed(network: Network, price: float, tolls: Array, slope: Array) -> float:
+def _relaxed(network: Network, price: float, multipliers: Array, slope: Array) -> float:
     """The Lagrangian at these multipliers, and a subgradient in `slope`.
 
-    tolls[element, stop] stands for "the stop is long enough for this job": each element pays it on its own best path,
-    and each stop opens to the level at which its income most exceeds its cost. The rows after the elements' are the
-    dues on the shared limits. Whatever the multipliers, no feasible plan is worth less.
+    multipliers[element, stop] prices "the stop is long enough for this job": each element pays it on its best path,
+    and each stop opens to the level at which its income most exceeds its cost. The rows after the elements' price the
+    shared limits. Whatever the multipliers, no feasible plan is worth less.
     """
     elements, stops, use = len(network.time), len(network.hourly), network.use
     total, paid, chosen = 0.0, np.empty(stops), np.zeros(stops, dtype=np.bool_)
     for limit in range(len(use)):
         for stop in range(stops):
-            total, slope[elements + limit, stop] = total - tolls[elements + limit, stop], -1.0
+            total, slope[elements + limit, stop] = total - multipliers[elements + limit, stop], -1.0
     for element in range(elements):
         for stop in range(stops):
-            paid[stop] = tolls[element, stop]
+            paid[stop] = multipliers[element, stop]
             for limit in range(len(use)):
-                paid[stop] += tolls[elements + limit, stop] * use[limit, element, stop]
+                paid[stop] += multipliers[elements + limit, stop] * use[limit, element, stop]
         total += best_path(network.cost[element], network.downtime[element], price, paid, chosen)
         for stop in range(stops):
             slope[element, stop] = chosen[stop]
@@ -39,7 +39,7 @@ def _relaxed(network: Network, price: float, tolls: Array, slope: Array) -> floa
     for stop in range(stops):
         income, least, level = 0.0, 0.0, elements
         for element in range(elements - 1, -1, -1):
-            income += tolls[element, stop]
+            income += multipliers[element, stop]
             loss = (network.hourly[stop] + price) * network.time[element] + network.setup[stop] - income
             if loss < least:
                 least, level = loss, element
@@ -50,24 +50,24 @@ def _relaxed(network: Network, price: float, tolls: Array, slope: Array) -> floa
 
 
 @njit(cache=True, nogil=True)
-def lagrangian_bound(network: Network, price: float, reached: float, tolls: Array, steps: int) -> float:
-    """The best bound in so many deflected subgradient steps from `tolls`, aimed at the value that a plan reached."""
-    slope, direction = np.zeros(tolls.shape), np.zeros(tolls.shape)
+def lagrangian_bound(network: Network, price: float, reached: float, multipliers: Array, steps: int) -> float:
+    """The best bound in so many deflected subgradient steps, aimed at the value that a plan reached."""
+    slope, direction = np.zeros(multipliers.shape), np.zeros(multipliers.shape)
     best, stride = 0.0, 1.0
     for _ in range(steps):
-        value = _relaxed(network, price, tolls, slope)
+        value = _relaxed(network, price, multipliers, slope)
         best, length = max(best, value), 0.0
-        for row in range(len(tolls)):
-            for stop in range(tolls.shape[1]):
+        for row in range(len(multipliers)):
+            for stop in range(multipliers.shape[1]):
                 heading = 0.8 * direction[row, stop] + 0.2 * slope[row, stop]
-                direction[row, stop] = heading if heading > 0 or tolls[row, stop] > 0 else 0.0
+                direction[row, stop] = heading if heading > 0 or multipliers[row, stop] > 0 else 0.0
                 length += direction[row, stop] ** 2
         if length == 0 or best >= reached * (1 - 1e-9):
             break
-        for row in range(len(tolls)):
-            for stop in range(tolls.shape[1]):
-                tolls[row, stop] = max(
-                    tolls[row, stop] + stride * 0.2 * (reached - best) / length * direction[row, stop], 0
+        for row in range(len(multipliers)):
+            for stop in range(multipliers.shape[1]):
+                multipliers[row, stop] = max(
+                    multipliers[row, stop] + stride * 0.2 * (reached - best) / length * direction[row, stop], 0
                 )
         stride *= 0.01 ** (1 / steps)
     return best

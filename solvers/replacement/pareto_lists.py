@@ -11,13 +11,16 @@ from ...core.values import Array
 COST, DOWNTIME, PARENT, PATTERN = range(4)
 Span = tuple[int, int]
 """The rows of the pool that hold one list."""
+Shift = tuple[float, float, float]
+"""More cost, downtime and replacements for each label of a list."""
 
 _ROUNDING = 1e-14
 
 
 @njit(cache=True, nogil=True)
-def merge(pool: Array, kept: Span, added: Span, cost: float, downtime: float, pattern: float, start: int) -> Span:
-    """Write at `start` the Pareto list of `kept`, and of `added` with more cost, downtime and replacements."""
+def merge(pool: Array, kept: Span, added: Span, shift: Shift, start: int) -> Span:
+    """Write at `start` the Pareto list of `kept`, and of `added` with the shift."""
+    cost, downtime, pattern = shift
     (old, old_end), (new, new_end), end = kept, added, start
     while old < old_end or new < new_end:
         if new == new_end or (old < old_end and pool[old, COST] <= pool[new, COST] + cost):

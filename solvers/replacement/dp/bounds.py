@@ -12,6 +12,7 @@ from numba import njit
 from ....core.values import Array
 from ..kernels import lean_kernel
 from ..network import Network
+from .labels import Job
 
 
 @njit(cache=True, nogil=True)
@@ -29,7 +30,7 @@ def _along_patterns(arcs: Array) -> Array:
 
 
 @lean_kernel
-def _sweep(values: Array, span: int, flip: int) -> None:
+def _least_of_pairs(values: Array, span: int, flip: int) -> None:
     """Pair the states that lie `span` apart. With `flip` 0 the larger set takes the lesser value; else the smaller."""
     for start in range(0, len(values), 2 * span):
         target, source = values[start + (span ^ flip) :], values[start + flip :]
@@ -39,7 +40,7 @@ def _sweep(values: Array, span: int, flip: int) -> None:
 
 @lean_kernel
 def _least_over(values: Array, subsets: bool) -> None:
-    """Give each state the least value of its subsets, or of its supersets."""
+    """values[A] = min of values[B] over the subsets B of A, or over its supersets, taking one stop at a time."""
     span = 1
     if len(values) >= 16:  # the first four stops, in loops of fixed length that the compiler unrolls
         for start in range(0, len(values), 16):
@@ -50,15 +51,14 @@ def _least_over(values: Array, subsets: bool) -> None:
                         block[state] = min(block[state], block[state ^ bit])
         span = 16
     while span < len(values):
-        _sweep(values, span, 0 if subsets else span)
+        _least_of_pairs(values, span, 0 if subsets else span)
         span *= 2
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _one_element_earlier(
-    later: Array, cost: Array, downtime: Array, opening: Array, time: float, weights: Array
-) -> Array:
+def _one_element_earlier(later: Array, job: Job, weights: Array) -> Array:
     """bound[k, A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[k, B]."""
+    cost, downtime, opening, time = job
     by_cost, by_downtime = _along_patterns(cost), _along_patterns(downtime)
     # Charging every open stop and then refunding those of A turns the recurrence into a plain minimum.
     open_cost, open_time = np.zeros(len(by_cost)), np.zeros(len(by_cost))
@@ -108,9 +108,8 @@ class Bounds:
         network, time = self._network, self._network.time[element]
         self._tick(1 - element / len(network.time))
         opening = network.hourly * time + network.setup
-        return _one_element_earlier(
-            later, network.cost[element], network.downtime[element], opening, time, self.weights
-        )
+        job = Job(network.cost[element], network.downtime[element], opening, time)
+        return _one_element_earlier(later, job, self.weights)
 
     def __getitem__(self, element: int) -> Array:
         if element in self._kept:

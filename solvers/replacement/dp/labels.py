@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ....core.values import Array
 from ..kernels import lean_kernel
 from ..network import BARRED
-from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Span, merge, move
+from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Shift, Span, merge, move
 
 Integers = NDArray[np.int64]
 
@@ -29,10 +29,10 @@ class Target(NamedTuple):
     witness: Integers
 
 
-class Notes(NamedTuple):
+class Scratch(NamedTuple):
     """Of the list in hand: its least weighted sums, and the regions that it may reach, after their count in alive[0].
 
-    The other fields are scratch space.
+    The other fields hold nothing between calls.
     """
 
     least: Array
@@ -43,32 +43,39 @@ class Notes(NamedTuple):
     by_origin: Integers
 
     @classmethod
-    def blank(cls, target: Target, stops: int) -> "Notes":
+    def blank(cls, target: Target, stops: int) -> "Scratch":
         regions, width = target.ceilings.shape
-        alive, scratch = np.empty((2, regions + 1), dtype=np.int64)
+        alive, reached = np.empty((2, regions + 1), dtype=np.int64)
         return cls(
-            np.empty(width), np.empty(width), np.empty(width), alive, scratch, np.empty((stops + 2, 3), dtype=np.int64)
+            np.empty(width), np.empty(width), np.empty(width), alive, reached, np.empty((stops + 2, 3), dtype=np.int64)
         )
 
 
-class Step(NamedTuple):
-    """One element: its arcs, what opening each stop for it costs, and the bounds before and after it is added."""
+class Job(NamedTuple):
+    """One element: its arcs, what opening each stop for it costs, and how long it then lasts."""
 
     cost: Array
     downtime: Array
     opening: Array
     time: float
+
+
+class Step(NamedTuple):
+    """An element, and the bounds before and after it is added."""
+
+    job: Job
     before: Array
     after: Array
 
 
 @njit(cache=True, nogil=True)
-def _patterns(pool: Array, cost: Array, downtime: Array, state: int, by_origin: Integers, start: int) -> Span:
+def _patterns(pool: Array, job: Job, state: int, by_origin: Integers, start: int) -> Span:
     """An element's non-dominated patterns within the open stops: a shortest path with two objectives.
 
-    Row 0 of the pool is the empty path. Returns a span of (-1, -1) if the pool is too small.
+    paths[end] = the Pareto list of paths[origin] + arc[origin, end], over the open origins. Row 0 of the pool is the
+    empty path. Returns a span of (-1, -1) if the pool is too small.
     """
-    stops, origins = len(cost) - 1, 1
+    cost, downtime, stops, origins = job.cost, job.downtime, len(job.opening), 1
     by_origin[0, 0], by_origin[0, 1], by_origin[0, 2] = 0, 1, 0
     paths = (start, start)
     for end in range(stops + 1):
@@ -79,7 +86,7 @@ def _patterns(pool: Array, cost: Array, downtime: Array, state: int, by_origin: 
                 if 2 * paths[1] - paths[0] + so_far[1] - so_far[0] > len(pool):
                     return -1, -1
                 if cost[origin, end] < BARRED:
-                    paths = merge(pool, paths, so_far, cost[origin, end], downtime[origin, end], pattern, paths[1])
+                    paths = merge(pool, paths, so_far, (cost[origin, end], downtime[origin, end], pattern), paths[1])
             by_origin[origins, 0], by_origin[origins, 1], by_origin[origins, 2] = paths[0], paths[1], end + 1
             origins += 1
     return paths
@@ -107,23 +114,16 @@ def _within(sums: Array, ceilings: Array, witness: Integers, region: int) -> boo
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")
 def _promising(
-    pool: Array,
-    labels: Span,
-    cost: float,
-    downtime: float,
-    bounds: Array,
-    state: int,
-    target: Target,
-    notes: Notes,
-    start: int,
+    pool: Array, labels: Span, shift: Shift, bounds: Array, target: Target, scratch: Scratch, start: int
 ) -> Span:
-    """Copy to `start` the labels that could reach the target, with more cost and downtime and the bound to come.
+    """Copy to `start` the labels that could reach the target, with the shift and the bounds still to come.
 
     The list's least weighted sums rule out most regions for all of its labels at once.
     """
-    (weights, ceilings, witness), (least, sums, rest, alive, regions, _) = target, notes
+    (weights, ceilings, witness), (least, sums, rest, alive, regions, _) = target, scratch
+    cost, downtime, _ = shift
     for k in range(len(sums)):
-        rest[k] = bounds[k, state]
+        rest[k] = bounds[k]
         sums[k] = least[k] + weights[0, k] * cost + weights[1, k] * downtime + rest[k]
     count, end, at = 0, start, 0
     for index in range(1, alive[0] + 1):
@@ -147,11 +147,11 @@ def _promising(
 
 
 @njit(cache=True, nogil=True, fastmath=True, inline="always")
-def _take_notes(pool: Array, labels: Span, bounds: Array, state: int, target: Target, notes: Notes) -> None:
-    (weights, ceilings, witness), (least, sums, _, alive, _, _) = target, notes
+def _find_regions(pool: Array, labels: Span, bounds: Array, target: Target, scratch: Scratch) -> None:
+    (weights, ceilings, witness), (least, sums, _, alive, _, _) = target, scratch
     _least_sums(pool, labels, weights, least)
     for k in range(len(sums)):
-        sums[k] = least[k] + bounds[k, state]
+        sums[k] = least[k] + bounds[k]
     alive[0] = 0
     for region in range(len(witness)):
         if _within(sums, ceilings, witness, region):
@@ -161,41 +161,41 @@ def _take_notes(pool: Array, labels: Span, bounds: Array, state: int, target: Ta
 
 @lean_kernel
 def advance(
-    state: int, used: int, pool: Array, spans: Integers, step: Step, target: Target, notes: Notes
+    state: int, used: int, pool: Array, spans: Integers, step: Step, target: Target, scratch: Scratch
 ) -> tuple[int, int, int, bool]:
     """Add one element: from the lists spans[0] to the lists spans[1]. The pool is free from row `used` on.
 
-    States are taken in rising order, so a list is whole when its turn comes. The element may then open one more stop,
-    which feeds a later state; or it takes each of its patterns within the open stops. After a short spell, or when the
-    pool is full, it returns the state to go on from, the rows used, the work done, and whether the pool is full.
+    old[A + stop] takes in old[A] + opening[stop], and new[A] is the Pareto list of old[A] + each pattern within A.
+    States are taken in rising order, so a list is whole when its turn comes. After a short spell, or when the pool is
+    full, it returns the state to go on from, the rows used, the work done, and whether the pool is full.
     """
-    cost, downtime, opening, time, before, after = step
-    work = 0
+    job, before, after = step
+    opening, work = job.opening, 0
     while state < before.shape[1] and work < _WORK_PER_CALL:
         labels = (spans[0, state, 0], spans[0, state, 1])
         size = labels[1] - labels[0]
         if size:
-            _take_notes(pool, labels, before, state, target, notes)
+            _find_regions(pool, labels, before[:, state], target, scratch)
             for stop in range(len(opening)):
                 wider = state | 1 << stop
                 known = (spans[0, wider, 0], spans[0, wider, 1])
                 if used + 2 * size + known[1] - known[0] > len(pool):
                     return state, used, work, True
                 if wider != state and opening[stop] < BARRED:
-                    moved = _promising(pool, labels, opening[stop], time, before, wider, target, notes, used)
+                    shift = (opening[stop], job.time, 0.0)
+                    moved = _promising(pool, labels, shift, before[:, wider], target, scratch, used)
                     if moved[1] > moved[0]:
-                        known = move(pool, merge(pool, known, moved, opening[stop], time, 0.0, moved[1]), used, 0.0)
+                        known = move(pool, merge(pool, known, moved, shift, moved[1]), used, 0.0)
                         spans[0, wider, 0], spans[0, wider, 1], used = known[0], known[1], known[1]
-            patterns = _patterns(pool, cost, downtime, state, notes.by_origin, used)
+            patterns = _patterns(pool, job, state, scratch.by_origin, used)
             if patterns[0] < 0 or patterns[1] + 2 * size * (patterns[1] - patterns[0] + 1) > len(pool):
                 return state, used, work, True
             grown = (patterns[1], patterns[1])
             for p in range(patterns[0], patterns[1]):
-                moved = _promising(
-                    pool, labels, pool[p, COST], pool[p, DOWNTIME], after, state, target, notes, grown[1]
-                )
+                shift = (pool[p, COST], pool[p, DOWNTIME], pool[p, PATTERN])
+                moved = _promising(pool, labels, shift, after[:, state], target, scratch, grown[1])
                 if moved[1] > moved[0]:
-                    grown = merge(pool, grown, moved, pool[p, COST], pool[p, DOWNTIME], pool[p, PATTERN], moved[1])
+                    grown = merge(pool, grown, moved, shift, moved[1])
                     grown = move(pool, grown, patterns[1], 0.0)
             spans[1, state, 0], used = move(pool, grown, used, 0.0)
             spans[1, state, 1] = used

@@ -28,7 +28,7 @@ from ..lower_bounds import LowerBounds
 from ..network import BARRED, pareto_plans, prices_along, weights_of
 from ..search.archive import LocalSearch
 from .bounds import Bounds, least_bytes
-from .labels import Notes, Step, Target, advance, next_element
+from .labels import Job, Scratch, Step, Target, advance, next_element
 
 _FEW_WEIGHTINGS, _MANY_WEIGHTINGS, _REGIONS = 8, 32, 256
 _SHORT_FRONT = 60
@@ -162,16 +162,16 @@ class _Programme:
 
     def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
         network, (elements, stops) = self.search.network, self.system.shape
-        pool, spans, notes = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64), Notes.blank(target, stops)
-        spans[0, 0], used = (1, 2), 2
+        pool, spans = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64)
+        spans[0, 0], used, scratch = (1, 2), 2, Scratch.blank(target, stops)
         history, room = [], (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
         for element, time in enumerate(network.time):
             arcs = np.where(self.needed[element], network.cost[element], BARRED), network.downtime[element]
             opening = np.where(self.needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
-            step, state = Step(*arcs, opening, time, bounds[element], bounds[element + 1]), 0
+            step, state = Step(Job(*arcs, opening, time), bounds[element], bounds[element + 1]), 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)
-                state, used, work, full = advance(state, used, pool, spans, step, target, notes)
+                state, used, work, full = advance(state, used, pool, spans, step, target, scratch)
                 allowance -= work
                 if allowance < 0 or pool.nbytes * (2 if full else 1) > room:
                     raise _TooLargeError

@@ -85,8 +85,11 @@ def _every_level(tables: Tables, schedule: Schedules, stop: int, price: float) -
 
 
 @lean_kernel
-def _sweep(tables: Tables, schedule: Schedules, price: float, move: bool) -> bool:
-    """Fill the totals of one stop after another; with `move`, give each its best level. Returns whether one moved."""
+def _scan_stops(tables: Tables, schedule: Schedules, price: float, move: bool) -> bool:
+    """Fill the totals of one stop after another; with `move`, give each its best level. Returns whether one moved.
+
+    ahead[end] = min over open stops k of ahead[k] + arc[k, end], and behind[stop] likewise from the horizon's end.
+    """
     arcs, _, ahead, behind, totals = tables
     stops, elements, moved = len(schedule), ahead.shape[2], False
     _copy(ahead[stops], arcs[0, stops])
@@ -112,7 +115,7 @@ def descend(tables: Tables, schedules: Schedules, prices: Array) -> None:
     """Improve each schedule at its own price until no one stop's level can be bettered."""
     for row in range(len(schedules)):
         for _ in range(50):
-            if not _sweep(tables, schedules[row], prices[row], True):
+            if not _scan_stops(tables, schedules[row], prices[row], True):
                 break
 
 
@@ -124,7 +127,7 @@ def new_neighbours(tables: Tables, schedules: Schedules, prices: Array, front: A
     """
     size, totals = 0, tables.totals
     for row in range(len(schedules)):
-        _sweep(tables, schedules[row], prices[row], False)
+        _scan_stops(tables, schedules[row], prices[row], False)
         for stop in range(len(totals)):
             cheaper = 0  # how many points of the front cost no more; neighbouring levels move it little
             for level in range(totals.shape[2]):

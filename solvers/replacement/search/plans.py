@@ -11,18 +11,21 @@ from .moves import Schedules, is_new
 
 
 @njit(cache=True, nogil=True)
-def best_path(cost: Array, downtime: Array, price: float, tolls: Array, chosen: Mask) -> float:
-    """Mark one element's best replacements in `chosen`, each paying its stop's toll, and return their value."""
-    stops = len(tolls)
+def best_path(cost: Array, downtime: Array, price: float, charges: Array, chosen: Mask) -> float:
+    """Mark one element's best replacements in `chosen`, and return their value.
+
+    value[end] = charges[end] + min over origins of value[origin] + cost[origin, end] + price * downtime[origin, end].
+    """
+    stops = len(charges)
     value, origin = np.zeros(stops + 2), np.zeros(stops + 1, dtype=np.int64)
     for end in range(stops + 1):
         value[end + 1] = np.inf
-        if end == stops or tolls[end] < BARRED:
+        if end == stops or charges[end] < BARRED:
             for start in range(end + 1):
                 way = value[start] + cost[start, end] + price * downtime[start, end]
                 if way < value[end + 1]:
                     value[end + 1], origin[end] = way, start
-            value[end + 1] += tolls[end] if end < stops else 0.0
+            value[end + 1] += charges[end] if end < stops else 0.0
     last = origin[stops]
     for stop in range(stops - 1, -1, -1):
         chosen[stop] = last == stop + 1
@@ -34,12 +37,12 @@ def best_path(cost: Array, downtime: Array, price: float, tolls: Array, chosen: 
 def unshared_plans(network: Network, schedules: Schedules, prices: Array) -> Mask:
     """Each element on its best path, whatever the others take."""
     plans = np.zeros((len(schedules), len(network.time), schedules.shape[1]), dtype=np.bool_)
-    tolls = np.empty(schedules.shape[1])
+    charges = np.empty(schedules.shape[1])
     for row in range(len(schedules)):
         for element in range(len(network.time)):
-            for stop in range(len(tolls)):
-                tolls[stop] = 0.0 if schedules[row, stop] <= element else BARRED
-            best_path(network.cost[element], network.downtime[element], prices[row], tolls, plans[row, element])
+            for stop in range(len(charges)):
+                charges[stop] = 0.0 if schedules[row, stop] <= element else BARRED
+            best_path(network.cost[element], network.downtime[element], prices[row], charges, plans[row, element])
     return plans
 
 
@@ -70,8 +73,11 @@ def _mixtures(network: Network, schedule: Schedules, options: Mask, size: int, f
         for option in range(len(options)):
             downtime = along(network.downtime[element], options[option, element])
             if downtime != last:
-                cost, last = along(network.cost[element], options[option, element]), downtime
-                grown = move(pool, merge(pool, grown, (0, count), cost, downtime, float(option), grown[1]), count, 0.0)
+                shift, last = (
+                    (along(network.cost[element], options[option, element]), downtime, float(option)),
+                    downtime,
+                )
+                grown = move(pool, merge(pool, grown, (0, count), shift, grown[1]), count, 0.0)
         span = pool[grown[0], DOWNTIME] - pool[grown[1] - 1, DOWNTIME]
         count = move(pool, grown, 0, span / size if grown[1] - grown[0] > size else 0.0)[1]
         for label in range(count):

@@ -108,14 +108,14 @@ def _lower_bounds(network: Network, front: Array, seconds: float) -> LowerBounds
     """From the lowest price up, each starting at the multipliers of the last, in as many steps as the time allows."""
     deadline, weights = Deadline(seconds), weights_of(prices_along(front, _BOUND_PRICES))
     reached, least = (front @ weights).min(axis=0), np.zeros(_BOUND_PRICES)
-    tolls = np.zeros((len(network.time) + len(network.use), len(network.hourly)))
+    multipliers = np.zeros((len(network.time) + len(network.use), len(network.hourly)))
     steps = 20
     for k in range(_BOUND_PRICES):
         priced, price = (network, weights[1, k]) if weights[0, k] else (network.of_downtime(), 1.0)
-        tolls *= reached[k] / reached[k - 1] if k and reached[k - 1] else 0.0
+        multipliers *= reached[k] / reached[k - 1] if k and reached[k - 1] else 0.0
         before, done = deadline.remaining, 0
         while not done or (done < _BOUND_STEPS and before - deadline.remaining < before / (_BOUND_PRICES - k) / 3):
-            least[k] = max(least[k], lagrangian_bound(priced, price, reached[k], tolls, steps))
+            least[k] = max(least[k], lagrangian_bound(priced, price, reached[k], multipliers, steps))
             done += steps
             pace = max(before - deadline.remaining, 1e-9) / done
             steps = int(np.clip(before / (_BOUND_PRICES - k) / pace * 0.8, 2, _BOUND_STEPS))
