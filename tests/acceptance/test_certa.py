@@ -1,6 +1,7 @@
 """The case study, through the command line."""
 
 import json
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -125,14 +126,15 @@ def test_the_minlp_goes_only_to_nl(cli, tmp_path):
     assert (tmp_path / "model.nl").read_text().startswith("g3")
 
 
+SYSTEMS = Path(__file__).parents[2] / "benchmarks" / "systems"
 KNOWN = "certa-3 certa-6 certa-12 certa-16 mixed-20x6 mixed-30x12 mixed-100x6 mixed-100x8 uniform-100x12 uniform-1000x8"
 
 
 @pytest.mark.parametrize(
     ("solver", "name"), [*(("dp", name) for name in KNOWN.split()), ("highs", "certa-3"), ("highs", "certa-6")]
 )
-def test_known_fronts(shared, solver, name):
-    known = np.loadtxt(shared / "bench" / f"{name}.front.csv", delimiter=",", skiprows=1)
-    result = overhaul.solve(shared / "bench" / f"{name}.toml", solver)
+def test_known_fronts(solver, name):
+    known = np.loadtxt(SYSTEMS / f"{name}.front.csv", delimiter=",", skiprows=1)
+    result = overhaul.solve(SYSTEMS / f"{name}.toml", solver)
     assert result.complete
     assert same_front(values(result), known, 2e-9)
