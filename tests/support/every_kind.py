@@ -15,7 +15,7 @@ def instances_with(hazard):
     rates = {"planned_downtime": 1, "failure_downtime": 1, "replacement_crew": 0, "repair_crew": 0}
     keys = {
         "horizon": {"horizon": 3000, **item},
-        "sequential": {"maintenance": MAINTENANCE, "last_pm": 0, "count": 2, **item},
+        "sequential": {"maintenance": MAINTENANCE, "last_pm": 0, "until": 1500, **item},
         "cycle": {"replacement_cost": 1.5, "quality": quality, **item},
         "intervals": {"horizon": 3000, "cost_period": 1000, "components": [component]},
         "replacement": {"stops": {"count": 2, "interval": 400}, "rates": rates, "elements": [element]},
