@@ -17,6 +17,7 @@ import overhaul
 from overhaul.core.values import Array
 from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
+from overhaul.models.kinds import points_of
 from overhaul.models.replacement.instance import Replacement
 from overhaul.models.results import Result
 from overhaul.solvers.backends.highs import HighsProblem
@@ -39,7 +40,7 @@ def front_of(result: Result) -> Array:
 
 def baseline(instance: Replacement) -> tuple[Array, bool]:
     """The arc MILP in Pyomo, HiGHS at a zero gap and otherwise as it comes, one solve per point; and if it finished."""
-    end, model, found = time.perf_counter() + BASELINE_CAP, instance.formulate("milp"), []
+    end, model, found = time.perf_counter() + BASELINE_CAP, overhaul.build_model(instance, "milp"), []
     model.cap = pyo.Param(mutable=True, initialize=1e9)
     model.within_cap = pyo.Constraint(expr=model.downtime.expr <= model.cap)
     solver = pyo.SolverFactory("highs")
@@ -76,7 +77,7 @@ def highs() -> None:
         plans = solve_formulation(
             instance, Options(threads=1), formulation, partial(HighsProblem, options=settings)
         ).plans
-        return np.array([(point.cost, point.downtime) for point in instance.evaluate_all(plans)])
+        return np.array([(point.cost, point.downtime) for point in points_of(instance, plans)])
 
     solvers = {
         "arcs, default settings": partial(variant, "milp", {}),

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from .. import __version__
 from ..core.errors import OverhaulError
+from ..core.version import VERSION
 from ..core.wording import printable
 from .flags.groups import with_groups
 from .flags.spelling import with_flags
@@ -23,7 +23,7 @@ for _name in COMMANDS:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"overhaul {__version__}")
+        typer.echo(f"overhaul {VERSION}")
         raise typer.Exit
 
 

@@ -31,6 +31,14 @@ class UnsuitableSolverError(InputError):
     """The instance is sound, but this solver cannot take its kind, its size or its limits."""
 
 
+class NotLinearError(UnsuitableSolverError):
+    """A solver of linear models was given another."""
+
+
+class OverhaulWarning(UserWarning):
+    """Something about a result that a user must not miss. It is also among the result's notes."""
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest known one, or else a list of them."""
     known = list(known)

@@ -1,16 +1,15 @@
 """What a given plan costs, which limits it breaks, and whether a better one exists."""
 
-import json
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Generic
 
 import numpy as np
-from pandas import DataFrame
 
 from ..core.errors import OverhaulError
-from ..models.base import Instance
+from ..models.base import Instance, PointT
 from ..models.fronts import minimised
+from ..models.kinds import point_of, violations_of
 from ..solvers.base import Options, Progress, silent
 from ..solvers.dispatch import solve
 
@@ -18,40 +17,21 @@ SEARCH_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(Generic[PointT]):
     """`dominated` is None where neither a better plan nor a proof that there is none was found."""
 
     instance: Instance = field(repr=False)
     plan: Any = field(repr=False)
-    point: Any
+    point: PointT
     violations: tuple[str, ...]
     compared: bool = False
     dominated: bool | None = None
-    dominated_by: Any | None = None
-
-    def to_frame(self) -> DataFrame:
-        """The cost by cause."""
-        return next(iter(self.instance.breakdown(self.plan).values()))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "format": 1,
-            "kind": self.instance.kind,
-            **self.point.model_dump(mode="json"),
-            "feasible": not self.violations,
-            "violations": list(self.violations),
-            "dominated": self.dominated,
-            "dominated_by": self.dominated_by and self.dominated_by.model_dump(mode="json"),
-            "breakdown": {
-                title.lower().replace(" ", "_"): json.loads(frame.to_json(orient="records", double_precision=15))
-                for title, frame in self.instance.breakdown(self.plan).items()
-            },
-        }
+    dominated_by: PointT | None = None
 
 
-def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progress = silent) -> Assessment:
+def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progress = silent) -> Assessment[Any]:
     """With `compare`, a short solve looks for a plan that is as good in every objective and better in one."""
-    assessment = Assessment(instance, plan, instance.evaluate(plan), tuple(instance.violations(plan)))
+    assessment = Assessment(instance, plan, point_of(instance, plan), tuple(violations_of(instance, plan)))
     if not compare or assessment.violations or not instance.costs_compare:
         return assessment
     with suppress(OverhaulError):

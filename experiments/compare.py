@@ -12,6 +12,7 @@ from ..core.errors import InputError
 from ..core.values import Array
 from ..models.base import Instance
 from ..models.fronts import minimised, non_dominated
+from ..models.kinds import checked_points
 from ..solvers.base import Options
 from ..solvers.registry import check_solver_name
 from .batch.runs import Batch, Job, Run, versions
@@ -75,7 +76,7 @@ class Comparison:
         return labels.join(spread).reset_index()
 
     def to_dict(self) -> dict[str, Any]:
-        provenance = {"instance_hash", "options", "chosen_solver"}
+        provenance = {"instance_hash", "options", "chosen_solver", "customised"}
         return {
             "format": 1,
             "complete": self.complete,
@@ -125,6 +126,7 @@ def compare(
         for seed, run, front in own:
             scores = Indicators() if run.reason or not len(reference) else _scores(instance, front, reference)
             scored.append(Scored(name, seed, run, front, scores, how))
+            notes += run.warnings
             if run.proved and scores.epsilon is not None and how != "exact":
                 notes.append(f"{name}: {run.solver} claims a proof, but another run found a better plan.")
     return Comparison(instances, scored, references, fair["time_limit"], None not in runs, tuple(dict.fromkeys(notes)))
@@ -139,14 +141,12 @@ def _own_options(options: Options, solver: str, solvers: Sequence[str]) -> dict[
 def _checked(instance: Instance, run: Run) -> tuple[Run, Array]:
     """Nothing that a run says of its plans is taken on trust: each is evaluated here, and must be feasible."""
     try:
-        plans = [instance.plan_from_point(point) for point in run.points]
-        faults = [violation for plan in plans for violation in instance.violations(plan)]
+        points = checked_points(instance, [instance.plan_from_point(point) for point in run.points])
     except InputError as error:
-        faults = list(error.faults)
-    if faults:
-        failed = {"status": "failed", "reason": f"a plan is not valid: {faults[0]}", "complete": False, "proved": False}
+        reason = f"a plan is not valid: {error.faults[0]}"
+        failed = {"status": "failed", "reason": reason, "complete": False, "proved": False}
         return run.model_copy(update=failed), np.empty((0, 2))
-    values = as_pairs(minimised(instance.evaluate_all(plans), instance.objectives))
+    values = as_pairs(minimised(points, instance.objectives))
     return run, values[non_dominated(values)]
 
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..core.wording import refuse
-from ..instances.loading import load
+from ..instances.loading import Source, load, plain
 from ..instances.options import TableOptions
 from ..models.base import Instance
 from ..solvers.base import Options
@@ -72,18 +72,21 @@ def _numbers(point: Mapping[str, Any], taken: Mapping[str, Any]) -> dict[str, An
 
 
 def sweep(
-    source: Any,
-    values: Mapping[str, Sequence[Any]],
+    source: Source,
+    values: Mapping[str, Iterable[Any]],
     solver: str,
     options: Options,
     batch: Batch,
     table_options: TableOptions | None = None,
 ) -> SweepResult:
     """`values` maps dotted paths to the values to try. Every case is validated before any is solved."""
-    count = math.prod(map(len, values.values()))
+    if single := [key for key, given in values.items() if isinstance(given, str) or not isinstance(given, Iterable)]:
+        raise InputError(f"`values`: give {single[0]} a list of the values to try")
+    lists = {key: plain(list(given)) for key, given in values.items()}
+    count = math.prod(map(len, lists.values()))
     if not values or not 1 <= count <= MAX_CASES:
-        raise InputError(f"--set: the grid has {count if values else 0:,} cases; it needs from 1 to {MAX_CASES:,}")
-    grid = [dict(zip(values, combination, strict=True)) for combination in product(*values.values())]
+        raise InputError(f"`values`: the grid has {count if values else 0:,} cases; it needs from 1 to {MAX_CASES:,}")
+    grid = [dict(zip(values, combination, strict=True)) for combination in product(*lists.values())]
     instances, faults = list[Instance](), list[str]()
     for settings in grid:
         batch.progress("reading the cases", len(instances) / count)
@@ -97,4 +100,5 @@ def sweep(
         options = options.model_copy(update={"threads": options.threads or 1})
     runs, notes = batch.run([Job(instance, solver, options) for instance in instances], fresh=False)
     cases = [(settings, run) for settings, run in zip(grid, runs, strict=True) if run]
+    notes += dict.fromkeys(warning for _, run in cases for warning in run.warnings)
     return SweepResult(instances[0], tuple(values), cases, len(cases) == count, tuple(notes))

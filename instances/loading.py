@@ -15,7 +15,7 @@ from ..core.errors import InputError, suggestion
 from ..core.wording import quoted, refuse
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..models.base import Instance
-from ..models.kinds import KINDS, instance_type
+from ..models.kinds import KINDS, kind_named
 from . import limits
 from .documents import read_toml
 from .examples import locate_instance, matching_examples
@@ -28,48 +28,66 @@ if TYPE_CHECKING:
     from .fitted import FitResolver
 
 
+Source = Instance | str | PathLike[str] | Mapping[str, Any]
+
+
 def load(
-    source: str | PathLike[str] | Mapping[str, Any],
-    table_options: TableOptions | None = None,
-    overrides: Mapping[str, Any] | None = None,
+    source: Source, table_options: TableOptions | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Instance:
-    """The instance in a TOML file, a bundled example of that name, or a mapping with a file's keys.
+    """The instance in a TOML file, a bundled example of that name, a mapping with a file's keys, or another instance.
 
     `overrides` maps dotted paths to new values: stops.interval, components.valve.pm_cost, elements.*.age.
     """
     options = table_options or TableOptions()
-    if isinstance(source, Mapping):
-        return _Loader(_editable(source), "the instance", Path(), options, []).load(overrides or {})
-    path = locate_instance(source)
-    data, notes = read_toml(path, options.encoding)
-    return _Loader(data, path.name, path.parent, options, notes).load(overrides or {})
+    if isinstance(source, Instance):
+        loader = _Loader(plain(source), "the instance", Path(), options, list(source.notes))
+        loader.inherit(source.fitted)
+    elif isinstance(source, Mapping):
+        loader = _Loader(plain(source), "the instance", Path(), options, [])
+    elif isinstance(source, str | PathLike):
+        path = locate_instance(source)
+        data, notes = read_toml(path, options.encoding)
+        loader = _Loader(data, path.name, path.parent, options, notes)
+    else:
+        raise InputError(f"an instance is a path, a bundled name or a dictionary, not a {type(source).__name__}")
+    return loader.load(overrides or {})
 
 
-def load_all(sources: Sequence[str | PathLike[str]], table_options: TableOptions | None = None) -> dict[str, Instance]:
-    """Instances by their files' names, or by their paths where names repeat. A pattern stands for bundled ones."""
-    paths = list(dict.fromkeys(Path(name) for source in sources for name in matching_examples(source)))
-    stems = Counter(path.stem for path in paths)
-    instances, faults = {}, list[str]()
-    for path in paths:
-        try:
-            instances[path.stem if stems[path.stem] == 1 else str(path)] = load(path, table_options)
-        except InputError as error:
-            faults += error.faults
+def load_all(sources: Sequence[Source], table_options: TableOptions | None = None) -> dict[str, Instance]:
+    """Instances by their files' names, or by their paths where names repeat. A pattern stands for bundled ones.
+
+    One that has no file goes by its own name or its kind, with its position where that is taken.
+    """
+    files = [source for source in sources if isinstance(source, str | PathLike)]
+    stems = Counter(path.stem for path in {Path(name) for source in files for name in matching_examples(source)})
+    instances, faults = dict[str, Instance](), list[str]()
+    for position, source in enumerate(sources, 1):
+        for each in map(Path, matching_examples(source)) if isinstance(source, str | PathLike) else [source]:
+            try:
+                instance = each if isinstance(each, Instance) else load(each, table_options)
+            except InputError as error:
+                faults += error.faults
+                continue
+            if isinstance(each, Path):
+                instances[each.stem if stems[each.stem] == 1 else str(each)] = instance
+            else:
+                name = instance.name or instance.kind
+                instances[f"{name} ({position})" if name in instances or name in stems else name] = instance
     refuse(faults)
     return instances
 
 
-def _editable(value: Any, depth: int = 0) -> Any:
+def plain(value: Any, depth: int = 0) -> Any:
     """A copy in plain dictionaries and lists, so that the caller's data is left alone."""
     if depth > limits.NESTING:
         raise InputError(f"the instance: is nested more than the limit of {limits.NESTING} levels deep")
     if isinstance(value, BaseModel):
-        return _editable(value.model_dump(exclude_none=True))
+        return plain(value.model_dump(exclude_none=True))
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: _editable(member, depth + 1) for key, member in value.items()}
-    return [_editable(member, depth + 1) for member in value] if isinstance(value, list | tuple) else value
+        return {key: plain(member, depth + 1) for key, member in value.items()}
+    return [plain(member, depth + 1) for member in value] if isinstance(value, list | tuple) else value
 
 
 def _kind_of(data: Mapping[str, Any], place: str) -> type[Instance]:
@@ -79,7 +97,7 @@ def _kind_of(data: Mapping[str, Any], place: str) -> type[Instance]:
     if kind is None:
         raise InputError(f'{place}, key "kind": is missing; {suggestion("", KINDS)}')
     try:
-        return instance_type(str(kind))
+        return kind_named(str(kind)).instance
     except InputError as error:
         raise InputError(f'{place}, key "kind": {error}') from None
 
@@ -110,23 +128,34 @@ class _Loader:
         self._resolve_hazards()
         self._override({path: value for path, value in overrides.items() if path not in first | of_references})
         instance = self._validate()
-        return instance.with_origin(list(dict.fromkeys(self.notes)), list(self.fitted.values()))
+        fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
+        return instance.with_origin(list(dict.fromkeys(self.notes)), fitted)
 
     def _override(self, overrides: Mapping[str, Any]) -> None:
         for path, value in overrides.items():
             try:
                 for keys in expand(self.data, path, self.flat):
-                    assign(self.data, keys, _editable(value))
+                    assign(self.data, keys, plain(value))
                     self.overridden[keys] = path
                     self._forget_fit(keys)
             except InputError as error:
                 self.messages += error.faults
 
+    def inherit(self, fitted: Sequence[FittedHazard]) -> None:
+        """Take over the fits of the instance that the data came from."""
+        places = {str(entry.get("name")): keys for key in self.lists for keys, entry in self._entries(key)}
+        self.fitted |= {places.get(each.owner, ()): each for each in fitted}
+
     def _forget_fit(self, keys: Keys) -> None:
-        """A fit's uncertainty no longer describes a hazard that was changed by hand."""
+        """A fit's uncertainty no longer describes a hazard that was changed by hand, alone or with its list."""
         for group in GROUP_FIELDS:
             if group in keys:
                 self.fitted.pop(keys[: keys.index(group)], None)
+        for owner in [owner for owner in self.fitted if owner[: len(keys)] == keys]:
+            del self.fitted[owner]
+
+    def _owner_name(self, keys: Keys) -> str:
+        return str(self.data[str(keys[0])][keys[1]]["name"]) if keys else ""
 
     def _read_list(self, key: str) -> None:
         given = self.data.get(key)
@@ -187,9 +216,9 @@ class _Loader:
             self.faults += [Fault((*keys, "hazard"), cause) for cause in error.faults]
             self.settled |= {(*keys, "hazard"), *([(*keys, "maintenance")] if wants_maintenance else [])}
             return
-        owner["hazard"] = _editable(resolved.hazard)
+        owner["hazard"] = plain(resolved.hazard)
         if wants_maintenance and resolved.maintenance:
-            owner["maintenance"] = _editable(resolved.maintenance)
+            owner["maintenance"] = plain(resolved.maintenance)
         if resolved.fitted:
             self.fitted[keys] = resolved.fitted
         self.notes += resolved.notes
@@ -228,7 +257,7 @@ class _Loader:
         keys = fault.keys
         for changed, path in self.overridden.items():
             if changed == keys[: len(changed)] or ("not known here" in fault.cause and keys == changed[: len(keys)]):
-                return f"--set {path}: {fault.cause}"
+                return f"`overrides` {path}: {fault.cause}"
         if len(keys) < 2 or keys[0] not in self.lists or not isinstance(keys[1], int):
             return f"{key_place(self.place, keys)}: {fault.cause}"
         key = str(keys[0])

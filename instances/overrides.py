@@ -28,7 +28,7 @@ def _walk(node: Any, parts: list[str], path: str) -> Iterator[Keys]:
     elif node is None or isinstance(node, Mapping):
         yield from ((parts[0], *keys) for keys in _walk((node or {}).get(parts[0]), parts[1:], path))
     else:
-        raise InputError(f"--set {path}: {quoted(parts[0])} follows a key that holds a single value")
+        raise InputError(f"`overrides` {path}: {quoted(parts[0])} follows a key that holds a single value")
 
 
 def _entries(entries: list[Any], parts: list[str], path: str) -> tuple[list[int], list[str]]:
@@ -42,7 +42,7 @@ def _entries(entries: list[Any], parts: list[str], path: str) -> tuple[list[int]
     if parts[0].isdecimal() and int(parts[0]) < len(entries):
         return [int(parts[0])], parts[1:]
     advice = suggestion(parts[0], names) if names else f"give a position from 0 to {len(entries) - 1}, or *"
-    raise InputError(f"--set {path}: there is no entry {quoted(parts[0])}; {advice}")
+    raise InputError(f"`overrides` {path}: there is no entry {quoted(parts[0])}; {advice}")
 
 
 def assign(data: Any, keys: Keys, value: Any) -> None:

@@ -32,7 +32,7 @@ def read_plan_with_notes(
         with _placed(place):
             return instance.plan_from_point(chosen), ()
     if point is not None:
-        raise InputError("--point chooses among the points of a result.json, but a table holds one plan; leave it out")
+        raise InputError("`point` chooses among the points of a result.json, but a table holds one plan; leave it out")
     options = table_options or TableOptions()
     columns = [Column(column.name, "number" if column.numeric else "text") for column in instance.plan_columns]
     grid = open_grid(path, columns, options, usual_sheet="plan")
@@ -70,7 +70,7 @@ def _choose_point(document: Any, kind: str, point: int | None, place: str) -> Ma
     if not isinstance(points, list) or not points or not all(isinstance(found, dict) for found in points):
         raise InputError(f"{place}: holds no points")
     if (point is None and len(points) > 1) or (point is not None and not 1 <= point <= len(points)):
-        raise InputError(f"{place}: holds {counted(len(points), 'point')}; give --point, from 1 to {len(points)}")
+        raise InputError(f"{place}: holds {counted(len(points), 'point')}; give `point`, from 1 to {len(points)}")
     return points[(point or 1) - 1]
 
 

@@ -1,19 +1,17 @@
-"""What every kind of problem offers to the solvers, the commands and the reports."""
+"""What every kind of problem is made of: validated data, and a record that names the other parts."""
 
 from __future__ import annotations
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import ConfigDict, PrivateAttr, model_validator
 
 from ..core.units import canonical_unit
-from ..core.values import Array, Value
+from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 
@@ -38,58 +36,29 @@ class PlanColumn:
     numeric: bool
 
 
-@dataclass(frozen=True)
-class Curve:
-    """The data of a line chart: `lines` and `marks` have the columns x, y and series."""
-
-    name: str
-    title: str
-    x_label: str
-    y_label: str
-    lines: DataFrame
-    marks: DataFrame | None = None
-
-
-@dataclass(frozen=True)
-class Commentary:
-    """What a kind adds to a result: sentences, top-level keys of result.json, and tables by title."""
-
-    notes: tuple[str, ...] = ()
-    details: Mapping[str, Any] = field(default_factory=dict)
-    tables: Mapping[str, DataFrame] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class PlanGrid:
-    """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`."""
-
-    row_title: str
-    rows: Sequence[str]
-    columns: Sequence[str]
-    cells: NDArray[Any]
-    causes: Mapping[str, Array]
-
-
 def repeated_names(items: str, names: Sequence[str]) -> Iterator[str]:
     for name, times in Counter(names).items():
         if times > 1:
             yield f"{times} {items} have the name {quoted(name)}; each needs its own"
 
 
-class Point(Value):
-    """A plan with its objective values, as result.json holds it."""
+class PlanFields(Value):
+    """The keys of a point that make up its plan."""
 
     model_config = ConfigDict(extra="ignore")
+
+
+class Point(PlanFields):
+    """A plan with its objective values, as result.json holds it."""
+
+    cost: float
 
 
 class Instance(Value):
     """A validated problem. A plan is whatever value suits the kind; a point is a plan evaluated and made readable."""
 
-    point_type: ClassVar[type[Point]]
     objectives: ClassVar[tuple[Objective, ...]]
     plan_columns: ClassVar[tuple[PlanColumn, ...]]
-    formulations: ClassVar[tuple[str, ...]]
-    """The names that `formulate` takes; the first is the default."""
 
     format: Literal[1] = 1
     kind: str
@@ -146,58 +115,77 @@ class Instance(Value):
         return f"{quantity} ({unit})" if unit else quantity
 
     @abstractmethod
-    def evaluate(self, plan: Any) -> Point:
-        """The plan's objective values, computed without Pyomo."""
-
-    def evaluate_all(self, plans: Sequence[Any]) -> list[Point]:
-        return [self.evaluate(plan) for plan in plans]
-
-    def violations(self, plan: Any) -> list[str]:
-        """The limits that the plan breaks, in the planner's words."""
-        return []
-
-    @abstractmethod
     def plan_from_point(self, point: Mapping[str, Any]) -> Any:
         """The plan in a point of result.json, whose objective values may be absent. Raises InputError."""
-
-    @abstractmethod
-    def plan_table(self, plan: Any) -> DataFrame:
-        """The plan as a work list, with at least `plan_columns`."""
 
     @abstractmethod
     def plan_from_table(self, table: DataFrame) -> Any:
         """The plan in a table of `plan_columns`, indexed by the row numbers of its file. Raises InputError."""
 
-    def plan_outline(self, plan: Any) -> DataFrame:
-        """The plan in few enough rows for a terminal."""
-        return self.plan_table(plan)
-
     @abstractmethod
-    def breakdown(self, plan: Any) -> Mapping[str, DataFrame]:
-        """Where the plan's cost comes from, as tables by title. The first is short: a label, then its `cost`."""
-
-    @abstractmethod
-    def formulate(self, formulation: str) -> Any:
-        """The Pyomo model, with the first of its objectives active."""
-
-    def plan_grid(self, plans: Sequence[Any]) -> PlanGrid:
-        """By default the numbers in each plan's table, and the `cost` column of its first breakdown."""
-        tables = [self.plan_table(plan) for plan in plans]
-        columns = list(tables[0].iloc[:, 1:].select_dtypes("number"))
-        cells = np.array([table[columns].to_numpy(dtype=float) for table in tables])
-        first = [next(iter(self.breakdown(plan).values())) for plan in plans]
-        costs = np.array([table["cost"] for table in first])
-        causes = dict(zip(map(str, first[0].iloc[:, 0]), costs.T, strict=True))
-        return PlanGrid(str(tables[0].columns[0]), list(map(str, tables[0].iloc[:, 0])), columns, cells, causes)
+    def plan_from_array(self, values: Any) -> Any:
+        """A plan in the form that solvers return, checked. Raises InputError."""
 
     def current_plan(self) -> Any | None:
         """Today's plan, where the instance gives one."""
         return None
 
-    def commentary(self, points: Sequence[Any]) -> Commentary:
-        """What a reader of these points should also know."""
-        return Commentary()
 
-    def curves(self, plan: Any) -> Sequence[Curve]:
-        """Charts that explain the plan."""
-        return ()
+@dataclass(frozen=True)
+class Findings:
+    """What a kind adds to a result: sentences, top-level keys of result.json, and tables by title.
+
+    With `presume_optimum`, all but the `warnings` speak of the plain problem's best plan, so a customised result
+    leaves them out.
+    """
+
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, DataFrame] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    presume_optimum: bool = False
+
+
+InstanceT = TypeVar("InstanceT", bound=Instance)
+PlanT = TypeVar("PlanT")
+PointT = TypeVar("PointT", bound=Point)
+
+
+@dataclass(frozen=True)
+class Export:
+    """The model that `export` writes by default. `label` names its columns and rows, if Pyomo's names will not do."""
+
+    model: Any
+    label: Callable[[Any], str] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Formulations(Generic[InstanceT, PlanT]):
+    """A kind's Pyomo models.
+
+    `builders` make them by name, the default first, with nothing left out that a further constraint could need. Where
+    `counted` says what a model needs a fixed number of, a builder also takes that count. `plan_in` reads a plan from
+    the variables' values by name. `export` gives a model in the form that was released, where that is another.
+    """
+
+    builders: Mapping[str, Callable[..., Any]]
+    plan_in: Callable[[InstanceT, Mapping[str, float]], PlanT]
+    counted: str | None = None
+    export: Callable[[InstanceT, str], Export] | None = None
+
+
+@dataclass(frozen=True)
+class Kind(Generic[InstanceT, PlanT, PointT]):
+    """The parts of one kind of problem.
+
+    `points` evaluates plans without Pyomo. `violations` gives, in the planner's words, the limits broken by the first
+    of some plans to break any. `findings` takes at least one point. `formulations` is a call, since Pyomo loads slowly.
+    """
+
+    instance: type[InstanceT]
+    point: type[PointT]
+    points: Callable[[InstanceT, Sequence[PlanT]], list[PointT]]
+    formulations: Callable[[], Formulations[InstanceT, PlanT]]
+    violations: Callable[[InstanceT, Sequence[PlanT]], list[str]] = lambda instance, plans: []
+    findings: Callable[[InstanceT, Sequence[PointT]], Findings] = lambda instance, points: Findings()

@@ -18,6 +18,9 @@ from ..models.results import Status
 Progress = Callable[[str, float | None], None]
 """Called now and then with a few words on the work in hand, and the share done where that is known."""
 
+Customise = Callable[[Any, Any], object]
+"""Called with a Pyomo model and its instance, to add variables and constraints."""
+
 
 def silent(message: str, share: float | None) -> None:
     """The progress callback that shows nothing."""
@@ -36,6 +39,7 @@ class Options(Value):
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     threads: Count | None = None
     solver_options: Mapping[str, bool | int | float | str] = Field(default_factory=dict)
+    customise: Customise | None = Field(default=None, exclude=True)
     progress: Progress = Field(default=silent, exclude=True)
 
     @property

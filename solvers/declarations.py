@@ -32,7 +32,7 @@ def takes(*names: str, refuses: tuple[str, ...] = ()) -> Callable[[Function], Fu
 
 
 def delegates(solver: Function) -> Function:
-    """Declare a solver that passes its options to another by `find_solver`, which checks them there."""
+    """Declare a solver that passes its options to another by `registry.delegate`, which checks them there."""
     return takes(*Options.model_fields)(solver)
 
 

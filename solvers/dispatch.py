@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
-from ..core.errors import InputError
-from ..models.base import Instance, Point
+from ..core.errors import InputError, SolverError
+from ..models.base import Findings, Instance, Point
 from ..models.fronts import minimised, non_dominated, spread
+from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
 from ..models.results import Result
 from .base import Options, Outcome, Solver
 from .registry import find_solver
@@ -14,11 +16,11 @@ from .registry import find_solver
 _NEEDS_OBJECTIVE = {"resolution": "downtime", "max_downtime": "downtime", "budget": "downtime"}
 
 
-def solve(instance: Instance, solver: str = "auto", options: Options | None = None) -> Result:
+def solve(instance: Instance, solver: str = "auto", options: Options | None = None) -> Result[Any]:
     return run_solver(instance, solver, find_solver(solver, instance.kind), options or Options())
 
 
-def run_solver(instance: Instance, name: str, solver: Solver, options: Options) -> Result:
+def run_solver(instance: Instance, name: str, solver: Solver, options: Options) -> Result[Any]:
     """`solve`, for a solver that has been looked up already."""
     _check_options(instance, options)
     started = time.perf_counter()
@@ -26,15 +28,17 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         outcome = solver(instance, options)
     except KeyboardInterrupt:
         outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
-    points = _efficient(instance, instance.evaluate_all(outcome.plans))
+    points = _efficient(instance, _checked(instance, name, outcome))
     chosen = _chosen(instance, points, options)
     seconds = time.perf_counter() - started - outcome.compile_seconds
-    current = instance.current_plan()
-    commentary = instance.commentary(chosen)
-    status, notes = outcome.status, outcome.notes
+    current, findings = instance.current_plan(), _findings(instance, chosen, options)
+    status, notes, warnings = outcome.status, tuple(outcome.notes), (*outcome.warnings, *findings.warnings)
     if points and not chosen:
         status = "infeasible" if outcome.complete else status
         notes += (_out_of_reach(points, options, outcome.complete),)
+    if options.customise:
+        name_of = getattr(options.customise, "__name__", "a function")
+        notes += (f"The model is customised by {name_of}: all that is claimed holds under its added constraints.",)
     return Result(
         instance=instance,
         solver=outcome.solver or name,
@@ -42,12 +46,27 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         complete=outcome.complete and len(chosen) == len(points),
         seconds=seconds,
         points=tuple(chosen),
-        current=None if current is None else instance.evaluate(current),
-        notes=(*notes, *commentary.notes, *outcome.warnings),
-        warnings=outcome.warnings,
-        details={**outcome.details, **commentary.details},
-        tables=commentary.tables,
+        current=None if current is None else point_of(instance, current),
+        customised=options.customise is not None,
+        notes=(*notes, *findings.notes, *warnings),
+        warnings=warnings,
+        details={**outcome.details, **findings.details},
+        tables=findings.tables,
     )
+
+
+def _checked(instance: Instance, name: str, outcome: Outcome) -> list[Point]:
+    try:
+        return checked_points(instance, outcome.plans)
+    except PlanTooDearError:
+        raise
+    except InputError as error:
+        raise SolverError(f'the solver "{name}" returned a plan that is not valid: {error.faults[0]}') from None
+
+
+def _findings(instance: Instance, points: Sequence[Point], options: Options) -> Findings:
+    findings = kind_named(instance.kind).findings(instance, points) if points else Findings()
+    return Findings(warnings=findings.warnings) if options.customise and findings.presume_optimum else findings
 
 
 def _check_options(instance: Instance, options: Options) -> None:

@@ -1,19 +1,36 @@
 """The table of solvers. Each is imported only when it is asked for."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
 
 from ..core.errors import InputError, SolverError, UnsuitableSolverError, suggestion
 from ..models.base import Instance
-from ..models.kinds import instance_type
+from ..models.kinds import kind_named
 from .base import Options, Outcome, Solver
 from .declarations import Declaration, declaration_of, run_declared
 
 PYOMO_PREFIX = "pyomo:"
 
+
+@dataclass(frozen=True)
+class Registered:
+    """A user's own solver, with the options that it takes."""
+
+    name: str
+    function: Solver
+    declaration: Declaration
+
+    def __call__(self, instance: Instance, options: Options) -> Outcome:
+        outcome = run_declared(self.name, self.function, self.declaration, instance, options)
+        if not isinstance(outcome, Outcome):
+            raise SolverError(f'the solver "{self.name}" must return an overhaul.Outcome, not {type(outcome).__name__}')
+        return outcome
+
+
 # The entry PYOMO_PREFIX serves every "pyomo:NAME", and takes NAME as its argument `solver`.
-SOLVERS: dict[str, dict[str, str | Solver]] = {
+SOLVERS: dict[str, dict[str, str | Registered]] = {
     "replacement": {
         "auto": "replacement.auto:solve",
         "highs": "replacement.milp:solve_highs",
@@ -26,10 +43,10 @@ SOLVERS: dict[str, dict[str, str | Solver]] = {
     },
     "intervals": {
         "auto": "intervals.nlp:solve_auto",
-        "ipopt": "intervals.nlp:solve_ipopt",
+        "ipopt": "intervals.nlp:solve",
         "slsqp": "intervals.slsqp:solve",
         "nsga2": "intervals.nsga2:solve",
-        PYOMO_PREFIX: "intervals.nlp:solve_pyomo",
+        PYOMO_PREFIX: "intervals.nlp:solve",
     },
     "horizon": {
         "auto": "horizon.exact:solve_auto",
@@ -60,18 +77,37 @@ SOLVERS: dict[str, dict[str, str | Solver]] = {
 }
 
 
-def register_solver(name: str, solver: Solver, kinds: Iterable[str]) -> None:
-    """Make `solver(instance, options) -> Outcome` available under `name` for the given kinds."""
-    kinds = [kinds] if isinstance(kinds, str) else list(kinds)
+def register_solver(
+    name: str, solver: Solver, kinds: Iterable[str], options: Iterable[str] = ("solver_options",)
+) -> None:
+    """Make a solver of your own available to `solve`, `compare` and `sweep`.
+
+    Args:
+        name: What it is to be called; not the name of a built-in solver.
+        solver: Called with an instance and the `Options`, and returns an `Outcome`. Its plans are checked.
+        kinds: The kinds of instance that it solves.
+        options: The options that it reads, besides `time_limit`, `seed`, `threads`, `points` and `progress`. Setting
+            any other gives a warning.
+
+    Example:
+        >>> def no_pm(instance, options):
+        ...     return overhaul.Outcome([instance.plan_from_point({"intervals": [instance.horizon]})])
+        >>> overhaul.register_solver("no-pm", no_pm, ["horizon"])
+        >>> overhaul.solve("analyser", "no-pm").points[0].intervals
+        (14600.0,)
+    """
+    kinds, options = ([each] if isinstance(each, str) else list(each) for each in (kinds, options))
     for kind in kinds:
-        instance_type(kind)
+        kind_named(kind)
         if isinstance(SOLVERS.get(kind, {}).get(name), str) or name.startswith(PYOMO_PREFIX):
             raise InputError(f'"{name}" is the name of a built-in solver; choose another')
+    for option in set(options) - Options.model_fields.keys():
+        raise InputError(f'"{option}" is not an option; {suggestion(option, Options.model_fields)}')
     for kind in kinds:
-        SOLVERS.setdefault(kind, {})[name] = solver
+        SOLVERS.setdefault(kind, {})[name] = Registered(name, solver, Declaration(frozenset(options)))
 
 
-def registered_solver(name: str, kind: str) -> Solver | None:
+def registered_solver(name: str, kind: str) -> Registered | None:
     """A user's own solver, which another process would not know by name."""
     entry = SOLVERS.get(kind, {}).get(name)
     return None if isinstance(entry, str) else entry
@@ -85,6 +121,7 @@ def check_solver_name(name: str) -> None:
 
 
 def find_solver(name: str, kind: str) -> Solver:
+    """The solver, which first checks its options against those that it declares."""
     check_solver_name(name)
     solvers = SOLVERS.get(kind, {})
     key = PYOMO_PREFIX if name.startswith(PYOMO_PREFIX) else name
@@ -92,17 +129,14 @@ def find_solver(name: str, kind: str) -> Solver:
         others = ", ".join(other + "NAME" * (other == PYOMO_PREFIX) for other in solvers)
         raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
     entry = solvers[key]
-    if not isinstance(entry, str):
-        return partial(run_declared, name, partial(_vetted, name, entry), Declaration(frozenset({"solver_options"})))
+    if isinstance(entry, Registered):
+        return entry
     solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}")
     named = partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
     return partial(run_declared, name, named, declaration_of(solver))
 
 
-def _vetted(name: str, solver: Solver, instance: Instance, options: Options) -> Outcome:
-    outcome = solver(instance, options)
-    if not isinstance(outcome, Outcome):
-        raise SolverError(f'the solver "{name}" must return an overhaul.Outcome, not {type(outcome).__name__}')
-    for violation in (violation for plan in outcome.plans for violation in instance.violations(plan)):
-        raise SolverError(f'the solver "{name}" returned a plan that breaks a limit: {violation}')
-    return outcome
+def delegate(name: str, instance: Instance, options: Options) -> Outcome:
+    """Let another solver do the work, under its own name."""
+    outcome = find_solver(name, instance.kind)(instance, options)
+    return replace(outcome, solver=outcome.solver or name)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ...reports.report import Report
+from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output
 from ..flags.reading import TableFlags
 from ..flags.solving import InstanceArgument
@@ -16,6 +16,10 @@ def command(
     file: Annotated[Path, Argument(metavar="FILE", help="The file to write: .lp, .mps or .nl.")],
     formulation: Annotated[str | None, Option(metavar="NAME", help="For replacement: milp, minlp or levels.")] = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="The objective to write; by default cost.")] = None,
+    names: Annotated[
+        bool, Option("--names", help="Write the model for editing: indexed by name, and with nothing left out.")
+    ] = False,
+    customise: CustomiseOption = None,
     *,
     output: Output,
     tables: TableFlags,
@@ -25,7 +29,4 @@ def command(
     from ...reports.commands.export import export
 
     instance = load(source, tables.options())
-    written = export(instance, file, formulation, objective)
-    summary = "{file}: {formulation}, {variables:,} variables, {constraints:,} constraints, objective {objective}."
-    title = f"Export: {instance.name or instance.kind}"
-    output.emit(Report(title, {"format": 1, **written}, [summary.format(**written)], instance.notes))
+    output.emit(export(instance, file, formulation, objective, names, CustomiseFile.read(customise)))

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...core.atomic import write_new_files
-from ...core.errors import InputError
 from ...reports.report import Report
 from ..flags.output import JsonFlag, Output
 from ..flags.solving import SeedOption
@@ -28,10 +27,11 @@ def command(
     from ...experiments.generate.recipes import Recipe, generate, instance_files
     from ...instances.validation import flag_place, validate
 
-    if name is not None and (not name or Path(name).name != name):
-        raise InputError(f'--name: "{name}" is not a plain file name; give the folder with --out')
     recipe = validate(Recipe, {"size": size, "family": family, "seed": seed, "stops": stops}, flag_place)
     instance = generate(kind, recipe)
-    paths = [str(path) for path in write_new_files(out, instance_files(instance, name or recipe.stem(kind)))]
+    paths = [
+        str(path)
+        for path in write_new_files(out, instance_files(instance, recipe.stem(kind) if name is None else name))
+    ]
     document = {"format": 1, "kind": kind, "instance": paths[0], "files": paths}
     Output(json).emit(Report(instance.name or kind, document, [f"Wrote {' and '.join(paths)}."]))

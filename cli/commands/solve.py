@@ -26,7 +26,7 @@ def command(
 ) -> None:
     """Find the best plan, or the whole trade-off between two objectives."""
     from ...instances.loading import load
-    from ...models.choice import Choice
+    from ...reports.choice import Choice
     from ...reports.commands.solution import solution_report
     from ...solvers.dispatch import solve
 

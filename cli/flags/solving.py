@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ...core.errors import InputError
+from .customising import CustomiseFile, CustomiseOption
 from .groups import given
 
 if TYPE_CHECKING:
@@ -52,11 +53,13 @@ class SolveFlags:
     option: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="An option of the solver itself. Repeatable.")
     ] = None
+    customise: CustomiseOption = None
 
     def options(self, **more: Any) -> "Options":
         from ...instances.validation import flag_place, validate
         from ...solvers.base import Options
 
         settings = given(self)
+        settings["customise"] = CustomiseFile.read(self.customise)
         pairs = [key_and_value("--option", text) for text in settings.pop("option", ())]
         return validate(Options, {**settings, "solver_options": {k: typed(v) for k, v in pairs}, **more}, flag_place)

@@ -3,10 +3,11 @@
 import hashlib
 import inspect
 import json
+import pickle
 import platform
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
@@ -17,10 +18,10 @@ from typing import Any
 import cloudpickle
 from pydantic import ConfigDict
 
-from ... import __version__
 from ...core.atomic import write_files
 from ...core.errors import InputError, SolverError, UnsuitableSolverError
 from ...core.values import Value
+from ...core.version import VERSION
 from ...models.base import Instance
 from ...solvers.base import Options, Progress, Solver, silent
 from ...solvers.dispatch import run_solver
@@ -34,7 +35,7 @@ _OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.5, 90.0
 
 @cache
 def versions() -> dict[str, str]:
-    found = {"overhaul": __version__, "python": platform.python_version()}
+    found = {"overhaul": VERSION, "python": platform.python_version()}
     for library in _LIBRARIES.split():
         with suppress(metadata.PackageNotFoundError):
             found[library] = metadata.version(library)
@@ -59,15 +60,25 @@ class Job:
     @cached_property
     def key(self) -> str:
         own = registered_solver(self.solver, self.instance.kind)
-        return _digest([self.instance_hash, self.solver, self.options.model_dump(), versions(), _source_of(own)])[:24]
+        code = [_fingerprint(each) for each in (own and own.function, self.options.customise)]
+        return _digest([self.instance_hash, self.solver, self.options.model_dump(), versions(), code])[:24]
 
 
-def _source_of(solver: Solver | None) -> str | None:
-    """So that a run is redone when a user's solver is edited."""
+def _fingerprint(function: Callable[..., Any] | None) -> str | None:
+    """So that a run is redone when a user's function is edited, or a value that it has captured changes."""
+    if function is None:
+        return None
+    text = ""
+    # A function from a module is pickled as a mere name.
+    with suppress(OSError, TypeError):
+        module = inspect.getmodule(getattr(function, "func", function))
+        text = inspect.getsource(module) if module and module.__name__ != "__main__" else ""
     try:
-        return None if solver is None else inspect.getsource(solver)
-    except (OSError, TypeError):
-        return hashlib.sha256(cloudpickle.dumps(solver)).hexdigest()
+        return hashlib.sha256(text.encode() + cloudpickle.dumps(function)).hexdigest()
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"{getattr(function, '__name__', function)} cannot be sent to another process: {error}"
+        ) from None
 
 
 class Run(Value):
@@ -85,9 +96,11 @@ class Run(Value):
     chosen_solver: str | None = None
     complete: bool = False
     proved: bool = False
+    customised: bool = False
     seconds: float | None = None
     peak_memory_mb: float | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     points: tuple[dict[str, Any], ...] = ()
 
 
@@ -125,7 +138,9 @@ def execute(job: Job, own_solver: Solver | None) -> Run:
         proved=result.proved,
         seconds=result.seconds,
         peak_memory_mb=_peak_megabytes(),
+        customised=result.customised,
         notes=result.notes,
+        warnings=result.warnings,
         points=[point.model_dump(mode="json") for point in result.points],
     )
 
@@ -157,7 +172,7 @@ class Batch:
             if missing:
                 self._do(missing, runs, fresh)
         except KeyboardInterrupt:
-            resume = "run the command again to go on" if self.folder else "with --out, a batch can be resumed"
+            resume = "run the command again to go on" if self.folder else "with `store`, a batch can be resumed"
             notes.append(f"Interrupted, with {list(runs.values()).count(None)} runs still to do; {resume}.")
         return [runs[job.key] for job in jobs], notes
 

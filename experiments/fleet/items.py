@@ -17,7 +17,9 @@ from ...estimation.fitting.selection import checked_histories, component_warning
 from ...estimation.maintenance import Maintenance
 from ...instances.records.costs import Costs
 from ...instances.validation import validate
+from ...models.horizon import evaluator
 from ...models.horizon.instance import MAX_INTERVALS, Horizon, Plan
+from ...models.kinds import checked_points
 from ...solvers.base import Options
 from ...solvers.horizon.exact import solve_auto
 from ...solvers.single.counts import descend
@@ -116,7 +118,7 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
 def _cost(instance: Horizon, pm: Maintenance | None, plan: Plan) -> float:
     """`pm` is None where a PM renews the item."""
     if pm is None:
-        return instance.cost(plan)
+        return evaluator.cost(instance, plan)
     ages = np.fromiter(accumulate(plan[:-1], pm.age_after, initial=0.0), float)
     with np.errstate(invalid="ignore"):
         return instance.cost_of(len(plan) - 1, float(instance.hazard.failures(ages, ages + plan).sum()))
@@ -125,13 +127,14 @@ def _cost(instance: Horizon, pm: Maintenance | None, plan: Plan) -> float:
 def _best_plan(instance: Horizon, pm: Maintenance | None) -> tuple[Plan, str]:
     if pm is None:
         outcome = solve_auto(instance, _SOLVING)
+        checked_points(instance, outcome.plans)
         return outcome.plans[0], outcome.status
     if not pm.effectiveness or instance.shape.trend(instance.horizon) == "flat or falling":
         return instance.equal_plan(1), "optimal"
     # An imperfect PM leaves some age behind, so unequal intervals could do a little better than the best equal ones.
-    start = instance.count_near(instance.check_interval(instance.ideal_interval()))
+    start = evaluator.count_near(instance, evaluator.check_interval(instance, evaluator.ideal_interval(instance)))
     count = descend(lambda count: _cost(instance, pm, instance.equal_plan(count)), start, 1, MAX_INTERVALS)
-    instance.check_interval(instance.horizon / (count + 1))
+    evaluator.check_interval(instance, instance.horizon / (count + 1))
     return min(map(instance.equal_plan, (1, count)), key=lambda plan: _cost(instance, pm, plan)), "heuristic"
 
 

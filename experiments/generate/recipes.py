@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Literal
 
 import pandas as pd
@@ -12,8 +13,7 @@ from ...core.errors import InputError, suggestion
 from ...core.values import Count, Value
 from ...instances.items import list_fields
 from ...models.base import Instance
-from . import intervals as generate_intervals
-from . import replacement as generate_replacement
+from . import intervals as generate_intervals, replacement as generate_replacement
 
 GENERATORS: dict[str, Callable[..., Instance]] = {
     "replacement": generate_replacement.generate,
@@ -36,12 +36,14 @@ def generate(kind: str, recipe: Recipe) -> Instance:
         raise InputError(f'there is no generator for "{kind}"; {suggestion(kind, GENERATORS)}')
     settings = recipe.model_dump(exclude_none=True)
     for unused in settings.keys() - inspect.signature(GENERATORS[kind]).parameters.keys():
-        raise InputError(f'--{unused} does not apply to the kind "{kind}"')
+        raise InputError(f'`{unused}` does not apply to the kind "{kind}"')
     return GENERATORS[kind](**settings)
 
 
 def instance_files(instance: Instance, stem: str) -> dict[str, str]:
     """STEM.toml, and STEM.csv for its list, in which the hazard and the maintenance are flat columns."""
+    if not stem or Path(stem).name != stem:
+        raise InputError(f'`name`: "{stem}" is not a plain file name; give the folder with `out`')
     data = instance.model_dump(include={"format", "kind"}) | instance.model_dump(exclude_unset=True, exclude_none=True)
     (key,) = list_fields(type(instance))
     items = pd.json_normalize([item.model_dump(exclude_none=True) for item in getattr(instance, key)])

@@ -49,7 +49,7 @@ class Chance:
         if not (np.asarray(mean) < _MOST_FAILURES).all():
             raise InputError(
                 "a run has too many failures to count; check the units of time, "
-                "or if the hazard is fitted to few records, try --no-uncertainty"
+                "or if the hazard is fitted to few records, try `uncertainty=False`"
             )
         return self.rng.poisson(np.maximum(mean, 0), runs).astype(float)
 

@@ -14,6 +14,7 @@ from pydantic import Field
 from ...core.errors import InputError
 from ...core.values import Array, NonNegative, Value
 from ...models.base import Instance
+from ...models.kinds import point_of, violations_of
 from ...solvers.base import Progress, silent
 from .chance import Chance
 
@@ -89,9 +90,9 @@ class Simulation:
 
 def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = None) -> Simulation:
     options = options or SimulationOptions()
-    point = instance.evaluate(plan)
+    point = point_of(instance, plan)
     if options.max_downtime is not None and not hasattr(point, "downtime"):
-        raise InputError(f'--max-downtime does not apply to the kind "{instance.kind}", which has no downtime')
+        raise InputError(f'`max_downtime` does not apply to the kind "{instance.kind}", which has no downtime')
     fitted = {each.owner: each for each in instance.fitted if options.uncertainty}
     blocks = min(options.draws, options.runs) if fitted else options.runs
     chance = Chance(options.runs, options.seed, fitted, blocks, options.progress)
@@ -100,7 +101,7 @@ def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = 
     budgets = {"cost": options.budget, "downtime": options.max_downtime}
     spreads = {name: _spread(values, getattr(point, name), budgets[name], chance) for name, values in samples.items()}
     methods = tuple(sorted({each.method for each in fitted.values()}))
-    return Simulation(instance, options, methods, spreads, samples, tuple(instance.violations(plan)))
+    return Simulation(instance, options, methods, spreads, samples, tuple(violations_of(instance, plan)))
 
 
 def _spread(values: Array, expected: float, budget: float | None, chance: Chance) -> Spread:

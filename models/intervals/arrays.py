@@ -1,23 +1,16 @@
 """The Pyomo model's equations for all components and many plans in one array operation."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import astuple
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...core.values import Array
-from ...estimation.hazards import Exponential, Family, Linear, Weibull
+from ...estimation.hazards import Family
 from .components import AgeRange, Plan
-
-if TYPE_CHECKING:
-    from .instance import Intervals
-
-_BROADCASTING = (Weibull, Linear, Exponential)
-"""The families whose formulas also hold with arrays for parameters."""
+from .instance import Intervals
 
 
 class _Hazards:
@@ -26,11 +19,11 @@ class _Hazards:
     def __init__(self, hazards: Sequence[Family], owners: Any) -> None:
         alike: dict[Any, list[int]] = defaultdict(list)
         for index, hazard in enumerate(hazards):
-            alike[type(hazard) if isinstance(hazard, _BROADCASTING) else hazard].append(index)
+            alike[type(hazard) if hazard.broadcasts else hazard].append(index)
         self._groups = []
         for members in alike.values():
             columns, hazard = np.flatnonzero(np.isin(owners, members)), hazards[members[0]]
-            if isinstance(hazard, _BROADCASTING):
+            if hazard.broadcasts:
                 names = type(hazard).model_fields.keys() - {"family"}
                 values = {name: np.array([getattr(hazards[k], name) for k in owners[columns]]) for name in names}
                 hazard = hazard.model_copy(update=values)

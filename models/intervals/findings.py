@@ -1,21 +1,17 @@
 """What a planner should be told about a front: its gains over today, and the components that rest on a bound."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from itertools import compress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...core.wording import listed, number, quoted
-from ..base import Commentary
-
-if TYPE_CHECKING:
-    from .instance import Intervals, IntervalsPoint
+from ..base import Findings
+from .instance import Intervals, IntervalsPoint
 
 
-def commentary(instance: Intervals, points: Sequence[IntervalsPoint]) -> Commentary:
+def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
     plans = np.array([list(point.intervals.values()) for point in points])
     shortest, longest = np.array([component.bounds(instance.horizon) for component in instance.components]).T
     free = shortest < longest
@@ -48,10 +44,10 @@ def commentary(instance: Intervals, points: Sequence[IntervalsPoint]) -> Comment
     ]
     details: dict[str, Any] = {"pm_never_pays": list(compress(instance.names, never_pays | only_for_reliability))}
     if instance.current_plan() is None:
-        return Commentary(tuple(notes), details)
+        return Findings(tuple(notes), details, presume_optimum=True)
     today, ends = instance.baseline, {"cheapest": points[0], "most_reliable": points[-1]}
     details["gains"] = {name: _gain(today, point) for name, point in ends.items()}
-    return Commentary((*_gain_notes(instance, *ends.values()), *notes), details)
+    return Findings((*_gain_notes(instance, *ends.values()), *notes), details, presume_optimum=True)
 
 
 def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,10 +15,9 @@ from pydantic import Field
 from ...core.errors import InputError, suggestion
 from ...core.values import Positive
 from ...core.wording import listed, quoted
-from ..base import Commentary, Curve, Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
-from . import evaluator, tables
-from . import findings as remarks
+from ..base import Instance, Objective, PlanColumn, Point, repeated_names
 from .components import Component, Plan
+from .means import totals
 from .quadrature import Rule, fit_rule
 
 if TYPE_CHECKING:
@@ -29,7 +29,6 @@ _LEAST_PLAIN_RELIABILITY = 1e-30
 class IntervalsPoint(Point):
     """`log_reliability` keeps its digits where `reliability`, a product over the components, rounds to 0."""
 
-    cost: float
     reliability: float
     log_reliability: float
     intervals: dict[str, float]
@@ -38,9 +37,8 @@ class IntervalsPoint(Point):
 class Intervals(Instance):
     """Components in series, all replaced after `horizon`. A plan is a tuple of one PM interval per component."""
 
-    point_type = IntervalsPoint
+    point_type: ClassVar[type[IntervalsPoint]] = IntervalsPoint
     plan_columns = (PlanColumn("component", numeric=False), PlanColumn("interval", numeric=True))
-    formulations = ("nlp",)
 
     kind: Literal["intervals"] = "intervals"
     horizon: Positive
@@ -67,7 +65,9 @@ class Intervals(Instance):
     @cached_property
     def baseline(self) -> IntervalsPoint:
         """Today's point, or else about the cheapest: the front is at least as reliable."""
-        return self.evaluate_all([self.current_plan() or tuple(rule.cheapest for rule in self.rules)])[0]
+        plan = self.current_plan() or tuple(rule.cheapest for rule in self.rules)
+        ((cost_rate, log),) = totals(self.components, self.horizon, [plan]).tolist()
+        return self.point(plan, cost_rate, log)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:  # type: ignore[override]
@@ -79,32 +79,13 @@ class Intervals(Instance):
             Objective("reliability" if plain else "log_reliability", maximised=True),
         )
 
-    def evaluate(self, plan: Plan) -> IntervalsPoint:
-        return self.baseline if tuple(plan) == self.current_plan() else self.evaluate_all([plan])[0]
-
-    def evaluate_all(self, plans: Sequence[Plan]) -> list[Any]:
-        if len(plans) == 0:
-            return []
-        stacked, names = np.array(plans, dtype=float), self.names
-        columns = list(zip(self.components, stacked.T, strict=True))
-        costs = sum(evaluator.cost_rate(component, self.horizon, column) for component, column in columns)
-        logs = sum(evaluator.log_reliability(component, self.horizon, column) for component, column in columns)
-        return [
-            IntervalsPoint.model_construct(
-                cost=self.cost_period * cost,
-                reliability=math.exp(log),
-                log_reliability=log,
-                intervals=dict(zip(names, plan, strict=True)),
-            )
-            for cost, log, *plan in np.column_stack([costs, logs, stacked]).tolist()
-        ]
-
-    def violations(self, plan: Plan) -> list[str]:
-        return [
-            f"{component.name}: the interval {interval:.8g} {fault}"
-            for component, interval in zip(self.components, plan, strict=True)
-            if (fault := component.outside_bounds(interval, self.horizon))
-        ]
+    def point(self, plan: Plan, cost_rate: float, log_reliability: float) -> IntervalsPoint:
+        return IntervalsPoint.model_construct(
+            cost=self.cost_period * cost_rate,
+            reliability=math.exp(log_reliability),
+            log_reliability=log_reliability,
+            intervals=dict(zip(self.names, plan, strict=True)),
+        )
 
     def current_plan(self) -> Plan | None:
         return tuple(each.current_interval for each in self.components if each.current_interval) or None
@@ -115,6 +96,13 @@ class Intervals(Instance):
                 f'key "intervals": give each component\'s interval by name, as in {{"{self.names[0]}": 90}}'
             )
         return self._plan([('key "intervals"', name, interval) for name, interval in intervals.items()])
+
+    def plan_from_array(self, values: Any) -> Plan:
+        with suppress(TypeError, ValueError):
+            intervals = np.asarray(values, dtype=float)
+            if intervals.shape == (len(self.components),) and ((intervals > 0) & (intervals < math.inf)).all():
+                return tuple(intervals.tolist())
+        raise InputError(f"a plan is one interval above 0 for each of the {len(self.components)} components, in order")
 
     def plan_from_table(self, table: DataFrame) -> Plan:
         rows = table[["component", "interval"]].itertuples()
@@ -137,27 +125,3 @@ class Intervals(Instance):
         if faults:
             raise InputError(*faults)
         return tuple(float(given[name]) for name in known)
-
-    def plan_table(self, plan: Plan) -> DataFrame:
-        return tables.work_list(self, plan)
-
-    def plan_outline(self, plan: Plan) -> DataFrame:
-        return tables.outline(self, plan)
-
-    def plan_grid(self, plans: Sequence[Plan]) -> PlanGrid:
-        causes = dict(zip(tables.CAUSES, tables.costs(self, plans).sum(axis=0), strict=True))
-        return PlanGrid("component", self.names, ["interval"], np.array(plans)[:, :, None], causes)
-
-    def breakdown(self, plan: Plan) -> dict[str, DataFrame]:
-        return tables.breakdown(self, plan)
-
-    def formulate(self, formulation: str = "nlp") -> Any:
-        from .formulation import build_model
-
-        return build_model(self)
-
-    def commentary(self, points: Sequence[IntervalsPoint]) -> Commentary:
-        return remarks.commentary(self, points) if points else Commentary()
-
-    def curves(self, plan: Plan) -> Sequence[Curve]:
-        return tables.curves(self, plan)

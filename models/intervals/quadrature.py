@@ -8,7 +8,7 @@ from numpy.polynomial.legendre import leggauss
 
 from ...core.values import Array
 from .components import AgeRange, Component
-from .evaluator import cost_rate, log_reliability
+from .means import cost_rate, log_reliability
 
 _SIZES = (1, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 128)
 _GRADINGS = (1, 2, 4)
@@ -70,9 +70,11 @@ def _widened(ages: AgeRange, longest: float) -> AgeRange:
     return AgeRange(ages.start_per_interval - extra / 2, ages.width_per_interval + extra, ages.fixed_width)
 
 
-def fit_rule(component: Component, horizon: float) -> Rule:
-    """The smallest rule that matches the evaluator across the useful range, or else the closest."""
+def fit_rule(component: Component, horizon: float, every_interval: bool = False) -> Rule:
+    """The smallest rule that matches the evaluator across the useful range, or the allowed one; or else the closest."""
     shortest, longest, cheapest = _useful_range(component, horizon)
+    if every_interval:
+        shortest, longest = component.bounds(horizon)
     probes = shortest * (longest / shortest) ** _PROBES
     shares, weights, starts = _ladder()
     ages, exact = component.ages(horizon), log_reliability(component, horizon, probes)

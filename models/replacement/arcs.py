@@ -23,7 +23,8 @@ class Arcs:
     allowed: Mask
 
 
-def _up_to_end(by_period: np.ndarray) -> np.ndarray:
+def up_to_end(by_period: np.ndarray) -> np.ndarray:
+    """From [element, origin, period] to its sums over the periods before each end."""
     return np.pad(np.cumsum(by_period, axis=2), ((0, 0), (0, 0), (1, 0)))
 
 
@@ -39,12 +40,12 @@ def arcs_of(system: System) -> Arcs:
 def _arcs(system: System) -> Arcs:
     elements, stops = system.shape
     job = np.pad(system.discount * system.job_cost, ((0, 0), (1, 0)))
-    cost = job[:, :, None] + _up_to_end(system.present_failures * system.failure_cost[:, None, :])
-    downtime = _up_to_end(system.failures) * system.lost_time[:, None, None]
+    cost = job[:, :, None] + up_to_end(system.present_failures * system.failure_cost[:, None, :])
+    downtime = up_to_end(system.failures) * system.lost_time[:, None, None]
     exists = np.broadcast_to(np.triu(np.ones((stops + 1, stops + 1), dtype=bool)), cost.shape)
-    overage = _up_to_end(system.overage) > 0
+    overage = up_to_end(system.overage) > 0
     passed_by = np.arange(stops + 1)[:, None] <= np.arange(stops)
-    skips_required = _up_to_end(system.required[:, None, :] & passed_by) > 0
+    skips_required = up_to_end(system.required[:, None, :] & passed_by) > 0
     barred = np.column_stack([system.forbidden | system.too_long, np.zeros(elements, dtype=bool)])
     return Arcs(cost, downtime, exists, overage, exists & ~overage & ~skips_required & ~barred[:, None, :])
 

@@ -1,11 +1,13 @@
 """What plans cost, and which limits they break, in plain NumPy. Functions on `plans` take any leading axes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...core.values import Array
+from .instance import Replacement, ReplacementPoint
 from .system import SLACK, Mask, Plan, System
 
 _CELLS_AT_ONCE = 500_000
@@ -43,9 +45,7 @@ def element_costs(system: System, plans: Mask) -> dict[str, Array]:
     return {
         "replacement spares": jobs * system.replace_cost[:, None],
         "replacement crew": jobs * system.replace_time[:, None] * system.replacement_crew,
-        "repair spares": repairs * system.repair_cost[:, None],
-        "repair crew": repairs * system.repair_time[:, None] * system.repair_crew,
-        "failure downtime": repairs * system.lost_time[:, None] * system.failure_downtime,
+        **{cause: repairs * price for cause, price in system.failure_prices.items()},
     }
 
 
@@ -117,3 +117,27 @@ def violations(system: System, plan: Plan) -> list[str]:
         for stop in np.flatnonzero(used > limit * SLACK):
             found.append(f"stop {stop + 1} {wording.format(used[stop])} (limit {limit[stop]:g})")
     return found
+
+
+def points(instance: Replacement, plans: Sequence[Plan]) -> list[ReplacementPoint]:
+    stacked = np.asarray(plans, dtype=bool).reshape(len(plans), *instance.system.shape)
+    # Neighbouring points share most of their stops, so the lists of names are made once each.
+    listed: dict[bytes, tuple[str, ...]] = {}
+
+    def names(replaced: np.ndarray) -> tuple[str, ...]:
+        if (key := replaced.tobytes()) not in listed:
+            listed[key] = tuple(compress(instance.system.names, key))
+        return listed[key]
+
+    return [
+        ReplacementPoint.model_construct(cost=cost, downtime=downtime, plan=tuple(map(names, plan.T)))
+        for plan, (cost, downtime) in zip(stacked, objectives(instance.system, stacked).tolist(), strict=True)
+    ]
+
+
+def first_violations(instance: Replacement, plans: Sequence[Plan]) -> list[str]:
+    system = instance.system
+    for batch in _batches(system, np.asarray(plans)):
+        for plan in batch[excess(system, batch) > 0]:
+            return violations(system, plan)
+    return []

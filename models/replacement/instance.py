@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import compress
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from ...core.errors import InputError, suggestion
 from ...core.values import NonNegative
-from ..base import Instance, Objective, PlanColumn, PlanGrid, Point, repeated_names
-from . import evaluator, tables
+from ..base import Instance, Objective, PlanColumn, Point, repeated_names
 from .data import Element, Limits, Rates, Stops
 from .system import Plan, System
 
@@ -28,7 +26,6 @@ MAX_CELLS = 20_000_000
 class ReplacementPoint(Point):
     """`plan` holds the names of the elements replaced at each stop."""
 
-    cost: float
     downtime: float
     plan: tuple[tuple[str, ...], ...]
 
@@ -36,10 +33,9 @@ class ReplacementPoint(Point):
 class Replacement(Instance):
     """A series-parallel system that stops at fixed dates. A plan is a Boolean array of elements by stops."""
 
-    point_type = ReplacementPoint
+    point_type: ClassVar[type[ReplacementPoint]] = ReplacementPoint
     objectives = (Objective("cost", "{currency}"), Objective("downtime", "{time_unit}"))
     plan_columns = (PlanColumn("stop", numeric=True), PlanColumn("element", numeric=False))
-    formulations = ("milp", "minlp", "levels")
 
     kind: Literal["replacement"] = "replacement"
     elements: Annotated[tuple[Element, ...], Field(min_length=1)]
@@ -83,27 +79,6 @@ class Replacement(Instance):
     def system(self) -> System:
         return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate)
 
-    def evaluate(self, plan: Plan) -> ReplacementPoint:
-        return self.evaluate_all([plan])[0]
-
-    def evaluate_all(self, plans: Sequence[Plan]) -> list[Any]:
-        stacked = np.asarray(plans, dtype=bool).reshape(len(plans), *self.system.shape)
-        # Neighbouring points share most of their stops, so the lists of names are made once each.
-        listed: dict[bytes, tuple[str, ...]] = {}
-
-        def names(replaced: np.ndarray) -> tuple[str, ...]:
-            if (key := replaced.tobytes()) not in listed:
-                listed[key] = tuple(compress(self.system.names, key))
-            return listed[key]
-
-        return [
-            ReplacementPoint.model_construct(cost=cost, downtime=downtime, plan=tuple(map(names, plan.T)))
-            for plan, (cost, downtime) in zip(stacked, evaluator.objectives(self.system, stacked).tolist(), strict=True)
-        ]
-
-    def violations(self, plan: Plan) -> list[str]:
-        return evaluator.violations(self.system, plan)
-
     def current_plan(self) -> Plan | None:
         return self.system.current if self.system.current.any() else None
 
@@ -120,6 +95,22 @@ class Replacement(Instance):
             return plan
         return self._plan([(f"stop {stop}", stop, name) for stop, names in enumerate(stops, 1) for name in names])
 
+    def plan_from_array(self, values: Any) -> Plan:
+        if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == self.system.shape:
+            return values
+        with suppress(TypeError, ValueError):
+            if not all(isinstance(name, str) for names in values for name in names):
+                marks = np.asarray(values, dtype=float)
+                if marks.shape == self.system.shape and np.isin(marks, (0, 1)).all():
+                    return marks.astype(bool)
+        if isinstance(values, list | tuple) and len(values) == self.stops.count:
+            return self.plan_from_point({"plan": values})
+        elements, stops = self.system.shape
+        raise InputError(
+            f"a plan is an array of 0 and 1 with {elements} rows for the elements and {stops} columns for the stops, "
+            "or one list of names per stop"
+        )
+
     def plan_from_table(self, table: DataFrame) -> Plan:
         return self._plan([(f"row {row}", stop, name) for row, stop, name in table[["stop", "element"]].itertuples()])
 
@@ -135,26 +126,3 @@ class Replacement(Instance):
         if faults:
             raise InputError(*faults)
         return plan
-
-    def plan_table(self, plan: Plan) -> DataFrame:
-        return tables.work_list(self.system, plan)
-
-    def plan_outline(self, plan: Plan) -> DataFrame:
-        return tables.outline(self.system, plan)
-
-    def plan_grid(self, plans: Sequence[Plan]) -> PlanGrid:
-        system, stacked = self.system, np.array(plans)
-        stops = [f"stop {stop}" for stop in range(1, self.stops.count + 1)]
-        return PlanGrid("element", system.names, stops, stacked, evaluator.costs_by_cause(system, stacked))
-
-    def breakdown(self, plan: Plan) -> dict[str, DataFrame]:
-        return {
-            "By cause": tables.causes(self.system, plan),
-            "By stop": tables.by_stop(self.system, plan),
-            "By element": tables.by_element(self.system, plan),
-        }
-
-    def formulate(self, formulation: str) -> Any:
-        from .formulations import levels, milp, minlp
-
-        return {"milp": milp.build, "minlp": minlp.build, "levels": levels.build}[formulation](self.system)

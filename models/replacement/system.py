@@ -71,10 +71,18 @@ class System:
         return self.replace_cost[:, None] + self.replace_time[:, None] * self.replacement_crew
 
     @cached_property
+    def failure_prices(self) -> dict[str, Array]:
+        """[element, period], by cause: the cost of one failure, not discounted."""
+        return {
+            "repair spares": np.broadcast_to(self.repair_cost[:, None], self.shape),
+            "repair crew": self.repair_time[:, None] * self.repair_crew,
+            "failure downtime": self.lost_time[:, None] * self.failure_downtime,
+        }
+
+    @cached_property
     def failure_cost(self) -> Array:
-        """[element, period]: the cost of one failure, not discounted."""
-        rate = self.repair_crew + self.stops_system[:, None] * self.failure_downtime
-        return self.repair_cost[:, None] + self.repair_time[:, None] * rate
+        """[element, period]: the same, in all."""
+        return np.sum(list(self.failure_prices.values()), axis=0)
 
     @cached_property
     def lost_time(self) -> Array:

@@ -1,23 +1,26 @@
 """What a planner should know beside a `sequential` plan."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..base import Commentary, Curve
-from ..single import findings as views
-from ..single.cost_rate import best_gap, cost_rate
-from .instance import Plan, Sequential, SequentialPoint
+from ..base import Findings
+from ..single.cost_rate import best_gap
+from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
+from . import evaluator
+from .instance import Sequential, SequentialPoint
 
 
-def commentary(instance: Sequential, point: SequentialPoint) -> Commentary:
+def findings(instance: Sequential, points: Sequence[SequentialPoint]) -> Findings:
+    point = points[0]
     span = float(instance.gaps(point.times).sum())
-    no_pm = instance.cost_of(0, float(instance.failures(np.array([span])).sum()))
+    no_pm = instance.cost_of(0, float(evaluator.failures(instance, np.array([span])).sum()))
     details: dict[str, Any] = {
         "start": instance.start,
         "start_age": instance.start_age,
-        "no_pm_cost": views.finite_or_none(no_pm),
-        "sensitivity": views.sensitivity(instance, _next_pm),
+        "no_pm_cost": finite_or_none(no_pm),
+        "sensitivity": sensitivity(instance, _next_pm),
     }
     notes = []
     if not point.times:
@@ -34,18 +37,18 @@ def commentary(instance: Sequential, point: SequentialPoint) -> Commentary:
             f"The cost covers the {instance.span(span)} from the latest PM, at an age of {instance.start_age:.6g}."
         )
         notes += (
-            _warnings(instance, point, no_pm)
-            if instance.until is None
-            else [views.saving_note(point.cost, no_pm, "no PM")]
+            _warnings(instance, point, no_pm) if instance.until is None else [saving_note(point.cost, no_pm, "no PM")]
         )
-    return Commentary(tuple(notes), details, views.tables_of({"Next PM by failure cost": details["sensitivity"]}))
+    return Findings(
+        tuple(notes), details, tables_of({"Next PM by failure cost": details["sensitivity"]}), presume_optimum=True
+    )
 
 
 def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> list[str]:
     """The rule for one gap does not ask what its PM will achieve, so say where that misleads."""
     if instance.future.effectiveness == 0:
         return ["No PM pays at an effectiveness of 0. The rule for one gap gives dates all the same; set until to see."]
-    notes = [views.saving_note(point.cost, no_pm, "no PM in that time")]
+    notes = [saving_note(point.cost, no_pm, "no PM in that time")]
     if len(point.times) < (instance.count or 0):
         notes.append(f"No further PM pays after {point.times[-1]:.6g}: waiting longer always costs less.")
     return notes
@@ -53,26 +56,4 @@ def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> lis
 
 def _next_pm(instance: Sequential) -> dict[str, Any]:
     gap = best_gap(instance.hazard, instance.cost_ratio, instance.start_age)
-    return {"gap": views.finite_or_none(gap), "time": views.finite_or_none(instance.start + gap)}
-
-
-def curves(instance: Sequential, plan: Plan) -> list[Curve]:
-    gaps = instance.gaps(plan)
-    if not len(gaps):
-        gaps = np.array([instance.start or instance.typical_life])
-    ages = instance.ages(gaps)
-
-    def rate(gap: Any) -> Any:
-        failures = cost_rate(instance.hazard, 0.0, np.asarray(gap), ages[0])
-        return instance.mean_failure_cost * failures + instance.pm_cost / gap
-
-    tried = views.around(gaps[:1].tolist())
-    marks = views.series("plan", gaps[0], rate(gaps[0])) if plan else None
-    return [
-        views.cost_curve(
-            instance, [views.series("the next gap", tried, rate(tried))], marks, "{currency} per {time_unit}"
-        ),
-        views.hazard_path(
-            instance, instance.start, gaps.tolist(), lambda k, elapsed: instance.hazard.hazard(ages[k] + elapsed)
-        ),
-    ]
+    return {"gap": finite_or_none(gap), "time": finite_or_none(instance.start + gap)}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -13,9 +13,8 @@ from pydantic import Field
 from ...core.errors import InputError
 from ...core.values import Array, Count, NonNegative, Positive, Share
 from ...estimation.maintenance import Maintenance
-from ..base import Commentary, Curve, PlanColumn, Point
-from ..single.cost_rate import best_gap
-from ..single.item import FREE_PM, SingleItem, finite, read_fields
+from ..base import PlanColumn, PlanFields, Point
+from ..single.item import SingleItem, read_fields
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -29,18 +28,17 @@ Plan = tuple[float, ...]
 class SequentialPoint(Point):
     """`cost` runs from the last past PM to `until`, or else up to and including the plan's last PM."""
 
-    cost: float
     times: tuple[float, ...]
 
 
-class _PlanFields(Point):
+class _PlanFields(PlanFields):
     times: Annotated[tuple[Positive, ...], Field(max_length=MAX_PMS)]
 
 
 class Sequential(SingleItem):
     """Without `until`, `count` dates are chosen one at a time. With it, at most `count` are chosen together."""
 
-    point_type: ClassVar[type[Point]] = SequentialPoint
+    point_type: ClassVar[type[SequentialPoint]] = SequentialPoint
     plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("time", numeric=True),)
 
     kind: Literal["sequential"] = "sequential"
@@ -97,37 +95,6 @@ class Sequential(SingleItem):
         """The stretches between PMs, and the last one up to `until`."""
         return np.diff([self.start, *plan, *([] if self.until is None else [self.until])])
 
-    def ages(self, gaps: Array) -> Array:
-        """The age at the start of each gap."""
-        return np.array(list(accumulate(gaps.tolist(), self.future.age_after, initial=self.start_age))[:-1])
-
-    def failures(self, gaps: Array) -> Array:
-        ages = self.ages(gaps)
-        with np.errstate(invalid="ignore"):
-            return self.hazard.failures(ages, ages + gaps)
-
-    def cost(self, plan: Sequence[float]) -> float:
-        return self.cost_of(len(plan), float(self.failures(self.gaps(plan)).sum()))
-
-    def next_gap(self, age: float) -> float:
-        """The gap that costs least per unit of time; infinite where no PM pays."""
-        if (gap := best_gap(self.hazard, self.cost_ratio, age)) == 0:
-            raise InputError(FREE_PM)
-        # A gap's failures are a difference of two values of H, in which the cost of a PM must not drown.
-        if gap < np.inf and 0 < self.cost_ratio < 1e-12 * float(self.hazard.cumulative(age)):
-            raise InputError(
-                f"at the age of {age:.6g} the failures outweigh pm_cost too far to find a gap; "
-                "check that the hazard and the dates use one unit of time"
-            )
-        return gap
-
-    def evaluate(self, plan: Plan) -> SequentialPoint:
-        return SequentialPoint(cost=finite(self.cost(plan)), times=plan)
-
-    def violations(self, plan: Plan) -> list[str]:
-        too_many = self.until is not None and self.count is not None and len(plan) > self.count
-        return [f"the plan has {len(plan)} PMs (limit {self.count})"] if too_many else []
-
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         plan = read_fields(_PlanFields, point).times
         if (self.gaps(plan)[: len(plan)] <= 0).any():
@@ -138,45 +105,8 @@ class Sequential(SingleItem):
             raise InputError(f"the plan has a PM at {plan[-1]:g}, after service ends at {self.until:g}")
         return plan
 
+    def plan_from_array(self, values: Any) -> Plan:
+        return self.plan_from_point({"times": values})
+
     def plan_from_table(self, table: DataFrame) -> Plan:
         return self.plan_from_point({"times": table["time"].tolist()})
-
-    def plan_table(self, plan: Plan) -> DataFrame:
-        import pandas as pd
-
-        gaps = self.gaps(plan)[: len(plan)]
-        ages = self.ages(np.r_[gaps, 0])
-        return pd.DataFrame(
-            {
-                "pm": np.arange(1, len(plan) + 1),
-                "time": plan,
-                "gap": gaps,
-                "age_before": ages[:-1] + gaps,
-                "age_after": ages[1:],
-                "expected_failures": self.failures(gaps),
-            }
-        )
-
-    def breakdown(self, plan: Plan) -> Mapping[str, DataFrame]:
-        from ..single.findings import cost_sources
-
-        return {"Cost by source": cost_sources(self, len(plan), float(self.failures(self.gaps(plan)).sum()))}
-
-    def formulate(self, formulation: str = "nlp") -> Any:
-        """The model of the next gap; or with `until`, that of `count` dates or of as many as that gap would give."""
-        from .formulation import joint_model, next_gap_model
-
-        if self.until is None:
-            return next_gap_model(self, self.start_age)
-        count = self.count or min(int((self.until - self.start) / self.next_gap(self.start_age)), MAX_PMS)
-        return joint_model(self, np.linspace(self.start, self.until, count + 2)[1:-1].tolist())
-
-    def commentary(self, points: Sequence[SequentialPoint]) -> Commentary:
-        from .findings import commentary
-
-        return commentary(self, points[0]) if points else Commentary()
-
-    def curves(self, plan: Plan) -> Sequence[Curve]:
-        from .findings import curves
-
-        return curves(self, plan)

@@ -10,11 +10,11 @@ from ...core.errors import InputError
 from ...core.values import NonNegative, Share, Value
 from ...estimation.hazards import Hazard
 from ...estimation.hazards.shapes import Shape
-from ..base import Instance, Objective, Point
+from ..base import Instance, Objective, PlanFields
 
 FREE_PM = "pm_cost is 0 and the hazard rises, so each further PM lowers the cost and no plan is best; give PM a cost"
 
-PlanFields = TypeVar("PlanFields", bound=Point)
+Fields = TypeVar("Fields", bound=PlanFields)
 
 
 class FailureMode(Value):
@@ -44,7 +44,6 @@ class SingleItem(Instance):
     """`failure_cost` is a number, or a list of failure modes."""
 
     objectives: ClassVar[tuple[Objective, ...]] = (Objective("cost", "{currency}"),)
-    formulations: ClassVar[tuple[str, ...]] = ("nlp",)
 
     hazard: Hazard
     pm_cost: NonNegative
@@ -91,13 +90,7 @@ class SingleItem(Instance):
         return f"{time:.6g} {self.time_unit or ''}".rstrip()
 
 
-def finite(cost: float) -> float:
-    if not math.isfinite(cost):
-        raise InputError("the plan's cost is too large to compute; check that the hazard and the times use one unit")
-    return cost
-
-
-def read_fields(fields: type[PlanFields], point: Mapping[str, Any]) -> PlanFields:
+def read_fields(fields: type[Fields], point: Mapping[str, Any]) -> Fields:
     """The fields of a point that make up its plan."""
     try:
         return fields.model_validate(point)

@@ -1,40 +1,88 @@
 """An instance's Pyomo model as a file for another solver."""
 
 import logging
+import re
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from ...core.atomic import write_files
 from ...core.errors import InputError, suggestion
-from ...models.base import Instance
+from ...models.base import Export, Instance
+from ...models.customising import customised, editable_model, formulation_named
+from ...models.kinds import kind_named
+from ...solvers.base import Customise
+from ..report import Report
 
 _FORMATS = (".lp", ".mps", ".nl")
+_NOT_IN_A_LABEL = re.compile(r"[^A-Za-z0-9_.]")
+_LONGEST_KEY = 60
 
 
-def export(instance: Instance, path: Path, formulation: str | None, objective: str | None) -> dict[str, str | int]:
-    """Write the model with one objective, by default its cost, and return a description of it."""
-    suffix, formulation = path.suffix.lower(), formulation or instance.formulations[0]
-    if suffix not in _FORMATS:
+def export(
+    instance: Instance,
+    path: Path,
+    formulation: str | None = None,
+    objective: str | None = None,
+    names: bool = False,
+    customise: Customise | None = None,
+) -> Report:
+    """Write the model with one objective, by default its cost. With `names` or `customise` it is the editable one."""
+    if (suffix := path.suffix.lower()) not in _FORMATS:
         raise InputError(f"{path.name}: the ending chooses the format, and must be .lp, .mps or .nl")
-    if formulation not in instance.formulations:
-        advice = suggestion(formulation, instance.formulations)
-        raise InputError(f'--formulation: "{instance.kind}" has no "{formulation}"; {advice}')
-    model = instance.formulate(formulation)
+    formulation, names = formulation_named(instance, formulation), names or customise is not None
+    released = None if names else kind_named(instance.kind).formulations().export
+    exported = released(instance, formulation) if released else Export(editable_model(instance, formulation))
+    model = customised(exported.model, instance, customise) if customise else exported.model
+    active = _activate(model, objective)
+    rows = list(model.component_data_objects(pyo.Constraint, active=True))
+    if suffix != ".nl" and any(each.expr.polynomial_degree() not in (0, 1) for each in (active, *rows)):
+        raise InputError(f'{path.name}: the formulation "{formulation}" is not linear, so only .nl can hold it')
+    settings = {"symbolic_solver_labels": names} if suffix == ".nl" else {"labeler": exported.label or _by_name()}
+    with tempfile.TemporaryDirectory() as folder, LoggingIntercept(module="pyomo", level=logging.WARNING):
+        model.write(str(Path(folder, "model" + suffix)), io_options=settings)
+        written = {
+            path if each.suffix == suffix else path.with_suffix(each.suffix): each for each in Path(folder).iterdir()
+        }
+        write_files(path.parent, {target.name: staged.read_bytes() for target, staged in written.items()})
+    document = {"file": str(path), "formulation": formulation, "objective": active.name}
+    sizes = {"variables": model.nvariables(), "constraints": len(rows)}
+    summary = "{file}: {formulation}, {variables:,} variables, {constraints:,} constraints, objective {objective}."
+    return Report(
+        f"Export: {instance.name or instance.kind}",
+        {"format": 1, **document, **sizes, "files": sorted(map(str, written)), "warnings": list(exported.warnings)},
+        [summary.format(**document, **sizes)],
+        [*instance.notes, *exported.warnings],
+    )
+
+
+def _activate(model: Any, objective: str | None) -> Any:
     objectives = {each.name: each for each in model.component_data_objects(pyo.Objective, active=None)}
     objective = objective or next(iter(objectives))
     if objective not in objectives:
-        raise InputError(f'--objective: the model has no "{objective}"; {suggestion(objective, objectives)}')
+        raise InputError(f'`objective`: the model has no "{objective}"; {suggestion(objective, objectives)}')
     for name, each in objectives.items():
         each.activate() if name == objective else each.deactivate()
-    rows = list(model.component_data_objects(pyo.Constraint, active=True))
-    if suffix != ".nl" and any(each.expr.polynomial_degree() not in (0, 1) for each in (objectives[objective], *rows)):
-        raise InputError(f'{path.name}: the formulation "{formulation}" is not linear, so only .nl can hold it')
-    with tempfile.TemporaryDirectory() as folder, LoggingIntercept(module="pyomo", level=logging.WARNING):
-        staged = Path(folder, "model" + suffix)
-        model.write(str(staged), io_options={"symbolic_solver_labels": suffix != ".nl"})
-        write_files(path.parent, {path.name: staged.read_bytes()})
-    sizes = {"variables": model.nvariables(), "constraints": len(rows)}
-    return {"file": str(path), "formulation": formulation, "objective": objective, **sizes}
+    return objectives[objective]
+
+
+def _by_name() -> Callable[[Any], str]:
+    """Labels such as replace(pump_1,2), in the characters that every reader takes. Two parts never share one."""
+    owners: dict[str, int] = {}
+
+    def label(part: Any) -> str:
+        name, index = _NOT_IN_A_LABEL.sub("_", part.parent_component().name), part.index()
+        if index is not None:
+            keys = index if isinstance(index, tuple) else (index,)
+            name += f"({','.join(_NOT_IN_A_LABEL.sub('_', str(key))[:_LONGEST_KEY] for key in keys)})"
+        text, copy = name, 1
+        while owners.setdefault(text, id(part)) != id(part):
+            copy += 1
+            text = f"{name}_{copy}"
+        return text
+
+    return label

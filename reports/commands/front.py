@@ -2,6 +2,7 @@
 
 import base64
 import zlib
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 
 from ...models.base import Instance, Point
 from ...models.results import Result
+from ..kinds.base import PlanGrid
+from ..kinds.table import views_of
 from ..render.charts import COLOURS, specification
 
 _ROLES = {"front": COLOURS[0], "chosen": COLOURS[1], "today": COLOURS[2]}
@@ -35,26 +38,32 @@ def _place(instance: Instance, point: Point) -> dict[str, float]:
     return {axis: getattr(point, each.name) for axis, each in zip("xy", instance.objectives, strict=True)}
 
 
-def front_table(result: Result, marks: dict[int, str]) -> pd.DataFrame:
+def _grid(instance: Instance, plans: Sequence[Any]) -> PlanGrid:
+    grid = views_of(instance).grid
+    assert grid, "a kind with a front has a grid"
+    return grid(instance, plans)
+
+
+def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
     """Small plans stand beside their points."""
     instance, count = result.instance, len(result.points)
     columns: dict[str, Any] = {"point": range(1, count + 1)}
     columns |= {each.name: [getattr(point, each.name) for point in result.points] for each in instance.objectives}
     columns["mark"] = [marks.get(row, "") for row in range(count)]
     if count <= 500:
-        sample = instance.plan_grid([result.plan(0)])
+        sample = _grid(instance, [result.plan(0)])
         brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)
         if sample.cells.dtype == bool and brief and len(sample.columns) <= 4:
-            cells, names = instance.plan_grid(result.plans()).cells, np.array(sample.rows)
+            cells, names = _grid(instance, result.plans()).cells, np.array(sample.rows)
             for column, heading in enumerate(sample.columns):
                 columns[heading] = [" ".join(names[plan[:, column]]) or "-" for plan in cells]
         elif sample.cells.dtype != bool and len(sample.rows) <= 5:
-            cells = instance.plan_grid(result.plans()).cells
+            cells = _grid(instance, result.plans()).cells
             columns |= {f"{name} {sample.columns[0]}": cells[:, row, 0] for row, name in enumerate(sample.rows)}
     return pd.DataFrame(columns)
 
 
-def front_chart(result: Result, chosen: int) -> dict[str, Any]:
+def front_chart(result: Result[Any], chosen: int) -> dict[str, Any]:
     """As a Vega-Lite specification whose data are named, so that the page can move the chosen point."""
     import altair as alt
 
@@ -89,8 +98,8 @@ def front_chart(result: Result, chosen: int) -> dict[str, Any]:
     return specification(alt.layer(*layers).properties(width=640, height=380)) | {"datasets": datasets}
 
 
-def explorer(result: Result, chosen: int) -> dict[str, Any]:
-    grid = result.instance.plan_grid(result.plans())
+def explorer(result: Result[Any], chosen: int) -> dict[str, Any]:
+    grid = _grid(result.instance, result.plans())
     switches = grid.cells.dtype == bool
     cells = np.packbits(grid.cells) if switches else grid.cells.astype("<f4")
     causes = [(name, costs) for name, costs in grid.causes.items() if np.any(costs)]

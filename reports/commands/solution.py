@@ -1,5 +1,6 @@
 """The reports of `solve` and `evaluate`."""
 
+import json
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,9 +12,12 @@ import pandas as pd
 from ...core.wording import number
 from ...experiments.assessment import Assessment
 from ...models.base import Instance, Point
-from ...models.choice import Choice
 from ...models.fronts import knee, minimised
+from ...models.kinds import violations_of
 from ...models.results import Result
+from ..choice import Choice
+from ..kinds.table import views_of
+from ..render.breakdown import cost_chart
 from ..render.curves import curve_chart
 from ..report import Chart, Report, Table
 from .front import explorer, front_chart, front_table
@@ -43,13 +47,22 @@ def _tables(frames: Mapping[str, pd.DataFrame], shown: int) -> list[Table]:
 
 def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: int) -> list[Table]:
     return [
-        Table("outline", title, instance.plan_outline(plan), in_files=False),
-        Table("plan", title, instance.plan_table(plan), in_terminal=False),
-        *_tables(instance.breakdown(plan), breakdowns_shown),
+        Table("outline", title, views_of(instance).outline(instance, plan), in_files=False),
+        Table("plan", title, views_of(instance).work_list(instance, plan), in_terminal=False),
+        *_tables(views_of(instance).breakdown(instance, plan), breakdowns_shown),
     ]
 
 
-def _headline(result: Result) -> str:
+def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
+    """The kind's curves; or where it has none, the cost by cause."""
+    views = views_of(instance)
+    if curves := views.curves(instance, plan):
+        return list(map(curve_chart, curves))
+    causes = next(iter(views.breakdown(instance, plan).values()))
+    return [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
+
+
+def _headline(result: Result[Any]) -> str:
     count = len(result.points)
     found = f"{count:,} points" if count > 1 else "One plan" if count else "No plan"
     whole = ""
@@ -58,22 +71,48 @@ def _headline(result: Result) -> str:
     return f"{found} by {result.solver} in {result.seconds:.3g} s: {_STATUS[result.status]}{whole}."
 
 
-def solution_report(result: Result, choice: Choice) -> Report:
+def _marked_rows(result: Result[Any], choice: Choice) -> tuple[int, int | None]:
+    """The rows of the knee and of the chosen point, which is None if no point meets the rule."""
+    front = minimised(result.points, result.instance.objectives)
+    return knee(front), choice.row(front, result.instance.objectives)
+
+
+def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
+    """result.json. The points go in as they are: a deep copy of a large front would take longer than solving it did."""
+    marks = {}
+    if len(result.points) > 1:
+        bend, chosen = _marked_rows(result, choice)
+        marks = {"knee": bend + 1, "chosen": (bend if chosen is None else chosen) + 1}
+    return {
+        "format": 1,
+        "kind": result.kind,
+        **result.instance.model_dump(include={"name", "time_unit", "currency"}, exclude_none=True),
+        "solver": result.solver,
+        "status": result.status,
+        "complete": result.complete,
+        "customised": result.customised,
+        "seconds": result.seconds,
+        "notes": [*result.instance.notes, *result.notes],
+        "warnings": list(result.warnings),
+        **({"current": result.current.model_dump(mode="json")} if result.current else {}),
+        **result.details,
+        "points": [dict(point) for point in result.points],
+        **marks,
+    }
+
+
+def solution_report(result: Result[Any], choice: Choice) -> Report:
     instance = result.instance
-    # The points go in as they are: a deep copy of a large front would take longer than solving it did.
-    document = replace(result, points=()).to_dict()
-    del document["points"]
-    points = {"points": [dict(point) for point in result.points]}
     report = Report(
         instance.name or f"Maintenance plan ({instance.kind})",
-        document | points,
+        solution_document(result, choice),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
         [*instance.notes, *result.warnings],
     )
     if not result.points:
         return replace(report, summary=report.summary[:1], warnings=[*instance.notes, *result.notes])
     today = [f"Today: {_values(instance, result.current)}."] if result.current else []
-    if result.current and (broken := instance.violations(instance.current_plan())):
+    if result.current and (broken := violations_of(instance, instance.current_plan())):
         today.append(f"Today's plan breaks a limit: {broken[0]}.")
     chosen, title = 0, f"Plan: {_values(instance, result.points[0])}"
     if len(result.points) > 1:
@@ -84,19 +123,19 @@ def solution_report(result: Result, choice: Choice) -> Report:
         report,
         summary=[*report.summary, *today],
         tables=[*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))],
-        charts=[*report.charts, *map(curve_chart, instance.curves(plan))],
+        charts=[*report.charts, *_plan_charts(instance, plan)],
     )
 
 
-def _with_front(report: Report, result: Result, choice: Choice) -> tuple[int, Report]:
-    front = minimised(result.points, result.instance.objectives)
-    bend, chosen, warnings = knee(front), choice.row(front, result.instance.objectives), list(report.warnings)
+def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[int, Report]:
+    (bend, chosen), warnings = _marked_rows(result, choice), list(report.warnings)
     if chosen is None:
         chosen = bend
-        warnings.append(f"--choose: none of the {len(front):,} points meets it, so the plan shown is the knee's.")
+        warnings.append(
+            f"`choose`: none of the {len(result.points):,} points meets it, so the plan shown is the knee's."
+        )
     return chosen, replace(
         report,
-        document={**report.document, "knee": bend + 1, "chosen": chosen + 1},
         warnings=warnings,
         tables=[Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen)],
         charts=[Chart("front", "The front", partial(front_chart, result, chosen))],
@@ -104,7 +143,24 @@ def _with_front(report: Report, result: Result, choice: Choice) -> tuple[int, Re
     )
 
 
-def assessment_report(assessment: Assessment, warnings: tuple[str, ...]) -> Report:
+def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
+    instance, better = assessment.instance, assessment.dominated_by
+    return {
+        "format": 1,
+        "kind": instance.kind,
+        **assessment.point.model_dump(mode="json"),
+        "feasible": not assessment.violations,
+        "violations": list(assessment.violations),
+        "dominated": assessment.dominated,
+        "dominated_by": better and better.model_dump(mode="json"),
+        "breakdown": {
+            title.lower().replace(" ", "_"): json.loads(frame.to_json(orient="records", double_precision=15))
+            for title, frame in views_of(instance).breakdown(instance, assessment.plan).items()
+        },
+    }
+
+
+def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) -> Report:
     instance, better = assessment.instance, assessment.dominated_by
     summary = [f"This plan: {_values(instance, assessment.point)}."]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]
@@ -113,12 +169,12 @@ def assessment_report(assessment: Assessment, warnings: tuple[str, ...]) -> Repo
     if better is not None:
         verdict = "It is dominated by a plan" if on_front else "There is a cheaper plan,"
         summary.append(f"{verdict} with {_values(instance, better)}.")
-        outline = instance.plan_outline(instance.plan_from_point(dict(better)))
+        outline = views_of(instance).outline(instance, instance.plan_from_point(dict(better)))
         tables.append(Table("better-plan", "The better plan", outline))
     elif assessment.dominated is False:
         summary.append("It is on the front, which is proved." if on_front else "It is proved to be the cheapest.")
     elif assessment.compared:
         summary.append("A short search found no better plan, which proves nothing.")
-    charts = [curve_chart(curve) for curve in instance.curves(assessment.plan)]
+    charts = _plan_charts(instance, assessment.plan)
     title = f"Evaluation: {instance.name or instance.kind}"
-    return Report(title, assessment.to_dict(), summary, [*instance.notes, *warnings], tables, charts)
+    return Report(title, assessment_document(assessment), summary, [*instance.notes, *warnings], tables, charts)

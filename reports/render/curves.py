@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from ...models.base import Curve
+from ..kinds.base import Curve
 from ..report import Chart
 
 

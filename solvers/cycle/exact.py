@@ -7,19 +7,21 @@ and the least k in it bound the cost of the whole range, even of an endless one.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...core.errors import UnsuitableSolverError
 from ...core.values import Array
 from ...estimation.hazards import Family
+from ...models.cycle import evaluator
 from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ...models.fronts import TIE
 from ...models.single.cost_rate import analytic_gap, bisected_gap, cost_rate
 from ..base import Options, Outcome
 from ..declarations import delegates
-from ..registry import find_solver
+from ..registry import delegate
 from ..single.counts import Incumbent, descend
 from .plain import ending, plain_optimum, start
 
@@ -34,8 +36,8 @@ def suitable_solver(instance: Cycle) -> str:
 
 @delegates
 def solve_auto(instance: Cycle, options: Options) -> Outcome:
-    name = suitable_solver(instance)
-    return replace(find_solver(name, instance.kind)(instance, options), solver=name)
+    name = "ipopt" if options.customise else suitable_solver(instance)
+    return delegate(name, instance, options)
 
 
 def solve_analytic(instance: Cycle, options: Options) -> Outcome:
@@ -73,7 +75,7 @@ class _Costs:
 def _branch_and_bound(instance: Cycle, options: Options, rule: GapRule) -> Outcome:
     with np.errstate(over="ignore"):
         costs = _Costs(instance, rule, instance.effect.multiples(MAX_PERIODS).cumsum() / np.arange(1, MAX_PERIODS + 1))
-    with Incumbent(instance.cost, options) as best:
+    with Incumbent(partial(evaluator.cost, instance), options) as best:
 
         def cost_with(periods: int) -> float:
             cost, interval = costs.least(periods, periods)

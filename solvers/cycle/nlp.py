@@ -1,12 +1,15 @@
 """The Pyomo model, solved for one count of periods after another."""
 
 import math
+from functools import partial
 
-from ...models.cycle.formulation import cycle_model, typical_interval
+from ...models.cycle import evaluator
+from ...models.cycle.formulation import build_scaled, typical_interval
 from ...models.cycle.instance import MAX_PERIODS, Cycle, Policy
 from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent, descend
+from ..single.customised import solve_customised
 from ..single.nlp import LocalSolver
 from .plain import ending, plain_optimum, plain_plans
 
@@ -14,26 +17,28 @@ _MAX_WRITTEN_OUT = 64
 """Unless failures are proportional to H, the model has terms for every period and every node of the quadrature."""
 
 
-@takes("solver_options")
+@takes("solver_options", "customise")
 def solve(instance: Cycle, options: Options, solver: str | None = None) -> Outcome:
+    most = MAX_PERIODS if instance.effect.proportional else _MAX_WRITTEN_OUT
+    if options.customise:
+        return solve_customised(instance, options, solver, range(1, most + 1), evaluator.likely_periods(instance))
     # A local solver cannot tell that there is no finite optimum: it would stop at a bound.
     if (plain := plain_optimum(instance)) and plain.plans[0].periods is None:
         return plain
     endless = [plan for plan in plain_plans(instance) if plan.periods is None]
-    most = MAX_PERIODS if instance.effect.proportional else _MAX_WRITTEN_OUT
-    best = Incumbent(instance.cost, options)
+    best = Incumbent(partial(evaluator.cost, instance), options)
     local = LocalSolver(solver, options, best)
 
     def cost_with(periods: int) -> float:
-        typical = instance.cost(Policy(interval=typical_interval(instance, periods), periods=periods))
+        typical = evaluator.cost(instance, Policy(interval=typical_interval(instance, periods), periods=periods))
         if typical == math.inf:
             return typical
-        model = cycle_model(instance, periods, typical)
+        model = build_scaled(instance, periods, typical)
         return best.offer(Policy(interval=model.interval(), periods=periods)) if local.solves(model) else math.inf
 
     with best:
         for plan in endless:
-            if instance.cost(plan) < math.inf:
+            if evaluator.cost(instance, plan) < math.inf:
                 best.offer(plan)
         # One period is often a valley of its own.
         cost_with(1)

@@ -1,8 +1,10 @@
 """What every `cycle` solver starts from: the plans that need no search over the periods."""
 
 import math
+from functools import partial
 
 from ...core.errors import InputError
+from ...models.cycle import evaluator
 from ...models.cycle.instance import REPAIR_ONLY, Cycle, Policy
 from ...models.single.cost_rate import best_gap
 from ...models.single.item import FREE_PM
@@ -19,14 +21,14 @@ def plain_optimum(instance: Cycle) -> Outcome | None:
     # Under Model B a younger item's concave hazard climbs faster, so a PM does harm.
     harmful = instance.quality.model == "age_reduction" and power is not None and power <= 2
     if harmful or instance.pm_renews:
-        return Outcome([min(plain_plans(instance), key=instance.cost)], "optimal", complete=True)
+        return Outcome([min(plain_plans(instance), key=partial(evaluator.cost, instance))], "optimal", complete=True)
     return None
 
 
 def plain_plans(instance: Cycle) -> list[Policy]:
     """Repair alone, replacement alone and, where the item can last that way, PM alone."""
     plans = [REPAIR_ONLY]
-    if (interval := instance.best_interval(1, 1.0)) == 0:
+    if (interval := evaluator.best_interval(instance, 1, 1.0)) == 0:
         raise InputError(FREE_PM.replace("pm_cost", "replacement_cost").replace("PM", "replacement"))
     plans += [Policy(interval=interval, periods=1)] if interval < math.inf else []
     if instance.pm_renews:
@@ -39,7 +41,7 @@ def plain_plans(instance: Cycle) -> list[Policy]:
 
 
 def start(instance: Cycle, best: Incumbent) -> None:
-    best.offer(min(plain_plans(instance), key=instance.cost))
+    best.offer(min(plain_plans(instance), key=partial(evaluator.cost, instance)))
 
 
 def ending(best: Incumbent, most: int, proved: bool = False, *notes: str) -> Outcome:

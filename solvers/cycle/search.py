@@ -1,9 +1,11 @@
 """Any hazard under either model: a scan of intervals, each with as many periods as a bound allows, then polishing."""
 
 import math
+from functools import partial
 
 import numpy as np
 
+from ...models.cycle import evaluator
 from ...models.cycle.effects import COARSE
 from ...models.cycle.instance import Cycle, Policy
 from ..base import Options, Outcome
@@ -17,7 +19,7 @@ _PER_DECADE = 16
 def solve(instance: Cycle, options: Options) -> Outcome:
     if plain := plain_optimum(instance):
         return plain
-    with Incumbent(instance.cost, options) as best:
+    with Incumbent(partial(evaluator.cost, instance), options) as best:
         start(instance, best)
         scanned, least = None, math.inf
         for interval in _intervals(instance, best.plan.interval):
@@ -59,7 +61,7 @@ def _polish(instance: Cycle, scanned: Policy, best: Incumbent) -> None:
     length = scanned.interval * scanned.periods
 
     def cost_with(periods: int) -> float:
-        interval = instance.best_interval(periods, length / periods)
+        interval = evaluator.best_interval(instance, periods, length / periods)
         return best.offer(Policy(interval=interval, periods=periods)) if 0 < interval < math.inf else math.inf
 
     best.offer(scanned)

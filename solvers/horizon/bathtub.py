@@ -6,11 +6,13 @@ few counts, each with one unknown: the short interval.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ...core.values import Array
 from ...estimation.hazards import Family
+from ...models.horizon import evaluator
 from ...models.horizon.instance import Horizon, Plan
 from ...models.single.cost_rate import local_gaps
 
@@ -22,14 +24,16 @@ def best_bathtub_plan(instance: Horizon) -> Plan:
     horizon, turn = instance.horizon, instance.shape.rises[0][0]
     plans = [instance.equal_plan(1)]
     # The first minimum is the one in the rise. Without one, longer is cheaper, and one long interval is enough.
-    ideal = instance.check_interval(min([horizon, *local_gaps(instance.hazard, instance.cost_ratio)[:1].tolist()]))
+    ideal = evaluator.check_interval(
+        instance, min([horizon, *local_gaps(instance.hazard, instance.cost_ratio)[:1].tolist()])
+    )
     for count in range(max(math.floor((horizon - turn) / ideal), 1), math.ceil(horizon / ideal) + 1):
         plans.append(instance.equal_plan(count))
         if (longest := min(turn, horizon - count * turn)) > 0:
             short = _best_short_interval(instance.hazard, horizon, count, longest)
             plans += [(*((horizon - short) / count,) * count, short)] if short > 0 else []
-    least = min(map(instance.cost, plans))
-    return min((plan for plan in plans if instance.cost(plan) <= least * (1 + 1e-13)), key=len)
+    least = min(map(partial(evaluator.cost, instance), plans))
+    return min((plan for plan in plans if evaluator.cost(instance, plan) <= least * (1 + 1e-13)), key=len)
 
 
 def _best_short_interval(hazard: Family, horizon: float, count: int, longest: float) -> float:

@@ -1,12 +1,14 @@
 """Any hazard: the best plan on a grid, then polished off it."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from ...core.values import Array
+from ...models.horizon import evaluator
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
 from ..declarations import takes
@@ -22,9 +24,9 @@ _ON_GRID = 24
 @takes("solver_options")
 def solve(instance: Horizon, options: Options) -> Outcome:
     steps = grid_steps(options, _STEPS, _MAX_STEPS)
-    ideal = instance.check_interval(instance.ideal_interval())
-    with Incumbent(instance.cost, options) as best:
-        best.offer(instance.equal_plan(instance.count_near(ideal)))
+    ideal = evaluator.check_interval(instance, evaluator.ideal_interval(instance))
+    with Incumbent(partial(evaluator.cost, instance), options) as best:
+        best.offer(instance.equal_plan(evaluator.count_near(instance, ideal)))
         filled = max(math.floor(instance.horizon / ideal) - _ON_GRID, 0)
         on_grid = _best_on_grid(instance, instance.horizon - filled * ideal, steps, best)
         lengths, counts = _grouped(instance, np.r_[np.full(filled, ideal), on_grid])

@@ -1,13 +1,14 @@
 """The methods that prove their plan, each for the shapes of hazard that it suits, and the choice among them."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from functools import partial
 
 from ...core.errors import UnsuitableSolverError
+from ...models.horizon import evaluator
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
 from ..declarations import delegates
-from ..registry import find_solver
+from ..registry import delegate
 from .bathtub import best_bathtub_plan
 
 _SOLVER_FOR = {"flat or falling": "analytic", "rising": "bisection", "bathtub": "bathtub", "irregular": "dp"}
@@ -26,19 +27,19 @@ def require(instance: Horizon, suits: bool, solver: str, needs: str) -> None:
 
 @delegates
 def solve_auto(instance: Horizon, options: Options) -> Outcome:
-    name = suitable_solver(instance)
-    return replace(find_solver(name, instance.kind)(instance, options), solver=name)
+    name = "ipopt" if options.customise else suitable_solver(instance)
+    return delegate(name, instance, options)
 
 
 def solve_analytic(instance: Horizon, options: Options) -> Outcome:
     require(instance, suitable_solver(instance) == "analytic", "analytic", "a Weibull, linear, flat or falling hazard")
-    return _proved(_equal_intervals(instance, instance.relaxed_interval))
+    return _proved(_equal_intervals(instance, partial(evaluator.relaxed_interval, instance)))
 
 
 def solve_bisection(instance: Horizon, options: Options) -> Outcome:
     one_way = instance.shape.trend(instance.horizon) in ("rising", "flat or falling")
     require(instance, one_way, "bisection", "a hazard that only rises or only falls")
-    return _proved(_equal_intervals(instance, instance.ideal_interval))
+    return _proved(_equal_intervals(instance, partial(evaluator.ideal_interval, instance)))
 
 
 def solve_bathtub(instance: Horizon, options: Options) -> Outcome:
@@ -51,7 +52,7 @@ def _equal_intervals(instance: Horizon, interval: Callable[[], float]) -> Plan:
     """With H convex, equal intervals are best and their cost is convex in their count. With H concave, no PM is."""
     if not instance.mean_failure_cost or instance.shape.trend(instance.horizon) == "flat or falling":
         return instance.equal_plan(1)
-    return instance.equal_plan(instance.count_near(instance.check_interval(interval())))
+    return instance.equal_plan(evaluator.count_near(instance, evaluator.check_interval(instance, interval())))
 
 
 def _proved(plan: Plan) -> Outcome:

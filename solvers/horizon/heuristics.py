@@ -2,6 +2,7 @@
 
 import math
 
+from ...models.horizon import evaluator
 from ...models.horizon.instance import Horizon
 from ..base import Options, Outcome
 from .exact import require
@@ -22,21 +23,21 @@ def solve_break_even(instance: Horizon, options: Options) -> Outcome:
         for _ in range(50):
             middle = (too_short + pays) / 2
             too_short, pays = (too_short, middle) if _pays(instance, middle) else (middle, pays)
-        count = math.floor(instance.horizon / instance.check_interval(pays))
+        count = math.floor(instance.horizon / evaluator.check_interval(instance, pays))
     return Outcome([instance.equal_plan(count)])
 
 
 def _require_rising(instance: Horizon, solver: str) -> None:
     suits = instance.shape.trend(instance.horizon) in ("rising", "flat or falling")
     require(instance, suits, solver, "a hazard that only rises or only falls")
-    instance.check_interval(instance.ideal_interval())
+    evaluator.check_interval(instance, evaluator.ideal_interval(instance))
 
 
 def _halved(instance: Horizon) -> int:
     count = 1
     while _pays(instance, instance.horizon / count / 2):
         count *= 2
-    instance.check_interval(instance.horizon / count)
+    evaluator.check_interval(instance, instance.horizon / count)
     return count
 
 

@@ -1,35 +1,42 @@
 """The Pyomo model, solved for one count of intervals after another."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from ...core.errors import UnsuitableSolverError
-from ...models.horizon.formulation import horizon_model
+from ...models.horizon import evaluator
+from ...models.horizon.formulation import build_scaled
 from ...models.horizon.instance import Horizon, Plan
 from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent, descend
+from ..single.customised import solve_customised
 from ..single.nlp import LocalSolver
 from .exact import suitable_solver
 
 _MAX_INTERVALS = 1000
 
 
-@takes("solver_options")
+@takes("solver_options", "customise")
 def solve(instance: Horizon, options: Options, solver: str | None = None) -> Outcome:
-    guess = instance.count_near(instance.check_interval(instance.ideal_interval()))
+    if options.customise:
+        shortest = instance.horizon / _MAX_INTERVALS
+        guess = evaluator.count_near(instance, max(evaluator.ideal_interval(instance), shortest))
+        return solve_customised(instance, options, solver, range(1, _MAX_INTERVALS + 1), guess)
+    guess = evaluator.best_equal_count(instance)
     if guess >= _MAX_INTERVALS:
         raise UnsuitableSolverError(
             f"the plan has about {guess:,} intervals and the Pyomo model takes fewer than {_MAX_INTERVALS:,}; "
             f'use "{suitable_solver(instance)}"'
         )
-    best = Incumbent(instance.cost, options)
+    best = Incumbent(partial(evaluator.cost, instance), options)
     local = LocalSolver(solver, options, best)
-    money_unit = instance.equal_cost(guess) / guess or 1.0
+    money_unit = evaluator.equal_cost(instance, guess) / guess or 1.0
 
     def cost_from(start: Plan) -> float:
-        model = horizon_model(instance, start, money_unit)
+        model = build_scaled(instance, start, money_unit)
         if not local.solves(model):
             return math.inf
         found = np.sort([interval() for interval in model.interval.values()])[::-1]

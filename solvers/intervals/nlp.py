@@ -1,7 +1,6 @@
 """The Pyomo model of `intervals`, solved by IPOPT or by another Pyomo solver."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,22 +8,22 @@ import numpy as np
 
 from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
-from ...models.intervals.formulation import MAX_PIECES, pieces
+from ...models.intervals.formulation import MAX_PIECES, build_pruned, pieces
 from ...models.intervals.instance import Intervals
-from ..backends.ipopt import IpoptBackend
-from ..backends.pyomo import PyomoBackend
 from ..backends.translation import set_values
 from ..base import Options, Outcome
 from ..declarations import delegates, takes
+from ..local import local_backend
 from ..pareto.parametric import Backend, ParametricProblem
 from ..pareto.problem import Ending, Pair
-from ..registry import find_solver
+from ..registry import delegate
+from .customised import solve_customised
 from .tracing import solve_locally
 
 
 class _PyomoSolver:
     def __init__(self, instance: Intervals, backend: Callable[[Any], Backend], arrays: ArrayModel) -> None:
-        model = instance.formulate()
+        model = build_pruned(instance)
         for variable, low, high in zip(model.log_interval.values(), arrays.low, arrays.high, strict=True):
             variable.bounds = (float(low), float(high))
         # Today's plan may be so bad that its values say nothing of the front's.
@@ -37,19 +36,15 @@ class _PyomoSolver:
         return ending, message, np.array([variable.value for variable in self._problem.variables])
 
 
-@takes("method", "solver_options")
-def solve_ipopt(instance: Intervals, options: Options) -> Outcome:
-    backend = partial(IpoptBackend, options=options.solver_options)
+@takes("method", "solver_options", "customise")
+def solve(instance: Intervals, options: Options, solver: str | None = None) -> Outcome:
+    if options.customise:
+        return solve_customised(instance, options, solver)
+    backend = partial(local_backend, solver=solver, options=options.solver_options)
     return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))
 
 
 @delegates
 def solve_auto(instance: Intervals, options: Options) -> Outcome:
-    name = "slsqp" if pieces(instance) > MAX_PIECES else "ipopt"
-    return replace(find_solver(name, instance.kind)(instance, options), solver=name)
-
-
-@takes("method", "solver_options")
-def solve_pyomo(instance: Intervals, options: Options, solver: str) -> Outcome:
-    backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
-    return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))
+    too_large = pieces(instance, instance.rules) > MAX_PIECES and not options.customise
+    return delegate("slsqp" if too_large else "ipopt", instance, options)

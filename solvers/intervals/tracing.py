@@ -8,6 +8,7 @@ from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.components import Plan
 from ...models.intervals.instance import Intervals
+from ...models.kinds import points_of
 from ..base import Deadline, Options, Outcome
 from ..pareto.methods import trace_front
 from ..pareto.problem import UNCAPPED, Pair, Solution
@@ -25,7 +26,7 @@ def todays_limits(instance: Intervals) -> Pair:
 
 def excess(instance: Intervals, plans: Sequence[Plan]) -> Array:
     """By how much the evaluator finds each plan above today's cost and risk."""
-    values = [(point.cost, -point.log_reliability) for point in instance.evaluate_all(plans)]
+    values = [(point.cost, -point.log_reliability) for point in points_of(instance, plans)]
     return np.reshape(values, (-1, 2)) - todays_limits(instance)
 
 

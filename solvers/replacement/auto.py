@@ -1,7 +1,9 @@
 """`auto`: the solver that suits the size and the limits of a `replacement` instance."""
 
 from dataclasses import replace
+from importlib.util import find_spec
 
+from ...core.errors import NotLinearError
 from ...models.replacement.instance import Replacement
 from ..base import Deadline, Options, Outcome
 from ..declarations import delegates
@@ -19,6 +21,8 @@ SHARED_LIMITS_SECONDS = 300.0
 @delegates
 def solve(instance: Replacement, options: Options) -> Outcome:
     system, (elements, stops) = instance.system, instance.system.shape
+    if options.customise:
+        return _customised(instance, options)
     if options.method == "weighted" or options.solver_options:
         return _by("highs", "it alone takes these options", instance, options)
     if elements * stops <= SMALL and (options.time_limit or 60) >= 10:
@@ -38,6 +42,17 @@ def solve(instance: Replacement, options: Options) -> Outcome:
 def _by(solver: str, reason: str, instance: Replacement, options: Options) -> Outcome:
     outcome = find_solver(solver, instance.kind)(instance, options)
     return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
+
+
+def _customised(instance: Replacement, options: Options) -> Outcome:
+    if instance.system.required.size > SMALL:
+        options = options.model_copy(update={"time_limit": options.time_limit or SHARED_LIMITS_SECONDS})
+    try:
+        return _by("highs", "it sees the added constraints", instance, options)
+    except NotLinearError:
+        return _by(
+            "scip" if find_spec("pyscipopt") else "bonmin", "an added constraint is not linear", instance, options
+        )
 
 
 def _highs_with_fallback(reason: str, instance: Replacement, options: Options) -> Outcome:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.wording import listed
+from ...models.kinds import violations_of
 from ...models.replacement.arcs import arcs_of, reachable
 from ...models.replacement.data import Limits
 from ...models.replacement.instance import Replacement
@@ -83,7 +84,7 @@ def shared_conflict(instance: Replacement, options: Options, deadline: Deadline)
         suspects += [(key, stop) for stop in np.flatnonzero(np.isfinite(getattr(system, key))).tolist()]
     collide, plan = _attempt(instance, suspects, deadline)
     if not collide:
-        return [], None if plan is None or instance.violations(plan) else plan
+        return [], None if plan is None or violations_of(instance, plan) else plan
     size = len(suspects)
     while size > 1:  # try to do without blocks of halving size, down to single suspects
         size = (size + 1) // 2

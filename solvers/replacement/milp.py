@@ -1,7 +1,11 @@
 """HiGHS, or any other Pyomo solver, on the MILP."""
 
 from functools import partial
+from typing import Any
 
+import pyomo.environ as pyo
+
+from ...core.errors import NotLinearError
 from ...models.replacement.instance import Replacement
 from ..backends.highs import HighsProblem
 from ..backends.pyomo import PyomoBackend
@@ -24,14 +28,18 @@ TUNED = {
 }
 
 
-@takes("method", "resolution", "memory_limit", "solver_options")
+@takes("method", "resolution", "memory_limit", "solver_options", "customise")
 def solve_highs(instance: Replacement, options: Options) -> Outcome:
-    return solve_formulation(
-        instance, options, "levels", partial(HighsProblem, options={**TUNED, **options.solver_options})
-    )
+    def problem(model: Any) -> HighsProblem:
+        for row in model.component_data_objects(pyo.Constraint, active=True) if options.customise else ():
+            if row.body.polynomial_degree() not in (0, 1):
+                raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')
+        return HighsProblem(model, options={**TUNED, **options.solver_options})
+
+    return solve_formulation(instance, options, "levels", problem)
 
 
-@takes("method", "resolution", "memory_limit", "solver_options")
+@takes("method", "resolution", "memory_limit", "solver_options", "customise")
 def solve_pyomo(instance: Replacement, options: Options, solver: str) -> Outcome:
     backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
     return solve_formulation(instance, options, "levels", partial(ParametricProblem, backend=backend))

@@ -12,13 +12,13 @@ from ..pareto.parametric import ParametricProblem
 from .tracing import solve_formulation
 
 
-@takes("method", "resolution", "memory_limit", "solver_options")
+@takes("method", "resolution", "memory_limit", "solver_options", "customise")
 def solve_scip(instance: Replacement, options: Options) -> Outcome:
     require_scip()
     return _solve(instance, options, ScipBackend)
 
 
-@takes("method", "resolution", "memory_limit", "solver_options")
+@takes("method", "resolution", "memory_limit", "solver_options", "customise")
 def solve_bonmin(instance: Replacement, options: Options) -> Outcome:
     return _solve(instance, options, BonminBackend)
 

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import UnsuitableSolverError
+from ...models.customising import customised
 from ...models.replacement import evaluator
 from ...models.replacement.arcs import arcs_of, cheapest_paths
+from ...models.replacement.formulations import levels, milp, minlp
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
 from ..base import Deadline, Options, Outcome
@@ -16,6 +18,12 @@ from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.tracer import Threads
 from .conflicts import BYTES_PER_TERM, element_conflicts, infeasible, shared_conflict
+
+_BUILDERS: dict[str, Callable[[System], Any]] = {
+    "milp": milp.build,
+    "minlp": minlp.build,
+    "levels": levels.build_pruned,
+}
 
 
 def model_gigabytes(system: System, formulation: str) -> float:
@@ -57,6 +65,7 @@ def solve_formulation(
 ) -> Outcome:
     """`make_problem(model)` gives a `Problem` with `variables`, and with a `stop` event if threads may share it."""
     system, deadline = instance.system, Deadline(options.time_limit)
+    formulation = "levels" if options.customise else formulation
     if (size := model_gigabytes(system, formulation)) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the Pyomo model of {system.shape[0]:,} elements over {system.shape[1]} stops would take about "
@@ -65,7 +74,10 @@ def solve_formulation(
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     options.progress("building the model", None)
-    model = instance.formulate(formulation)
+    if options.customise:
+        model = customised(levels.build(system), instance, options.customise)
+    else:
+        model = _BUILDERS[formulation](system)
     problem = make_problem(model)
     threads = Threads(options.thread_count, problem.stop) if hasattr(problem, "stop") else None
     on_plans = _OnPlans(system, model, problem)
@@ -74,6 +86,8 @@ def solve_formulation(
         conflicts, _ = shared_conflict(instance, options, deadline)
         if options.is_query and not conflicts:
             conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
+        if options.customise and problem.proves:
+            conflicts = conflicts or ["No plan meets both the instance's limits and the added constraints."]
         return infeasible([*conflicts, *trace.notes])
     plans = [solution.values for solution in trace.solutions]
     proved = {"resolution": options.resolution} if options.resolution and trace.status == "optimal" else {}

@@ -1,14 +1,17 @@
 """The method that the instance asks for, with what the other way of choosing dates would cost."""
 
 from dataclasses import replace
+from functools import partial
 
 from ...core.errors import InputError
 from ...core.wording import counted, number
+from ...models.kinds import point_of
+from ...models.sequential import evaluator
 from ...models.sequential.instance import Sequential
 from ...models.single.findings import saving_note
 from ..base import Deadline, Options, Outcome
 from ..declarations import delegates
-from ..registry import find_solver
+from ..registry import delegate
 from . import joint, stepwise
 
 _MOST_COMPARED = 100
@@ -17,9 +20,11 @@ _MOST_COMPARED = 100
 
 @delegates
 def solve(instance: Sequential, options: Options) -> Outcome:
+    if options.customise:
+        return delegate("ipopt", instance, options)
     deadline = Deadline(options.time_limit)
     name, compare = ("bisection", _against_joint) if instance.until is None else ("dp", _against_stepwise)
-    outcome = replace(find_solver(name, instance.kind)(instance, options), solver=name)
+    outcome = delegate(name, instance, options)
     if outcome.status == "time_limit" or deadline.passed:
         return outcome
     try:
@@ -35,7 +40,7 @@ def _against_stepwise(instance: Sequential, outcome: Outcome, options: Options) 
     other = stepwise.solve(instance, options)
     if other.status == "time_limit":
         return outcome
-    cost, point = instance.cost(outcome.plans[0]), instance.evaluate(other.plans[0])
+    cost, point = evaluator.cost(instance, outcome.plans[0]), point_of(instance, other.plans[0])
     note = saving_note(cost, point.cost, "choosing the dates one at a time")
     details = {"one_at_a_time": point.model_dump(mode="json"), "joint_saving": point.cost - cost}
     return replace(outcome, notes=(*outcome.notes, note), details=details)
@@ -49,8 +54,8 @@ def _against_joint(instance: Sequential, outcome: Outcome, options: Options) -> 
     other = joint.solve(instance.model_copy(update={"until": plan[-1], "count": None}), options)
     if other.status == "time_limit":
         return outcome
-    point = instance.evaluate(min(plan, (*other.plans[0], plan[-1]), key=instance.cost))
-    cost = instance.cost(plan)
+    point = point_of(instance, min(plan, (*other.plans[0], plan[-1]), key=partial(evaluator.cost, instance)))
+    cost = evaluator.cost(instance, plan)
     note = "Choosing the earlier dates together was not found to save anything."
     if (saving := cost - point.cost) > 1e-9 * cost:
         note = (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.optimize import minimize
 
 from ...core.errors import InputError, UnsuitableSolverError
 from ...core.values import Array
+from ...models.sequential import evaluator
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
 from ...models.single.item import FREE_PM
 from ..base import Options, Outcome
@@ -24,7 +26,7 @@ def solve(instance: Sequential, options: Options) -> Outcome:
     if instance.until is None:
         raise UnsuitableSolverError('"dp" chooses all dates up to an end; give the key until, or use "bisection"')
     steps = grid_steps(options, _STEPS, _MAX_STEPS)
-    best = Incumbent(instance.cost, options)
+    best = Incumbent(partial(evaluator.cost, instance), options)
     return search(
         instance, best, lambda start: _polished(instance, start), lambda: _best_on_grid(instance, steps, best)
     )
@@ -34,7 +36,7 @@ def search(instance: Sequential, best: Incumbent, polish: Callable[[Plan], Plan]
     """Descend over the count of PMs from that of `guess`. Each count starts from the best plan, respaced."""
     oldest = instance.start_age + instance.gaps(())[0]
     useless = instance.future.effectiveness == 0 or instance.shape.trend(oldest) == "flat or falling"
-    if useless or instance.cost(()) <= instance.pm_cost:
+    if useless or evaluator.cost(instance, ()) <= instance.pm_cost:
         return Outcome([()], "optimal", complete=True)
     if instance.pm_cost == 0 and instance.count is None and instance.shape.trend(oldest) == "rising":
         raise InputError(f"{FREE_PM}, or limit their count")
@@ -95,14 +97,14 @@ def _best_on_grid(instance: Sequential, steps: int, best: Incumbent) -> Plan:
 def _polished(instance: Sequential, start: Plan) -> Plan:
     """Minimise the failures over the logarithms of the gaps, which are scaled to fill the span."""
     first = instance.gaps(start)
-    span, unit = first.sum(), instance.failures(first).mean()
+    span, unit = first.sum(), evaluator.failures(instance, first).mean()
     if not 0 < unit < math.inf:
         return start
 
     def failures(logs: Array) -> tuple[float, Array]:
         gaps = np.exp(logs) * span / np.exp(logs).sum()
         slopes = _slopes(instance, gaps)
-        return instance.failures(gaps).sum() / unit, gaps * (slopes - slopes @ gaps / span) / unit
+        return evaluator.failures(instance, gaps).sum() / unit, gaps * (slopes - slopes @ gaps / span) / unit
 
     bounds = [(-20, 20)] * len(first)
     with np.errstate(all="ignore"):
@@ -113,7 +115,7 @@ def _polished(instance: Sequential, start: Plan) -> Plan:
 
 def _slopes(instance: Sequential, gaps: Array) -> Array:
     """How the failures grow with each gap: at its own end, and through the age that it leaves to all later gaps."""
-    ages, rule = instance.ages(gaps), instance.future
+    ages, rule = evaluator.ages(instance, gaps), instance.future
     at_end = instance.hazard.hazard(ages + gaps)
     of_age, of_gap = rule.age_after(1, 0), rule.age_after(0, 1)
     if of_gap == 0:

@@ -2,26 +2,31 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import islice
 
 from ...core.errors import InputError
 from ...models.results import Status
+from ...models.sequential import evaluator
 from ...models.sequential.instance import MAX_PMS, Sequential
 from ..base import Options, Outcome
 from ..single.counts import Incumbent
 
+NextGap = Callable[[float, float], float]
+"""From the date of a PM and the age that it left, to the next gap; infinite where no PM pays."""
 
-def dates(instance: Sequential, next_gap: Callable[[float], float]) -> Iterator[float]:
+
+def dates(instance: Sequential, next_gap: NextGap) -> Iterator[float]:
     """The dates for as long as a PM pays and service lasts."""
     date, age, rule = instance.start, instance.start_age, instance.future
-    while date + (gap := next_gap(age)) < (instance.until or math.inf):
+    while date + (gap := next_gap(date, age)) < (instance.until or math.inf):
         if date + gap == date:
             raise InputError(f"the best gap, {gap:.3g}, is too short to tell two dates apart; check the units of time")
         date, age = date + gap, rule.age_after(age, gap)
         yield date
 
 
-def one_at_a_time(instance: Sequential, next_gap: Callable[[float], float], best: Incumbent, status: Status) -> Outcome:
+def one_at_a_time(instance: Sequential, next_gap: NextGap, best: Incumbent, status: Status) -> Outcome:
     """`status` is what `next_gap` proves of each gap. Against `until`, the rule itself is a heuristic."""
     best.plan = ()
     with best:
@@ -36,4 +41,5 @@ def one_at_a_time(instance: Sequential, next_gap: Callable[[float], float], best
 
 
 def solve(instance: Sequential, options: Options) -> Outcome:
-    return one_at_a_time(instance, instance.next_gap, Incumbent(instance.cost, options), "optimal")
+    best = Incumbent(partial(evaluator.cost, instance), options)
+    return one_at_a_time(instance, lambda _, age: evaluator.next_gap(instance, age), best, "optimal")

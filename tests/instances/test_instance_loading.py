@@ -15,6 +15,7 @@ from overhaul.instances.loading import load
 from overhaul.instances.options import TableOptions
 from overhaul.instances.plans import read_plan
 from overhaul.instances.records.reader import read_records
+from overhaul.models.kinds import point_of
 
 PLANT = """\
 format = 1
@@ -189,7 +190,7 @@ def test_plans_from_points_results_and_tables(plant, tmp_path):
 
     def read(name, text, point=None):
         (tmp_path / name).write_text(text, encoding="utf-8-sig")
-        return {"plan": instance.evaluate(read_plan(instance, tmp_path / name, point)).model_dump(mode="json")["plan"]}
+        return {"plan": point_of(instance, read_plan(instance, tmp_path / name, point)).model_dump(mode="json")["plan"]}
 
     assert read("point.txt", json.dumps(wanted)) == read("result.json", result, 2) == wanted
     assert read("plan.csv", "Stop;Element;cost\n3;'=A1;5\n1;007;1\n3;007;1\n") == wanted

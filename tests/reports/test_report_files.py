@@ -7,9 +7,6 @@ from python_calamine import CalamineWorkbook
 from replacement_oracle import element, system
 from tomli_w import dumps
 
-import overhaul
-from overhaul.models.base import Instance
-
 HOSTILE = ["=A1", "</script><img src=x onerror=alert(1)>", "[bold red]x[/]", "@SUM(1)", "007", "\x1b[2Jwipe", "Öl"]
 
 
@@ -98,11 +95,3 @@ def test_out_is_checked_before_the_work(cli, tmp_path):
     (tmp_path / "file").touch()
     run = cli("solve", "certa", "--out", tmp_path / "file" / "below")
     assert (run.status, run.out, "not a folder" in run.err) == (2, "", True)
-
-
-def test_a_new_kinds_default_grid_agrees_with_a_kinds_own():
-    valve, plans = overhaul.load("valve"), [(4000.0, 5000.0), (6000.0, 3000.0)]
-    default, own = Instance.plan_grid(valve, plans), valve.plan_grid(plans)
-    assert (default.rows, default.cells[:, :, 0].tolist()) == (["actuator", "valve"], [[4000, 5000], [6000, 3000]])
-    assert list(default.causes) == list(own.causes)
-    assert all(default.causes[cause] == pytest.approx(costs) for cause, costs in own.causes.items())

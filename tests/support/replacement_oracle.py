@@ -68,11 +68,13 @@ def plan_outcome(data, plan, known=element_outcome):
     return cost, downtime
 
 
-def brute_force(data):
+def brute_force(data, allowed=lambda plan: True):
     patterns = list(product((False, True), repeat=data["stops"]["count"]))
     table = {(e["name"], pattern): element_outcome(data, e, pattern) for e in data["elements"] for pattern in patterns}
     plans = product(patterns, repeat=len(data["elements"]))
-    outcomes = (plan_outcome(data, plan, lambda _, element, row: table[element["name"], row]) for plan in plans)
+    outcomes = (
+        plan_outcome(data, plan, lambda _, element, row: table[element["name"], row]) for plan in plans if allowed(plan)
+    )
     front = []
     for cost, downtime in sorted(outcome for outcome in outcomes if outcome):
         if front and downtime >= front[-1][1] * (1 - 1e-10):

@@ -1,4 +1,7 @@
-"""The MINLP as Certa et al. published it, with products of binaries and logarithms. Numbers are the paper's."""
+"""The MINLP as Certa et al. published it, with products of binaries and logarithms. Numbers are the paper's.
+
+A life's origin is the stop at which it began, or 0 for the part now in place.
+"""
 
 import math
 from typing import Any
@@ -8,7 +11,7 @@ import pyomo.environ as pyo
 
 from ....core.errors import UnsuitableSolverError
 from ..system import System
-from .stops import add_objectives, pairs, stops_model
+from .stops import add_objectives, jobs_in, parameter, stops_model
 
 MAX_FAILURES = 700
 """Beyond this many expected failures in one period, the reliability is too small for a float."""
@@ -21,50 +24,78 @@ def build(system: System) -> Any:
             "leave none that a number can hold; use the MILP"
         )
     model = stops_model(system, "replacement_minlp")
-    reliability = np.exp(-system.failures).tolist()  # (14) to (19)
-    job_cost, failure_cost = (system.discount * system.job_cost).tolist(), system.failure_cost.tolist()
-    lost_time = system.lost_time.tolist()
-    ones = np.ones_like(system.failures)
-    discount = np.divide(system.present_failures, system.failures, out=ones, where=system.failures > 0).tolist()
+    model.ORIGINS = pyo.RangeSet(0, system.shape[1])
+    model.PERIODS_OF_LIVES = model.ELEMENTS * model.ORIGINS * model.STOPS
+    model.survival = parameter(model.PERIODS_OF_LIVES, np.exp(-system.failures).ravel())  # (14) to (19)
 
-    def dates_from(element: int, origin: int, stop: int) -> Any:
-        """(13): 1 if the life that runs through the period after `stop` began at `origin`."""
-        since = math.prod(1 - model.replace[element, later] for later in range(origin, stop + 1))
-        return since if origin == 0 else model.replace[element, origin - 1] * since
-
-    def of_present_life(table: list[Any], element: int, stop: int) -> Any:
-        return sum(table[element][origin][stop] * dates_from(element, origin, stop) for origin in range(stop + 2))
-
-    def reliability_range(model: Any, element: int, stop: int) -> tuple[float, float]:
-        possible = [reliability[element][origin][stop] for origin in range(stop + 2)]
+    def reliability_range(model: Any, element: str, stop: int) -> tuple[float, float]:
+        possible = [model.survival[element, origin, stop] for origin in range(stop + 1)]
         return min(possible), max(possible)
 
     # A variable with bounds, so that no solver's trial point can take the logarithm of a negative number.
     model.reliability = pyo.Var(
-        model.ELEMENTS, model.STOPS, bounds=reliability_range, initialize=lambda _, i, j: reliability[i][0][j]
+        model.ELEMENTS, model.STOPS, bounds=reliability_range, initialize=lambda _, i, j: model.survival[i, 0, j]
     )
 
     @model.Constraint(model.ELEMENTS, model.STOPS)
-    def reliability_of_present_life(model: Any, element: int, stop: int) -> Any:  # (12)
-        return model.reliability[element, stop] == of_present_life(reliability, element, stop)
+    def reliability_of_present_life(model: Any, element: str, stop: int) -> Any:  # (12)
+        return model.reliability[element, stop] == _of_present_life(model, model.survival, element, stop)
 
     @model.Expression(model.ELEMENTS, model.STOPS)
-    def failures(model: Any, element: int, stop: int) -> Any:  # (11)
+    def failures(model: Any, element: str, stop: int) -> Any:  # (11)
         return -pyo.log(model.reliability[element, stop])
 
-    @model.Constraint(pairs(system.overage.any(axis=1)))
-    def life_limit(model: Any, element: int, stop: int) -> Any:
-        recent = [origin for origin in range(1, stop + 2) if not system.overage[element, origin, stop]]
-        return (
-            sum(model.replace[element, origin - 1] for origin in recent) >= 1 if recent else pyo.Constraint.Infeasible
-        )
+    @model.Expression(model.ELEMENTS)
+    def expected_failures(model: Any, element: str) -> Any:
+        return sum(model.failures[element, stop] for stop in model.STOPS)
+
+    @model.Constraint(jobs_in(system, np.asarray(system.overage.any(axis=1))))
+    def life_limit(model: Any, element: str, stop: int) -> Any:
+        too_old = system.overage[system.rows[element], :, stop - 1]
+        recent = [model.replace[element, origin] for origin in range(1, stop + 1) if not too_old[origin]]
+        return sum(recent) >= 1 if recent else pyo.Constraint.Infeasible
+
+    _add_failure_costs(model, system)
+    add_objectives(model)  # (3) and (10)
+    return model
+
+
+def _of_present_life(model: Any, table: Any, element: str, stop: int) -> Any:
+    """The table's value for the life that runs through the period after `stop`."""
+
+    def began_at(origin: int) -> Any:  # (13)
+        since = math.prod(1 - model.replace[element, later] for later in range(origin + 1, stop + 1))
+        return since if origin == 0 else model.replace[element, origin] * since
+
+    return sum(table[element, origin, stop] * began_at(origin) for origin in range(stop + 1))
+
+
+def _add_failure_costs(model: Any, system: System) -> None:  # (6) to (8)
+    ones = np.ones_like(system.failures)
+    mean_discount = np.divide(system.present_failures, system.failures, out=ones, where=system.failures > 0)
+    model.failure_discount = parameter(model.PERIODS_OF_LIVES, mean_discount.ravel())
+    model.repair_crew_rate = parameter(model.STOPS, system.repair_crew)
+    model.failure_downtime_rate = parameter(model.STOPS, system.failure_downtime)
 
     @model.Expression(model.ELEMENTS, model.STOPS)
-    def cost_of_element(model: Any, element: int, stop: int) -> Any:  # (4) and (6) to (8)
-        worth = of_present_life(discount, element, stop) if system.discount_rate else 1
-        repairs = failure_cost[element][stop] * worth * model.failures[element, stop]
-        return job_cost[element][stop] * model.replace[element, stop] + repairs
+    def present_failures(model: Any, element: str, stop: int) -> Any:
+        discount = _of_present_life(model, model.failure_discount, element, stop) if system.discount_rate else 1
+        return discount * model.failures[element, stop]
 
-    lost = sum(lost_time[element] * failures for (element, _), failures in model.failures.items())
-    add_objectives(model, sum(model.cost_of_element.values()), lost)  # (3) and (10)
-    return model
+    @model.Expression()
+    def repair_spares_cost(model: Any) -> Any:
+        return sum(model.repair_cost[element] * failures for (element, _), failures in model.present_failures.items())
+
+    @model.Expression()
+    def repair_crew_cost(model: Any) -> Any:
+        return sum(
+            model.repair_crew_rate[stop] * model.repair_time[element] * failures
+            for (element, stop), failures in model.present_failures.items()
+        )
+
+    @model.Expression()
+    def failure_downtime_cost(model: Any) -> Any:
+        return sum(
+            model.failure_downtime_rate[stop] * model.lost_time[element] * failures
+            for (element, stop), failures in model.present_failures.items()
+        )

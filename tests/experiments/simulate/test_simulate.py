@@ -11,8 +11,8 @@ from overhaul.estimation.uncertainty.fitted_hazard import Draw, FittedHazard
 from overhaul.experiments.simulate.intervals import exposure
 from overhaul.experiments.simulate.simulation import SIMULATORS, SimulationOptions, simulate
 from overhaul.instances.loading import load
-from overhaul.models.intervals.evaluator import mean_hazard
-from overhaul.models.kinds import KINDS
+from overhaul.models.intervals.means import mean_hazard
+from overhaul.models.kinds import KINDS, point_of
 from overhaul.solvers.dispatch import solve
 
 MODES = [{"probability": 0.1, "cost": 400}, {"probability": 0.9, "cost": 8}]
@@ -114,7 +114,7 @@ def test_a_drawn_effectiveness_is_walked_through_the_past_too():
     cooler, plan = load("cooler"), (700.0, 800.0)
     fitted = FittedHazard("", "test", lambda count, seed: [Draw(cooler.hazard, 0.3)])
     spread = simulate(cooler.with_origin((), [fitted]), plan).spreads["cost"]
-    expected = changed("cooler", maintenance={"effect": "par", "effectiveness": 0.3}).cost(plan)
+    expected = point_of(changed("cooler", maintenance={"effect": "par", "effectiveness": 0.3}), plan).cost
     assert spread.mean == pytest.approx(expected, abs=3.5 * spread.standard_error)
 
 

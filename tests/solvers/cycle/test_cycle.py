@@ -8,6 +8,7 @@ from scipy import integrate, stats
 from overhaul.core.errors import InputError, UnsuitableSolverError
 from overhaul.estimation.hazards import Exponential, ExponentiatedWeibull, Piecewise, Weibull
 from overhaul.instances.loading import load
+from overhaul.models.cycle import evaluator
 from overhaul.models.cycle.instance import Cycle, Policy
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve
@@ -67,7 +68,9 @@ def test_model_b_does_harm_under_a_concave_hazard(solver):
 
 def test_model_b_at_the_printed_three_periods():
     instance = load("model-b")
-    assert instance.cost(Policy(interval=instance.best_interval(3, 1), periods=3)) == pytest.approx(272.22, abs=5e-3)
+    assert evaluator.cost(
+        instance, Policy(interval=evaluator.best_interval(instance, 3, 1), periods=3)
+    ) == pytest.approx(272.22, abs=5e-3)
 
 
 @pytest.mark.parametrize("quality", [share(), share("fixed", value=0.5)])
@@ -119,7 +122,7 @@ def test_random_hazards_beat_a_fine_grid_and_any_small_move(seed):
     )
     assert grid * (1 - 5e-3) <= point.cost <= grid * (1 + 1e-12)
     for stretch in (0.999, 1.001):
-        assert instance.cost(Policy(interval=point.interval * stretch, periods=point.periods)) > point.cost
+        assert evaluator.cost(instance, Policy(interval=point.interval * stretch, periods=point.periods)) > point.cost
 
 
 @pytest.mark.parametrize("seed", range(5))

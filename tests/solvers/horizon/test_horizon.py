@@ -7,7 +7,10 @@ from pydantic import ValidationError
 from overhaul.core.errors import InputError, UnsuitableSolverError
 from overhaul.estimation.hazards import Exponential, ExponentiatedWeibull, Linear, Piecewise, Weibull
 from overhaul.estimation.uncertainty.fitted_hazard import Draw, FittedHazard
+from overhaul.models.horizon import evaluator
 from overhaul.models.horizon.instance import Horizon
+from overhaul.models.kinds import point_of
+from overhaul.reports.kinds.table import views_of
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve
 
@@ -68,8 +71,8 @@ def test_reference_optima(instance, solvers, intervals, cost):
 def test_relaxed_intervals_and_the_printed_plans():
     assert solve(ANALYSER).details["relaxed_interval"] == pytest.approx(3323.3, abs=0.05)
     assert solve(SLOW_WEAR).details["relaxed_interval"] == pytest.approx(4.111, abs=5e-4)
-    assert SLOW_WEAR.evaluate((4.0,) * 30).cost == pytest.approx(29471.227, abs=5e-4)
-    assert SWITCH.evaluate((730.0,) * 20).cost == pytest.approx(63487.50, abs=5e-3)
+    assert point_of(SLOW_WEAR, (4.0,) * 30).cost == pytest.approx(29471.227, abs=5e-4)
+    assert point_of(SWITCH, (730.0,) * 20).cost == pytest.approx(63487.50, abs=5e-3)
 
 
 def test_heuristics_give_the_thesis_plans_and_claim_nothing():
@@ -105,7 +108,7 @@ def test_random_hazards_beat_a_fine_grid_and_any_small_move(seed):
     assert solve(instance, "dp").points[0].cost == pytest.approx(point.cost, rel=1e-7)
     for move in np.random.default_rng(seed).normal(0, 1e-3, (20, len(point.intervals))):
         moved = np.array(point.intervals) * (1 + move)
-        assert instance.cost(moved * instance.horizon / moved.sum()) >= point.cost * (1 - 1e-12)
+        assert evaluator.cost(instance, moved * instance.horizon / moved.sum()) >= point.cost * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("seed", [seed for seed in range(12) if seed % 6 < 4])
@@ -208,7 +211,7 @@ def test_quartiles_of_a_fitted_piecewise_hazard():
 
 
 def test_failure_modes_are_weighted_and_checked():
-    sources = SLOW_WEAR.breakdown((4.0,) * 30)["Cost by source"]
+    sources = views_of(SLOW_WEAR).breakdown(SLOW_WEAR, (4.0,) * 30)["Cost by source"]
     assert sources["source"].tolist() == ["PMs", "failures: trip", "failures: repair"]
     assert sources["cost"].sum() == pytest.approx(29471.227, abs=5e-4)
     with pytest.raises(ValidationError, match=r"add up to 0\.1"):

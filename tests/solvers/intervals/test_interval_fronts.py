@@ -5,7 +5,8 @@ from interval_systems import HAZARDS, HORIZON, component, random_pair, system
 from overhaul.core.errors import InputError, SolverError
 from overhaul.experiments.generate.intervals import generate
 from overhaul.instances.loading import load
-from overhaul.models.intervals.evaluator import cost_rate, log_reliability
+from overhaul.models.intervals.means import cost_rate, log_reliability
+from overhaul.models.kinds import points_of
 from overhaul.solvers.backends.ipopt import IpoptBackend
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve
@@ -40,7 +41,7 @@ def test_the_valve_front(solver, method):
     assert cheapest.reliability >= today.reliability
     assert safest.cost <= today.cost
     assert result.details["gap"] < 1e-6
-    for row in values(valve.evaluate_all(24.0 * np.array(TABLE_3))):
+    for row in values(points_of(valve, 24.0 * np.array(TABLE_3))):
         assert not (row <= values(result.points)).all(axis=1).any()
 
 

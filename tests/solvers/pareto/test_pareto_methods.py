@@ -3,8 +3,7 @@ from itertools import product
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from pyomo.gdp import Disjunction
 
 from overhaul import InputError, SolverError

@@ -1,8 +1,9 @@
+from itertools import pairwise
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
+from hypothesis import example, given, settings, strategies as st
 from replacement_oracle import (
     LIMITS,
     SHARED,
@@ -18,9 +19,9 @@ from replacement_oracle import (
 )
 
 import overhaul
+from overhaul.models.kinds import point_of, violations_of
 from overhaul.solvers.replacement.dp import solver as dp
-from overhaul.solvers.replacement.search import archive as search_archive
-from overhaul.solvers.replacement.search import solver as search
+from overhaul.solvers.replacement.search import archive as search_archive, solver as search
 
 
 @pytest.fixture(autouse=True)
@@ -122,17 +123,16 @@ def test_heuristics_return_feasible_plans_and_true_bounds(data, solver):
 
 
 def set_to(model, instance, plan):
-    """Give every variable the value that the plan implies."""
-    times = np.array([item.replace_time for item in instance.elements])
-    for (row, stop), replace in model.replace.items():
-        replace.value = int(plan[row, stop])
+    """Give every variable the value that follows from the plan."""
+    stops = {each.name: (np.flatnonzero(row) + 1).tolist() for each, row in zip(instance.elements, plan, strict=True)}
+    for (name, stop), replace in model.replace.items():
+        replace.value = int(stop in stops[name])
     for stop, duration in model.duration.items():
-        duration.value = float((times * plan[:, stop]).max())
+        duration.value = max([0, *(each.replace_time for each in instance.elements if stop in stops[each.name])])
     for stop, used in model.used.items():
-        used.value = int(plan[:, stop].any())
-    for (row, origin, end), life in getattr(model, "life", {}).items():
-        replaced = [*np.flatnonzero(plan[row]).tolist(), plan.shape[1]]
-        life.value = int((origin, end) in zip([0, *(stop + 1 for stop in replaced)], replaced, strict=False))
+        used.value = int(plan[:, stop - 1].any())
+    for (name, first, last), life in getattr(model, "life", {}).items():
+        life.value = int((first, last) in pairwise([0, *stops[name], instance.stops.count + 1]))
     for index, reliability in getattr(model, "reliability", {}).items():
         reliability.set_value(pyo.value(model.reliability_of_present_life[index].expr.args[1]), skip_validation=True)
 
@@ -141,14 +141,14 @@ def set_to(model, instance, plan):
 @settings(max_examples=80)
 def test_the_formulations_equal_the_evaluator_at_any_plan(data, random, formulation):
     instance = overhaul.load(data)
-    model = instance.formulate(formulation)
+    model = overhaul.build_model(instance, formulation)
     for _ in range(4):
         plan = np.array([[random.random() < 0.5 for _ in range(data["stops"]["count"])] for _ in data["elements"]])
         set_to(model, instance, plan)
-        point, expected = instance.evaluate(plan), plan_outcome(data, plan)
+        point, expected = point_of(instance, plan), plan_outcome(data, plan)
         assert (pyo.value(model.cost), pyo.value(model.downtime)) == pytest.approx((point.cost, point.downtime))
         holds = all(row.slack() > -1e-9 for row in model.component_data_objects(pyo.Constraint, active=True))
-        assert holds == (not instance.violations(plan)) == (expected is not None)
+        assert holds == (not violations_of(instance, plan)) == (expected is not None)
 
 
 def test_any_family_can_be_an_elements_hazard():

@@ -8,9 +8,9 @@ from replacement_oracle import covers, element, same_front, system, values
 
 import overhaul
 from overhaul.experiments.generate.replacement import generate
+from overhaul.models.kinds import violations_of
 from overhaul.solvers.replacement import auto
-from overhaul.solvers.replacement.dp import bounds as dp_bounds
-from overhaul.solvers.replacement.dp import solver as dp
+from overhaul.solvers.replacement.dp import bounds as dp_bounds, solver as dp
 from overhaul.solvers.replacement.search import solver as search
 
 
@@ -66,7 +66,7 @@ def test_auto_returns_feasible_plans_beyond_exact_reach(limits):
     result = overhaul.solve(instance, time_limit=1)
     assert (result.solver, result.status, result.complete) == ("search", "heuristic", False)
     assert len(result.points) > 1
-    assert not any(instance.violations(plan) for plan in result.plans())
+    assert not any(violations_of(instance, plan) for plan in result.plans())
 
 
 def test_search_staggers_like_elements_that_just_fit_the_crew():

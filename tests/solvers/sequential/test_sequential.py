@@ -7,7 +7,9 @@ from pydantic import ValidationError
 from overhaul.core.errors import InputError, UnsuitableSolverError
 from overhaul.estimation.hazards import Exponential, ExponentiatedWeibull, Linear, Piecewise, Weibull
 from overhaul.instances.loading import load
+from overhaul.models.sequential import evaluator
 from overhaul.models.sequential.instance import Sequential
+from overhaul.reports.kinds.table import views_of
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve
 
@@ -48,7 +50,9 @@ def test_ages_follow_the_past_and_the_future_effectiveness():
     pas = cooler(
         maintenance={"effect": "pas", "effectiveness": 0.5}, last_pm=None, pm_times=(100, 300), future_effectiveness=0.9
     )
-    assert pas.plan_table((400.0,)).iloc[0][["age_before", "age_after"]].tolist() == pytest.approx([225, 22.5])
+    assert views_of(pas).work_list(pas, (400.0,)).iloc[0][["age_before", "age_after"]].tolist() == pytest.approx(
+        [225, 22.5]
+    )
     par = cooler(future_effectiveness=1)
     assert np.diff([612, *solve(par).points[0].times]) == pytest.approx([DATES[0] - 612] * 6, abs=5e-3)
 
@@ -56,7 +60,10 @@ def test_ages_follow_the_past_and_the_future_effectiveness():
 @pytest.mark.parametrize("seed", range(12))
 def test_each_gap_beats_a_fine_grid(seed):
     instance = random_unit(seed, count=3)
-    table, tried = instance.plan_table(solve(instance, "bisection").points[0].times), np.linspace(0.001, 6, 6000)
+    table, tried = (
+        views_of(instance).work_list(instance, solve(instance, "bisection").points[0].times),
+        np.linspace(0.001, 6, 6000),
+    )
     for row in table.itertuples():
         age = row.age_before - row.gap
         grid = ((instance.hazard.failures(age, age + tried) + instance.pm_cost) / tried).min()
@@ -68,10 +75,10 @@ def test_joint_dates_beat_every_plan_on_a_grid_and_any_small_move(seed):
     instance = random_unit(seed, until=3.5, count=3)
     result = solve(instance)
     point, grid = result.points[0], np.linspace(1, 3.5, 21)[1:-1].tolist()
-    assert point.cost <= min(instance.cost(plan) for count in range(4) for plan in combinations(grid, count))
+    assert point.cost <= min(evaluator.cost(instance, plan) for count in range(4) for plan in combinations(grid, count))
     assert result.details["joint_saving"] >= 0
     for move in np.random.default_rng(seed).normal(0, 1e-3, (10, len(point.times))):
-        assert instance.cost(point.times + move) >= point.cost * (1 - 1e-12)
+        assert evaluator.cost(instance, point.times + move) >= point.cost * (1 - 1e-12)
 
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4])
@@ -93,7 +100,9 @@ def test_the_joint_saving_is_between_plans_over_the_same_time():
     result = solve(cooler())
     joint = result.details["joint"]
     assert joint["times"][-1] == result.points[0].times[-1]
-    assert result.details["joint_saving"] == pytest.approx(result.points[0].cost - cooler().cost(joint["times"]))
+    assert result.details["joint_saving"] == pytest.approx(
+        result.points[0].cost - evaluator.cost(cooler(), joint["times"])
+    )
     assert result.details["joint_saving"] > 0
 
 

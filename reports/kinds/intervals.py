@@ -1,32 +1,20 @@
-"""A plan as tables and curves."""
-
-from __future__ import annotations
+"""An `intervals` plan as tables and curves."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pandas import DataFrame
 
 from ...core.values import Array
-from ..base import Curve
-from .components import Component, Plan
-from .evaluator import cost_rate, log_reliability, mean_hazard
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-    from .instance import Intervals
+from ...models.intervals.components import Component, Plan
+from ...models.intervals.instance import Intervals
+from ...models.intervals.means import cost_rate, log_reliability, mean_hazard
+from .base import Curve, PlanGrid, Views
 
 CAUSES = ("PM", "failures", "replacement")
 _OUTLINE_ROWS = 20
 _DRAWN_COMPONENTS = 6
 _DRAWN_CYCLES = 25
-
-
-def _frame(columns: dict[str, Any]) -> DataFrame:
-    import pandas as pd
-
-    return pd.DataFrame(columns)
 
 
 def costs(instance: Intervals, plans: Sequence[Plan]) -> Array:
@@ -45,7 +33,7 @@ def _costliest(instance: Intervals, plan: Plan, count: int) -> list[int]:
 
 def work_list(instance: Intervals, plan: Plan) -> DataFrame:
     today = instance.current_plan()
-    return _frame({"component": instance.names, "interval": plan, **({"current_interval": today} if today else {})})
+    return DataFrame({"component": instance.names, "interval": plan, **({"current_interval": today} if today else {})})
 
 
 def outline(instance: Intervals, plan: Plan) -> DataFrame:
@@ -68,7 +56,10 @@ def breakdown(instance: Intervals, plan: Plan) -> dict[str, DataFrame]:
         "wear_failures": instance.cost_period * hazards,
         "reliability": np.exp(logs),
     }
-    return {"By cause": _frame({"cause": CAUSES, "cost": parts.sum(axis=0)}), "By component": _frame(by_component)}
+    return {
+        "By cause": DataFrame({"cause": CAUSES, "cost": parts.sum(axis=0)}),
+        "By component": DataFrame(by_component),
+    }
 
 
 def _cost_curve(instance: Intervals, component: Component, interval: float) -> tuple[Array, Array]:
@@ -93,7 +84,7 @@ def _hazard_path(component: Component, interval: float, end: float) -> tuple[Arr
 
 def _lines(names: Sequence[str], paths: Sequence[tuple[Array, Array]]) -> DataFrame:
     x, y = np.concatenate(paths, axis=1)
-    return _frame({"x": x, "y": y, "series": np.repeat(names, [len(path[0]) for path in paths])})
+    return DataFrame({"x": x, "y": y, "series": np.repeat(names, [len(path[0]) for path in paths])})
 
 
 def curves(instance: Intervals, plan: Plan) -> list[Curve]:
@@ -109,7 +100,7 @@ def curves(instance: Intervals, plan: Plan) -> list[Curve]:
             instance.label("interval", "{time_unit}"),
             instance.label("cost", instance.objectives[0].unit),
             _lines(names, [_cost_curve(instance, *pair) for pair in pairs]),
-            _frame({"x": intervals, "y": costs(instance, [plan]).sum(axis=(1, 2))[drawn], "series": names}),
+            DataFrame({"x": intervals, "y": costs(instance, [plan]).sum(axis=(1, 2))[drawn], "series": names}),
         ),
         Curve(
             "hazard-path",
@@ -119,3 +110,11 @@ def curves(instance: Intervals, plan: Plan) -> list[Curve]:
             _lines(names, [_hazard_path(*pair, end) for pair in pairs]),
         ),
     ]
+
+
+def grid(instance: Intervals, plans: Sequence[Plan]) -> PlanGrid:
+    causes = dict(zip(CAUSES, costs(instance, plans).sum(axis=0), strict=True))
+    return PlanGrid("component", instance.names, ["interval"], np.array(plans)[:, :, None], causes)
+
+
+VIEWS = Views(work_list, outline, breakdown, curves, grid)

@@ -1,18 +1,22 @@
 """A `replacement` plan as tables: its work list, and its cost by cause, by stop and by element."""
 
+from collections.abc import Sequence
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from ...core.wording import listed
-from . import evaluator
-from .system import Plan, System
+from ...models.replacement import evaluator
+from ...models.replacement.instance import Replacement
+from ...models.replacement.system import Plan, System
+from .base import PlanGrid, Views
 
 _NAMES_IN_OUTLINE = 30
 
 
-def work_list(system: System, plan: Plan) -> pd.DataFrame:
+def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    system = instance.system
     stops, elements = np.nonzero(plan.T)
     return pd.DataFrame(
         {
@@ -26,7 +30,8 @@ def work_list(system: System, plan: Plan) -> pd.DataFrame:
     )
 
 
-def outline(system: System, plan: Plan) -> pd.DataFrame:
+def outline(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    system = instance.system
     return pd.DataFrame(
         {
             "stop": np.arange(system.shape[1]) + 1,
@@ -78,3 +83,20 @@ def by_element(system: System, plan: Plan) -> pd.DataFrame:
             "downtime": system.lost_time * failures,
         }
     )
+
+
+def breakdown(instance: Replacement, plan: Plan) -> dict[str, pd.DataFrame]:
+    return {
+        "By cause": causes(instance.system, plan),
+        "By stop": by_stop(instance.system, plan),
+        "By element": by_element(instance.system, plan),
+    }
+
+
+def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
+    system, stacked = instance.system, np.array(plans)
+    stops = [f"stop {stop}" for stop in range(1, instance.stops.count + 1)]
+    return PlanGrid("element", system.names, stops, stacked, evaluator.costs_by_cause(system, stacked))
+
+
+VIEWS = Views(work_list, outline, breakdown, grid=grid)

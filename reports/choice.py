@@ -7,8 +7,8 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.values import Array
-from .base import Objective
-from .fronts import TIE, knee, normalised
+from ..models.base import Objective
+from ..models.fronts import TIE, knee, normalised
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Choice:
         if not sound or (rule == "weights" and (min(values) < 0 or not any(values))):
             last = objectives[-1].name
             raise InputError(
-                f'--choose: "{text}" is none of: knee, a point\'s number, weights=2,1, budget=X or {last}=X'
+                f'`choose`: "{text}" is none of: knee, a point\'s number, weights=2,1, budget=X or {last}=X'
             )
         return cls(rule, values)
 

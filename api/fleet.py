@@ -1,0 +1,58 @@
+"""The public function that fits and schedules a whole fleet."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Literal, Unpack
+
+from pandas import DataFrame
+
+from ..estimation.fitting.options import FitOptions
+from ..experiments.fleet.planning import FleetOptions, plan_fleet, read_fleet
+from ..solvers.base import Progress, silent
+from .arguments import Data, File, RecordReading, record_options, settings_among
+from .results import Fleet
+
+
+def fleet(
+    data: Data,
+    costs: File | DataFrame,
+    *,
+    horizon: float | None = None,
+    min_failures: int = 3,
+    models: str | Sequence[str] = (),
+    criterion: Literal["aic", "bic", "lcv"] = "aic",
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[RecordReading],
+) -> Fleet:
+    """Fit and schedule every item of a fleet, and rank the items by what their plans save.
+
+    Args:
+        data: The records of many items, as for `fit`. For a database, pass the DataFrame of a query.
+        costs: A table of each item's `pm_cost` and `failure_cost`; optionally `horizon`, `current_interval` and
+            `quantity`.
+        horizon: The horizon, where that table gives none.
+        min_failures: The fewest failures on which to schedule an item.
+        models: As for `fit`.
+        criterion: As for `fit`.
+        seed: As for `fit`.
+        jobs: The local processes to use.
+        scheduler: The address of a Dask scheduler to use instead.
+        progress: As for `solve`.
+        reading: As for `fit`.
+
+    Example:
+        >>> import pandas as pd
+        >>> lives = pd.DataFrame({"component": "seal", "time": [310, 420, 480, 530, 640]})
+        >>> costs = pd.DataFrame({"component": ["seal"], "pm_cost": [1], "failure_cost": [10]})
+        >>> [item.name for item in overhaul.fleet(lives, costs, horizon=2000).items if item.pms]
+        ['seal']
+    """
+    arguments = dict(locals())
+    fit = settings_among(FitOptions, arguments | {"models": [models] if isinstance(models, str) else models})
+    options = settings_among(FleetOptions, arguments | {"fit": fit})
+    sources = [data] if isinstance(data, str | PathLike | DataFrame) else list(data)
+    records, table = read_fleet(sources, costs, record_options(reading))
+    return Fleet.model_construct(**dict(plan_fleet(records, table, options, progress or silent)))

@@ -1,0 +1,96 @@
+"""A kind's model for a user to edit, and a user's own additions to it."""
+
+import inspect
+import logging
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+from pyomo.core.base.component import ActiveComponent
+
+from ..core.errors import InputError, suggestion
+from .base import Instance
+from .kinds import kind_named
+
+_ADVICE = "for other objectives or fewer limits, use overhaul.build_model with overhaul.pareto"
+
+
+def formulation_named(instance: Instance, name: str | None) -> str:
+    """The name, checked, or else the kind's default."""
+    builders = kind_named(instance.kind).formulations().builders
+    if name is not None and name not in builders:
+        raise InputError(
+            f'`formulation`: the kind "{instance.kind}" has no "{name}"; {suggestion(str(name), builders)}'
+        )
+    return name or next(iter(builders))
+
+
+def editable_model(instance: Instance, formulation: str | None = None, count: int | None = None) -> Any:
+    formulations = kind_named(instance.kind).formulations()
+    build = formulations.builders[formulation_named(instance, formulation)]
+    if count is None:
+        return build(instance)
+    if formulations.counted is None:
+        raise InputError(f'`count` does not apply to the kind "{instance.kind}", whose model holds every plan')
+    return build(instance, count)
+
+
+def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], object]) -> Any:
+    """The model after the user's function, which may only add to it: results come from the kind's own evaluator."""
+    before = _definitions(model)
+    try:
+        with LoggingIntercept(module="pyomo", level=logging.WARNING):
+            returned = customise(model, instance)
+    except Exception as error:
+        raise InputError(fault_in(source_file(customise), error)) from error
+    name = name_of(customise)
+    if isinstance(returned, pyo.ConcreteModel) and returned is not model:
+        raise InputError(f"{name}: returns another model; change the one that it is given")
+    after = _definitions(model)
+    for key, (part, expression) in before.items():
+        if key not in after or after[key][1] is not expression:
+            raise InputError(
+                f'{name}: changes or removes "{part.local_name}", but may only add to the model; {_ADVICE}'
+            )
+    for part in model.component_objects(active=None):
+        if part.ctype is pyo.Objective and id(part) not in before:
+            raise InputError(f'{name}: adds the objective "{part.name}", but may only add constraints; {_ADVICE}')
+        algebraic = part.ctype in (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+        if isinstance(part, ActiveComponent) and part.active and not algebraic:
+            raise InputError(
+                f'{name}: "{part.name}" is a {part.ctype.__name__}, and only algebraic constraints can be solved; '
+                "reformulate it, or apply a Pyomo transformation such as gdp.bigm"
+            )
+    return model
+
+
+def _definitions(model: Any) -> dict[int, tuple[Any, Any]]:
+    """Each component, and what each objective, named expression and active constraint says."""
+    found = {id(part): (part, None) for part in model.component_objects(active=None)}
+    found |= {id(row): (row, row.expr) for row in model.component_data_objects(pyo.Constraint, active=True)}
+    named = model.component_data_objects((pyo.Objective, pyo.Expression), active=None)
+    return found | {id(each): (each, each.expr) for each in named}
+
+
+def name_of(customise: Callable[..., object]) -> str:
+    return str(getattr(customise, "__name__", "customise"))
+
+
+def source_file(customise: Callable[..., object]) -> str | None:
+    """Where the user's code is, for a function, a partial of one, or an object with a `file`."""
+    function = inspect.unwrap(getattr(customise, "func", customise))
+    code = getattr(function, "__code__", None)
+    return code.co_filename if code else getattr(function, "file", None)
+
+
+def fault_in(file: str | None, error: BaseException) -> str:
+    """The error, placed at the last line of the user's own file through which it passed."""
+    cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    frames = [frame for frame in frames if frame.filename == file] if file else frames[:1]
+    if not frames:
+        return f"{Path(file).name if file else 'customise'}: {cause}; it is called as customise(model, instance)"
+    return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: {cause}"

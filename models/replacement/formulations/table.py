@@ -1,0 +1,57 @@
+"""The formulations by name, the plan in their variables, and the names that they are exported under."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ....core.errors import InputError
+from ...base import Export, Formulations
+from ...variables import Values, read
+from ..instance import Replacement
+from ..system import Plan, System
+from . import levels, milp, minlp
+
+_BUILDERS: dict[str, Callable[[System], Any]] = {"milp": milp.build, "minlp": minlp.build, "levels": levels.build}
+_WHOLE = 1e-4
+_PRUNED = (
+    'This "levels" model leaves out plans that are never efficient, so a further constraint can give a wrong optimum. '
+    "To edit it, export it with `names=True`."
+)
+
+
+def _build(formulation: str, instance: Replacement) -> Any:
+    return _BUILDERS[formulation](instance.system)
+
+
+def _plan_in(instance: Replacement, values: Values) -> Plan:
+    system = instance.system
+    jobs = product(system.names, range(1, system.shape[1] + 1))
+    chosen = np.reshape(read(values, "replace", jobs), system.shape)
+    for element, stop in np.argwhere(np.abs(chosen - (chosen > 0.5)) > _WHOLE):
+        raise InputError(f"replace[{system.names[element]!r}, {stop + 1}] is {chosen[element, stop]:g}, not 0 or 1")
+    return chosen > 0.5
+
+
+def _by_position(system: System, part: Any) -> str:
+    """Indices count from 0, as in replace(0_0). A life's origin is 0 for the part now in place."""
+    name, index = part.parent_component().local_name, part.index()
+    if index is None:
+        return str(name)
+    keys = index if isinstance(index, tuple) else (index,)
+    numbers = [system.rows[key] if isinstance(key, str) else key - 1 for key in keys]
+    if name == "life":
+        numbers[1] += 1
+    return f"{name}({'_'.join(map(str, numbers))})"
+
+
+def _export(instance: Replacement, formulation: str) -> Export:
+    label = partial(_by_position, instance.system)
+    if formulation == "levels":
+        return Export(levels.build_pruned(instance.system), label, (_PRUNED,))
+    return Export(_build(formulation, instance), label)
+
+
+FORMULATIONS = Formulations({name: partial(_build, name) for name in _BUILDERS}, _plan_in, export=_export)

@@ -1,0 +1,15 @@
+"""The parts of the `replacement` kind."""
+
+from ..base import Formulations, Kind
+from . import evaluator
+from .instance import Replacement, ReplacementPoint
+from .system import Plan
+
+
+def _formulations() -> Formulations[Replacement, Plan]:
+    from .formulations.table import FORMULATIONS
+
+    return FORMULATIONS
+
+
+KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations)

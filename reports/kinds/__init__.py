@@ -1,0 +1,1 @@
+"""Each kind's tables and charts."""

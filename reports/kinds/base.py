@@ -1,0 +1,49 @@
+"""How a kind's plans are shown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic
+
+from numpy.typing import NDArray
+from pandas import DataFrame
+
+from ...core.values import Array
+from ...models.base import InstanceT, PlanT
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The data of a line chart: `lines` and `marks` have the columns x, y and series."""
+
+    name: str
+    title: str
+    x_label: str
+    y_label: str
+    lines: DataFrame
+    marks: DataFrame | None = None
+
+
+@dataclass(frozen=True)
+class PlanGrid:
+    """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`."""
+
+    row_title: str
+    rows: Sequence[str]
+    columns: Sequence[str]
+    cells: NDArray[Any]
+    causes: Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Views(Generic[InstanceT, PlanT]):
+    """`work_list` has at least the instance's `plan_columns`, and `outline` few enough rows for a terminal.
+
+    `breakdown` says where a plan's cost comes from, as tables by title; the first is short: a label, then its `cost`.
+    A kind with two objectives needs a `grid`.
+    """
+
+    work_list: Callable[[InstanceT, PlanT], DataFrame]
+    outline: Callable[[InstanceT, PlanT], DataFrame]
+    breakdown: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]]
+    curves: Callable[[InstanceT, PlanT], Sequence[Curve]] = lambda instance, plan: ()
+    grid: Callable[[InstanceT, Sequence[PlanT]], PlanGrid] | None = None
