@@ -23,4 +23,5 @@ lint: setup
 	$(BIN)/ruff format --check .
 	mkdir -p .venv/link && ln -sfn ../.. .venv/link/overhaul
 	cd .venv/link && ../bin/mypy --config-file ../../pyproject.toml --package overhaul
+	cd .venv/link && ../bin/python ../../tests/acceptance/check_types.py
 	cd .venv/link && ../bin/lint-imports --config ../../pyproject.toml --no-cache

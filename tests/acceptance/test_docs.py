@@ -1,5 +1,6 @@
 """Each page's files, commands and Python run in order in an empty folder."""
 
+import json
 import re
 import shlex
 from pathlib import Path
@@ -41,3 +42,16 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def test_the_notebook_runs():
+    names = {}
+    for cell in json.loads((ROOT / "docs" / "own-constraint.ipynb").read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    both = [
+        any({"pump-1", "pump-2"} <= set(stop) for point in names[result].points for stop in point.plan)
+        for result in ("plain", "result")
+    ]
+    assert (both, names["result"].complete) == ([True, False], True)
+    assert names["comparison"].summary()["status"].tolist() == ["optimal", "locally_optimal"]

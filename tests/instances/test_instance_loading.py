@@ -164,9 +164,9 @@ def test_overrides_reach_into_tables(plant):
         (7, Weibull(scale=2000, shape=4)),
     ]
     assert faults(plant(), overrides={"stop.count": 1, "elements.p.3.age": 1, "elements.*.age": -1}) == [
-        '--set elements.p.3.age: there is no entry "p"; choose from 007, p.2',
-        "--set elements.*.age: -1 must be at least 0",
-        '--set stop.count: is not known here; did you mean "stops"?',
+        '`overrides` elements.p.3.age: there is no entry "p"; choose from 007, p.2',
+        "`overrides` elements.*.age: -1 must be at least 0",
+        '`overrides` stop.count: is not known here; did you mean "stops"?',
     ]
 
 
@@ -196,7 +196,7 @@ def test_plans_from_points_results_and_tables(plant, tmp_path):
     assert read("plan.csv", "Stop;Element;cost\n3;'=A1;5\n1;007;1\n3;007;1\n") == wanted
     assert read("plan.csv", "stop,element\n") == nothing
     for name, text, point, message in [
-        ("result.json", result, None, "holds 2 points; give --point, from 1 to 2"),
+        ("result.json", result, None, "holds 2 points; give `point`, from 1 to 2"),
         ("result.json", result, 0, "from 1 to 2"),
         ("result.json", result.replace("replacement", "cycle"), 1, 'of the kind "cycle"'),
         ("result.json", result[:-3], 1, "result.json, line 1, column .*: is not JSON"),

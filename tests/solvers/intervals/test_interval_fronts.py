@@ -184,7 +184,7 @@ def test_a_hazard_of_too_many_pieces_for_pyomo_goes_to_slsqp():
     rates = np.cumsum(np.random.default_rng(0).random(2000)) / 20_000
     instance = system(component(hazard={"family": "piecewise", "times": times.tolist(), "rates": rates.tolist()}))
     assert solve(instance, "auto", Options(points=3)).solver == "slsqp"
-    with pytest.raises(InputError, match="use --solver slsqp"):
+    with pytest.raises(InputError, match='use `solver="slsqp"`'):
         solve(instance, "ipopt")
 
 
