@@ -103,7 +103,8 @@ class FitResolver:
         about = f'{source}, "{component.name}"'
         remarks = [*component.warnings, *candidate.warnings, *self._mismatches(component, candidate, wants_maintenance)]
         notes = [
-            *(result.notes if given.data else ()),
+            *((result.reading, *result.notes) if given.data else ()),
+            *result.warnings,
             f"{about}: took {candidate.model}{f' at its {given.quantile:g} quantile' if given.quantile else ''}"
             + (f" ({candidate.describe()})" if candidate.posterior is None else ""),
             *unit_notes,

@@ -46,8 +46,11 @@ class TableOptions(Value):
         return value
 
 
-COLUMN_ROLES = ("unit", "time", "event", "component", "entry", "count", "earliest", "installed")
-EVENT_ROLES = ("failure", "pm", "replacement", "start", "end", "censored", "ignore")
+COLUMN_ROLES = (
+    *("unit", "time", "event", "component", "entry", "count", "earliest", "installed"),
+    *("mode", "failures", "survivors", "inspected", "ignore"),
+)
+EVENT_ROLES = ("failure", "pm", "replacement", "start", "end", "censored", "left", "interval", "ignore")
 
 Texts = Annotated[
     tuple[str, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple | set) else (value,))
@@ -59,7 +62,8 @@ class RecordOptions(Value):
     """The flags of `overhaul fit` that concern reading, by the same names. Wherever texts are listed, one will do.
 
     `column` maps roles to headings, `event` roles to codes, `file_event` roles to files, and `where` headings to the
-    values to keep.
+    values to keep. After a heading, "~" asks for text within the cell: `where={"Text~": "seal"}`, or
+    `group_by="Text~seal,bearing"`.
     """
 
     column: Mapping[str, Texts] = Field(default_factory=dict)
@@ -71,7 +75,10 @@ class RecordOptions(Value):
     time_unit: str | None = None
     duplicates: Literal["keep", "drop"] | None = None
     skip_bad_rows: bool = False
-    layout: Literal["log", "lifetimes"] | None = None
+    layout: Literal["log", "lifetimes", "gaps", "inspections"] | None = None
+    population: Count | None = None
+    blank_earliest: Literal["zero", "exact"] | None = None
+    covariate: Texts = ()
     group_by: Texts = ()
     where: Mapping[str, Texts] = Field(default_factory=dict)
     table: TableOptions = TableOptions()
@@ -82,7 +89,7 @@ class RecordOptions(Value):
         roles = COLUMN_ROLES if info.field_name == "column" else EVENT_ROLES
         merged: dict[str, tuple[str, ...]] = {}
         for name, values in given.items():
-            role = "failure" if name.lower() == "failed" else name.lower()
+            role = name.lower().replace("failed", "failure" if "failure" in roles else "failures")
             merged[role] = (*merged.get(role, ()), *values)
         if unknown := [role for role in merged if role not in roles]:
             raise ValueError("\n".join(f'"{role}" is not a role; {suggestion(role, roles)}' for role in unknown))

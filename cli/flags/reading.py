@@ -37,16 +37,17 @@ class RecordFlags:
         list[str] | None,
         _flag(
             "ROLE=HEADER",
-            "Name the column for unit, time, event, component, entry, count, earliest or installed. "
-            "Repeat it for other roles, or for files whose headers differ.",
+            "Name the column for unit, time, event, component, entry, count, earliest, installed or mode; for counts "
+            "of failures, survivors or items inspected; or one to ignore. Repeat it for other roles, "
+            "or for files whose headers differ.",
         ),
     ] = None
     event: Annotated[
         list[str] | None,
         _flag(
             "ROLE=VALUE",
-            "Say that an event code means failure, pm, replacement, start, end, censored or ignore. "
-            "Repeatable. The value * stands for every other code.",
+            "Say that an event code means failure, pm, replacement, start, end, censored, left (failed by "
+            "then), interval or ignore. Repeatable. The value * stands for every other code.",
         ),
     ] = None
     file_event: Annotated[
@@ -66,21 +67,43 @@ class RecordFlags:
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Set aside, and report, rows that cannot be used.")
     ] = False
-    layout: Annotated[str | None, _flag("log|lifetimes", "What the rows are, where that is guessed wrongly.")] = None
-    group_by: Annotated[
-        list[str] | None, _flag("COLUMN", "Treat each combination of these columns as a component. Repeatable.")
+    layout: Annotated[
+        str | None,
+        _flag(
+            "NAME",
+            "What the rows are, where the file leaves it open: log, lifetimes, gaps (times between a unit's events) "
+            "or inspections (each failure came after the previous age in the table).",
+        ),
     ] = None
-    where: Annotated[list[str] | None, _flag("COLUMN=VALUE", "Use only the rows with this value. Repeatable.")] = None
+    population: Annotated[
+        int | None, _flag("N", "The number of items in all; those not in the file survived to its greatest age.")
+    ] = None
+    blank_earliest: Annotated[
+        str | None, _flag("zero|exact", "Whether a failure with a blank earliest came by its time, or at it.")
+    ] = None
+    group_by: Annotated[
+        list[str] | None,
+        _flag(
+            "COLUMN",
+            "Treat each combination of these columns as a component. Repeatable. "
+            "COLUMN~seal,bearing groups by the words in a description.",
+        ),
+    ] = None
+    where: Annotated[
+        list[str] | None,
+        _flag("COLUMN=VALUE", "Use only the rows with this value, or with COLUMN~TEXT that text in it. Repeatable."),
+    ] = None
     table: TableFlags
 
-    def options(self) -> "RecordOptions":
+    def options(self, **more: Any) -> "RecordOptions":
         from ...instances.options import RecordOptions
         from ...instances.validation import flag_place, validate
 
         given: dict[str, Any] = asdict(self) | {"table": self.table.options(), "group_by": self.group_by or ()}
+        given["where"] = [text if "=" in text else text.replace("~", "~=", 1) for text in self.where or ()]
         for name in ("column", "event", "file_event", "where"):
             given[name] = _pairs(flag_place((name,)), given[name] or [])
-        return validate(RecordOptions, given, flag_place)
+        return validate(RecordOptions, given | more, flag_place)
 
 
 def _pairs(flag: str, texts: list[str]) -> dict[str, list[str]]:

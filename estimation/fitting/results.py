@@ -208,7 +208,9 @@ class FitResult(Saved):
     criterion: Criterion = "aic"
     method: str = "profile"
     seed: int = 0
+    reading: str = ""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     components: tuple[ComponentFit, ...]
 
     @cached_property

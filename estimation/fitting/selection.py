@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.wording import counted
 from ..data.histories import Histories, histories_of
-from ..data.records import EventLog, Lifetimes, Records
+from ..data.records import Event, EventLog, Lifetimes, Records
 from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
 from .candidates import Fitted, fit_model, with_confidence
@@ -41,12 +42,14 @@ def fit_records(
     components += [ComponentFit(name=name, error=reason) for name, reason in records.refused.items()]
     if not any(component.candidates for component in components):
         faults = [f'"{component.name}" cannot be fitted: {component.error}' for component in components[:20]]
-        raise InputError(*faults or ["there are no records to fit"])
+        raise InputError(*faults or ["there are no records to fit"], *records.warnings)
     return FitResult(
         time_unit=records.time_unit,
         criterion=options.criterion,
         method=options.method,
         seed=options.seed,
+        reading=records.reading,
+        warnings=records.warnings,
         notes=(*records.notes, *effort.notes),
         components=tuple(components),
     )
@@ -58,10 +61,19 @@ def checked_histories(data: EventLog | Lifetimes, options: FitOptions) -> Histor
     histories = histories_of(data, options.repair != "minimal")
     if not histories.failures:
         detail = "only failures at age zero" if histories.at_age_zero else "no failures"
-        raise InputError(f"the records hold {detail}, so no hazard can be estimated")
+        raise InputError(f"the records hold {detail}, so no hazard can be estimated{_without_failures(data)}")
     if not len(histories.watched) and histories.earliest is None:
         raise InputError("the records cover no time under observation")
     return histories
+
+
+def _without_failures(data: EventLog | Lifetimes) -> str:
+    if isinstance(data, EventLog) and (count := int((data.event == Event.REPLACEMENT).sum())):
+        return (
+            f"; if its {counted(count, 'replacement')} followed failures, give --event failure=replacement (with the "
+            "file's own code), and also --event replacement=replacement if each made the whole unit new"
+        )
+    return ""
 
 
 def usual_models(histories: Histories) -> tuple[str, ...]:

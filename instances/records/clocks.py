@@ -11,7 +11,7 @@ from ...core.wording import quoted
 from ..options import RecordOptions
 from ..tables.dates import parse_dates
 from ..tables.numerals import parse_number
-from .files import RecordFile, seconds
+from .files.rows import RecordFile, seconds
 
 _DAY = SECONDS["days"]
 _YEAR_9999 = seconds(np.array(["9999-01-01"], dtype="datetime64[us]"))[0]

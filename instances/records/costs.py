@@ -11,7 +11,7 @@ from ..tables.headers import Column
 from ..tables.reader import Source, read_table
 from ..validation import check
 from .clocks import factor_between
-from .files import unit_of
+from .files.columns import unit_of
 
 _NAME = "name"
 _NAME_HEADINGS = ("component", "item", "group", "part", "unit", "asset", "equipment", "machine", "system", "tag", "id")

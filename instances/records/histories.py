@@ -1,5 +1,7 @@
 """From the rows of a log to each unit's history in ages, within the window of observation."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,11 +9,12 @@ from ...core.errors import InputError
 from ...estimation.data.records import Event, EventLog
 from .. import limits
 from .clocks import Clock
-from .event_codes import CENSORED
+from .files.columns import covariate_role
+from .files.event_codes import CENSORED, SEEN
 from .ledger import Ledger
 
 
-def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, EventLog]:
+def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Sequence[str]) -> dict[str, EventLog]:
     """`rows` has `name`, `unit`, `time`, `event`, and a `history` number that rises with name and unit."""
     rows = rows.assign(event=rows["event"].replace(CENSORED, int(Event.END)))
     named = (rows["unit"] != "").groupby(rows["part"]).transform("any")
@@ -24,10 +27,10 @@ def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, Ev
     rows = _from_new(rows, units, clock, ledger)
     rows, units = _within_window(rows, units, clock, ledger)
     _remark(rows, ledger)
-    return _split(_with_bounds(rows, units, clock), units)
+    return _split(_with_bounds(rows, units, clock), units, covariates)
 
 
-def _time_of(rows: pd.DataFrame, event: Event) -> pd.Series:
+def _time_of(rows: pd.DataFrame, event: int) -> pd.Series:
     """By history, the first time of an event."""
     return rows["time"].where(rows["event"] == event).groupby(rows["history"]).min()
 
@@ -42,22 +45,26 @@ def _repeats_instant(rows: pd.DataFrame) -> pd.Series:
 
 def _once_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Two work orders for one PM must not take its effect off the age twice."""
-    again = _repeats_instant(rows) & (rows["event"].diff() == 0) & (rows["event"] != Event.FAILURE)
-    ledger.tell(again.sum(), "row", "Merged {} that repeat a unit's PM, replacement, start or end at the same instant")
+    again = _repeats_instant(rows) & (rows["event"].diff() == 0) & ~rows["event"].isin([Event.FAILURE, SEEN])
+    ledger.leave_out(
+        again.sum(), "row", "Merged {} that repeat a unit's PM, replacement, start or end at the same instant"
+    )
     return rows[~again]
 
 
 def _consistent(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     late = rows["time"] > _of_unit(_time_of(rows, Event.END), rows)
-    remedy = "correct it, give --layout lifetimes if each row is a life of its own"
-    rows = ledger.without(rows, late, "an event after its unit's end", remedy)
+    remedy = "correct it, give --layout lifetimes if each row is a life of its own or --layout gaps if times add up"
+    seen = rows["event"] == SEEN
+    rows = ledger.without(rows[~(late & seen)], late[~(late & seen)], "an event after its unit's end", remedy)
     again = (rows["event"] == Event.START) & (rows["time"] > _of_unit(_time_of(rows, Event.START), rows))
     return ledger.without(rows, again, "a second start of its unit", "call it a replacement if the unit was renewed")
 
 
 def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
     """By history: when the unit was `new`, whether that is `assumed`, and the span that was observed."""
-    units = rows.drop_duplicates("history").set_index("history")[["name", "unit", "time", "event"]]
+    covariates = [column for column in rows if column.startswith(covariate_role(""))]
+    units = rows.drop_duplicates("history").set_index("history")[["name", "unit", "time", "event", *covariates]]
     start, end = _time_of(rows, Event.START), _time_of(rows, Event.END)
     stated = pd.Series(clock.new_at if clock.dated else 0.0, units.index)
     if "installed" in rows:
@@ -70,6 +77,7 @@ def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
         begin=np.fmax(np.fmax(new, start), clock.observed_from),
         end=np.fmin(end, clock.observed_to),
         last=rows.groupby("history")["time"].max(),
+        seen=_time_of(rows, SEEN).notna(),
     )
     if clock.dated:
         _tell_origins(units, (stated.isna() & starts_new).sum(), clock, ledger)
@@ -92,7 +100,7 @@ def _from_new(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock, ledger: Led
     rows = ledger.without(rows, rows["time"] < _of_unit(units["new"], rows), early)
     at_zero = (rows["event"] == Event.FAILURE) & (rows["time"] == _of_unit(units["new"], rows))
     marks_start = at_zero & _of_unit(units["assumed"], rows)
-    ledger.tell(
+    ledger.leave_out(
         marks_start.sum(), "failure", "Left out {} at the instant that a unit's history starts, the age being unknown"
     )
     return ledger.without(rows[~marks_start], at_zero[~marks_start], "a failure at age zero")
@@ -104,13 +112,14 @@ def _within_window(
     """Only failures, PMs and replacements, of the units that were observed for some time."""
     observed = units["end"].fillna(units["last"]) > units["begin"]
     ledger.tell((~observed).sum(), "unit", "Left out {} observed for no length of time")
+    ledger.set_aside += int((~_of_unit(observed, rows) & (rows["event"] != SEEN)).sum())
     open_ended = (observed & units["end"].isna()).sum()
     ledger.tell(open_ended, "unit", "Took {} with no end as observed up to their last row; --observed-to sets an end")
-    rows = rows[_of_unit(observed, rows) & ~rows["event"].isin([Event.START, Event.END])]
+    rows = rows[_of_unit(observed, rows) & ~rows["event"].isin([Event.START, Event.END, SEEN])]
     late = rows["time"] > clock.observed_to
     early = rows["time"] < _of_unit(units["begin"], rows)
     if late.any():
-        ledger.tell(late.sum(), "event", f"Left out {{}} after {clock.show(clock.observed_to)}")
+        ledger.leave_out(late.sum(), "event", f"Left out {{}} after {clock.show(clock.observed_to)}")
     ledger.tell(early.sum(), "event", "Used {} from before observation began only to set ages")
     return rows[~late], units[observed]
 
@@ -125,20 +134,32 @@ def _remark(rows: pd.DataFrame, ledger: Ledger) -> None:
 def _with_bounds(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     """The events in ages, in order, with a START for a late beginning and an END where one is known."""
     starts = units["begin"][units["begin"] > units["new"]].rename("time").reset_index().assign(event=Event.START)
-    ends = units["end"].dropna().rename("time").reset_index().assign(event=Event.END)
+    ends = (
+        units["end"]
+        .fillna(units["last"].where(units["seen"]))
+        .dropna()
+        .rename("time")
+        .reset_index()
+        .assign(event=Event.END)
+    )
     if "count" in rows:
         rows = rows.iloc[
             np.repeat(np.arange(len(rows)), rows["count"].where(rows["event"] == Event.FAILURE, 1).astype(int))
         ]
-    rows, early = rows[["history", "time", "event"]], rows["time"] < _of_unit(units["begin"], rows)
+    rows, early = (
+        rows[rows.columns.intersection(["history", "time", "event", "mode"])],
+        rows["time"] < _of_unit(units["begin"], rows),
+    )
     events = pd.concat([rows[early], starts, rows[~early], ends]).sort_values("history", kind="stable")
     return events.assign(time=(events["time"] - _of_unit(units["new"], events)) / clock.step)
 
 
-def _split(events: pd.DataFrame, units: pd.DataFrame) -> dict[str, EventLog]:
+def _split(events: pd.DataFrame, units: pd.DataFrame, covariates: Sequence[str]) -> dict[str, EventLog]:
     unit = np.searchsorted(units.index, events["history"])
     time, event = events["time"].to_numpy(dtype=float), events["event"].to_numpy(dtype=np.int8)
     names, unit_names = units["name"].tolist(), units["unit"].tolist()
+    modes = events["mode"].to_numpy(dtype=object) if "mode" in events else None
+    values = {name: units[covariate_role(name)].to_numpy() for name in covariates}
     firsts = [*np.flatnonzero(~units["name"].duplicated()), len(units)]
     cuts = np.searchsorted(unit, firsts)
     return {
@@ -147,6 +168,8 @@ def _split(events: pd.DataFrame, units: pd.DataFrame) -> dict[str, EventLog]:
             unit[low:high] - first,
             time[low:high],
             event[low:high],
+            None if modes is None else modes[low:high],
+            {name: column[first:after] for name, column in values.items()},
         )
         for first, after, low, high in zip(firsts, firsts[1:], cuts, cuts[1:], strict=False)
     }

@@ -16,6 +16,8 @@ class Ledger:
     places: Sequence[str]
     skip_bad_rows: bool
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    set_aside: int = 0
     refused: dict[str, str] = field(default_factory=dict)
 
     def place(self, file: int, row: int) -> str:
@@ -26,11 +28,17 @@ class Ledger:
         if count:
             self.notes.append(sentence.replace("{}", counted(int(count), noun), 1))
 
+    def leave_out(self, count: int, noun: str, sentence: str) -> None:
+        """Tell of rows that are not used."""
+        self.set_aside += int(count)
+        self.tell(count, noun, sentence)
+
     def without(self, rows: pd.DataFrame, bad: ArrayLike, cause: str, remedy: str = "correct it") -> pd.DataFrame:
         """The other rows. The bad ones are set aside if that is allowed; otherwise their components are refused."""
         found = rows[bad]
         if found.empty:
             return rows
+        self.set_aside += len(found)
         found = found.sort_values(["file", "row"])
         if self.skip_bad_rows:
             first = self.place(found["file"].iloc[0], found["row"].iloc[0])

@@ -1,16 +1,23 @@
 """From the rows of a lifetime table to lifetimes, within the window of observation."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from ...estimation.data.records import Event, Lifetimes
 from .clocks import Clock
-from .event_codes import CENSORED
+from .files.columns import covariate_role
+from .files.event_codes import CENSORED
 from .ledger import Ledger
 
 
-def lifetime_tables(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[str, Lifetimes]:
-    rows = rows.reindex(columns=["name", "file", "row", "time", "event", "entry", "count", "earliest", "installed"])
+def lifetime_tables(
+    rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Sequence[str]
+) -> dict[str, Lifetimes]:
+    used = ["name", "file", "row", "unit", "time", "event", "entry", "count", "earliest", "installed"]
+    rows = rows.reindex(columns=[*used, *map(covariate_role, covariates), *rows.columns.intersection(["mode"])])
     rows = rows.fillna({"entry": 0.0, "count": 1.0, "installed": clock.new_at if clock.dated else 0.0})
     rows = ledger.without(rows, rows["installed"].isna(), "a date but no date of installation", "give one, or --new-at")
     ends_a_life = rows["event"].isin([Event.FAILURE, Event.REPLACEMENT, Event.END, CENSORED])
@@ -19,8 +26,17 @@ def lifetime_tables(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> dict[st
     rows = _within_window(_consistent(rows, clock, ledger), clock, ledger)
     columns = {role: rows[role].to_numpy(dtype=float) for role in ("time", "entry", "count", "earliest")}
     failed = (rows["event"] == Event.FAILURE).to_numpy()
+    named = (rows["unit"] != "").to_numpy()
+    labels = np.where(named, rows["unit"].to_numpy(), rows["row"].to_numpy()) if named.any() else rows["row"].to_numpy()
+    modes = rows["mode"].to_numpy(dtype=object) if "mode" in rows else None
+    values = {name: rows[covariate_role(name)].to_numpy() for name in covariates}
     return {
-        str(name): _lifetimes(failed[at], **{role: column[at] for role, column in columns.items()})
+        str(name): replace(
+            _lifetimes(failed[at], **{role: column[at] for role, column in columns.items()}),
+            mode=None if modes is None else modes[at],
+            covariates={heading: column[at] for heading, column in values.items()},
+            labels=labels[at],
+        )
         for name, at in rows.groupby("name", observed=True).indices.items()
     }
 
@@ -31,8 +47,7 @@ def _consistent(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFram
     rows = ledger.without(rows, (rows[["time", "entry", "earliest"]] < 0).any(axis=1), early)
     rows = ledger.without(rows, (rows["event"] == Event.FAILURE) & (rows["time"] == 0), "a failure at age zero")
     rows = ledger.without(rows, rows["entry"] > rows["time"], "an entry later than its time")
-    outside = (rows["earliest"] > rows["time"]) | (rows["earliest"] < rows["entry"])
-    return ledger.without(rows, outside, "an earliest time that is not between its entry and its time")
+    return ledger.without(rows, rows["earliest"] > rows["time"], "an earliest time that is later than its time")
 
 
 def _within_window(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
@@ -45,7 +60,7 @@ def _within_window(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataF
         event=rows["event"].mask(outlasts, CENSORED),
     )
     unseen = (rows["time"] < rows["entry"]) | ((rows["time"] == rows["entry"]) & (rows["event"] != Event.FAILURE))
-    ledger.tell(unseen.sum(), "row", "Left out {} observed for no length of time")
+    ledger.leave_out(unseen.sum(), "row", "Left out {} observed for no length of time")
     return rows[~unseen]
 
 

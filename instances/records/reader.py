@@ -8,54 +8,64 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.wording import counted, listed, quoted, refuse
-from ...estimation.data.records import Event, EventLog, Group, Lifetimes, Records
+from ...estimation.data.records import GROUP_JOINT, Event, EventLog, Group, Lifetimes, Records
 from ..examples import locate_data
 from ..options import RecordOptions
 from ..tables.headers import same_heading
 from ..tables.reader import Source
 from .clocks import Clock, clock_of, factor_between
-from .event_codes import unused_codes
-from .files import RecordFile, names_file, read_record_file, shared_role, unit_of
+from .files.columns import covariate_role, shared_role, unit_of
+from .files.event_codes import SEEN, UNKNOWN_MODE, unused_codes
+from .files.rows import RecordFile, names_file, read_record_file
 from .histories import event_logs
+from .layouts import laid_out
 from .ledger import Ledger
 from .lifetimes import lifetime_tables
+from .modes import modes_in_disguise, with_modes_apart
+from .summary import reading_of
 
 __all__ = ["RecordOptions", "read_records"]
-
-GROUP_JOINT = " / "
 
 
 def read_records(sources: Source | Sequence[Source], options: RecordOptions | None = None) -> Records:
     """The records in files, bundled data (by name) or frames. A frame's `attrs["name"]` names it in messages."""
     options = options or RecordOptions()
-    files = _read_files([sources] if isinstance(sources, str | PathLike | pd.DataFrame) else sources, options)
+    sources = [sources] if isinstance(sources, str | PathLike | pd.DataFrame) else sources
+    files = _read_files(sources, options)
+    instead, warnings = modes_in_disguise(files, options)
+    if instead != options:
+        options, files = instead, _read_files(sources, instead)
+    warnings += [warning for file in files for warning in file.warnings]
+    set_aside = sum(file.set_aside for file in files)
     notes = [note for file in files for note in file.notes]
     notes += [
         f"No row has the code in --event {pair}"
         for pair in unused_codes((code for file in files for code in file.codes), options.event)
     ]
-    if not (files := [file for file in files if len(file.rows)]):
+    if not (files := [file for file in files if (file.rows["event"] != SEEN).any()]):
         raise InputError(*notes, "No rows are left to use")
     clock = clock_of(files, options)
-    ledger = Ledger([file.place for file in files], options.skip_bad_rows, [*notes, *clock.notes(), *_strangers(files)])
+    notes += [*clock.notes(), *_strangers(files)]
+    ledger = Ledger([file.place for file in files], options.skip_bad_rows, notes, warnings, set_aside)
     rows = _for_each_component(_joined(files, clock, ledger), options, ledger)
     rows = _identified(rows, options, ledger)
     if clock.dated and len(files) > 1 and "installed" not in rows and options.duplicates != "keep":
         rows = _without_overlap(rows, ledger)
     groups = _groups(rows, options)
-    rows = _counted(rows, ledger)
-    in_log = _in_log(rows, clock, options)
+    rows, in_log = laid_out(_with_covariates(_counted(rows, ledger), options, ledger), files, clock, options, ledger)
     components: dict[str, EventLog | Lifetimes] = {}
     if in_log.any():
         _tell_late_failures(rows[in_log], clock, ledger)
-        components |= event_logs(rows[in_log], clock, ledger)
+        components |= event_logs(_steady(rows[in_log], options, ledger), clock, ledger, options.covariate)
     if not in_log.all():
-        components |= lifetime_tables(rows[~in_log], clock, ledger)
+        components |= lifetime_tables(rows[~in_log & (rows["event"] != SEEN)], clock, ledger, options.covariate)
     for name in groups.keys() - components.keys():
         ledger.refused.setdefault(name, "none of its units was observed for any length of time")
     usable = {name: components[name] for name in groups if name not in ledger.refused}
     refused = {name: ledger.refused[name] for name in groups if name in ledger.refused}
-    return Records(usable, refused, clock.unit, tuple(ledger.notes), groups)
+    reading = reading_of(usable.values(), ledger.set_aside)
+    records = Records(usable, refused, clock.unit, tuple(ledger.notes), groups, reading, tuple(ledger.warnings))
+    return with_modes_apart(records) if "mode" in options.column else records
 
 
 def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[RecordFile]:
@@ -78,12 +88,22 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
         except InputError as error:
             faults += error.faults
     refuse(faults if sources else ["No data was given"])
+    if options.population and len(files) > 1:
+        raise InputError("--population: is for a single file; list the survivors of each in a row with a count")
+    places = listed([file.place for file in files])
     refuse(
         [
-            f"--column {role}={heading}: there is no such column in {listed([file.place for file in files])}"
+            f"--column {role}={heading}: there is no such column in {places}"
             for role, headings in options.column.items()
             for heading in headings
-            if not any(same_heading(heading, file.headings.get(role, "")) for file in files)
+            if not any(
+                same_heading(heading, file.headings.get(role, file.headings.get(f"-{heading}", ""))) for file in files
+            )
+        ]
+        + [
+            f"--covariate {name}: there is no such column in {places}"
+            for name in options.covariate
+            if not any(covariate_role(name) in file.rows for file in files)
         ]
     )
     return files
@@ -117,6 +137,8 @@ def _joined(files: Sequence[RecordFile], clock: Clock, ledger: Ledger) -> pd.Dat
                 times[role] = file.rows[role] * factor_between(own, clock.unit, place, ledger.notes)
         frames.append(file.rows.assign(file=number, **times))
     rows = pd.concat(frames, ignore_index=True)
+    if "mode" in rows:
+        rows["mode"] = rows["mode"].fillna(UNKNOWN_MODE)
     if not named or rows["component"].isna().all():
         rows["component"] = files[0].stem if len(files) == 1 else "all"
     rows["unit"] = rows["unit"].fillna("") if "unit" in rows else ""
@@ -151,6 +173,9 @@ def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> p
     groups = [shared_role(name) for name in options.group_by]
     rows = rows.assign(name=_labels(rows, groups or ["component"]), part=pd.factorize(rows["component"])[0])
     rows = ledger.without(rows, rows["component"].isna(), "no component", "name it")
+    if (seen := rows["event"] == SEEN).any() and not groups:
+        rows = rows[rows["name"].isin(rows["name"][~seen].unique())]
+        rows = rows.assign(name=rows["name"].cat.remove_unused_categories())
     # Where a group pools several components, each of them on each unit has a history of its own.
     pooled = bool(groups) and (rows.groupby("name", observed=True)["part"].nunique() > 1).any()
     if pooled:
@@ -167,7 +192,8 @@ def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> p
 def _without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Exports of overlapping periods hold the same work orders."""
     again = rows["file"] > rows.groupby(["history", "time", "event"])["file"].transform("min")
-    ledger.tell(again.sum(), "row", "Dropped {} that another file also holds; --duplicates keep counts both")
+    again &= rows["event"] != SEEN
+    ledger.leave_out(again.sum(), "row", "Dropped {} that another file also holds; --duplicates keep counts both")
     return rows[~again]
 
 
@@ -189,24 +215,31 @@ def _counted(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     ledger.tell(rows["count"].isna().sum(), "row", "Took {} with no count to stand for one")
     rows = rows.fillna({"count": 1.0})
     rows = ledger.without(rows, (rows["count"] < 0) | (rows["count"] % 1 > 0), "a count that is not a whole number")
-    ledger.tell((rows["count"] == 0).sum(), "row", "Left out {} with a count of zero")
+    ledger.leave_out((rows["count"] == 0).sum(), "row", "Left out {} with a count of zero")
     return rows[rows["count"] > 0]
 
 
-def _in_log(rows: pd.DataFrame, clock: Clock, options: RecordOptions) -> np.ndarray:
-    """Which rows belong to logs. A file is a log if any row says so, and a component if any of its files is."""
-    if options.layout:
-        return np.full(len(rows), options.layout == "log")
-    has_unit = rows["unit"] != ""
-    ends = rows["event"] == Event.END
-    telling = rows["event"].isin([Event.START, Event.PM, Event.REPLACEMENT])
-    telling |= ends & (has_unit | (ends.groupby(rows["history"]).transform("sum") == 1))
-    has_entry = rows["entry"].notna() if "entry" in rows else False
-    telling |= has_unit & rows["history"].duplicated() & ~np.asarray(has_entry)
-    if clock.dated and "installed" not in rows and np.isnan(clock.new_at):
-        telling[:] = True
-    in_log_file = rows["file"].isin(rows["file"][telling].unique())
-    return rows["name"].isin(rows["name"][in_log_file].unique()).to_numpy()
+def _with_covariates(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
+    """A unit's value need stand in only one of its rows."""
+    for name in options.covariate:
+        role = covariate_role(name)
+        if rows[role].isna().any():
+            of_unit = rows[role].groupby(rows["history"]).transform("first").where(rows["unit"] != "")
+            rows = rows.assign(**{role: rows[role].where(rows[role].notna(), of_unit)})
+            rows = ledger.without(rows, rows[role].isna(), f"a blank covariate {quoted(name)}", "fill it in")
+    return rows
+
+
+def _steady(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
+    for name in options.covariate:
+        values = rows[covariate_role(name)]
+        changed = rows[values != values.groupby(rows["history"]).transform("first")].drop_duplicates("name")
+        for component, file, row in changed[["name", "file", "row"]].itertuples(index=False):
+            ledger.refused[component] = (
+                f"{ledger.place(file, row)}: the covariate {quoted(name)} differs from that in the unit's first row; "
+                "in a log it must stay the same for each unit"
+            )
+    return rows
 
 
 def _tell_late_failures(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> None:

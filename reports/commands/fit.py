@@ -20,7 +20,11 @@ def fit_report(result: FitResult, records: Records) -> Report:
     fitted = [component for component in result.components if component.candidates]
     brief = len(fitted) > _MOST_IN_DETAIL
     charted = sorted(fitted, key=lambda each: -(each.failures or 0))[:_MOST_IN_DETAIL] if brief else fitted
-    summary = [*result.notes, *(() if brief else (line for each in fitted for line in _sentences(each)))]
+    summary = [
+        result.reading,
+        *result.notes,
+        *(() if brief else (line for each in fitted for line in _sentences(each))),
+    ]
     if brief:
         summary.append(
             f"Only the {_MOST_IN_DETAIL} components with the most failures get charts; --where COLUMN=VALUE picks "
@@ -32,7 +36,7 @@ def fit_report(result: FitResult, records: Records) -> Report:
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
         document=result.to_dict(),
         summary=summary,
-        warnings=shared_warnings(_remarks(result.components)),
+        warnings=[*result.warnings, *shared_warnings(_remarks(result.components))],
         tables=[
             Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief),
             Table("ranking", f"Models ranked by {criterion}", _ranking(fitted), in_terminal=not brief, in_files=False),

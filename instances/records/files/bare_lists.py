@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...core.errors import InputError
-from ...core.wording import quoted, refuse
-from ..tables.cells import as_text, trimmed
-from ..tables.grids import Grid, filled
-from ..tables.headers import Column, Header, folded
-from ..tables.numerals import parse_number
-from ..tables.reader import Table, TableOptions, scan_table
+from ....core.errors import InputError
+from ....core.wording import quoted, refuse
+from ...tables.cells import as_text, trimmed
+from ...tables.grids import Grid, filled
+from ...tables.headers import Column, Header, folded
+from ...tables.numerals import parse_number
+from ...tables.reader import Table, TableOptions, scan_table
 
 
-def _is_number(cell: object) -> bool:
+def is_number(cell: object) -> bool:
     return any(not np.isnan(parse_number(cell.strip() if isinstance(cell, str) else cell, mark)) for mark in ".,")
 
 
@@ -27,7 +27,7 @@ def read_bare_list(grid: Grid, options: TableOptions) -> Table | None:
     """A table with the roles of a lifetime table, or None if the grid has neither form."""
     head = [filled(row) for row in grid.head()]
     described = options.header_row - grid.first_row + 1 if options.header_row else 0
-    first = next((index for index, row in enumerate(head) if index >= described and row and _is_number(row[0])), None)
+    first = next((index for index, row in enumerate(head) if index >= described and row and is_number(row[0])), None)
     if first is None:
         return None
     body = [row for row in head[first:] if row]

@@ -1,0 +1,1 @@
+"""From one file of records to rows, each with a time and an event."""

@@ -1,0 +1,35 @@
+"""The one line that says how records were understood."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...core.wording import counted
+from ...estimation.data.records import Event, EventLog, Lifetimes
+
+
+def reading_of(components: Iterable[EventLog | Lifetimes], set_aside: int) -> str:
+    components = list(components)
+    logs = [data for data in components if isinstance(data, EventLog)]
+    tables = [data for data in components if isinstance(data, Lifetimes)]
+    parts = [*([_of_logs(logs)] if logs else []), *([_of_tables(tables)] if tables else [])]
+    return f"Read as {'; and as '.join(parts) or 'nothing that can be used'}; {counted(set_aside, 'row')} set aside."
+
+
+def _of_logs(logs: list[EventLog]) -> str:
+    events = np.bincount(np.concatenate([log.event for log in logs]), minlength=len(Event))
+    units = len({name for log in logs for name in log.unit_names})
+    kinds = (("failure", Event.FAILURE), ("PM", Event.PM), ("replacement", Event.REPLACEMENT))
+    tally = ", ".join(counted(int(events[event]), noun) for noun, event in kinds)
+    return f"an event log of {counted(units, 'unit')}: {tally}"
+
+
+def _of_tables(tables: list[Lifetimes]) -> str:
+    failed = survived = binned = late = 0.0
+    for table in tables:
+        failed, survived = failed + table.count[table.failed].sum(), survived + table.count[~table.failed].sum()
+        binned += 0 if table.earliest is None else table.count[table.failed & (table.earliest < table.time)].sum()
+        late += table.count[table.entry > 0].sum()
+    inexact = f" ({'all' if binned == failed else f'{binned:,.0f}'} within an interval)" if binned else ""
+    truncated = f", {late:,.0f} entered observation late" if late else ""
+    return f"lifetimes: {failed:,.0f} failed{inexact}, {survived:,.0f} survived{truncated}"
