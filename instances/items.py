@@ -12,11 +12,12 @@ from ..core.errors import InputError
 from ..core.wording import listed, quoted
 from ..estimation.hazards import Hazard
 from ..estimation.maintenance import Maintenance
+from ..models.formats import format_2_fields, models_in
 from . import limits
 from .tables.cells import trimmed
-from .tables.headers import unit_in
+from .tables.headers import find_header, same_heading, unit_in
 from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
-from .validation import MISSING, Fault, key_place, models_in, position_place, validate
+from .validation import MISSING, Fault, key_place, position_place, validate
 
 _GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
 GROUP_FIELDS = {
@@ -77,11 +78,11 @@ def _column(role: str, annotation: Any, required: bool) -> Column:
     return Column(role, "number", required)
 
 
-def item_columns(item_type: type[BaseModel]) -> list[Column]:
+def item_columns(item_type: type[BaseModel], version: int) -> list[Column]:
     own = [
         _column(name, field.annotation, field.is_required())
         for name, field in item_type.model_fields.items()
-        if name not in _GROUPS
+        if name not in _GROUPS and (version == 2 or name not in format_2_fields(item_type))
     ]
     return own + [
         _column(name, GROUP_FIELDS[group][key].annotation if key in GROUP_FIELDS[group] else str, required=False)
@@ -95,6 +96,7 @@ class ItemTable:
 
     table: Table
     flat: Mapping[str, tuple[str, str]]
+    warnings: tuple[str, ...] = ()
 
     def items(self) -> list[dict[str, Any]]:
         rows = self.table.frame.to_dict("records")
@@ -133,7 +135,7 @@ class ItemTable:
 
 
 def read_items(
-    given: Any, key: str, item_type: type[BaseModel], folder: Path, options: TableOptions, place: str
+    given: Any, key: str, item_type: type[BaseModel], folder: Path, options: TableOptions, place: str, version: int
 ) -> ItemTable:
     """`given` is a path, a frame, or a group of keys with `table` and that table's own options."""
     if isinstance(given, Mapping):
@@ -144,14 +146,22 @@ def read_items(
         options, given = validate(TableOptions, merged, lambda keys: key_place(place, (key, *keys))), given["table"]
     if not isinstance(given, str | Path | pd.DataFrame):
         raise InputError(f"{key_place(place, (key,))}: must be the path of a table, or a list of entries")
-    columns = item_columns(item_type)
+    columns = item_columns(item_type, version)
     source = given if isinstance(given, pd.DataFrame) else beside(folder, given)
-    table = scan_table(open_grid(source, columns, options, usual_sheet=key), columns, options)
+    grid = open_grid(source, columns, options, usual_sheet=key)
+    header = find_header(grid, columns, options.header_row)
+    table = scan_table(grid, columns, options, header)
     if len(table.frame) > limits.ITEMS:
         raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
     if table.frame.empty:
         raise InputError(*table.header_faults, f"{table.place}: has no rows under its header")
-    return ItemTable(table, flat_keys(item_type))
+    later = format_2_fields(item_type) if version == 1 else ()
+    warnings = [
+        f"{table.place}: the column {quoted(heading)} is ignored; with format = 2 the instance would read it"
+        for heading in header.headings
+        if any(same_heading(name, heading) for name in later)
+    ]
+    return ItemTable(table, flat_keys(item_type), tuple(warnings))
 
 
 def beside(folder: Path, name: str | Path) -> Path:

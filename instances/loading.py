@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import getitem
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ from ..core.errors import InputError, suggestion
 from ..core.wording import quoted, refuse
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..models.base import Instance
+from ..models.formats import FORMATS, NEEDS_FORMAT_2, format_2_keys
 from ..models.kinds import KINDS, kind_named
 from . import limits
 from .documents import read_toml
@@ -40,8 +42,8 @@ def load(
     """
     options = table_options or TableOptions()
     if isinstance(source, Instance):
-        loader = _Loader(plain(source), "the instance", Path(), options, list(source.notes))
-        loader.inherit(source.fitted)
+        loader = _Loader(plain(source), "the instance", Path(), options, [])
+        loader.inherit(*source.origin)
     elif isinstance(source, Mapping):
         loader = _Loader(plain(source), "the instance", Path(), options, [])
     elif isinstance(source, str | PathLike):
@@ -92,8 +94,8 @@ def plain(value: Any, depth: int = 0) -> Any:
 
 def _kind_of(data: Mapping[str, Any], place: str) -> type[Instance]:
     version, kind = data.get("format", 1), data.get("kind")
-    if version != 1 or isinstance(version, bool):
-        raise InputError(f'{place}, key "format": this version of overhaul reads only format = 1, not {version!r}')
+    if version not in FORMATS or isinstance(version, bool):
+        raise InputError(f'{place}, key "format": this version of overhaul reads formats 1 and 2, not {version!r}')
     if kind is None:
         raise InputError(f'{place}, key "kind": is missing; {suggestion("", KINDS)}')
     try:
@@ -116,12 +118,14 @@ class _Loader:
         self.settled: set[Keys] = set()
         self.faults: list[Fault] = []
         self.messages: list[str] = []
+        self.warnings: list[str] = []
 
     def load(self, overrides: Mapping[str, Any]) -> Instance:
         # A top-level key may name another table or fit, and a key of a reference changes what is fitted.
         first = {path: value for path, value in overrides.items() if "." not in path}
         of_references = {path: value for path, value in overrides.items() if _is_reference_key(path)}
         self._override(first)
+        self._settle_format(overrides)
         for key in self.lists:
             self._read_list(key)
         self._override(of_references)
@@ -129,7 +133,19 @@ class _Loader:
         self._override({path: value for path, value in overrides.items() if path not in first | of_references})
         instance = self._validate()
         fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
-        return instance.with_origin(list(dict.fromkeys(self.notes)), fitted)
+        return instance.with_origin(list(dict.fromkeys(self.notes)), fitted, self.warnings)
+
+    def _settle_format(self, overrides: Mapping[str, Any]) -> None:
+        """Without a `format`, it is the first that has all the keys given. A table's columns have no say."""
+        asked = [{parts[0]: {parts[-1]: value}} for path, value in overrides.items() for parts in [path.split(".")]]
+        if "format" not in self.data and any(format_2_keys(self.kind, [self.data, *asked])):
+            self.data["format"] = 2
+
+    def _refuse_later_keys(self) -> None:
+        for keys in list(format_2_keys(self.kind, self.data)) if self.data.get("format", 1) == 1 else ():
+            self.faults.append(Fault(keys, NEEDS_FORMAT_2))
+            self.settled.add(keys[:-1] or keys)
+            del reduce(getitem, keys[:-1], self.data)[keys[-1]]
 
     def _override(self, overrides: Mapping[str, Any]) -> None:
         for path, value in overrides.items():
@@ -141,8 +157,10 @@ class _Loader:
             except InputError as error:
                 self.messages += error.faults
 
-    def inherit(self, fitted: Sequence[FittedHazard]) -> None:
-        """Take over the fits of the instance that the data came from."""
+    def inherit(self, notes: Sequence[str], fitted: Sequence[FittedHazard], warnings: Sequence[str]) -> None:
+        """Take over the origin of the instance that the data came from."""
+        self.notes += notes
+        self.warnings += warnings
         places = {str(entry.get("name")): keys for key in self.lists for keys, entry in self._entries(key)}
         self.fitted |= {places.get(each.owner, ()): each for each in fitted}
 
@@ -162,8 +180,9 @@ class _Loader:
         if given is None:
             return
         if not isinstance(given, list):
+            version = 2 if self.data.get("format") == 2 else 1
             try:
-                table = read_items(given, key, self.lists[key], self.folder, self.options, self.place)
+                table = read_items(given, key, self.lists[key], self.folder, self.options, self.place, version)
             except InputError as error:
                 self.messages += error.faults
                 self.settled.add((key,))
@@ -171,6 +190,7 @@ class _Loader:
                 return
             self.tables[key], self.data[key] = table, table.items()
             self.notes += table.notes()
+            self.warnings += table.warnings
             self.messages += table.table.faults()
         for position, item in enumerate(self.data[key]):
             if isinstance(item, dict):
@@ -237,6 +257,7 @@ class _Loader:
         return faults
 
     def _validate(self) -> Instance:
+        self._refuse_later_keys()
         repeated = self._repeated_names()
         instance, faults = check(self.kind, self.data)
         names = {f'"{keys[-1]}"' for keys in repeated}
@@ -256,7 +277,8 @@ class _Loader:
     def _describe(self, fault: Fault) -> str | None:
         keys = fault.keys
         for changed, path in self.overridden.items():
-            if changed == keys[: len(changed)] or ("not known here" in fault.cause and keys == changed[: len(keys)]):
+            of_a_key = "not known here" in fault.cause or fault.cause == NEEDS_FORMAT_2
+            if changed == keys[: len(changed)] or (of_a_key and keys == changed[: len(keys)]):
                 return f"`overrides` {path}: {fault.cause}"
         if len(keys) < 2 or keys[0] not in self.lists or not isinstance(keys[1], int):
             return f"{key_place(self.place, keys)}: {fault.cause}"

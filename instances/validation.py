@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 
 from ..core.errors import suggestion
 from ..core.wording import counted, quoted, refuse
+from ..models.formats import models_in
 
 Keys = tuple[str | int, ...]
 Place = str | Callable[[Keys], str]
@@ -96,12 +97,6 @@ def _wrong_branch(detail: ErrorDetails) -> bool:
     if isinstance(detail["input"], list | tuple):
         return detail["type"] in ("float_type", "int_type")
     return detail["type"] == "tuple_type"
-
-
-def models_in(annotation: Any) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for argument in get_args(annotation) for model in models_in(argument)]
 
 
 def _follow(model_type: type[BaseModel], location: Keys) -> tuple[Keys, list[str]]:

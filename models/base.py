@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, PrivateAttr, model_validator
@@ -14,6 +15,7 @@ from ..core.units import canonical_unit
 from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
+from .formats import NEEDS_FORMAT_2, format_2_keys
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -60,7 +62,7 @@ class Instance(Value):
     objectives: ClassVar[tuple[Objective, ...]]
     plan_columns: ClassVar[tuple[PlanColumn, ...]]
 
-    format: Literal[1] = 1
+    format: Literal[1, 2] = 1
     kind: str
     name: str | None = None
     time_unit: str | None = None
@@ -68,6 +70,17 @@ class Instance(Value):
 
     _notes: tuple[str, ...] = PrivateAttr(())
     _fitted: tuple[FittedHazard, ...] = PrivateAttr(())
+    _warnings: tuple[str, ...] = PrivateAttr(())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _settle_format(cls, data: Any) -> Any:
+        """Without a `format`, it is the first that has all the keys given."""
+        if isinstance(data, Mapping) and data.get("format", 1) == 1 and (keys := next(format_2_keys(cls, data), None)):
+            if "format" in data:
+                raise ValueError(f"the key {quoted(keys[-1])} {NEEDS_FORMAT_2}")
+            return {**data, "format": 2}
+        return data
 
     @model_validator(mode="after")
     def _refuse_faults(self) -> Self:
@@ -79,6 +92,10 @@ class Instance(Value):
         """A sentence for each way in which keys that are sound alone do not go together."""
         return ()
 
+    def _doubts(self) -> Iterable[str]:
+        """A sentence for each thing that is valid, but probably not what was meant."""
+        return ()
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """What was worked out from the old values and cached does not go with new ones."""
         copy = super().model_copy(update=update, deep=deep)
@@ -88,17 +105,34 @@ class Instance(Value):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was skipped or assumed in reading the instance."""
-        return self._notes
+        """What was skipped or assumed in reading the instance, and then its `warnings`."""
+        return (*self._notes, *self.warnings)
+
+    def notes_with(self, more: Iterable[str]) -> list[str]:
+        """The notes, and then those of a result, which repeat the instance's warnings."""
+        return [*self.notes, *(note for note in more if note not in self.warnings)]
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What a user must not miss about the instance or its reading. Every result repeats them."""
+        return (*self._warnings, *self._doubts())
+
+    @property
+    def origin(self) -> tuple[tuple[str, ...], tuple[FittedHazard, ...], tuple[str, ...]]:
+        """What `with_origin` was given."""
+        return self._notes, self._fitted, self._warnings
 
     @property
     def fitted(self) -> tuple[FittedHazard, ...]:
         """The hazards that came from a fit."""
         return self._fitted
 
-    def with_origin(self, notes: Sequence[str], fitted: Sequence[FittedHazard] = ()) -> Self:
+    def with_origin(
+        self, notes: Sequence[str], fitted: Sequence[FittedHazard] = (), warnings: Sequence[str] = ()
+    ) -> Self:
         copy = self.model_copy()
-        copy._notes, copy._fitted = tuple(notes), tuple(fitted)
+        copy._notes, copy._fitted, copy._warnings = tuple(notes), tuple(fitted), tuple(warnings)
+        vars(copy).pop("warnings", None)
         return copy
 
     @property

@@ -32,7 +32,8 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
     chosen = _chosen(instance, points, options)
     seconds = time.perf_counter() - started - outcome.compile_seconds
     current, findings = instance.current_plan(), _findings(instance, chosen, options)
-    status, notes, warnings = outcome.status, tuple(outcome.notes), (*outcome.warnings, *findings.warnings)
+    status, notes = outcome.status, tuple(outcome.notes)
+    warnings = (*instance.warnings, *outcome.warnings, *findings.warnings)
     if points and not chosen:
         status = "infeasible" if outcome.complete else status
         notes += (_out_of_reach(points, options, outcome.complete),)

@@ -53,7 +53,7 @@ def comparison_report(comparison: Comparison) -> Report:
             f"{len(runs)} runs, each limited to {comparison.time_limit:g} s. Medians over the seeds, with their range.",
             "The reference is the exact front where a run proved one, and else the union of all runs.",
         ],
-        warnings=[*notes, *comparison.notes],
+        warnings=list(dict.fromkeys([*notes, *comparison.notes])),
         tables=[
             Table("overview", "Solvers", readable, in_files=True),
             Table(

@@ -92,7 +92,7 @@ def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
         "complete": result.complete,
         "customised": result.customised,
         "seconds": result.seconds,
-        "notes": [*result.instance.notes, *result.notes],
+        "notes": result.instance.notes_with(result.notes),
         "warnings": list(result.warnings),
         **({"current": result.current.model_dump(mode="json")} if result.current else {}),
         **result.details,
@@ -107,10 +107,10 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
         instance.name or f"Maintenance plan ({instance.kind})",
         solution_document(result, choice),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
-        [*instance.notes, *result.warnings],
+        instance.notes_with(result.warnings),
     )
     if not result.points:
-        return replace(report, summary=report.summary[:1], warnings=[*instance.notes, *result.notes])
+        return replace(report, summary=report.summary[:1], warnings=instance.notes_with(result.notes))
     today = [f"Today: {_values(instance, result.current)}."] if result.current else []
     if result.current and (broken := violations_of(instance, instance.current_plan())):
         today.append(f"Today's plan breaks a limit: {broken[0]}.")

@@ -21,7 +21,7 @@ def sweep_report(result: SweepResult) -> Report:
         title=f"Sweep: {instance.name or instance.kind}",
         document=result.to_dict(),
         summary=[f"{len(result.cases)} cases over {', '.join(result.keys)}; {solved} have a plan."],
-        warnings=[*instance.notes, *result.notes],
+        warnings=instance.notes_with(result.notes),
         tables=[Table("sweep", "Cases", table)],
         charts=[Chart("sweep", "By " + ", ".join(result.keys), partial(draw, result, table.dropna(subset="point")))]
         if solved

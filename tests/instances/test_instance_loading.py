@@ -124,7 +124,7 @@ def test_every_fault_comes_at_once_and_once(plant):
 @pytest.mark.parametrize(
     ("toml", "elements", "message"),
     [
-        (PLANT.replace("format = 1", "format = 2"), ELEMENTS, "reads only format = 1"),
+        (PLANT.replace("format = 1", "format = 3"), ELEMENTS, "reads formats 1 and 2"),
         (PLANT.replace('"replacement"', '"replace"'), ELEMENTS, 'did you mean "replacement"'),
         (PLANT.replace('kind = "replacement"', ""), ELEMENTS, 'key "kind": is missing'),
         (PLANT.replace("800", "800,5"), ELEMENTS, "line 7"),
