@@ -1,13 +1,14 @@
 """The `overhaul` program: its commands, and the one place where errors become messages and exit statuses."""
 
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from ..core.errors import OverhaulError
+from ..core.errors import InputError, OverhaulError
 from ..core.version import VERSION
 from ..core.wording import printable
 from .flags.groups import with_groups
@@ -34,13 +35,29 @@ def _overhaul(
     """Turn failure and maintenance records into optimal maintenance plans. Try: overhaul solve certa"""
 
 
+def _drop_unwritten_output() -> None:
+    """Or Python would try again as it ends, and print that error too."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold letters that the terminal lacks
     try:
-        app(arguments, prog_name="overhaul")
+        try:
+            app(arguments, prog_name="overhaul")
+        finally:
+            sys.stdout.flush()
     except OverhaulError as error:
         print(printable(with_flags(str(error))), file=sys.stderr)
         sys.exit(error.exit_status)
+    except OSError as error:  # a full disk above all, also behind standard output
+        _drop_unwritten_output()
+        if not isinstance(error, BrokenPipeError):
+            print(printable(f"{error.filename or 'The output'}: {error.strerror or error}"), file=sys.stderr)
+        sys.exit(InputError.exit_status)
     except MemoryError:
         sys.exit("The machine ran out of memory. Try a smaller instance, fewer --points or a lower --memory-limit.")

@@ -1,37 +1,107 @@
 """Writing files so that a failure leaves the earlier ones whole."""
 
 import os
-import tempfile
-from collections.abc import Mapping
+import secrets
+import shutil
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from .errors import InputError
 
 
-def write_files(folder: Path, files: Mapping[str, bytes | str]) -> None:
-    """Write every file in full beside its place, and only then move them all in."""
+class ReplacingError(InputError):
+    """The new files could be written, but not put in place. The folder is as it was."""
+
+
+def write_files(folder: Path, files: Mapping[str, bytes | str], remove: Collection[str] = ()) -> None:
+    """Write every file in full beside its place, and then change all of them or none.
+
+    They are made in the folder itself, not in a temporary one, so that they get its usual permissions.
+    """
+    staged = {folder / name: _beside(folder / name) for name in files}
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if blocked := [folder / name for name in files if (folder / name).is_dir()]:
-            raise InputError(*(f"{path}: cannot be written, because it is a folder" for path in blocked))
-        with tempfile.TemporaryDirectory(prefix=".writing-", dir=folder) as staging:
-            staged = {name: Path(staging, str(number)) for number, name in enumerate(files)}
-            for name, content in files.items():
-                with staged[name].open("wb") as stream:
-                    stream.write(_as_bytes(content))
-                    stream.flush()
-                    os.fsync(stream.fileno())
-            for name, path in staged.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                path.replace(folder / name)
+        if blocked := [path for path in staged if path.is_dir()]:
+            raise ReplacingError(*(f"{path}: cannot be written, because it is a folder" for path in blocked))
+        for temporary, content in zip(staged.values(), files.values(), strict=True):
+            temporary.parent.mkdir(parents=True, exist_ok=True)
+            with temporary.open("xb") as stream:
+                stream.write(as_bytes(content))
+                stream.flush()
+                os.fsync(stream.fileno())
+        _put_in_place({**dict.fromkeys(folder / name for name in remove), **staged})
     except OSError as error:
-        cause = "a file stands where the folder should be" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{error.filename2 or folder}: cannot be written: {cause}") from None
+        raise InputError(f"{folder}: cannot be written: {_cause(error)}") from None
+    finally:
+        _discard(staged.values())
+
+
+def check_writable(folder: Path) -> None:
+    """Raise if no file could be made in the folder, which need not exist yet. Only trying tells on every system."""
+    try:
+        existing = next(each for each in (folder, *folder.absolute().parents) if each.exists())
+        if not existing.is_dir():
+            raise InputError(f"{folder}: cannot be written: {existing} is a file, not a folder")
+        probe = _beside(existing / "probe")
+        probe.touch()
+        probe.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {_cause(error)}") from None
+
+
+def _put_in_place(changes: Mapping[Path, Path | None]) -> None:
+    """Replace each file by its staged one, or remove it where that is None. Whatever stops that undoes it."""
+    backups: dict[Path, Path] = {}
+    done: list[Path] = []
+    try:
+        for path, staged in changes.items():
+            if path.exists() and len(changes) > 1:
+                backups[path] = _beside(path)
+                _duplicate(path, backups[path])
+            path.unlink(missing_ok=True) if staged is None else staged.replace(path)
+            done.append(path)
+    except BaseException as error:
+        for changed in done:
+            backups.pop(changed).replace(changed) if changed in backups else changed.unlink(missing_ok=True)
+        _discard(backups.values())
+        if not isinstance(error, OSError):
+            raise
+        hint = "; is it open in another program?" if isinstance(error, PermissionError) else ""
+        raise ReplacingError(f"{path}: cannot be replaced: {_cause(error)}{hint}") from None
+    _discard(backups.values())
+
+
+def _duplicate(path: Path, copy: Path) -> None:
+    """A link takes no room on the disk. But on Windows, one to a file that is open could not be removed again."""
+    if os.name != "nt":
+        with suppress(OSError):
+            return copy.hardlink_to(path)
+    shutil.copy2(path, copy)
+    return None
+
+
+def _beside(path: Path) -> Path:
+    return path.with_name(f".writing-{secrets.token_hex(8)}")
+
+
+def _discard(paths: Collection[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
+
+
+def _cause(error: OSError) -> str:
+    return (
+        "a file stands where the folder should be"
+        if isinstance(error, FileExistsError)
+        else str(error.strerror or error)
+    )
 
 
 def write_new_files(folder: Path, files: Mapping[str, bytes | str]) -> list[Path]:
     """The same, for files that a user may go on to edit: one that exists with other contents is never replaced."""
-    contents = {folder / name: _as_bytes(content) for name, content in files.items()}
+    contents = {folder / name: as_bytes(content) for name, content in files.items()}
     if edited := [path for path, new in contents.items() if path.is_file() and path.read_bytes() != new]:
         raise InputError(
             *(f"{path}: exists and differs from what would be written; choose another folder" for path in edited)
@@ -40,5 +110,5 @@ def write_new_files(folder: Path, files: Mapping[str, bytes | str]) -> list[Path
     return list(contents)
 
 
-def _as_bytes(content: bytes | str) -> bytes:
+def as_bytes(content: bytes | str) -> bytes:
     return content.encode(errors="backslashreplace") if isinstance(content, str) else content

@@ -1,6 +1,7 @@
 """The bundled instances and data files: finding them by name, listing them, and copying them out."""
 
 import fnmatch
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from os import PathLike
@@ -74,6 +75,9 @@ def locate_data(source: str | PathLike[str]) -> Path:
 
 def _locate(source: str | PathLike[str], bundled: dict[str, Path], noun: str) -> Path:
     path, name = Path(source), str(source)
+    # A URL may hold a password, so no message shows it. On Windows, its slashes have become backslashes by now.
+    if re.search(r":[/\\]", name[2:]) and not path.exists():
+        raise InputError(f"the {noun} must be a file, not a URL; fleet reads a database with --database and --sql")
     if name in bundled and not path.is_file():
         return bundled[name]
     if path.suffix or len(path.parts) > 1 or path.exists() or not bundled:

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
-from ...core.errors import InputError
-from ...core.wording import listed, printable
+from ...core.atomic import check_writable
+from ...core.wording import printable
 from ...reports.report import Report
 from .spelling import report_with_flags
 
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 
 _QUIET_SECONDS, _LOG_EVERY = 2.0, 5.0
+_WRITES_AS = {"report": "solve"}
+"""Commands whose files stand for those of another."""
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,17 @@ class Output:
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write result.json, report.html, tables and charts here.")
     ] = None
+    context: Context = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         """Before the work, not after it."""
         if self.out is not None:
-            existing = next(folder for folder in (self.out, *self.out.parents) if folder.exists())
-            if not existing.is_dir():
-                raise InputError(f"--out: {existing} is a file, not a folder")
+            check_writable(self.out)
 
     def emit(self, report: Report, empty: bool = False) -> None:
         """An `empty` report, one with no plan, does not take the place of an earlier result."""
-        from ...reports.render.files import RESULT, json_text, write_report
+        from ...reports.render.files import json_text, write_report
+        from ...reports.render.folder import RESULT
         from ...reports.render.terminal import show, show_warnings
 
         report = report_with_flags(report)
@@ -45,8 +47,8 @@ class Output:
             if self.out is not None and empty and (self.out / RESULT).exists():
                 show_warnings([f"The earlier results in {self.out} are left as they were."])
             elif self.out is not None:
-                names = write_report(report, self.out)
-                show_warnings([f"Wrote to {self.out}: {listed(names, 12)}"])
+                command = self.context.info_name or ""
+                show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command)))
         finally:
             sys.stdout.write(json_text(report.document)) if self.json else show(report)
 

@@ -2,7 +2,10 @@
 
 import re
 import sqlite3
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote, quote_plus
 
@@ -12,6 +15,7 @@ from ...core.errors import InputError, missing_extra
 from .. import limits
 
 PLACE = "the query"
+_BATCH = 10_000
 
 _QUOTED_OR_COMMENT = re.compile(r"""'[^']*'|"[^"]*"|`[^`]*`|\[[^\]']*\]|--[^\n]*|/\*(?!!).*?\*/""", re.DOTALL)
 _WRITING = re.compile(
@@ -69,7 +73,14 @@ def _parsed(database: str) -> Any:
     return url
 
 
-def _fetch(url: Any, query: str) -> pd.DataFrame:
+def sqlite_address(path: PurePath) -> str:
+    """The read-only URI of an absolute path. SQLite takes no host, so a network share's server goes into the path."""
+    text = path.as_posix()
+    return f"file://{quote(text if text.startswith('/') else '/' + text, safe='/:')}?mode=ro"
+
+
+@contextmanager
+def _read_only_connection(url: Any) -> Iterator[Any]:
     """The database itself is told to refuse writing where it can be, and nothing is ever committed."""
     from sqlalchemy import NullPool, create_engine
 
@@ -78,10 +89,12 @@ def _fetch(url: Any, query: str) -> pd.DataFrame:
         path = Path((url.database or "").removeprefix("file:")).resolve()
         if not path.is_file():
             raise InputError(f"--database: there is no SQLite file {_without_secrets(str(path), url)}")
-        file = sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)
+        file = sqlite3.connect(sqlite_address(path), uri=True)
         engine = create_engine("sqlite://", creator=lambda: file, poolclass=NullPool)
     else:
-        engine = create_engine(url, poolclass=NullPool)
+        # With autocommit, each statement would have a transaction of its own, and the query's would not be read-only.
+        automatic = [key for key in url.query if key.lower() == "autocommit"]
+        engine = create_engine(url.difference_update_query(automatic), poolclass=NullPool)
     with engine.connect() as connection:
         if backend == "sqlite":
             file.set_authorizer(
@@ -89,10 +102,33 @@ def _fetch(url: Any, query: str) -> pd.DataFrame:
             )
         elif backend in _READ_ONLY:
             connection.exec_driver_sql(_READ_ONLY[backend])
-        result = connection.exec_driver_sql(query, execution_options={"no_parameters": True})
-        columns, rows = list(result.keys()), result.fetchmany(limits.ROWS + 1)
+        if backend == "postgresql" and connection.exec_driver_sql("SHOW transaction_read_only").scalar() != "on":
+            raise InputError("--database: the connection does not keep a read-only transaction; leave out its options")
+        yield connection
         connection.rollback()
-    return pd.DataFrame.from_records(rows, columns=columns, coerce_float=True)
+
+
+def _fetch(url: Any, query: str) -> pd.DataFrame:
+    """Rows come from the server in batches, so that the limit stops a runaway query before it takes the memory."""
+    rows: list[list[Any]] = []
+    with _read_only_connection(url) as connection:
+        settings = {"no_parameters": True, "stream_results": True}
+        with connection.exec_driver_sql(query, execution_options=settings) as result:
+            columns = list(result.keys())
+            while batch := result.fetchmany(_BATCH):
+                rows += ([_cell(value) for value in row] for row in batch)
+                limits.check_extent(PLACE, len(rows), len(rows) * len(columns))
+    # Left to itself, pandas would turn whole numbers beside a NULL into floats, which hold only 15 digits.
+    return pd.DataFrame(rows, columns=columns, dtype=object)
+
+
+def _cell(value: Any) -> Any:
+    """A NUMERIC as a plain number; or as text, if it has more digits than a float holds."""
+    if not isinstance(value, Decimal):
+        return value
+    if value.is_finite() and value == value.to_integral_value():
+        return int(value)
+    return float(value) if not value.is_finite() or Decimal(repr(float(value))) == value else f"{value:f}"
 
 
 def _without_secrets(text: str, url: Any) -> str:
