@@ -24,6 +24,7 @@ def solve(
     max_downtime: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
+    gap: float | None = None,
     memory_limit: float = 4.0,
     seed: int = 0,
     threads: int | None = None,
@@ -43,6 +44,7 @@ def solve(
     max_downtime: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
+    gap: float | None = None,
     memory_limit: float = 4.0,
     seed: int = 0,
     threads: int | None = None,
@@ -62,6 +64,7 @@ def solve(
     max_downtime: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
+    gap: float | None = None,
     memory_limit: float = 4.0,
     seed: int = 0,
     threads: int | None = None,
@@ -83,6 +86,7 @@ def solve(
         max_downtime: Only the cheapest plan within this downtime.
         budget: Only the best plan within this cost.
         time_limit: The seconds after which to stop, and keep what was found.
+        gap: Stop once the plans are proved within this share of the best, such as 0.02. For the kind `replacement`.
         memory_limit: The gigabytes that the solver's tables and models may take.
         seed: The seed of anything random.
         threads: The most threads to use; by default the machine's cores, up to 8.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from ..core.values import Array, Count, NonNegative, Positive, Value
+from ..core.values import Array, Count, NonNegative, Positive, Share, Value
 from ..models.fronts import TIE
 from ..models.results import Status
 
@@ -35,6 +35,7 @@ class Options(Value):
     max_downtime: NonNegative | None = None
     budget: NonNegative | None = None
     time_limit: Positive | None = None
+    gap: Share | None = None
     memory_limit: Positive = 4.0
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     threads: Count | None = None

@@ -48,6 +48,7 @@ class SolveFlags:
     max_downtime: Annotated[float | None, Option(metavar="D", help="Only the cheapest plan within D downtime.")] = None
     budget: Annotated[float | None, Option(metavar="B", help="Only the plan with least downtime within B.")] = None
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop then, and keep what was found.")] = None
+    gap: Annotated[float | None, Option(metavar="G", help="Stop once this gap is proved: 0.02 for 2%.")] = None
     memory_limit: Annotated[float | None, Option(metavar="GB", help="What a replacement solver may use (4).")] = None
     threads: Annotated[int | None, Option(metavar="N", help="The threads that one solve may use.")] = None
     option: Annotated[
