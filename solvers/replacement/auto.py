@@ -1,21 +1,33 @@
 """`auto`: the solver that suits the size and the limits of a `replacement` instance."""
 
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-from ...core.errors import NotLinearError
+import numpy as np
+
+from ...core.errors import NotLinearError, SolverError, UnsuitableSolverError
 from ...models.replacement.instance import Replacement
 from ..base import Deadline, Options, Outcome
 from ..declarations import delegates
 from ..registry import find_solver
+from .bounds.gaps import percent
+
+if TYPE_CHECKING:
+    from .search.shared import SharedSession
 
 SMALL = 48
 """Elements x stops up to which HiGHS lists the front in about the time that Numba takes to load."""
 DP_REACH = 2**25
 """Elements x 2^stops up to which the backward pass of `dp` takes seconds."""
 HIGHS_REACH = 30_000
-"""Elements x stops x stops up to which HiGHS finds more than `search` does in the same time."""
-SHARED_LIMITS_SECONDS = 300.0
+"""Elements x stops x stops beyond which HiGHS proves nothing in a minute under shared limits."""
+CUSTOMISED_SECONDS = 300.0
+_SEARCH_FIRST, _HIGHS_SHARE = 0.3, 0.6
+"""The share of the time that `search` has first, and the share of the rest that HiGHS may then have."""
+_NEARLY_PROVED = 1e-3
+"""While the gap of a front is wider, `search` narrows it faster than HiGHS can list the points."""
 
 
 @delegates
@@ -28,10 +40,7 @@ def solve(instance: Replacement, options: Options) -> Outcome:
     if elements * stops <= SMALL and (options.time_limit or 60) >= 10:
         return _by("highs", "the model is small", instance, options)
     if system.shared_limits:
-        reason = f"dp cannot take {' or '.join(system.shared_limits)}"
-        if elements * stops**2 <= HIGHS_REACH:
-            return _highs_with_fallback(reason, instance, options)
-        return _by("search", f"{reason}, and the model is too large for highs", instance, options)
+        return _search_first(instance, options)
     from .dp.solver import refusal
 
     if elements << stops > DP_REACH or refusal(system, options):
@@ -40,13 +49,15 @@ def solve(instance: Replacement, options: Options) -> Outcome:
 
 
 def _by(solver: str, reason: str, instance: Replacement, options: Options) -> Outcome:
+    if solver == "highs":  # it leaves no gap, so any that is asked for is met
+        options = options.model_copy(update={"gap": None})
     outcome = find_solver(solver, instance.kind)(instance, options)
     return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
 
 
 def _customised(instance: Replacement, options: Options) -> Outcome:
     if instance.system.required.size > SMALL:
-        options = options.model_copy(update={"time_limit": options.time_limit or SHARED_LIMITS_SECONDS})
+        options = options.model_copy(update={"time_limit": options.time_limit or CUSTOMISED_SECONDS})
     try:
         return _by("highs", "it sees the added constraints", instance, options)
     except NotLinearError:
@@ -55,23 +66,47 @@ def _customised(instance: Replacement, options: Options) -> Outcome:
         )
 
 
-def _highs_with_fallback(reason: str, instance: Replacement, options: Options) -> Outcome:
-    """HiGHS lists a front from one end, so if it is cut off, the last part of the time goes to `search`."""
-    seconds = options.time_limit or SHARED_LIMITS_SECONDS
-    whole = Deadline(seconds)
-    exact = _by("highs", reason, instance, options.model_copy(update={"time_limit": seconds * 0.7}))
-    interrupted = whole.remaining > seconds * 0.35
-    if exact.status != "time_limit" or interrupted:
-        return exact
-    rest = options.model_copy(update={"time_limit": max(whole.remaining, seconds / 10)})
-    found = find_solver("search", instance.kind)(instance, rest)
-    if found.status == "infeasible":
-        return replace(found, solver="highs")
-    notes = (*exact.notes, "The plans that search then found are added.", *found.notes)
-    return replace(
-        exact,
-        plans=[*exact.plans, *found.plans],
-        notes=notes,
-        details=found.details,
-        compile_seconds=found.compile_seconds,
+def _search_first(instance: Replacement, options: Options) -> Outcome:
+    """`search` holds a plan at once. Where it leaves little to prove, HiGHS may then finish the proof."""
+    from .search.solver import solve_with
+
+    elements, stops = instance.system.shape
+    second = partial(_finish_by_highs, instance) if elements * stops**2 <= HIGHS_REACH else None
+    outcome = solve_with(instance, options, second, _SEARCH_FIRST)
+    reason = (
+        "it finished the proof that search began"
+        if outcome.solver
+        else f"dp cannot take {' or '.join(instance.system.shared_limits)}"
     )
+    solver = outcome.solver or "search"
+    return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
+
+
+def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome | None:
+    """HiGHS's outcome if it is proved. Otherwise its plans join those of the search."""
+    options, seconds = session.options, session.remaining * _HIGHS_SHARE
+    if (
+        not session.tree
+        or session.gap_reached()
+        or not seconds
+        or session.tree.gap > _NEARLY_PROVED * (10 if options.is_query or options.points else 1)
+    ):
+        return None
+    held, deadline = f"{len(session.front)} points, gap {percent(session.tree.gap)}; highs: ", Deadline(seconds)
+    changes = {
+        "time_limit": seconds,
+        "gap": None,
+        "progress": lambda work, _: options.progress(held + work, session.spent),
+    }
+    try:
+        exact = find_solver("highs", instance.kind)(instance, options.model_copy(update=changes))
+    except KeyboardInterrupt:
+        exact = Outcome([], "time_limit")
+    except (SolverError, UnsuitableSolverError):
+        return None
+    if exact.status == "optimal":
+        return replace(exact, solver="highs")
+    session.interrupted = exact.status == "time_limit" and not deadline.passed
+    if exact.plans:
+        session.offer(np.array(exact.plans))
+    return None

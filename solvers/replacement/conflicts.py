@@ -1,28 +1,24 @@
 """When no plan is feasible: which limits collide, in the planner's words."""
 
-import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from ...core.wording import listed
-from ...models.kinds import violations_of
 from ...models.replacement.arcs import arcs_of, reachable
-from ...models.replacement.data import Limits
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
 from ..base import Deadline, Options, Outcome
-from ..pareto.problem import Ending
+from .feasibility import Covering, Room
 
 BYTES_PER_TERM = 2_000
 """Pyomo's objects and the solver's copies, for one arc of the MILP or one factor of the MINLP."""
 _SECONDS_TO_EXPLAIN = 20.0
-_MOST_TERMS = 500_000
-"""A larger model takes about that long to build."""
 _NAMED_AT_MOST = 12
 
-Suspect = tuple[str, int]
-"""("element", row) for an element's needs, or (the key of a shared limit, stop)."""
+Suspect = int | Room
+"""The row of an element, for its needs, or a shared limit."""
 
 
 def infeasible(notes: Sequence[str]) -> Outcome:
@@ -37,7 +33,13 @@ def none_found(instance: Replacement, options: Options) -> Outcome:
         return infeasible(conflict)
     if plan is not None:
         return Outcome([plan], notes=("The limits are so tight that only HiGHS found a plan; it may be a poor one.",))
-    return Outcome([], "heuristic", notes=('No feasible plan was found, but one may exist; try `solver="highs"`.',))
+    return not_found()
+
+
+def not_found() -> Outcome:
+    return Outcome(
+        [], "heuristic", notes=("No feasible plan was found, but one may exist; try a longer `time_limit`.",)
+    )
 
 
 def element_conflicts(instance: Replacement) -> list[str]:
@@ -73,55 +75,37 @@ def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> 
 
 def shared_conflict(instance: Replacement, options: Options, deadline: Deadline) -> tuple[list[str], Plan | None]:
     """Elements and shared limits that are proved to admit no plan, and as few as time allows; or a plan, if found."""
-    system = instance.system
-    deadline = Deadline(min(_SECONDS_TO_EXPLAIN, max(deadline.remaining, 2.0)))
-    needy = system.required.any(axis=1) | system.overage.any(axis=(1, 2))
-    terms = arcs_of(system).allowed[needy].sum() + 5 * system.required[needy].size
-    if not system.shared_limits or terms > min(options.memory_limit * 2**30 / BYTES_PER_TERM, _MOST_TERMS):
+    covering, deadline = Covering(instance.system), _to_explain(deadline)
+    if not covering.rooms or not covering.fits_in(options.memory_limit):
         return [], None
-    suspects: list[Suspect] = [("element", row) for row in np.flatnonzero(needy).tolist()]
-    for key in system.shared_limits:
-        suspects += [(key, stop) for stop in np.flatnonzero(np.isfinite(getattr(system, key))).tolist()]
-    collide, plan = _attempt(instance, suspects, deadline)
-    if not collide:
-        return [], None if plan is None or violations_of(instance, plan) else plan
+    collide, plan = covering.solve(covering.needy, covering.rooms, deadline.remaining)
+    return (explained(instance.system, deadline), None) if collide else ([], plan)
+
+
+def _to_explain(deadline: Deadline) -> Deadline:
+    return Deadline(min(_SECONDS_TO_EXPLAIN, max(deadline.remaining, 0.5)))
+
+
+def explained(system: System, deadline: Deadline) -> list[str]:
+    """Of a system that is proved to have no plan: do without blocks of suspects, of halving size, while that holds."""
+    covering, deadline = Covering(system), _to_explain(deadline)
+    suspects: list[Suspect] = [*covering.rooms, *covering.needy]
     size = len(suspects)
-    while size > 1:  # try to do without blocks of halving size, down to single suspects
-        size = (size + 1) // 2
-        for block in [suspects[start : start + size] for start in range(0, len(suspects), size)]:
-            rest = [suspect for suspect in suspects if suspect not in block]
-            if not deadline.passed and _attempt(instance, rest, deadline)[0]:
-                suspects = rest
-    return [_describe(system, suspects)], None
+    with suppress(KeyboardInterrupt):
+        while size > 1:
+            size = (size + 1) // 2
+            for block in [set(suspects[start : start + size]) for start in range(0, len(suspects), size)]:
+                rest = [suspect for suspect in suspects if suspect not in block]
+                if not deadline.passed and covering.solve(*_apart(rest), deadline.remaining / 4).collide:
+                    suspects = rest
+    return [_describe(system, *_apart(suspects))]
 
 
-def _attempt(instance: Replacement, suspects: Sequence[Suspect], deadline: Deadline) -> tuple[bool, Plan | None]:
-    """Whether the suspects are proved to collide; or a plan that suits them, and replaces no other element."""
-    from ...models.replacement.formulations import milp
-    from ..backends.highs import HighsProblem
-
-    rows, plan = [row for key, row in suspects if key == "element"], np.zeros(instance.system.shape, dtype=bool)
-    if not rows:
-        return False, plan
-    shared = {
-        key: tuple(
-            limit if (key, stop) in suspects else math.inf for stop, limit in enumerate(getattr(instance.system, key))
-        )
-        for key in instance.system.shared_limits
-    }
-    limits = Limits(stop_duration=instance.limits.stop_duration, **shared)
-    part = System([instance.elements[row] for row in rows], instance.stops, instance.rates, limits, 0.0)
-    model = milp.build(part, arcs_of(part).allowed)
-    problem = HighsProblem(model)
-    attempt = problem.find_any(deadline.remaining)
-    if attempt.solution is None:
-        return attempt.ending is Ending.INFEASIBLE, None
-    replaces = [variable.parent_component() is model.replace for variable in problem.variables]
-    plan[rows] = attempt.solution.values[replaces].reshape(part.shape) > 0.5
-    return False, plan
+def _apart(suspects: Sequence[Suspect]) -> tuple[list[int], list[Room]]:
+    return [each for each in suspects if isinstance(each, int)], [each for each in suspects if isinstance(each, Room)]
 
 
-def _describe(system: System, suspects: Sequence[Suspect]) -> str:
+def _describe(system: System, rows: Sequence[int], rooms: Sequence[Room]) -> str:
     def needs(row: int) -> str:
         parts = [f"life limit {system.life_limit[row]:g}"] if system.overage[row].any() else []
         for wording, stops in (
@@ -133,7 +117,6 @@ def _describe(system: System, suspects: Sequence[Suspect]) -> str:
                 parts.append(f"{wording} at stop {', '.join(map(str, np.flatnonzero(stops) + 1))}")
         return f"{system.names[row]} ({'; '.join(parts)})"
 
-    rows = [row for key, row in suspects if key == "element"]
-    limits = [f"{key} {getattr(system, key)[stop]:g} at stop {stop + 1}" for key, stop in suspects if key != "element"]
+    limits = [limit.wording(stop) for limit, stop in rooms]
     needed = listed(list(map(needs, rows)), _NAMED_AT_MOST)
     return f"No plan fits: the replacements that {needed} must have do not fit into {' and '.join(limits)}."

@@ -1,8 +1,13 @@
 """How the kernels are compiled, and how a solver has that done before its clock starts."""
 
+import inspect
+import sys
 import time
+import zlib
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from numba import njit
 
@@ -11,10 +16,37 @@ from ...models.replacement.data import Element, Limits, Rates, Stops
 from ...models.replacement.system import System
 from ..base import Options
 
-_WITHOUT_RUNTIME: dict[str, Any] = {"_nrt": False}
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-lean_kernel = njit(cache=True, nogil=True, fastmath=True, **_WITHOUT_RUNTIME)
-"""For a kernel that allocates nothing. Numba then counts no references, which can take most of an inner loop's time."""
+_COMMON: dict[str, Any] = {
+    "fastmath": {"nnan", "nsz", "reassoc", "contract"},
+    "nogil": True,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+"""Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk if there is anywhere to write."""
+    function.__qualname__ += f"_{_source_digest(function)}"
+    compiled = njit(**_COMMON)(function)
+    with suppress(RuntimeError):
+        compiled.enable_caching()
+    return cast(Function, compiled)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only kernels may call. It gets no wrapper for Python, which is slow to compile."""
+    return cast(Function, njit(**_COMMON | {"no_cpython_wrapper": True})(function))
+
+
+def _source_digest(function: Callable[..., Any]) -> str:
+    """Numba's cache misses a change to another file, and fails on a renamed class, so the sources go in the name."""
+    modules = {function.__module__, *(getattr(value, "__module__", "") for value in function.__globals__.values())}
+    files = [inspect.getfile(sys.modules[name]) for name in sorted(modules) if name.startswith(str(__package__))]
+    return f"{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):08x}"
 
 
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:

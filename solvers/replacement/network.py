@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.values import Array
-from ...models.fronts import non_dominated
+from ...models.fronts import non_dominated, normalised
 from ...models.replacement import evaluator
 from ...models.replacement.arcs import arcs_of
 from ...models.replacement.system import Mask, System
+from ..base import Options
+from .limits import shared_amounts
+
+Integers = NDArray[np.int64]
 
 BARRED = 1e150
 """The cost and downtime of an arc that is not allowed. It is finite, so that a weight of zero leaves a number."""
@@ -18,7 +22,9 @@ BARRED = 1e150
 class Network(NamedTuple):
     """`cost` and `downtime` are by element, origin and end. Opening a stop for a job costs `hourly * time + setup`.
 
-    `use[limit, element, stop]` is a job's share of a stop's budget or crew hours; it is empty where there are none.
+    amounts[element, stop, row] is what a job takes of something that elements share. The first `trades` rows are the
+    hours that it adds to a trade's length of the stop. The others are limits, each of capacity[row] at every stop;
+    but the row `pooled`, unless that is -1, has one capacity for all stops together.
     """
 
     cost: Array
@@ -26,13 +32,18 @@ class Network(NamedTuple):
     time: Array
     hourly: Array
     setup: Array
-    use: Array
+    amounts: Array
+    capacity: Array
+    trades: int
+    pooled: int
     order: NDArray[np.intp]
 
-    def of_downtime(self) -> "Network":
-        """The same with every cost zero, except those that bar an arc."""
-        free = np.zeros_like(self.hourly)
-        return self._replace(cost=np.where(self.cost < BARRED, 0, BARRED), hourly=free, setup=free)
+    def arcs_by_element(self) -> Array:
+        """[origin, end, cost or downtime, element], for inner loops that run over all elements at once."""
+        arcs = np.empty((*self.cost.shape[1:], 2, len(self.time)))
+        for origin, row in enumerate(arcs):  # no arc ends before its origin, and those entries are never read
+            row[origin:, 0], row[origin:, 1] = self.cost[:, origin, origin:].T, self.downtime[:, origin, origin:].T
+        return arcs
 
     def in_file_order(self, plans: Mask) -> Mask:
         return plans[:, np.argsort(self.order)]
@@ -45,16 +56,30 @@ def pareto_plans(system: System, plans: Mask) -> tuple[Array, Mask]:
     return front[rows], plans[rows]
 
 
+def within_capacity(front: Array, capacity: int, options: Options) -> NDArray[np.intp]:
+    """Every row of a sorted front, or else one in each of many equal steps along it, its last, and a query's answer."""
+    if len(front) <= capacity:
+        return np.arange(len(front))
+    steps = (normalised(front)[:-1] @ [1, -1] * capacity / 3).astype(int)
+    within = np.flatnonzero(options.within_caps(front))
+    return np.unique(np.r_[np.unique(steps, return_index=True)[1], len(front) - 1, within[:1], within[-1:]])
+
+
 def network_of(system: System) -> Network:
     arcs, order = arcs_of(system), np.argsort(-system.replace_time, kind="stable")
-    cost, downtime = (np.where(arcs.allowed, amount, BARRED)[order] for amount in (arcs.cost, arcs.downtime))
+    cost, downtime, barred = arcs.cost[order], arcs.downtime[order], ~arcs.allowed[order]
+    np.copyto(cost, BARRED, where=barred)
+    np.copyto(downtime, BARRED, where=barred)
     hourly, setup = system.discount * system.planned_downtime, system.discount * system.setup_cost
-    use = np.zeros((len(system.shared_limits), *system.shape))
-    for share, key in zip(use, system.shared_limits, strict=True):
-        amount = system.job_cost if key == "stop_budget" else system.replace_time[:, None]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            share[:] = np.minimum(np.nan_to_num(amount / getattr(system, key)), 2)[order]
-    return Network(cost, downtime, system.replace_time[order], hourly, setup, use, order)
+    load, limits = getattr(system, "load", np.zeros((0, *system.shape))), shared_amounts(system)
+    rows, capacity = list(load), [np.inf] * len(load)
+    for limit in limits:
+        capacity.append(system.shape[1] if limit.pooled else 1)  # so that a job's amount is alike in both
+        rows.append(limit.shares() * capacity[-1])
+    amounts = np.ascontiguousarray(np.reshape(rows, (len(rows), *system.shape))[:, order].transpose(1, 2, 0))
+    pooled = len(rows) - 1 if limits and limits[-1].pooled else -1
+    time = system.replace_time[order]
+    return Network(cost, downtime, time, hourly, setup, amounts, np.array(capacity, float), len(load), pooled, order)
 
 
 def prices_along(front: Array, count: int, shift: float = 0.5) -> Array:

@@ -4,9 +4,8 @@ A label is a row of cost, downtime, its parent among the previous element's labe
 A list is sorted by rising cost and falling downtime.
 """
 
-from numba import njit
-
 from ...core.values import Array
+from .kernels import inner
 
 COST, DOWNTIME, PARENT, PATTERN = range(4)
 Span = tuple[int, int]
@@ -17,7 +16,7 @@ Shift = tuple[float, float, float]
 _ROUNDING = 1e-14
 
 
-@njit(cache=True, nogil=True)
+@inner
 def merge(pool: Array, kept: Span, added: Span, shift: Shift, start: int) -> Span:
     """Write at `start` the Pareto list of `kept`, and of `added` with the shift."""
     cost, downtime, pattern = shift
@@ -43,7 +42,7 @@ def merge(pool: Array, kept: Span, added: Span, shift: Shift, start: int) -> Spa
     return start, end
 
 
-@njit(cache=True, nogil=True)
+@inner
 def move(pool: Array, labels: Span, start: int, grain: float) -> Span:
     """Move a list down to `start`, leaving out the inner labels that gain less than `grain` on the one before."""
     end = start

@@ -7,29 +7,27 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numba import njit
 
 from ....core.values import Array
-from ..kernels import lean_kernel
+from ..kernels import inner, kernel
 from ..network import Network
 from .labels import Job
 
 
-@njit(cache=True, nogil=True)
-def _along_patterns(arcs: Array) -> Array:
-    """[pattern]: the sum of an element's arcs when it is replaced at exactly the stops in the pattern."""
+@inner
+def _along_patterns(arcs: Array, so_far: Array, origin: Array) -> None:
+    """so_far[pattern]: the sum of an element's arcs when it is replaced at exactly the stops in the pattern."""
     stops = len(arcs) - 1
-    so_far, origin = np.zeros(1 << stops), np.zeros(1 << stops, dtype=np.uint8)
+    so_far[0] = origin[0] = 0
     for stop in range(stops):
         for earlier in range(1 << stop):
-            so_far[earlier | 1 << stop] = so_far[earlier] + arcs[origin[earlier], stop]
+            so_far[earlier | 1 << stop] = so_far[earlier] + arcs[int(origin[earlier]), stop]
             origin[earlier | 1 << stop] = stop + 1
     for pattern in range(1 << stops):
-        so_far[pattern] += arcs[origin[pattern], stops]
-    return so_far
+        so_far[pattern] += arcs[int(origin[pattern]), stops]
 
 
-@lean_kernel
+@inner
 def _least_of_pairs(values: Array, span: int, flip: int) -> None:
     """Pair the states that lie `span` apart. With `flip` 0 the larger set takes the lesser value; else the smaller."""
     for start in range(0, len(values), 2 * span):
@@ -38,7 +36,7 @@ def _least_of_pairs(values: Array, span: int, flip: int) -> None:
             target[index] = min(target[index], source[index])
 
 
-@lean_kernel
+@inner
 def _least_over(values: Array, subsets: bool) -> None:
     """values[A] = min of values[B] over the subsets B of A, or over its supersets, taking one stop at a time."""
     span = 1
@@ -55,18 +53,19 @@ def _least_over(values: Array, subsets: bool) -> None:
         span *= 2
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _one_element_earlier(later: Array, job: Job, weights: Array) -> Array:
+@kernel
+def _one_element_earlier(later: Array, job: Job, weights: Array, scratch: Array, bound: Array) -> None:
     """bound[k, A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[k, B]."""
     cost, downtime, opening, time = job
-    by_cost, by_downtime = _along_patterns(cost), _along_patterns(downtime)
+    by_cost, by_downtime, open_cost, open_time = scratch[0], scratch[1], scratch[2], scratch[3]
+    _along_patterns(cost, by_cost, open_cost)
+    _along_patterns(downtime, by_downtime, open_cost)
     # Charging every open stop and then refunding those of A turns the recurrence into a plain minimum.
-    open_cost, open_time = np.zeros(len(by_cost)), np.zeros(len(by_cost))
+    open_cost[0] = open_time[0] = 0
     for stop in range(len(opening)):
         for earlier in range(1 << stop):
             open_cost[earlier | 1 << stop] = open_cost[earlier] + opening[stop]
             open_time[earlier | 1 << stop] = open_time[earlier] + time
-    bound = np.empty(later.shape)
     for k in range(len(bound)):
         row, rest, of_cost, of_downtime = bound[k], later[k], weights[0, k], weights[1, k]
         for state in range(len(row)):
@@ -77,7 +76,6 @@ def _one_element_earlier(later: Array, job: Job, weights: Array) -> Array:
         _least_over(row, False)
         for state in range(len(row)):
             row[state] -= of_cost * open_cost[state] + of_downtime * open_time[state]
-    return bound
 
 
 def least_bytes(shape: tuple[int, int], weightings: int) -> int:
@@ -109,7 +107,9 @@ class Bounds:
         self._tick(1 - element / len(network.time))
         opening = network.hourly * time + network.setup
         job = Job(network.cost[element], network.downtime[element], opening, time)
-        return _one_element_earlier(later, job, self.weights)
+        bound = np.empty(later.shape)
+        _one_element_earlier(later, job, self.weights, np.empty((4, later.shape[1])), bound)
+        return bound
 
     def __getitem__(self, element: int) -> Array:
         if element in self._kept:

@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....core.values import Array
-from ..kernels import lean_kernel
+from ..kernels import inner, kernel
 from ..network import BARRED
 from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Shift, Span, merge, move
 
@@ -68,7 +67,7 @@ class Step(NamedTuple):
     after: Array
 
 
-@njit(cache=True, nogil=True)
+@inner
 def _patterns(pool: Array, job: Job, state: int, by_origin: Integers, start: int) -> Span:
     """An element's non-dominated patterns within the open stops: a shortest path with two objectives.
 
@@ -92,16 +91,17 @@ def _patterns(pool: Array, job: Job, state: int, by_origin: Integers, start: int
     return paths
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@inner
 def _least_sums(pool: Array, labels: Span, weights: Array, least: Array) -> None:
-    least.fill(BARRED)
+    for k in range(len(least)):
+        least[k] = BARRED
     for label in range(labels[0], labels[1]):
         cost, downtime = pool[label, COST], pool[label, DOWNTIME]
         for k in range(len(least)):
             least[k] = min(least[k], weights[0, k] * cost + weights[1, k] * downtime)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@inner
 def _within(sums: Array, ceilings: Array, witness: Integers, region: int) -> bool:
     if sums[witness[region]] > ceilings[region, witness[region]]:
         return False
@@ -112,7 +112,7 @@ def _within(sums: Array, ceilings: Array, witness: Integers, region: int) -> boo
     return True
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@inner
 def _promising(
     pool: Array, labels: Span, shift: Shift, bounds: Array, target: Target, scratch: Scratch, start: int
 ) -> Span:
@@ -146,7 +146,7 @@ def _promising(
     return start, end
 
 
-@njit(cache=True, nogil=True, fastmath=True, inline="always")
+@inner
 def _find_regions(pool: Array, labels: Span, bounds: Array, target: Target, scratch: Scratch) -> None:
     (weights, ceilings, witness), (least, sums, _, alive, _, _) = target, scratch
     _least_sums(pool, labels, weights, least)
@@ -159,7 +159,7 @@ def _find_regions(pool: Array, labels: Span, bounds: Array, target: Target, scra
             alive[alive[0]] = region
 
 
-@lean_kernel
+@kernel
 def advance(
     state: int, used: int, pool: Array, spans: Integers, step: Step, target: Target, scratch: Scratch
 ) -> tuple[int, int, int, bool]:
@@ -204,15 +204,14 @@ def advance(
     return state, used, work, False
 
 
-@njit(cache=True, nogil=True)
-def next_element(pool: Array, spans: Integers) -> tuple[int, NDArray[np.uint32]]:
-    """Make the finished lists the starting ones, packed from row 1. Returns the rows used, and each label's origin."""
+@kernel
+def next_element(pool: Array, spans: Integers, origins: NDArray[np.uint32]) -> int:
+    """Make the finished lists the starting ones, packed from row 1, and note their origins. Returns the rows used."""
     used = 1
     for state in range(spans.shape[1]):
         spans[0, state, 0], used = move(pool, (spans[1, state, 0], spans[1, state, 1]), used, 0.0)
         spans[0, state, 1], spans[1, state, 0], spans[1, state, 1] = used, 0, 0
-    origins = np.empty((used - 1, 2), dtype=np.uint32)
     for label in range(1, used):
         origins[label - 1, 0], origins[label - 1, 1] = pool[label, PARENT], pool[label, PATTERN]
         pool[label, PARENT], pool[label, PATTERN] = label - 1, 0
-    return used, origins
+    return used

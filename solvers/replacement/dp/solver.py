@@ -22,10 +22,10 @@ from ....models.replacement.system import Mask, System
 from ....models.results import Status
 from ...base import Deadline, Options, Outcome, OutOfTimeError
 from ...declarations import takes
+from ..bounds.gaps import Proof, line_of, picked
 from ..conflicts import element_conflicts, infeasible
 from ..kernels import tiny_system, warm_up
-from ..lower_bounds import LowerBounds
-from ..network import BARRED, pareto_plans, prices_along, weights_of
+from ..network import BARRED, network_of, pareto_plans, prices_along, weights_of
 from ..search.archive import LocalSearch
 from .bounds import Bounds, least_bytes
 from .labels import Job, Scratch, Step, Target, advance, next_element
@@ -61,7 +61,7 @@ def _compile() -> None:
     _Programme(tiny_system(), Options()).run()
 
 
-@takes("resolution", "memory_limit", refuses=("method", "solver_options"))
+@takes("resolution", "memory_limit", "gap", refuses=("method", "solver_options"))
 def solve(instance: Replacement, options: Options) -> Outcome:
     if reason := refusal(instance.system, options):
         raise UnsuitableSolverError(reason)
@@ -87,14 +87,16 @@ class _Programme:
     def __init__(self, system: System, options: Options) -> None:
         self.system, self.options, self.deadline = system, options, Deadline(options.time_limit)
         self.room = options.memory_limit * 2**30
-        self.search = LocalSearch(system, options.seed, capacity=2_000)
+        self.search = LocalSearch(system, network_of(system), options, 2_000, np.zeros(1, dtype=bool))
         self.needed = undominated(arcs_of(system))[self.search.network.order]
         self._abandoned = threading.Event()
-        self.lower: LowerBounds | None = None
+        self.lower: Proof | None = None
 
     def run(self) -> Outcome:
         front, plans = self._incumbent()
         bounds, resolution = self._bounds(front), self.options.resolution
+        if self.options.gap and self.lower and self.lower.gap(front, self.options) <= self.options.gap:
+            return self.unproved("heuristic", "The first front is within the `gap` asked for.")
         try:
             found = self._forward(bounds, _target(bounds, front, 0), _WORK_BEFORE_THINNING if resolution else math.inf)
             slack = 0.0
@@ -117,6 +119,7 @@ class _Programme:
         if self.lower is None:
             return Outcome(list(plans), status, notes=(reason,))
         sentence, details = self.lower.report(front, self.options)
+        plans = plans[picked(front, self.options)] if self.options.resolution else plans
         return Outcome(list(plans), status, notes=(reason, sentence), details=details)
 
     def _tick(self, work: str, share: float | None) -> None:
@@ -139,7 +142,7 @@ class _Programme:
         count = min(_MANY_WEIGHTINGS if len(front) > _SHORT_FRONT else _FEW_WEIGHTINGS, affordable)
         weights = weights_of(prices_along(front, count))
         bounds = Bounds(self.search.network, weights, self.room / 4, lambda share: self._tick("bounds", share))
-        self.lower = LowerBounds(weights, bounds[0][:, 0].copy())
+        self.lower = Proof(np.array(list(map(line_of, weights.T, bounds[0][:, 0]))))
         return bounds
 
     def _forward(self, bounds: Bounds, target: Target, allowance: float) -> Mask:
@@ -177,7 +180,8 @@ class _Programme:
                     raise _TooLargeError
                 if full:
                     pool.resize((2 * len(pool), 4), refcheck=False)
-            used, origins = next_element(pool, spans)
+            origins = np.empty((np.diff(spans[1]).sum(), 2), dtype=np.uint32)
+            used = next_element(pool, spans, origins)
             history.append(origins)
             room -= origins.nbytes
         rows = non_dominated(pool[1:used, :2])

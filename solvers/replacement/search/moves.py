@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from ....core.values import Array
 from ....models.fronts import TIE
-from ..kernels import lean_kernel
+from ....models.replacement.system import Mask
+from ..kernels import inner, kernel
 from ..network import BARRED, Network
 
 Schedules = NDArray[np.int64]
@@ -29,20 +30,20 @@ class Tables(NamedTuple):
     ahead: Array
     behind: Array
     totals: Array
+    halt: Mask
 
     @classmethod
-    def of(cls, network: Network) -> "Tables":
+    def of(cls, network: Network, arcs: Array, halt: Mask) -> "Tables":
         elements, stops = len(network.time), len(network.hourly)
-        arcs = np.ascontiguousarray(np.stack([network.cost, network.downtime]).transpose(2, 3, 0, 1))
         opening = np.zeros((stops, 2, elements + 1))
         opening[:, 0, :-1], opening[:, 1, :-1] = (
             np.outer(network.hourly, network.time) + network.setup[:, None],
             network.time,
         )
-        return cls(arcs, opening, np.zeros_like(arcs[0]), np.zeros_like(arcs[0]), np.zeros_like(opening))
+        return cls(arcs, opening, np.zeros_like(arcs[0]), np.zeros_like(arcs[0]), np.zeros_like(opening), halt)
 
 
-@lean_kernel
+@inner
 def _relax(best: Array, first: Array, second: Array, price: float, level: int, elements: int) -> None:
     """For the elements from `level` on, let first + second replace `best` where it is better."""
     for i in range(np.uint64(level), np.uint64(elements)):  # unsigned, or checks for negative indices prevent SIMD
@@ -51,17 +52,17 @@ def _relax(best: Array, first: Array, second: Array, price: float, level: int, e
         best[0, i], best[1, i] = cost if better else best[0, i], downtime if better else best[1, i]
 
 
-@lean_kernel
+@inner
 def _copy(target: Array, source: Array) -> None:
     for row in range(2):
         for i in range(source.shape[1]):
             target[row, i] = source[row, i]
 
 
-@lean_kernel
+@inner
 def _every_level(tables: Tables, schedule: Schedules, stop: int, price: float) -> None:
     """Fill totals[stop]. Elements before the level must pass the stop by, and the others may use it."""
-    _, opening, ahead, behind, _ = tables
+    opening, ahead, behind = tables.opening, tables.ahead, tables.behind
     stops, elements, totals = len(schedule), ahead.shape[2], tables.totals[stop]
     passing = totals  # each element's best path past the stop, until the sums below take its place
     _copy(passing, ahead[stops])
@@ -84,13 +85,13 @@ def _every_level(tables: Tables, schedule: Schedules, stop: int, price: float) -
             totals[row, level] += after + opening[stop, row, level]
 
 
-@lean_kernel
+@inner
 def _scan_stops(tables: Tables, schedule: Schedules, price: float, move: bool) -> bool:
     """Fill the totals of one stop after another; with `move`, give each its best level. Returns whether one moved.
 
     ahead[end] = min over open stops k of ahead[k] + arc[k, end], and behind[stop] likewise from the horizon's end.
     """
-    arcs, _, ahead, behind, totals = tables
+    arcs, _, ahead, behind, totals, _ = tables
     stops, elements, moved = len(schedule), ahead.shape[2], False
     _copy(ahead[stops], arcs[0, stops])
     for stop in range(stops - 1, -1, -1):
@@ -110,26 +111,22 @@ def _scan_stops(tables: Tables, schedule: Schedules, price: float, move: bool) -
     return moved
 
 
-@lean_kernel
-def descend(tables: Tables, schedules: Schedules, prices: Array) -> None:
-    """Improve each schedule at its own price until no one stop's level can be bettered."""
-    for row in range(len(schedules)):
-        for _ in range(50):
-            if not _scan_stops(tables, schedules[row], prices[row], True):
-                break
-
-
-@lean_kernel
-def new_neighbours(tables: Tables, schedules: Schedules, prices: Array, front: Array, found: Array) -> int:
+@kernel
+def scan(tables: Tables, schedules: Schedules, prices: Array, move: bool, front: Array, found: Array) -> int:
     """Try every level of every stop of each schedule, at its price.
 
-    Each that the sorted front does not dominate becomes a row of `found`: cost, downtime, schedule, stop and level.
+    With `move`, improve the schedules until no one stop's level can be bettered. Without, each neighbour that the
+    sorted front does not dominate becomes a row of `found`: cost, downtime, schedule, stop and level.
     """
     size, totals = 0, tables.totals
     for row in range(len(schedules)):
-        _scan_stops(tables, schedules[row], prices[row], False)
-        for stop in range(len(totals)):
-            cheaper = 0  # how many points of the front cost no more; neighbouring levels move it little
+        if tables.halt[0] and (size or len(front)):
+            break
+        for _ in range(50):
+            if not _scan_stops(tables, schedules[row], prices[row], move) or tables.halt[0]:
+                break
+        for stop in range(0 if move else len(totals)):
+            cheaper = len(front)  # how many points of the front cost no more; neighbouring levels move it little
             for level in range(totals.shape[2]):
                 cost, downtime = totals[stop, 0, level], totals[stop, 1, level]
                 new, cheaper = is_new(front, cost, downtime, cheaper)
@@ -140,7 +137,7 @@ def new_neighbours(tables: Tables, schedules: Schedules, prices: Array, front: A
     return size
 
 
-@lean_kernel
+@inner
 def is_new(front: Array, cost: float, downtime: float, guess: int) -> tuple[bool, int]:
     """Whether a point is feasible and no point of the sorted front as good; and how many of those cost no more."""
     low, high, cost = 0, len(front), cost * (1 + TIE)

@@ -1,99 +1,83 @@
 """From a schedule and a price of downtime to a plan, for elements that do not compete for a stop."""
 
 import numpy as np
-from numba import njit
 
 from ....core.values import Array
+from ....models.fronts import TIE
 from ....models.replacement.system import Mask
-from ..network import BARRED, Network
-from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, merge, move
-from .moves import Schedules, is_new
+from ..kernels import kernel
+from ..network import BARRED, Integers, Network
+from ..pareto_lists import DOWNTIME, PARENT, PATTERN, merge, move
+from .moves import Schedules
 
 
-@njit(cache=True, nogil=True)
-def best_path(cost: Array, downtime: Array, price: float, charges: Array, chosen: Mask) -> float:
-    """Mark one element's best replacements in `chosen`, and return their value.
+@kernel
+def _best_paths(
+    network: Network, schedules: Schedules, prices: Array, value: Array, origin: Integers, plans: Mask, totals: Array
+) -> None:
+    """Mark each element's best path among the stops that are open to it, and put its cost and downtime in `totals`.
 
-    value[end] = charges[end] + min over origins of value[origin] + cost[origin, end] + price * downtime[origin, end].
+    value[end + 1] = min over origins of value[origin] + cost[origin, end] + price * downtime[origin, end].
     """
-    stops = len(charges)
-    value, origin = np.zeros(stops + 2), np.zeros(stops + 1, dtype=np.int64)
-    for end in range(stops + 1):
-        value[end + 1] = np.inf
-        if end == stops or charges[end] < BARRED:
-            for start in range(end + 1):
-                way = value[start] + cost[start, end] + price * downtime[start, end]
-                if way < value[end + 1]:
-                    value[end + 1], origin[end] = way, start
-            value[end + 1] += charges[end] if end < stops else 0.0
-    last = origin[stops]
-    for stop in range(stops - 1, -1, -1):
-        chosen[stop] = last == stop + 1
-        last = origin[stop] if chosen[stop] else last
-    return value[stops + 1]
-
-
-@njit(cache=True, nogil=True)
-def unshared_plans(network: Network, schedules: Schedules, prices: Array) -> Mask:
-    """Each element on its best path, whatever the others take."""
-    plans = np.zeros((len(schedules), len(network.time), schedules.shape[1]), dtype=np.bool_)
-    charges = np.empty(schedules.shape[1])
+    cost, downtime, stops = network.cost, network.downtime, schedules.shape[1]
     for row in range(len(schedules)):
-        for element in range(len(network.time)):
-            for stop in range(len(charges)):
-                charges[stop] = 0.0 if schedules[row, stop] <= element else BARRED
-            best_path(network.cost[element], network.downtime[element], prices[row], charges, plans[row, element])
-    return plans
+        for element in range(len(cost)):
+            for end in range(stops + 1):
+                value[end + 1] = np.inf
+                for start in range(end + 1 if end == stops or schedules[row, end] <= element else 0):
+                    if value[start] < np.inf:
+                        way = value[start] + cost[element, start, end] + prices[row] * downtime[element, start, end]
+                        if way < value[end + 1]:
+                            value[end + 1], origin[end] = way, start
+            end = stops
+            while end >= 0:
+                totals[row, element, 0] += cost[element, origin[end], end]
+                totals[row, element, 1] += downtime[element, origin[end], end]
+                end = int(origin[end]) - 1
+                if end >= 0:
+                    plans[row, element, end] = True
 
 
-@njit(cache=True, nogil=True)
-def along(arcs: Array, chosen: Mask) -> float:
-    """The sum of one element's arcs between its chosen replacements."""
-    total, origin = 0.0, 0
-    for stop in range(len(chosen)):
-        if chosen[stop]:
-            total, origin = total + arcs[origin, stop], stop + 1
-    return total + arcs[origin, len(chosen)]
+def unshared_plans(network: Network, schedules: Schedules, prices: Array) -> tuple[Mask, Array]:
+    """Each element on its best path, whatever the others take; and [plan, element]: the path's cost and downtime."""
+    (count, stops), elements = schedules.shape, len(network.time)
+    plans, totals = np.zeros((count, elements, stops), dtype=bool), np.zeros((count, elements, 2))
+    _best_paths(network, schedules, prices, np.zeros(stops + 2), np.zeros(stops + 1, dtype=np.int64), plans, totals)
+    return plans, totals
 
 
-@njit(cache=True, nogil=True)
-def _mixtures(network: Network, schedule: Schedules, options: Mask, size: int, front: Array) -> Schedules:
-    """[mixture, element]: which of the `options` each element follows, for the mixtures that beat the front.
+@kernel
+def _mix(totals: Array, size: int, pool: Array, history: Integers) -> int:
+    """A knapsack recursion: the list in the pool becomes the Pareto list of itself plus each option of an element.
 
-    A knapsack recursion adds one element after another to a Pareto list, which is thinned to about `size` labels.
+    It is thinned to about `size` labels. history[element, label] holds a parent and an option. Returns the labels.
     """
-    pool, history = np.zeros((4 * (size + 3) * len(options), 4)), np.zeros((len(network.time), size + 3, 2), np.int64)
-    for stop, level in enumerate(schedule):
-        if level < len(history):
-            pool[0, COST] += network.hourly[stop] * network.time[level] + network.setup[stop]
-            pool[0, DOWNTIME] += network.time[level]
     count = 1
     for element in range(len(history)):
         grown, last = (count, count), -1.0
-        for option in range(len(options)):
-            downtime = along(network.downtime[element], options[option, element])
-            if downtime != last:
-                shift, last = (
-                    (along(network.cost[element], options[option, element]), downtime, float(option)),
-                    downtime,
-                )
+        for option in range(len(totals)):
+            if totals[option, element, 1] != last:
+                last = totals[option, element, 1]
+                shift = (totals[option, element, 0], last, float(option))
                 grown = move(pool, merge(pool, grown, (0, count), shift, grown[1]), count, 0.0)
         span = pool[grown[0], DOWNTIME] - pool[grown[1] - 1, DOWNTIME]
         count = move(pool, grown, 0, span / size if grown[1] - grown[0] > size else 0.0)[1]
         for label in range(count):
             history[element, label, 0], history[element, label, 1] = pool[label, PARENT], pool[label, PATTERN]
             pool[label, PARENT], pool[label, PATTERN] = label, 0
-    mixtures, found = np.empty((count, len(history)), np.int64), 0
-    for label in range(count):
-        if is_new(front, pool[label, COST], pool[label, DOWNTIME], 0)[0]:
-            parent = label
-            for element in range(len(history) - 1, -1, -1):
-                mixtures[found, element], parent = history[element, parent, 1], history[element, parent, 0]
-            found += 1
-    return mixtures[:found]
+    return count
 
 
 def mixed_plans(network: Network, schedule: Schedules, prices: Array, size: int, front: Array) -> Mask:
     """Plans that no one price gives: each element takes its best path at any of the prices."""
-    options = unshared_plans(network, np.tile(schedule, (len(prices), 1)), prices)
-    return options[_mixtures(network, schedule, options, size, front), np.arange(len(network.time))]
+    options, totals = unshared_plans(network, np.tile(schedule, (len(prices), 1)), prices)
+    elements, length = len(network.time), np.r_[network.time, 0][schedule]
+    pool, history = np.zeros((4 * (size + 3) * len(prices), 4)), np.zeros((elements, size + 3, 2), np.int64)
+    pool[0, :2] = network.hourly @ length + network.setup @ (schedule < elements), length.sum()
+    points = pool[: _mix(totals, size, pool, history), :2]
+    beaten_by = np.r_[np.inf, front[:, 1]][front[:, 0].searchsorted(points[:, 0] * (1 + TIE), side="right")]
+    labels = np.flatnonzero((points[:, 0] < BARRED / 2) & (points[:, 1] * (1 + TIE) < beaten_by))
+    mixtures = np.empty((len(labels), elements), dtype=np.int64)
+    for element in reversed(range(elements if len(labels) else 0)):
+        labels, mixtures[:, element] = history[element, labels].T
+    return options[mixtures, np.arange(elements)]

@@ -1,122 +1,119 @@
 """`search`: good plans for a system of any size, better with time, and a proved bound on how good they are."""
 
+import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from ....core.errors import UnsuitableSolverError
-from ....core.values import Array
-from ....models.fronts import thinned
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import Mask, System
+from ....models.results import Status
 from ...base import Deadline, Options, Outcome
 from ...declarations import takes
-from ..conflicts import element_conflicts, infeasible, none_found
+from ..bounds.ascent import Relaxation
+from ..bounds.gaps import PROVED, Query, picked
+from ..bounds.stagewise import forward_pass, suits_stagewise
+from ..conflicts import element_conflicts, explained, infeasible, not_found
 from ..kernels import tiny_system, warm_up
-from ..lower_bounds import LowerBounds, lagrangian_bound
-from ..network import Network, pareto_plans, prices_along, weights_of
-from .archive import LocalSearch
+from .independent import IndependentSession
+from .shared import SharedSession
 
-DEFAULT_SECONDS = 60.0
-_SEARCHING, _FILLING, _BOUNDING = 0.7, 0.8, 0.95
-"""The share of the time by which each stage is over."""
-_PATIENCE = 300
-"""The search ends early after this many rounds without a gain, or as many as led up to the last gain, if more."""
-_BOUND_PRICES, _BOUND_STEPS = 32, 3000
 _BYTES_PER_ARC = 90
 
 
 @cache
-def _compile(shared: bool) -> None:
-    search = LocalSearch(tiny_system(shared), 0)
-    search.improve()
-    _lower_bounds(search.network, pareto_plans(search.system, search.filled_in(lambda _: True))[0], 1e-3)
+def _compile_plans(shared: bool) -> None:
+    session = (SharedSession if shared else IndependentSession)(tiny_system(shared), Options(), time.monotonic())
+    session.search.improve()
+    session.plans()
 
 
-@takes("resolution", "memory_limit", refuses=("method", "solver_options"))
+@cache
+def _compile_rest(shared: bool, stagewise: bool) -> None:
+    session = IndependentSession(tiny_system(), Options(), time.monotonic())
+    network, halt = session.network, session.halt
+    relaxation = Relaxation(network, session.search.arcs, np.empty(0), halt, 1.0)
+    relaxation.bound(relaxation.whole, np.ones(2), None, 1.0)
+    if stagewise:
+        forward_pass(network, np.ones(2), np.zeros(relaxation.whole.fixed.shape), np.inf, 1, halt)
+    if not shared:
+        session.search.improve()
+        session.search.filled_in(lambda: True)
+
+
+@takes("resolution", "memory_limit", "gap", refuses=("method", "solver_options"))
 def solve(instance: Replacement, options: Options) -> Outcome:
-    elements, stops = instance.system.shape
+    return solve_with(instance, options)
+
+
+def solve_with(
+    instance: Replacement,
+    options: Options,
+    second: Callable[[SharedSession], Outcome | None] | None = None,
+    after: float = 1.0,
+) -> Outcome:
+    """Under shared limits, `second` gets a turn when the search ends or `after` a share of the time.
+
+    If it gives no outcome of its own, the search goes on.
+    """
+    (elements, stops), shared = instance.system.shape, bool(instance.system.shared_limits)
     if (size := elements * (stops + 1) ** 2 * _BYTES_PER_ARC / 2**30) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
             f"of {options.memory_limit:g} GB; raise `memory_limit`, or plan fewer stops at a time"
         )
+    waited = warm_up(options, partial(_compile_plans, shared))
+    started = time.monotonic()
     if conflicts := element_conflicts(instance):
-        return infeasible(conflicts)
-    waited = warm_up(options, partial(_compile, bool(instance.system.shared_limits)))
-    return replace(_search(instance, options), compile_seconds=waited)
+        return replace(infeasible(conflicts), compile_seconds=waited)
+    session = (
+        SharedSession(instance.system, options, started)
+        if shared
+        else IndependentSession(instance.system, options, started)
+    )
+    session.run(
+        after if second else 1.0, partial(_compile_rest, shared, not shared and suits_stagewise(instance.system.shape))
+    )
+    outcome = None
+    if (
+        second
+        and isinstance(session, SharedSession)
+        and not session.interrupted
+        and (outcome := second(session)) is None
+        and not session.interrupted
+    ):
+        session.run()
+    return replace(outcome or _outcome(session), compile_seconds=waited + session.compile_seconds)
 
 
-def _search(instance: Replacement, options: Options) -> Outcome:
-    seconds = options.time_limit or DEFAULT_SECONDS
-    searching, filling, bounding = (Deadline(seconds * share) for share in (_SEARCHING, _FILLING, _BOUNDING))
-    search = LocalSearch(instance.system, options.seed, _capacity(instance.system, options))
-
-    def in_time(share: float) -> bool:
-        options.progress("filling in the front", share)
-        return not filling.passed
-
-    try:
-        _improve(search, searching, options, seconds)
-        if not len(search.front):
-            return none_found(instance, options)
-        front, plans = pareto_plans(instance.system, search.filled_in(in_time))
-        options.progress("lower bounds", None)
-        bounds = _lower_bounds(search.network, front, bounding.remaining)
-    except KeyboardInterrupt:
-        return Outcome(list(search.plans()), "time_limit", notes=("Interrupted before the search was over.",))
-    return _outcome(front, plans, bounds, options)
-
-
-def _outcome(front: Array, plans: Mask, bounds: LowerBounds, options: Options) -> Outcome:
-    notes: tuple[str, ...] = ()
+def _outcome(session: SharedSession | IndependentSession) -> Outcome:
+    options = session.options
+    status: Status = "time_limit" if session.interrupted else "heuristic"
+    if isinstance(session, SharedSession) and session.collide:
+        return infeasible(explained(session.system, Deadline(session.remaining)))
+    if not len(session.front):
+        return (
+            Outcome([], status, notes=("Interrupted before any plan was found.",))
+            if session.interrupted
+            else not_found()
+        )
+    (front, plans), proof = session.plans(), session.proof()
+    if options.is_query and (query := Query.of(options, front)).best is None and proof.query_gap(query) < 0:
+        reached = f"the least cost found is {front[0, 0]:.8g}, and the least downtime {front[-1, 1]:.8g}"
+        return infeasible([f"No plan keeps {options.describe_caps()}: {reached}."])
+    sentence, details = proof.report(front, options)
+    notes = [sentence] + ["Interrupted before the search was over."] * session.interrupted
+    if not options.is_query and proof.front_gap(front) <= PROVED:
+        status = "optimal"
     if options.resolution:
-        rows = thinned(front, options.resolution)
-        front, plans = front[rows], plans[rows]
-        notes = ("The resolution holds against the plans found; search cannot prove it against the true front.",)
-    sentence, details = bounds.report(front, options)
-    return Outcome(list(plans), "heuristic", notes=(sentence, *notes), details=details)
-
-
-def _capacity(system: System, options: Options) -> int:
-    """As many points as memory allows, and as can be evaluated in a small part of the time."""
-    cells = min(options.memory_limit * 2**30 / 40, (options.time_limit or DEFAULT_SECONDS) * 5e5)
-    return int(np.clip(cells / system.required.size, 50, 20_000))
-
-
-def _improve(search: LocalSearch, deadline: Deadline, options: Options, seconds: float) -> None:
-    last_gain, best = 0, np.inf
-    reference = None
-    while True:
-        search.improve()
-        options.progress(f"{len(search.front)} points", 1 - deadline.remaining / (seconds * _SEARCHING))
-        if len(search.front):
-            reference = search.front.max(axis=0) * 10 + 1e-300 if reference is None else reference
-            if (missing := _uncovered(search.front / reference)) < best * (1 - 1e-9):
-                last_gain, best = search.rounds, missing
-        if deadline.passed or search.rounds - last_gain > max(_PATIENCE, last_gain):
-            return
-
-
-def _uncovered(front: Array) -> float:
-    """The part of the unit square that the front does not dominate."""
-    return float(np.diff(np.r_[0, front[:, 0].clip(max=1), 1]) @ np.r_[1, front[:, 1].clip(max=1)])
-
-
-def _lower_bounds(network: Network, front: Array, seconds: float) -> LowerBounds:
-    """From the lowest price up, each starting at the multipliers of the last, in as many steps as the time allows."""
-    deadline, weights = Deadline(seconds), weights_of(prices_along(front, _BOUND_PRICES))
-    reached, least = (front @ weights).min(axis=0), np.zeros(_BOUND_PRICES)
-    multipliers = np.zeros((len(network.time) + len(network.use), len(network.hourly)))
-    steps = 20
-    for k in range(_BOUND_PRICES):
-        priced, price = (network, weights[1, k]) if weights[0, k] else (network.of_downtime(), 1.0)
-        multipliers *= reached[k] / reached[k - 1] if k and reached[k - 1] else 0.0
-        before, done = deadline.remaining, 0
-        while not done or (done < _BOUND_STEPS and before - deadline.remaining < before / (_BOUND_PRICES - k) / 3):
-            least[k] = max(least[k], lagrangian_bound(priced, price, reached[k], multipliers, steps))
-            done += steps
-            pace = max(before - deadline.remaining, 1e-9) / done
-            steps = int(np.clip(before / (_BOUND_PRICES - k) / pace * 0.8, 2, _BOUND_STEPS))
-    return LowerBounds(weights, least)
+        if status == "optimal":
+            details["resolution"] = options.resolution
+        else:
+            notes.append("The resolution holds against the plans found; search cannot prove it against the true front.")
+        plans = plans[picked(front, options)]
+    missed = options.gap is not None and (details["gap"] is None or details["gap"] > max(options.gap, PROVED))
+    warnings = (f"The `gap` of {options.gap:g} that was asked for is not proved.",) if missed else ()
+    complete = status == "optimal" and len(plans) == len(front)
+    return Outcome(list(plans), status, complete, tuple(notes), details, warnings=warnings)

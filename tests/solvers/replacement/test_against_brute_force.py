@@ -21,12 +21,12 @@ from replacement_oracle import (
 import overhaul
 from overhaul.models.kinds import point_of, violations_of
 from overhaul.solvers.replacement.dp import solver as dp
-from overhaul.solvers.replacement.search import archive as search_archive, solver as search
+from overhaul.solvers.replacement.search import archive as search_archive, session
 
 
 @pytest.fixture(autouse=True)
 def impatient_search(monkeypatch):
-    monkeypatch.setattr(search, "_PATIENCE", 10)
+    monkeypatch.setattr(session, "PATIENCE", 10)
 
 
 def check_exact(data, solvers):
@@ -105,21 +105,14 @@ def test_the_resolution_guarantee(data, resolution, solver):
         assert len(result.points) <= 2 + np.ptp(expected[:, 1]) / resolution
 
 
-@given(with_any(LIMITS + SHARED), st.sampled_from(["search", "nsga2"]))
-@settings(max_examples=40)
-def test_heuristics_return_feasible_plans_and_true_bounds(data, solver):
+@given(with_any(LIMITS + SHARED))
+@settings(max_examples=20)
+def test_nsga2_returns_feasible_plans(data):
     expected = brute_force(data)
-    options = {"solver_options": {"generations": 8, "population": 30}} if solver == "nsga2" else {}
-    result = overhaul.solve(data, solver, **options)
+    result = overhaul.solve(data, "nsga2", solver_options={"generations": 8, "population": 30})
     assert (result.status, result.complete) == ("heuristic" if len(expected) else "infeasible", False)
+    assert bool(result.points) == bool(len(expected))
     assert all(plan_outcome(data, plan) for plan in result.plans())
-    for bound in result.details.get("lower_bounds", ()):
-        assert (
-            bound["bound"] <= (expected @ [bound["cost_weight"], bound["downtime_weight"]]).min() * (1 + 1e-9) + 1e-12
-        )
-    if result.details.get("gap") is not None:
-        assert covers(values(result), expected, result.details["gap"] + 1e-9)
-    assert solver == "nsga2" or bool(result.points) == bool(len(expected))
 
 
 def set_to(model, instance, plan):

@@ -1,0 +1,195 @@
+"""The search under shared limits: many short annealing runs, whose plans feed one front."""
+
+import threading
+from collections import deque
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....core.values import Array
+from ....models.fronts import non_dominated
+from ....models.replacement import evaluator
+from ....models.replacement.arcs import arcs_of, cheapest_paths
+from ....models.replacement.system import Mask, System
+from ...base import Options
+from ..bounds.ascent import Hint
+from ..bounds.gaps import FAR, Query, picked
+from ..network import Integers, Network, prices_along, within_capacity
+from .annealing import Finds, Run, Scratch, State, anneal
+
+_HARDENING = 0.6
+"""From this share of a run on, overload has a penalty and moves take several elements."""
+_FEWEST_PASSES, _MOST_PASSES = 8, 3000
+
+
+@dataclass(frozen=True)
+class _Archive:
+    """Each point of the front, its plan, and the multipliers at the end of the run that found it."""
+
+    front: Array
+    plans: Mask
+    multipliers: Array
+
+
+@dataclass(frozen=True)
+class _Start:
+    """The jobs to begin with, and the share of the cooling that is skipped. `levels` hold the lengths for a while."""
+
+    weights: Array
+    plan: Mask
+    multipliers: Array
+    skipped: float = 0.0
+    levels: Integers | None = None
+
+
+class Annealer:
+    """Any number of threads may call `improve`."""
+
+    def __init__(
+        self, system: System, network: Network, options: Options, capacity: int, halt: Mask, most_work: float
+    ) -> None:
+        self.system, self.network, self.capacity = system, network, capacity
+        self._options, self._halt = options, halt
+        self._random, self._lock = np.random.default_rng(options.seed), threading.Lock()
+        self._noise = self._random.logistic(size=1 << 12)
+        elements, stops, rows = network.amounts.shape
+        self._archive = _Archive(
+            np.empty((0, 2)), np.empty((0, elements, stops), dtype=bool), np.empty((0, stops, rows))
+        )
+        self._unlimited = evaluator.objectives(
+            system, cheapest_paths(arcs_of(system), np.ones(system.shape, bool))[None]
+        )
+        self._pass_work = elements * (stops * (stops + 10 * rows + 10) + 150)
+        self._most_passes = int(np.clip(most_work / self._pass_work, _FEWEST_PASSES, _MOST_PASSES))
+        self._good_scales = deque([np.ones(2)], maxlen=16)
+        self.rounds, self.work = 0, 0.0
+
+    @property
+    def front(self) -> Array:
+        return self._archive.front
+
+    def plans(self) -> Mask:
+        return self.network.in_file_order(self._archive.plans)
+
+    def improve(self, hint: Hint | None = None) -> None:
+        """One run, from the relaxation's hint if there is one."""
+        archive, random = self._archive, self._random
+        start, scales = self._start(archive, hint), self._scales()
+        passes = np.clip(4 * self.rounds + 100, 0, min(self._most_passes, 10 * start.plan.size)) * random.uniform(
+            0.3, 1
+        )
+        stages = self._stages(start, max(int(passes * (1 - start.skipped)), _FEWEST_PASSES), scales)
+        levels = np.zeros(len(self.network.hourly), dtype=np.int64) if start.levels is None else start.levels
+        run = Run(start.weights, stages, levels, self._noise, int(random.integers(1 << 48)), self._halt)
+        state, finds = (
+            State.blank(self.network, start.plan, start.multipliers),
+            Finds.blank(self._to_beat(archive.front), start.plan.shape),
+        )
+        anneal(self.network, run, state, finds, Scratch.blank(len(levels)))
+        plans = finds.plans[finds.values < np.inf]
+        in_order = self.network.in_file_order(plans)
+        fit = evaluator.excess(self.system, in_order) == 0
+        found = evaluator.objectives(self.system, in_order[fit])
+        with self._lock:
+            self.rounds, self.work = self.rounds + 1, self.work + len(stages) * self._pass_work + 3e5
+            if (found @ start.weights).min(initial=np.inf) < (self.front @ start.weights).min(initial=np.inf):
+                self._good_scales.append(scales)
+            self._keep(found, plans[fit], state.multipliers)
+
+    def offer(self, plans: Mask) -> None:
+        """Take feasible plans from elsewhere."""
+        with self._lock:
+            self._keep(
+                evaluator.objectives(self.system, plans),
+                plans[:, self.network.order],
+                np.zeros(self.network.amounts.shape[1:]),
+            )
+
+    def _keep(self, found: Array, plans: Mask, multipliers: Array) -> None:
+        if not len(found):
+            return
+        old = self._archive
+        front = np.concatenate([old.front, found])
+        rows = non_dominated(front)
+        rows = rows[within_capacity(front[rows], self.capacity, self._options)]
+        every = np.concatenate([old.multipliers, np.tile(multipliers, (len(found), 1, 1))])
+        self._archive = _Archive(front[rows], np.concatenate([old.plans, plans])[rows], every[rows])
+
+    def _to_beat(self, front: Array) -> Array:
+        """For a query, half of the runs keep only what betters its answer."""
+        if not self._options.is_query or not len(front) or self._random.random() < 0.5:
+            return front
+        return np.diag(Query.of(self._options, front).aim(0))[::-1].copy()
+
+    def _scales(self) -> Array:
+        """Factors on the temperature and the stiffness: mostly like those of a run that gained something."""
+        if self.rounds and self._random.random() < 0.2:
+            return np.exp(self._random.normal(-0.5, 1.5, 2))
+        return self._good_scales[self._random.integers(len(self._good_scales))] ** 0.95 * np.exp(
+            self._random.normal(0, 0.3, 2)
+        )
+
+    def _start(self, archive: _Archive, hint: Hint | None) -> _Start:
+        random, (elements, stops, rows) = self._random, self.network.amounts.shape
+        empty, multipliers = np.zeros((elements, stops), dtype=bool), np.full((stops, rows), 0.5 / stops)
+        if not len(archive.front):  # the less the objectives count, the sooner the jobs fit
+            weights = 0.5 / np.where(self._unlimited[0] > 0, self._unlimited[0], 1)
+            return _Start(weights * (10 ** random.uniform(-4, 0) if self.rounds else 1), empty, multipliers)
+        weights, row = self._aim(archive.front, hint)
+        if hint and random.random() < 0.6:
+            return _Start(
+                weights, hint.jobs > random.uniform(0.3, 0.7), multipliers, random.uniform(0, 0.5), hint.levels
+            )
+        plan, multipliers, way = archive.plans[row], archive.multipliers[row], random.random()
+        if way < 0.2 or self.rounds < 4:
+            return _Start(weights, empty, multipliers)
+        levels = np.where(plan.any(axis=0), plan.argmax(axis=0), elements)
+        if way < 0.45:
+            return _Start(weights, plan, multipliers, random.uniform(0.1, 0.7), levels)
+        if way < 0.7:
+            return _Start(weights, plan, multipliers, random.uniform(0.2, 0.8))
+        stop, order = random.integers(stops), np.arange(stops)
+        if way < 0.85:
+            levels[stop] = (
+                elements
+                if random.random() < 0.2
+                else np.clip(levels[stop] + random.normal(0, 1 + elements / 5), 0, elements)
+            )
+        else:
+            run = order[stop:][: random.integers(2, stops + 2)]
+            run[:] = np.roll(run, random.choice([-1, 1]))
+        return _Start(
+            weights,
+            plan[:, order],
+            multipliers,
+            random.uniform(0.1, 0.6),
+            levels[order],
+        )
+
+    def _aim(self, front: Array, hint: Hint | None) -> tuple[Array, int]:
+        """Weights under which the best known plan is worth about 1, and the row of a plan that suits them."""
+        random, prices = self._random, prices_along(front, 12, self._random.random())
+        weights = np.array([1.0, prices[[0, -1][self.rounds % 2] if self.rounds < 4 else random.integers(len(prices))]])
+        if hint:
+            weights = hint.weights + 1e-9 / front.max(axis=0).clip(1 / FAR) * front.any(axis=0)
+        row = int(np.argmin(front @ weights))
+        if self._options.is_query and hint and len(answer := picked(front, self._options)):
+            row = answer[0]
+        elif not hint and random.random() < 0.5:
+            row = int(random.integers(len(front)))
+            if len(front) > 1:
+                ends = np.clip(row + random.integers(1, 2 + len(front) // 4, size=2) * [-1, 1], 0, len(front) - 1)
+                weights = np.abs(front[ends[0]] - front[ends[1]])[::-1]
+        return weights / (front[row] @ weights or 1.0), row
+
+    def _stages(self, start: _Start, passes: int, scales: Array) -> Array:
+        """The settings were tuned on the benchmark systems, for a weighted sum near 1."""
+        (elements, stops), share = start.plan.shape, np.linspace(start.skipped, 1, passes)
+        hard = (share - _HARDENING) / (1 - _HARDENING)
+        temperature = scales[0] * 3 * 0.007**share / elements / stops
+        stiffness = scales[1] * 0.1 * 300**share
+        penalty = np.where(hard > 0, 0.1 * 7000**hard, 0) / stops
+        guided = (share < 0.8) & (start.levels is not None)
+        return np.column_stack(
+            [temperature, stiffness / stops, penalty, 0.2 * stiffness**0.6 / stops, np.where(hard > 0, 3, 1), guided]
+        )

@@ -1,0 +1,247 @@
+"""The kernels that anneal one plan, for elements that compete for the stops.
+
+A move takes a few elements out and puts each back on its best path. The limits are soft at first, as the terms of an
+augmented Lagrangian, so that long jobs can change places; they harden as the temperature falls.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....core.values import Array
+from ....models.replacement.system import Mask
+from ..kernels import inner, kernel
+from ..network import BARRED, Integers, Network
+from .moves import is_new
+
+_FULL = 1 + 5e-10
+_FIRM = 1e3
+"""A charge that only an element's own limits overrule."""
+TEMPERATURE, STIFFNESS, PENALTY, LEARNING, MOST_MOVED, GUIDED = range(6)
+
+
+class State(NamedTuple):
+    """A plan, with used[stop, row] of each amount, the longest job of each stop (N if none), and the paths' totals."""
+
+    plan: Mask
+    used: Array
+    longest: Integers
+    totals: Array
+    multipliers: Array
+
+    @classmethod
+    def blank(cls, network: Network, plan: Mask, multipliers: Array) -> "State":
+        """With nothing counted yet: `anneal` first gives each element the allowed path that is nearest to `plan`."""
+        longest = np.full(plan.shape[1], len(plan))
+        return cls(plan.copy(order="C"), np.zeros(multipliers.shape), longest, np.zeros(2), multipliers.copy())
+
+
+class Run(NamedTuple):
+    """stages[pass] holds the settings of one pass over the elements.
+
+    While a stage is GUIDED, each stop is as long as element levels[stop]: no longer job is let in, and shorter ones
+    pay nothing for the length. `noise` is standard logistic, and its length a power of two.
+    """
+
+    weights: Array
+    stages: Array
+    levels: Integers
+    noise: Array
+    seed: int
+    halt: Mask
+
+
+class Finds(NamedTuple):
+    """The best new plan after each k cheaper points of a sorted front: plans[k], with the weighted sum values[k]."""
+
+    front: Array
+    values: Array
+    plans: Mask
+
+    @classmethod
+    def blank(cls, front: Array, shape: tuple[int, ...]) -> "Finds":
+        return cls(front, np.full(len(front) + 1, np.inf), np.empty((len(front) + 1, *shape), dtype=bool))
+
+
+class Scratch(NamedTuple):
+    charges: Array
+    to_go: Array
+    moved: Integers
+    before: Mask
+
+    @classmethod
+    def blank(cls, stops: int) -> "Scratch":
+        return cls(np.empty(stops), np.empty(stops + 1), np.empty(8, np.int64), np.empty((8, stops), dtype=bool))
+
+
+class Terms(NamedTuple):
+    of_cost: float
+    of_downtime: float
+    stiffness: float
+    penalty: float
+    guided: bool
+
+
+@inner
+def _charge(network: Network, state: State, levels: Integers, terms: Terms, element: int, stop: int) -> float:
+    """What one more job adds to the price of a stop's length, and to its limits' terms.
+
+    A limit that is overloaded by x counts max(0, multiplier + stiffness x)^2 / (2 stiffness) + penalty max(0, x).
+    """
+    longest = min(state.longest[stop], levels[stop]) if terms.guided else state.longest[stop]
+    closed = longest == len(network.time)
+    length = 0.0 if closed else network.time[longest]
+    longer, charge = max(length, network.time[element]), terms.of_cost * network.setup[stop] if closed else 0.0
+    for row in range(network.amounts.shape[2]):
+        place, amount = 0 if row == network.pooled else stop, network.amounts[element, stop, row]
+        if row < network.trades:
+            length, longer = max(length, state.used[stop, row]), max(longer, state.used[stop, row] + amount)
+        else:
+            over = state.used[place, row] - network.capacity[row] * _FULL
+            rate = state.multipliers[place, row] + terms.stiffness * over
+            low, high = max(rate, 0.0), max(rate + terms.stiffness * amount, 0.0)
+            charge += (high - low) * (high + low) * (0.5 / terms.stiffness)
+            charge += terms.penalty * min(max(over + amount, 0.0), amount)
+    return charge + (terms.of_cost * network.hourly[stop] + terms.of_downtime) * (longer - length)
+
+
+@inner
+def _shift(network: Network, state: State, levels: Integers, terms: Terms, element: int, sign: float) -> float:
+    """Count an element's jobs in (sign 1) or out (sign -1), and return the change in the energy."""
+    (elements, stops), origin, change = state.plan.shape, 0, 0.0
+    for end in range(stops + 1):
+        if end < stops and not state.plan[element, end]:
+            continue
+        cost, downtime = network.cost[element, origin, end], network.downtime[element, origin, end]
+        state.totals[0], state.totals[1] = state.totals[0] + sign * cost, state.totals[1] + sign * downtime
+        origin, change = end + 1, change + terms.of_cost * cost + terms.of_downtime * downtime
+        if end == stops:
+            break
+        if sign > 0:
+            change += _charge(network, state, levels, terms, element, end)
+            state.longest[end] = min(state.longest[end], element)
+        for row in range(network.amounts.shape[2]):
+            state.used[0 if row == network.pooled else end, row] += sign * network.amounts[element, end, row]
+        if sign < 0:
+            state.plan[element, end] = False
+            while state.longest[end] < elements and not state.plan[state.longest[end], end]:
+                state.longest[end] += 1
+            change += _charge(network, state, levels, terms, element, end)
+    return sign * change
+
+
+@inner
+def _choose_path(cost: Array, downtime: Array, terms: Terms, scratch: Scratch, chosen: Mask) -> None:
+    """to_go[origin] = min over ends of arc[origin, end] + charges[end] + to_go[end + 1]; mark the best path."""
+    stops, to_go = len(chosen), scratch.to_go
+    to_go[stops] = 0.0
+    for origin in range(stops, 0, -1):
+        least = 4 * BARRED
+        for end in range(np.uint64(origin), np.uint64(stops + 1)):
+            least = min(
+                least, terms.of_cost * cost[origin, end] + terms.of_downtime * downtime[origin, end] + to_go[end]
+            )
+        to_go[origin - 1] = least + scratch.charges[origin - 1]
+    origin = 0
+    while origin <= stops:
+        least, best = np.inf, stops
+        for end in range(origin, stops + 1):
+            way = terms.of_cost * cost[origin, end] + terms.of_downtime * downtime[origin, end] + to_go[end]
+            if way < least:
+                least, best = way, end
+        if best < stops:
+            chosen[best] = True
+        origin = best + 1
+
+
+@inner
+def _record(network: Network, state: State, terms: Terms, finds: Finds) -> None:
+    """Keep the plan, if it is within the limits and new."""
+    (elements, stops), cost, downtime = state.plan.shape, state.totals[0], state.totals[1]
+    for stop in range(stops):
+        length = 0.0
+        for row in range(state.used.shape[1]):
+            if row < network.trades:
+                length = max(length, state.used[stop, row])
+            elif state.used[stop, row] > network.capacity[row] * _FULL:
+                return
+        if state.longest[stop] < elements:
+            length = max(length, network.time[state.longest[stop]])
+            cost, downtime = cost + network.hourly[stop] * length + network.setup[stop], downtime + length
+    new, gap = is_new(finds.front, cost, downtime, len(finds.front))
+    value = terms.of_cost * cost + terms.of_downtime * downtime
+    if new and value < finds.values[gap] * (1 - 1e-12):
+        finds.values[gap] = value
+        for element in range(elements):
+            for stop in range(stops):
+                finds.plans[gap, element, stop] = state.plan[element, stop]
+
+
+@inner
+def _next(random: int) -> int:
+    """A linear congruential generator of 48 bits."""
+    return (random * 25214903917 + 11) & 0xFFFFFFFFFFFF
+
+
+@kernel
+def anneal(network: Network, run: Run, state: State, finds: Finds, scratch: Scratch) -> None:
+    """Make as many moves in each stage as there are elements, and then move the multipliers."""
+    (elements, stops), moved, random = state.plan.shape, scratch.moved, run.seed
+    terms = Terms(run.weights[0], run.weights[1], 1.0, 0.0, False)
+    for element in range(elements):
+        for stop in range(stops):
+            scratch.charges[stop], state.plan[element, stop] = -_FIRM if state.plan[element, stop] else _FIRM, False
+        _choose_path(network.cost[element], network.downtime[element], terms, scratch, state.plan[element])
+        _shift(network, state, run.levels, terms, element, 1.0)
+    for number in range(len(run.stages)):
+        stage = run.stages[number]
+        terms = Terms(run.weights[0], run.weights[1], stage[STIFFNESS], stage[PENALTY], stage[GUIDED] > 0)
+        for first in range(elements):
+            random = _next(random)
+            count, change = min(1 + (random >> 20) % int(stage[MOST_MOVED]), elements), 0.0
+            for k in range(count):
+                element, fresh = first, k == 0
+                while not fresh:
+                    random = _next(random)
+                    near = random >> 47
+                    element, fresh = (
+                        ((first + elements * 8 - 8 + (random >> 20) % 17) if near else random >> 20) % elements,
+                        True,
+                    )
+                    for other in range(k):
+                        fresh &= moved[other] != element
+                moved[k] = element
+                for stop in range(stops):
+                    scratch.before[k, stop] = state.plan[element, stop]
+                change += _shift(network, state, run.levels, terms, element, -1.0)
+            same = True
+            for k in range(count):
+                element, random = moved[k], _next(random)
+                for stop in range(stops):
+                    noise = stage[TEMPERATURE] * run.noise[((random >> 20) + stop) & (len(run.noise) - 1)]
+                    barred = _FIRM if terms.guided and element < run.levels[stop] else 0.0
+                    scratch.charges[stop] = _charge(network, state, run.levels, terms, element, stop) + noise + barred
+                _choose_path(network.cost[element], network.downtime[element], terms, scratch, state.plan[element])
+                change += _shift(network, state, run.levels, terms, element, 1.0)
+                for stop in range(stops):
+                    same &= scratch.before[k, stop] == state.plan[element, stop]
+            random = _next(random)
+            if (
+                count > 1
+                and not same
+                and change > stage[TEMPERATURE] * abs(run.noise[(random >> 20) & (len(run.noise) - 1)])
+            ):
+                for k in range(count):
+                    _shift(network, state, run.levels, terms, moved[k], -1.0)
+                    for stop in range(stops):
+                        state.plan[moved[k], stop] = scratch.before[k, stop]
+                    _shift(network, state, run.levels, terms, moved[k], 1.0)
+            elif not same and terms.penalty > 0:
+                _record(network, state, terms, finds)
+        _record(network, state, terms, finds)
+        for stop in range(stops):
+            for row in range(network.trades, state.used.shape[1]):
+                step = stage[LEARNING] * (state.used[stop, row] - network.capacity[row])
+                state.multipliers[stop, row] = max(state.multipliers[stop, row] + step, 0.0)
+        if run.halt[0]:
+            return

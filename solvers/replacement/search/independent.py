@@ -1,0 +1,89 @@
+"""`search` for elements that share nothing but the stops' lengths."""
+
+import numpy as np
+
+from ....core.values import Array
+from ....models.replacement.system import Mask, System
+from ...base import Options
+from ..bounds.ascent import Hint, Relaxation
+from ..bounds.stagewise import Stagewise, suits_stagewise
+from ..network import pareto_plans
+from .archive import LocalSearch
+from .session import Session
+
+_SEARCHING, _FILLING = 0.7, 0.8
+"""The share of the time by which each stage is over."""
+_LEAST_VISITS = 48
+"""Unless a gap is asked for, the bounds end with the search, once so many nodes are bounded."""
+
+
+class IndependentSession(Session[LocalSearch]):
+    """The stops' lengths are searched first, and then the front is filled in. The bounds rise all the while."""
+
+    def __init__(self, system: System, options: Options, started: float) -> None:
+        super().__init__(system, options, started)
+        self._search_over = np.zeros(1, dtype=bool)
+        capacity = int(np.clip(self.most_points, 50, 20_000))
+        self.search = LocalSearch(system, self.network, options, capacity, self._search_over)
+        self._stagewise: Stagewise | None = None
+        self._filling = False
+        self._filled: tuple[Array, Mask] | None = None
+
+    @property
+    def front(self) -> Array:
+        return self._filled[0] if self._filled else self.search.front
+
+    def plans(self) -> tuple[Array, Mask]:
+        return self._filled or pareto_plans(self.system, self.search.plans())
+
+    def _relaxation(self) -> Relaxation:
+        relaxation = Relaxation(self.network, self.search.arcs, np.empty(0), self.halt, self.most_work)
+        if suits_stagewise(self.system.shape):
+            room = self.options.memory_limit * 2**30 / 4 / self.options.thread_count
+            self._stagewise = Stagewise(self.network, relaxation, self._search_over, self.most_work, room)
+        return relaxation
+
+    def _tick(self) -> None:
+        self._search_over[0] = self.spent > _SEARCHING
+        super()._tick()
+
+    def _stop(self) -> None:
+        self._search_over[0] = True
+        super()._stop()
+
+    def _turn(self) -> bool:
+        if self._filling:
+            return self._bound()
+        settled = self.plans_stall.stalled and self.tree and (not self._stagewise or self._stagewise.done)
+        if settled or self._search_over[0]:
+            return self._fill()
+        eager = not self.tree or self.tree.work * (3 if self.options.gap is None else 1) < self.search.work
+        return self._pass_forward() or (eager and self._bound()) or self._improve()
+
+    def _finished(self) -> bool:
+        if not (self.tree and self._filled):
+            return False
+        return self.tree.exhausted or (self.options.gap is None and self.tree.visits >= _LEAST_VISITS)
+
+    def _pass_forward(self) -> bool:
+        stagewise, tree = self._stagewise, self.tree
+        if not (stagewise and tree) or (stagewise.work > 2 * self.search.work and not self.plans_stall.stalled):
+            return False
+        return stagewise.step(self.front, self._take_pass)
+
+    def _take_pass(self, hint: Hint, least: float) -> None:
+        assert self.tree
+        self.search.improve(hint)
+        self.tree.tighten(hint.weights, least)
+        self._aim()
+
+    def _fill(self) -> bool:
+        with self.lock:
+            if self._filling:
+                return False
+            self._filling = True
+        self._filled = pareto_plans(
+            self.system, self.search.filled_in(lambda: self.spent < _FILLING and not self.halt[0])
+        )
+        self._aim()
+        return True

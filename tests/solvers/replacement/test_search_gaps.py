@@ -1,0 +1,115 @@
+"""Every bound and gap of `search`, against brute force."""
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings, strategies as st
+from replacement_oracle import (
+    LIMITS,
+    SHARED,
+    brute_force,
+    covers,
+    element,
+    plan_outcome,
+    same_front,
+    system,
+    values,
+    with_any,
+)
+
+import overhaul
+from overhaul.solvers.base import Options
+from overhaul.solvers.replacement.bounds.ascent import Relaxation
+from overhaul.solvers.replacement.bounds.gaps import Query, picked
+from overhaul.solvers.replacement.bounds.stagewise import forward_pass
+from overhaul.solvers.replacement.bounds.tree import Tree
+from overhaul.solvers.replacement.network import network_of
+from overhaul.solvers.replacement.search import session
+
+ROUNDING = 1e-8
+MIXED = with_any(LIMITS + SHARED + SHARED)
+
+
+@pytest.fixture(autouse=True)
+def impatient_search(monkeypatch):
+    monkeypatch.setattr(session, "PATIENCE", 10)
+
+
+def check_claims(details, points, expected, options):
+    """All that a report says of `points` holds against the true front."""
+    for bound in details["lower_bounds"]:
+        assert bound["bound"] <= (expected @ [bound["cost_weight"], bound["downtime_weight"]]).min() * (1 + ROUNDING)
+    for point, gap in zip(points, details["point_gaps"], strict=True):
+        assert gap is None or not (expected * (1 + gap + ROUNDING) < point).all(axis=1).any()
+    if details.get("cheapest_gap") is not None:
+        assert points[0, 0] <= expected[0, 0] * (1 + details["cheapest_gap"] + ROUNDING)
+    if details["gap"] is not None and options.is_query:
+        axis = int(options.max_downtime is None)
+        assert points[0, axis] <= expected[options.within_caps(expected), axis].min() * (1 + details["gap"] + ROUNDING)
+    elif details["gap"] is not None:
+        assert covers(points, expected, details["gap"] + ROUNDING)
+
+
+def options_for(expected, wanted, share):
+    """Caps fall anywhere along the true front, or just beyond it."""
+    cost, downtime = (expected.min(axis=0) + share * np.ptp(expected, axis=0)) * (0.99 if share < 0 else 1 + ROUNDING)
+    given = {"budget": max(cost, 0), "max_downtime": max(downtime, 0), "points": 2, "resolution": 3.0}
+    return {key: given[key] for key in wanted}
+
+
+WANTED = st.sampled_from(
+    [(), (), ("max_downtime",), ("budget",), ("budget", "max_downtime"), ("points",), ("resolution",)]
+)
+SHARES = st.sampled_from([0.5, 0.1, 0.8, 0, -0.01])
+NO_DOWNTIME = system([element("a", repair_time=0, replace_time=0)], limits={"stop_budget": 60})
+
+
+@given(MIXED, WANTED, SHARES, st.sampled_from([1, 2]))
+@settings(max_examples=60)
+@example(NO_DOWNTIME, (), 0, 1)
+def test_search_claims_only_what_is_true(data, wanted, share, threads):
+    expected = brute_force(data)
+    options = options_for(expected, wanted, share) if len(expected) else {}
+    result = overhaul.solve(data, "search", threads=threads, **options)
+    possible = Options(**options).within_caps(expected).any()
+    assert result.status != "infeasible" if possible else not result.points
+    assert len(expected) or result.status == "infeasible"
+    assert result.points or "budget" in options or "max_downtime" in options or not len(expected)
+    assert all(plan_outcome(data, plan) for plan in result.plans())
+    assert not result.complete or same_front(values(result), expected)
+    if result.points:
+        check_claims(result.details, values(result), expected, Options(**options))
+
+
+@given(MIXED, WANTED, SHARES, st.sampled_from([1, 1.02, 1.3]))
+@settings(max_examples=60)
+def test_the_tree_never_proves_a_poor_front(data, wanted, share, spoilt):
+    """A good search would hide a wrong bound, so the tree is given every other point of the front, made worse."""
+    if not len(expected := brute_force(data)):
+        return
+    options, network = Options(**options_for(expected, wanted, share)), network_of(overhaul.load(data).system)
+    front, halt = expected[::2] * spoilt, np.zeros(1, dtype=bool)
+    tree = Tree(
+        Relaxation(network, network.arcs_by_element(), np.ones(network.amounts.shape[:2]), halt, 1e9), front, options
+    )
+    for _ in range(40):
+        tree.step()
+    proof = tree.proof()
+    assert (proof.gaps(expected * 1.05) >= 0.05 - ROUNDING)[expected.any(axis=1)].all()
+    if len(points := front[picked(front, options)]):
+        check_claims(proof.report(front, options)[1], points, expected, options)
+    elif options.within_caps(expected).any():
+        assert proof.query_gap(Query.of(options, front)) >= 0
+
+
+@given(with_any(LIMITS), st.sampled_from([0, 0.001, 0.5, 1]), st.sampled_from([1, 2, 1000]), st.integers(0, 9))
+@settings(max_examples=60)
+def test_the_forward_pass_bounds_at_any_multipliers_and_is_exact_when_wide(data, mix, width, seed):
+    if not len(expected := brute_force(data)):
+        return
+    network, weights = network_of(overhaul.load(data).system), np.array([mix, 1 - mix]) / (1 + expected.max(axis=0))
+    multipliers = np.random.default_rng(seed).exponential(seed / 200, network.amounts.shape[1::-1])
+    least = (expected @ weights).min()
+    found = forward_pass(network, weights, multipliers, least * 1.2 + 0.01, width, np.zeros(1, dtype=bool))
+    assert found.least <= least + ROUNDING
+    assert found.exact or width < 1000
+    assert not found.exact or found.least == pytest.approx(least, abs=ROUNDING)
