@@ -12,12 +12,13 @@ from ..core.errors import InputError
 from ..core.wording import listed, quoted
 from ..estimation.hazards import Hazard
 from ..estimation.maintenance import Maintenance
-from ..models.formats import format_2_fields, models_in
+from ..models.faults import Fault
+from ..models.formats import MISSING, OPTIONAL_IN_FORMAT_2, format_1_required, format_2_fields, models_in
 from . import limits
 from .tables.cells import trimmed
 from .tables.headers import find_header, same_heading, unit_in
 from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
-from .validation import MISSING, Fault, key_place, position_place, validate
+from .validation import key_place, position_place, validate
 
 _GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
 GROUP_FIELDS = {
@@ -26,6 +27,7 @@ GROUP_FIELDS = {
 }
 _FLAT_REFERENCE = {"fit": "fit", "fit_component": "component"}
 _KEYWORDS = ("family", "effect")
+OTHER_COLUMNS = "other_columns"
 
 
 def list_fields(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
@@ -80,9 +82,9 @@ def _column(role: str, annotation: Any, required: bool) -> Column:
 
 def item_columns(item_type: type[BaseModel], version: int) -> list[Column]:
     own = [
-        _column(name, field.annotation, field.is_required())
+        _column(name, field.annotation, field.is_required() or (version == 1 and name in format_1_required(item_type)))
         for name, field in item_type.model_fields.items()
-        if name not in _GROUPS and (version == 2 or name not in format_2_fields(item_type))
+        if name not in (*_GROUPS, OTHER_COLUMNS) and (version == 2 or name not in format_2_fields(item_type))
     ]
     return own + [
         _column(name, GROUP_FIELDS[group][key].annotation if key in GROUP_FIELDS[group] else str, required=False)
@@ -150,6 +152,9 @@ def read_items(
     source = given if isinstance(given, pd.DataFrame) else beside(folder, given)
     grid = open_grid(source, columns, options, usual_sheet=key)
     header = find_header(grid, columns, options.header_row)
+    for name in format_1_required(item_type):
+        missing = f"the column {quoted(name)} is missing"
+        header.faults[:] = [fault.replace(missing, f"{missing} ({OPTIONAL_IN_FORMAT_2})") for fault in header.faults]
     table = scan_table(grid, columns, options, header)
     if len(table.frame) > limits.ITEMS:
         raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")

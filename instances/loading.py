@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property, reduce
-from operator import getitem
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +15,8 @@ from ..core.errors import InputError, suggestion
 from ..core.wording import quoted, refuse
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..models.base import Instance
-from ..models.formats import FORMATS, NEEDS_FORMAT_2, format_2_keys
+from ..models.faults import Fault, Keys
+from ..models.formats import FORMATS, NEEDS_FORMAT_2, format_1_faults, format_2_keys
 from ..models.kinds import KINDS, kind_named
 from . import limits
 from .documents import read_toml
@@ -24,7 +24,7 @@ from .examples import locate_instance, matching_examples
 from .items import GROUP_FIELDS, ItemTable, flat_keys, list_fields, nested, read_items
 from .options import TableOptions
 from .overrides import assign, expand
-from .validation import Fault, Keys, check, key_place
+from .validation import check, key_place
 
 if TYPE_CHECKING:
     from .fitted import FitResolver
@@ -138,14 +138,8 @@ class _Loader:
     def _settle_format(self, overrides: Mapping[str, Any]) -> None:
         """Without a `format`, it is the first that has all the keys given. A table's columns have no say."""
         asked = [{parts[0]: {parts[-1]: value}} for path, value in overrides.items() for parts in [path.split(".")]]
-        if "format" not in self.data and any(format_2_keys(self.kind, [self.data, *asked])):
+        if "format" not in self.data and (format_1_faults(self.kind, self.data) or format_2_keys(self.kind, asked)):
             self.data["format"] = 2
-
-    def _refuse_later_keys(self) -> None:
-        for keys in list(format_2_keys(self.kind, self.data)) if self.data.get("format", 1) == 1 else ():
-            self.faults.append(Fault(keys, NEEDS_FORMAT_2))
-            self.settled.add(keys[:-1] or keys)
-            del reduce(getitem, keys[:-1], self.data)[keys[-1]]
 
     def _override(self, overrides: Mapping[str, Any]) -> None:
         for path, value in overrides.items():
@@ -257,9 +251,11 @@ class _Loader:
         return faults
 
     def _validate(self) -> Instance:
-        self._refuse_later_keys()
         repeated = self._repeated_names()
-        instance, faults = check(self.kind, self.data)
+        later = format_1_faults(self.kind, self.data) if self.data.get("format", 1) == 1 else []
+        # With such faults, the rest is checked as format 2, so that all are told at once.
+        instance, faults = check(self.kind, self.data | {"format": 2} if later else self.data)
+        faults = [*later, *faults]
         names = {f'"{keys[-1]}"' for keys in repeated}
         faults = [
             fault

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.errors import InputError, suggestion
 from ..core.wording import quoted
-from .validation import Keys
+from ..models.faults import Keys
 
 
 def expand(data: Mapping[str, Any], path: str, flat: Mapping[str, Mapping[str, tuple[str, str]]]) -> list[Keys]:

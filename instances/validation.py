@@ -1,22 +1,19 @@
 """Pydantic's errors as plain sentences, one for each fault."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..core.errors import suggestion
 from ..core.wording import counted, quoted, refuse
-from ..models.formats import models_in
+from ..models.faults import Fault, FaultsError, Keys
+from ..models.formats import MISSING, models_in
 
-Keys = tuple[str | int, ...]
 Place = str | Callable[[Keys], str]
 Model = TypeVar("Model", bound=BaseModel)
-
-MISSING = "is missing"
 
 _SENTENCES = {
     "missing": MISSING,
@@ -35,12 +32,6 @@ _SENTENCES = {
         ("model_type", "model_attributes_type", "dict_type"), "{value} is not a group of keys, as in {{ key = value }}"
     ),
 }
-
-
-@dataclass(frozen=True)
-class Fault:
-    keys: Keys
-    cause: str
 
 
 def validate(model_type: type[Model], data: Any, place: Place) -> Model:
@@ -104,15 +95,18 @@ def _follow(model_type: type[BaseModel], location: Keys) -> tuple[Keys, list[str
     models: list[type[BaseModel]] = [model_type]
     keys: list[str | int] = []
     known: list[str] = []
+    in_mapping = False
     for depth, part in enumerate(location, 1):
         fields = {field.alias or name: field for model in models for name, field in model.model_fields.items()}
-        if isinstance(part, int):
+        if isinstance(part, int) or in_mapping:
             keys.append(part)
+            in_mapping = False
         elif len(models) > 1 and (tagged := [model for model in models if _is_tag(model, part)]):
             models = tagged
         elif part in fields or (models and depth == len(location)):
             keys.append(part)
             known, models = list(fields), models_in(fields[part].annotation) if part in fields else []
+            in_mapping = part in fields and any(get_origin(arg) is dict for arg in get_args(fields[part].annotation))
     return tuple(keys), known
 
 
@@ -139,6 +133,8 @@ def _faults(detail: ErrorDetails, keys: Keys, known: list[str]) -> Iterator[Faul
     match detail["type"]:
         case "extra_forbidden":
             yield Fault(keys, f"is not known here; {suggestion(str(keys[-1]), known)}")
+        case "value_error" if isinstance(context["error"], FaultsError):
+            yield from (Fault((*keys, *fault.keys), fault.cause) for fault in context["error"].faults)
         case "value_error" | "assertion_error":
             yield from (Fault(keys, line) for line in str(context["error"]).splitlines())
         case "literal_error":

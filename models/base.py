@@ -15,7 +15,8 @@ from ..core.units import canonical_unit
 from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
-from .formats import NEEDS_FORMAT_2, format_2_keys
+from .faults import Fault, refuse_faults
+from .formats import format_1_faults
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -76,19 +77,17 @@ class Instance(Value):
     @classmethod
     def _settle_format(cls, data: Any) -> Any:
         """Without a `format`, it is the first that has all the keys given."""
-        if isinstance(data, Mapping) and data.get("format", 1) == 1 and (keys := next(format_2_keys(cls, data), None)):
-            if "format" in data:
-                raise ValueError(f"the key {quoted(keys[-1])} {NEEDS_FORMAT_2}")
+        if isinstance(data, Mapping) and data.get("format", 1) == 1 and (faults := format_1_faults(cls, data)):
+            refuse_faults(faults if "format" in data else ())
             return {**data, "format": 2}
         return data
 
     @model_validator(mode="after")
     def _refuse_faults(self) -> Self:
-        if faults := list(self._faults()):
-            raise ValueError("\n".join(faults))
+        refuse_faults(self._faults())
         return self
 
-    def _faults(self) -> Iterable[str]:
+    def _faults(self) -> Iterable[Fault | str]:
         """A sentence for each way in which keys that are sound alone do not go together."""
         return ()
 

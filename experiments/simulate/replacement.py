@@ -1,6 +1,5 @@
 """Lives of a system that stops at fixed dates, from the instance's own data and not from the model's tables."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,6 +8,8 @@ import numpy as np
 from ...core.values import Array
 from ...estimation.hazards import Family
 from ...estimation.uncertainty.fitted_hazard import Draw
+from ...models.plant.crews import Staffing
+from ...models.plant.structure import components_of, without_standby
 from ...models.replacement.data import Element
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan
@@ -34,24 +35,31 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
     rates = {name: np.broadcast_to(value, count) for name, value in instance.rates}
     lengths = np.broadcast_to(instance.stops.interval, count).astype(float)
     dates = np.cumsum(lengths) - lengths
-    branches = defaultdict(set)
-    for element in elements:
-        branches[element.component].add(element.branch)
+    discount_rate = instance.discount_rate / instance.stops.running
+    stops_plant = without_standby(components_of(elements, instance.needed))
 
-    stop_lengths, spent = np.zeros(count), rates["setup_cost"] * plan.any(axis=0)
+    stop_lengths, spent = _busiest_trade(instance, plan), rates["setup_cost"] * plan.any(axis=0)
     cost, downtime = np.zeros((2, chance.runs))
     for done, (element, replaced) in enumerate(zip(elements, plan, strict=True)):
         chance.progress("Simulating", done / len(elements))
         stop_lengths = np.maximum(stop_lengths, element.replace_time * replaced)
-        spent = spent + replaced * (element.replace_cost + rates["replacement_crew"] * element.replace_time)
-        lost = element.repair_time if len(branches[element.component]) == 1 else 0.0
+        work = element.workers * element.replace_time
+        spent = spent + replaced * (element.replace_cost + rates["replacement_crew"] * work)
+        lost = element.repair_time if stops_plant[done] else 0.0
         prices = element.repair_cost + rates["repair_crew"] * element.repair_time + rates["failure_downtime"] * lost
-        life = _Life(dates, _ages(element, replaced, lengths), lengths, prices, instance.discount_rate)
+        life = _Life(dates, _ages(element, replaced, lengths), lengths, prices, discount_rate)
         failures, repairs = chance.over(element.name, element.hazard, partial(_play, life, chance))
         cost += repairs
         downtime += failures * lost
     spent = spent + rates["planned_downtime"] * stop_lengths
-    return {"cost": cost + spent @ np.exp(-instance.discount_rate * dates), "downtime": downtime + stop_lengths.sum()}
+    return {"cost": cost + spent @ np.exp(-discount_rate * dates), "downtime": downtime + stop_lengths.sum()}
+
+
+def _busiest_trade(instance: Replacement, plan: Plan) -> Array:
+    """The time that each stop's workload takes."""
+    staffing = Staffing(instance.elements, instance.crews, instance.stops.count)
+    work = np.array([element.workers * element.replace_time for element in instance.elements])
+    return (staffing.load(work) * plan).sum(axis=1).max(axis=0, initial=0)
 
 
 def _ages(element: Element, replaced: Plan, lengths: Array) -> Array:

@@ -2,43 +2,57 @@
 
 import math
 import sys
+from collections.abc import Iterator, Mapping
+from datetime import date
+from functools import partial
+from itertools import pairwise
 from typing import Annotated, Any, Self
 
-from pydantic import Field, PlainValidator, model_validator
+from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from ...core.values import Count, NonNegative, Positive, Value
+from ...core.values import Count, NonNegative, Number, Positive, Value
 from ...estimation.hazards import Hazard
+from ..faults import Fault, refuse_faults
+from ..formats import MISSING, format_2, required_in_format_1
+from ..plant.parts import Part
+from .dates import Moment, elapsed, written
 
 MAX_STOPS = 200
 
 
-def _per_stop(*, positive: bool = False, may_be_infinite: bool = False) -> PlainValidator:
-    def number(value: Any) -> float:
-        if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
-            raise ValueError(f"{value!r} is not a number; give one number, or a list of one per stop")
-        if isinstance(value, int) and abs(value) > sys.float_info.max:
-            raise ValueError("is too large a number")
-        if value < 0 or (positive and value == 0):
-            raise ValueError(f"{value:g} must be {'above zero' if positive else 'zero or more'}")
-        if math.isinf(value) and not may_be_infinite:
-            raise ValueError("inf is not a finite number")
-        return float(value)
+def _amount(value: Any, *, positive: bool = False, may_be_infinite: bool = False, advice: str = "") -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
+        raise ValueError(f"{value!r} is not a number; give one number{advice}")
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ValueError("is too large a number")
+    if value < 0 or (positive and value == 0):
+        raise ValueError(f"{value:g} must be {'above zero' if positive else 'zero or more'}")
+    if math.isinf(value) and not may_be_infinite:
+        raise ValueError("inf is not a finite number")
+    return float(value)
 
+
+def _per_stop(*, positive: bool = False, may_be_infinite: bool = False) -> PlainValidator:
+    number = partial(_amount, positive=positive, may_be_infinite=may_be_infinite, advice=", or a list of one per stop")
     return PlainValidator(lambda value: tuple(map(number, value)) if isinstance(value, list | tuple) else number(value))
 
 
 Rate = Annotated[float | tuple[float, ...], _per_stop()]
 Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True)]
-Name = Annotated[str, Field(min_length=1)]
 
 
-class Element(Value):
-    """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan."""
+def _without(dumped: dict[str, Any], *worked_out: str) -> dict[str, Any]:
+    """What follows from dates stays out of a dump, so that it is worked out afresh if they change."""
+    return {key: value for key, value in dumped.items() if key not in worked_out}
 
-    name: Name
-    component: Name
-    branch: Name
-    age: NonNegative
+
+class Element(Part):
+    """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan.
+
+    The instance works `age` out from `last_replaced`. `other_columns` holds the planner's own text, by heading.
+    """
+
+    age: NonNegative = required_in_format_1(math.nan)
     replace_time: NonNegative
     repair_time: NonNegative
     replace_cost: NonNegative
@@ -48,6 +62,19 @@ class Element(Value):
     required: tuple[Count, ...] = ()
     forbidden: tuple[Count, ...] = ()
     current: tuple[Count, ...] = ()
+    last_replaced: Moment | None = format_2(None)
+    other_columns: dict[str, str] | None = format_2(None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_source_of_age(cls, data: Any) -> Any:
+        if isinstance(data, Mapping) and "age" in data and data.get("last_replaced") is not None:
+            refuse_faults([Fault(("last_replaced",), 'is given beside "age"; keep one of the two')])
+        return data
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without(dump(self), "age") if self.last_replaced else dump(self)
 
     @model_validator(mode="after")
     def _check_stops(self) -> Self:
@@ -57,10 +84,50 @@ class Element(Value):
 
 
 class Stops(Value):
-    """`interval` is the operating period that follows each stop."""
+    """`interval` is the operating period that follows each stop.
 
-    count: Annotated[Count, Field(le=MAX_STOPS)]
-    interval: Annotated[float | tuple[float, ...], _per_stop(positive=True)]
+    The instance works it and `count` out from `dates`, the `end` of the last period and the `running` share.
+    """
+
+    count: Annotated[Count, Field(le=MAX_STOPS)] = 0
+    interval: Annotated[float | tuple[float, ...], _per_stop(positive=True)] = ()
+    dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = format_2(None)
+    end: Moment | None = format_2(None)
+    running: Annotated[Number, Field(ge=1e-6, le=1)] = format_2(1.0)
+
+    @model_validator(mode="after")
+    def _one_way_of_timing(self) -> Self:
+        refuse_faults(self._date_faults(self.dates) if self.dates else self._count_faults())
+        return self
+
+    def _count_faults(self) -> Iterator[Fault]:
+        yield from (Fault((key,), MISSING) for key in ("count", "interval") if key not in self.model_fields_set)
+        for key in ["end"] * (self.end is not None) + ["running"] * (self.running != 1):
+            yield Fault((key,), 'goes with "dates"; an "interval" is operating time already')
+
+    def _date_faults(self, dates: tuple[date, ...]) -> Iterator[Fault]:
+        for key in sorted(self.model_fields_set & {"count", "interval"}):
+            yield Fault((key,), 'follows from "dates"; keep one of the two')
+        for at, (before, after) in enumerate(pairwise(dates), 1):
+            if elapsed(before, after) <= 0:
+                yield Fault(("dates", at), f"{written(after)} is not after {written(before)}; list the dates in order")
+        if self.end is None:
+            yield Fault(("end",), f"{MISSING}; give the date up to which the plant runs after the last stop")
+        elif elapsed(dates[-1], self.end) <= 0:
+            yield Fault(("end",), f"{written(self.end)} is not after the last stop, {written(dates[-1])}")
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without(dump(self), "count", "interval") if self.dates else dump(self)
+
+    def timed(self, unit: str) -> Self:
+        """With the `count` and `interval` that its dates give in a unit of time."""
+        assert self.dates
+        assert self.end
+        periods = tuple(self.running * elapsed(*pair, unit) for pair in pairwise([*self.dates, self.end]))
+        timed = self.model_copy()
+        vars(timed).update(count=len(periods), interval=periods)  # they do not count as given
+        return timed
 
 
 class Rates(Value):
@@ -74,8 +141,11 @@ class Rates(Value):
 
 
 class Limits(Value):
-    """What one stop allows. The budget covers spares and crew; crew hours are the sum of the replacement times."""
+    """What one stop allows, and all together. A budget covers spares and crew; crew hours are workers x time."""
 
     stop_duration: Limit = math.inf
     stop_budget: Limit = math.inf
     crew_hours: Limit = math.inf
+    total_budget: Annotated[float, PlainValidator(lambda value: _amount(value, may_be_infinite=True))] = format_2(
+        math.inf
+    )

@@ -26,9 +26,15 @@ def failures(system: System, plans: Mask) -> Array:
     return _along(system, plans, system.failures)[0]
 
 
+def trade_times(system: System, plans: Mask) -> Array:
+    """[trade, stop]: the time that each trade's crew needs for its jobs."""
+    return np.einsum("...es,tes->...ts", plans, system.load)
+
+
 def durations(system: System, plans: Mask) -> Array:
-    """[stop]: the longest job."""
-    return (plans * system.replace_time[:, None]).max(axis=-2)
+    """[stop]: as long as its longest job or its busiest trade needs."""
+    longest = (plans * system.replace_time[:, None]).max(axis=-2)
+    return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if len(system.load) else longest
 
 
 def stop_costs(system: System, plans: Mask) -> dict[str, Array]:
@@ -44,7 +50,7 @@ def element_costs(system: System, plans: Mask) -> dict[str, Array]:
     jobs, (repairs,) = plans * system.discount, _along(system, plans, system.present_failures)
     return {
         "replacement spares": jobs * system.replace_cost[:, None],
-        "replacement crew": jobs * system.replace_time[:, None] * system.replacement_crew,
+        "replacement crew": jobs * system.work[:, None] * system.replacement_crew,
         **{cause: repairs * price for cause, price in system.failure_prices.items()},
     }
 
@@ -81,9 +87,13 @@ def spending(system: System, plans: Mask) -> Array:
     return (plans * system.job_cost).sum(axis=-2)
 
 
+def _total_spending(system: System, plans: Mask) -> Array:
+    return spending(system, plans).sum(axis=-1, keepdims=True)
+
+
 def crew_hours(system: System, plans: Mask) -> Array:
-    """[stop]: the sum of the replacement times."""
-    return system.replace_time @ plans
+    """[stop]: the sum of workers x replacement time."""
+    return system.work @ plans
 
 
 def excess(system: System, plans: Mask) -> Array:
@@ -92,7 +102,12 @@ def excess(system: System, plans: Mask) -> Array:
         plans, system.forbidden | system.too_long, system.required
     )
     total = broken.sum(axis=(-2, -1)).astype(float)
-    for used, limit in ((spending, system.stop_budget), (crew_hours, system.crew_hours)):
+    for used, limit in (
+        (spending, system.stop_budget),
+        (crew_hours, system.crew_hours),
+        (_total_spending, np.array([system.total_budget])),
+        (durations, system.stop_duration if len(system.load) else np.array([np.inf])),  # else `too_long` covers it
+    ):
         if np.isfinite(limit).any():
             use = used(system, plans)
             total += (np.maximum(use - limit * SLACK, 0) / np.where(use > 0, use, 1)).sum(axis=-1)
@@ -109,6 +124,8 @@ def violations(system: System, plan: Plan) -> list[str]:
         found.append(f"{names[element]} must be replaced at stop {stop + 1}")
     for element, stop in np.argwhere(system.forbidden & plan):
         found.append(f"{names[element]} may not be replaced at stop {stop + 1}")
+    for element, stop in np.argwhere(system.staffing.unstaffed & plan).tolist():
+        found.append(f"{names[element]} at stop {stop + 1} {system.staffing.shortage(element, stop)}")
     for wording, used, limit in (
         ("lasts {:g}", durations(system, plan), system.stop_duration),
         ("spends {:g} on spares and crew", spending(system, plan), system.stop_budget),
@@ -116,6 +133,8 @@ def violations(system: System, plan: Plan) -> list[str]:
     ):
         for stop in np.flatnonzero(used > limit * SLACK):
             found.append(f"stop {stop + 1} {wording.format(used[stop])} (limit {limit[stop]:g})")
+    if (spent := spending(system, plan).sum()) > system.total_budget * SLACK:
+        found.append(f"the stops spend {spent:g} on spares and crew in all (limit {system.total_budget:g})")
     return found
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,9 +12,16 @@ import numpy as np
 from pydantic import Field
 
 from ...core.errors import InputError, suggestion
+from ...core.units import SECONDS, canonical_unit
 from ...core.values import NonNegative
+from ...core.wording import listed, quoted
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
+from ..faults import Fault
+from ..formats import format_2
+from ..plant.crews import Crews, crew_faults
+from ..plant.structure import Needed, structure_doubts, structure_faults
 from .data import Element, Limits, Rates, Stops
+from .dates import elapsed, written
 from .system import Plan, System
 
 if TYPE_CHECKING:
@@ -43,9 +51,53 @@ class Replacement(Instance):
     rates: Rates
     limits: Limits = Limits()
     discount_rate: NonNegative = 0.0
+    crews: Crews = format_2(None)
+    needed: Needed = format_2(None)
+    history: None = format_2(None)
+    """Loading turns it into each element's `last_replaced`."""
 
-    def _faults(self) -> Iterator[str]:
-        yield from list(self._mismatches()) or self._overflows()
+    def model_post_init(self, context: Any) -> None:
+        """Work out the periods and the ages that are given by dates, before anything is checked against them."""
+        if self.stops.dates and (unit := canonical_unit(self.time_unit)):
+            first, running = self.stops.dates[0], self.stops.running
+            elements = tuple(
+                each.model_copy(update={"age": running * elapsed(each.last_replaced, first, unit)})
+                if each.last_replaced
+                else each
+                for each in self.elements
+            )
+            vars(self).update(stops=self.stops.timed(unit), elements=elements)
+
+    def _faults(self) -> Iterator[Fault | str]:
+        if self.stops.dates and not canonical_unit(self.time_unit):
+            cause = "is missing" if self.time_unit is None else f"{quoted(self.time_unit)} is no unit of the calendar"
+            yield Fault(("time_unit",), f"{cause}; stops by date need one of {listed(list(SECONDS))}")
+            return
+        faults: list[Fault | str] = [
+            *self._mismatches(),
+            *self._age_faults(),
+            *crew_faults(self.elements, self.crews, self.stops.count),
+            *structure_faults(self.elements, self.needed),
+        ]
+        yield from faults or self._overflows()
+
+    def _doubts(self) -> Iterator[str]:
+        return structure_doubts(self.elements)
+
+    def _age_faults(self) -> Iterator[Fault]:
+        for at, element in enumerate(self.elements):
+            keys, name = ("elements", at, "last_replaced"), quoted(element.name)
+            if element.last_replaced is None:
+                if math.isnan(element.age):
+                    yield Fault(keys[:2], f'{name} has no age; give "age", "last_replaced", or a log as "history"')
+            elif not self.stops.dates:
+                yield Fault(keys, 'a date gives an age only where the stops have "dates" too')
+            elif element.age < 0:
+                cause = (
+                    f"{name} was replaced on {written(element.last_replaced)}, after the first stop "
+                    f"({written(self.stops.dates[0])}); correct the date, or drop the stops that are past"
+                )
+                yield Fault(keys, cause)
 
     def _mismatches(self) -> Iterator[str]:
         count = self.stops.count
@@ -65,7 +117,7 @@ class Replacement(Instance):
         system = self.system
         with np.errstate(all="ignore"):
             failures = system.failures.max(axis=(1, 2))
-            hourly = system.replace_time * (1 + system.planned_downtime.max())
+            hourly = system.work * (1 + system.planned_downtime.max())
             most = (
                 failures * (1 + system.failure_cost.max(axis=1) + system.lost_time)
                 + system.job_cost.max(axis=1)
@@ -77,7 +129,7 @@ class Replacement(Instance):
 
     @cached_property
     def system(self) -> System:
-        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate)
+        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, self.crews, self.needed)
 
     def current_plan(self) -> Plan | None:
         return self.system.current if self.system.current.any() else None

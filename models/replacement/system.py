@@ -4,7 +4,6 @@ Axes are element, then origin, then stop. An origin says where an element's pres
 horizon, and k + 1 is stop k. Period j is the one that follows stop j.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -13,6 +12,8 @@ from numpy.typing import NDArray
 
 from ...core.values import Array
 from ...estimation.hazards import Family
+from ..plant.crews import Crews, Staffing
+from ..plant.structure import Needed, components_of, without_standby
 from .data import Element, Limits, Rates, Stops
 
 Mask = NDArray[np.bool_]
@@ -25,9 +26,18 @@ SLACK = 1 + 1e-9
 
 class System:
     def __init__(
-        self, elements: Sequence[Element], stops: Stops, rates: Rates, limits: Limits, discount_rate: float
+        self,
+        elements: Sequence[Element],
+        stops: Stops,
+        rates: Rates,
+        limits: Limits,
+        discount_rate: float,
+        crews: Crews = None,
+        needed: Needed = None,
     ) -> None:
-        self.elements, self.discount_rate = elements, discount_rate
+        self.elements, self.dates = elements, stops.dates
+        # Times here are operating time, and money loses its worth by the calendar.
+        self.discount_rate = discount_rate / stops.running
         self.shape = (len(elements), stops.count)
         self.names = [element.name for element in elements]
         self.rows = {name: row for row, name in enumerate(self.names)}
@@ -42,16 +52,19 @@ class System:
         self.replace_time, self.repair_time = by_element("replace_time"), by_element("repair_time")
         self.replace_cost, self.repair_cost = by_element("replace_cost"), by_element("repair_cost")
         self.required, self.forbidden, self.current = map(self._marked, ("required", "forbidden", "current"))
-        self.stops_system = _without_standby(elements)
+        self.components = components_of(elements, needed)
+        self.stops_system = without_standby(self.components)
+        self.staffing = Staffing(elements, crews, stops.count)
+        self.work = self.staffing.workers * self.replace_time
 
         self.period = by_stop(stops.interval)
         self.stop_time = np.r_[0, np.cumsum(self.period)[:-1]]
-        self.discount = np.exp(-discount_rate * self.stop_time)
+        self.discount = np.exp(-self.discount_rate * self.stop_time)
         self.planned_downtime, self.failure_downtime = by_stop(rates.planned_downtime), by_stop(rates.failure_downtime)
         self.replacement_crew, self.repair_crew = by_stop(rates.replacement_crew), by_stop(rates.repair_crew)
         self.setup_cost = by_stop(rates.setup_cost)
         self.stop_duration, self.stop_budget = by_stop(limits.stop_duration), by_stop(limits.stop_budget)
-        self.crew_hours = by_stop(limits.crew_hours)
+        self.crew_hours, self.total_budget = by_stop(limits.crew_hours), limits.total_budget
 
     def _marked(self, key: str) -> Mask:
         mask = np.zeros(self.shape, dtype=bool)
@@ -63,12 +76,23 @@ class System:
     @property
     def shared_limits(self) -> list[str]:
         """The keys of the limits in force that add up elements, and so tie their plans together."""
-        return [key for key in ("stop_budget", "crew_hours") if np.isfinite(getattr(self, key)).any()]
+        limits = [key for key in ("stop_budget", "crew_hours", "total_budget") if np.isfinite(getattr(self, key)).any()]
+        return [*limits, "crews"] if self.staffing.trades else limits
+
+    @cached_property
+    def load(self) -> Array:
+        """[trade, element, stop]: what the job adds to the time that the trade needs at the stop."""
+        return self.staffing.load(self.work)
+
+    @cached_property
+    def longest_stop(self) -> Array:
+        """[stop]: its length with every job in it."""
+        return self.load.sum(axis=1).max(axis=0, initial=self.replace_time.max())
 
     @cached_property
     def job_cost(self) -> Array:
         """[element, stop]: the spare and the crew for one replacement, not discounted."""
-        return self.replace_cost[:, None] + self.replace_time[:, None] * self.replacement_crew
+        return self.replace_cost[:, None] + self.work[:, None] * self.replacement_crew
 
     @cached_property
     def failure_prices(self) -> dict[str, Array]:
@@ -108,8 +132,8 @@ class System:
 
     @cached_property
     def too_long(self) -> Mask:
-        """[element, stop]: whether the job outlasts what the stop allows."""
-        return self.replace_time[:, None] > self.stop_duration * SLACK
+        """[element, stop]: whether the job outlasts what the stop allows, or cannot be staffed there."""
+        return (self.replace_time[:, None] > self.stop_duration * SLACK) | self.staffing.unstaffed
 
     @cached_property
     def failures(self) -> Array:
@@ -126,13 +150,6 @@ class System:
         pairs = zip(self.elements, self.start_age, strict=True)
         within = [_discounted(element.hazard, age, self.period, self.discount_rate) for element, age in pairs]
         return self.follows * self.discount * np.array(within)
-
-
-def _without_standby(elements: Sequence[Element]) -> Mask:
-    branches = defaultdict(set)
-    for element in elements:
-        branches[element.component].add(element.branch)
-    return np.array([len(branches[element.component]) == 1 for element in elements])
 
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)

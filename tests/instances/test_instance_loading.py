@@ -114,7 +114,8 @@ def test_every_fault_comes_at_once_and_once(plant):
         'elements.csv, row 2, column "shape": "1.38x" is not a number',
         'elements.csv, row 3, column "name": "a" is a duplicate of the name in row 2; give each its own',
         'elements.csv, row 3, column "scale": is blank',
-        'elements.csv: the column "branch" is missing; the headings are "name", "component", "twig", "age", '
+        'elements.csv: the column "branch" is missing (with format = 2 it may be left out); '
+        'the headings are "name", "component", "twig", "age", '
         '"replace_time", "repair_time", "replace_cost", "repair_cost", "scale", "shape"',
         'plant.toml, key "rates.repair_crow": is not known here; did you mean "repair_crew"?',
         'plant.toml, key "stops.count": 2.5 is not a whole number',

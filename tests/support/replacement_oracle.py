@@ -1,32 +1,50 @@
 """Brute force for small `replacement` systems, written from the model's equations with none of the package's code."""
 
 import math
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
+import pyomo.environ as pyo
 from hypothesis import strategies as st
 from scipy.integrate import quad
 
 LIMITS = ("life_limit", "setup_cost", "periods", "rates", "discount", "stop_duration", "required", "forbidden")
 SHARED = ("stop_budget", "crew_hours")
+SITE = ("crews", "workers", "total_budget", "needed")
 
 
 def at(value, stop):
     return value[stop] if isinstance(value, list) else value
 
 
+def work(element):
+    return element.get("workers", 1) * element["replace_time"]
+
+
+def stop_length(data, jobs, stop):
+    """None if a job cannot be staffed."""
+    times, crews = [0, *(job["replace_time"] for job in jobs)], data.get("crews")
+    for trade, crew in crews.items() if isinstance(crews, dict) else [(None, crews)] if crews else []:
+        own = [job for job in jobs if trade in (None, job.get("trade"))]
+        if any(job.get("workers", 1) > at(crew, stop) for job in own):
+            return None
+        times += [sum(map(work, own)) / at(crew, stop)] if own else []
+    return max(times)
+
+
 def element_outcome(data, element, pattern):
     """Cost and downtime of one element's replacements and failures, or None if they break one of its own limits."""
     rates, rate = data["rates"], data.get("discount_rate", 0)
     scale, shape = element["hazard"]["scale"], element["hazard"]["shape"]
-    alone = all(e["branch"] == element["branch"] for e in data["elements"] if e["component"] == element["component"])
+    branches = {e["branch"] for e in data["elements"] if e["component"] == element["component"]}
+    alone = len(branches) <= data.get("needed", {}).get(element["component"], 1)
     age, clock, cost, downtime = element["age"], 0, 0, 0
     for stop, replaced in enumerate(pattern):
         if stop + 1 in element.get("forbidden" if replaced else "required", ()):
             return None
         if replaced:
             age = 0
-            job = element["replace_cost"] + at(rates["replacement_crew"], stop) * element["replace_time"]
+            job = element["replace_cost"] + at(rates["replacement_crew"], stop) * work(element)
             cost += job * math.exp(-rate * clock)
         period = at(data["stops"]["interval"], stop)
         if age + period > element.get("life_limit", math.inf):
@@ -54,11 +72,14 @@ def plan_outcome(data, plan, known=element_outcome):
     if None in outcomes:
         return None
     cost, downtime = map(sum, zip(*outcomes, strict=True))
-    rates, limits, clock = data["rates"], data.get("limits", {}), 0
+    rates, limits, clock, in_all = data["rates"], data.get("limits", {}), 0, 0
     for stop in range(data["stops"]["count"]):
         jobs = [element for element, row in zip(data["elements"], plan, strict=True) if row[stop]]
-        longest, hours = max([0, *(job["replace_time"] for job in jobs)]), sum(job["replace_time"] for job in jobs)
+        longest, hours = stop_length(data, jobs, stop), sum(map(work, jobs))
         spent = sum(job["replace_cost"] for job in jobs) + at(rates["replacement_crew"], stop) * hours
+        in_all += spent
+        if longest is None or in_all > limits.get("total_budget", math.inf) + 1e-9:
+            return None
         for key, used in (("stop_duration", longest), ("stop_budget", spent), ("crew_hours", hours)):
             if used > at(limits.get(key, math.inf), stop) + 1e-9:
                 return None
@@ -83,6 +104,22 @@ def brute_force(data, allowed=lambda plan: True):
             front.pop()
         front.append((cost, downtime))
     return np.array(front).reshape(-1, 2)
+
+
+def set_to(model, data, plan):
+    """Give every variable of a Pyomo model the value that follows from the plan."""
+    elements = data["elements"]
+    stops = {each["name"]: (np.flatnonzero(row) + 1).tolist() for each, row in zip(elements, plan, strict=True)}
+    for (name, stop), replace in model.replace.items():
+        replace.value = int(stop in stops[name])
+    for stop, duration in model.duration.items():
+        duration.value = stop_length(data, [each for each in elements if stop in stops[each["name"]]], stop - 1) or 0
+    for stop, used in model.used.items():
+        used.value = int(plan[:, stop - 1].any())
+    for (name, first, last), life in getattr(model, "life", {}).items():
+        life.value = int((first, last) in pairwise([0, *stops[name], data["stops"]["count"] + 1]))
+    for index, reliability in getattr(model, "reliability", {}).items():
+        reliability.set_value(pyo.value(model.reliability_of_present_life[index].expr.args[1]), skip_validation=True)
 
 
 def values(result):
@@ -164,6 +201,21 @@ def systems(draw, features=()):
         data["discount_rate"] = one(4e-4, 2e-3)
     sizes = {"stop_duration": (9.5, 4, 0, math.inf), "stop_budget": (460, 1600, 60, 0), "crew_hours": (13.5, 8, 20, 0)}
     data["limits"] = {key: one(choices[0], per_stop(*choices)) for key, choices in sizes.items() if key in features}
+    if "total_budget" in features:
+        data["limits"]["total_budget"] = one(520, 2100, 130, 0)
+    if "workers" in features:
+        for item in elements:
+            item["workers"] = one(1, 2)
+    if "crews" in features:
+        most = max(item.get("workers", 1) for item in elements)
+        crews = [one(most, most + 1, draw(st.permutations([most, *per_stop(1, 3, 0)[1:]]))) for _ in range(2)]
+        data["crews"] = one(dict(zip(("fitter", "wirer"), crews, strict=True)), crews[0])
+        for item in elements:
+            item["trade"] = one("fitter", "wirer")
+    if "needed" in features:
+        for item in elements[:3]:
+            item |= {"component": "bank", "branch": one(item["name"], item["name"], "shared")}
+        data["needed"] = {"bank": one(*range(len({item["branch"] for item in elements[:3]}), 0, -1))}
     return data
 
 

@@ -12,11 +12,12 @@ from .. import evaluator
 from ..arcs import always_pays, arcs_of, cheapest_paths, undominated
 from ..system import SLACK, Mask, System
 from . import milp
+from .crews import hold_duration_down
 from .stops import jobs_in, parameter
 
 
 def build(system: System) -> Any:
-    """Every variable follows exactly from `replace`, so any further constraint on them means what it says."""
+    """Each amount follows exactly from `replace`, so any further constraint on them means what it says."""
     model = milp.build(system)
     _add_levels(model, system, float(system.replace_time.max()))
 
@@ -29,6 +30,8 @@ def build(system: System) -> Any:
     def setup_needs_a_job(model: Any, stop: int) -> Any:
         return model.used[stop] <= model.reaches[1, stop]
 
+    if model.TRADES:
+        hold_duration_down(model, system)
     return model
 
 
@@ -59,7 +62,8 @@ def _add_levels(model: Any, system: System, longest: float) -> None:
     model.level_of = parameter(model.ELEMENTS, level_of + 1)
     model.rise = parameter(model.LEVELS, np.diff(times, prepend=0))
     model.reaches = pyo.Var(model.LEVELS, model.STOPS, domain=pyo.Binary, initialize=0)
-    model.duration.setub(longest)
+    if not model.TRADES:
+        model.duration.setub(longest)
     model.del_component(model.stop_outlasts_its_jobs)
 
     @model.Constraint(model.ELEMENTS, model.STOPS)
@@ -70,9 +74,15 @@ def _add_levels(model: Any, system: System, longest: float) -> None:
     def levels_are_nested(model: Any, level: int, stop: int) -> Any:
         return model.reaches[level, stop] <= model.reaches[level - 1, stop]
 
+    @model.Expression(model.STOPS)
+    def longest_job(model: Any, stop: int) -> Any:
+        return sum(model.rise[level] * model.reaches[level, stop] for level in model.LEVELS)
+
     @model.Constraint(model.STOPS)
     def duration_is_its_levels(model: Any, stop: int) -> Any:
-        return model.duration[stop] == sum(model.rise[level] * model.reaches[level, stop] for level in model.LEVELS)
+        if model.TRADES:
+            return model.duration[stop] >= model.longest_job[stop]
+        return model.duration[stop] == model.longest_job[stop]
 
 
 def _hopeless(system: System) -> Mask:

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from ..system import Mask, System
+from .crews import add_crews
 
 
 def jobs_in(system: System, mask: Mask) -> list[tuple[str, int]]:
@@ -30,8 +31,10 @@ def stops_model(system: System, name: str) -> Any:
     model.STOPS_WITH_SETUP = pyo.Set(initialize=(np.flatnonzero(system.setup_cost) + 1).tolist())
     model.REQUIRED = pyo.Set(dimen=2, initialize=jobs_in(system, system.required))
     model.FORBIDDEN = pyo.Set(dimen=2, initialize=jobs_in(system, system.forbidden))
+    model.UNSTAFFED = pyo.Set(dimen=2, initialize=jobs_in(system, system.staffing.unstaffed))
 
     model.replace_time = parameter(model.ELEMENTS, system.replace_time)
+    model.work = parameter(model.ELEMENTS, system.work)
     model.replace_cost = parameter(model.ELEMENTS, system.replace_cost)
     model.repair_time = parameter(model.ELEMENTS, system.repair_time)
     model.repair_cost = parameter(model.ELEMENTS, system.repair_cost)
@@ -42,7 +45,7 @@ def stops_model(system: System, name: str) -> Any:
     model.setup_price = parameter(model.STOPS, system.setup_cost)
 
     model.replace = pyo.Var(model.ELEMENTS, model.STOPS, domain=pyo.Binary, initialize=0)
-    model.duration = pyo.Var(model.STOPS, bounds=(0, float(system.replace_time.max())), initialize=0)
+    model.duration = pyo.Var(model.STOPS, bounds=lambda _, stop: (0, system.longest_stop.item(stop - 1)), initialize=0)
     model.used = pyo.Var(model.STOPS_WITH_SETUP, domain=pyo.Binary, initialize=0)
 
     @model.Constraint(model.ELEMENTS, model.STOPS)
@@ -55,12 +58,17 @@ def stops_model(system: System, name: str) -> Any:
 
     @model.Expression(model.STOPS)
     def hours(model: Any, stop: int) -> Any:
-        return sum(model.replace_time[element] * model.replace[element, stop] for element in model.ELEMENTS)
+        return sum(model.work[element] * model.replace[element, stop] for element in model.ELEMENTS)
 
     @model.Expression(model.STOPS)
     def spares(model: Any, stop: int) -> Any:
         return sum(model.replace_cost[element] * model.replace[element, stop] for element in model.ELEMENTS)
 
+    @model.Expression(model.STOPS)
+    def spending(model: Any, stop: int) -> Any:
+        return model.spares[stop] + model.replacement_crew_rate[stop] * model.hours[stop]
+
+    add_crews(model, system)
     _add_limits(model, system)
     _add_planned_costs(model)
     return model
@@ -88,8 +96,11 @@ def _add_limits(model: Any, system: System) -> None:
 
     @model.Constraint(model.STOPS)
     def stop_budget(model: Any, stop: int) -> Any:
-        spent = model.spares[stop] + model.replacement_crew_rate[stop] * model.hours[stop]
-        return within(spent, model.budget_limit[stop])
+        return within(model.spending[stop], model.budget_limit[stop])
+
+    @model.Constraint()
+    def total_budget(model: Any) -> Any:
+        return within(sum(model.spending[stop] for stop in model.STOPS), system.total_budget)
 
     @model.Constraint(model.STOPS)
     def crew_hours(model: Any, stop: int) -> Any:

@@ -41,7 +41,9 @@ def _by_position(system: System, part: Any) -> str:
     if index is None:
         return str(name)
     keys = index if isinstance(index, tuple) else (index,)
-    numbers = [system.rows[key] if isinstance(key, str) else key - 1 for key in keys]
+    by_trade = name == "stop_outlasts_its_trades"
+    position = system.staffing.trades.index if by_trade else system.rows.__getitem__
+    numbers = [position(key) if isinstance(key, str) else key - 1 for key in keys]
     if name == "life":
         numbers[1] += 1
     return f"{name}({'_'.join(map(str, numbers))})"

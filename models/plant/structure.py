@@ -1,0 +1,113 @@
+"""Components in series, each of which works while `needed` of its branches do. A branch is parts in series."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.errors import suggestion
+from ...core.values import Array, Count
+from ...core.wording import quoted
+from ..faults import Fault
+from .parts import Part
+from .spelling import near_matches
+
+Needed = dict[str, Count] | None
+"""The branches that each component needs, where that is not 1."""
+
+
+@dataclass(frozen=True)
+class Component:
+    """`branches` holds the positions of each branch's parts."""
+
+    name: str
+    needed: int
+    branches: tuple[tuple[int, ...], ...]
+
+    @property
+    def has_standby(self) -> bool:
+        return len(self.branches) > self.needed
+
+    def chance_down(self, branches_down: Sequence[Array]) -> Array:
+        """The chance that too few branches are up, from each one's independent chance of being down."""
+        spare = len(self.branches) - self.needed
+        # exactly[k] is the chance that k branches are down so far, and the last entry that more than `spare` are.
+        exactly = np.zeros((spare + 2, *np.shape(branches_down[0])))
+        exactly[0] = 1
+        for down in branches_down:
+            one_more = exactly[:-1] * down
+            exactly[:-1] -= one_more
+            exactly[1:] += one_more
+        return exactly[-1]
+
+
+def _branches(parts: Sequence[Part]) -> dict[str, dict[str | None, list[int]]]:
+    """The positions of the parts, by component and branch, but for those that stand alone."""
+    found: dict[str, dict[str | None, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for at, part in enumerate(parts):
+        if part.component is not None:
+            found[part.component][part.branch].append(at)
+    return found
+
+
+def components_of(parts: Sequence[Part], needed: Needed = None) -> list[Component]:
+    needs = {part.component: part.needed for part in parts if part.needed} | dict((needed or {}).items())
+    named = [
+        Component(name, needs.get(name, 1), tuple(map(tuple, branches.values())))
+        for name, branches in _branches(parts).items()
+    ]
+    return named + [Component(part.name, 1, ((at,),)) for at, part in enumerate(parts) if part.component is None]
+
+
+def without_standby(components: Sequence[Component]) -> NDArray[np.bool_]:
+    """[part]: whether its failure alone stops the plant."""
+    alone = {at: not each.has_standby for each in components for branch in each.branches for at in branch}
+    return np.array([alone[at] for at in range(len(alone))], dtype=bool)
+
+
+def structure_faults(parts: Sequence[Part], needed: Needed) -> Iterator[Fault]:
+    """For an instance whose keys are `elements` and `needed`."""
+    branches, needs = _branches(parts), dict(needed or {})
+    for name, count in needs.items():
+        if name not in branches:
+            advice = suggestion(name, branches) if branches else 'no element has a "component"'
+            yield Fault(("needed", name), f"there is no such component; {advice}")
+        elif count > len(branches[name]):
+            yield Fault(("needed", name), _too_many(name, count, branches[name]))
+    for at, part in enumerate(parts):
+        if part.component is None:
+            if part.branch is not None or (part.needed or 1) > 1:
+                yield Fault(("elements", at, "component"), 'is blank, but "branch" and "needed" belong to a component')
+            continue
+        name, own = part.component, branches[part.component]
+        if part.branch is None and len(own) > 1:
+            yield Fault(("elements", at, "branch"), f"is blank, but other elements of {quoted(name)} name theirs")
+        if part.needed and needs.setdefault(name, part.needed) != part.needed:
+            cause = f"is {part.needed}, but {quoted(name)} is elsewhere said to need {needs[name]}"
+            yield Fault(("elements", at, "needed"), cause)
+        elif part.needed and part.needed > len(own):
+            yield Fault(("elements", at, "needed"), _too_many(name, part.needed, own))
+
+
+def _too_many(name: str, count: int, branches: Mapping[str | None, object]) -> str:
+    remedy = '; give each of its elements a "branch"' if None in branches else ""
+    return f"{quoted(name)} cannot need {count} branches, as it has only {len(branches)}{remedy}"
+
+
+def structure_doubts(parts: Sequence[Part]) -> Iterator[str]:
+    """Names so alike that one may be a slip, where that would change what counts as a standby."""
+    branches = _branches(parts)
+    for first, second in near_matches(branches):
+        if len(branches[first].keys() | branches[second].keys()) > 1:
+            yield (
+                f"The components {quoted(first)} and {quoted(second)} have nearly the same name. They count as two in "
+                "series, so neither is a standby for the other; if they are one, spell them alike."
+            )
+    for name, own in branches.items():
+        for first, second in near_matches(filter(None, own)) if len(own) > 1 else ():
+            yield (
+                f"The branches {quoted(first)} and {quoted(second)} of {quoted(name)} have nearly the same name. They "
+                "count as two, each a standby for the other; if they are one, spell them alike."
+            )
