@@ -1,5 +1,6 @@
 """How the kernels are compiled, and how a solver has that done before its clock starts."""
 
+import gc
 import inspect
 import sys
 import time
@@ -14,6 +15,7 @@ from numba import njit
 from ...estimation.hazards import Weibull
 from ...models.replacement.data import Element, Limits, Rates, Stops
 from ...models.replacement.system import System
+from ..backends.native import deferred_interrupt
 from ..base import Options
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -52,8 +54,14 @@ def _source_digest(function: Callable[..., Any]) -> str:
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
     """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)
-    started = time.perf_counter()
-    compile_kernels()
+    started, collecting = time.perf_counter(), gc.isenabled()
+    gc.disable()  # the compiler makes millions of objects, and collections would take much of its time
+    try:
+        with deferred_interrupt():
+            compile_kernels()
+    finally:
+        if collecting:
+            gc.enable()
     return time.perf_counter() - started
 
 
