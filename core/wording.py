@@ -25,13 +25,18 @@ def printable(text: str) -> str:
     return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+def digits_for(value: float) -> int:
+    """The significant digits to show. A reliability such as 0.99999987 needs more, to keep four after its nines."""
+    return max(DIGITS, 4 - math.ceil(math.log10(1 - value))) if 0.5 < value < 1 - 1e-12 else DIGITS
+
+
 def number(value: float, decimals: int | None = None) -> str:
     """Seven significant digits, or the given decimals; an exponent only for the very large and the very small."""
     if not math.isfinite(value) or (value and not 1e-4 <= abs(value) < 1e15):
         return f"{value:.{DIGITS}g}"
     if decimals is not None:
         return f"{value:,.{decimals}f}"
-    return f"{value:,.0f}" if abs(value) >= 10 ** (DIGITS - 1) else f"{value:,.{DIGITS}g}"
+    return f"{value:,.0f}" if abs(value) >= 10 ** (DIGITS - 1) else f"{value:,.{digits_for(value)}g}"
 
 
 def guarded(text: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.wording import DIGITS, number
+from ...core.wording import digits_for, number
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -25,7 +25,7 @@ def as_text(column: pd.Series) -> list[str]:
     if pd.api.types.is_float_dtype(column):
         sizes = [abs(value) for value in column.dropna() if value and math.isfinite(value)]
         if sizes and max(sizes) < 1e4 * min(sizes):
-            most = max(DIGITS - 1 - math.floor(math.log10(max(sizes))), 0)
+            most = max(digits_for(max(sizes)) - 1 - math.floor(math.log10(max(sizes))), 0)
             decimals = max(len(f"{size:.{most}f}".partition(".")[2].rstrip("0")) for size in sizes)
             return ["" if pd.isna(value) else number(value, decimals) for value in column]
     return [_text(value) for value in column]

@@ -3,10 +3,11 @@
   const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("data").textContent);
   const points = data.spec.datasets.front;
+  const digits = (value) => (value > 0.5 && value < 1 - 1e-12 ? Math.max(7, 4 - Math.ceil(Math.log10(1 - value))) : 7);
   const format = (value) =>
     value !== 0 && Math.abs(value) < 1e-4
       ? value.toExponential(4)
-      : value.toLocaleString("en", Math.abs(value) >= 1e6 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 7 });
+      : value.toLocaleString("en", Math.abs(value) >= 1e6 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits(value) });
 
   function addCell(row, tag, text, className = "") {
     return row.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
