@@ -22,6 +22,7 @@ def solve(
     resolution: float | None = None,
     method: Method = "epsilon",
     max_downtime: float | None = None,
+    min_reliability: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -42,6 +43,7 @@ def solve(
     resolution: float | None = None,
     method: Method = "epsilon",
     max_downtime: float | None = None,
+    min_reliability: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -62,6 +64,7 @@ def solve(
     resolution: float | None = None,
     method: Method = "epsilon",
     max_downtime: float | None = None,
+    min_reliability: float | None = None,
     budget: float | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -84,6 +87,7 @@ def solve(
         resolution: A thinner front, which gives up at most this much downtime at any cost.
         method: How a front is traced. "weighted" finds only the points on its convex hull.
         max_downtime: Only the cheapest plan within this downtime.
+        min_reliability: Only the cheapest plan that is at least this reliable.
         budget: Only the best plan within this cost.
         time_limit: The seconds after which to stop, and keep what was found.
         gap: Stop once the plans are proved within this share of the best, such as 0.02. For the kind `replacement`.

@@ -33,6 +33,7 @@ class Options(Value):
     resolution: NonNegative | None = None
     method: Literal["epsilon", "weighted"] = "epsilon"
     max_downtime: NonNegative | None = None
+    min_reliability: Share | None = None
     budget: NonNegative | None = None
     time_limit: Positive | None = None
     gap: Share | None = None
@@ -49,26 +50,39 @@ class Options(Value):
 
     @property
     def is_query(self) -> bool:
-        """Whether one plan is wanted: the cheapest within `max_downtime`, or else the least downtime in `budget`."""
-        return self.max_downtime is not None or self.budget is not None
+        """Whether one plan is wanted: the cheapest that is good enough, or else the best within `budget`."""
+        return self.wants_cheapest or self.budget is not None
+
+    @property
+    def wants_cheapest(self) -> bool:
+        """Whether a query says what is good enough in the second objective."""
+        return self.max_downtime is not None or self.min_reliability is not None
+
+    def caps_on(self, second: str) -> tuple[float, float]:
+        """The most that a query allows of the cost and of the objective `second`, as minimised, up to rounding."""
+        cost, downtime = (math.inf if cap is None else cap * (1 + TIE) for cap in (self.budget, self.max_downtime))
+        if not self.min_reliability:
+            return cost, downtime
+        least = self.min_reliability * (1 - TIE)
+        return cost, -least if second == "reliability" else -math.log(least)
 
     @property
     def caps(self) -> tuple[float, float]:
-        """The most cost and downtime that a query allows, with room for rounding."""
-        cost, downtime = (math.inf if cap is None else cap * (1 + TIE) for cap in (self.budget, self.max_downtime))
-        return cost, downtime
+        return self.caps_on("downtime")
 
     def changed(self) -> list[str]:
         """The names of the options that differ from their defaults."""
         fields = type(self).model_fields
         return [name for name, value in self if value != fields[name].get_default(call_default_factory=True)]
 
-    def within_caps(self, values: Array) -> NDArray[np.bool_]:
-        return np.asarray((values <= self.caps).all(axis=1))
+    def within_caps(self, values: Array, second: str = "downtime") -> NDArray[np.bool_]:
+        return np.asarray((values <= self.caps_on(second)).all(axis=1))
 
     def describe_caps(self) -> str:
         caps = (("cost", self.budget), ("downtime", self.max_downtime))
-        return " and ".join(f"the {name} within {cap:.8g}" for name, cap in caps if cap is not None)
+        within = [f"the {name} within {cap:.8g}" for name, cap in caps if cap is not None]
+        at_least = [] if self.min_reliability is None else [f"the reliability at {self.min_reliability:.12g} or more"]
+        return " and ".join(within + at_least)
 
 
 class OutOfTimeError(Exception):

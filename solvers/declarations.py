@@ -9,7 +9,7 @@ from .base import Options, Outcome, Solver
 
 Function = TypeVar("Function", bound=Callable[..., Outcome])
 
-COMMON = frozenset({"time_limit", "threads", "seed", "progress", "points", "max_downtime", "budget"})
+COMMON = frozenset({"time_limit", "threads", "seed", "progress", "points", "max_downtime", "min_reliability", "budget"})
 """These hold for every solver: they only bound its work, or `dispatch` applies them to the plans that it returns."""
 
 

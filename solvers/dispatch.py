@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 from ..core.errors import InputError, SolverError
+from ..core.wording import number
 from ..models.base import Findings, Instance, Point
 from ..models.fronts import minimised, non_dominated, spread
 from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
@@ -13,7 +15,7 @@ from .base import Options, Outcome, Solver
 from .registry import find_solver
 
 # An option that bounds an objective needs that objective on a front.
-_NEEDS_OBJECTIVE = {"resolution": "downtime", "max_downtime": "downtime", "budget": "downtime"}
+_NEEDS_OBJECTIVE = {"resolution": "downtime", "max_downtime": "downtime", "min_reliability": "reliability"}
 
 
 def solve(instance: Instance, solver: str = "auto", options: Options | None = None) -> Result[Any]:
@@ -71,13 +73,15 @@ def _findings(instance: Instance, points: Sequence[Point], options: Options) -> 
 
 
 def _check_options(instance: Instance, options: Options) -> None:
-    names = {objective.name for objective in instance.objectives}
+    names = {objective.name.removeprefix("log_") for objective in instance.objectives}
     if faults := [
         f'`{option}` does not apply to the kind "{instance.kind}", which has no {objective}'
         for option, objective in _NEEDS_OBJECTIVE.items()
         if getattr(options, option) is not None and objective not in names
     ]:
         raise InputError(*faults)
+    if options.budget is not None and len(names) == 1:
+        raise InputError(f'`budget` does not apply to the kind "{instance.kind}", whose only objective is the cost')
     if options.resolution and (options.points or options.is_query or options.method == "weighted"):
         raise InputError("`resolution` sets which points are returned, so it goes with no `points`, cap or `method`")
 
@@ -92,14 +96,19 @@ def _chosen(instance: Instance, points: list[Point], options: Options) -> list[P
     """The answer to a decision query, or else the points asked for."""
     values = minimised(points, instance.objectives)
     if options.is_query:
-        allowed = [point for point, within in zip(points, options.within_caps(values), strict=True) if within]
-        return allowed[-1:] if options.max_downtime is None else allowed[:1]
+        allowed = list(compress(points, options.within_caps(values, instance.objectives[1].name)))
+        return allowed[:1] if options.wants_cheapest else allowed[-1:]
     return points if options.points is None else [points[row] for row in spread(values, options.points)]
 
 
 def _out_of_reach(points: Sequence[Point], options: Options, proved: bool) -> str:
-    cheapest, quickest = (point.model_dump() for point in (points[0], points[-1]))
-    return (
-        f"No plan {'keeps' if proved else 'was found that keeps'} {options.describe_caps()}: the least cost "
-        f"{'is' if proved else 'found is'} {cheapest['cost']:.8g}, and the least downtime {quickest['downtime']:.8g}."
-    )
+    cheapest, best = dict(points[0]), dict(points[-1])
+    verb, reached = "is" if proved else "found is", []
+    if options.budget is not None:
+        reached.append(f"the least cost {verb} {cheapest['cost']:.8g}")
+    if options.max_downtime is not None:
+        reached.append(f"the least downtime {verb} {best['downtime']:.8g}")
+    if options.min_reliability is not None:
+        reached.append(f"the greatest reliability {verb} {number(best['reliability'])}")
+    keeps = "keeps" if proved else "was found that keeps"
+    return f"No plan {keeps} {options.describe_caps()}: {', and '.join(reached)}."

@@ -46,10 +46,13 @@ class SolveFlags:
     ] = None
     method: Annotated[str | None, Option(metavar="epsilon|weighted", help="How a front is traced.")] = None
     max_downtime: Annotated[float | None, Option(metavar="D", help="Only the cheapest plan within D downtime.")] = None
-    budget: Annotated[float | None, Option(metavar="B", help="Only the plan with least downtime within B.")] = None
+    min_reliability: Annotated[
+        float | None, Option(metavar="R", help="Only the cheapest plan that is at least this reliable.")
+    ] = None
+    budget: Annotated[float | None, Option(metavar="B", help="Only the best plan that costs at most B.")] = None
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop then, and keep what was found.")] = None
     gap: Annotated[float | None, Option(metavar="G", help="Stop once this gap is proved: 0.02 for 2%.")] = None
-    memory_limit: Annotated[float | None, Option(metavar="GB", help="What a replacement solver may use (4).")] = None
+    memory_limit: Annotated[float | None, Option(metavar="GB", help="What a solver may use (4).")] = None
     threads: Annotated[int | None, Option(metavar="N", help="The threads that one solve may use.")] = None
     option: Annotated[
         list[str] | None, Option(metavar="KEY=VALUE", help="An option of the solver itself. Repeatable.")

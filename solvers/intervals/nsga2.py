@@ -12,12 +12,12 @@ from ..backends.nsga2 import Reals, evolve
 from ..base import Options, Outcome
 from ..declarations import takes
 from ..pareto.epsilon import CONTINUOUS_POINTS
-from .tracing import excess, todays_limits
+from .tracing import evaluated, limits_of
 
 
 @takes("solver_options")
 def solve(instance: Intervals, options: Options) -> Outcome:
-    model, limits = ArrayModel(instance), np.maximum(todays_limits(instance), 1e-300)
+    model, limits = ArrayModel(instance), np.maximum(limits_of(instance, options), 1e-300)
 
     def objectives(population: Array) -> tuple[Array, Array]:
         totals = model.totals(population).T
@@ -27,7 +27,7 @@ def solve(instance: Intervals, options: Options) -> Outcome:
     totals = np.array([model.totals(row) for row in rows]).reshape(-1, 2)
     plans = [model.to_plan(rows[row]) for row in spread(totals, options.points or CONTINUOUS_POINTS)]
     if today := instance.current_plan():
-        plans = list(compress(plans, excess(instance, plans).max(axis=1) <= 0)) or [today]
+        plans = list(compress(plans, (evaluated(instance, plans) <= limits).all(axis=1))) or [today]
     if interrupted:
         return Outcome(plans, "time_limit", notes=("Interrupted before the last generation.",))
     return Outcome(plans, "heuristic")

@@ -1,5 +1,6 @@
 """The front of an `intervals` instance from any local solver: the two ends, the points between, and the gap."""
 
+import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -24,10 +25,17 @@ def todays_limits(instance: Intervals) -> Pair:
     return UNCAPPED if instance.current_plan() is None else (instance.baseline.cost, -instance.baseline.log_reliability)
 
 
-def excess(instance: Intervals, plans: Sequence[Plan]) -> Array:
-    """By how much the evaluator finds each plan above today's cost and risk."""
-    values = [(point.cost, -point.log_reliability) for point in points_of(instance, plans)]
-    return np.reshape(values, (-1, 2)) - todays_limits(instance)
+def limits_of(instance: Intervals, options: Options) -> Pair:
+    """The most cost and risk that a plan may have. A query sets its own limit, in place of today's."""
+    if not options.is_query:
+        return todays_limits(instance)
+    cost, risk = options.caps_on("log_reliability")
+    return (math.inf, risk) if options.wants_cheapest else (cost, math.inf)
+
+
+def evaluated(instance: Intervals, plans: Sequence[Plan]) -> Array:
+    """Each plan's cost and risk, by the evaluator."""
+    return np.reshape([(point.cost, -point.log_reliability) for point in points_of(instance, plans)], (-1, 2))
 
 
 def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[ArrayModel], LocalSolve]) -> Outcome:
@@ -35,10 +43,13 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     options.progress("building the model", None)
     model = ArrayModel(instance)
     problem = CheckedProblem(model, make_solver(model))
-    trace = trace_front(problem, options, deadline, todays_limits(instance))
+    limits = limits_of(instance, options)
+    trace = trace_front(problem, options, deadline, limits, second="log_reliability")
     if not trace.solutions:
         return Outcome([], trace.status, notes=trace.notes)
-    plans = [plan for solution in trace.solutions if (plan := _within_today(instance, model, solution))]
+    plans = [plan for solution in trace.solutions if (plan := _within(limits, instance, model, solution))]
+    if options.is_query and not plans:  # the end of the front shows how far out of reach the limit is
+        return Outcome([model.to_plan(trace.solutions[0].values)], trace.status, notes=trace.notes)
     plans = plans or [tuple(instance.baseline.intervals.values())]
     options.progress("the gap", None)
     try:
@@ -49,19 +60,19 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
 
 
-def _within_today(instance: Intervals, model: ArrayModel, solution: Solution) -> Plan | None:
-    """The solution's plan, moved back if the solver's tolerance or its quadrature let it slip past today's point.
+def _within(limits: Pair, instance: Intervals, model: ArrayModel, solution: Solution) -> Plan | None:
+    """The solution's plan, moved back if the solver's tolerance or its quadrature let it slip past the limits.
 
-    None if it gains no more over today than the solver can tell apart.
+    None if it gains no more over them than the solver can tell apart.
     """
-    x, limits = solution.values, np.array(todays_limits(instance))
-    if (solution.objectives < limits * (1 - _CLEAR)).all():
+    x = solution.values
+    if (solution.objectives < np.multiply(limits, 1 - _CLEAR)).all():
         return model.to_plan(x)
     for _ in range(_CORRECTIONS):
-        over = excess(instance, [model.to_plan(x)])[0]
-        if not (over < -CheckedProblem.precision * limits).any():
+        values = evaluated(instance, [model.to_plan(x)])[0]
+        if not (values < np.multiply(limits, 1 - CheckedProblem.precision)).any():
             return None
-        if over.max() <= 0:
+        if (over := values - limits).max() <= 0:
             return model.to_plan(x)
         # At an optimum both objectives' gradients lie on one line, so a step along it stays on the front.
         slipped = over.argmax()

@@ -9,13 +9,21 @@ from .weighted import weighted
 
 
 def trace_front(
-    problem: Problem, options: Options, deadline: Deadline, limits: Pair = UNCAPPED, threads: Threads | None = None
+    problem: Problem,
+    options: Options,
+    deadline: Deadline,
+    limits: Pair = UNCAPPED,
+    threads: Threads | None = None,
+    second: str = "downtime",
 ) -> Trace:
-    """The front within `limits`, or the one point that answers a decision query."""
+    """The front within `limits`, or the one point that answers a decision query.
+
+    A query needs to know the problem's `second` objective, which is named as in a point.
+    """
 
     def method(tracer: Tracer) -> bool:
         if options.is_query:
-            best(tracer, 1 if options.max_downtime is None else 0, options.caps)
+            best(tracer, 0 if options.wants_cheapest else 1, options.caps_on(second))
             return False
         if options.method == "weighted":
             return weighted(tracer, options.points)
