@@ -18,6 +18,7 @@ _HOMES = {
     "api.planning": "evaluate simulate solve",
     "api.results": "Assessment Comparison Fit Fleet Result Simulation Sweep",
     "core.errors": "InputError OverhaulError OverhaulWarning SolverError",
+    "models.age.instance": "Age AgePoint",
     "models.base": "Instance Point",
     "models.cycle.instance": "Cycle CyclePoint",
     "models.horizon.instance": "Horizon HorizonPoint",
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
         OverhaulWarning as OverhaulWarning,
         SolverError as SolverError,
     )
+    from .models.age.instance import Age as Age, AgePoint as AgePoint
     from .models.base import Instance as Instance, Point as Point
     from .models.cycle.instance import Cycle as Cycle, CyclePoint as CyclePoint
     from .models.horizon.instance import Horizon as Horizon, HorizonPoint as HorizonPoint

@@ -15,6 +15,7 @@ KINDS = {
     "horizon": "horizon.kind:KIND",
     "sequential": "sequential.kind:KIND",
     "cycle": "cycle.kind:KIND",
+    "age": "age.kind:KIND",
 }
 
 

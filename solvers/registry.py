@@ -54,6 +54,7 @@ SOLVERS: dict[str, dict[str, str | Registered]] = {
         "analytic": "horizon.exact:solve_analytic",
         "bisection": "horizon.exact:solve_bisection",
         "bathtub": "horizon.exact:solve_bathtub",
+        "envelope": "horizon.envelope:solve",
         "dp": "horizon.dp:solve",
         "break-even": "horizon.heuristics:solve_break_even",
         "halving": "horizon.heuristics:solve_halving",
@@ -74,6 +75,12 @@ SOLVERS: dict[str, dict[str, str | Registered]] = {
         "search": "cycle.search:solve",
         "ipopt": "cycle.nlp:solve",
         PYOMO_PREFIX: "cycle.nlp:solve",
+    },
+    "age": {
+        "auto": "age.exact:solve_auto",
+        "bisection": "age.exact:solve_bisection",
+        "ipopt": "age.nlp:solve",
+        PYOMO_PREFIX: "age.nlp:solve",
     },
 }
 

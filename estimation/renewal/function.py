@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ...core.errors import InputError
 from ...core.values import Array
 from ..hazards.family import Algebra, Family, floats
-from .life import NEGLIGIBLE, Life
+from .life import NEGLIGIBLE, Life, by_piece
 
 _DEGREE = 11
 _SHARES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
@@ -68,21 +68,18 @@ class Renewal:
         return np.concatenate(parts).reshape(times.shape)
 
     def cumulative_expression(self, time: Any, algebra: Algebra) -> Any:
-        """M of a symbolic time, with no discounting: a balanced tree of conditions over the panels."""
-        edges, powers = self.edges.tolist(), self._powers.T.tolist()
+        """M of a symbolic time, with no discounting."""
+        edges = [0.0, *self.edges.tolist()]
 
-        def among(first: int, last: int) -> Any:
-            if first < last:
-                middle = (first + last + 1) // 2
-                return algebra.where(time <= edges[middle], among(first, middle - 1), among(middle, last))
-            if first < 0:
+        def piece(index: int) -> Any:
+            if index == 0:
                 return self._life.hazard.cumulative_expression(time, algebra)
-            place, value = (time - edges[first]) * (2 / (edges[first + 1] - edges[first])) - 1, 0.0
-            for power in reversed(powers[first]):
+            place, value = (time - edges[index]) * (2 / (edges[index + 1] - edges[index])) - 1, 0.0
+            for power in self._powers[::-1, index - 1].tolist():
                 value = value * place + power
             return value
 
-        return among(-1, len(powers) - 1)
+        return by_piece(time, edges, piece, algebra)
 
 
 @lru_cache(maxsize=256)

@@ -1,14 +1,15 @@
 """Integrals over one life, for any hazard."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.values import Array
-from ..hazards.family import Family, floats
+from ..hazards.family import Algebra, Family, floats
 
 NEGLIGIBLE = 1e-7
 """A chance of failure so small that a second failure within it need not be counted."""
@@ -51,7 +52,7 @@ class Life:
 
     def served(self, time: ArrayLike) -> Array:
         """The integral of `survival` up to `time`: with no discounting, the mean time in service."""
-        return self._integral(self.survival, self._served_by_edge, time)
+        return self._integral(self.survival, self.served_by_edge, time)
 
     def failed(self, time: ArrayLike) -> Array:
         """The integral of exp(-rate t) dF up to `time`. It is taken by parts, which needs no density."""
@@ -64,7 +65,7 @@ class Life:
     def mean(self) -> float:
         """`served` for ever; infinite if the part may never fail, and there is no discounting."""
         lasts = self.edges[-1] == FOR_EVER and self.survival(FOR_EVER) > 1e-100
-        return math.inf if lasts else float(self._served_by_edge[-1])
+        return math.inf if lasts else float(self.served_by_edge[-1])
 
     @cached_property
     def usual(self) -> float:
@@ -87,7 +88,7 @@ class Life:
         return -np.expm1(-self.exposure(time)) * np.exp(-self.rate * floats(time))
 
     @cached_property
-    def _served_by_edge(self) -> Array:
+    def served_by_edge(self) -> Array:
         return np.r_[0, np.cumsum(_gauss(self.survival, self.edges[:-1], self.edges[1:]))]
 
     @cached_property
@@ -112,7 +113,7 @@ class Life:
         """The times at which the exposure or the discount reaches each level, with no long stretch between two."""
         times = np.maximum(self.hazard.age_at(self._lived + _LEVELS) - self.age, self.age * 1e-15)
         if self._lived == math.inf:
-            times = np.array([self.age * 1e-15])
+            times = np.array([min(self.age, span) * 1e-15])
         if self.rate:
             times = np.r_[times, _LATE_LEVELS / self.rate]
         times = np.unique(np.r_[times[(times > 1e-300) & (times < span)], span])
@@ -137,6 +138,18 @@ class Life:
             found.append(middles := (starts + ends)[rough] / 2)
             pieces = np.column_stack([np.r_[starts[rough], middles], np.r_[middles, ends[rough]]])
         return np.unique(np.concatenate(found))
+
+
+def by_piece(time: Any, edges: Sequence[float], piece: Callable[[int], Any], algebra: Algebra) -> Any:
+    """The expression of the piece that holds a symbolic time, by a balanced tree of conditions."""
+
+    def among(first: int, last: int) -> Any:
+        if first == last:
+            return piece(first)
+        middle = (first + last + 1) // 2
+        return algebra.where(time <= edges[middle], among(first, middle - 1), among(middle, last))
+
+    return among(0, len(edges) - 2)
 
 
 def _gauss(integrand: Callable[[Array], Array], starts: Array, ends: Array) -> Array:

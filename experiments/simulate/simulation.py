@@ -28,6 +28,7 @@ SIMULATORS = {
     "horizon": "single:horizon",
     "sequential": "single:sequential",
     "cycle": "single:cycle",
+    "age": "renewal:age",
 }
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 

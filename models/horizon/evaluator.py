@@ -4,29 +4,33 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from ...core.errors import InputError
 from ..single.cost_rate import best_gap, gap_within
 from ..single.item import FREE_PM
+from . import renewing
 from .instance import MAX_INTERVALS, Horizon, HorizonPoint, Plan
 
 
 def cost(instance: Horizon, plan: Sequence[float]) -> float:
-    return instance.cost_of(len(plan) - 1, float(instance.hazard.cumulative(plan).sum()))
+    return instance.cost_of(len(plan) - 1, float(instance.process.cumulative(plan).sum()))
 
 
 def equal_cost(instance: Horizon, count: float) -> float:
     """The cost of `count` equal intervals."""
-    return instance.cost_of(count - 1, count * float(instance.hazard.cumulative(instance.horizon / count)))
+    return instance.cost_of(count - 1, count * float(instance.process.cumulative(instance.horizon / count)))
 
 
 def relaxed_interval(instance: Horizon) -> float:
     """The best interval if it did not have to fit the horizon; infinite where there is none."""
-    return best_gap(instance.hazard, instance.cost_ratio)
+    return (renewing.best_interval if instance.renews else best_gap)(instance.hazard, instance.cost_ratio)
 
 
 def ideal_interval(instance: Horizon) -> float:
     """The interval, no longer than the horizon, that costs least per unit of time."""
-    return gap_within(instance.hazard, instance.cost_ratio, instance.horizon)
+    within = renewing.interval_within if instance.renews else gap_within
+    return within(instance.hazard, instance.cost_ratio, instance.horizon)
 
 
 def count_near(instance: Horizon, interval: float) -> int:
@@ -34,7 +38,13 @@ def count_near(instance: Horizon, interval: float) -> int:
     if interval >= instance.horizon:
         return 1
     count = instance.horizon / interval
-    return min(1, math.floor(count), math.ceil(count), key=partial(equal_cost, instance))
+    counts = [1, math.floor(count), math.ceil(count)]
+    if instance.renews:  # the renewal function dips after each life, so a far smaller count may be cheaper
+        few = np.arange(1, min(math.ceil(count), MAX_INTERVALS) + 1)
+        counts.append(
+            int(few[(few * (instance.process.cumulative(instance.horizon / few) + instance.cost_ratio)).argmin()])
+        )
+    return min(counts, key=partial(equal_cost, instance))
 
 
 def check_interval(instance: Horizon, interval: float) -> float:

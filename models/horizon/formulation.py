@@ -41,7 +41,7 @@ def _data(instance: Horizon, count: int) -> Any:
 def _with_equations(model: Any, instance: Horizon, money_unit: float) -> Any:
     @model.Expression(model.INTERVALS)
     def failures(model: Any, i: int) -> Any:
-        return instance.hazard.cumulative_expression(model.interval[i], PYOMO)
+        return instance.process.cumulative_expression(model.interval[i], PYOMO)
 
     @model.Constraint()
     def intervals_fill_the_horizon(model: Any) -> Any:

@@ -10,7 +10,11 @@ from pydantic import Field, model_validator
 
 from ...core.errors import InputError
 from ...core.values import Positive
+from ...estimation.hazards import Family
+from ...estimation.renewal.function import Renewal, renewal_of
 from ..base import PlanColumn, PlanFields, Point
+from ..failures import OnFailure
+from ..formats import format_2
 from ..single.item import SingleItem, read_fields
 
 if TYPE_CHECKING:
@@ -31,7 +35,10 @@ class _PlanFields(PlanFields):
 
 
 class Horizon(SingleItem):
-    """Minimise (n - 1) pm_cost + failure_cost * sum of H(T), over n intervals T that add up to the horizon."""
+    """Minimise (n - 1) pm_cost + failure_cost * sum of H(T), over n intervals T that add up to the horizon.
+
+    With `on_failure = "replace"`, the renewal function stands in place of H.
+    """
 
     point_type: ClassVar[type[HorizonPoint]] = HorizonPoint
     plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("interval", numeric=True),)
@@ -39,6 +46,7 @@ class Horizon(SingleItem):
     kind: Literal["horizon"] = "horizon"
     horizon: Positive
     current_interval: Positive | None = None
+    on_failure: OnFailure = format_2("repair")
 
     @model_validator(mode="after")
     def _check_current_interval(self) -> Self:
@@ -47,6 +55,15 @@ class Horizon(SingleItem):
                 f"current_interval cuts the horizon into more than {MAX_INTERVALS:,} intervals; give both in one unit"
             )
         return self
+
+    @property
+    def renews(self) -> bool:
+        return self.on_failure == "replace"
+
+    @property
+    def process(self) -> Family | Renewal:
+        """The failures in the time since a PM: `cumulative` is their expected number, and `hazard` their rate."""
+        return renewal_of(self.hazard, self.horizon) if self.renews else self.hazard
 
     def equal_plan(self, count: int) -> Plan:
         return (self.horizon / count,) * count

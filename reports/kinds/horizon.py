@@ -21,19 +21,19 @@ def work_list(instance: Horizon, plan: Plan) -> pd.DataFrame:
             "interval": plan,
             "end": ends,
             "then": ["PM"] * (len(plan) - 1) + ["horizon ends"],
-            "expected_failures": instance.hazard.cumulative(plan),
+            "expected_failures": instance.process.cumulative(plan),
         }
     )
 
 
 def outline(instance: Horizon, plan: Plan) -> pd.DataFrame:
     runs = [list(run) for _, run in groupby(plan, key=lambda interval: f"{interval:.6g}")]
-    rows = [(len(run), run[0], float(instance.hazard.cumulative(run[0]))) for run in runs]
+    rows = [(len(run), run[0], float(instance.process.cumulative(run[0]))) for run in runs]
     return pd.DataFrame(rows, columns=["count", "interval", "expected_failures_in_each"])
 
 
 def breakdown(instance: Horizon, plan: Plan) -> Mapping[str, pd.DataFrame]:
-    return {"Cost by source": cost_sources(instance, len(plan) - 1, float(instance.hazard.cumulative(plan).sum()))}
+    return {"Cost by source": cost_sources(instance, len(plan) - 1, float(instance.process.cumulative(plan).sum()))}
 
 
 def curves(instance: Horizon, plan: Plan) -> list[Curve]:
@@ -46,7 +46,7 @@ def curves(instance: Horizon, plan: Plan) -> list[Curve]:
     ]
     return [
         cost_curve(instance, lines, marks, "{currency}"),
-        hazard_path(instance, 0.0, plan, lambda _, elapsed: instance.hazard.hazard(elapsed)),
+        hazard_path(instance, 0.0, plan, lambda _, elapsed: instance.process.hazard(elapsed)),
     ]
 
 

@@ -34,13 +34,19 @@ def around(intervals: Sequence[float], longest: float = math.inf) -> Array:
     return np.geomspace(min(intervals) / 4, min(3 * max(intervals), longest), 300)
 
 
-def cost_curve(instance: SingleItem, lines: Iterable[pd.DataFrame], marks: pd.DataFrame | None, unit: str) -> Curve:
+def cost_curve(
+    instance: SingleItem,
+    lines: Iterable[pd.DataFrame],
+    marks: pd.DataFrame | None,
+    unit: str,
+    against: str = "interval",
+) -> Curve:
     """Steep ends are cut off, or the valley would look flat."""
     frame = pd.concat(lines, ignore_index=True)
     top = 3 * max(frame["y"].min(), 0 if marks is None else marks["y"].max())
     frame = frame[frame["y"] <= top] if top > 0 else frame
-    labels = instance.label("Interval", "{time_unit}"), instance.label("Expected cost", unit)
-    return Curve("cost-against-interval", "Cost against interval", *labels, frame, marks)
+    labels = instance.label(against.capitalize(), "{time_unit}"), instance.label("Expected cost", unit)
+    return Curve(f"cost-against-{against}", f"Cost against {against}", *labels, frame, marks)
 
 
 def hazard_path(

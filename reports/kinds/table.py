@@ -12,6 +12,7 @@ VIEWS = {
     "horizon": "horizon:VIEWS",
     "sequential": "sequential:VIEWS",
     "cycle": "cycle:VIEWS",
+    "age": "age:VIEWS",
 }
 
 

@@ -16,34 +16,39 @@ from ..single.counts import Incumbent, grid_steps
 
 Counts = NDArray[np.intp]
 
-_STEPS, _MAX_STEPS = 5040, 50_000
+STEPS, _MAX_STEPS = 5040, 50_000
 _ON_GRID = 24
 """Of a horizon that holds more ideal intervals than this, the rest is filled with them, so that the grid stays fine."""
 
 
 @takes("solver_options")
 def solve(instance: Horizon, options: Options) -> Outcome:
-    steps = grid_steps(options, _STEPS, _MAX_STEPS)
-    ideal = evaluator.check_interval(instance, evaluator.ideal_interval(instance))
+    steps = grid_steps(options, STEPS, _MAX_STEPS)
     with Incumbent(partial(evaluator.cost, instance), options) as best:
-        best.offer(instance.equal_plan(evaluator.count_near(instance, ideal)))
-        filled = max(math.floor(instance.horizon / ideal) - _ON_GRID, 0)
-        on_grid = _best_on_grid(instance, instance.horizon - filled * ideal, steps, best)
-        lengths, counts = _grouped(instance, np.r_[np.full(filled, ideal), on_grid])
-        best.offer(_plan(instance, lengths, counts))
-        # The grid can misjudge a near tie between two counts.
-        for change in (0, -1, 1):
-            changed = counts + change * (np.arange(len(counts)) == counts.argmax())
-            if changed.all() and 0 < best.cost < math.inf:
-                best.offer(_polished(instance, lengths, changed, best.cost))
+        improve(instance, best, steps)
     return best.outcome("locally_optimal")
 
 
-def _best_on_grid(instance: Horizon, span: float, steps: int, best: Incumbent) -> Array:
+def improve(instance: Horizon, best: Incumbent, steps: int = STEPS) -> None:
+    ideal = evaluator.check_interval(instance, evaluator.ideal_interval(instance))
+    best.offer(instance.equal_plan(evaluator.count_near(instance, ideal)))
+    filled = max(math.floor(instance.horizon / ideal) - _ON_GRID, 0)
+    span = instance.horizon - filled * ideal
+    on_grid = best_on_grid(instance, span, best, steps)
+    lengths, counts = _grouped(instance, np.r_[np.full(filled, ideal), on_grid], span / steps)
+    best.offer(_plan(instance, lengths, counts))
+    # The grid can misjudge a near tie between two counts.
+    for change in (0, -1, 1):
+        changed = counts + change * (np.arange(len(counts)) == counts.argmax())
+        if changed.all() and 0 < best.cost < math.inf:
+            best.offer(polished(instance, lengths, changed, best.cost))
+
+
+def best_on_grid(instance: Horizon, span: float, best: Incumbent, steps: int = STEPS) -> Array:
     """least[m] = min over k of least[m - k] + pm_cost + failure_cost * H(k steps)."""
     step = span / steps
     price = instance.pm_cost + np.nan_to_num(
-        instance.mean_failure_cost * instance.hazard.cumulative(step * np.arange(steps, 0, -1)), posinf=np.inf
+        instance.mean_failure_cost * instance.process.cumulative(step * np.arange(steps, 0, -1)), posinf=np.inf
     )
     least, previous = np.zeros(steps + 1), np.zeros(steps + 1, dtype=int)
     for end in range(1, steps + 1):
@@ -57,10 +62,18 @@ def _best_on_grid(instance: Horizon, span: float, steps: int, best: Incumbent) -
     return np.diff(dates).astype(float) * -step
 
 
-def _grouped(instance: Horizon, intervals: Array) -> tuple[Array, Counts]:
-    """Lengths and their counts. H is convex within one rise of the hazard, so making those equal loses nothing."""
-    stretch = np.searchsorted(np.ravel(instance.shape.rises), intervals)
-    _, group, counts = np.unique(np.where(stretch % 2, -stretch, intervals), return_inverse=True, return_counts=True)
+def _grouped(instance: Horizon, intervals: Array, step: float) -> tuple[Array, Counts]:
+    """Lengths and their counts. H is convex within one rise of the hazard, so making those equal loses nothing.
+
+    The renewal function is not, so there only the lengths that the grid cannot tell apart are made equal.
+    """
+    if instance.renews:
+        intervals = np.sort(intervals)
+        labels = np.cumsum(np.diff(intervals, prepend=0) > 1.5 * step)
+    else:
+        stretch = np.searchsorted(np.ravel(instance.shape.rises), intervals)
+        labels = np.where(stretch % 2, -stretch, intervals)
+    _, group, counts = np.unique(labels, return_inverse=True, return_counts=True)
     return np.bincount(group, intervals) / counts, counts
 
 
@@ -68,15 +81,15 @@ def _plan(instance: Horizon, lengths: Array, counts: Counts) -> Plan:
     return tuple(np.sort(np.repeat(lengths * (instance.horizon / (lengths @ counts)), counts))[::-1].tolist())
 
 
-def _polished(instance: Horizon, lengths: Array, counts: Counts, cost: float) -> Plan:
+def polished(instance: Horizon, lengths: Array, counts: Counts, cost: float) -> Plan:
     """Minimise the failures over the logarithms of the lengths, which are scaled to fill the horizon."""
     weight = instance.mean_failure_cost * counts.sum() / cost
 
     def failures(logs: Array) -> tuple[float, Array]:
         scaled = np.exp(logs) * instance.horizon / (np.exp(logs) @ counts)
-        pull = counts * scaled * instance.hazard.hazard(scaled)
+        pull = counts * scaled * instance.process.hazard(scaled)
         slopes = pull - counts * scaled * pull.sum() / instance.horizon
-        return weight * float(counts @ instance.hazard.cumulative(scaled)), weight * slopes
+        return weight * float(counts @ instance.process.cumulative(scaled)), weight * slopes
 
     start = np.log(lengths / lengths.max())
     bounds = [(-30, 30)] * len(start)

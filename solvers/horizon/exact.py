@@ -11,15 +11,21 @@ from ..declarations import delegates
 from ..registry import delegate
 from .bathtub import best_bathtub_plan
 
-_SOLVER_FOR = {"flat or falling": "analytic", "rising": "bisection", "bathtub": "bathtub", "irregular": "dp"}
+_SOLVER_FOR = {"rising": "bisection", "bathtub": "bathtub", "irregular": "dp"}
 
 
 def suitable_solver(instance: Horizon) -> str:
-    shape = instance.shape
-    return "analytic" if shape.power or not instance.mean_failure_cost else _SOLVER_FOR[shape.trend(instance.horizon)]
+    trend = instance.shape.trend(instance.horizon)
+    if trend == "flat or falling" or not instance.mean_failure_cost:
+        return "analytic"
+    if instance.renews:
+        return "envelope"
+    return "analytic" if instance.shape.power else _SOLVER_FOR[trend]
 
 
 def require(instance: Horizon, suits: bool, solver: str, needs: str) -> None:
+    if suitable_solver(instance) == "envelope":
+        raise UnsuitableSolverError(f'"{solver}" assumes minimal repair; with on_failure = "replace", use "envelope"')
     if not suits:
         found = f"this {instance.hazard.family} hazard is {instance.shape.trend(instance.horizon)} within the horizon"
         raise UnsuitableSolverError(f'"{solver}" needs {needs}, but {found}; use "{suitable_solver(instance)}"')
@@ -49,7 +55,10 @@ def solve_bathtub(instance: Horizon, options: Options) -> Outcome:
 
 
 def _equal_intervals(instance: Horizon, interval: Callable[[], float]) -> Plan:
-    """With H convex, equal intervals are best and their cost is convex in their count. With H concave, no PM is."""
+    """With H convex, equal intervals are best and their cost is convex in their count. With H concave, no PM is.
+
+    The renewal function of a hazard that never rises is concave too.
+    """
     if not instance.mean_failure_cost or instance.shape.trend(instance.horizon) == "flat or falling":
         return instance.equal_plan(1)
     return instance.equal_plan(evaluator.count_near(instance, evaluator.check_interval(instance, interval())))

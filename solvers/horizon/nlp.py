@@ -51,6 +51,6 @@ def solve(instance: Horizon, options: Options, solver: str | None = None) -> Out
 def _starts(instance: Horizon, count: int) -> list[Plan]:
     """Equal intervals are always a stationary point, so one start is tilted. Others end with a shorter interval."""
     shares = [np.linspace(1.02, 0.98, count)]
-    if count > 1 and instance.shape.trend(instance.horizon) != "rising":
+    if count > 1 and (instance.renews or instance.shape.trend(instance.horizon) != "rising"):
         shares += [np.r_[np.ones(count - 1), last] for last in (0.05, 0.2, 0.6)]
     return [tuple((share * instance.horizon / share.sum()).tolist()) for share in shares]

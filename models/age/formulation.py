@@ -1,0 +1,65 @@
+"""The `age` problem as a Pyomo model."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...estimation.renewal.life import NODES, WEIGHTS, by_piece
+from ..algebra import PYOMO
+from ..base import Formulations
+from ..single.formulation import item_model
+from ..variables import Values, read
+from .instance import Age, Plan
+
+_YOUNGEST = 1e-9
+
+
+def build(instance: Age) -> Any:
+    """The time in service is a constant up to the last of the life's edges before the age, and a Gauss rule after."""
+    life, model = instance.life, item_model(instance, "age")
+    edges = life.edges[: np.count_nonzero(life.survival(life.edges) > 1e-20) + 1].tolist()
+    usual = min(instance.typical_life, life.usual)
+    model.discount_rate = pyo.Param(initialize=instance.discount_rate)
+    model.age = pyo.Var(bounds=(_YOUNGEST * usual, None), initialize=usual / 2)
+    reached = pyo.Expr_if(model.age <= edges[-1], model.age, edges[-1])
+
+    def exposure(age: Any) -> Any:
+        return instance.hazard.cumulative_expression(age, PYOMO)
+
+    @model.Expression()
+    def survival(model: Any) -> Any:
+        return pyo.exp(-exposure(reached))
+
+    @model.Expression()
+    def last_edge(model: Any) -> Any:
+        return by_piece(model.age, edges, edges.__getitem__, PYOMO)
+
+    @model.Expression()
+    def time_in_service(model: Any) -> Any:
+        width = reached - model.last_edge
+        ages = [model.last_edge + node * width for node in NODES.tolist()]
+        alive = [pyo.exp(-model.discount_rate * age - exposure(age)) for age in ages]
+        before = by_piece(model.age, edges, life.served_by_edge.tolist().__getitem__, PYOMO)
+        return before + width * sum(weight * each for weight, each in zip(WEIGHTS.tolist(), alive, strict=True))
+
+    @model.Expression()
+    def pms(model: Any) -> Any:
+        return pyo.exp(-model.discount_rate * model.age) * model.survival
+
+    @model.Expression()
+    def failures(model: Any) -> Any:
+        return 1 - model.pms - model.discount_rate * model.time_in_service
+
+    @model.Objective()
+    def cost(model: Any) -> Any:
+        return (model.pm_cost * model.pms + model.failure_cost * model.failures) / model.time_in_service
+
+    return model
+
+
+def _plan_in(instance: Age, values: Values) -> Plan:
+    return instance.plan_from_array(read(values, "age"))
+
+
+FORMULATIONS = Formulations({"nlp": build}, _plan_in)
