@@ -1,7 +1,8 @@
 """An instance's lists of elements or components: from a table or inline, flat or nested."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -15,9 +16,10 @@ from ..estimation.maintenance import Maintenance
 from ..models.faults import Fault
 from ..models.formats import MISSING, OPTIONAL_IN_FORMAT_2, format_1_required, format_2_fields, models_in
 from . import limits
-from .tables.cells import trimmed
-from .tables.headers import find_header, same_heading, unit_in
-from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid, scan_table
+from .tables.cells import Distinct, as_text, trimmed
+from .tables.headers import Header, find_header, same_heading
+from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid
+from .units import Units, scan_in_units
 from .validation import key_place, position_place, validate
 
 _GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
@@ -73,6 +75,8 @@ def _leaves(annotation: Any) -> set[Any]:
 
 def _column(role: str, annotation: Any, required: bool) -> Column:
     leaves = _leaves(annotation)
+    if date in leaves:
+        return Column(role, "date", required)
     if not leaves & {int, float} or str in leaves:
         return Column(role, "keyword" if role in _KEYWORDS else "text", required)
     if tuple in leaves:
@@ -98,16 +102,10 @@ class ItemTable:
 
     table: Table
     flat: Mapping[str, tuple[str, str]]
-    warnings: tuple[str, ...] = ()
 
     def items(self) -> list[dict[str, Any]]:
         rows = self.table.frame.to_dict("records")
         return [{key: value for key, value in row.items() if value is not None and value == value} for row in rows]
-
-    def notes(self) -> list[str]:
-        units = [quoted(heading) for heading in self.table.headings.values() if unit_in(heading)]
-        unconverted = f"{self.table.place}: took the numbers under {listed(units)} as they stand, converting no unit"
-        return [*self.table.notes, *([unconverted] if units else [])]
 
     def describe(self, fault: Fault) -> str | None:
         """The message for a fault whose keys start at a row's position; None if the table has already given one."""
@@ -117,6 +115,8 @@ class ItemTable:
         role = next((name for name, path in self.flat.items() if path == names[:2]), names[0] if names else WHOLE_ROW)
         unread = {name for name, causes in self.table.problems.items() if row in causes.index}
         if unread & {role, WHOLE_ROW} or any(self.flat[name][0] == role for name in unread & set(self.flat)):
+            return None
+        if role == WHOLE_ROW and unread & {"age", "last_replaced"}:
             return None
         if role in _GROUPS:
             if fault.cause != MISSING:
@@ -137,7 +137,14 @@ class ItemTable:
 
 
 def read_items(
-    given: Any, key: str, item_type: type[BaseModel], folder: Path, options: TableOptions, place: str, version: int
+    given: Any,
+    key: str,
+    item_type: type[BaseModel],
+    folder: Path,
+    options: TableOptions,
+    place: str,
+    version: int,
+    units: Units,
 ) -> ItemTable:
     """`given` is a path, a frame, or a group of keys with `table` and that table's own options."""
     if isinstance(given, Mapping):
@@ -155,7 +162,8 @@ def read_items(
     for name in format_1_required(item_type):
         missing = f"the column {quoted(name)} is missing"
         header.faults[:] = [fault.replace(missing, f"{missing} ({OPTIONAL_IN_FORMAT_2})") for fault in header.faults]
-    table = scan_table(grid, columns, options, header)
+    others = _take_other_columns(header, grid.place) if version == 2 and OTHER_COLUMNS in item_type.model_fields else {}
+    table = scan_in_units(grid, header, columns, options, units)
     if len(table.frame) > limits.ITEMS:
         raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
     if table.frame.empty:
@@ -166,7 +174,23 @@ def read_items(
         for heading in header.headings
         if any(same_heading(name, heading) for name in later)
     ]
-    return ItemTable(table, flat_keys(item_type), tuple(warnings))
+    frame = table.frame
+    if others:
+        rows = frame.index.to_numpy() - grid.first_row
+        texts = zip(*(map(as_text, Distinct.of(grid.column(at, rows)).by_row()) for at in others.values()), strict=True)
+        frame = frame.assign(**{OTHER_COLUMNS: [dict(zip(others, row, strict=True)) for row in texts]})
+    return ItemTable(replace(table, frame=frame, warnings=(*warnings, *table.warnings)), flat_keys(item_type))
+
+
+def _take_other_columns(header: Header, place: str) -> dict[str, int]:
+    """The positions of the planner's own columns, by heading. They are kept, which the header's notes then say."""
+    others: dict[str, int] = {}
+    for position, heading in enumerate(header.headings):
+        if heading and position not in header.positions.values():
+            others[f"{heading} {position + 1}" if heading in others else heading] = position
+    if others:
+        header.notes[-1] = f"{place}: kept {listed([*map(quoted, others)])} for the work list"
+    return others
 
 
 def beside(folder: Path, name: str | Path) -> Path:

@@ -1,18 +1,23 @@
 """Reading a plan back: from a JSON point, a result.json, or a table as the product writes it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.wording import counted, quoted, refuse, unguarded
+from ..core.wording import counted, quoted, refuse, rows_named, unguarded
 from ..models.base import Instance
 from .documents import read_json
-from .tables.reader import Column, Source, TableOptions, open_grid, scan_table
+from .tables.dates import parse_dates
+from .tables.grids import Grid
+from .tables.headers import Header, find_header
+from .tables.reader import Column, Source, TableOptions, open_grid
+from .units import Units, scan_in_units
 
 
 def read_plan(
@@ -36,14 +41,29 @@ def read_plan_with_notes(
     options = table_options or TableOptions()
     columns = [Column(column.name, "number" if column.numeric else "text") for column in instance.plan_columns]
     grid = open_grid(path, columns, options, usual_sheet="plan")
-    table = scan_table(grid, columns, options)
+    header = find_header(grid, columns, options.header_row)
+    table = scan_in_units(grid, header, columns, options, Units(instance.time_unit, lenient=True))
     refuse(table.faults())
     frame = table.frame.copy()
     for column in columns:
         if column.type == "text" and grid.delimiter is not None:
             frame[column.role] = frame[column.role].map(unguarded)
     with _placed(table.place):
-        return instance.plan_from_table(frame), table.notes
+        plan = instance.plan_from_table(frame)
+    return plan, (*table.notes, *table.warnings, *_other_dates(grid, header, frame, instance.stop_dates))
+
+
+def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequence[str]) -> list[str]:
+    """Stops are renumbered when a past one is dropped, so an old work list would be read for the wrong dates."""
+    if not dates or "date" not in header.headings:
+        return []
+    cells = grid.column(header.headings.index("date"), frame.index.to_numpy() - grid.first_row)
+    stated = parse_dates(cells, "ymd", [], grid.place)[0].astype("datetime64[D]")
+    actual = np.array([date[:10] for date in dates], dtype="datetime64[D]")[frame["stop"].to_numpy(dtype=int) - 1]
+    rows = frame.index[~np.isnat(stated) & (stated != actual)].tolist()
+    return [f"{grid.place}: in {rows_named(rows)} the date is not that of the stop; took the stop's number"] * bool(
+        rows
+    )
 
 
 def _is_json(source: str | PathLike[str]) -> bool:

@@ -139,6 +139,11 @@ class Instance(Value):
         """Whether any two plans cover the same span, so that the cheaper is the better."""
         return True
 
+    @property
+    def stop_dates(self) -> tuple[str, ...]:
+        """Each stop's date in ISO form, where the instance has stops by date."""
+        return ()
+
     def label(self, quantity: str, unit: str) -> str:
         """A quantity with its unit, for an axis or a heading."""
         time_unit = self.time_unit or "time units"

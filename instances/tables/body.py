@@ -38,7 +38,7 @@ def data_rows(
     }
     at_foot, width = True, len(filled(header.headings))
     last_sound = np.flatnonzero(~suspect).max(initial=-1)
-    if len(rows) and (first := filled(grid.row(rows[0]))) and all(map(_is_unit, first)):
+    if unit_row(grid, header):
         kinds["unit row"], suspect[0] = [0], False
     for index in np.flatnonzero(suspect & ~repeats)[::-1]:
         cells = filled(grid.row(rows[index]))
@@ -60,6 +60,14 @@ def data_rows(
         for kind, indices in kinds.items()
         if indices
     ]
+
+
+def unit_row(grid: Grid, header: Header) -> dict[int, str]:
+    """The units by column, if the row under the header holds nothing else."""
+    row = grid.row(header.index + 1) if header.index + 1 < len(grid) else []
+    if not all(map(_is_unit, filled(row))):
+        return {}
+    return {position: cell.strip().strip("()[]") for position, cell in enumerate(row) if not is_blank(cell)}
 
 
 def _is_unit(cell: object) -> bool:

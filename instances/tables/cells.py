@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...core.units import SECONDS, canonical_unit
 from ...core.wording import quoted
 from .dates import dates_in_numbers, is_date, parse_dates
 from .grids import Cells, Rows
 from .numerals import parse_number, parse_numbers, why_not_a_number
 
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f")
+_CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d))?|PT(\d{1,7})H(\d\d?)M(\d\d?)(?:\.\d+)?S")
 NO_VALUE = frozenset({"na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014", "\\n"})
 
 
@@ -112,6 +114,38 @@ def numbers(cells: Cells, mark: str, place: str) -> Parsed:
     return Parsed(values, explain, [f"{place}: read {quoted(share)} as {parse_number(share, mark):g}"] if share else [])
 
 
+def durations(cells: Cells, mark: str, unit: str | None, place: str) -> Parsed:
+    """Numbers, and what a spreadsheet shows as [h]:mm, in `unit`."""
+    parsed, unit = numbers(cells, mark, place), canonical_unit(unit)
+
+    def obstacle(cell: Any) -> str | None:
+        if unit is None:
+            return "is a duration, but the instance has no time_unit, such as hours, to convert it to"
+        if unit in ("minutes", "seconds") and isinstance(cell, str) and cell.count(":") == 1:
+            return f"may be hours and minutes, or minutes and seconds; give a number of {unit}"
+        return None
+
+    def explain(cell: Any) -> str:
+        return parsed.explain(cell) if _seconds_in(cell) is None else f"{quoted(cell)} {obstacle(cell)}"
+
+    values, notes = parsed.values.copy(), []
+    for index in np.flatnonzero(np.isnan(values)):
+        if unit and (seconds := _seconds_in(cells[index])) is not None and not obstacle(cells[index]):
+            values[index] = seconds / SECONDS[unit]
+            notes = [f"{place}: read durations such as {quoted(cells[index])} as {values[index]:g} {unit}"]
+    return Parsed(values, explain, [*parsed.notes, *notes])
+
+
+def _seconds_in(cell: Any) -> float | None:
+    if isinstance(cell, time):
+        cell = datetime.combine(date.min, cell, None) - datetime.min
+    if isinstance(cell, timedelta):
+        return cell.total_seconds()
+    if isinstance(cell, str) and (found := _CLOCK.fullmatch(cell)):
+        return sum(int(part) * size for part, size in zip(filter(None, found.groups()), (3600, 60, 1), strict=False))
+    return None
+
+
 def number_lists(cells: Cells, mark: str) -> Parsed:
     """Spaces, semicolons and bars part the numbers, as do commas unless they are decimal marks."""
     separators = r"[\s;|,]+" if mark == "." else r",?[\s;|]+"
@@ -141,6 +175,12 @@ def numeric_times(cells: Cells, mark: str, heading: str, place: str) -> Parsed:
     if found := dates_in_numbers(parsed.values, heading):
         return Parsed(found[0], _why_not_a_date, [f"{place}: read the numbers as {found[1]}"])
     return parsed
+
+
+def day_numbers(cells: Cells, mark: str, place: str) -> Parsed:
+    """A column of dates that holds only numbers."""
+    parsed = numeric_times(cells, mark, "date", place)
+    return parsed if parsed.values.dtype.kind == "M" else Parsed(np.full(len(cells), np.nan), _why_not_a_date)
 
 
 def _why_not_a_date(cell: Any) -> str:

@@ -12,7 +12,7 @@ from ...core.errors import InputError
 from ...core.wording import listed, quoted
 from .grids import Grid, Recogniser, filled
 
-ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time"]
+ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time", "date", "duration"]
 
 _UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
 _NEAR = 0.85
@@ -22,9 +22,9 @@ _NEAR = 0.85
 class Column:
     """A column that a reader wants. A required one must be there, with no blank cell.
 
-    Plural types are lists in one cell; a `keyword` is text whose case means nothing;
-    `time` is numbers or dates. The heading is the first of `chosen` (by the user),
-    `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
+    Plural types are lists in one cell; a `keyword` is text whose case means nothing; `time` is numbers or dates; and a
+    `duration` is a number of `unit`, or hours and minutes as in 7:30. The heading is the first of `chosen` (by the
+    user), `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
     column may also play another role.
     """
 
@@ -35,6 +35,7 @@ class Column:
     chosen: tuple[str, ...] = ()
     flag: str | None = None
     shared: bool = False
+    unit: str | None = None
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -43,6 +43,7 @@ class Table:
     notes: tuple[str, ...] = ()
     header_faults: tuple[str, ...] = ()
     problems: Mapping[str, pd.Series] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
 
     def cell(self, row: int, role: str = WHOLE_ROW) -> str:
         """The place of a cell, for a message."""
@@ -129,10 +130,12 @@ def _parse(
         positions = sorted(set(range(len(header.headings))) - set(header.positions.values()))
         return (Distinct.of(grid.column(position, rows)).cells for position in positions)
 
-    dated = {
-        column.role for column in found if column.type == "time" and cells.holds_dates(distinct[column.role].cells)
-    }
-    numeric = [distinct[col.role].cells for col in found if col.type in ("number", "time") and col.role not in dated]
+    dated = {col.role for col in found if col.type in ("time", "date") and cells.holds_dates(distinct[col.role].cells)}
+    numeric = [
+        distinct[col.role].cells
+        for col in found
+        if col.type in ("number", "time", "duration") and col.role not in dated
+    ]
     mark, notes = (options.decimal, []) if options.decimal else decimal_mark(grid, numeric, unused())
     parsed = {}
     for column in found:
@@ -147,7 +150,11 @@ def _parse(
                 parsed[column.role] = cells.numbers(raw, mark, place)
             case "numbers" | "whole numbers":
                 parsed[column.role] = cells.number_lists(raw, mark if column.type == "numbers" else ".")
-            case "time" if column.role in dated:
+            case "duration":
+                parsed[column.role] = cells.durations(raw, mark, column.unit, place)
+            case "date" if column.role not in dated:
+                parsed[column.role] = cells.day_numbers(raw, mark, place)
+            case "time" | "date" if column.role in dated:
                 parsed[column.role] = cells.dates(raw, options.date_order, unused(), place)
             case "time":
                 parsed[column.role] = cells.numeric_times(raw, mark, heading, place)

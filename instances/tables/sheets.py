@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, suggestion
-from ...core.wording import listed, quoted
+from ...core.wording import counted, listed, quoted, rows_named
 from .. import limits
 from ..options import TableOptions
 from .grids import Grid, Recogniser, filled, gather
+from .hidden import hidden_rows
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -34,11 +35,11 @@ def read_workbook(content: bytes, place: str, options: TableOptions, recognise: 
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if options.sheet is not None:
-            return _sheet(book, _named(options.sheet, names, place), place)
+            return _sheet(book, content, _named(options.sheet, names, place), place)
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         names = [name for name in names if name in shown] or names
         names = [name for name in names if name.casefold() == usual] or names
-        return _likeliest({name: _sheet(book, name, place) for name in names}, place, recognise)
+        return _likeliest({name: _sheet(book, content, name, place) for name in names}, place, recognise)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             f"{place}: cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password"
@@ -86,7 +87,7 @@ def _named(wanted: str, names: list[str], place: str) -> str:
     raise InputError(f"{place}: has no sheet {quoted(wanted)}; {suggestion(wanted, names)}")
 
 
-def _sheet(book: Any, name: str, place: str) -> Grid:
+def _sheet(book: Any, content: bytes, name: str, place: str) -> Grid:
     place = f"{place}, sheet {quoted(name)}"
     sheet = book.get_sheet_by_name(name)
     limits.check_extent(place, sheet.height, sheet.height * sheet.width)
@@ -100,6 +101,10 @@ def _sheet(book: Any, name: str, place: str) -> Grid:
         for row in rows[first + 1 : last + 1]:
             row[column] = rows[first][column]
     notes = [f"{place}: gave each row of a merged cell that cell's value"] if merged else []
+    if hidden := [
+        row for row in hidden_rows(content, name) if 0 < row - top <= len(rows) and filled(rows[row - top - 1])
+    ]:
+        notes.append(f"{place}: read {counted(len(hidden), 'hidden row')} like any other ({rows_named(hidden)})")
     return Grid(place, *gather(place, rows), first_row=top + 1, notes=notes)
 
 

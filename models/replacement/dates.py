@@ -10,7 +10,7 @@ from ...core.units import SECONDS
 from ...core.wording import quoted
 
 
-def _moment(value: Any) -> date:
+def as_moment(value: Any) -> date:
     """A plain date at midnight. A time with a zone is taken in UTC, as a log's is."""
     if isinstance(value, str):
         with suppress(ValueError):
@@ -25,7 +25,7 @@ def _moment(value: Any) -> date:
     return value.date() if value.time() == time() else datetime.combine(value.date(), value.time())
 
 
-Moment = Annotated[date, PlainValidator(_moment)]
+Moment = Annotated[date, PlainValidator(as_moment)]
 """A date, which may have a time of day."""
 
 

@@ -131,6 +131,10 @@ class Replacement(Instance):
     def system(self) -> System:
         return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, self.crews, self.needed)
 
+    @property
+    def stop_dates(self) -> tuple[str, ...]:
+        return tuple(map(written, self.stops.dates or ()))
+
     def current_plan(self) -> Plan | None:
         return self.system.current if self.system.current.any() else None
 

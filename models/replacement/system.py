@@ -35,7 +35,7 @@ class System:
         crews: Crews = None,
         needed: Needed = None,
     ) -> None:
-        self.elements, self.dates = elements, stops.dates
+        self.elements = elements
         # Times here are operating time, and money loses its worth by the calendar.
         self.discount_rate = discount_rate / stops.running
         self.shape = (len(elements), stops.count)
