@@ -25,7 +25,13 @@ class Arcs:
 
 def up_to_end(by_period: np.ndarray) -> np.ndarray:
     """From [element, origin, period] to its sums over the periods before each end."""
-    return np.pad(np.cumsum(by_period, axis=2), ((0, 0), (0, 0), (1, 0)))
+    return _accumulated(np.add, by_period, float)
+
+
+def _accumulated(combine: np.ufunc, by_period: np.ndarray, kind: type) -> np.ndarray:
+    so_far: np.ndarray = np.zeros((*by_period.shape[:2], by_period.shape[2] + 1), dtype=kind)
+    combine.accumulate(by_period, axis=2, dtype=kind, out=so_far[:, :, 1:])
+    return so_far
 
 
 _KNOWN: WeakKeyDictionary[System, Arcs] = WeakKeyDictionary()
@@ -40,12 +46,13 @@ def arcs_of(system: System) -> Arcs:
 def _arcs(system: System) -> Arcs:
     elements, stops = system.shape
     job = np.pad(system.discount * system.job_cost, ((0, 0), (1, 0)))
-    cost = job[:, :, None] + up_to_end(system.present_failures * system.failure_cost[:, None, :])
-    downtime = up_to_end(system.failures) * system.lost_time[:, None, None]
+    cost, downtime = up_to_end(system.present_failures * system.failure_cost[:, None, :]), up_to_end(system.failures)
+    cost += job[:, :, None]
+    downtime *= system.lost_time[:, None, None]
     exists = np.broadcast_to(np.triu(np.ones((stops + 1, stops + 1), dtype=bool)), cost.shape)
-    overage = up_to_end(system.overage) > 0
+    overage = _accumulated(np.logical_or, system.overage, bool)
     passed_by = np.arange(stops + 1)[:, None] <= np.arange(stops)
-    skips_required = up_to_end(system.required[:, None, :] & passed_by) > 0
+    skips_required = _accumulated(np.logical_or, system.required[:, None, :] & passed_by, bool)
     barred = np.column_stack([system.forbidden | system.too_long, np.zeros(elements, dtype=bool)])
     return Arcs(cost, downtime, exists, overage, exists & ~overage & ~skips_required & ~barred[:, None, :])
 
