@@ -57,6 +57,8 @@ def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> 
     def why_barred(stop: int, place: str) -> str:
         if system.forbidden[element, stop]:
             return f"may not be replaced {place}"
+        if system.staffing.unstaffed[element, stop]:
+            return f"{system.staffing.shortage(element, stop)} {place}"
         return f"takes {system.replace_time[element]:g}{unit} {place} (limit {system.stop_duration[stop]:g}{unit})"
 
     for stop in np.flatnonzero(system.required[element] & system.too_long[element]).tolist():
@@ -106,12 +108,15 @@ def _apart(suspects: Sequence[Suspect]) -> tuple[list[int], list[Room]]:
 
 
 def _describe(system: System, rows: Sequence[int], rooms: Sequence[Room]) -> str:
+    unstaffed = system.staffing.unstaffed
+
     def needs(row: int) -> str:
         parts = [f"life limit {system.life_limit[row]:g}"] if system.overage[row].any() else []
         for wording, stops in (
             ("required", system.required[row]),
             ("forbidden", system.forbidden[row]),
-            ("too long for stop_duration", system.too_long[row]),
+            ("too long for stop_duration", system.too_long[row] & ~unstaffed[row]),
+            ("too few workers", unstaffed[row]),
         ):
             if stops.any():
                 parts.append(f"{wording} at stop {', '.join(map(str, np.flatnonzero(stops) + 1))}")
@@ -119,4 +124,4 @@ def _describe(system: System, rows: Sequence[int], rooms: Sequence[Room]) -> str
 
     limits = [limit.wording(stop) for limit, stop in rooms]
     needed = listed(list(map(needs, rows)), _NAMED_AT_MOST)
-    return f"No plan fits: the replacements that {needed} must have do not fit into {' and '.join(limits)}."
+    return f"No plan fits: the replacements that {needed} must have do not fit into {listed(limits, _NAMED_AT_MOST)}."

@@ -42,7 +42,7 @@ class Network(NamedTuple):
         """[origin, end, cost or downtime, element], for inner loops that run over all elements at once."""
         arcs = np.empty((*self.cost.shape[1:], 2, len(self.time)))
         for origin, row in enumerate(arcs):  # no arc ends before its origin, and those entries are never read
-            row[origin:, 0], row[origin:, 1] = self.cost[:, origin, origin:].T, self.downtime[:, origin, origin:].T
+            row[origin:] = np.stack([self.cost[:, origin, origin:], self.downtime[:, origin, origin:]], axis=1).T
         return arcs
 
     def in_file_order(self, plans: Mask) -> Mask:
@@ -71,7 +71,7 @@ def network_of(system: System) -> Network:
     np.copyto(cost, BARRED, where=barred)
     np.copyto(downtime, BARRED, where=barred)
     hourly, setup = system.discount * system.planned_downtime, system.discount * system.setup_cost
-    load, limits = getattr(system, "load", np.zeros((0, *system.shape))), shared_amounts(system)
+    load, limits = system.load, shared_amounts(system)
     rows, capacity = list(load), [np.inf] * len(load)
     for limit in limits:
         capacity.append(system.shape[1] if limit.pooled else 1)  # so that a job's amount is alike in both

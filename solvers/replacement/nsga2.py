@@ -33,7 +33,5 @@ def solve(instance: Replacement, options: Options) -> Outcome:
     extremes = np.repeat([[False], [True]], free.size, axis=1)
     rows, interrupted = evolve(objectives, Bits(free.size), options, extremes)
     if not len(rows) and not interrupted:
-        if {"crews", "total_budget"} & set(system.shared_limits):  # until `none_found` takes them
-            return Outcome([], notes=('No feasible plan was found, but one may exist; try `solver="highs"`.',))
         return none_found(instance, options)
     return Outcome(list(plans(rows)), "time_limit" if interrupted else "heuristic")

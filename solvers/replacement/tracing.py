@@ -83,10 +83,7 @@ def solve_formulation(
     on_plans = _OnPlans(system, model, problem)
     trace = trace_front(on_plans, options, deadline, threads=threads)
     if trace.status == "infeasible":
-        if {"crews", "total_budget"} & set(system.shared_limits):  # until `shared_conflict` takes them
-            conflicts = [] if options.is_query else [f"No plan fits within {' and '.join(system.shared_limits)}."]
-        else:
-            conflicts, _ = shared_conflict(instance, options, deadline)
+        conflicts, _ = shared_conflict(instance, options, deadline)
         if options.is_query and not conflicts:
             conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
         if options.customise and problem.proves:

@@ -9,7 +9,6 @@ import numpy as np
 from ....core.values import Array
 from ....models.fronts import non_dominated
 from ....models.replacement import evaluator
-from ....models.replacement.arcs import arcs_of, cheapest_paths
 from ....models.replacement.system import Mask, System
 from ...base import Options
 from ..bounds.ascent import Hint
@@ -56,9 +55,9 @@ class Annealer:
         self._archive = _Archive(
             np.empty((0, 2)), np.empty((0, elements, stops), dtype=bool), np.empty((0, stops, rows))
         )
-        self._unlimited = evaluator.objectives(
-            system, cheapest_paths(arcs_of(system), np.ones(system.shape, bool))[None]
-        )
+        periodic = np.arange(1, stops + 1) % 2 ** np.arange(stops.bit_length() + 1)[:, None, None] == 0
+        typical = evaluator.objectives(system, periodic.repeat(elements, axis=1)).min(axis=0)
+        self._first_weights = 0.5 / np.where(typical > 0, typical, 1)
         self._pass_work = elements * (stops * (stops + 10 * rows + 10) + 150)
         self._most_passes = int(np.clip(most_work / self._pass_work, _FEWEST_PASSES, _MOST_PASSES))
         self._good_scales = deque([np.ones(2)], maxlen=16)
@@ -133,8 +132,7 @@ class Annealer:
         random, (elements, stops, rows) = self._random, self.network.amounts.shape
         empty, multipliers = np.zeros((elements, stops), dtype=bool), np.full((stops, rows), 0.5 / stops)
         if not len(archive.front):  # the less the objectives count, the sooner the jobs fit
-            weights = 0.5 / np.where(self._unlimited[0] > 0, self._unlimited[0], 1)
-            return _Start(weights * (10 ** random.uniform(-4, 0) if self.rounds else 1), empty, multipliers)
+            return _Start(self._first_weights * (10 ** random.uniform(-4, 0) if self.rounds else 1), empty, multipliers)
         weights, row = self._aim(archive.front, hint)
         if hint and random.random() < 0.6:
             return _Start(

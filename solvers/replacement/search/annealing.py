@@ -11,8 +11,9 @@ import numpy as np
 from ....core.values import Array
 from ....models.replacement.system import Mask
 from ..kernels import inner, kernel
-from ..network import BARRED, Integers, Network
+from ..network import Integers, Network
 from .moves import is_new
+from .paths import mark_best_path
 
 _FULL = 1 + 5e-10
 _FIRM = 1e3
@@ -64,14 +65,13 @@ class Finds(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    charges: Array
     to_go: Array
     moved: Integers
     before: Mask
 
     @classmethod
     def blank(cls, stops: int) -> "Scratch":
-        return cls(np.empty(stops), np.empty(stops + 1), np.empty(8, np.int64), np.empty((8, stops), dtype=bool))
+        return cls(np.empty(stops + 1), np.empty(8, np.int64), np.empty((8, stops), dtype=bool))
 
 
 class Terms(NamedTuple):
@@ -131,30 +131,6 @@ def _shift(network: Network, state: State, levels: Integers, terms: Terms, eleme
 
 
 @inner
-def _choose_path(cost: Array, downtime: Array, terms: Terms, scratch: Scratch, chosen: Mask) -> None:
-    """to_go[origin] = min over ends of arc[origin, end] + charges[end] + to_go[end + 1]; mark the best path."""
-    stops, to_go = len(chosen), scratch.to_go
-    to_go[stops] = 0.0
-    for origin in range(stops, 0, -1):
-        least = 4 * BARRED
-        for end in range(np.uint64(origin), np.uint64(stops + 1)):
-            least = min(
-                least, terms.of_cost * cost[origin, end] + terms.of_downtime * downtime[origin, end] + to_go[end]
-            )
-        to_go[origin - 1] = least + scratch.charges[origin - 1]
-    origin = 0
-    while origin <= stops:
-        least, best = np.inf, stops
-        for end in range(origin, stops + 1):
-            way = terms.of_cost * cost[origin, end] + terms.of_downtime * downtime[origin, end] + to_go[end]
-            if way < least:
-                least, best = way, end
-        if best < stops:
-            chosen[best] = True
-        origin = best + 1
-
-
-@inner
 def _record(network: Network, state: State, terms: Terms, finds: Finds) -> None:
     """Keep the plan, if it is within the limits and new."""
     (elements, stops), cost, downtime = state.plan.shape, state.totals[0], state.totals[1]
@@ -187,11 +163,12 @@ def _next(random: int) -> int:
 def anneal(network: Network, run: Run, state: State, finds: Finds, scratch: Scratch) -> None:
     """Make as many moves in each stage as there are elements, and then move the multipliers."""
     (elements, stops), moved, random = state.plan.shape, scratch.moved, run.seed
+    weights = (run.weights[0], run.weights[1])
     terms = Terms(run.weights[0], run.weights[1], 1.0, 0.0, False)
     for element in range(elements):
         for stop in range(stops):
-            scratch.charges[stop], state.plan[element, stop] = -_FIRM if state.plan[element, stop] else _FIRM, False
-        _choose_path(network.cost[element], network.downtime[element], terms, scratch, state.plan[element])
+            scratch.to_go[stop], state.plan[element, stop] = -_FIRM if state.plan[element, stop] else _FIRM, False
+        mark_best_path(network.cost[element], network.downtime[element], weights, scratch.to_go, state.plan[element])
         _shift(network, state, run.levels, terms, element, 1.0)
     for number in range(len(run.stages)):
         stage = run.stages[number]
@@ -220,8 +197,10 @@ def anneal(network: Network, run: Run, state: State, finds: Finds, scratch: Scra
                 for stop in range(stops):
                     noise = stage[TEMPERATURE] * run.noise[((random >> 20) + stop) & (len(run.noise) - 1)]
                     barred = _FIRM if terms.guided and element < run.levels[stop] else 0.0
-                    scratch.charges[stop] = _charge(network, state, run.levels, terms, element, stop) + noise + barred
-                _choose_path(network.cost[element], network.downtime[element], terms, scratch, state.plan[element])
+                    scratch.to_go[stop] = _charge(network, state, run.levels, terms, element, stop) + noise + barred
+                mark_best_path(
+                    network.cost[element], network.downtime[element], weights, scratch.to_go, state.plan[element]
+                )
                 change += _shift(network, state, run.levels, terms, element, 1.0)
                 for stop in range(stops):
                     same &= scratch.before[k, stop] == state.plan[element, stop]

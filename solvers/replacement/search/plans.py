@@ -9,40 +9,34 @@ from ..kernels import kernel
 from ..network import BARRED, Integers, Network
 from ..pareto_lists import DOWNTIME, PARENT, PATTERN, merge, move
 from .moves import Schedules
+from .paths import mark_best_path
 
 
 @kernel
 def _best_paths(
-    network: Network, schedules: Schedules, prices: Array, value: Array, origin: Integers, plans: Mask, totals: Array
+    network: Network, schedules: Schedules, prices: Array, to_go: Array, plans: Mask, totals: Array
 ) -> None:
-    """Mark each element's best path among the stops that are open to it, and put its cost and downtime in `totals`.
-
-    value[end + 1] = min over origins of value[origin] + cost[origin, end] + price * downtime[origin, end].
-    """
-    cost, downtime, stops = network.cost, network.downtime, schedules.shape[1]
-    for row in range(len(schedules)):
-        for element in range(len(cost)):
+    """Mark each element's best path among the stops that are open to it, and put its cost and downtime in `totals`."""
+    stops = schedules.shape[1]
+    for element in range(len(network.time)):
+        cost, downtime = network.cost[element], network.downtime[element]
+        for row in range(len(schedules)):
+            for stop in range(stops):
+                to_go[stop] = 0.0 if schedules[row, stop] <= element else BARRED
+            mark_best_path(cost, downtime, (1.0, prices[row]), to_go, plans[row, element])
+            origin = 0
             for end in range(stops + 1):
-                value[end + 1] = np.inf
-                for start in range(end + 1 if end == stops or schedules[row, end] <= element else 0):
-                    if value[start] < np.inf:
-                        way = value[start] + cost[element, start, end] + prices[row] * downtime[element, start, end]
-                        if way < value[end + 1]:
-                            value[end + 1], origin[end] = way, start
-            end = stops
-            while end >= 0:
-                totals[row, element, 0] += cost[element, origin[end], end]
-                totals[row, element, 1] += downtime[element, origin[end], end]
-                end = int(origin[end]) - 1
-                if end >= 0:
-                    plans[row, element, end] = True
+                if end == stops or plans[row, element, end]:
+                    totals[row, element, 0] += cost[origin, end]
+                    totals[row, element, 1] += downtime[origin, end]
+                    origin = end + 1
 
 
 def unshared_plans(network: Network, schedules: Schedules, prices: Array) -> tuple[Mask, Array]:
     """Each element on its best path, whatever the others take; and [plan, element]: the path's cost and downtime."""
     (count, stops), elements = schedules.shape, len(network.time)
     plans, totals = np.zeros((count, elements, stops), dtype=bool), np.zeros((count, elements, 2))
-    _best_paths(network, schedules, prices, np.zeros(stops + 2), np.zeros(stops + 1, dtype=np.int64), plans, totals)
+    _best_paths(network, schedules, prices, np.empty(stops + 1), plans, totals)
     return plans, totals
 
 

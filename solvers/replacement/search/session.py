@@ -27,7 +27,7 @@ PATIENCE = 300
 """Plans or bounds count as settled after this many turns without a gain, or as many as led up to the last, if more."""
 _WORK_PER_SECOND = 1e9
 """Work is counted, in about nanoseconds, so that one thread takes the same turns on any machine."""
-_LAST_SHARE = 0.97
+_LAST_SHARE, _GRACE_SECONDS = 0.97, 0.4
 
 Search = TypeVar("Search", Annealer, LocalSearch)
 
@@ -112,7 +112,7 @@ class Session(ABC, Generic[Search]):
                 if compile_rest:
                     self.compile_seconds = warm_up(self.options, compile_rest)
                     self._started, self._compiling = self._started + self.compile_seconds, False
-                while self.spent < min(until, _LAST_SHARE) and not wait(workers, 0.02, FIRST_COMPLETED).done:
+                while self._in_time(until) and not wait(workers, 0.02, FIRST_COMPLETED).done:
                     self._tick()
             except KeyboardInterrupt:
                 self.interrupted = True
@@ -120,6 +120,10 @@ class Session(ABC, Generic[Search]):
                 self._stop()
         for worker in workers:
             worker.result()
+
+    def _in_time(self, until: float) -> bool:
+        """With no plan yet, a little more than the whole time is better spent than saved."""
+        return self.spent < (min(until, _LAST_SHARE) if len(self.front) else 1 + _GRACE_SECONDS / self.seconds)
 
     def _stop(self) -> None:
         self.halt[0] = True
