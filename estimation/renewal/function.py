@@ -113,7 +113,7 @@ def _convolution(life: Life, edges: Array, times: Array) -> tuple[Array, Array]:
 
 def _panels(life: Life, span: float) -> tuple[Array, Array]:
     """The edges of the panels, and their polynomials. Before the first edge, a second failure is too rare to count."""
-    start = life.edges[max(np.count_nonzero(life.exposure(life.edges) <= 2 * NEGLIGIBLE) - 1, 1)]
+    start = life.edges[max(int((life.exposure(life.edges) <= 2 * NEGLIGIBLE).sum()) - 1, 1)]
     edges, powers, value = np.array([start]), np.zeros((_DEGREE + 1, 0)), float(life.failed(start))
     if start >= life.edges[-1]:
         return np.array([span, 2 * span]), np.r_[value, np.zeros(_DEGREE)][:, None]

@@ -70,7 +70,7 @@ class Life:
     @cached_property
     def usual(self) -> float:
         """The first edge by which most parts have failed, or else the last."""
-        return float(self.edges[min(np.count_nonzero(self.exposure(self.edges) < 1), len(self.edges) - 1)])
+        return float(self.edges[min(int((self.exposure(self.edges) < 1).sum()), len(self.edges) - 1)])
 
     def quadrature(self, cuts: Array) -> tuple[Array, Array]:
         """Times and weights for integrating against exp(-rate t) dF between `cuts`, which must include the edges.

@@ -51,7 +51,8 @@ def _counting_lives() -> Iterator[int]:
 def failure_prices(item: SingleItem, chance: Chance, count: int) -> Array:
     """What each of some failures costs, by the mode that it draws."""
     costs, shares = np.array([(mode.cost, mode.probability) for mode in item.failure_modes]).T
-    return np.full(count, costs[0]) if len(costs) == 1 else chance.rng.choice(costs, count, p=shares / shares.sum())
+    modes = chance.rng.choice(len(costs), count, p=shares / shares.sum()) if len(costs) > 1 else np.zeros(count, int)
+    return costs[modes]
 
 
 def swap_costs(item: SingleItem, intervals: Sequence[float], chance: Chance) -> Array:

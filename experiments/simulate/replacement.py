@@ -14,6 +14,7 @@ from ...models.replacement.data import Element
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan
 from .chance import Chance
+from .renewal import swaps
 
 _DATED_ONE_BY_ONE = 5
 """Where a period has more failures than this on average, they are discounted together, which bounds the memory."""
@@ -48,7 +49,9 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
         lost = element.repair_time if stops_plant[done] else 0.0
         prices = element.repair_cost + rates["repair_crew"] * element.repair_time + rates["failure_downtime"] * lost
         life = _Life(dates, _ages(element, replaced, lengths), lengths, prices, discount_rate)
-        failures, repairs = chance.over(element.name, element.hazard, partial(_play, life, chance))
+        swapped = (element.on_failure or instance.on_failure) == "replace"
+        play = partial(_play_swaps, life, replaced, chance) if swapped else partial(_play, life, chance)
+        failures, repairs = chance.over(element.name, element.hazard, play)
         cost += repairs
         downtime += failures * lost
     spent = spent + rates["planned_downtime"] * stop_lengths
@@ -82,6 +85,18 @@ def _play(life: _Life, chance: Chance, draw: Draw, runs: int) -> Array:
         for price in np.unique(life.prices):
             counts = chance.failures(means[life.prices == price].sum(), runs)
             totals += counts, price * counts
+    return totals
+
+
+def _play_swaps(life: _Life, replaced: Plan, chance: Chance, draw: Draw, runs: int) -> Array:
+    """The same for an element that is swapped when it fails, from each planned replacement to the next."""
+    firsts, totals = np.union1d(0, np.flatnonzero(replaced)), np.zeros((2, runs))
+    for first, span in zip(firsts, np.add.reduceat(life.lengths, firsts), strict=True):
+        for struck, elapsed in swaps(draw.hazard, chance, np.full(runs, span), life.ages[first]):
+            times = life.dates[first] + elapsed
+            prices = life.prices[np.searchsorted(life.dates, times, side="right") - 1]
+            totals[0, struck] += 1
+            totals[1, struck] += prices * np.exp(-life.discount_rate * times)
     return totals
 
 

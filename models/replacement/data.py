@@ -12,6 +12,7 @@ from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model
 
 from ...core.values import Count, NonNegative, Number, Positive, Value
 from ...estimation.hazards import Hazard
+from ..failures import OnFailure
 from ..faults import Fault, refuse_faults
 from ..formats import MISSING, format_2, required_in_format_1
 from ..plant.parts import Part
@@ -50,6 +51,7 @@ class Element(Part):
     """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan.
 
     The instance works `age` out from `last_replaced`. `other_columns` holds the planner's own text, by heading.
+    Without `on_failure`, the instance's holds.
     """
 
     age: NonNegative = required_in_format_1(math.nan)
@@ -63,6 +65,7 @@ class Element(Part):
     forbidden: tuple[Count, ...] = ()
     current: tuple[Count, ...] = ()
     last_replaced: Moment | None = format_2(None)
+    on_failure: OnFailure | None = format_2(None)
     other_columns: dict[str, str] | None = format_2(None)
 
     @model_validator(mode="before")

@@ -16,6 +16,7 @@ from ...core.units import SECONDS, canonical_unit
 from ...core.values import NonNegative
 from ...core.wording import listed, quoted
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
+from ..failures import OnFailure
 from ..faults import Fault
 from ..formats import format_2
 from ..plant.crews import Crews, crew_faults
@@ -53,6 +54,7 @@ class Replacement(Instance):
     discount_rate: NonNegative = 0.0
     crews: Crews = format_2(None)
     needed: Needed = format_2(None)
+    on_failure: OnFailure = format_2("repair")
     history: None = format_2(None)
     """Loading turns it into each element's `last_replaced`."""
 
@@ -129,7 +131,8 @@ class Replacement(Instance):
 
     @cached_property
     def system(self) -> System:
-        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, self.crews, self.needed)
+        site = self.crews, self.needed, self.on_failure
+        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, *site)
 
     @property
     def stop_dates(self) -> tuple[str, ...]:

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from ...core.values import Array
 from ...estimation.hazards import Family
+from ..failures import OnFailure
 from ..plant.crews import Crews, Staffing
 from ..plant.structure import Needed, components_of, without_standby
 from .data import Element, Limits, Rates, Stops
+from .renewing import renewals
 
 Mask = NDArray[np.bool_]
 Plan = Mask
@@ -34,6 +36,7 @@ class System:
         discount_rate: float,
         crews: Crews = None,
         needed: Needed = None,
+        on_failure: OnFailure = "repair",
     ) -> None:
         self.elements = elements
         # Times here are operating time, and money loses its worth by the calendar.
@@ -52,6 +55,10 @@ class System:
         self.replace_time, self.repair_time = by_element("replace_time"), by_element("repair_time")
         self.replace_cost, self.repair_cost = by_element("replace_cost"), by_element("repair_cost")
         self.required, self.forbidden, self.current = map(self._marked, ("required", "forbidden", "current"))
+        # A constant hazard has no memory, so there a swap is a repair, whose formula is exact.
+        self.renews = [
+            (each.on_failure or on_failure) == "replace" and each.hazard.hazard_shape.power != 1 for each in elements
+        ]
         self.components = components_of(elements, needed)
         self.stops_system = without_standby(self.components)
         self.staffing = Staffing(elements, crews, stops.count)
@@ -138,18 +145,23 @@ class System:
     @cached_property
     def failures(self) -> Array:
         """[element, origin, period]: the expected failures."""
-        pairs = zip(self.elements, self.start_age, strict=True)
         with np.errstate(invalid="ignore"):
-            return self.follows * np.array([element.hazard.failures(age, age + self.period) for element, age in pairs])
+            return self.follows * np.array([self._failures_of(row, 0.0) for row in range(self.shape[0])])
 
     @cached_property
     def present_failures(self) -> Array:
         """The same, with each failure discounted from the moment when it comes."""
         if self.discount_rate == 0:
             return self.failures
-        pairs = zip(self.elements, self.start_age, strict=True)
-        within = [_discounted(element.hazard, age, self.period, self.discount_rate) for element, age in pairs]
-        return self.follows * self.discount * np.array(within)
+        return self.follows * np.array([self._failures_of(row, self.discount_rate) for row in range(self.shape[0])])
+
+    def _failures_of(self, row: int, rate: float) -> Array:
+        element, age = self.elements[row], self.start_age[row]
+        if self.renews[row]:
+            return renewals(element, self.period, rate)
+        if rate:
+            return self.discount * _discounted(element.hazard, age, self.period, rate)
+        return element.hazard.failures(age, age + self.period)
 
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)

@@ -1,5 +1,8 @@
 """The renewal function by a plain grid, which shares no method with the package's."""
 
+from functools import cache
+from types import SimpleNamespace
+
 import numpy as np
 
 
@@ -20,3 +23,19 @@ def renewals_on_a_grid(hazard, span, steps, age=0.0):
         return (failed + np.convolve(np.convolve(np.diff(failed), [0.5, 0.5]), counts)[: len(times)])[::fineness]
 
     return (4 * solved(2) - solved(1)) / 3
+
+
+_STEP, _SPAN = 2.5, 2500
+
+
+@cache
+def _weibull_grid(scale, shape, age):
+    hazard = SimpleNamespace(cumulative=lambda time: (time / scale) ** shape)
+    return renewals_on_a_grid(hazard, _SPAN, round(_SPAN / _STEP), age)
+
+
+def weibull_renewals(scale, shape, age, start, length, rate):
+    """The failures in a period that starts some time after the part had this age: plain, and discounted."""
+    first, count = round(start / _STEP), round(length / _STEP)
+    failures = np.diff(_weibull_grid(scale, shape, age))[first : first + count]
+    return failures.sum(), failures @ np.exp(-rate * _STEP * (np.arange(count) + 0.5))

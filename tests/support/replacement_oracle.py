@@ -6,6 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 import pyomo.environ as pyo
 from hypothesis import strategies as st
+from renewal_oracle import weibull_renewals
 from scipy.integrate import quad
 
 LIMITS = ("life_limit", "setup_cost", "periods", "rates", "discount", "stop_duration", "required", "forbidden")
@@ -39,18 +40,22 @@ def element_outcome(data, element, pattern):
     branches = {e["branch"] for e in data["elements"] if e["component"] == element["component"]}
     alone = len(branches) <= data.get("needed", {}).get(element["component"], 1)
     age, clock, cost, downtime = element["age"], 0, 0, 0
+    first_age = age
     for stop, replaced in enumerate(pattern):
         if stop + 1 in element.get("forbidden" if replaced else "required", ()):
             return None
         if replaced:
-            age = 0
+            age = first_age = 0
             job = element["replace_cost"] + at(rates["replacement_crew"], stop) * work(element)
             cost += job * math.exp(-rate * clock)
         period = at(data["stops"]["interval"], stop)
         if age + period > element.get("life_limit", math.inf):
             return None
         failures = worth = ((age + period) / scale) ** shape - (age / scale) ** shape
-        if rate:  # over the count of failures so far, which has no pole
+        if element.get("on_failure", data.get("on_failure")) == "replace":
+            failures, worth = weibull_renewals(scale, shape, first_age, age - first_age, period, rate)
+            worth *= math.exp(-rate * clock)
+        elif rate:  # over the count of failures so far, which has no pole
             first = (age / scale) ** shape
             worth = quad(
                 lambda n, since: math.exp(-rate * (since + scale * n ** (1 / shape))),
@@ -201,6 +206,10 @@ def systems(draw, features=()):
         data["discount_rate"] = one(4e-4, 2e-3)
     sizes = {"stop_duration": (9.5, 4, 0, math.inf), "stop_budget": (460, 1600, 60, 0), "crew_hours": (13.5, 8, 20, 0)}
     data["limits"] = {key: one(choices[0], per_stop(*choices)) for key, choices in sizes.items() if key in features}
+    if "on_failure" in features:
+        data["on_failure"] = one("replace", "repair")
+        for item in elements:
+            item |= one({}, {"on_failure": "replace"}, {"on_failure": "replace"}, {"on_failure": "repair"})
     if "total_budget" in features:
         data["limits"]["total_budget"] = one(520, 2100, 130, 0)
     if "workers" in features:
