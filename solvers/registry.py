@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from pkgutil import resolve_name
-from typing import Any
 
 from ..core.errors import InputError, SolverError, UnsuitableSolverError, suggestion
 from ..models.base import Instance
@@ -140,22 +139,8 @@ def find_solver(name: str, kind: str) -> Solver:
     if isinstance(entry, Registered):
         return entry
     solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}")
-    if kind == "replacement" and name in ("auto", "search"):
-        return partial(_until_search_takes_crews, name, solver)
     named = partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
     return partial(run_declared, name, named, declaration_of(solver))
-
-
-def _until_search_takes_crews(name: str, solver: Solver, instance: Any, options: Options) -> Outcome:
-    """Remove this, and its call, once `search` takes crews, workers and a total budget."""
-    system = instance.system
-    unknown = [key for key in system.shared_limits if key in ("crews", "total_budget")]
-    unknown += ["workers"] if "crew_hours" in system.shared_limits and system.staffing.workers.max() > 1 else []
-    if unknown and name == "search":
-        raise UnsuitableSolverError(f'search cannot take {" or ".join(unknown)}; use `solver="highs"`')
-    if unknown and not options.customise:
-        return delegate("highs", instance, options.model_copy(update={"time_limit": options.time_limit or 300}))
-    return run_declared(name, solver, declaration_of(solver), instance, options)
 
 
 def delegate(name: str, instance: Instance, options: Options) -> Outcome:

@@ -6,6 +6,7 @@ from hypothesis import example, given, settings, strategies as st
 from replacement_oracle import (
     LIMITS,
     SHARED,
+    SITE,
     brute_force,
     covers,
     element,
@@ -26,7 +27,7 @@ from overhaul.solvers.replacement.network import network_of
 from overhaul.solvers.replacement.search import session
 
 ROUNDING = 1e-8
-MIXED = with_any(LIMITS + SHARED + SHARED)
+MIXED = with_any(LIMITS + SHARED + SITE + ("crews",))
 
 
 @pytest.fixture(autouse=True)
