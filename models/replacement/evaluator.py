@@ -55,7 +55,7 @@ def element_costs(system: System, plans: Mask) -> dict[str, Array]:
     }
 
 
-def _batches(system: System, plans: Mask) -> Iterator[Mask]:
+def batches(system: System, plans: Mask) -> Iterator[Mask]:
     size = max(1, _CELLS_AT_ONCE // (system.shape[0] * system.shape[1]))
     return (plans[start : start + size] for start in range(0, len(plans), size))
 
@@ -63,7 +63,7 @@ def _batches(system: System, plans: Mask) -> Iterator[Mask]:
 def objectives(system: System, plans: Mask) -> Array:
     """[plan]: cost and downtime."""
     rows = [np.empty((0, 2))]
-    for batch in _batches(system, plans):
+    for batch in batches(system, plans):
         expected, present = _along(system, batch, system.failures, system.present_failures)
         cost = (batch * (system.discount * system.job_cost) + present * system.failure_cost).sum(axis=(1, 2))
         cost += sum(part.sum(axis=1) for part in stop_costs(system, batch).values())
@@ -76,7 +76,7 @@ def costs_by_cause(system: System, plans: Mask) -> dict[str, Array]:
     """[plan], by cause."""
     parts = [
         {cause: cost.reshape(len(batch), -1).sum(axis=1) for cause, cost in costs.items()}
-        for batch in _batches(system, plans)
+        for batch in batches(system, plans)
         for costs in [stop_costs(system, batch) | element_costs(system, batch)]
     ]
     return {cause: np.concatenate([part[cause] for part in parts]) for cause in parts[0]}
@@ -156,7 +156,7 @@ def points(instance: Replacement, plans: Sequence[Plan]) -> list[ReplacementPoin
 
 def first_violations(instance: Replacement, plans: Sequence[Plan]) -> list[str]:
     system = instance.system
-    for batch in _batches(system, np.asarray(plans)):
+    for batch in batches(system, np.asarray(plans)):
         for plan in batch[excess(system, batch) > 0]:
             return violations(system, plan)
     return []

@@ -2,6 +2,7 @@
 
 from ..base import Formulations, Kind
 from . import evaluator
+from .findings import findings
 from .instance import Replacement, ReplacementPoint
 from .system import Plan
 
@@ -12,4 +13,4 @@ def _formulations() -> Formulations[Replacement, Plan]:
     return FORMULATIONS
 
 
-KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations)
+KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations, findings)

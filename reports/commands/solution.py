@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...core.wording import number
 from ...experiments.assessment import Assessment
-from ...models.base import Instance, Point
+from ...models.base import Findings, Instance, Point
 from ...models.fronts import knee, minimised
 from ...models.kinds import violations_of
 from ...models.results import Result
@@ -50,6 +50,7 @@ def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: in
         Table("outline", title, views_of(instance).outline(instance, plan), in_files=False),
         Table("plan", title, views_of(instance).work_list(instance, plan), in_terminal=False),
         *_tables(views_of(instance).breakdown(instance, plan), breakdowns_shown),
+        *_tables(views_of(instance).sheets(instance, plan), 0),
     ]
 
 
@@ -79,10 +80,11 @@ def _marked_rows(result: Result[Any], choice: Choice) -> tuple[int, int | None]:
 
 def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
     """result.json. The points go in as they are: a deep copy of a large front would take longer than solving it did."""
-    marks = {}
+    instance, marks = result.instance, {}
     if len(result.points) > 1:
         bend, chosen = _marked_rows(result, choice)
         marks = {"knee": bend + 1, "chosen": (bend if chosen is None else chosen) + 1}
+    shown = views_of(instance).about(instance, result.plan(marks.get("chosen", 1) - 1)) if result.points else Findings()
     return {
         "format": 1,
         "kind": result.kind,
@@ -98,6 +100,7 @@ def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
         **result.details,
         "points": [dict(point) for point in result.points],
         **marks,
+        **shown.details,
     }
 
 
@@ -121,7 +124,7 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
     plan = result.plan(chosen)
     return replace(
         report,
-        summary=[*report.summary, *today],
+        summary=[*report.summary, *views_of(instance).about(instance, plan).notes, *today],
         tables=[*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))],
         charts=[*report.charts, *_plan_charts(instance, plan)],
     )
@@ -145,6 +148,7 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
 
 def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
     instance, better = assessment.instance, assessment.dominated_by
+    about = views_of(instance).about(instance, assessment.plan)
     return {
         "format": 1,
         "kind": instance.kind,
@@ -153,6 +157,8 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
         "violations": list(assessment.violations),
         "dominated": assessment.dominated,
         "dominated_by": better and better.model_dump(mode="json"),
+        "warnings": [*instance.warnings, *about.warnings],
+        **about.details,
         "breakdown": {
             title.lower().replace(" ", "_"): json.loads(frame.to_json(orient="records", double_precision=15))
             for title, frame in views_of(instance).breakdown(instance, assessment.plan).items()
@@ -162,7 +168,8 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
 
 def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) -> Report:
     instance, better = assessment.instance, assessment.dominated_by
-    summary = [f"This plan: {_values(instance, assessment.point)}."]
+    about = views_of(instance).about(instance, assessment.plan)
+    summary = [f"This plan: {_values(instance, assessment.point)}.", *about.notes]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]
     tables = _plan_tables(instance, assessment.plan, "The plan", 3)
     on_front = len(instance.objectives) > 1
@@ -177,4 +184,6 @@ def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) ->
         summary.append("A short search found no better plan, which proves nothing.")
     charts = _plan_charts(instance, assessment.plan)
     title = f"Evaluation: {instance.name or instance.kind}"
-    return Report(title, assessment_document(assessment), summary, [*instance.notes, *warnings], tables, charts)
+    return Report(
+        title, assessment_document(assessment), summary, [*instance.notes, *warnings, *about.warnings], tables, charts
+    )

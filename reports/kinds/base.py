@@ -1,14 +1,14 @@
 """How a kind's plans are shown."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from numpy.typing import NDArray
 from pandas import DataFrame
 
 from ...core.values import Array
-from ...models.base import InstanceT, PlanT
+from ...models.base import Findings, InstanceT, PlanT
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,17 @@ class Curve:
 
 @dataclass(frozen=True)
 class PlanGrid:
-    """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`."""
+    """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`.
+
+    `by_column[name][plan, column]` holds amounts to show under the columns, such as a stop's duration and its hours.
+    """
 
     row_title: str
     rows: Sequence[str]
     columns: Sequence[str]
     cells: NDArray[Any]
     causes: Mapping[str, Array]
+    by_column: Mapping[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -39,7 +43,8 @@ class Views(Generic[InstanceT, PlanT]):
     """`work_list` has at least the instance's `plan_columns`, and `outline` few enough rows for a terminal.
 
     `breakdown` says where a plan's cost comes from, as tables by title; the first is short: a label, then its `cost`.
-    A kind with two objectives needs a `grid`.
+    A kind with two objectives needs a `grid`. `sheets` go into the files beside the work list, by title.
+    `about` gives what else is to be said of the plan shown; in a result, the kind's findings give the warnings.
     """
 
     work_list: Callable[[InstanceT, PlanT], DataFrame]
@@ -47,3 +52,5 @@ class Views(Generic[InstanceT, PlanT]):
     breakdown: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]]
     curves: Callable[[InstanceT, PlanT], Sequence[Curve]] = lambda instance, plan: ()
     grid: Callable[[InstanceT, Sequence[PlanT]], PlanGrid] | None = None
+    sheets: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]] = lambda instance, plan: {}
+    about: Callable[[InstanceT, PlanT], Findings] = lambda instance, plan: Findings()

@@ -1,0 +1,107 @@
+"""The work list to hand out, and the sheets that go with it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....instances.tables.headers import folded, same_heading
+from ....models.replacement.alternatives import Alternatives
+from ....models.replacement.data import Element
+from ....models.replacement.instance import Replacement
+from ....models.replacement.system import Plan
+from .stops import stop_columns, stop_labels
+
+LEFT_OUT_PER_STOP = 5
+_SPARE_HEADINGS = ("spare", "sparepart", "partnumber", "partno", "part", "article", "material", "sku")
+
+
+def _own_headings(instance: Replacement) -> list[str]:
+    return list(dict.fromkeys(heading for element in instance.elements for heading in element.other_columns or ()))
+
+
+def _own_cells(elements: Sequence[Element], heading: str) -> list[str]:
+    return [(element.other_columns or {}).get(heading, "") for element in elements]
+
+
+def _with_own_columns(instance: Replacement, columns: Mapping[str, Any], elements: Sequence[Element]) -> pd.DataFrame:
+    """The planner's own columns go last, renamed where they could be taken for one of the others."""
+    table = dict(columns)
+    for heading in _own_headings(instance):
+        name = heading
+        while name in table or any(same_heading(ours, name) for ours in columns):
+            name = f"own {name}"
+        table[name] = _own_cells(elements, heading)
+    return pd.DataFrame(table)
+
+
+def _places(instance: Replacement, elements: Sequence[Element]) -> dict[str, list[str]]:
+    columns = {"element": [element.name for element in elements]}
+    if any(element.component for element in instance.elements):
+        columns["component"] = [element.component or "" for element in elements]
+    return columns
+
+
+def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    system, alternatives = instance.system, Alternatives(instance.system, plan)
+    stops, rows = np.nonzero(plan.T)
+    elements = [instance.elements[row] for row in rows.tolist()]
+    columns = stop_columns(instance, stops) | ({} if instance.stop_dates else {"time": system.stop_time[stops]})
+    columns |= _places(instance, elements)
+    columns |= {"replace_time": system.replace_time[rows], "spares_and_crew": system.job_cost[rows, stops]}
+    if any(element.trade for element in instance.elements):
+        columns["trade"] = [element.trade or "" for element in elements]
+    if system.staffing.workers.max() > 1:
+        columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.work[rows]}
+    columns["age"] = alternatives.age[rows, stops]
+    for word, change in (("dropped", alternatives.dropped), ("deferred", alternatives.deferred)):
+        columns[f"cost_if_{word}"] = change.cost[rows, stops]
+        columns[f"downtime_if_{word}"] = change.downtime[rows, stops]
+        columns[f"breaks_if_{word}"] = list(map(change.limits, rows.tolist(), stops.tolist()))
+    return _with_own_columns(instance, columns, elements)
+
+
+def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    """For each stop, the jobs that would save the most cost, and then those that would save the most downtime."""
+    alternatives = Alternatives(instance.system, plan)
+    added = alternatives.added
+    saves_cost, saves_time = added.cost < 0, added.downtime < 0
+    merit = np.where(~saves_cost & saves_time, added.downtime, added.cost)
+    best = np.lexsort((merit, ~(saves_cost | saves_time), ~saves_cost, plan), axis=0)[:LEFT_OUT_PER_STOP]
+    jobs = [(row, stop) for stop, rows in enumerate(best.T.tolist()) for row in rows if not plan[row, stop]]
+    rows, stops = np.array(jobs, dtype=np.intp).reshape(-1, 2).T
+
+    def why(row: int, stop: int) -> str:
+        if limits := added.limits(row, stop):
+            return limits
+        drawbacks = ["cost"] * bool(added.cost[row, stop] > 0) + ["downtime"] * bool(added.downtime[row, stop] > 0)
+        return f"no limit: it adds {' and '.join(drawbacks)}" if drawbacks else "no limit"
+
+    return pd.DataFrame(
+        {
+            **stop_columns(instance, stops),
+            "element": [instance.system.names[row] for row in rows],
+            "age": alternatives.age[rows, stops],
+            "cost_if_added": added.cost[rows, stops],
+            "downtime_if_added": added.downtime[rows, stops],
+            "kept_out_by": [why(*job) for job in jobs],
+        }
+    )
+
+
+def spares(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    """Counted by the planner's column of part numbers where there is one, and else by element."""
+    stops, rows = np.nonzero(plan.T)
+    elements = [instance.elements[row] for row in rows.tolist()]
+    own = {folded(heading): heading for heading in _own_headings(instance)}
+    heading = next((own[name] for name in _SPARE_HEADINGS if name in own), "")
+    names = [cell or element.name for cell, element in zip(_own_cells(elements, heading), elements, strict=True)]
+    keys = stop_columns(instance, stops) | {"spare": names}
+    jobs = pd.DataFrame(keys | {"quantity": np.ones_like(rows), "cost": instance.system.replace_cost[rows]})
+    return jobs.groupby(list(keys), sort=False, as_index=False).sum()
+
+
+def element_by_stop(instance: Replacement, plan: Plan) -> pd.DataFrame:
+    marks = {stop: np.where(jobs, "x", "") for stop, jobs in zip(stop_labels(instance), plan.T, strict=True)}
+    return _with_own_columns(instance, _places(instance, instance.elements) | marks, instance.elements)
