@@ -12,11 +12,11 @@ __version__ = VERSION
 
 _HOMES = {
     "api.experiments": "compare sweep",
-    "api.fitting": "fit",
+    "api.fitting": "fit forecast",
     "api.fleet": "fleet",
     "api.instances": "build_model export generate load",
     "api.planning": "evaluate simulate solve",
-    "api.results": "Assessment Comparison Fit Fleet Result Simulation Sweep",
+    "api.results": "Assessment Comparison Fit Fleet Forecast Result Simulation Sweep",
     "core.errors": "InputError OverhaulError OverhaulWarning SolverError",
     "models.age.instance": "Age AgePoint",
     "models.base": "Instance Point",
@@ -32,7 +32,7 @@ _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split
 
 if TYPE_CHECKING:
     from .api.experiments import compare as compare, sweep as sweep
-    from .api.fitting import fit as fit
+    from .api.fitting import fit as fit, forecast as forecast
     from .api.fleet import fleet as fleet
     from .api.instances import build_model as build_model, export as export, generate as generate, load as load
     from .api.planning import evaluate as evaluate, simulate as simulate, solve as solve
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
         Comparison as Comparison,
         Fit as Fit,
         Fleet as Fleet,
+        Forecast as Forecast,
         Result as Result,
         Simulation as Simulation,
         Sweep as Sweep,

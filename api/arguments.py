@@ -63,7 +63,9 @@ class RecordReading(TableReading, total=False):
     time_unit: str | None
     duplicates: Literal["keep", "drop"] | None
     skip_bad_rows: bool
-    layout: Literal["log", "lifetimes"] | None
+    layout: Literal["log", "lifetimes", "gaps", "inspections"] | None
+    population: int | None
+    blank_earliest: Literal["zero", "exact"] | None
     group_by: Texts
     where: Mapping[str, Texts]
 

@@ -5,16 +5,23 @@ from typing import Any, Literal, Unpack
 
 from ..estimation.fitting.options import FitOptions
 from ..estimation.fitting.selection import fit_records
+from ..estimation.forecasting.forecast import forecast_records
+from ..estimation.forecasting.results import ForecastOptions
 from ..instances.records.reader import read_records
 from ..solvers.base import Progress, silent
-from .arguments import Data, RecordReading, record_options, settings_among
-from .results import Fit
+from .arguments import Data, RecordReading, Texts, record_options, settings_among
+from .results import Fit, Forecast
 
 
 def fit(
     data: Data,
     models: str | Sequence[str] = (),
     *,
+    covariate: Texts = (),
+    shape: float | None = None,
+    life: float | Sequence[float] = (),
+    at: float | Sequence[float] = (),
+    given: Mapping[str, float | str] | None = None,
     criterion: Literal["aic", "bic", "lcv"] = "aic",
     repair: Literal["minimal", "pas", "par", "new"] = "minimal",
     method: Literal["profile", "nelder-mead", "differential-evolution"] = "profile",
@@ -31,6 +38,11 @@ def fit(
     Args:
         data: An event log or a lifetime table: a path, a bundled name, a DataFrame, or a list of them.
         models: The models to fit, such as "weibull-par"; by default those that suit the records.
+        covariate: Columns, such as a load or a maker, that stretch life.
+        shape: Fit a Weibull of this shape. With no failures, its scale is a 95% lower bound.
+        life: Percentages for B-lives: 10 gives the age by which a tenth has failed.
+        at: Ages at which to give the reliability.
+        given: The covariates' values for `life` and `at`; by default their means and first levels.
         criterion: What selects among them.
         repair: What a repair does to the age.
         method: How the likelihood is maximised. The last two are cross-checks.
@@ -48,5 +60,43 @@ def fit(
         2.91
     """
     options = settings_among(FitOptions, locals() | {"models": [models] if isinstance(models, str) else models})
-    records = read_records(data, record_options(reading))
+    records = read_records(data, record_options({**reading, "covariate": covariate}))
     return Fit.of(fit_records(records, options, progress or silent), records)
+
+
+def forecast(
+    data: Data,
+    period: float,
+    models: str | Sequence[str] = (),
+    *,
+    service_level: float = 0.95,
+    covariate: Texts = (),
+    shape: float | None = None,
+    criterion: Literal["aic", "bic", "lcv"] = "aic",
+    repair: Literal["minimal", "pas", "par", "new"] = "minimal",
+    method: Literal["profile", "nelder-mead", "differential-evolution"] = "profile",
+    confidence: Literal["profile", "curvature"] | None = None,
+    folds: int | None = None,
+    bootstrap: int | None = None,
+    seed: int = 0,
+    gamma: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+    **reading: Unpack[RecordReading],
+) -> Forecast:
+    """Fit the records, and forecast how many items in service will fail, which ones, and the spares to hold.
+
+    Args:
+        data: The records, as for `fit`, whose other arguments also hold here.
+        period: How far to look ahead, in the records' unit of time.
+        models: The models to choose from.
+        service_level: The chance that the spares must suffice.
+
+    Example:
+        >>> cooler = overhaul.forecast("cooler-log", 50, "weibull-par", bootstrap=0).component()
+        >>> round(cooler.expected, 1)
+        2.9
+    """
+    arguments = locals() | {"models": [models] if isinstance(models, str) else models}
+    wanted, options = settings_among(ForecastOptions, arguments), settings_among(FitOptions, arguments)
+    records = read_records(data, record_options({**reading, "covariate": covariate}))
+    return Forecast(**dict(forecast_records(records, wanted, options, progress or silent)))

@@ -10,6 +10,7 @@ from pydantic import PrivateAttr
 
 from ..estimation.data.records import Records
 from ..estimation.fitting.results import FitResult
+from ..estimation.forecasting import results as forecasts
 from ..experiments import assessment, compare, sweep
 from ..experiments.fleet.planning import FleetResult
 from ..experiments.simulate import simulation
@@ -20,6 +21,7 @@ from ..reports.choice import Choice
 from ..reports.commands.comparison import comparison_report
 from ..reports.commands.fit import fit_report
 from ..reports.commands.fleet import fleet_report
+from ..reports.commands.forecast import forecast_report
 from ..reports.commands.simulation import simulation_report
 from ..reports.commands.solution import assessment_document, assessment_report, solution_document, solution_report
 from ..reports.commands.sweep import sweep_report
@@ -153,6 +155,13 @@ class Fit(Shown, FitResult):
 
     def _report(self) -> Report:
         return fit_report(self, self._records)
+
+
+class Forecast(Shown, forecasts.Forecast):
+    """What `forecast` found. Each of its `components` has `expected`, `interval`, `spares` and `units`."""
+
+    def _report(self) -> Report:
+        return forecast_report(self)
 
 
 class Fleet(Shown, FleetResult):

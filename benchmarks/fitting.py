@@ -1,4 +1,4 @@
-"""The speed of estimation: a large Weibull fit beside other libraries, large event logs, and the sampler."""
+"""The speed of estimation: a Weibull fit and a regression beside other libraries, large event logs, and the sampler."""
 
 import tempfile
 import tracemalloc
@@ -43,6 +43,38 @@ def against_rivals(python: str) -> None:
     print_table("A Weibull fit of 200,000 censored lifetimes (overhaul's includes its intervals)", header, rows)
 
 
+def loaded_lifetimes(count: int) -> Lifetimes:
+    rng = np.random.default_rng(0)
+    loads = rng.normal(10, 2, (5, count))
+    life = 600 * rng.weibull(3, count) * np.exp([0.2, -0.1, 0.05, 0, -0.15] @ loads)
+    limit, covariates = rng.uniform(200, 1200, count), {f"z{at}": load for at, load in enumerate(loads)}
+    return Lifetimes(np.minimum(life, limit), life <= limit, np.zeros(count), np.ones(count), covariates=covariates)
+
+
+def regression(python: str) -> None:
+    def ours(table: Lifetimes) -> tuple[list[float], float]:
+        result, seconds = timed(lambda: fit_records(Records({"item": table}), FitOptions(models=("weibull",))), 3)
+        best = result.component().candidate()
+        return [*best.parameters.values(), *best.coefficients.values()], seconds
+
+    def loglik(scale: float, shape: float, *slopes: float) -> float:
+        law = stats.weibull_min(shape, scale=scale * np.exp(np.dot(slopes, list(table.covariates.values()))))
+        return np.where(table.failed, law.logpdf(table.time), law.logsf(table.time)).sum()
+
+    table = loaded_lifetimes(200_000)
+    found, seconds = ours(table)
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(file := Path(folder, "lifetimes.npy"), [table.time, table.failed, *table.covariates.values()])
+        theirs, took = run_rivals(python, "regression", file)
+    rows = [("overhaul", "200,000", seconds, 1.0, "0")]
+    rows.append(("lifelines", "200,000", took, took / seconds, f"{loglik(*theirs) - loglik(*found):.1e}"))
+    for count in (600_000, 2_000_000):
+        took = ours(loaded_lifetimes(count))[1]
+        rows.append(("overhaul", f"{count:,}", took, took / seconds, ""))
+    header = ["library", "rows", "seconds", "times the first", "log-likelihood less overhaul's"]
+    print_table("A Weibull regression on five covariates, with its intervals", header, rows)
+
+
 def large_logs() -> None:
     options, rows = FitOptions(models=("weibull-pas", "weibull-par", "linear-pas", "linear-par")), []
     for units in (4850, 48_500):
@@ -74,6 +106,14 @@ def sampler() -> None:
 
 
 if __name__ == "__main__":
-    against_rivals(rivals_python(__doc__).parse_args().rivals)
-    large_logs()
-    sampler()
+    parts = {
+        "rivals": against_rivals,
+        "regression": regression,
+        "logs": lambda _: large_logs(),
+        "sampler": lambda _: sampler(),
+    }
+    parser = rivals_python(__doc__)
+    parser.add_argument("--only", choices=parts)
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else parts:
+        parts[name](arguments.rivals)

@@ -49,6 +49,22 @@ def weibull_fits(file: str) -> dict[str, Any]:
     return {"SurPyval": timed(with_surpyval, 3), "lifelines": timed(with_lifelines, 2), "SciPy": timed(with_scipy, 2)}
 
 
+def weibull_regression(file: str) -> Any:
+    """The scale, the shape and the coefficients, and the least seconds."""
+    import lifelines
+    import pandas as pd
+
+    time, failed, *covariates = np.load(file)
+    frame = pd.DataFrame({"time": time, "failed": failed, **{f"z{at}": z for at, z in enumerate(covariates)}})
+
+    def with_lifelines() -> list[float]:
+        found = lifelines.WeibullAFTFitter().fit(frame, "time", "failed").params_
+        logs = found["lambda_"]["Intercept"], found["rho_"]["Intercept"]
+        return [*np.exp(logs), *found["lambda_"][frame.columns[2:]]]
+
+    return timed(with_lifelines, 2)
+
+
 def replacement_times(records: str, costs: str) -> Any:
     """Each item's best interval under minimal repair (q=1), and the seconds from reading the files on."""
     import pandas as pd
@@ -72,4 +88,5 @@ def replacement_times(records: str, costs: str) -> Any:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    print(json.dumps({"fits": weibull_fits, "fleet": replacement_times}[sys.argv[1]](*sys.argv[2:])))
+    tasks = {"fits": weibull_fits, "regression": weibull_regression, "fleet": replacement_times}
+    print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

@@ -14,7 +14,19 @@ from ..core.wording import printable
 from .flags.groups import with_groups
 from .flags.spelling import with_flags
 
-COMMANDS = ("solve", "evaluate", "export", "fit", "fleet", "simulate", "compare", "sweep", "generate", "examples")
+COMMANDS = (
+    "solve",
+    "evaluate",
+    "export",
+    "fit",
+    "forecast",
+    "fleet",
+    "simulate",
+    "compare",
+    "sweep",
+    "generate",
+    "examples",
+)
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:

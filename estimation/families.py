@@ -8,4 +8,8 @@ FAMILY_NAMES = (
     "linear",
     "exponential",
     "exponentiated_weibull",
+    "lognormal",
+    "gamma",
+    "gompertz",
+    "weibull3",
 )

@@ -1,8 +1,10 @@
 """What a preventive maintenance (PM) does to an item's age."""
 
-from typing import Literal
+from typing import Literal, TypeVar
 
-from ..core.values import Share, Value
+from ..core.values import Array, Share, Value
+
+Ages = TypeVar("Ages", float, Array)
 
 
 class Maintenance(Value):
@@ -11,7 +13,7 @@ class Maintenance(Value):
     effect: Literal["pas", "par"]
     effectiveness: Share
 
-    def age_after(self, age_after_last: float, gap: float) -> float:
+    def age_after(self, age_after_last: Ages, gap: Ages) -> Ages:
         """The age just after a PM that comes `gap` after the last one."""
         kept = 1 - self.effectiveness
         return kept * (age_after_last + gap) if self.effect == "pas" else age_after_last + kept * gap

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, Self, TypeVar
@@ -11,13 +11,15 @@ from pydantic import Field, model_validator
 
 from ..core.errors import InputError
 from ..core.units import conversion
+from ..estimation.data.covariates import Covariate
 from ..estimation.data.records import Records
 from ..estimation.fitting.catalogue import EXTENDED_GAMMA, Repair
 from ..estimation.fitting.results import Candidate, ComponentFit, Criterion, FitResult
 from ..estimation.fitting.selection import FitOptions, fit_records
-from ..estimation.hazards import Family
+from ..estimation.fitting.survival import extrapolations
+from ..estimation.hazards import Competing, Family
 from ..estimation.maintenance import Maintenance
-from ..estimation.uncertainty.draws import Drawer
+from ..estimation.uncertainty.draws import Drawer, ModesDrawer
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..estimation.uncertainty.gamma_process import GammaOptions
 from ..models.base import Instance
@@ -27,8 +29,10 @@ from .options import RecordOptions, TableOptions, Texts
 from .validation import Keys, validate
 
 T = TypeVar("T")
+Lookup = Callable[[Covariate], Any]
+"""The value of a covariate that the owner of a hazard has, or None."""
 _OTHER_SPELLINGS = {"columns": "column", "events": "event", "file_events": "file_event"}
-_FOR_ANY_SOURCE = {"fit", "component", "model", "quantile"}
+_FOR_ANY_SOURCE = {"fit", "component", "model", "quantile", "given"}
 
 
 class Reference(RecordOptions):
@@ -39,6 +43,7 @@ class Reference(RecordOptions):
     component: str | None = None
     model: str | None = None
     quantile: Annotated[float, Field(gt=0, lt=1)] | None = None
+    given: Mapping[str, float | str] = Field(default_factory=dict)
     criterion: Criterion = "aic"
     repair: Repair = "minimal"
     seed: Annotated[int, Field(ge=0)] = 0
@@ -87,32 +92,44 @@ class FitResolver:
         self._done: dict[tuple[str, ...], Any] = {}
         self._said: set[str] = set()
 
-    def resolve(self, reference: Mapping[str, Any], owner: str, wants_maintenance: bool) -> Resolved:
+    def resolve(
+        self, reference: Mapping[str, Any], owner: str, wants_maintenance: bool, lookup: Lookup = lambda _: None
+    ) -> Resolved:
         given = validate(Reference, {_OTHER_SPELLINGS.get(key, key): value for key, value in reference.items()}, _key)
         source = given.fit or ", ".join(given.data)
         result = self._saved(given.fit) if given.fit else self._fitted_now(given, owner)
         try:
-            component = result.component(_named(given, owner, result.names))
+            components = _components(
+                result, _named(given, owner, [*result.names, *(each.name for each in result.combined)])
+            )
             model = given.model or (EXTENDED_GAMMA if given.quantile and given.fit else None)
-            candidate = component.candidate(model and model.strip().lower())
-            hazard, pm = _checked(candidate, given.quantile)
+            found = [component.candidate(model and model.strip().lower()) for component in components]
+            values = _covariate_values(found[0], given, lookup)
+            candidates, hazards, pms = zip(*(_checked(each, values, given.quantile) for each in found), strict=True)
             factor, unit_notes = self._conversion(result.time_unit, source)
-            maintenance = _maintenance(component, pm) if wants_maintenance else None
+            maintenance = _maintenance(components[0], pms) if wants_maintenance else None
         except InputError as error:
             raise InputError(*(f"{source}: {fault}" for fault in error.faults)) from None
-        about = f'{source}, "{component.name}"'
-        remarks = [*component.warnings, *candidate.warnings, *self._mismatches(component, candidate, wants_maintenance)]
-        notes = [
-            *((result.reading, *result.notes) if given.data else ()),
-            *result.warnings,
-            f"{about}: took {candidate.model}{f' at its {given.quantile:g} quantile' if given.quantile else ''}"
-            + (f" ({candidate.describe()})" if candidate.posterior is None else ""),
-            *unit_notes,
-            *(f"{about}: {remark}" for remark in remarks),
-        ]
+        notes = [*((result.reading, *result.notes) if given.data else ()), *result.warnings, *unit_notes]
+        for component, each in zip(components, found, strict=True):
+            remarks = [
+                f"took {each.model}{f' at its {given.quantile:g} quantile' if given.quantile else ''}"
+                + (f" ({each.describe()})" if each.posterior is None else ""),
+                *component.warnings,
+                *each.warnings,
+                *extrapolations(each, values),
+                *self._mismatches(component, each, wants_maintenance),
+            ]
+            notes += [f'{source}, "{component.name}": {remark}' for remark in remarks]
         fresh = tuple(note for note in notes if note not in self._said)
         self._said.update(notes)
-        drawer = Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance)
+        drawers = [
+            Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance)
+            for component, candidate in zip(components, candidates, strict=True)
+        ]
+        hazard, drawer = (
+            (hazards[0], drawers[0]) if len(drawers) == 1 else (Competing(modes=hazards), ModesDrawer(drawers))
+        )
         fitted = FittedHazard(owner, drawer.method, drawer) if drawer.method else None
         return Resolved(hazard.rescaled(factor), maintenance, fresh, fitted)
 
@@ -137,7 +154,7 @@ class FitResolver:
             reading = reading.model_copy(update={"table": self._table_options})
         files = (*given.data, reading.model_dump_json())
         records = self._once(files, lambda: read_records([self._folder / name for name in given.data], reading))
-        name = _named(given, owner, [*records.components, *records.refused])
+        name = None if records.modes else _named(given, owner, [*records.components, *records.refused])
         model = given.model or (EXTENDED_GAMMA if given.quantile else None)
         settings = given.model_dump(include={"criterion", "repair", "seed", "gamma"})
         settings |= {"models": [model] if model else [], "confidence": "curvature", "bootstrap": 0}
@@ -181,8 +198,30 @@ def _named(given: Reference, owner: str, names: Collection[str]) -> str | None:
     return given.component or (owner if owner in names else None)
 
 
+def _components(result: FitResult, name: str | None) -> list[ComponentFit]:
+    """The named component; or the modes of the named item, or of the only one."""
+    wholes = {each.name: each for each in result.combined if each.name not in result.names}
+    if (whole := result.only_combined() if name is None else wholes.get(name)) is None:
+        return [result.component(name)]
+    if whole.error:
+        raise InputError(f'the modes of "{whole.name}" cannot be added up: {whole.error}')
+    return [result.component(mode) for mode in whole.modes]
+
+
+def _covariate_values(candidate: Candidate, given: Reference, lookup: Lookup) -> dict[str, Any]:
+    values = {each.name: lookup(each) for each in candidate.covariates}
+    if unknown := [name for name in given.given if name not in values]:
+        raise InputError(f'"given" has "{unknown[0]}", which is not a covariate of the fit')
+    values |= given.given
+    if missing := [name for name, value in values.items() if value is None]:
+        raise InputError(f'the fit has the covariate "{missing[0]}"; give its value in a column or key of that name')
+    return values
+
+
 def _fit_one(records: Records, name: str | None, options: FitOptions) -> FitResult:
     """Fit only the component that is wanted. Where its name is wrong, the result lists the names to choose from."""
+    if records.modes:
+        return fit_records(records, options)
     names = [*records.components, *records.refused]
     name = names[0] if name is None and len(names) == 1 else name
     if name not in names:
@@ -192,22 +231,27 @@ def _fit_one(records: Records, name: str | None, options: FitOptions) -> FitResu
     return fit_records(replace(records, components=components, refused=refused), options)
 
 
-def _checked(candidate: Candidate, quantile: float | None) -> tuple[Family, Maintenance | None]:
-    """A saved fit may have been edited, so its parameters are checked where they are used."""
-    if missing := [name for name in candidate.form.parameters if name not in candidate.parameters]:
+def _checked(
+    candidate: Candidate, values: Mapping[str, Any], quantile: float | None
+) -> tuple[Candidate, Family, Maintenance | None]:
+    """At these values of its covariates. A saved fit may have been edited, so its parameters are checked here."""
+    form = candidate.form
+    if missing := [name for name in (*form.hazard_parameters, *form.effects) if name not in candidate.parameters]:
         raise InputError(f"{candidate.model} lacks the parameter {missing[0]}")
     try:
-        return candidate.quantile(quantile) if quantile else candidate.hazard, candidate.maintenance
+        candidate = candidate.at(values)
+        return candidate, candidate.quantile(quantile) if quantile else candidate.hazard, candidate.maintenance
     except InputError:
         raise
     except ValueError:
         raise InputError(f"the parameters of {candidate.model} are out of range; fit the records again") from None
 
 
-def _maintenance(component: ComponentFit, pm: Maintenance | None) -> Maintenance:
-    if pm is None and not component.pms:
-        raise InputError(
-            f'the records of "{component.name}" say nothing of what a PM does; '
-            'add maintenance = { effect = "pas", effectiveness = ... } beside the hazard'
-        )
-    return pm or Maintenance(effect="par", effectiveness=0)
+def _maintenance(component: ComponentFit, pms: Sequence[Maintenance | None]) -> Maintenance:
+    """`pms` has the effect of a PM on each mode."""
+    remedy = 'add maintenance = { effect = "pas", effectiveness = ... } beside the hazard'
+    if not any(pms) and not component.pms:
+        raise InputError(f'the records of "{component.name}" say nothing of what a PM does; {remedy}')
+    if len(set(pms)) > 1:
+        raise InputError(f"the modes differ in what a PM does to them; make each a component of its own, or {remedy}")
+    return pms[0] or Maintenance(effect="par", effectiveness=0)

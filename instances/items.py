@@ -1,22 +1,26 @@
 """An instance's lists of elements or components: from a table or inline, flat or nested."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
 from ..core.errors import InputError
-from ..core.wording import listed, quoted
+from ..core.wording import listed, quoted, refuse
 from ..estimation.hazards import Hazard
+from ..estimation.hazards.table import FAMILIES
 from ..estimation.maintenance import Maintenance
 from ..models.faults import Fault
 from ..models.formats import MISSING, OPTIONAL_IN_FORMAT_2, format_1_required, format_2_fields, models_in
 from . import limits
 from .tables.cells import Distinct, as_text, trimmed
+from .tables.grids import Grid
 from .tables.headers import Header, find_header, same_heading
 from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid
 from .units import Units, scan_in_units
@@ -28,6 +32,8 @@ GROUP_FIELDS = {
     for group, models in _GROUPS.items()
 }
 _FLAT_REFERENCE = {"fit": "fit", "fit_component": "component"}
+_ALWAYS_READ = {"family", "scale", "shape", "rate", "power", "times", "rates"}
+"""Any other parameter is read only where a row's family has it: "location" may well say where an element stands."""
 _KEYWORDS = ("family", "effect")
 OTHER_COLUMNS = "other_columns"
 
@@ -84,7 +90,7 @@ def _column(role: str, annotation: Any, required: bool) -> Column:
     return Column(role, "number", required)
 
 
-def item_columns(item_type: type[BaseModel], version: int) -> list[Column]:
+def item_columns(item_type: type[BaseModel], version: int, parameters: Collection[str] = ()) -> list[Column]:
     own = [
         _column(name, field.annotation, field.is_required() or (version == 1 and name in format_1_required(item_type)))
         for name, field in item_type.model_fields.items()
@@ -93,7 +99,17 @@ def item_columns(item_type: type[BaseModel], version: int) -> list[Column]:
     return own + [
         _column(name, GROUP_FIELDS[group][key].annotation if key in GROUP_FIELDS[group] else str, required=False)
         for name, (group, key) in flat_keys(item_type).items()
+        if group != "hazard" or name in {*_ALWAYS_READ, *_FLAT_REFERENCE, *parameters}
     ]
+
+
+def _parameters_named(grid: Grid, header: Header) -> set[str]:
+    """Those of the families in the table's column "family"."""
+    if "family" not in header.positions:
+        return set()
+    cells = grid.column(header.positions["family"], np.arange(header.index + 1, len(grid)))
+    names = {"_".join(str(cell).lower().split()) for cell in Distinct.of(cells).cells}
+    return {parameter for name in names & FAMILIES.keys() for parameter in FAMILIES[name].parameters()}
 
 
 @dataclass(frozen=True)
@@ -102,6 +118,8 @@ class ItemTable:
 
     table: Table
     flat: Mapping[str, tuple[str, str]]
+    any_column: Callable[[str, bool], list[Any]]
+    """The cells under a heading, as numbers or not, with None for a blank; empty where there is no such heading."""
 
     def items(self) -> list[dict[str, Any]]:
         rows = self.table.frame.to_dict("records")
@@ -158,6 +176,7 @@ def read_items(
     columns = item_columns(item_type, version)
     source = given if isinstance(given, pd.DataFrame) else beside(folder, given)
     grid = open_grid(source, columns, options, usual_sheet=key)
+    columns = item_columns(item_type, version, _parameters_named(grid, find_header(grid, columns, options.header_row)))
     header = find_header(grid, columns, options.header_row)
     for name in format_1_required(item_type):
         missing = f"the column {quoted(name)} is missing"
@@ -179,7 +198,26 @@ def read_items(
         rows = frame.index.to_numpy() - grid.first_row
         texts = zip(*(map(as_text, Distinct.of(grid.column(at, rows)).by_row()) for at in others.values()), strict=True)
         frame = frame.assign(**{OTHER_COLUMNS: [dict(zip(others, row, strict=True)) for row in texts]})
-    return ItemTable(replace(table, frame=frame, warnings=(*warnings, *table.warnings)), flat_keys(item_type))
+
+    @cache
+    def any_column(name: str, numeric: bool) -> list[Any]:
+        found = [at for at, heading in enumerate(header.headings) if same_heading(name, heading)]
+        if not found:
+            return []
+        wider = [*columns, Column("=", "number" if numeric else "text", required=False)]
+        again = scan_in_units(
+            grid, replace(header, positions=header.positions | {"=": found[0]}), wider, options, units
+        )
+        refuse(
+            replace(
+                again, header_faults=(), problems={r: why for r, why in again.problems.items() if r == "="}
+            ).faults()
+        )
+        return [None if pd.isna(value) else value for value in again.frame["="].reindex(frame.index)]
+
+    return ItemTable(
+        replace(table, frame=frame, warnings=(*warnings, *table.warnings)), flat_keys(item_type), any_column
+    )
 
 
 def _take_other_columns(header: Header, place: str) -> dict[str, int]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from pydantic import BaseModel
 
 from ..core.errors import InputError, suggestion
 from ..core.wording import quoted, refuse
+from ..estimation.data.covariates import Covariate
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..models.base import Instance
 from ..models.faults import Fault, Keys
@@ -196,12 +197,13 @@ class Loader:
 
     def _resolve(self, keys: Keys, owner: dict[str, Any], reference: dict[str, Any], maintained: bool) -> None:
         wants_maintenance = maintained and "maintenance" not in owner
+        name = str(owner.get("name", "")) if keys else ""
         try:
             if given := [key for key in reference if key in GROUP_FIELDS["hazard"]]:
                 raise InputError(f"names a fit and also gives {quoted(given[0])}; keep one of the two")
             if not reference.keys() & {"fit", "data"}:
                 raise InputError('names a fitted component but no fit; add fit = "result.json" to the instance')
-            resolved = self._resolver.resolve(reference, str(owner.get("name", "")) if keys else "", wants_maintenance)
+            resolved = self._resolver.resolve(reference, name, wants_maintenance, partial(self._covariate, keys, owner))
         except InputError as error:
             self.faults += [Fault((*keys, "hazard"), cause) for cause in error.faults]
             self.settled |= {(*keys, "hazard"), *([(*keys, "maintenance")] if wants_maintenance else [])}
@@ -212,6 +214,17 @@ class Loader:
         if resolved.fitted:
             self.fitted[keys] = resolved.fitted
         self.notes += resolved.notes
+
+    def _covariate(self, keys: Keys, owner: dict[str, Any], covariate: Covariate) -> Any:
+        """Its value under its own name, as a key of the hazard's owner or a column of the owner's table."""
+        name, owner_type = covariate.name, self.lists[str(keys[0])] if keys else self.kind
+        if name in owner:
+            return owner[name] if name in owner_type.model_fields else owner.pop(name)
+        table = self.tables.get(str(keys[0])) if keys else None
+        if not table or not (values := table.any_column(name, not covariate.levels)):
+            return None
+        self.notes.append(f"{table.table.place}: but the column {quoted(name)} is read as a covariate of the fit")
+        return values[int(keys[1])]
 
     def _repeated_names(self) -> dict[Keys, Fault]:
         """Found here, since a model's own check runs only once every field is sound. By list and name."""

@@ -42,5 +42,7 @@ class Report:
     tables: Sequence[Table] = ()
     charts: Sequence[Chart] = ()
     files: Mapping[str, str] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    """How the input was read. They come last in the terminal, and folded on the page."""
     explorer: Callable[[], Mapping[str, Any]] | None = None
     """The data of the page's interactive front, which takes the place of the first chart."""

@@ -11,9 +11,10 @@ from ...estimation.families import FAMILY_NAMES
 from ..flags.groups import given
 from ..flags.output import Output, progress
 from ..flags.reading import RecordFlags
-from ..flags.solving import SeedOption
+from ..flags.solving import SeedOption, key_and_value
 
 if TYPE_CHECKING:
+    from ...estimation.data.records import Records
     from ...estimation.fitting.options import FitOptions
 
 
@@ -47,7 +48,7 @@ class ModelFlags:
             metavar="NAME",
             help=f"A model to fit; repeatable. {', '.join(FAMILY_NAMES)}, extended_gamma or "
             "weibull-mean-median; add -pas, -par or -new for what a PM does, as in weibull-par. "
-            "By default, those that suit the records.",
+            "all is every family. By default, those that suit the records.",
         ),
     ] = None
     criterion: Annotated[str, Option(metavar="aic|bic|lcv", help="What selects the model.")] = "aic"
@@ -58,7 +59,7 @@ class ModelFlags:
         from ...instances.validation import Keys, flag_place, validate
 
         def place(keys: Keys) -> str:
-            names = tuple(key for key in keys if isinstance(key, str))[-1:]
+            names = tuple(key for key in keys if isinstance(key, str))[0 if keys[0] == "given" else -1 :]
             return flag_place(({"models": "model", "gamma": "draws"}.get(names[0], names[0]),))
 
         models = [name for names in self.model or () for name in names.split(",")]
@@ -89,26 +90,63 @@ class MethodFlags:
     ] = None
 
 
-def command(
-    data: Annotated[list[Path], Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")],
-    *,
-    models: ModelFlags,
-    methods: MethodFlags,
-    reading: RecordFlags,
-    gamma: GammaFlags,
-    output: Output,
-) -> None:
+@dataclass(frozen=True)
+class LifeFlags:
+    shape: Annotated[
+        float | None,
+        Option(metavar="VALUE", help="Fit a Weibull of this shape; with no failures, give its scale's lower bound."),
+    ] = None
+    life: Annotated[
+        list[float] | None,
+        Option(metavar="PERCENT", help="Give the age by which this share has failed: 10 is the B10 life. Repeatable."),
+    ] = None
+    at: Annotated[list[float] | None, Option(metavar="AGE", help="Give the reliability at this age. Repeatable.")] = (
+        None
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class FitFlags:
+    """All that says how to read and fit records; `forecast` shares these."""
+
+    models: ModelFlags
+    covariate: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN", help="A column, such as a load or a maker, that stretches life. Repeatable."),
+    ] = None
+    given: Annotated[
+        list[str] | None,
+        Option(
+            metavar="COLUMN=VALUE", help="A covariate's value for --life and --at; by default its mean or first level."
+        ),
+    ] = None
+    lives: LifeFlags
+    methods: MethodFlags
+    reading: RecordFlags
+    gamma: GammaFlags
+
+    def read(self, data: list[Path]) -> tuple["Records", "FitOptions"]:
+        from ...instances.examples import locate_data
+        from ...instances.records.reader import read_records
+
+        sampling = given(self.gamma) | ({"grid": self.gamma.grid.split(",")} if self.gamma.grid else {})
+        values = dict(key_and_value("--given", text) for text in self.given or ())
+        options = self.models.options(**given(self.methods), **given(self.lives), given=values, gamma=sampling)
+        if sampling and not any(name.startswith("extended_gamma") for name in options.models):
+            raise InputError(f"--{next(iter(sampling)).replace('_', '-')} needs --model extended_gamma")
+        reading = self.reading.options(covariate=self.covariate or ())
+        return read_records([locate_data(path) for path in data], reading), options
+
+
+DataArgument = Annotated[list[Path], Argument(metavar="DATA...", help="Event logs or lifetime tables: CSV or Excel.")]
+
+
+def command(data: DataArgument, *, fitting: FitFlags, output: Output) -> None:
     """Estimate each component's hazard, and what a PM does to it, from records."""
     from ...estimation.fitting.selection import fit_records
-    from ...instances.examples import locate_data
-    from ...instances.records.reader import read_records
     from ...reports.commands.fit import fit_report
 
-    sampling = given(gamma) | ({"grid": gamma.grid.split(",")} if gamma.grid else {})
-    options = models.options(**given(methods), gamma=sampling)
-    if sampling and not any(name.startswith("extended_gamma") for name in options.models):
-        raise InputError(f"--{next(iter(sampling)).replace('_', '-')} needs --model extended_gamma")
-    records = read_records([locate_data(path) for path in data], reading.options())
+    records, options = fitting.read(data)
     with progress() as callback:
         result = fit_records(records, options, callback)
     output.emit(fit_report(result, records))

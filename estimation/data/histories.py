@@ -15,6 +15,7 @@ from scipy.linalg.blas import dtbsv
 from ...core.errors import InputError
 from ...core.values import Array
 from ..maintenance import Maintenance
+from .covariates import Design
 from .records import Event, EventLog, Lifetimes
 
 Indices = NDArray[np.intp]
@@ -55,6 +56,7 @@ class Histories:
     earliest: Array | None = None
     at_age_zero: int = 0
     """How many failures were left out because no hazard can explain them."""
+    design: Design | None = None
 
     @cached_property
     def watched(self) -> Indices:

@@ -8,9 +8,9 @@ import numpy as np
 from ...core.values import Array
 from ..data.histories import Exposure, Histories, histories_of
 from ..data.records import EventLog, Lifetimes
-from ..fitting.catalogue import parameters_at, point_of
-from ..fitting.results import Candidate
+from ..fitting.candidate import Candidate
 from ..uncertainty.intervals import Z_95
+from ..uncertainty.lives import log_gradient
 from .nonparametric import Steps
 
 _POINTS = 150
@@ -53,17 +53,15 @@ class FittedCurves:
 
     def band(self) -> tuple[Array, Array] | None:
         """The hazard's pointwise 95% band at `ages`: from the posterior, or else by the delta method on ln h."""
-        candidate, model = self.candidate, self.candidate.form
+        candidate = self.candidate
         if candidate.posterior:
             return candidate.quantile(0.025).hazard(self.ages), candidate.quantile(0.975).hazard(self.ages)
         if candidate.covariance is None:
             return None
-        centre, step, hazard = point_of(candidate.parameters), 1e-6, candidate.hazard.hazard(self.ages)
-        moved = [model.hazard(parameters_at({**centre, name: centre[name] + step})) for name in model.parameters]
-        with np.errstate(all="ignore"):
-            slopes = np.nan_to_num(
-                [np.log(each.hazard(self.ages) / hazard) / step for each in moved], posinf=0, neginf=0
-            )
+        hazard, slopes = (
+            candidate.hazard.hazard(self.ages),
+            log_gradient(candidate, lambda each: each.hazard(self.ages)),
+        )
         variance = np.einsum("ia,ij,ja->a", slopes, np.array(candidate.covariance), slopes)
         reach = np.exp(np.minimum(Z_95 * np.sqrt(np.maximum(variance, 0)), 50))
         return hazard / reach, hazard * reach

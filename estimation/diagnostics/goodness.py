@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from ..data.histories import Exposure, windows
 from ..data.records import Event, EventLog, Lifetimes
+from ..fitting.candidate import Check
 from ..fitting.catalogue import Point, parameters_at
 from ..fitting.likelihood import Likelihood
-from ..fitting.results import Check
 from ..hazards import Family
 from ..uncertainty.bootstrap import refits
 from .nonparametric import kaplan_meier, sum_below
@@ -38,7 +38,7 @@ def kolmogorov_smirnov(
     data: EventLog | Lifetimes, likelihood: Likelihood, point: Point, samples: int, rng: Generator
 ) -> Check | None:
     """The tables of this test do not hold for fitted parameters, so the p-value comes from a bootstrap."""
-    if likelihood.histories.earliest is not None:
+    if likelihood.histories.earliest is not None or likelihood.model.terms:
         return None
     measure = _survival_distance if isinstance(data, Lifetimes) else _recurrence_distance
 

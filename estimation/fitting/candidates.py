@@ -11,15 +11,16 @@ from pydantic import ValidationError
 from ...core.errors import InputError
 from ..data.histories import Histories
 from ..data.records import EventLog, Lifetimes
+from ..hazards import Weibull
 from ..uncertainty.gamma_process import sample_hazards
-from ..uncertainty.intervals import covariance, intervals, on_limit
+from ..uncertainty.intervals import Z_95, Intervals, closed, covariance, intervals, on_limit
 from ..uncertainty.mixing import effective_draws, r_hat
-from .catalogue import EFFECTS, EXTENDED_GAMMA, MEAN_MEDIAN, Model, parameters_at, point_of
+from .candidate import Candidate, Posterior, as_tuples
+from .catalogue import EFFECTS, EXTENDED_GAMMA, MEAN_MEDIAN, TERM, Model, parameters_at, point_of, time_powers
 from .likelihood import Estimate, Likelihood, log_likelihood
 from .maximising import cross_check, maximise
 from .mean_median import mean_median_weibulls
 from .options import FitOptions
-from .results import Candidate, Posterior
 
 _FAILURES_PER_PARAMETER = 5
 _KEPT_DRAWS = 1000
@@ -46,7 +47,13 @@ def fit_model(data: EventLog | Lifetimes, histories: Histories, model: Model, op
         raise InputError(
             f'the records hold no PM with time after it, so a PM\'s effect is unknown; use "{model.family}"'
         )
+    if histories.design:
+        if model.family == EXTENDED_GAMMA or model.name == MEAN_MEDIAN:
+            raise InputError("this model takes no covariates")
+        model = replace(model, terms=tuple(TERM + term for term in histories.design.terms))
     likelihood = Likelihood(histories, model)
+    if not histories.failures:
+        return Fitted(_without_failures(likelihood), likelihood)
     if model.family == EXTENDED_GAMMA:
         return Fitted(_by_sampling(likelihood, options), likelihood)
     if histories.failures < len(model.parameters):
@@ -78,23 +85,52 @@ def _candidate(likelihood: Likelihood, loglik: float, size: float, warnings: lis
     )
 
 
-def _at_maximum(likelihood: Likelihood, estimate: Estimate) -> Candidate:
-    if any(abs(value) > _LARGEST_LOG - 2 for value in estimate.point.values()):
-        raise InputError(_OUT_OF_RANGE)
-    parameters = parameters_at({name: estimate.point[name] for name in likelihood.model.parameters})
-    stuck = on_limit(likelihood, estimate)
-    warnings = [_bound_warning(name, parameters[name]) for name in stuck]
-    converged = set(stuck) <= set(EFFECTS)
-    return _candidate(
-        likelihood, estimate.loglik, len(parameters), warnings, parameters=parameters, converged=converged
+def _without_failures(likelihood: Likelihood) -> Candidate:
+    """The scale at which no failure has a chance of 5%: scale ** shape = sum of t ** shape / -ln 0.05."""
+    model = likelihood.model
+    if model.effects or not model.shape:
+        raise InputError("with no failures, no effect of a PM or a repair can be estimated")
+    exposure = likelihood.exposure({})
+    relative = Weibull(scale=exposure.oldest, shape=model.shape).failures(exposure.enter, exposure.leave)
+    scale = exposure.oldest * float(relative @ exposure.weight / -math.log(0.05)) ** (1 / model.shape)
+    warning = "with no failures, the scale is a 95% lower bound and no estimate; what follows from it is a bound too"
+    fields = {"confidence": {"scale": (scale, None)}, "fixed": ("shape",), "lower_bound": True, "warnings": (warning,)}
+    return Candidate.model_validate(
+        {"model": model.name, "parameters": {"scale": scale, "shape": model.shape}} | fields
     )
 
 
-def _bound_warning(name: str, value: float) -> str:
+def _at_maximum(likelihood: Likelihood, estimate: Estimate) -> Candidate:
+    model, design = likelihood.model, likelihood.histories.design
+    if any(abs(value) > _LARGEST_LOG - 2 for value in estimate.point.values()):
+        raise InputError(_OUT_OF_RANGE)
+    values = parameters_at(estimate.point) | model.fixed
+    stuck = on_limit(likelihood, estimate)
+    converged = set(stuck) <= closed(likelihood)
+    warnings = [_bound_warning(name, values[name], name in closed(likelihood)) for name in stuck]
+    exposure = likelihood.ages(estimate.point)
+    exact = exposure.earliest is None or (exposure.earliest >= exposure.failures).any()
+    if exact and (reason := model.hazard(values).without_maximum()):
+        warnings, converged = [reason], False
+    parameters = {name: values[name] for name in (*model.hazard_parameters, *model.effects)}
+    fields: dict[str, Any] = {"parameters": parameters, "converged": converged, "fixed": tuple(model.fixed)}
+    if design:
+        slopes = np.array([values[term] for term in model.terms]) / design.spread
+        fields |= {
+            "coefficients": dict(zip(design.terms, slopes.tolist(), strict=True)),
+            "covariates": design.covariates,
+        }
+    candidate = _candidate(likelihood, estimate.loglik, len(model.parameters), warnings, **fields)
+    return candidate.moved(-design.centre) if design else candidate
+
+
+def _bound_warning(name: str, value: float, is_closed: bool) -> str:
+    if not is_closed:
+        what = f"the coefficient of {name[1:]}" if name.startswith(TERM) else name
+        where = "" if name.startswith(TERM) else f" ({value:.3g})"
+        return f"{what} ran to a bound of the search{where} with the likelihood still rising, so it is no estimate"
     if name not in EFFECTS:
-        return (
-            f"{name} ran to a bound of the search ({value:.3g}) with the likelihood still rising, so it is no estimate"
-        )
+        return f"{name} lies on its bound of 0, so the model without it fits as well"
     work = "a PM" if name == "effectiveness" else "a repair"
     meaning = "leaves the item as good as new" if value > 0.5 else "does no good, and may do harm"
     return f"{name} lies on its bound of {round(value)}: in this model {work} {meaning}"
@@ -157,15 +193,39 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
     """Add the 95% intervals and the covariance. A search that ran to a bound has no top to measure them from."""
     if fitted.estimate is None or method == "none" or not fitted.candidate.converged:
         return fitted
-    spread = covariance(fitted.likelihood, fitted.estimate)
+    likelihood, estimate = fitted.likelihood, fitted.estimate
+    spread = covariance(likelihood, estimate)
+    ends = intervals(likelihood, estimate, spread, method == "profile")
+    fitted = fitted.updated(
+        confidence_method="profile" if spread is None else method,
+        covariance=None if spread is None else as_tuples(spread),
+    )
+    if likelihood.histories.design:
+        fitted, ends = _in_own_units(fitted, ends)
     confidence, warnings = {}, []
-    for name, ends in intervals(fitted.likelihood, fitted.estimate, spread, method == "profile").items():
-        low, high = (parameters_at({name: end})[name] if abs(end) < _LARGEST_LOG else None for end in ends)
-        confidence[name] = (low, high)
+    for name, pair in ends.items():
+        low, high = (parameters_at({name: end})[name] if abs(end) < _LARGEST_LOG else None for end in pair)
+        low = 0.0 if low is None and name in closed(likelihood) else low
+        key = fitted.candidate.key_of(name[1:]) if name.startswith(TERM) else name
+        confidence[key] = (low, high)
         if low is None or high is None:
-            warnings.append(f"the records set no {'lower' if low is None else 'upper'} bound on {name}")
+            warnings.append(f"the records set no {'lower' if low is None else 'upper'} bound on {key}")
         elif name in EFFECTS and (low, high) == (0, 1):
             warnings.append(f"the records cannot identify {name}: any value from 0 to 1 fits them")
-    matrix = None if spread is None else tuple(map(tuple, spread.tolist()))
-    method = "profile" if spread is None else method
-    return fitted.updated(*warnings, confidence=confidence, confidence_method=method, covariance=matrix)
+    return fitted.updated(*warnings, confidence=confidence)
+
+
+def _in_own_units(fitted: Fitted, ends: Intervals) -> tuple[Fitted, Intervals]:
+    """From standardised covariates to the user's. A parameter at z = 0 has no profile, so it gets the curvature's."""
+    model, design, candidate = fitted.likelihood.model, fitted.likelihood.histories.design, fitted.candidate
+    assert design
+    spreads = dict(zip(model.terms, design.spread.tolist(), strict=True))
+    ends = {name: (low / spreads.get(name, 1), high / spreads.get(name, 1)) for name, (low, high) in ends.items()}
+    timed = [name for name, power in time_powers(model).items() if power]
+    if candidate.covariance is None:
+        return fitted, {name: pair for name, pair in ends.items() if name not in timed}
+    units = np.array([spreads.get(name, 1) for name in model.parameters])
+    spread = candidate.shifted_covariance(np.array(candidate.covariance) / np.outer(units, units), -design.centre)
+    errors = dict(zip(model.parameters, Z_95 * np.sqrt(np.diag(spread)), strict=True))
+    ends |= {name: (candidate.point[name] - errors[name], candidate.point[name] + errors[name]) for name in timed}
+    return fitted.updated(covariance=as_tuples(spread)), ends

@@ -13,11 +13,14 @@ from ..maintenance import Maintenance
 
 Repair = Literal["minimal", "pas", "par", "new"]
 Point = Mapping[str, float]
-"""Parameters as they are searched: an effectiveness as it is, and the logarithm of any other."""
+"""Parameters as they are searched: an effectiveness or a coefficient as it is, and the logarithm of any other."""
 
 EFFECTS = ("effectiveness", "repair_effectiveness")
 EXTENDED_GAMMA = "extended_gamma"
 MEAN_MEDIAN = "weibull-mean-median"
+ALL = "all"
+TERM = "*"
+"""Starts the name of a covariate's coefficient in a point, since a covariate may be called "power" too."""
 
 PARAMETERS = (*dict.fromkeys(name for family in FAMILIES.values() for name in family.parameters()), *EFFECTS)
 _AGEING = [name for name, family in FAMILIES.items() if family.fixed_power != 1]
@@ -32,12 +35,17 @@ MODEL_NAMES = (
 
 @dataclass(frozen=True)
 class Model:
-    """`pm` is "pas", "par", "new" (as good as new) or "" (no effect)."""
+    """`pm` is "pas", "par", "new" (as good as new) or "" (no effect).
+
+    `shape` is a Weibull's where it is fixed, and `terms` name the coefficients of covariates.
+    """
 
     name: str
     family: str
     pm: str
     repair: Repair
+    shape: float | None = None
+    terms: tuple[str, ...] = ()
 
     @cached_property
     def effects(self) -> tuple[str, ...]:
@@ -54,9 +62,15 @@ class Model:
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
-        return self.hazard_parameters + self.effects
+        """All that is estimated."""
+        return (*(name for name in self.hazard_parameters if name not in self.fixed), *self.effects, *self.terms)
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {"shape": self.shape} if self.shape else {}
 
     def hazard(self, parameters: Mapping[str, Any]) -> Family:
+        parameters = {**parameters, **self.fixed}
         return self.hazard_type.model_validate({name: parameters[name] for name in self.hazard_parameters})
 
     def maintenance(self, parameters: Mapping[str, Any]) -> Maintenance | None:
@@ -74,18 +88,33 @@ def _effect(kind: str, effectiveness: Any) -> Maintenance | None:
     return None
 
 
-def model_named(name: str, repair: Repair = "minimal") -> Model:
+def model_named(name: str, repair: Repair = "minimal", shape: float | None = None) -> Model:
     if name not in MODEL_NAMES:
         raise InputError(f'"{name}" is not a model; {suggestion(name, MODEL_NAMES)}')
     family, _, pm = name.partition("-")
     # Age means nothing to a constant hazard, so no effect on it can be estimated.
     ages = family in (*_AGEING, EXTENDED_GAMMA)
-    return Model(name, family, "" if name == MEAN_MEDIAN else pm, repair if ages else "minimal")
+    return Model(name, family, "" if name == MEAN_MEDIAN else pm, repair if ages else "minimal", shape)
+
+
+def is_logged(name: str) -> bool:
+    return name not in EFFECTS and not name.startswith(TERM)
 
 
 def parameters_at(point: Point) -> dict[str, float]:
-    return {name: float(value) if name in EFFECTS else math.exp(value) for name, value in point.items()}
+    return {name: math.exp(value) if is_logged(name) else float(value) for name, value in point.items()}
 
 
 def point_of(parameters: Mapping[str, Any]) -> Point:
-    return {name: value if name in EFFECTS else math.log(value) for name, value in parameters.items()}
+    return {name: math.log(value) if is_logged(name) else value for name, value in parameters.items()}
+
+
+def time_powers(model: Model) -> dict[str, int]:
+    """For each parameter, the power of time in its unit."""
+    marks = model.hazard_type.parameters()
+    return {name: marks[name].time_power if name in marks else 0 for name in model.parameters}
+
+
+def stretched(model: Model, point: Point, log_factor: float) -> Point:
+    """The point at which every life is exp(log_factor) times as long."""
+    return {name: point[name] + power * log_factor for name, power in time_powers(model).items()}

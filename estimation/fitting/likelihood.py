@@ -1,27 +1,27 @@
 """logL = sum over failures of ln h(age) - sum over watched stretches of [H(age at its end) - H(age at its start)]."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...core.values import Array
 from ..data.histories import Exposure, Histories
-from ..hazards import Family, Weibull
-from ..hazards.family import SHAPE_LIMITS
-from .catalogue import Model, Point, parameters_at
+from ..hazards import Family, Weibull, Weibull3
+from .catalogue import Model, Point, parameters_at, point_of
+from .power_law import PowerLaw, best_location, past, weighted_sum
+from .regression import Regression
+
+_COEFFICIENT_REACH = 20.0
+"""How far one standard deviation of a covariate may move the logarithm of life."""
 
 
 @dataclass(frozen=True)
 class Estimate:
     point: Point
     loglik: float
-
-
-def weighted_sum(weights: Array, values: Array) -> float:
-    """A dot product that starts no BLAS threads, which cost more than they save here."""
-    return float(np.einsum("i,i", weights, values))
 
 
 def log_likelihood(hazard: Family, exposure: Exposure) -> float:
@@ -38,117 +38,131 @@ def log_likelihood(hazard: Family, exposure: Exposure) -> float:
     return total if math.isfinite(total) else -math.inf
 
 
-class PowerLaw:
-    """The likelihood of H(t) = (t / scale) ** shape, on ages divided by the greatest so that nothing overflows.
+class Likelihood:
+    """One model's likelihood on one component's histories.
 
-    With S(shape) the sum over stretches of leave ** shape - enter ** shape, the best scale ** shape is S / failures.
-    S / shape is a Laplace transform, so what remains is concave in the shape and has one maximum.
+    With covariates, a point has the parameters at their centre, and the coefficients of the standardised covariates.
     """
 
-    def __init__(self, exposure: Exposure) -> None:
-        late = exposure.enter > 0
-        self._log_unit = math.log(exposure.oldest)
-        self._logs = np.log(np.concatenate([exposure.leave, exposure.enter[late]])) - self._log_unit
-        self._signed = np.concatenate([exposure.weight, -exposure.weight[late]])
-        self._failures = float(exposure.count.sum())
-        self._log_ages = weighted_sum(exposure.count, np.log(exposure.failures)) - self._failures * self._log_unit
-        self._known: dict[float, tuple[float, float, float]] = {}
-
-    def _sums(self, shape: float) -> tuple[float, float, float]:
-        """ln S, and the first two derivatives of S over S."""
-        if shape not in self._known:
-            terms = self._logs * shape
-            np.exp(terms, out=terms)
-            terms *= self._signed
-            total = max(float(terms.sum()), 1e-300)
-            terms *= self._logs
-            self._known[shape] = math.log(total), float(terms.sum()) / total, weighted_sum(terms, self._logs) / total
-        return self._known[shape]
-
-    def best_log_scale(self, shape: float) -> float:
-        return self._log_unit + (self._sums(shape)[0] - math.log(self._failures)) / shape
-
-    def _expected(self, shape: float, log_scale: float) -> float:
-        return math.exp(min(self._sums(shape)[0] - shape * (log_scale - self._log_unit), 600))
-
-    def loglik(self, shape: float, log_scale: float) -> float:
-        per_failure = math.log(shape) - shape * (log_scale - self._log_unit) - self._log_unit
-        return self._failures * per_failure + (shape - 1) * self._log_ages - self._expected(shape, log_scale)
-
-    def best_shape(self, start: float, log_scale: float | None = None) -> float:
-        """At a given scale, or else at the best scale for each shape."""
-        failures = self._failures
-
-        def derivatives(shape: float) -> tuple[float, float]:
-            _, first, second = self._sums(shape)
-            slope, bend = failures / shape + self._log_ages, -failures / shape**2
-            if log_scale is None:
-                return slope - failures * first, bend - failures * (second - first * first)
-            shift, expected = log_scale - self._log_unit, self._expected(shape, log_scale)
-            spread = second - 2 * shift * first + shift**2
-            return slope - failures * shift - expected * (first - shift), bend - expected * spread
-
-        return _newton(derivatives, start)
-
-
-def _newton(derivatives: Callable[[float], tuple[float, float]], shape: float) -> float:
-    """The shape at which the slope vanishes, or a limit. Bisects where a step leaves the bracket or fails to shrink."""
-    low, high = SHAPE_LIMITS
-    last = before = math.inf
-    while high > low * (1 + 1e-10):
-        slope, bend = derivatives(shape)
-        low, high = (shape, high) if slope > 0 else (low, shape)
-        step = -slope / bend if bend < 0 else math.inf
-        if abs(step) < 1e-9 * shape:
-            break
-        if not low < shape + step < high or abs(step) > before / 2:
-            step = math.sqrt(low * high) - shape
-        shape, last, before = shape + step, abs(step), last
-    return shape
-
-
-class Likelihood:
-    """One model's likelihood on one component's histories."""
-
     def __init__(self, histories: Histories, model: Model) -> None:
-        self.histories, self.model = histories, model
-        self.profiled = (
-            model.hazard_type is Weibull or bool(model.hazard_type.fixed_power)
-        ) and histories.earliest is None
+        self.histories, self.model, family = histories, model, model.hazard_type
+        power_law = family is Weibull or family.fixed_power or (family is Weibull3 and not model.terms)
+        self.profiled = bool(power_law) and histories.earliest is None
         self.searched = model.effects if self.profiled else model.parameters
         """The parameters that `best` must be given; it finds the others itself."""
         self._shape = 1.5
-        self._last: tuple[list[float], PowerLaw] | None = None
+        self._last: tuple[list[float], Any] | None = None
+        self._last_regression: Array | None = None
+
+    def ages(self, point: Point) -> Exposure:
+        return self.histories.exposure(self.model.maintenance(point), self.model.repair_effect(point))
+
+    def _log_stretch(self, point: Point) -> Array:
+        """By cycle, the logarithm of how much longer than at the centre its covariates make life."""
+        assert self.histories.design
+        return np.einsum("t,ti->i", [point[term] for term in self.model.terms], self.histories.design.matrix)
 
     def exposure(self, point: Point) -> Exposure:
-        return self.histories.exposure(self.model.maintenance(point), self.model.repair_effect(point))
+        """In ages at the centre of the covariates."""
+        ages = self.ages(point)
+        if not self.model.terms:
+            return ages
+        with np.errstate(over="ignore"):
+            pace = np.exp(-self._log_stretch(point))
+        watched, failed = pace[self.histories.watched], pace[self.histories.failed_in]
+        earliest = None if ages.earliest is None else ages.earliest * failed
+        return Exposure(
+            ages.enter * watched, ages.leave * watched, ages.weight, ages.failures * failed, ages.count, earliest
+        )
+
+    @cached_property
+    def _log_longest(self) -> float:
+        return math.log(max(self.histories.leave.max(), self.histories.failed_after.max()))
 
     def limits(self, name: str) -> tuple[float, float]:
         """The range in which a coordinate is sought."""
         if name in self.model.effects:
             return 0.0, 1.0
+        if name in self.model.terms:
+            return -_COEFFICIENT_REACH, _COEFFICIENT_REACH
         parameter = self.model.hazard_type.parameters()[name]
-        centre = parameter.time_power * math.log(max(self.histories.leave.max(), self.histories.failed_after.max()))
+        centre = parameter.time_power * self._log_longest
         return centre + math.log(parameter.low), centre + math.log(parameter.high)
 
     def at(self, point: Point) -> float:
         """The log-likelihood at a whole point, by the general formula."""
-        return log_likelihood(self.model.hazard(parameters_at(point)), self.exposure(point))
+        exposure = self.exposure(point)
+        loglik = log_likelihood(self.model.hazard(parameters_at(point)), exposure)
+        if self.model.terms:
+            exact = exposure.count * (True if exposure.earliest is None else exposure.earliest >= exposure.failures)
+            loglik -= weighted_sum(exact, self._log_stretch(point)[self.histories.failed_in])
+        return loglik
 
     def best(self, given: Point) -> Estimate:
         """The maximum over the parameters that are not given."""
-        return self._best_power_law(given) if self.profiled else Estimate(given, self.at(given))
+        if not self.profiled:
+            return Estimate(given, self.at(given))
+        if self.model.hazard_type is Weibull3:
+            return self._best_with_location(given)
+        return self._best_of(self._law(given), given)
 
-    def _best_power_law(self, given: Point) -> Estimate:
-        effects = [given[name] for name in self.model.effects]
+    def _law(self, given: Point) -> PowerLaw | Regression:
+        effects, histories = [given[name] for name in self.model.effects], self.histories
         if self._last is None or self._last[0] != effects:
-            self._last = effects, PowerLaw(self.exposure(given))
-        law = self._last[1]
-        if shape := self.model.hazard_type.fixed_power:
-            log_scale = (math.log(shape) - given["rate"]) / shape if "rate" in given else law.best_log_scale(shape)
-            found = {"rate": math.log(shape) - shape * log_scale}
+            if histories.design and self.model.terms:
+                terms = (
+                    histories.design.matrix.take(rows, axis=1) for rows in (histories.watched, histories.failed_in)
+                )
+                self._last = effects, Regression(self.ages(given), *terms)
+            else:
+                self._last = effects, PowerLaw(self.ages(given))
+        return self._last[1]
+
+    def _as_weibull(self, given: Point) -> Point:
+        """What is given or fixed, with the rate of an exponential or linear hazard as a scale."""
+        if not (power := self.model.hazard_type.fixed_power):
+            return {**given, **point_of(self.model.fixed)}
+        scale = {"scale": (math.log(power) - given["rate"]) / power} if "rate" in given else {}
+        return {**given, **scale, "shape": math.log(power)}
+
+    def _best_of(self, law: PowerLaw | Regression, given: Point) -> Estimate:
+        held, found = self._as_weibull(given), {}
+        shape = math.exp(held["shape"]) if "shape" in held else None
+        if isinstance(law, Regression):
+            start = law.start() if self._last_regression is None else self._last_regression
+            values = [shape, *(held.get(name) for name in ("scale", *self.model.terms))]
+            best, loglik = law.best(start, {at: value for at, value in enumerate(values) if value is not None})
+            shape, log_scale, *coefficients = best.tolist()
+            found = dict(zip(self.model.terms, coefficients, strict=True))
+            self._last_regression = best if self._last_regression is None else self._last_regression
         else:
-            shape = math.exp(given["shape"]) if "shape" in given else law.best_shape(self._shape, given.get("scale"))
-            log_scale = given["scale"] if "scale" in given else law.best_log_scale(shape)
-            found, self._shape = {"scale": log_scale, "shape": math.log(shape)}, shape
-        return Estimate({**found, **given}, law.loglik(shape, log_scale))
+            self._shape = shape = shape or law.best_shape(self._shape, held.get("scale"))
+            log_scale = held["scale"] if "scale" in held else law.best_log_scale(shape)
+            loglik = law.loglik(shape, log_scale)
+        assert shape
+        found |= {"scale": log_scale, "shape": math.log(shape), "rate": math.log(shape) - shape * log_scale, **given}
+        return Estimate({name: found[name] for name in self.model.parameters}, loglik)
+
+    def _best_with_location(self, given: Point) -> Estimate:
+        ages = self.ages(given)
+        youngest = float(ages.failures.min())
+
+        def at(location: float) -> Estimate:
+            law = PowerLaw(past(ages, min(location, youngest * (1 - 1e-12))))
+            best = self._best_of(law, {**given, "location": math.log(location)})
+            return best if location < youngest else Estimate(best.point, -math.inf)
+
+        if "location" in given:
+            return at(math.exp(given["location"]))
+        return at(best_location(lambda location: at(location).loglik, math.exp(self.limits("location")[0]), youngest))
+
+    def information(self, point: Point) -> Array | None:
+        """The observed information at a maximum, where there is a formula for it."""
+        model = self.model
+        if not (self.profiled and model.terms) or model.effects or model.hazard_type is not Weibull:
+            return None
+        law, held, names = self._law(point), self._as_weibull(point), ("shape", "scale", *model.terms)
+        assert isinstance(law, Regression)
+        whole = law.information(np.array([math.exp(held["shape"]), *(held[name] for name in names[1:])]))
+        order = [names.index(name) for name in model.parameters]
+        return whole[np.ix_(order, order)]

@@ -36,9 +36,9 @@ def maximise(
         grid = np.linspace(*within[free[0]], 4).tolist() if within and free[0] in within else EFFECT_GRID
         return _scan(lambda value: likelihood.best({**fixed, free[0]: value}), grid)
     if near is not None:
-        return _climb(likelihood, free, fixed, near, "L-BFGS-B")
-    best = _highest([_climb(likelihood, free, fixed, start, "L-BFGS-B") for start in _starts(likelihood)])
-    best = _climb(likelihood, free, fixed, best.point, "Nelder-Mead")
+        return climb(likelihood, free, fixed, near, "L-BFGS-B")
+    best = _highest([climb(likelihood, free, fixed, start, "L-BFGS-B") for start in _starts(likelihood)])
+    best = climb(likelihood, free, fixed, best.point, "Nelder-Mead")
     return best if fixed else _along_ridges(likelihood, best)
 
 
@@ -59,7 +59,7 @@ def cross_check(likelihood: Likelihood, method: Method, seed: int) -> Estimate:
     free = list(names[1:] if likelihood.profiled and len(names) > 1 else names)
     if method == "nelder-mead":
         start = {"shape": math.log(1.5), **dict.fromkeys(likelihood.model.effects, 0.5)}
-        return _climb(likelihood, free, {}, start if set(free) <= set(start) else _starts(likelihood)[0], "Nelder-Mead")
+        return climb(likelihood, free, {}, start if set(free) <= set(start) else _starts(likelihood)[0], "Nelder-Mead")
     bounds = [likelihood.limits(name) for name in free]
     found = differential_evolution(_loss(likelihood, free, {}), bounds, rng=seed, tol=0, atol=1e-9)
     return likelihood.best(dict(zip(free, found.x.tolist(), strict=True)))
@@ -102,14 +102,20 @@ def _loss(likelihood: Likelihood, free: Sequence[str], fixed: Point) -> Callable
     return loss
 
 
-def _climb(likelihood: Likelihood, free: Sequence[str], fixed: Point, start: Point, method: str) -> Estimate:
+def climb(
+    likelihood: Likelihood, free: Sequence[str], fixed: Point, start: Point, method: str, tolerance: float = 1e-7
+) -> Estimate:
     bounds = np.array([likelihood.limits(name) for name in free])
     first = np.clip([start[name] for name in free], *bounds.T)
     options: dict[str, object] = {"ftol": 1e-11, "gtol": 1e-6, "maxiter": 200}
     if method == "Nelder-Mead":
         # SciPy's own first simplex grows with the coordinates, and so with the unit of time.
         steps = np.diag(np.where(first > bounds.mean(axis=1), -0.05, 0.05))
-        options = {"xatol": 1e-7, "fatol": 1e-12, "initial_simplex": np.vstack([first, first + steps])}
+        options = {
+            "xatol": tolerance,
+            "fatol": 100 * tolerance**2,
+            "initial_simplex": np.vstack([first, first + steps]),
+        }
     found = minimize(_loss(likelihood, free, fixed), first, method=method, bounds=bounds, options=options)
     return likelihood.best({**fixed, **dict(zip(free, found.x.tolist(), strict=True))})
 
@@ -131,7 +137,8 @@ def _starts(likelihood: Likelihood) -> list[Point]:
         return points[:_STARTS]
     best, marks = points[0], model.hazard_type.parameters()
     oldest = math.exp(min(math.log(likelihood.exposure(best).oldest) - best["scale"], 600))
+    shared = {name: best[name] for name in (*model.effects, *model.terms)}
     return [
-        {**best, **{name: math.log(value) + marks[name].time_power * best["scale"] for name, value in start.items()}}
+        {**shared, **{name: math.log(value) + marks[name].time_power * best["scale"] for name, value in start.items()}}
         for start in model.hazard_type.starts(math.exp(best["shape"]), oldest)
     ]

@@ -1,15 +1,18 @@
 """The settings of a fit, and how much of the costly work is done when they leave that open."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
-from ...core.values import Value
+from ...core.values import Number, Positive, Value
 from ..data.histories import Histories
 from ..diagnostics.cross_validation import Parts
+from ..hazards.family import SHAPE_LIMITS
 from ..uncertainty.gamma_process import GammaOptions
-from .catalogue import Repair, model_named
+from .catalogue import ALL, Repair, model_named
 from .maximising import Method
 from .results import Criterion
 
@@ -18,12 +21,14 @@ _COMPONENT_OVERHEAD = 1000
 """The fixed cost of a component, as the number of rows that take as long."""
 _SMALL_JOB = 12_000
 _MEDIUM_JOB = 40_000
+_ONE_OR_MORE = BeforeValidator(lambda value: (value,) if isinstance(value, int | float | str) else value)
 
 
 class FitOptions(Value):
     """Without `models`, those that suit the records are fitted. None leaves a setting to the size of the job.
 
     `folds` is the most folds of the cross-validation and `bootstrap` the samples behind the p-value; 0 skips either.
+    `life` lists the percentages of the B-lives, and `at` the ages for reliabilities, at the covariates in `given`.
     """
 
     models: tuple[str, ...] = ()
@@ -35,11 +40,24 @@ class FitOptions(Value):
     bootstrap: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     gamma: GammaOptions = GammaOptions()
+    shape: Annotated[Number, Field(ge=SHAPE_LIMITS[0], le=SHAPE_LIMITS[1])] | None = None
+    life: Annotated[tuple[Annotated[Number, Field(gt=0, lt=100)], ...], _ONE_OR_MORE] = ()
+    at: Annotated[tuple[Positive, ...], _ONE_OR_MORE] = ()
+    given: Mapping[str, float | str] = Field(default_factory=dict)
 
     @field_validator("models")
     @classmethod
     def _known_models(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(model_named(name.strip().lower()).name for name in names))
+        plain = dict.fromkeys(name.strip().lower() for name in names)
+        return tuple(name if name == ALL else model_named(name).name for name in plain)
+
+    @field_validator("shape")
+    @classmethod
+    def _only_for_weibulls(cls, shape: float | None, info: ValidationInfo) -> float | None:
+        others = [name for name in info.data.get("models", ()) if not re.fullmatch("weibull(-pas|-par|-new)?", name)]
+        if shape and others:
+            raise ValueError(f'fixes the shape of a Weibull, so it does not go with the model "{others[0]}"')
+        return shape
 
     @field_validator("folds")
     @classmethod

@@ -1,24 +1,20 @@
-"""A fit, and the document in which it is saved.
-
-Saved fits outlive releases. So a key is never removed or given a new meaning, every key but a few has a default,
-and unknown keys are ignored.
-"""
+"""A fit, and the document in which it is saved."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
-from pydantic import ConfigDict, Field, model_validator
+from pydantic import Field
 
 from ...core.errors import InputError, suggestion
-from ...core.values import NonNegative, Value
-from ..data.records import Event, EventLog, Lifetimes
-from ..hazards import Family, Piecewise
-from ..maintenance import Maintenance
-from .catalogue import PARAMETERS, Model, Repair, model_named
+from ..data.saved import Saved, SavedLifetimes, SavedLog
+from ..hazards import Hazard
+from .candidate import Candidate, Check
+from .catalogue import PARAMETERS
+
+__all__ = ["Candidate", "Check", "Combined", "ComponentFit", "Criterion", "FitResult", "Life", "Reliability"]
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -26,152 +22,43 @@ if TYPE_CHECKING:
 Criterion = Literal["aic", "bic", "lcv"]
 
 
-class Saved(Value):
-    model_config = ConfigDict(extra="ignore")
+class Life(Saved):
+    """The `age` by which `percent` of new items have failed. An end of the interval is None where there is none."""
+
+    percent: float
+    age: float | None
+    confidence: tuple[float | None, float | None] | None = None
 
 
-class Check(Saved):
-    """A statistical test. `samples` is the size of the bootstrap behind the p-value, if there was one."""
+class Reliability(Saved):
+    """The chance that a new item reaches `age` without failing."""
 
-    statistic: float
-    p_value: float | None = None
-    samples: int | None = None
-
-
-class Posterior(Saved):
-    """Each of `draws` is a hazard at the candidate's `times`. `r_hat` and `effective_draws` are the worst over them."""
-
-    draws: tuple[tuple[NonNegative, ...], ...] = Field(min_length=1, repr=False)
-    r_hat: float
-    effective_draws: float
-    effective_parameters: float
-    settings: dict[str, Any] = Field(default_factory=dict)
+    age: float
+    reliability: float
+    confidence: tuple[float, float] | None = None
 
 
-class Candidate(Saved):
-    """One model fitted to one component.
+class Combined(Saved):
+    """An item whose failure modes are the components in `modes`. `hazard` is their sum, unless `error` says why not.
 
-    An end of a `confidence` interval is None where the records set none. `covariance` is that of the logarithms of the
-    parameters, and of each effectiveness as it is, in the order of `parameters`. `converged` is false where the
-    likelihood was still rising at a bound of the search.
+    The hazard, the lives and the reliabilities hold at the values of the covariates in `given`.
     """
 
-    model: str
-    parameters: dict[str, float | tuple[float, ...]]
-    confidence: dict[str, tuple[float | None, float | None]] = Field(default_factory=dict)
-    loglik: float | None = None
-    aic: float | None = None
-    bic: float | None = None
-    lcv: float | None = None
+    name: str
+    modes: tuple[str, ...]
+    hazard: Hazard | None = None
+    error: str | None = None
     warnings: tuple[str, ...] = ()
-    repair: Repair = "minimal"
-    converged: bool = True
-    confidence_method: str | None = None
-    covariance: tuple[tuple[float, ...], ...] | None = Field(default=None, repr=False)
-    ks: Check | None = None
-    posterior: Posterior | None = None
-
-    @model_validator(mode="after")
-    def _check_sizes(self) -> Self:
-        if self.covariance and {len(self.covariance), *map(len, self.covariance)} != {len(self.parameters)}:
-            raise ValueError("the covariance must have one row and one column per parameter")
-        if self.posterior and set(map(len, self.posterior.draws)) != {np.size(self.parameters.get("times", ()))}:
-            raise ValueError("each posterior draw must have one rate per time")
-        return self
-
-    @property
-    def form(self) -> Model:
-        return model_named(self.model, self.repair)
-
-    @property
-    def hazard(self) -> Family:
-        return self.form.hazard(self.parameters)
-
-    @property
-    def maintenance(self) -> Maintenance | None:
-        """What a PM does; None for a model in which it does nothing."""
-        return self.form.maintenance(self.parameters)
-
-    def describe(self, with_intervals: bool = False) -> str:
-        """As in: scale 141.1 (94.2 to 201), shape 2.913 (1.41 to 4.95)."""
-        parts = []
-        for name, value in self.parameters.items():
-            if isinstance(value, float):
-                parts.append(f"{name} {_short(value, 4)}")
-                if with_intervals and name in self.confidence:
-                    parts[-1] += " ({} to {})".format(*(_short(end, 3) for end in self.confidence[name]))
-        return ", ".join(parts)
-
-    def quantile(self, level: float) -> Family:
-        """The hazard that, at each age of the grid, this share of the posterior lies below."""
-        if self.posterior is None:
-            raise InputError(f'a quantile needs the model "extended_gamma", not "{self.model}"')
-        rates = np.quantile(self.posterior.draws, level, axis=0)
-        return Piecewise.model_validate({"times": self.parameters["times"], "rates": rates.tolist()})
-
-
-def _short(value: float | None, digits: int) -> str:
-    if value is None:
-        return "unbounded"
-    return f"{value:.0f}" if 1000 <= value < 1e7 else f"{value:.{digits}g}"
-
-
-class SavedLog(Saved):
-    """An event log with its units numbered from 0, kept for a later bootstrap."""
-
-    unit: tuple[int, ...] = Field(min_length=1)
-    time: tuple[NonNegative, ...]
-    event: tuple[Literal["start", "failure", "pm", "replacement", "end"], ...]
-
-    @model_validator(mode="after")
-    def _check_lengths(self) -> Self:
-        if not len(self.unit) == len(self.time) == len(self.event):
-            raise ValueError("unit, time and event must be of one length")
-        return self
-
-    @classmethod
-    def of(cls, log: EventLog) -> Self:
-        names = np.array([event.name.lower() for event in Event])
-        return cls(unit=log.unit.tolist(), time=log.time.tolist(), event=names[log.event].tolist())
-
-    def restore(self) -> EventLog:
-        numbers, unit = np.unique(self.unit, return_inverse=True)
-        events = np.array([Event[name.upper()] for name in self.event], dtype=np.int8)
-        return EventLog(tuple(map(str, numbers)), unit, np.array(self.time), events)
-
-
-class SavedLifetimes(Saved):
-    """A lifetime table, kept for a later bootstrap."""
-
-    time: tuple[NonNegative, ...] = Field(min_length=1)
-    failed: tuple[bool, ...]
-    entry: tuple[NonNegative, ...]
-    count: tuple[NonNegative, ...]
-    earliest: tuple[NonNegative, ...] | None = None
-
-    @model_validator(mode="after")
-    def _check_lengths(self) -> Self:
-        if len({len(column) for _, column in self if column is not None}) > 1:
-            raise ValueError("the columns must be of one length")
-        return self
-
-    @classmethod
-    def of(cls, table: Lifetimes) -> Self:
-        columns = {name: getattr(table, name).tolist() for name in ("time", "failed", "entry", "count")}
-        earliest = None if table.earliest is None else np.where(table.failed, table.earliest, table.time).tolist()
-        return cls(**columns, earliest=earliest)
-
-    def restore(self) -> Lifetimes:
-        earliest = None if self.earliest is None else np.array(self.earliest)
-        return Lifetimes(
-            np.array(self.time), np.array(self.failed), np.array(self.entry), np.array(self.count), earliest
-        )
+    given: dict[str, float | str] = Field(default_factory=dict)
+    lives: tuple[Life, ...] = ()
+    reliabilities: tuple[Reliability, ...] = ()
 
 
 class ComponentFit(Saved):
     """The candidates of one component, best first. Where none could be fitted, `error` says why.
 
     `pms` counts the PMs that the records say something about, and `skipped` gives the reason for each model left out.
+    `lives` and `reliabilities` are those of the selected model, at the values of the covariates in `given`.
     """
 
     name: str
@@ -185,6 +72,9 @@ class ComponentFit(Saved):
     pms: int | None = None
     oldest_age: float | None = None
     trend: Check | None = None
+    given: dict[str, float | str] = Field(default_factory=dict)
+    lives: tuple[Life, ...] = ()
+    reliabilities: tuple[Reliability, ...] = ()
     log: SavedLog | None = Field(default=None, repr=False)
     lifetimes: SavedLifetimes | None = Field(default=None, repr=False)
 
@@ -212,6 +102,7 @@ class FitResult(Saved):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     components: tuple[ComponentFit, ...]
+    combined: tuple[Combined, ...] = ()
 
     @cached_property
     def _by_name(self) -> dict[str, ComponentFit]:
@@ -232,6 +123,10 @@ class FitResult(Saved):
             raise InputError(f'there is no component "{name}"; {suggestion(name, self._by_name)}')
         return self._by_name[name]
 
+    def only_combined(self) -> Combined | None:
+        """The one item whose modes the components are, if that is what they are."""
+        return self.combined[0] if len(self.combined) == 1 else None
+
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints, and that `{ fit = ... }` reads."""
         return self.model_dump(mode="json")
@@ -246,6 +141,8 @@ class FitResult(Saved):
                 rows.append({"component": component.name, "selected": False, "warnings": component.error})
             rows.extend(_row(component, rank, each) for rank, each in enumerate(component.candidates, 1))
         used = [name for name in PARAMETERS if any(name in row for row in rows)]
+        terms = (term for each in self.components for candidate in each.candidates for term in candidate.coefficients)
+        used += [f"b_{term}" for term in dict.fromkeys(terms)]
         estimates = [name + end for name in used for end in ("", "_low", "_high")]
         scores = ["loglik", "aic", "bic", "lcv", "ks", "ks_p_value"]
         columns = ["component", "rank", "model", "selected", "failures", *estimates, *scores, "warnings"]
@@ -255,7 +152,10 @@ class FitResult(Saved):
 
 def _row(component: ComponentFit, rank: int, candidate: Candidate) -> dict[str, Any]:
     row = candidate.model_dump(include={"model", "loglik", "aic", "bic", "lcv"}) | candidate.parameters
-    for name, (low, high) in candidate.confidence.items():
+    row |= {f"b_{term}": value for term, value in candidate.coefficients.items()}
+    names = {candidate.key_of(term): f"b_{term}" for term in candidate.coefficients}
+    for key, (low, high) in candidate.confidence.items():
+        name = names.get(key, key)
         row |= {f"{name}_low": low, f"{name}_high": high}
     if candidate.ks:
         row |= {"ks": candidate.ks.statistic, "ks_p_value": candidate.ks.p_value}

@@ -2,19 +2,25 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...core.errors import InputError
 from ...core.wording import counted
+from ..data.covariates import design_of
 from ..data.histories import Histories, histories_of
+from ..data.modes import under_repair
 from ..data.records import Event, EventLog, Lifetimes, Records
+from ..data.saved import SavedLifetimes, SavedLog
 from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
+from ..families import FAMILY_NAMES
 from .candidates import Fitted, fit_model, with_confidence
-from .catalogue import model_named
+from .catalogue import ALL, MODEL_NAMES, model_named
 from .options import Effort, FitOptions
-from .results import ComponentFit, Criterion, FitResult, SavedLifetimes, SavedLog
+from .results import ComponentFit, Criterion, FitResult
+from .survival import combined, extrapolations, survival_fields
 
 __all__ = ["FitOptions", "FitResult", "fit_records"]
 
@@ -29,6 +35,10 @@ def fit_records(
 ) -> FitResult:
     """A component that cannot be fitted gets the reason as its `error`. Raises InputError if that is all of them."""
     options = options or FitOptions()
+    records = under_repair(records, options.repair)
+    known = [name for data in records.components.values() for name in data.covariates]
+    if records.components and (unknown := [name for name in options.given if name not in known]):
+        raise InputError(f"--given {unknown[0]}: is not a covariate of the fit; add --covariate {unknown[0]}")
     rows = sum(len(data.time) for data in records.components.values())
     effort = Effort(options, rows, len(records.components), {})
     components = []
@@ -38,7 +48,10 @@ def fit_records(
         try:
             components.append(_fit_component(name, data, effort))
         except InputError as error:
-            components.append(ComponentFit(name=name, error="; ".join(error.faults)))
+            failures = (
+                data.count[data.failed].sum() if isinstance(data, Lifetimes) else np.sum(data.event == Event.FAILURE)
+            )
+            components.append(ComponentFit(name=name, error="; ".join(error.faults), failures=round(failures)))
     components += [ComponentFit(name=name, error=reason) for name, reason in records.refused.items()]
     if not any(component.candidates for component in components):
         faults = [f'"{component.name}" cannot be fitted: {component.error}' for component in components[:20]]
@@ -52,6 +65,10 @@ def fit_records(
         warnings=records.warnings,
         notes=(*records.notes, *effort.notes),
         components=tuple(components),
+        combined=tuple(
+            combined(name, [each for each in components if each.name in modes.components], options)
+            for name, modes in records.modes.items()
+        ),
     )
 
 
@@ -59,12 +76,17 @@ def checked_histories(data: EventLog | Lifetimes, options: FitOptions) -> Histor
     if isinstance(data, Lifetimes) and options.repair != "minimal":
         raise InputError("a lifetime table holds no repairs; leave --repair out")
     histories = histories_of(data, options.repair != "minimal")
-    if not histories.failures:
+    if not histories.failures and (not options.shape or data.covariates):
         detail = "only failures at age zero" if histories.at_age_zero else "no failures"
         raise InputError(f"the records hold {detail}, so no hazard can be estimated{_without_failures(data)}")
     if not len(histories.watched) and histories.earliest is None:
         raise InputError("the records cover no time under observation")
-    return histories
+    if not data.covariates:
+        return histories
+    values = {name: column[histories.unit] for name, column in data.covariates.items()}
+    # Each unit of a log counts once towards the mean of a covariate, however many cycles it has.
+    weight = histories.weight / np.bincount(histories.unit)[histories.unit]
+    return replace(histories, design=design_of(values, weight, histories.failed_in))
 
 
 def _without_failures(data: EventLog | Lifetimes) -> str:
@@ -73,7 +95,7 @@ def _without_failures(data: EventLog | Lifetimes) -> str:
             f"; if its {counted(count, 'replacement')} followed failures, give --event failure=replacement (with the "
             "file's own code), and also --event replacement=replacement if each made the whole unit new"
         )
-    return ""
+    return "" if data.covariates else "; with a known shape, --shape VALUE gives a lower bound on life"
 
 
 def usual_models(histories: Histories) -> tuple[str, ...]:
@@ -81,19 +103,32 @@ def usual_models(histories: Histories) -> tuple[str, ...]:
     return _PLAIN_MODELS + (_PM_MODELS if histories.pms else ())
 
 
+def _chosen(names: Sequence[str], histories: Histories, options: FitOptions) -> list[str]:
+    """The name "all" is each family, with each effect where there are PMs. A fixed shape needs a Weibull."""
+    suffixes = ("", "-new", "-pas", "-par") if histories.pms else ("",)
+    families = dict.fromkeys((*_PLAIN_MODELS, *FAMILY_NAMES))
+    every = [family + suffix for family in families for suffix in suffixes if family + suffix in MODEL_NAMES]
+    names = list(dict.fromkeys(each for name in names for each in (every if name == ALL else [name])))
+    if options.shape and not options.models:
+        # Without failures the records cannot say what a PM does. That it renews the item gives the lowest bound.
+        unfailed = "weibull-new" if histories.pms and options.shape >= 1 else "weibull"
+        return [name for name in names if name.startswith("weibull")] if histories.failures else [unfailed]
+    return names
+
+
 def fit_models(
     data: EventLog | Lifetimes, histories: Histories, names: Sequence[str], effort: Effort
 ) -> tuple[list[Fitted], dict[str, str]]:
     """The models that could be fitted, best first, and the reason for each that could not."""
     options, fits, skipped = effort.options, [], {}
-    for name in names:
+    for name in _chosen(names, histories, options):
         try:
-            fits.append(fit_model(data, histories, model_named(name, options.repair), options))
+            fits.append(fit_model(data, histories, model_named(name, options.repair, options.shape), options))
         except InputError as error:
             skipped[name] = str(error)
     if not fits:
         raise InputError(*(f"{name}: {reason}" for name, reason in skipped.items()))
-    if folds := effort.folds(histories):
+    if histories.failures and (folds := effort.folds(histories)):
         fits = [
             each.updated(lcv=cross_validate(each.likelihood, each.estimate, folds)) if each.estimate else each
             for each in fits
@@ -113,24 +148,36 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
     options = effort.options
     histories = checked_histories(data, options)
     names = options.models or usual_models(histories)
-    if not options.models and isinstance(data, Lifetimes) and effort.tries_exponentiated_weibull():
+    if (
+        not options.models
+        and isinstance(data, Lifetimes)
+        and not options.shape
+        and effort.tries_exponentiated_weibull()
+    ):
         names += ("exponentiated_weibull",)
     fits, skipped = fit_models(data, histories, names, effort)
     fits = [with_confidence(each, effort.confidence(histories, each is fits[0])) for each in fits]
     items = len(data.time) if isinstance(data, EventLog) else round(data.count.sum())
     best = fits[0] = _with_goodness(fits[0], data, effort.bootstrap(items), options.seed)
-    log, saved = isinstance(data, EventLog), items <= _MOST_SAVED_ITEMS
+    log, saved = (
+        isinstance(data, EventLog),
+        items <= _MOST_SAVED_ITEMS and not data.covariates and histories.failures > 0,
+    )
     return ComponentFit(
         name=name,
         selected=best.candidate.model,
         candidates=tuple(each.candidate for each in fits),
-        warnings=tuple(component_warnings(histories, fits, options.criterion)),
+        warnings=(
+            *component_warnings(histories, fits, options.criterion),
+            *extrapolations(best.candidate, options.given),
+        ),
         skipped=skipped,
         units=int(histories.unit[-1]) + 1 if log else items,
         failures=histories.failures,
         pms=histories.pms,
         oldest_age=oldest_age(best),
         trend=laplace_trend(data) if isinstance(data, EventLog) else None,
+        **survival_fields(best, options),
         log=SavedLog.of(data) if saved and isinstance(data, EventLog) else None,
         lifetimes=SavedLifetimes.of(data) if saved and isinstance(data, Lifetimes) else None,
     )
@@ -138,7 +185,7 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
 
 def oldest_age(fitted: Fitted) -> float:
     """The greatest age that the records reach under a model; beyond it the hazard is extrapolated."""
-    return fitted.likelihood.exposure(fitted.estimate.point if fitted.estimate else {}).oldest
+    return fitted.likelihood.ages(fitted.estimate.point if fitted.estimate else {}).oldest
 
 
 def _with_goodness(fitted: Fitted, data: EventLog | Lifetimes, samples: int, seed: int) -> Fitted:

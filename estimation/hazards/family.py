@@ -18,12 +18,14 @@ from .shapes import Shape
 class Parameter:
     """Marks a field as one to fit. Its unit is time ** `time_power`.
 
-    It is sought from `low` to `high`, with times counted in units of the greatest age in the records.
+    It is sought from `low` to `high`, with times counted in units of the greatest age in the records. If it
+    `may_be_zero`, `low` stands for zero, and an estimate there is as sound as any.
     """
 
     low: float = math.exp(-30)
     high: float = math.exp(30)
     time_power: int = 0
+    may_be_zero: bool = False
 
 
 SHAPE_LIMITS = (0.05, 500.0)
@@ -98,6 +100,10 @@ class Family(Value):
     @abstractmethod
     def hazard_shape(self) -> Shape:
         """Where the hazard rises."""
+
+    def without_maximum(self) -> str | None:
+        """Why the likelihood of exact failures can have no maximum at these parameters, if that is so."""
+        return None
 
     def log_hazard(self, age: ArrayLike) -> Array:
         """ln h(age), for an age above zero. A family whose hazard can underflow should give its own."""

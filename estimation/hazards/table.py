@@ -21,6 +21,7 @@ def _class_of(name: str) -> type[Family]:
 FAMILIES = {name: _class_of(name) for name in FAMILY_NAMES}
 
 if TYPE_CHECKING:
-    Hazard = Family
+    SingleHazard = Family
 else:
-    Hazard = Annotated[reduce(or_, FAMILIES.values()) | Piecewise, Field(discriminator="family")]
+    ANY_SINGLE = reduce(or_, FAMILIES.values()) | Piecewise
+    SingleHazard = Annotated[ANY_SINGLE, Field(discriminator="family")]

@@ -1,13 +1,16 @@
 """Plausible parameters around a fit, for risk analysis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
 
 from ...core.errors import InputError
-from ..fitting.catalogue import EFFECTS, MEAN_MEDIAN, Point, parameters_at, point_of
-from ..fitting.results import Candidate, SavedLifetimes, SavedLog
+from ..data.saved import SavedLifetimes, SavedLog
+from ..fitting.candidate import Candidate
+from ..fitting.catalogue import EFFECTS, MEAN_MEDIAN, Point, parameters_at
+from ..hazards import Competing
 from .bootstrap import refits
 from .fitted_hazard import Draw
 
@@ -49,11 +52,27 @@ class Drawer:
         return [draws[at % len(draws)] for at in range(count)]
 
     def _points(self, count: int, rng: Generator) -> list[Point]:
-        model = self.candidate.form
-        centre = point_of({name: self.candidate.parameters[name] for name in model.parameters})
+        model, centre = self.candidate.form, self.candidate.point
         if self.records and self.method == "parametric bootstrap":
             again = refits(self.records.restore(), model, centre, min(count, _MOST_REFITS), rng)
             return [estimate.point for _, estimate in again]
         values = rng.multivariate_normal(list(centre.values()), np.array(self.candidate.covariance), count)
         values = np.where([name in EFFECTS for name in centre], values.clip(0, 1), values)
         return [dict(zip(centre, row, strict=True)) for row in values.tolist()]
+
+
+@dataclass(frozen=True)
+class ModesDrawer:
+    """The modes were fitted apart, so each is drawn apart."""
+
+    modes: Sequence[Drawer]
+
+    @property
+    def method(self) -> str | None:
+        methods = [mode.method for mode in self.modes]
+        return " and ".join(dict.fromkeys(map(str, methods))) if all(methods) else None
+
+    def __call__(self, count: int, seed: int) -> list[Draw]:
+        seeds = np.random.SeedSequence(seed).generate_state(len(self.modes)).tolist()
+        draws = zip(*(mode(count, own) for mode, own in zip(self.modes, seeds, strict=True)), strict=True)
+        return [Draw(Competing(modes=tuple(draw.hazard for draw in each))) for each in draws]

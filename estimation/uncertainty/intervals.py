@@ -1,7 +1,7 @@
 """95% intervals, from the profile likelihood or from the curvature at its top."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import combinations
 
@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ...core.values import Array
-from ..fitting.catalogue import EFFECTS
+from ..fitting.catalogue import EFFECTS, Point
 from ..fitting.likelihood import Estimate, Likelihood
 from ..fitting.maximising import EFFECT_GRID, maximise
 
@@ -31,11 +31,18 @@ def on_limit(likelihood: Likelihood, estimate: Estimate) -> list[str]:
     return found
 
 
+def closed(likelihood: Likelihood) -> set[str]:
+    """The parameters whose limits are values like any other, and no sign of a search that ran away."""
+    return {*EFFECTS, *(name for name, mark in likelihood.model.hazard_type.parameters().items() if mark.may_be_zero)}
+
+
 def covariance(likelihood: Likelihood, estimate: Estimate) -> Array | None:
     """The inverse of the observed information; None where the top is not rounded. An effect on a limit is held."""
     names, held = likelihood.model.parameters, on_limit(likelihood, estimate)
-    if set(held) - set(EFFECTS):
+    if set(held) - closed(likelihood):
         return None
+    if (information := likelihood.information(estimate.point)) is not None:
+        return np.linalg.inv(information).astype(float) if np.linalg.eigvalsh(information)[0] > 1e-6 else None
     free = [at for at, name in enumerate(names) if name not in held]
     top = np.array([estimate.point[name] for name in names])
     sizes = [min(_STEP, x / 2, (1 - x) / 2) if name in EFFECTS else _STEP for name, x in zip(names, top, strict=True)]
@@ -78,26 +85,47 @@ def _profile_end(
 ) -> float:
     """Where the profile has fallen by Z_95 ** 2 / 2, below the estimate (side 0) or above it (side 1)."""
     centre, limit, sign = estimate.point[name], likelihood.limits(name)[side], 2 * side - 1
-    inside = [estimate.point]
+
+    def profile(value: float, near: Point) -> Estimate:
+        return maximise(likelihood, {name: value}, near=near, within=known)
+
+    # The profile of an effect may have two humps, and dip and rise again, so come in from the limit.
+    trials = sorted((x for x in EFFECT_GRID if sign * (x - centre) > 0), reverse=bool(side))
+    end = profile_end(profile, estimate, centre, error, limit, trials if name in EFFECTS else None)
+    return math.copysign(end, sign) if math.isinf(end) else end
+
+
+def profile_end(
+    profile: Callable[[float, Point], Estimate],
+    estimate: Estimate,
+    centre: float,
+    error: float,
+    limit: float,
+    trials: Sequence[float] | None = None,
+) -> float:
+    """The end of an interval towards `limit`, or infinity. `profile` takes a value and a point to start from.
+
+    The search steps out from `centre`, or else comes in along `trials`.
+    """
+    inside, sign = [estimate.point], math.copysign(1, limit - centre)
 
     @cache
     def excess(value: float) -> float:
         """The root of the likelihood ratio less its critical value: nearly straight, so a root is quick to find."""
         if value == centre:
             return -Z_95
-        best = maximise(likelihood, {name: value}, near=inside[-1], within=known)
+        best = profile(value, inside[-1])
         root = math.sqrt(2 * min(max(estimate.loglik - best.loglik, 0), 1e6))
         if root < Z_95:
             inside.append(best.point)
         return root - Z_95
 
-    if name in EFFECTS:
-        # A profile with two humps may dip and rise again, so come in from the limit.
-        trials = [*sorted((x for x in EFFECT_GRID if sign * (x - centre) > 0), reverse=bool(side)), centre]
+    if trials is None:
+        bracket = _step_out(excess, centre, sign * min(Z_95 * error, 1.0), limit)
+    else:
+        trials = [*trials, centre]
         first = next(at for at, value in enumerate(trials) if excess(value) < 0)
         bracket = (trials[first], trials[first - 1]) if first else None
-    else:
-        bracket = _step_out(excess, centre, sign * min(Z_95 * error, 1.0), limit)
     return sign * math.inf if bracket is None else brentq(excess, *bracket, xtol=1e-5 * min(error, 1.0))
 
 

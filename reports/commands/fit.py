@@ -1,53 +1,98 @@
 """The report of `overhaul fit`."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import pandas as pd
 
-from ...core.wording import counted, listed
+from ...core.wording import counted, listed, number
 from ...estimation.data.records import Records
-from ...estimation.fitting.results import Candidate, ComponentFit, FitResult
-from ..report import Report, Table
-from .fit_charts import component_charts
+from ...estimation.fitting.candidate import Candidate, short
+from ...estimation.fitting.results import Combined, ComponentFit, FitResult
+from ..report import Chart, Report, Table
+from .fit_charts import component_charts, file_stem, values_in_words
+from .fit_survival import by_mode
 
-_MOST_IN_DETAIL = 6
+MOST_IN_DETAIL = 6
 """With more components than this the terminal shows only each one's selected model, and only these get charts."""
 _MOST_WARNINGS = 20
 
 
 def fit_report(result: FitResult, records: Records) -> Report:
     fitted = [component for component in result.components if component.candidates]
-    brief = len(fitted) > _MOST_IN_DETAIL
-    charted = sorted(fitted, key=lambda each: -(each.failures or 0))[:_MOST_IN_DETAIL] if brief else fitted
-    summary = [
-        result.reading,
-        *result.notes,
-        *(() if brief else (line for each in fitted for line in _sentences(each))),
-    ]
+    wholes = [whole for whole in result.combined if whole.hazard and len(whole.modes) > 1]
+    brief = len(fitted) > MOST_IN_DETAIL
+    charted = sorted(fitted, key=lambda each: -(each.failures or 0))[:MOST_IN_DETAIL] if brief else fitted
+    summary = [] if brief else [line for each in fitted for line in _sentences(each)]
+    for whole in wholes[:MOST_IN_DETAIL]:
+        summary += [f"{whole.name}: its hazard is the sum of the modes {listed(whole.modes)}.", *_answers(whole)]
+    notes = list(result.notes)
     if brief:
-        summary.append(
-            f"Only the {_MOST_IN_DETAIL} components with the most failures get charts; --where COLUMN=VALUE picks "
+        notes.append(
+            f"Only the {MOST_IN_DETAIL} components with the most failures get charts; --where COLUMN=VALUE picks "
             "others. --out DIR writes every candidate."
         )
     unit = f"; times in {result.time_unit}" if result.time_unit else ""
     criterion = result.criterion.upper()
+    answers = [table for table in _answer_tables([*wholes, *fitted], brief) if len(table.frame)]
+    draw_modes = partial(by_mode, result=result, records=records, unit=result.time_unit or "time units")
     return Report(
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
         document=result.to_dict(),
-        summary=summary,
-        warnings=[*result.warnings, *shared_warnings(_remarks(result.components))],
+        summary=[*summary, result.reading] if result.reading else summary,
+        notes=notes,
+        warnings=[*result.warnings, *shared_warnings(_remarks(result))],
         tables=[
             Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief),
+            *answers,
             Table("ranking", f"Models ranked by {criterion}", _ranking(fitted), in_terminal=not brief, in_files=False),
             Table("candidates", "All candidates", result.to_frame(), in_terminal=False),
         ],
         charts=[
-            chart
-            for number, each in enumerate(charted, 1)
-            for chart in component_charts(number, each, records.components[each.name], result.time_unit)
+            *(
+                Chart(
+                    f"{file_stem(rank, whole.name)}-modes",
+                    f"{whole.name}: survival by mode",
+                    partial(draw_modes, whole),
+                )
+                for rank, whole in enumerate(wholes[:MOST_IN_DETAIL], 1)
+            ),
+            *(
+                chart
+                for rank, each in enumerate(charted, 1)
+                for chart in component_charts(rank, each, records.components[each.name], result.time_unit)
+            ),
         ],
     )
+
+
+def _within(ends: tuple[float | None, float | None] | None, digits: int) -> str:
+    return " ({} to {})".format(*(short(end, digits) for end in ends)) if ends else ""
+
+
+def _answers(item: ComponentFit | Combined) -> Iterator[str]:
+    parts = [f"B{life.percent:g} life {short(life.age, 4)}{_within(life.confidence, 4)}" for life in item.lives]
+    for each in item.reliabilities:
+        # Near 1, it is the nines that count.
+        digits = 3 + min(int(-math.log10(max(1 - each.reliability, 1e-9))), 9)
+        parts.append(
+            f"reliability at {number(each.age)} is {short(each.reliability, digits)}{_within(each.confidence, digits)}"
+        )
+    if parts:
+        yield f"{item.name}{f', at {values_in_words(item.given)}' if item.given else ''}: {'; '.join(parts)}."
+
+
+def _answer_tables(items: Sequence[ComponentFit | Combined], in_terminal: bool) -> Iterator[Table]:
+    for name, title in (("lives", "B-lives"), ("reliabilities", "Reliabilities")):
+        rows = [
+            {"component": item.name, **answer.model_dump(exclude={"confidence"})}
+            | dict(zip(("low", "high"), answer.confidence or (None, None), strict=True))
+            for item in items
+            for answer in getattr(item, name)
+        ]
+        yield Table(name, f"{title}, with 95% intervals", pd.DataFrame(rows), in_terminal)
 
 
 def _estimates(candidate: Candidate, with_intervals: bool) -> str:
@@ -60,8 +105,15 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
     best = component.candidate()
     pms = f" and {counted(component.pms, 'PM')}" if component.pms else ""
     seen = f"{counted(component.failures or 0, 'failure')}{pms} on {counted(component.units or 0, 'unit')}"
-    intervals = ", with 95% intervals" if best.confidence else ""
+    intervals = ", with 95% intervals" if best.confidence and not best.lower_bound else ""
     yield f"{component.name} ({seen}): {best.model}{intervals}: {_estimates(best, True)}."
+    if best.covariates:
+        typical = best.at(component.given).describe()
+        yield (
+            f"{component.name}: the parameters above hold where each covariate is 0 or its first level, and one more "
+            f"of it multiplies life by exp(its coefficient). At {values_in_words(component.given)}: {typical}."
+        )
+    yield from _answers(component)
     checks = []
     rivals = [each for each in component.candidates[1:] if each.converged]
     if close := [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < 2]:
@@ -78,9 +130,14 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
         yield f"{component.name}: {' '.join(checks)}"
 
 
-def _remarks(components: Sequence[ComponentFit]) -> Iterator[tuple[str, str]]:
+def _remarks(result: FitResult) -> Iterator[tuple[str, str]]:
     """The warnings of the selected models, and of any search that ran away. The rest are in the tables."""
-    for component in sorted(components, key=lambda each: each.error is None):
+    for whole in result.combined:
+        yield from (
+            (whole.name, text)
+            for text in ([f"its modes cannot be added up: {whole.error}"] if whole.error else whole.warnings)
+        )
+    for component in sorted(result.components, key=lambda each: each.error is None):
         texts = [f"cannot be fitted: {component.error}"] if component.error else [*component.warnings]
         texts += [f"{model} is left out: {reason}" for model, reason in component.skipped.items()]
         for candidate in component.candidates:
@@ -112,7 +169,7 @@ def _ranking(components: Sequence[ComponentFit]) -> pd.DataFrame:
             "component": component.name if rank == 1 else "",
             "rank": rank,
             "model": candidate.model,
-            "estimates": _estimates(candidate, False) + ("" if candidate.converged else " (ran to a bound)"),
+            "estimates": _estimates(candidate, False) + ("" if candidate.converged else " (no maximum)"),
             **candidate.model_dump(include={"loglik", "aic", "bic", "lcv"}),
         }
         for component in components

@@ -1,7 +1,9 @@
 """The diagnostic charts of one fitted component."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -10,16 +12,23 @@ import pandas as pd
 from ...estimation.data.records import Event, EventLog, Lifetimes
 from ...estimation.diagnostics.curves import FittedCurves, thinned
 from ...estimation.diagnostics.nonparametric import Steps, kaplan_meier, mean_cumulative, nelson_aalen
+from ...estimation.fitting.candidate import Candidate, short
 from ...estimation.fitting.results import ComponentFit
 from ..render.charts import COLOURS
 from ..report import Chart
+from .fit_survival import as_given, by_covariate
 
 _RECORDS, _MODEL = "#444444", COLOURS[1]
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99)
+_MOST_PANELS = 9
 
 
 def component_charts(number: int, component: ComponentFit, data: EventLog | Lifetimes, unit: str | None) -> list[Chart]:
-    plots = _Plots(FittedCurves(component.candidate(), data), unit or "time units")
+    best, unit = component.candidate(), unit or "time units"
+    if best.lower_bound:
+        return []
+    plots = _Plots(component, best, data, unit)
+    kinds: list[tuple[str, str, Callable[[], Any]]]
     if isinstance(data, Lifetimes):
         kinds = [("survival", "survival against Kaplan-Meier", plots.survival)]
     else:
@@ -27,8 +36,25 @@ def component_charts(number: int, component: ComponentFit, data: EventLog | Life
     kinds += [("probability", "Weibull probability plot", plots.probability), ("hazard", "hazard", plots.hazard)]
     if isinstance(data, EventLog) and np.isin(data.event, (Event.PM, Event.REPLACEMENT)).any():
         kinds.append(("path", "hazard through the maintenance of one unit", plots.path))
-    stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', component.name)[:40]}".rstrip("-")
+    if len(component.candidates) > 1:
+        kinds.append(("candidates", "the candidates on Weibull paper, best first", plots.candidates))
+    if best.covariates:
+        kinds = [
+            (name, f"{title}, adjusted to {values_in_words(component.given)}", draw) for name, title, draw in kinds
+        ]
+    for rank, each in enumerate(best.covariates[:_MOST_PANELS], 1):
+        draw = partial(by_covariate, component, each, data, unit)
+        kinds.append((f"covariate-{file_stem(rank, each.name)}", f"survival by {each.name}", draw))
+    stem = file_stem(number, component.name)
     return [Chart(f"{stem}-{name}", f"{component.name}: {title}", draw) for name, title, draw in kinds]
+
+
+def file_stem(number: int, name: str) -> str:
+    return f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name)[:40]}".rstrip("-")
+
+
+def values_in_words(values: Mapping[str, float | str]) -> str:
+    return ", ".join(f"{name} {value if isinstance(value, str) else short(value, 4)}" for name, value in values.items())
 
 
 def _layer(steps: Steps, series: str, **more: Any) -> Any:
@@ -40,8 +66,15 @@ def _layer(steps: Steps, series: str, **more: Any) -> Any:
 
 @dataclass(frozen=True)
 class _Plots:
-    curves: FittedCurves
+    component: ComponentFit
+    candidate: Candidate
+    data: EventLog | Lifetimes
     unit: str
+
+    @cached_property
+    def curves(self) -> FittedCurves:
+        given = self.component.given
+        return FittedCurves(self.candidate.at(given), as_given(self.candidate, self.data, given))
 
     def _model(self, steps: Steps) -> Any:
         return _layer(steps, self.curves.candidate.model).mark_line(clip=True).encode(order="order:Q")
@@ -95,6 +128,18 @@ class _Plots:
         line = Steps(ages, np.maximum(hazard.cumulative(ages), span[0] / 1e3))
         x = {"title": f"Age ({self.unit})", "scale": alt.Scale(type="log", nice=False)}
         return self._framed([_layer(seen, "records").mark_circle(size=28), self._model(line)], "records", x, y)
+
+    def candidates(self) -> Any:
+        """Each has the records at its own ages, since models differ in what a PM takes off them."""
+        import altair as alt
+
+        panels = []
+        for each in self.component.candidates[:_MOST_PANELS]:
+            title = f"{each.model}: AIC {each.aic:,.1f}" + ("" if each.converged else " (no maximum)")
+            panel = replace(self, candidate=each).probability().properties(width=230, height=190, title=title)
+            panel.encoding.color.legend = None
+            panels.append(panel)
+        return alt.concat(*panels, columns=3).resolve_scale(color="independent")
 
     def hazard(self) -> Any:
         import altair as alt

@@ -32,7 +32,7 @@ def write_report(report: Report, folder: Path, command: str) -> list[str]:
     tables = [table for table in report.tables if table.in_files]
     drawn = {chart.name: pictures(chart.draw()) for chart in report.charts}
     files: dict[str, bytes | str] = {"report.html": page(report, {name: svg for name, (svg, _) in drawn.items()})}
-    files["result.xlsx"] = workbook(tables, [report.title, *report.summary, *report.warnings])
+    files["result.xlsx"] = workbook(tables, [report.title, *report.summary, *report.warnings, *report.notes])
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
         files |= {f"{name}.png": png, f"{name}.svg": svg}

@@ -35,6 +35,10 @@ def show(report: Report) -> None:
             console.print()
             console.print(_plain(table.title, "bold"), soft_wrap=True)
             _show_table(console, table)
+    if report.notes:
+        console.print()
+        console.print(_plain("Notes", "bold"))
+        console.print(_plain("\n".join(report.notes)), soft_wrap=True)
 
 
 def _rows_to_show(table: Table) -> list[int]:

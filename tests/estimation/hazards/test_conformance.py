@@ -11,7 +11,16 @@ from pytest import approx
 from record_samples import fit_one, lifetimes_of
 from scipy import integrate
 
-from overhaul.estimation.hazards import ExponentiatedWeibull, Hazard, Piecewise
+from overhaul.estimation.hazards import (
+    Competing,
+    ExponentiatedWeibull,
+    Gamma,
+    Hazard,
+    Lognormal,
+    Piecewise,
+    Weibull,
+    Weibull3,
+)
 from overhaul.estimation.hazards.table import FAMILIES
 from overhaul.models.algebra import PYOMO
 from overhaul.solvers.backends.casadi_model import CasadiModel
@@ -27,6 +36,11 @@ HAZARDS = [
     ExponentiatedWeibull(scale=10, shape=5.46, power=0.1),
     ExponentiatedWeibull(scale=10, shape=1.2, power=2.5),
     ExponentiatedWeibull(scale=10, shape=0.6, power=4),
+    Gamma(scale=0.05, shape=200),
+    Lognormal(scale=10, sigma=0.3),
+    Weibull3(scale=10, shape=0.5, location=2),
+    Competing(modes=[Weibull(scale=30, shape=0.7), Weibull(scale=12, shape=4)]),
+    Competing(modes=[Lognormal(scale=3, sigma=0.5), Weibull(scale=40, shape=4), Weibull(scale=90, shape=0.5)]),
     Piecewise(times=(1, 4, 9, 20), rates=(1, 0.1, 0.1, 6)),
 ]
 AGES = np.array([0.02, 0.7, 3.0, 8.0, 13.0, 18.0, 150.0])

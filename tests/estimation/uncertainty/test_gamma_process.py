@@ -23,7 +23,9 @@ def integrated_means(table, options):
         return np.exp(-np.trapezoid([hazard(each) for each in ages], ages, axis=0))
 
     weight = np.ones(rates.shape[1])
-    for time, failed, entry, count, earliest in zip(*vars(table).values(), strict=True):
+    for time, failed, entry, count, earliest in zip(
+        table.time, table.failed, table.entry, table.count, table.earliest, strict=True
+    ):
         seen = survival(earliest) - survival(time) if earliest < time else hazard(time) ** failed * survival(time)
         weight *= (seen / survival(entry)) ** count
     return rates @ weight / weight.sum()

@@ -1,0 +1,77 @@
+"""The report of `overhaul forecast`."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from ...core.wording import counted, number
+from ...estimation.forecasting.results import ComponentForecast, Forecast
+from ..render.charts import COLOURS
+from ..report import Chart, Report, Table
+from .fit import MOST_IN_DETAIL, shared_warnings
+from .fit_charts import file_stem
+
+_RISKIEST = 10
+_UNIT_COLUMNS = ["component", "unit", "age", "count", "risk", "expected"]
+
+
+def forecast_report(result: Forecast) -> Report:
+    everything = [*result.combined, *result.components]
+    done = [each for each in everything if not each.error]
+    brief = len(done) > MOST_IN_DETAIL
+    charted = sorted(done, key=lambda each: -(each.expected or 0))[:MOST_IN_DETAIL]
+    unit = result.time_unit or "time units"
+    wholes = [each for each in result.combined if not each.error] or done
+    riskiest = _units(wholes, _RISKIEST).sort_values("risk", ascending=False, kind="stable").head(_RISKIEST)
+    riskiest = riskiest.round({"age": 2, "risk": 4, "expected": 3})
+    riskiest = riskiest.drop(columns="component") if len(wholes) == 1 else riskiest
+    remarks = [(each.name, f"has no forecast: {each.error}") for each in everything if each.error]
+    remarks += [(each.name, warning) for each in done for warning in each.warnings]
+    return Report(
+        title=f"Forecast of failures in the next {number(result.period)} {unit}",
+        document=result.to_dict(),
+        summary=[*(() if brief else _sentences(done, result.service_level)), result.reading],
+        notes=result.notes,
+        warnings=[*result.warnings, *shared_warnings(remarks)],
+        tables=[
+            Table("forecast", "Failures and spares", result.to_frame().round({"expected": 3}), in_terminal=brief),
+            Table("riskiest", "The units most likely to fail", riskiest, in_files=False),
+            Table("units", "All units in service, by risk", _units(done), in_terminal=False),
+        ],
+        charts=[
+            Chart(
+                f"{file_stem(rank, each.name)}-forecast", f"{each.name}: failures to come", partial(_band, each, unit)
+            )
+            for rank, each in enumerate(charted, 1)
+        ],
+    )
+
+
+def _sentences(components: Sequence[ComponentForecast], service_level: float) -> Iterator[str]:
+    for each in components:
+        low, high = each.interval or (0, 0)
+        expected = number(float(f"{each.expected:.4g}"))
+        yield (
+            f"{each.name} ({each.model}): expect {expected} failures among {each.in_service:,} in service; "
+            f"with 95% chance {low:,} to {high:,}. Hold {counted(each.spares or 0, 'spare')} to be "
+            f"{100 * service_level:g}% sure of enough."
+        )
+
+
+def _units(components: Sequence[ComponentForecast], most: int | None = None) -> pd.DataFrame:
+    rows = [{"component": each.name, **dict(unit)} for each in components for unit in each.units[:most]]
+    return pd.DataFrame(rows, columns=_UNIT_COLUMNS)
+
+
+def _band(forecast: ComponentForecast, unit: str) -> Any:
+    import altair as alt
+
+    rows = [(0, 0, 0, 0), *((step.time, step.expected, *step.interval) for step in forecast.steps)]
+    base = alt.Chart(pd.DataFrame(rows, columns=["time", "expected", "low", "high"]))
+    base = base.encode(x=alt.X("time:Q", title=f"Time from now ({unit})", scale=alt.Scale(nice=False)))
+    y: dict[str, Any] = {"title": "Failures so far: expected, and the 95% interval", "axis": alt.Axis(tickMinStep=1)}
+    band = base.mark_area(opacity=0.2, color=COLOURS[1]).encode(y=alt.Y("low:Q", **y), y2="high:Q")
+    line = base.mark_line(color=COLOURS[1]).encode(y=alt.Y("expected:Q", **y))
+    return alt.layer(band, line).properties(width=560, height=320)
