@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.config import Config
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination
 from pymoo.operators.crossover.pntx import TwoPointCrossover
@@ -54,6 +56,31 @@ class Bits:
         return {"n_var": self.count, "xl": 0, "xu": 1, "vtype": bool}, operators | {"mutation": BitflipMutation()}
 
 
+@dataclass(frozen=True)
+class Choices:
+    """Each variable is a whole number from 0 up to its count, and these have no order."""
+
+    counts: NDArray[np.intp]
+
+    def sample(self, random: np.random.Generator, size: int) -> Array:
+        """From all zeros to few, so that the first population spans the front."""
+        others = random.integers(np.minimum(self.counts - 1, 1), self.counts, (size, len(self.counts)))
+        return others * Bits(len(self.counts)).sample(random, size)
+
+    def settings(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        of_problem, of_algorithm = Bits(len(self.counts)).settings()
+        return of_problem | {"xu": self.counts - 1, "vtype": int}, of_algorithm | {"mutation": _AnotherChoice()}
+
+
+class _AnotherChoice(Mutation):
+    """Changes one variable of a row, on average."""
+
+    def _do(self, problem: Any, rows: Any, *_: Any, random_state: np.random.Generator, **__: Any) -> Any:
+        counts = problem.xu.astype(int) + 1
+        other = (rows + random_state.integers(1, np.maximum(counts, 2), rows.shape)) % counts
+        return np.where(random_state.random(rows.shape) < self.get_prob_var(problem), other, rows)
+
+
 class _Vectorised(Problem):
     def __init__(self, objectives: Objectives, **space: Any) -> None:
         super().__init__(n_obj=2, n_ieq_constr=1, **space)
@@ -86,7 +113,7 @@ def _settings(options: Options) -> tuple[int, float]:
 
 
 def evolve(
-    objectives: Objectives, space: Reals | Bits, options: Options, seeds: Array | None = None
+    objectives: Objectives, space: Reals | Bits | Choices, options: Options, seeds: Array | None = None
 ) -> tuple[Array, bool]:
     """The non-dominated feasible rows of all generations, and whether Ctrl-C ended the run.
 
