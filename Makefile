@@ -1,18 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
-READY := .venv/.ready
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: setup demo test lint
+.PHONY: setup demo test lint wheels
 
-setup: $(READY)
+demo: .venv/.ready-to-run
+	$(BIN)/overhaul solve certa
 
-$(READY): pyproject.toml constraints.txt
+setup: .venv/.ready
+
+.venv/.ready-to-run: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) .
 	touch $@
 
-demo: setup
-	$(BIN)/overhaul solve certa
+.venv/.ready: pyproject.toml constraints.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(INSTALL) '.[dev]'
+	touch $@ .venv/.ready-to-run
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
@@ -25,3 +30,7 @@ lint: setup
 	cd .venv/link && ../bin/mypy --config-file ../../pyproject.toml --package overhaul
 	cd .venv/link && ../bin/python ../../tests/acceptance/check_types.py
 	cd .venv/link && ../bin/lint-imports --config ../../pyproject.toml --no-cache
+
+wheels: setup
+	$(BIN)/python -m pip install --quiet uv
+	UV=$(BIN)/uv bash .ci/wheels
