@@ -60,6 +60,7 @@ def generate(
     *,
     stops: int | None = None,
     family: Literal["easy", "hard"] = "easy",
+    site: bool = False,
     seed: int = 0,
     out: File | None = None,
     name: str | None = None,
@@ -71,6 +72,7 @@ def generate(
         size: Its elements or components.
         stops: The stops of a `replacement` system; by default 6.
         family: In a "hard" system the items differ far more.
+        site: Give a `replacement` system dates, crews by trade, needed branches and a total budget.
         seed: The same seed gives the same system.
         out: A folder to write it to, as an instance file and its table. A file that differs is never replaced.
         name: The name of those files, without an ending.

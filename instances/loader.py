@@ -28,6 +28,10 @@ if TYPE_CHECKING:
     from .fitted import FitResolver
 
 
+_RUNNING_AND_FITS = (
+    'With "running", hazards are taken to be in running time. A fit to dates is in calendar time, and allows for idle '
+    'time already; with such a fit, leave "running" out.'
+)
 _AGE_KEYS = ("age", "last_replaced")
 
 
@@ -87,6 +91,9 @@ class Loader:
         self._resolve_hazards()
         self._override({path: value for path, value in overrides.items() if path not in first | of_references})
         instance = self._validate()
+        if "_resolver" in vars(self) and self.data.get("stops", {}).get("running", 1) < 1:
+            dated = any("dates into ages" in note for note in self.notes)
+            (self.warnings if dated else self.notes).append(_RUNNING_AND_FITS)
         fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
         return instance.with_origin(list(dict.fromkeys(self.notes)), fitted, self.warnings)
 

@@ -18,6 +18,7 @@ def command(
     ] = 20,
     stops: Annotated[int | None, Option(metavar="J", help="The stops of a replacement system (6).")] = None,
     family: Annotated[str, Option(metavar="easy|hard", help="How alike the items are.")] = "easy",
+    site: Annotated[bool, Option("--site", help="With dates, crews by trade, needed branches and a budget.")] = False,
     seed: SeedOption = 0,
     name: Annotated[str | None, Option(metavar="STEM", help="The name of the files, without an ending.")] = None,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write them.")] = Path(),
@@ -27,7 +28,7 @@ def command(
     from ...experiments.generate.recipes import Recipe, generate, instance_files
     from ...instances.validation import flag_place, validate
 
-    recipe = validate(Recipe, {"size": size, "family": family, "seed": seed, "stops": stops}, flag_place)
+    recipe = validate(Recipe, {"size": size, "family": family, "seed": seed, "stops": stops, "site": site}, flag_place)
     instance = generate(kind, recipe)
     paths = [
         str(path)

@@ -13,6 +13,7 @@ from ...core.errors import InputError, suggestion
 from ...core.values import Count, Value
 from ...instances.items import list_fields
 from ...models.base import Instance
+from ...models.formats import FORMATS
 from . import intervals as generate_intervals, replacement as generate_replacement
 
 GENERATORS: dict[str, Callable[..., Instance]] = {
@@ -26,18 +27,20 @@ class Recipe(Value):
     family: Literal["easy", "hard"] = "easy"
     seed: Annotated[int, Field(ge=0)] = 0
     stops: Count | None = None
+    site: bool = False
 
     def stem(self, kind: str) -> str:
-        return f"{kind}-{self.family}-{self.size}" + f"x{self.stops}" * bool(self.stops) + f"-seed{self.seed}"
+        size = f"{self.size}x{self.stops}" if self.stops else self.size
+        return f"{kind}-{self.family}{'-site' * self.site}-{size}-seed{self.seed}"
 
 
 def generate(kind: str, recipe: Recipe) -> Instance:
     if kind not in GENERATORS:
         raise InputError(f'there is no generator for "{kind}"; {suggestion(kind, GENERATORS)}')
-    settings = recipe.model_dump(exclude_none=True)
+    settings = recipe.model_dump(exclude_none=True, exclude=None if recipe.site else {"site"})
     for unused in settings.keys() - inspect.signature(GENERATORS[kind]).parameters.keys():
         raise InputError(f'`{unused}` does not apply to the kind "{kind}"')
-    return GENERATORS[kind](**settings)
+    return GENERATORS[kind](**settings).model_copy(update={"format": FORMATS[-1]})
 
 
 def instance_files(instance: Instance, stem: str) -> dict[str, str]:
@@ -48,6 +51,8 @@ def instance_files(instance: Instance, stem: str) -> dict[str, str]:
     (key,) = list_fields(type(instance))
     items = pd.json_normalize([item.model_dump(exclude_none=True) for item in getattr(instance, key)])
     items = items.loc[:, [not isinstance(value, tuple) for value in items.iloc[0]]]
+    if "workers" in items:
+        items = items.fillna({"workers": 1})  # a dump leaves the default out
     table = items.rename(columns=lambda name: name.rpartition(".")[2]).to_csv(
         index=False, lineterminator="\n", float_format="%.12g"
     )

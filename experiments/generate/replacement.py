@@ -7,13 +7,15 @@ from typing import Any, Literal
 import numpy as np
 
 from ...instances.validation import validate
+from ...models.replacement.data import MAX_STOPS
 from ...models.replacement.instance import Replacement
+from .site import at_a_site
 
 _BRANCHES = ((1,), (1,), (1,), (1, 1), (1, 1, 1), (2, 2))
 """The components to draw from, as the number of elements in each branch."""
 
 
-def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int = 6) -> Replacement:
+def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int = 6, site: bool = False) -> Replacement:
     """`easy` draws from the ranges of Certa's case study, where spares are cheap and fronts are short.
 
     In `hard`, times and costs span one to two orders of magnitude and a spare costs about what a failure does, so
@@ -21,7 +23,7 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int =
     """
     random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
     planned, failure = {"easy": (10, 500), "hard": (40, 100)}[family]
-    data = {
+    data: dict[str, Any] = {
         "name": f"A simulated {family} system of {size} elements over {stops} stops (seed {seed})",
         "time_unit": "hours",
         "elements": [
@@ -31,7 +33,10 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int =
         "stops": {"count": stops, "interval": 800},
         "rates": {"planned_downtime": planned, "failure_downtime": failure, "replacement_crew": 1, "repair_crew": 2},
     }
-    return validate(Replacement, data, "the generated system")
+    # Too many stops are refused before any dates are made for them.
+    return validate(
+        Replacement, at_a_site(data, random) if site and stops <= MAX_STOPS else data, "the generated system"
+    )
 
 
 def _places(random: np.random.Generator) -> Iterator[dict[str, str]]:

@@ -41,7 +41,7 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     plans = np.array([instance.plan_from_point(dict(points[row])) for row in rows])
     subjects = [f"the plan of point {row + 1}" if len(points) > 1 else "the plan" for row in rows]
     stopping = list(compress(system.names, system.stops_system))
-    which = "any element" if system.stops_system.all() else f"any of {listed(stopping)}"
+    which = "any element" if system.stops_system.all() else "any of " * (len(stopping) > 1) + listed(stopping)
     return Findings(
         notes=(f"A failure of {which} stops the plant." if stopping else "No single failure stops the plant.",),
         details={"stops_plant": stopping, **({"dates": list(instance.stop_dates)} if instance.stop_dates else {})},

@@ -31,7 +31,8 @@ def pair(point):
 
 def test_load():
     instance = overhaul.load(source="certa", overrides={"stops.interval": 600}, encoding="utf-8")
-    assert (instance.format, instance.kind, instance.stops.count, instance.stops.interval) == (1, "replacement", 3, 600)
+    assert (instance.kind, instance.stops.count, instance.stops.interval) == ("replacement", 3, 600)
+    assert overhaul.load(FILES / "certa.toml").format == 1
     assert (instance.rates.failure_downtime, len(instance.elements), instance.elements[0].name) == (500, 12, "1")
     assert overhaul.load(instance, {"stops.count": 2}).stops.interval == 600
     assert overhaul.load(FILES / "valve.toml").components[1].pm_cost == 800

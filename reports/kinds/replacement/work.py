@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.values import Array
+from ....core.wording import DIGITS
 from ....instances.tables.headers import folded, same_heading
 from ....models.replacement.alternatives import Alternatives
 from ....models.replacement.data import Element
@@ -15,6 +17,11 @@ from .stops import stop_columns, stop_labels
 
 LEFT_OUT_PER_STOP = 5
 _SPARE_HEADINGS = ("spare", "sparepart", "partnumber", "partno", "part", "article", "material", "sku")
+
+
+def _rounded(values: Array) -> Array:
+    """For a list that people read: a difference of two large costs ends in noise."""
+    return np.array([float(f"{value:.{DIGITS}g}") for value in values.tolist()])
 
 
 def _own_headings(instance: Replacement) -> list[str]:
@@ -54,10 +61,10 @@ def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
         columns["trade"] = [element.trade or "" for element in elements]
     if system.staffing.workers.max() > 1:
         columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.work[rows]}
-    columns["age"] = alternatives.age[rows, stops]
+    columns["age"] = _rounded(alternatives.age[rows, stops])
     for word, change in (("dropped", alternatives.dropped), ("deferred", alternatives.deferred)):
-        columns[f"cost_if_{word}"] = change.cost[rows, stops]
-        columns[f"downtime_if_{word}"] = change.downtime[rows, stops]
+        columns[f"cost_if_{word}"] = _rounded(change.cost[rows, stops])
+        columns[f"downtime_if_{word}"] = _rounded(change.downtime[rows, stops])
         columns[f"breaks_if_{word}"] = list(map(change.limits, rows.tolist(), stops.tolist()))
     return _with_own_columns(instance, columns, elements)
 
@@ -82,9 +89,9 @@ def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:
         {
             **stop_columns(instance, stops),
             "element": [instance.system.names[row] for row in rows],
-            "age": alternatives.age[rows, stops],
-            "cost_if_added": added.cost[rows, stops],
-            "downtime_if_added": added.downtime[rows, stops],
+            "age": _rounded(alternatives.age[rows, stops]),
+            "cost_if_added": _rounded(added.cost[rows, stops]),
+            "downtime_if_added": _rounded(added.downtime[rows, stops]),
             "kept_out_by": [why(*job) for job in jobs],
         }
     )
