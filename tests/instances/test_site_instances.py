@@ -45,7 +45,9 @@ def test_dates_give_the_periods_and_the_ages_and_follow_an_override(plant):
     assert instance.stops.interval == pytest.approx((189 * HOURS_A_DAY, 175 * HOURS_A_DAY))
     assert ages(instance) == pytest.approx([10 * HOURS_A_DAY, 70])
     assert overhaul.load(instance) == instance
-    again = overhaul.load(instance, {"stops.running": 0.5, "stops.dates": ["2027-09-20"], "elements.b.last_replaced": "2027-09-19"})
+    again = overhaul.load(
+        instance, {"stops.running": 0.5, "stops.dates": ["2027-09-20"], "elements.b.last_replaced": "2027-09-19"}
+    )
     assert (again.stops.count, again.stops.interval, ages(again)) == (1, (175 * 12,), [199 * 12, 12])
 
 
@@ -95,14 +97,18 @@ def test_replanning_after_a_stop_keeps_the_rest_of_the_plan(cli, tmp_path):
     path.write_text(path.read_text().replace("2027-03-15, ", "").replace("[2, 1, 2]", "[1, 2]"))
     after = overhaul.evaluate(path, {"plan": plan[1:]}).to_dict()["breakdown"]["by_stop"]
     assert len(copied) == 4
-    assert [(stop["date"], stop["cost"]) for stop in after] == [(s["date"], pytest.approx(s["cost"])) for s in before[1:]]
+    assert [(stop["date"], stop["cost"]) for stop in after] == [
+        (s["date"], pytest.approx(s["cost"])) for s in before[1:]
+    ]
 
 
 def test_the_pdm_records_give_the_ages_of_400_elements(shared, tmp_path):
     log = pd.read_csv(shared / "data" / "PdM_maint.csv", parse_dates=["datetime"])
     last = log.groupby(["machineID", "comp"])["datetime"].max()
     names = [f"{machine} {part}" for machine, part in last.index]
-    data = system(pd.DataFrame([{"name": name} | dict(zip(WORK.split(","), JOB.split(","), strict=True)) for name in names]))
+    data = system(
+        pd.DataFrame([{"name": name} | dict(zip(WORK.split(","), JOB.split(","), strict=True)) for name in names])
+    )
     data |= {"time_unit": "days", "history": str(shared / "data" / "PdM_maint.csv")}
     instance = overhaul.load(data | {"stops": {"dates": [date(2021, 1, 15)], "end": date(2021, 3, 15)}})
     assert len(names) == 400
@@ -121,30 +127,62 @@ PUMPS = table("name,component,branch,age", "a,pumps,1,0", "b,pumps,2,0")
         (HEAD + DATES.replace("end = 2028-03-13", "count = 2"), AGED, '"stops.count": follows from "dates"'),
         (HEAD + COUNTED.replace("count", "running = 0.5, count"), AGED, '"stops.running": goes with "dates"'),
         (HEAD.replace("hours", "km") + DATES, AGED, '"time_unit": "km" is no unit of the calendar'),
-        (HEAD + DATES, table("name,last_replaced", "a,2027-04-01"), 'row 2, column "last_replaced": "a" was replaced on 2027-04-01, after the first stop'),
+        (
+            HEAD + DATES,
+            table("name,last_replaced", "a,2027-04-01"),
+            'row 2, column "last_replaced": "a" was replaced on 2027-04-01, after the first stop',
+        ),
         (HEAD + DATES, table("name,last_replaced", "a,soon"), 'row 2, column "last_replaced": "soon" is not a date'),
         (HEAD + DATES, table("name,last_replaced,age", "a,2027-01-01,4"), 'is given beside "age"'),
         (HEAD + DATES, table("name", "a"), 'row 2: "a" has no age'),
         (HEAD + COUNTED, table("name,last_replaced", "a,2027-01-01"), 'only where the stops have "dates"'),
         (LOGGED, table("name", "7 seel"), 'row 2, column "name": "7 seel" is not in log.csv (did you mean "7 seal"?)'),
         (LOGGED, table("name", "9 seal"), '"9 seal" has no replacement in log.csv'),
-        (LOGGED.replace("03-15", "03-01"), table("name", "7 seal"), 'log.csv, row 3: "7 seal" was replaced on 2027-03-05'),
+        (
+            LOGGED.replace("03-15", "03-01"),
+            table("name", "7 seal"),
+            'log.csv, row 3: "7 seal" was replaced on 2027-03-05',
+        ),
         (LOGGED.replace("log.csv", "absent.csv"), table("name", "7 seal"), "absent.csv"),
-        (HEAD + COUNTED + "crews = { fitter = 2 }", table("name,age,trade", "a,0,fiter"), 'row 2, column "trade": "fiter" is not a trade of "crews"; did you mean "fitter"?'),
-        (HEAD + COUNTED + "crews = [1, 2, 1]", table("name,age,workers", "a,0,3"), 'row 2, column "workers": no crew can staff "a": it needs 3 workers, and the crew has at most 2'),
+        (
+            HEAD + COUNTED + "crews = { fitter = 2 }",
+            table("name,age,trade", "a,0,fiter"),
+            'row 2, column "trade": "fiter" is not a trade of "crews"; did you mean "fitter"?',
+        ),
+        (
+            HEAD + COUNTED + "crews = [1, 2, 1]",
+            table("name,age,workers", "a,0,3"),
+            'row 2, column "workers": no crew can staff "a": it needs 3 workers, and the crew has at most 2',
+        ),
         (HEAD + COUNTED + "crews = { fitter = [1, 2] }", AGED, '"crews.fitter": has 2 values for 3 stops'),
         (HEAD + COUNTED + "crews = { fitter = 1.5 }", AGED, '"crews.fitter": 1.5 is not a number of people'),
-        (HEAD + COUNTED + "needed = { pumps = 3 }", PUMPS, '"needed.pumps": "pumps" cannot need 3 branches, as it has only 2'),
+        (
+            HEAD + COUNTED + "needed = { pumps = 3 }",
+            PUMPS,
+            '"needed.pumps": "pumps" cannot need 3 branches, as it has only 2',
+        ),
         (HEAD + COUNTED + "needed = { pumps = 0 }", PUMPS, '"needed.pumps": 0 must be at least 1'),
         (HEAD + COUNTED + "needed = { pump = 2 }", PUMPS, '"needed.pump": there is no such component; did you mean'),
         (HEAD + COUNTED, PUMPS.replace("pumps,2", "pumps,"), 'row 3, column "branch": is blank, but other elements'),
         (HEAD.replace("2", "1", 1) + COUNTED + "crews = 2", PUMPS, 'key "crews": needs format = 2'),
-        (HEAD.replace("2", "1", 1) + COUNTED + "limits.total_budget = 9", PUMPS, '"limits.total_budget": needs format = 2'),
-        (HEAD.replace('time_unit = "hours"', "") + COUNTED, table("name,Age (d)", "a,3"), '"Age (d)": is in days, but the instance has no unit'),
+        (
+            HEAD.replace("2", "1", 1) + COUNTED + "limits.total_budget = 9",
+            PUMPS,
+            '"limits.total_budget": needs format = 2',
+        ),
+        (
+            HEAD.replace('time_unit = "hours"', "") + COUNTED,
+            table("name,Age (d)", "a,3"),
+            '"Age (d)": is in days, but the instance has no unit',
+        ),
         (HEAD + COUNTED, table("name,Age (km)", "a,3"), "is in km, which cannot be converted"),
-        (HEAD + COUNTED + 'currency = "EUR"', AGED.replace("repair_cost", "repair_cost (USD)"), "is in USD, which cannot be converted"),
+        (
+            HEAD + COUNTED + 'currency = "EUR"',
+            AGED.replace("repair_cost", "repair_cost (USD)"),
+            "is in USD, which cannot be converted",
+        ),
     ],
-)  # fmt: skip
+)
 def test_a_fault_names_its_place_and_cause(plant, toml, elements, message):
     with pytest.raises(InputError) as error:
         overhaul.load(plant(toml, elements, LOG))
@@ -155,9 +193,9 @@ def test_a_fault_names_its_place_and_cause(plant, toml, elements, message):
 @pytest.mark.parametrize("first_line", ["format = 1", ""])
 def test_format_1_ignores_the_new_columns_with_a_warning(plant, first_line):
     toml = HEAD.replace("format = 2", first_line) + COUNTED
-    plain = overhaul.solve(plant(toml, PUMPS), "highs")
+    plain = overhaul.solve(plant(toml, PUMPS.replace("pumps,2", "fans,1")), "highs")
     headings = "name,component,branch,age,workers,trade,last_replaced,needed,worker"
-    instance = overhaul.load(plant(toml, table(headings, "a,pumps,1,0,3,x,never,2,Jo", "b,pumps,2,0,many,,1,2,Al")))
+    instance = overhaul.load(plant(toml, table(headings, "a,pumps,1,0,3,x,never,2,Jo", "b,fans,1,0,many,,1,2,Al")))
     with pytest.warns(overhaul.OverhaulWarning, match="with format = 2"):
         result = overhaul.solve(overhaul.load(instance), "highs")
     assert (values(result).tolist(), len(result.warnings)) == (values(plain).tolist(), 4)
@@ -188,7 +226,10 @@ def test_a_format_1_table_in_one_unit_needs_no_time_unit(plant):
 def test_a_workbooks_durations_dates_and_hidden_rows(plant, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "elements.xlsx") as book:
         book.add_worksheet("cover").set_row(1, options={"hidden": True})
-        sheet, long, short = book.add_worksheet("R&D"), *(book.add_format({"num_format": f}) for f in ("[h]:mm", "h:mm"))
+        sheet, long, short = (
+            book.add_worksheet("R&D"),
+            *(book.add_format({"num_format": f}) for f in ("[h]:mm", "h:mm")),
+        )
         sheet.write_row(0, 0, ["name", "last_replaced", *WORK.split(",")])
         for row in (1, 2):
             sheet.write_row(row, 0, [f"e{row}", 46451, 0, 0, 1900, 700, 12000, 3])  # 5 March 2027
@@ -204,10 +245,13 @@ def test_a_workbooks_durations_dates_and_hidden_rows(plant, tmp_path):
 @pytest.mark.parametrize(
     ("first", "second", "warns"),
     [
-        *((a, b, True) for a, b in [("feed pumps", "feed pump"), ("Fan 1", "fan-1"), ("boiler", "bolier"), ("fan", "fans")]),
+        *(
+            (a, b, True)
+            for a, b in [("feed pumps", "feed pump"), ("Fan 1", "fan-1"), ("boiler", "bolier"), ("fan", "fans")]
+        ),
         *((a, b, False) for a, b in [("c1", "c11"), ("pump A", "pump B"), ("pumpA", "pumpB"), ("HP pump", "LP pump")]),
     ],
-)  # fmt: skip
+)
 def test_names_that_nearly_match(first, second, warns):
     instance = overhaul.load(system([element("a", component=first), element("b", component=second, branch="2")]))
     assert [first in warning and second in warning for warning in instance.warnings] == [True] * warns

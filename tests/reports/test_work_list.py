@@ -45,13 +45,19 @@ def test_the_sheets_of_a_plan():
     dropped = plan_outcome(same, [[0, 0], *MARKS[1:]])[0] - plan_outcome(same, MARKS)[0]
     assert jobs["cost_if_dropped"][0] == pytest.approx(dropped)
     hours = found["hours-by-trade"].frame
-    assert hours[["trade", "crew_hours", "crew", "time"]].to_numpy().tolist() == [["fitter", 14, 2, 7], ["fitter", 6, 2, 3]]
-    assert found["spares-by-stop"].frame[["spare", "quantity", "cost"]].to_numpy().tolist() == [["=1+1", 2, 100], ["=1+1", 1, 50]]
+    assert hours[["trade", "crew_hours", "crew", "time"]].to_numpy().tolist() == [
+        ["fitter", 14, 2, 7],
+        ["fitter", 6, 2, 3],
+    ]
+    assert found["spares-by-stop"].frame[["spare", "quantity", "cost"]].to_numpy().tolist() == [
+        ["=1+1", 2, 100],
+        ["=1+1", 1, 50],
+    ]
     assert found["element-by-stop"].frame["2027-04-04"].tolist() == ["", "x", ""]
     assert found["left-out"].frame[["stop", "element", "kept_out_by"]].to_numpy().tolist() == [
         [1, "c", "crew_hours"],
         [2, "c", "crews"],
-        [2, "=a", "no limit: it adds downtime"],
+        [2, "=a", "no limit"],
     ]
 
 
@@ -72,7 +78,9 @@ def test_the_written_work_list_reads_back(plan, tmp_path):
 
 
 def test_a_work_list_for_other_dates_gets_a_note(cli, tmp_path):
-    pd.DataFrame({"stop": [1, 1], "date": ["2027-03-15", "2026-09-14"], "element": ["S-110", "PT-402"]}).to_csv(tmp_path / "old.csv")
+    pd.DataFrame({"stop": [1, 1], "date": ["2027-03-15", "2026-09-14"], "element": ["S-110", "PT-402"]}).to_csv(
+        tmp_path / "old.csv"
+    )
     assert "in row 3 the date is not that of the stop" in cli("evaluate", "plant", "--plan", tmp_path / "old.csv").err
 
 
