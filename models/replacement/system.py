@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.values import Array
-from ...estimation.hazards import Family
 from ..failures import OnFailure
 from ..plant.crews import Crews, Staffing
 from ..plant.structure import Needed, components_of, without_standby
 from .data import Element, Limits, Rates, Stops
+from .discounting import discounted_failures
 from .renewing import renewals
 
 Mask = NDArray[np.bool_]
@@ -160,21 +160,5 @@ class System:
         if self.renews[row]:
             return renewals(element, self.period, rate)
         if rate:
-            return self.discount * _discounted(element.hazard, age, self.period, rate)
+            return self.discount * discounted_failures(element.hazard, age, self.period, rate)
         return element.hazard.failures(age, age + self.period)
-
-
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
-
-
-def _discounted(hazard: Family, age: Array, period: Array, rate: float) -> Array:
-    """The integral of exp(-rate t) h(age + t) over a period.
-
-    It is taken by parts, so that a hazard with a pole at age 0 needs only H, and the nodes crowd towards t = 0.
-    """
-    share = (_NODES + 1) / 2
-    reach = np.minimum(period, 40 / rate)[:, None]
-    time, width = reach * share**3, reach * 1.5 * share**2 * _WEIGHTS
-    so_far = hazard.failures(age[..., None], age[..., None] + time)
-    at_end = np.exp(-rate * period) * hazard.failures(age, age + period)
-    return at_end + rate * (np.exp(-rate * time) * width * so_far).sum(axis=-1)
