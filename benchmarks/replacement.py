@@ -21,8 +21,8 @@ from overhaul.models.kinds import points_of
 from overhaul.models.replacement.instance import Replacement
 from overhaul.models.results import Result
 from overhaul.solvers.backends.highs import HighsProblem
+from overhaul.solvers.backends.highs.tuning import LEAN
 from overhaul.solvers.base import Options
-from overhaul.solvers.replacement.milp import TUNED
 from overhaul.solvers.replacement.tracing import solve_formulation
 
 SYSTEMS = Path(__file__).parent / "systems"
@@ -81,7 +81,7 @@ def highs() -> None:
 
     solvers = {
         "arcs, default settings": partial(variant, "milp", {}),
-        "arcs, tuned settings": partial(variant, "milp", TUNED),
+        "arcs, tuned settings": partial(variant, "milp", LEAN),
         "levels, default settings": partial(variant, "levels", {}),
         "highs, one thread": lambda instance: front_of(overhaul.solve(instance, "highs", threads=1)),
         "highs, two threads": lambda instance: front_of(overhaul.solve(instance, "highs", threads=2)),

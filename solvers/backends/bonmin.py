@@ -1,17 +1,16 @@
 """Bonmin, which is branch and bound over IPOPT and comes inside CasADi. It proves nothing on a non-convex model."""
 
 import math
-import time
 from collections.abc import Mapping
 from typing import Any
 
 import casadi
 
+from ..base import Deadline
 from ..pareto.problem import Ending
 from .casadi_model import CasadiModel
 from .native import deferred_interrupt, muted
 from .numeric_options import numeric_options
-from .translation import set_values
 
 _SETTINGS = {
     "algorithm": "B-BB",
@@ -32,7 +31,25 @@ OPTIONS = {
     "num_resolve_at_root": int,
     "tol": float,
 }
-_ENDINGS = {"SUCCESS": Ending.SOLVED, "INFEASIBLE": Ending.INFEASIBLE, "LIMIT_EXCEEDED": Ending.CUT_OFF}
+_ENDINGS = {"SUCCESS": Ending.SOLVED, "INFEASIBLE": Ending.INFEASIBLE, "CONTINUOUS_UNBOUNDED": Ending.UNBOUNDED}
+
+
+class _Clock(casadi.Callback):
+    """A term of the objective that is 0 until the deadline and then undefined, which stops Bonmin.
+
+    Bonmin's own limit counts CPU time, which on a busy machine is far from the time that passes.
+    """
+
+    def __init__(self, deadline: Deadline) -> None:
+        super().__init__()
+        self._deadline = deadline
+        self.construct("clock", {})
+
+    def get_n_in(self) -> int:
+        return 0
+
+    def eval(self, *_: Any) -> Any:
+        return [math.nan if self._deadline.passed else 0.0]
 
 
 class BonminBackend:
@@ -45,35 +62,44 @@ class BonminBackend:
         self._options = numeric_options("bonmin", options or {}, OPTIONS)
         with deferred_interrupt():
             self._model = CasadiModel(model, "Bonmin")
+        self._model.choose_units()
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        model, started = self._model, time.process_time()
+        model, deadline = self._model, Deadline(seconds)
         (low, high), (row_low, row_high) = model.variable_bounds(), model.row_bounds()
-        with deferred_interrupt(), muted():
-            solver = self._solver(seconds)
+        clock = _Clock(deadline) if math.isfinite(seconds) else None
+        with deferred_interrupt(), muted(errors_too=True):
+            solver = self._solver(clock)
             try:
                 found = solver(
                     x0=model.start(), p=model.parameter_values(), lbx=low, ubx=high, lbg=row_low, ubg=row_high
                 )
             except RuntimeError as error:
-                return Ending.FAILED, f"Bonmin: {str(error).splitlines()[-1]}"
+                return Ending.CUT_OFF if deadline.passed else Ending.FAILED, f"Bonmin: {str(error).splitlines()[-1]}"
+        if deadline.passed:
+            return Ending.CUT_OFF, "Bonmin: time limit"
         status = solver.stats()["return_status"]
         # Bonmin catches Ctrl-C itself, and reports it as a limit.
-        if status == "USER_INTERRUPT" or (status == "LIMIT_EXCEEDED" and time.process_time() - started < seconds / 2):
+        if status in ("USER_INTERRUPT", "LIMIT_EXCEEDED"):
             raise KeyboardInterrupt
         if _ENDINGS.get(status) is Ending.SOLVED:
-            set_values(model.variables, found["x"].nonzeros())
+            model.set_values(found["x"].full().ravel())
         return _ENDINGS.get(status, Ending.FAILED), f"Bonmin: {status.lower().replace('_', ' ')}"
 
-    def _solver(self, seconds: float) -> Any:
-        """Bonmin takes its time limit only when it is made."""
+    def _solver(self, clock: _Clock | None) -> Any:
         model = self._model
         settings: dict[str, Any] = {
             "discrete": [variable.is_integer() for variable in model.variables],
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,
-            "bonmin": {**_SETTINGS, "time_limit": min(max(seconds, 1e-3), 1e10), **self._options},
+            "bonmin": {**_SETTINGS, **self._options},
         }
         problem = {"x": model.x, "p": model.p, "f": model.objective, "g": model.rows}
+        if clock:
+            x, p = casadi.MX.sym("x", model.x.numel()), casadi.MX.sym("p", model.p.numel())
+            objective, rows = (
+                casadi.Function("f", [model.x, model.p], [part])(x, p) for part in (model.objective, model.rows)
+            )
+            problem = {"x": x, "p": p, "f": objective + clock.call([])[0], "g": rows}
         return casadi.nlpsol("minlp", "bonmin", problem, settings)

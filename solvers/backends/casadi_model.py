@@ -9,8 +9,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...core.values import Array
-from ..pareto.parametric import sign
-from .translation import Translator, Vocabulary, active_parts, limits
+from ..pareto.subproblems.objectives import sign
+from .translation import Translator, Vocabulary, active_parts, limits, set_values
 
 # Operators on CasADi's symbols search through many overloads, and take several times as long as these two calls.
 _unary, _binary = casadi.SX.unary, casadi.SX.binary
@@ -23,6 +23,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "log10": casadi.log10,
     "where": casadi.if_else,
 }
+_NO_BOUND = 1e10
 
 
 def _column(entries: list[Any]) -> Any:
@@ -30,7 +31,10 @@ def _column(entries: list[Any]) -> Any:
 
 
 class CasadiModel:
-    """Minimise `objective(x, p)` with `rows(x, p)` between bounds. Bounds and parameters are read when asked for."""
+    """Minimise `objective(x, p)` with `rows(x, p)` between bounds. Bounds and parameters are read when asked for.
+
+    `x` holds each variable divided by its entry in `units`, which may be changed between solves.
+    """
 
     def __init__(self, model: Any, solver: str) -> None:
         objective, self.constraints = active_parts(model, solver)
@@ -38,34 +42,66 @@ class CasadiModel:
         self._parameters: list[Any] = []
         x: list[Any] = []
         p: list[Any] = []
+        units: list[Any] = []
 
         def symbol(item: Any, items: list[Any], symbols: list[Any]) -> Any:
             items.append(item)
             symbols.append(casadi.SX.sym("s"))
             return symbols[-1]
 
+        def in_units(variable: Any) -> Any:
+            units.append(casadi.SX.sym("unit"))
+            return _binary(casadi.OP_MUL, symbol(variable, self.variables, x), units[-1])
+
         translator = Translator(
             Vocabulary(
                 solver,
-                variable=lambda variable: symbol(variable, self.variables, x),
+                variable=in_units,
                 parameter=lambda parameter: symbol(parameter, self._parameters, p),
                 operations=_OPERATIONS,
             )
         )
         self.objective = _column([sign(objective) * translator.translate(objective.expr, objective)])
         self.rows = _column([translator.translate(row.body, row) for row in self.constraints])
-        self.x, self.p = _column(x), _column(p)
+        self.x, self.p = _column(x), _column(p + units)
+        self.units = np.ones(len(x))
+        self._continuous = np.array([variable.is_continuous() for variable in self.variables], dtype=bool)
+
+    def choose_units(self) -> None:
+        """A variable keeps its own unit, unless its bounds show that its values are far from 1."""
+        low, high = self.variable_bounds() * self.units
+        far, near = np.maximum(np.abs(low), np.abs(high)), np.abs(np.clip(0, low, high))
+        # A wide range is often only a safeguard, so a variable may lie far below its bound.
+        size = np.where(far < _NO_BOUND, np.clip(1, far / 100, far), np.maximum(near, 1))
+        size = np.where((near > 0) & (far < 1e12 * near), np.sqrt(near * np.minimum(far, 1e100)), size)
+        self.units = np.where(self._continuous & (size > 0) & ((size < 0.1) | (size > 100)), size, 1.0)
+
+    def widen_units(self, x: Array) -> bool:
+        """Give each variable that has come to lie far above its unit a larger one. Says whether there was any.
+
+        Slopes are tiny in too small a unit, so a solver stops short of the optimum.
+        """
+        far = self._continuous & (np.abs(x) > 1e3) & (np.abs(x) * self.units < 1e15)
+        self.units = np.where(far, np.abs(x) * self.units, self.units)
+        return bool(far.any())
 
     def parameter_values(self) -> Array:
-        return np.array([pyo.value(parameter) for parameter in self._parameters], dtype=float)
+        return np.r_[[pyo.value(parameter) for parameter in self._parameters], self.units].astype(float)
 
     def variable_bounds(self) -> Array:
         """The lower bounds, then the upper."""
-        return np.array([limits(variable) for variable in self.variables], dtype=float).reshape(-1, 2).T.copy()
+        return (
+            np.array([limits(variable) for variable in self.variables], dtype=float).reshape(-1, 2).T.copy()
+            / self.units
+        )
 
     def row_bounds(self) -> Array:
         return np.array([limits(row) for row in self.constraints], dtype=float).reshape(-1, 2).T.copy()
 
     def start(self) -> Array:
         """The variables' present values, and 0 where they have none."""
-        return np.array([variable.value or 0.0 for variable in self.variables], dtype=float)
+        return np.array([variable.value or 0.0 for variable in self.variables], dtype=float) / self.units
+
+    def set_values(self, x: Array) -> None:
+        low, high = np.array([limits(variable) for variable in self.variables], dtype=float).reshape(-1, 2).T
+        set_values(self.variables, np.clip(x * self.units, low, high).tolist())

@@ -11,19 +11,22 @@ from pathlib import Path
 
 
 @contextmanager
-def muted() -> Iterator[None]:
-    """Discard what Python or C code writes to standard output."""
+def muted(errors_too: bool = False) -> Iterator[None]:
+    """Discard what Python or C code writes to standard output, and with `errors_too` to standard error."""
     sys.stdout.flush()
-    kept = os.dup(1)
+    sys.stderr.flush()
+    kept = {stream: os.dup(stream) for stream in ((1, 2) if errors_too else (1,))}
     with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
-        os.dup2(nowhere.fileno(), 1)
+        for stream in kept:
+            os.dup2(nowhere.fileno(), stream)
         try:
             yield
         finally:
             if os.name == "posix":
                 ctypes.CDLL(None).fflush(None)  # or C's buffer would empty into the restored stream
-            os.dup2(kept, 1)
-            os.close(kept)
+            for stream, copy in kept.items():
+                os.dup2(copy, stream)
+                os.close(copy)
 
 
 @contextmanager

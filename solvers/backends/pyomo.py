@@ -8,15 +8,24 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.tee import capture_output
+from pyomo.opt import OptSolver
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ...core.errors import UnsuitableSolverError
+from ..base import Deadline
 from ..pareto.problem import Ending
 
 _CONDITION = pyo.TerminationCondition
+_ENDINGS = {
+    **dict.fromkeys((_CONDITION.optimal, _CONDITION.locallyOptimal, _CONDITION.globallyOptimal), Ending.SOLVED),
+    **dict.fromkeys((_CONDITION.unbounded, _CONDITION.infeasibleOrUnbounded), Ending.UNBOUNDED),
+    **dict.fromkeys((_CONDITION.maxTimeLimit, _CONDITION.userInterrupt), Ending.CUT_OFF),
+    _CONDITION.infeasible: Ending.INFEASIBLE,
+}
 
 # A solver's "optimal" is a proof only at a zero gap, which has another name in each. Others' results count as local.
-_ZERO_GAP: dict[str, dict[str, float]] = {
-    "cbc": {"ratioGap": 0, "allowableGap": 0, "increment": 0},
+_ZERO_GAP: dict[str, dict[str, Any]] = {
+    "cbc": {"ratioGap": 0, "allowableGap": 0, "increment": 0, "integerTolerance": 1e-12, "preprocess": "off"},
     "cplex": {"mip_tolerances_mipgap": 0, "mip_tolerances_absmipgap": 0},
     "glpk": {"mipgap": 0},
     "gurobi": {"MIPGap": 0, "MIPGapAbs": 0},
@@ -24,6 +33,8 @@ _ZERO_GAP: dict[str, dict[str, float]] = {
     "scip": {"limits/gap": 0},
     "xpress": {"miprelstop": 0, "mipabsstop": 0},
 }
+# Pyomo's older interfaces to these take `timelimit`, but do not pass it on.
+_TIME_LIMIT = {"cplex": "timelimit", "gurobi": "TimeLimit", "ipopt": "max_cpu_time", "xpress": "timelimit"}
 
 
 class PyomoBackend:
@@ -32,17 +43,36 @@ class PyomoBackend:
     def __init__(self, model: Any, solver: str, options: Mapping[str, Any] | None = None) -> None:
         self._model, self._name = model, solver
         with LoggingIntercept(module="pyomo", level=logging.DEBUG):
-            self._solver = pyo.SolverFactory(solver) if solver in pyo.SolverFactory else None
+            self._solver: Any = pyo.SolverFactory(solver) if solver in pyo.SolverFactory else None
             if self._solver is None or not self._solver.available(exception_flag=False):
                 raise UnsuitableSolverError(f'Pyomo finds no installed solver "{solver}"; is it on the PATH?')
-        zero_gap = next((gap for family, gap in _ZERO_GAP.items() if family in solver.split("_")), {})
-        self._options = {**zero_gap, **(options or {})}
-        self.proves = bool(zero_gap) and not any(
+        self._family = next((word for word in solver.split("_") if word in _ZERO_GAP | _TIME_LIMIT), "")
+        self._options = {**_ZERO_GAP.get(self._family, {}), **(options or {})}
+        self.proves = self._family in _ZERO_GAP and not any(
             value and any(word in key.lower() for word in ("gap", "stop", "ratio"))
             for key, value in self._options.items()
         )
+        has_duals = all(each.fixed or each.is_continuous() for each in model.component_data_objects(pyo.Var))
+        self._asks_for_duals = has_duals and model.component("dual") is None
+        if self._asks_for_duals:
+            model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+        # Where a row's coefficients lie far apart, these two may return a wrong optimum, or call the model infeasible.
+        self.needs_narrow_rows = self._family in ("cbc", "glpk")
+
+    def multiplier(self, constraint: Any) -> float | None:
+        dual = self._model.dual.get(constraint) if isinstance(self._model.component("dual"), pyo.Suffix) else None
+        return None if dual is None else abs(dual)
 
     def solve(self, seconds: float) -> tuple[Ending, str]:
+        deadline = Deadline(seconds)
+        ending, message = self._quietly(deadline)
+        if ending is Ending.FAILED and self._asks_for_duals:  # not every interface has them
+            self._asks_for_duals = False
+            self._model.del_component("dual")
+            return self._quietly(deadline)
+        return ending, message
+
+    def _quietly(self, deadline: Deadline) -> tuple[Ending, str]:
         # Not every interface takes an infinite bound or a row that has none, so such rows sit this solve out.
         rows = self._model.component_data_objects(pyo.Constraint, active=True)
         unbounded = [row for row in rows if not row.has_lb() and not row.has_ub()]
@@ -50,23 +80,25 @@ class PyomoBackend:
             row.deactivate()
         try:
             with LoggingIntercept(module="pyomo", level=logging.DEBUG), capture_output(capture_fd=True):
-                return self._solve({} if math.isinf(seconds) else {"timelimit": math.ceil(seconds)})
+                ending, message = self._solve(deadline.remaining)
         except Exception as error:  # each interface raises its own
-            return Ending.FAILED, f"{self._name}: {error}"
+            ending, message = Ending.FAILED, f"{self._name}: {error}"
         finally:
             for row in unbounded:
                 row.activate()
+        # A time-out has many names: GLPK's is "feasible", IPOPT's an error, and CBC's may be "infeasible".
+        return Ending.CUT_OFF if ending is not Ending.SOLVED and deadline.passed else ending, message
 
-    def _solve(self, limit: Mapping[str, int]) -> tuple[Ending, str]:
-        assert self._solver is not None
-        results = self._solver.solve(self._model, load_solutions=False, options=self._options, **limit)
+    def _solve(self, seconds: float) -> tuple[Ending, str]:
+        options, limit = dict(self._options), {}
+        if math.isfinite(seconds):
+            limit["timelimit"] = max(math.ceil(seconds), 1)
+            if isinstance(self._solver, OptSolver) and self._family in _TIME_LIMIT:
+                options.setdefault(_TIME_LIMIT[self._family], limit["timelimit"])
+        if isinstance(self._solver, PersistentSolver):  # it does not follow the model's parameters by itself
+            self._solver.set_instance(self._model)
+        results = self._solver.solve(self._model, load_solutions=False, options=options, **limit)
         condition = results.solver.termination_condition
-        if condition in (_CONDITION.optimal, _CONDITION.locallyOptimal, _CONDITION.globallyOptimal):
+        if (ending := _ENDINGS.get(condition, Ending.FAILED)) is Ending.SOLVED:
             self._model.solutions.load_from(results)
-            return Ending.SOLVED, ""
-        endings = {
-            _CONDITION.infeasible: Ending.INFEASIBLE,
-            _CONDITION.maxTimeLimit: Ending.CUT_OFF,
-            _CONDITION.userInterrupt: Ending.CUT_OFF,
-        }
-        return endings.get(condition, Ending.FAILED), f"{self._name} ended with: {condition}"
+        return ending, f"{self._name} ended with: {condition}"

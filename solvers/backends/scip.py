@@ -9,8 +9,8 @@ import pyomo.environ as pyo
 
 from ...core.errors import InputError, UnsuitableSolverError, missing_extra
 from ..base import Deadline
-from ..pareto.parametric import sign
 from ..pareto.problem import Ending
+from ..pareto.subproblems.objectives import sign
 from .native import muted
 from .translation import Translator, Vocabulary, active_parts, limits, set_values
 
@@ -19,6 +19,8 @@ _ENDINGS = {
     "optimal": Ending.SOLVED,
     "gaplimit": Ending.SOLVED,
     "infeasible": Ending.INFEASIBLE,
+    "unbounded": Ending.UNBOUNDED,
+    "inforunbd": Ending.UNBOUNDED,
     "timelimit": Ending.CUT_OFF,
 }
 
@@ -51,8 +53,12 @@ class ScipBackend:
                 scip.setParam(name, value)
             except (LookupError, TypeError, ValueError) as error:
                 raise InputError(f'SCIP has no parameter "{name}" that takes the value {value!r}') from error
-        with muted():
-            scip.optimize()
+        # Its LP solver writes to both streams, whatever SCIP is told. Other threads must go on, to stop an orphan.
+        with muted(errors_too=True):
+            try:
+                scip.optimizeNogil()
+            except Exception as error:  # PySCIPOpt raises nothing more specific
+                return Ending.FAILED, str(error)
         status = scip.getStatus()
         if status == "userinterrupt":
             raise KeyboardInterrupt

@@ -1,14 +1,15 @@
-"""The two ends of a front: the best of one objective, and then the best of the other that goes with it."""
+"""The ends of a front: the best of one objective, and then the best of the others that goes with it."""
 
-from .problem import UNCAPPED, Pair, Solution
+from dataclasses import replace
+
+from .problem import Solution, Vector
+from .scale import SHARPER
 from .tracer import SubproblemError, Tracer
 
-_ONLY: tuple[Pair, Pair] = ((1.0, 0.0), (0.0, 1.0))
 
-
-def best(tracer: Tracer, first: int, caps: Pair = UNCAPPED) -> Solution | None:
-    """Keep and return the lexicographic minimum within the caps, with objective `first` (0 or 1) leading."""
-    found = tracer.minimise(_ONLY[first], caps)
+def best(tracer: Tracer, first: int, caps: Vector | None = None) -> Solution | None:
+    """Keep and return the lexicographic minimum within the caps, with objective `first` leading."""
+    found = tracer.minimise(tracer.only(first), caps)
     if found is None:
         return None
     tracer.solutions.append(found)
@@ -17,41 +18,64 @@ def best(tracer: Tracer, first: int, caps: Pair = UNCAPPED) -> Solution | None:
     return tracer.solutions[-1]
 
 
-def break_tie(tracer: Tracer, found: Solution, first: int, caps: Pair = UNCAPPED) -> Solution:
-    """The solution that is as good as `found` in objective `first`, and best in the other."""
-    reached = found.objectives[first]
-    held = reached + abs(reached) * tracer.problem.precision / 100
-    other = tracer.minimise(_ONLY[1 - first], (caps[0], held) if first else (held, caps[1]))
-    if other is None or other.objectives[1 - first] >= found.objectives[1 - first]:
-        return found
-    if other.objectives[first] > reached + abs(reached) * tracer.problem.precision:
-        return found  # the solver's tolerance let a worse plan through the cap
-    return other
+def break_tie(tracer: Tracer, found: Solution, first: int, caps: Vector | None = None) -> Solution:
+    """The solution that is as good as `found` in objective `first`, and best in each of the others in turn."""
+    held, leading = list(caps or tracer.limits), first
+    for following in (k for k in range(tracer.count) if k != first):
+        reached, tolerance = found.objectives[leading], tracer.tolerance(found, leading)
+        for margin in (_margin(tracer, found, leading), tolerance):
+            held[leading] = reached + margin
+            if (other := _under_a_tight_cap(tracer, following, tuple(held))) or not tracer.problem.proves:
+                break
+        else:
+            raise SubproblemError("the solver called a feasible subproblem infeasible")
+        gains = other and other.objectives[following] < found.objectives[following]
+        # The solver's tolerance may let a worse solution through the cap.
+        if other and gains and other.objectives[leading] <= reached + 2 * tolerance:
+            found = replace(other, rate=found.rate)
+        leading = following
+    return found
 
 
-def ends(tracer: Tracer) -> tuple[Solution, Solution] | None:
-    """Keep and return both ends, or None if the problem is infeasible."""
+def _margin(tracer: Tracer, found: Solution, objective: int) -> float:
+    """Room for rounding above a value that is to be held, but none for another solution."""
+    scale, size = tracer.scales[objective], found.size(objective)
+    return scale.grain / 2 or max(min(size * tracer.problem.precision / SHARPER, scale.spacing / 1e5), 1e-13 * size)
+
+
+def _under_a_tight_cap(tracer: Tracer, objective: int, caps: Vector) -> Solution | None:
+    try:
+        return tracer.minimise(tracer.only(objective), caps)
+    except SubproblemError:
+        if tracer.problem.proves:
+            raise
+        return None  # the cap leaves a local solver next to no room, and it claims nothing anyway
+
+
+def ends(tracer: Tracer) -> list[Solution]:
+    """Keep and return the end for each objective, or none if the problem is infeasible."""
     tracer.progress("the ends of the front", None)
-    left = best(tracer, 0)
-    if left is None:
-        return None
-    right = best(tracer, 1)
-    if right is None:
-        raise SubproblemError("the solver called a feasible problem infeasible")
-    return left, right
+    found: list[Solution] = []
+    for first in range(tracer.count):
+        if end := best(tracer, first):
+            found.append(end)
+        elif found:
+            raise SubproblemError("the solver called a feasible problem infeasible")
+        else:
+            break
+    return found
 
 
-def step(tracer: Tracer, left: Solution, right: Solution) -> float:
-    """The least difference in the second objective that counts as one."""
-    return tracer.problem.precision * max(abs(left.objectives[1]), abs(right.objectives[1]))
-
-
-def is_one_point(tracer: Tracer, left: Solution, right: Solution) -> bool:
-    return left.objectives[1] - right.objectives[1] <= step(tracer, left, right) or (
-        right.objectives[0] <= left.objectives[0]
-    )
+def is_one_point(tracer: Tracer, found: list[Solution]) -> bool:
+    """Whether the first end is also the best in every other objective.."""
+    for k, end in enumerate(found[1:], start=1):
+        # Discrete solutions that differ at all are two points, however close.
+        noise = tracer.tolerance(found[0], k) * (2 / SHARPER if tracer.problem.discrete else 2)
+        if found[0].objectives[k] - end.objectives[k] > noise and end.objectives[0] > found[0].objectives[0]:
+            return False
+    return True
 
 
 def only_ends(tracer: Tracer) -> bool:
     found = ends(tracer)
-    return found is not None and is_one_point(tracer, *found)
+    return bool(found) and is_one_point(tracer, found)

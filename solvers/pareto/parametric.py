@@ -1,58 +1,49 @@
-"""A two-objective Pyomo model as a `Problem`, for any back end: weights and caps are mutable parameters."""
+"""A Pyomo model with several objectives as a `Problem`, for any back end: weights and caps are mutable parameters."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.repn import generate_standard_repn
+from pyomo.common.modeling import unique_component_name
 
-from ...core.errors import InputError
-from .problem import Attempt, Ending, Pair, Solution
+from ...core.values import Array
+from ..base import Deadline
+from .problem import Attempt, Ending, Vector
+from .scale import Scale
+from .subproblems.objectives import sign
+from .subproblems.program import Program
+from .subproblems.repair import Answer, Branch, Repair
+
+_FAR = 100
+_CALIBRATIONS = 3
 
 
 class Backend(Protocol):
-    """A solver tied to one single-objective Pyomo model, whose mutable parameters change between solves."""
+    """A solver tied to one single-objective Pyomo model, whose mutable parameters change between solves.
+
+    It may also have `multiplier(constraint)`: by how much the last optimum falls per unit that its bound is raised.
+    With `needs_narrow_rows`, it proves nothing where a row's coefficients lie far apart.
+    """
 
     proves: bool
     precision: float
 
     def solve(self, seconds: float) -> tuple[Ending, str]:
-        """Solve, and say how it ended and why. Only when SOLVED are the model's variables set to the solution."""
+        """Solve, and say how it ended and why. Only when SOLVED are the model's variables set to the solution.
+
+        UNBOUNDED may also stand for "unbounded or infeasible".
+        """
         ...
 
 
-def two_objectives(model: Any, objectives: Sequence[Any] | None = None) -> tuple[Any, Any]:
-    """The given Pyomo objectives, or else the model's own two, active or not."""
-    given = model.component_data_objects(pyo.Objective, active=None) if objectives is None else objectives
-    given = given.values() if isinstance(given, pyo.Objective) else given
-    found = [each for each in given if getattr(each, "ctype", None) is pyo.Objective]
-    if len(found) != 2:
-        raise InputError(f"a Pareto method needs exactly two Pyomo Objective components, but has {len(found)} to go on")
-    return found[0], found[1]
-
-
-def sign(objective: Any) -> int:
-    """What an objective is multiplied by so that less is better."""
-    return 1 if objective.sense == pyo.minimize else -1
-
-
-def _size(expression: Any) -> float:
-    """A magnitude that scales with the expression's unit: its value now, or else its largest coefficient."""
-    try:
-        value = pyo.value(expression, exception=False)
-    except (ArithmeticError, ValueError):
-        value = None
-    if value and math.isfinite(value):
-        return abs(value)
-    return max(map(abs, generate_standard_repn(expression, quadratic=False).linear_coefs), default=0) or 1.0
-
-
 class ParametricProblem:
-    """Adds the block `pareto` to the model and deactivates its objectives; pass a clone to keep the model as it is.
+    """Adds a block to the model and deactivates its objectives; pass a clone to keep the model as it is.
 
-    The back end sees each objective divided by its size, so nothing depends on the units. An absent cap is infinite.
+    The back end sees each objective divided by its size, so nothing depends on the units. Unless `sizes` are given,
+    they come from the coefficients and the bounds, and never from the starting values. An absent cap is infinite.
     """
 
     may_tie = True
@@ -61,46 +52,146 @@ class ParametricProblem:
         self,
         model: Any,
         backend: Callable[[Any], Backend],
-        objectives: Sequence[Any] | None = None,
+        objectives: Iterable[Any] | None = None,
         *,
         sizes: Sequence[float] | None = None,
+        without_constants: bool = False,
     ) -> None:
-        self.objectives = two_objectives(model, objectives)
-        self.variables = list(model.component_data_objects(pyo.Var))
-        self._expressions = [sign(objective) * objective.expr for objective in self.objectives]
-        self._sizes = np.array(sizes or [_size(expression) for expression in self._expressions])
+        self.program = program = Program(model, objectives, without_constants)
+        self.objectives, self.variables, self.discrete = program.goals, program.variables, program.discrete
+        self._guessed = np.zeros(len(self.objectives), dtype=bool)
+        if sizes:
+            self._sizes, self._left_out = np.array(sizes, dtype=float), np.zeros(len(sizes))
+            expressions = [sign(goal) * goal.expr for goal in self.objectives]
+        else:
+            self._guessed[:] = [not scale.smallest for scale in program.scales]
+            self._sizes, self._left_out = self._first_sizes(), program.constants
+            expressions = [program.objectives.expression(k) for k in range(len(self.objectives))]
         for objective in model.component_data_objects(pyo.Objective):
             objective.deactivate()
-        self._block = model.pareto = self._scalarisation()
+        self._block = _scalarisation(expressions)
+        model.add_component(unique_component_name(model, "pareto"), self._block)
         self._backend = backend(model)
         self.proves, self.precision = self._backend.proves, self._backend.precision
-        self.discrete = any(variable.is_integer() for variable in self.variables)
+        self._repair = Repair(program, self.precision)
 
-    def _scalarisation(self) -> Any:
-        block = pyo.Block(concrete=True)
-        block.BOTH = pyo.RangeSet(0, 1)
-        block.weight = pyo.Param(block.BOTH, mutable=True, initialize=0.5)
-        block.cap = pyo.Param(block.BOTH, mutable=True, initialize=1.0)
-        block.scaled = pyo.Expression(block.BOTH, rule=lambda _, k: self._expressions[k] / float(self._sizes[k]))
-        block.within_cap = pyo.Constraint(block.BOTH, rule=lambda block, k: (None, block.scaled[k], block.cap[k]))
-        block.weighted_sum = pyo.Objective(expr=sum(block.weight[k] * block.scaled[k] for k in block.BOTH))
-        return block
+    @property
+    def scales(self) -> tuple[Scale, ...]:
+        sized = zip(self.program.scales, self._sizes.tolist(), strict=True)
+        return tuple(scale if scale.smallest else replace(scale, smallest=size, unit=size) for scale, size in sized)
 
-    def solve(self, weights: Pair, caps: Pair, seconds: float) -> tuple[Ending, str]:
-        """Leave the answer in `variables`, for a caller that can evaluate it faster than Pyomo does."""
-        scaled = self._sizes * weights
-        for k in (0, 1):
-            self._block.weight[k] = float(scaled[k] / scaled.sum())
-            self._block.cap[k] = float(caps[k] / self._sizes[k])
-        return self._backend.solve(seconds)
+    def _first_sizes(self) -> Array:
+        """A nonlinear objective keeps its own unit, unless it is far from 1 at each of a few points in the bounds."""
+        program, (low, high) = self.program, self.program.bounds.T
+        sizes = np.array([scale.unit for scale in program.scales])
+        if self._guessed.any():
+            starts, near_one = self.values(), np.clip(1.0, low, high)
+            ends = np.where(np.isfinite(program.bounds), program.bounds, near_one[:, None])
+            seen = np.array([program.objectives.at(x)[1] for x in (near_one, ends @ [0.4, 0.6], ends @ [0.9, 0.1])])
+            for k in np.flatnonzero(self._guessed):
+                if len(usable := seen[np.isfinite(seen[:, k]) & (seen[:, k] > 0), k]):
+                    sizes[k] = np.clip(1.0, usable.min(), usable.max())
+            self.set_values(starts)
+        return sizes
 
-    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
-        ending, message = self.solve(weights, caps, seconds)
+    def values(self) -> Array:
+        """The variables' present values, with NaN for none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def set_values(self, values: Array) -> None:
+        for variable, value in zip(self.variables, values.tolist(), strict=True):
+            variable.set_value(None if math.isnan(value) else value, skip_validation=True)
+
+    def solve(self, weights: Vector, caps: Vector, seconds: float) -> tuple[Ending, str]:
+        """Leave the checked answer in `variables`, for a caller that can evaluate it faster than Pyomo does."""
+        if self.discrete:
+            attempt = self.minimise(weights, caps, seconds)
+            return attempt.ending, attempt.message
+        answer = self._answer(weights, caps, Deadline(seconds), {})
+        if answer.values is not None and (breach := self.program.breach(self.program.rounded(answer.values))):
+            return Ending.FAILED, f"the solver's solution {breach}"
+        return answer.ending, answer.message
+
+    def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
+        deadline = Deadline(seconds)
+        attempt = self._checked(weights, caps, deadline)
+        if attempt.solution and self._guessed.any():
+            small = np.array(attempt.solution.sizes) < self._sizes / _FAR
+            if (small & self._guessed).any() and self._calibrate(deadline):
+                attempt = self._checked(weights, caps, deadline)
+        if attempt.solution:
+            self.set_values(attempt.solution.values)
+        if self.discrete and getattr(self._backend, "needs_narrow_rows", False) and (row := self.program.wide_row):
+            doubt = f'The coefficients of "{row}" lie too far apart for this solver\'s answers to be proofs.'
+            return replace(attempt, doubt=doubt)
+        return attempt
+
+    def _calibrate(self, deadline: Deadline) -> bool:
+        """Lower each guessed size that is far above its objective at every end of the front. Says whether any was."""
+        guessed, self._guessed = self._guessed, np.zeros_like(self._guessed)
+        first = trusted = self._sizes
+        for _ in range(_CALIBRATIONS):
+            ends = [self._checked(tuple(only), (math.inf,) * len(only), deadline) for only in np.eye(len(first))]
+            if not all(end.solution for end in ends):
+                break
+            trusted = self._sizes
+            seen = np.max([end.solution.sizes or () for end in ends if end.solution], axis=0)
+            if not (lower := guessed & (seen > 0) & (seen < trusted / _FAR)).any():
+                break
+            self._sizes = np.where(lower, seen, trusted)
+        self._sizes = trusted
+        return trusted is not first
+
+    def _checked(self, weights: Vector, caps: Vector, deadline: Deadline) -> Attempt:
+        return self._repair.minimise(lambda branch: self._answer(weights, caps, deadline, branch), weights, caps)
+
+    def _answer(self, weights: Vector, caps: Vector, deadline: Deadline, branch: Branch) -> Answer:
+        block, scaled = self._block, self._sizes * weights
+        # Where solutions are far apart, the lighter objective must still count for more than the solver's tolerance.
+        divisor = (max(scaled[scaled > 0].min(), scaled.max() / 1e6) if self.discrete else scaled.sum()) or 1.0
+        for k, size in enumerate(self._sizes):
+            block.weight[k], block.per_size[k] = float(weights[k] / divisor), float(1 / size)
+            block.cap[k] = float((caps[k] - self._left_out[k]) / size)
+        kept = [(self.variables[column], self.variables[column].bounds) for column in branch]
+        for column, bounds in branch.items():
+            self.variables[column].bounds = tuple(None if math.isinf(bound) else float(bound) for bound in bounds)
+        try:
+            ending, message = self._backend.solve(deadline.remaining)
+            if ending is Ending.UNBOUNDED and self.proves:
+                block.weight.store_values(0.0)
+                feasible, _ = self._backend.solve(deadline.remaining)
+                ending = Ending.UNBOUNDED if feasible is Ending.SOLVED else feasible
+        finally:
+            for variable, bounds in kept:
+                variable.bounds = bounds
         if ending is not Ending.SOLVED:
-            return Attempt(ending, message=message)
-        for variable in self.variables:
-            if variable.is_integer() and variable.value is not None:
-                variable.set_value(round(variable.value), skip_validation=True)
-        first, second = (float(pyo.value(expression)) for expression in self._expressions)
-        values = np.array([variable.value for variable in self.variables], dtype=float)
-        return Attempt(ending, Solution((first, second), values))
+            return Answer(ending, message=message)
+        # A variable that is in no row has been left as it was, perhaps without a value or outside the branch.
+        values = np.nan_to_num(self.values())
+        for column, (low, high) in branch.items():
+            values[column] = min(max(values[column], low), high)
+        return Answer(ending, values, message, self._rate(weights, caps, divisor))
+
+    def _rate(self, weights: Vector, caps: Vector, divisor: float) -> float | None:
+        if self.discrete or len(caps) != 2 or not (weights[0] and math.isfinite(caps[1])):
+            return None
+        if not hasattr(self._backend, "multiplier"):
+            return None
+        multiplier = self._backend.multiplier(self._block.within_cap[1])
+        return None if multiplier is None else float((weights[1] + multiplier * divisor / self._sizes[1]) / weights[0])
+
+
+def _scalarisation(expressions: Sequence[Any]) -> Any:
+    block = pyo.Block(concrete=True)
+    block.OBJECTIVES = pyo.RangeSet(0, len(expressions) - 1)
+    block.weight = pyo.Param(block.OBJECTIVES, mutable=True, initialize=0.5)
+    block.per_size = pyo.Param(block.OBJECTIVES, mutable=True, initialize=1.0)
+    block.cap = pyo.Param(block.OBJECTIVES, mutable=True, initialize=1.0)
+    block.term = pyo.Expression(block.OBJECTIVES, rule=lambda _, k: expressions[k])
+
+    @block.Constraint(block.OBJECTIVES)
+    def within_cap(block: Any, k: int) -> Any:
+        return None, block.per_size[k] * block.term[k], block.cap[k]
+
+    block.weighted_sum = pyo.Objective(expr=sum(block.weight[k] * block.term[k] for k in block.OBJECTIVES))
+    return block

@@ -7,23 +7,34 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-Pair = tuple[float, float]
+Vector = tuple[float, ...]
+"""One number for each objective."""
+Pair = Vector
+"""A vector where there are always two objectives."""
 UNCAPPED: Pair = (math.inf, math.inf)
 
 
 class Ending(Enum):
     SOLVED = "solved"
     INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
     CUT_OFF = "cut off"
     FAILED = "failed"
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Both objectives, as minimised and in the model's own units, and the values of the problem's variables."""
+    """The objectives, as minimised and in the model's own units, and the values of the problem's variables."""
 
-    objectives: Pair
+    objectives: Vector
     values: NDArray[Any]
+    sizes: Vector | None = None
+    """Each objective's terms added up without their signs, which is what a solver's tolerances are relative to."""
+    rate: float | None = None
+    """How much the first objective rises for each unit that the second falls, where the model is continuous."""
+
+    def size(self, objective: int) -> float:
+        return abs((self.sizes or self.objectives)[objective])
 
 
 @dataclass(frozen=True)
@@ -33,10 +44,15 @@ class Attempt:
     ending: Ending
     solution: Solution | None = None
     message: str = ""
+    doubt: str = ""
+    """Why the ending is no proof, though the solution, if there is one, is feasible."""
 
 
 class Problem(Protocol):
-    """A problem with two minimised objectives, tied to a solver for the length of one trace."""
+    """A problem with minimised objectives, tied to a solver for the length of one trace.
+
+    It may also have `scales`, a `Scale` for each objective. Without them it has two, of which nothing is known.
+    """
 
     proves: bool
     """Whether SOLVED and INFEASIBLE are proofs, and not local findings."""
@@ -50,6 +66,6 @@ class Problem(Protocol):
     precision: float
     """The least difference that the solver can tell apart in a capped objective, relative to its size."""
 
-    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
-        """Minimise the weighted sum with neither objective above its cap. Caps and `seconds` may be infinite."""
+    def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
+        """Minimise the weighted sum with no objective above its cap. Caps and `seconds` may be infinite."""
         ...

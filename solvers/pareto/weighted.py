@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count, pairwise
 
 import numpy as np
@@ -15,13 +16,13 @@ from .tracer import SubproblemError, Tracer
 def weighted(tracer: Tracer, points: int | None = None) -> bool:
     """Every corner of a discrete front's hull, or at most `points`; a continuous front has 50 unless told otherwise."""
     found = ends(tracer)
-    if found is None or is_one_point(tracer, *found):
-        return found is not None
+    if not found or is_one_point(tracer, found):
+        return bool(found)
     if tracer.problem.discrete:
         _corners(tracer, found, points, tracer.problem.precision)
     else:
         points = points or CONTINUOUS_POINTS
-        _even_weights(tracer, *found, points)
+        _even_weights(tracer, found[0], found[1], points)
         # Where the front is nearly straight, most even weights land on its ends; chords find the points between.
         if not tracer.failures:
             known = sorted(tracer.solutions, key=lambda solution: solution.objectives)
@@ -33,15 +34,20 @@ def _spans(left: Solution, right: Solution) -> Pair:
     return right.objectives[0] - left.objectives[0], left.objectives[1] - right.objectives[1]
 
 
+def _supported(tracer: Tracer, weights: Pair) -> Solution:
+    """On a continuous front, the ratio of the weights is the point's trade-off rate."""
+    if (found := tracer.minimise(weights)) is None:
+        raise SubproblemError("the solver called a feasible problem infeasible")
+    return found if tracer.problem.discrete else replace(found, rate=weights[1] / weights[0])
+
+
 def _even_weights(tracer: Tracer, left: Solution, right: Solution, points: int) -> None:
     """Each objective is divided by its span between the ends."""
     spans = _spans(left, right)
     for number, share in enumerate(np.linspace(0, 1, points)[1:-1].tolist(), start=2):
         tracer.progress(f"weight {number + 1} of {points}", number / points)
         try:
-            found = tracer.minimise((share / spans[0], (1 - share) / spans[1]))
-            if found is None:
-                raise SubproblemError("the solver called it infeasible")
+            found = _supported(tracer, (share / spans[0], (1 - share) / spans[1]))
         except SubproblemError as error:
             tracer.failures.append(f"The weight {share:.3g} did not converge and is left out: {error}")
             continue
@@ -65,9 +71,7 @@ def _corners(tracer: Tracer, known: Sequence[Solution], points: int | None, prec
         tracer.progress(f"{len(tracer.solutions)} points", None)
         _, _, left, right = heapq.heappop(chords)
         width, height = _spans(left, right)
-        found = tracer.minimise((height, width))
-        if found is None:
-            raise SubproblemError("the solver called a feasible problem infeasible")
+        found = _supported(tracer, (height, width))
         on_chord = np.multiply((height, width), left.objectives)
         if np.dot((height, width), found.objectives) >= on_chord.sum() - precision * abs(on_chord).sum():
             continue

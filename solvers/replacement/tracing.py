@@ -38,6 +38,7 @@ class _OnPlans:
     def __init__(self, system: System, model: Any, problem: Any) -> None:
         self._system, self._problem, self._arcs = system, problem, arcs_of(system)
         self.proves, self.discrete, self.may_tie, self.precision = problem.proves, True, True, problem.precision
+        self.scales = tuple(replace(scale, noisy=False) for scale in problem.scales)
         column = {id(variable): number for number, variable in enumerate(problem.variables)}
         self._columns = np.reshape([column[id(variable)] for variable in model.replace.values()], system.shape)
         self._relaxed = ~np.reshape([variable.is_binary() for variable in model.replace.values()], system.shape)
@@ -91,4 +92,4 @@ def solve_formulation(
         return infeasible([*conflicts, *trace.notes])
     plans = [solution.values for solution in trace.solutions]
     proved = {"resolution": options.resolution} if options.resolution and trace.status == "optimal" else {}
-    return Outcome(plans, trace.status, trace.complete, trace.notes, proved)
+    return Outcome(plans, trace.status, trace.complete, trace.notes, {"step": trace.step, **proved})

@@ -101,13 +101,14 @@ def test_infeasible_and_unfit_models():
         epsilon_constraint(model)
 
 
-def test_a_front_finer_than_the_solvers_precision_is_not_called_complete():
+def test_a_variable_that_an_equation_defines_by_integers_has_whole_values():
     model = knapsack([1, 2, 4, 8], [0] * 4, [1] * 4, 4)
     model.total = pyo.Var()
     model.defined = pyo.Constraint(expr=model.total == 1e8 - model.first.expr)
     model.second.set_value(model.total)
     front = epsilon_constraint(model)
-    assert (len(front.points) < 16, front.complete) == (True, False)
+    assert listed(front).tolist() == [[n, 1e8 - n] for n in range(15, -1, -1)]
+    assert (front.complete, front.step) == (True, 1)
 
 
 def faulty_trace(ending, after, threads):

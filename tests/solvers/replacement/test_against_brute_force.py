@@ -165,9 +165,8 @@ def test_points_as_close_as_the_step_are_not_taken_for_a_continuous_front():
     ]
     data = system([element("heavy", replace_time=0, repair_time=1000, shape=1), *slight], stops=1)
     result = overhaul.solve(data, "highs", threads=1)
-    assert (result.status, result.complete) == ("optimal", False)
-    assert len(result.points) > 50
-    assert covers(values(result), brute_force(data), slack=2e-7 * 801)
+    assert len(result.points) == 128
+    assert same_front(values(result), brute_force(data))
 
 
 @pytest.mark.parametrize("odd", [{"replace_time": 1e9}, {"replace_time": 1e15}, {"shape": 35, "scale": 450}])
