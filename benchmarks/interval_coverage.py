@@ -3,6 +3,7 @@
 import argparse
 import math
 from collections.abc import Mapping
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -58,8 +59,8 @@ def prediction_row(
     name: str, truth: Mapping[str, float], units: int, watched: float, period: float, samples: int
 ) -> tuple[object, ...]:
     hazard, rng, hits = model_named(name).hazard(truth), np.random.default_rng(0), []
-    life, reliability = hazard.age_at(-math.log(0.9)), math.exp(-hazard.cumulative(40))
-    options = FitOptions(models=(name,), bootstrap=0, folds=0, life=10, at=40)
+    life = hazard.age_at(-math.log(0.9))
+    options = FitOptions(models=(name,), bootstrap=0, folds=0, life=10)
     for _ in range(samples):
         data, future = with_future(name, truth, units, watched, period, rng)
         try:
@@ -67,11 +68,7 @@ def prediction_row(
         except InputError:
             continue
         fit, forecast = result.fit.component(), result.component()
-        pairs = (
-            (fit.lives[0].confidence, life),
-            (fit.reliabilities[0].confidence, reliability),
-            (forecast.interval, future),
-        )
+        pairs = (fit.lives[0].confidence, life), (forecast.interval, future)
         covered = [low <= value <= (math.inf if high is None else high) for (low, high), value in pairs]
         hits.append([fit.failures, future, *covered, future <= forecast.spares])
     means = np.mean(hits, axis=0)
@@ -113,5 +110,7 @@ if __name__ == "__main__":
         header = ["model", "units", "mean failures", "parameter", "true", "median estimate", "covered"]
         print_table(title, header, [row for case in CASES for row in rows_of(*case, samples)])
     if arguments.only != "parameters":
-        header = ["model", "units", "fitted", "failures", "to come", "B10 life", "reliability", "forecast", "spares"]
-        print_table(title, header, [prediction_row(*case, samples) for case in PREDICTIONS])
+        header = ["model", "units", "fitted", "failures", "to come", "B10 life", "forecast", "spares"]
+        with ProcessPoolExecutor() as pool:
+            rows = [pool.submit(prediction_row, *case, samples) for case in reversed(PREDICTIONS)]
+            print_table(title, header, [row.result() for row in reversed(rows)])

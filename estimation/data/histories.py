@@ -37,6 +37,11 @@ class Exposure:
     earliest: Array | None = None
 
     @cached_property
+    def late(self) -> Indices:
+        """The stretches that begin after age zero."""
+        return np.flatnonzero(self.enter > 0)
+
+    @cached_property
     def oldest(self) -> float:
         return float(max(self.leave.max(initial=0), self.failures.max(initial=0)))
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal
 
 from ...core.errors import InputError, suggestion
@@ -65,13 +65,13 @@ class Model:
         """All that is estimated."""
         return (*(name for name in self.hazard_parameters if name not in self.fixed), *self.effects, *self.terms)
 
-    @property
+    @cached_property
     def fixed(self) -> dict[str, float]:
         return {"shape": self.shape} if self.shape else {}
 
     def hazard(self, parameters: Mapping[str, Any]) -> Family:
-        parameters = {**parameters, **self.fixed}
-        return self.hazard_type.model_validate({name: parameters[name] for name in self.hazard_parameters})
+        given = {name: self.fixed.get(name) or parameters[name] for name in self.hazard_parameters}
+        return self.hazard_type(**given)
 
     def maintenance(self, parameters: Mapping[str, Any]) -> Maintenance | None:
         return _effect(self.pm, parameters.get("effectiveness"))
@@ -97,6 +97,7 @@ def model_named(name: str, repair: Repair = "minimal", shape: float | None = Non
     return Model(name, family, "" if name == MEAN_MEDIAN else pm, repair if ages else "minimal", shape)
 
 
+@cache
 def is_logged(name: str) -> bool:
     return name not in EFFECTS and not name.startswith(TERM)
 

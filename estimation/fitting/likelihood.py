@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -31,9 +30,8 @@ def log_likelihood(hazard: Family, exposure: Exposure) -> float:
         if exposure.earliest is not None:
             in_bin = np.log(-np.expm1(-hazard.failures(exposure.earliest, exposure.failures)))
             seen = np.where(exposure.earliest < exposure.failures, in_bin, seen)
-        late = exposure.enter > 0
         total = weighted_sum(exposure.count, seen) - weighted_sum(exposure.weight, hazard.cumulative(exposure.leave))
-        if late.any():
+        if len(late := exposure.late):
             total += weighted_sum(exposure.weight[late], hazard.cumulative(exposure.enter[late]))
     return total if math.isfinite(total) else -math.inf
 
@@ -51,11 +49,18 @@ class Likelihood:
         self.searched = model.effects if self.profiled else model.parameters
         """The parameters that `best` must be given; it finds the others itself."""
         self._shape = 1.5
-        self._last: tuple[list[float], Any] | None = None
+        self._last_ages: tuple[list[float], Exposure] | None = None
+        self._last_law: tuple[Exposure, PowerLaw | Regression] | None = None
         self._last_regression: Array | None = None
 
     def ages(self, point: Point) -> Exposure:
-        return self.histories.exposure(self.model.maintenance(point), self.model.repair_effect(point))
+        effects = [point[name] for name in self.model.effects]
+        if self._last_ages is None or self._last_ages[0] != effects:
+            self._last_ages = (
+                effects,
+                self.histories.exposure(self.model.maintenance(point), self.model.repair_effect(point)),
+            )
+        return self._last_ages[1]
 
     def _log_stretch(self, point: Point) -> Array:
         """By cycle, the logarithm of how much longer than at the centre its covariates make life."""
@@ -107,21 +112,21 @@ class Likelihood:
         return self._best_of(self._law(given), given)
 
     def _law(self, given: Point) -> PowerLaw | Regression:
-        effects, histories = [given[name] for name in self.model.effects], self.histories
-        if self._last is None or self._last[0] != effects:
+        ages, histories = self.ages(given), self.histories
+        if self._last_law is None or self._last_law[0] is not ages:
             if histories.design and self.model.terms:
                 terms = (
                     histories.design.matrix.take(rows, axis=1) for rows in (histories.watched, histories.failed_in)
                 )
-                self._last = effects, Regression(self.ages(given), *terms)
+                self._last_law = ages, Regression(ages, *terms)
             else:
-                self._last = effects, PowerLaw(self.ages(given))
-        return self._last[1]
+                self._last_law = ages, PowerLaw(ages)
+        return self._last_law[1]
 
     def _as_weibull(self, given: Point) -> Point:
         """What is given or fixed, with the rate of an exponential or linear hazard as a scale."""
         if not (power := self.model.hazard_type.fixed_power):
-            return {**given, **point_of(self.model.fixed)}
+            return {**given, **point_of(self.model.fixed)} if self.model.shape else given
         scale = {"scale": (math.log(power) - given["rate"]) / power} if "rate" in given else {}
         return {**given, **scale, "shape": math.log(power)}
 

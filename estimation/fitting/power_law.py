@@ -28,7 +28,7 @@ class PowerLaw:
     """
 
     def __init__(self, exposure: Exposure) -> None:
-        late = exposure.enter > 0
+        late = exposure.late
         self._log_unit = math.log(exposure.oldest)
         self._logs = np.log(np.concatenate([exposure.leave, exposure.enter[late]])) - self._log_unit
         self._signed = np.concatenate([exposure.weight, -exposure.weight[late]])

@@ -21,7 +21,7 @@ class Regression:
     """A point is (shape, ln scale, coefficients...). `watched` and `failed` are z by stretch and by failure."""
 
     def __init__(self, exposure: Exposure, watched: Array, failed: Array) -> None:
-        late = exposure.enter > 0
+        late = exposure.late
         self._log_unit = math.log(exposure.oldest)
         self._rows = self._features(
             np.append(exposure.leave, exposure.enter[late]), np.hstack([watched, watched[:, late]])

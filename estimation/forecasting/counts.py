@@ -1,9 +1,10 @@
 """The distribution of the number of failures, mixed over plausible parameters."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import betainc, pdtr
+from scipy.special import betainc, ndtri, pdtr
 
 from ...core.values import Array
 
@@ -23,13 +24,17 @@ def mixture_quantile(means: Array, squares: Array, level: float) -> int:
         binomial = np.where(count >= trials - 1e-9, 1, betainc(np.maximum(trials - count, 1e-9), count + 1, 1 - chance))
         return float(np.where(poisson, pdtr(count, means), binomial).mean())
 
-    return _least(lambda count: at_most(count) >= level)
+    spread = math.sqrt(means.var() + (means * (1 - chance)).mean())
+    return _least(lambda count: at_most(count) >= level, max(round(np.median(means) + ndtri(level) * spread), 0))
 
 
-def _least(holds: Callable[[int], bool]) -> int:
-    low, high = -1, 1
+def _least(holds: Callable[[int], bool], guess: int) -> int:
+    """Steps out from a guess, and then bisects."""
+    low, high, step = guess - 1, guess, 1
     while not holds(high):
-        low, high = high, 4 * high
+        low, high, step = high, high + step, 3 * step
+    while high <= guess and low >= 0 and holds(low):
+        low, high, step = max(low - step, -1), low, 3 * step
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle) else (middle, high)

@@ -13,12 +13,14 @@ from .family import SHAPE_LIMITS, Algebra, Exponent, Family, Parameter, Ridge, S
 from .shapes import ALWAYS, Shape, power_law
 from .weibull import Weibull
 
+_LOG_TWO = math.log(2)
 _POWER_LIMITS = (1e-4, 1e4)
 
 
 def _log_complement(x: Array) -> Array:
     """ln(1 - exp(-x)), to full precision for small and for large x."""
-    return np.where(x < np.log(2), np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+    negative = -x
+    return np.where(x < _LOG_TWO, np.log(-np.expm1(negative)), np.log1p(-np.exp(negative)))
 
 
 class ExponentiatedWeibull(Family):
@@ -50,13 +52,13 @@ class ExponentiatedWeibull(Family):
         log_z = self.shape * np.log(floats(age) / self.scale)
         z = np.exp(log_z)
         log_base = np.where(log_z < -40, log_z, _log_complement(z))
-        return log_z, z, log_base, np.where(z > 100, z - np.log(self.power), -_log_complement(-self.power * log_base))
+        return log_z, z, log_base, np.where(z > 100, z - math.log(self.power), -_log_complement(-self.power * log_base))
 
     def log_hazard(self, age: ArrayLike) -> Array:
         """ln h(age), for an age above zero."""
         with np.errstate(all="ignore"):
             log_z, z, log_base, cumulative = self._parts(age)
-            over_weibull = np.where(z > 100, 0, np.log(self.power) + (self.power - 1) * log_base + cumulative - z)
+            over_weibull = np.where(z > 100, 0, math.log(self.power) + (self.power - 1) * log_base + cumulative - z)
             return np.log(self.shape / floats(age)) + log_z + over_weibull
 
     def hazard(self, age: ArrayLike) -> Array:
