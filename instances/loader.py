@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from .fitted import FitResolver
 
 
-_RUNNING_AND_FITS = (
-    'With "running", hazards are taken to be in running time. A fit to dates is in calendar time, and allows for idle '
-    'time already; with such a fit, leave "running" out.'
+_RUNNING_AND_DATES = (
+    'A hazard was fitted to dates, so it allows for idle time already, and "running" takes that time off again. '
+    'The failures come out too low: leave "running" out, or fit the hazard to running time.'
 )
 _AGE_KEYS = ("age", "last_replaced")
 
@@ -73,7 +73,7 @@ class Loader:
         self.overridden: dict[Keys, str] = {}
         self.read_from: dict[Keys, str] = {}
         self.settled: set[Keys] = set()
-        self.unaged = False
+        self.unaged = self.fitted_to_dates = False
         self.faults: list[Fault] = []
         self.messages: list[str] = []
         self.warnings: list[str] = []
@@ -91,9 +91,8 @@ class Loader:
         self._resolve_hazards()
         self._override({path: value for path, value in overrides.items() if path not in first | of_references})
         instance = self._validate()
-        if "_resolver" in vars(self) and self.data.get("stops", {}).get("running", 1) < 1:
-            dated = any("dates into ages" in note for note in self.notes)
-            (self.warnings if dated else self.notes).append(_RUNNING_AND_FITS)
+        if self.fitted_to_dates and float(self.data.get("stops", {}).get("running") or 1) < 1:
+            self.warnings.append(_RUNNING_AND_DATES)
         fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
         return instance.with_origin(list(dict.fromkeys(self.notes)), fitted, self.warnings)
 
@@ -221,6 +220,7 @@ class Loader:
         if resolved.fitted:
             self.fitted[keys] = resolved.fitted
         self.notes += resolved.notes
+        self.fitted_to_dates |= any("dates into ages" in note for note in resolved.notes)
 
     def _covariate(self, keys: Keys, owner: dict[str, Any], covariate: Covariate) -> Any:
         """Its value under its own name, as a key of the hazard's owner or a column of the owner's table."""
@@ -251,7 +251,8 @@ class Loader:
         later = format_1_faults(self.kind, self.data) if self.data.get("format", 1) == 1 else []
         # With such faults, the rest is checked as format 2, so that all are told at once.
         instance, faults = check(self.kind, self.data | {"format": 2} if later else self.data)
-        faults = [*later, *faults]
+        refused = {fault.keys for fault in later}
+        faults = [*later, *(fault for fault in faults if fault.keys not in refused)]
         names = {f'"{keys[-1]}"' for keys in repeated}
         faults = [
             fault

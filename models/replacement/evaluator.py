@@ -28,7 +28,8 @@ def failures(system: System, plans: Mask) -> Array:
 
 def trade_times(system: System, plans: Mask) -> Array:
     """[trade, stop]: the time that each trade's crew needs for its jobs."""
-    return np.einsum("...es,tes->...ts", plans, system.load)
+    staffing = system.staffing
+    return (staffing.does * system.work) @ plans / np.maximum(staffing.people, 1)
 
 
 def durations(system: System, plans: Mask) -> Array:

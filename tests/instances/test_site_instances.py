@@ -164,6 +164,7 @@ PUMPS = table("name,component,branch,age", "a,pumps,1,0", "b,pumps,2,0")
         (HEAD + COUNTED + "needed = { pumps = 0 }", PUMPS, '"needed.pumps": 0 must be at least 1'),
         (HEAD + COUNTED + "needed = { pump = 2 }", PUMPS, '"needed.pump": there is no such component; did you mean'),
         (HEAD + COUNTED, PUMPS.replace("pumps,2", "pumps,"), 'row 3, column "branch": is blank, but other elements'),
+        (HEAD.replace("2", "1", 1) + COUNTED + 'history = "log.csv"', PUMPS, 'key "history": needs format = 2'),
         (HEAD.replace("2", "1", 1) + COUNTED + "crews = 2", PUMPS, 'key "crews": needs format = 2'),
         (
             HEAD.replace("2", "1", 1) + COUNTED + "limits.total_budget = 9",
