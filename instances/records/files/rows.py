@@ -19,6 +19,7 @@ from . import censoring
 from .bare_lists import is_number, read_bare_list
 from .columns import Layout, counts_what, covariate_role, layout_of, shared_role, unit_of, wanted_columns
 from .counts import with_counts
+from .durations import as_numbers
 from .event_codes import BLANK, CENSORED, EVENTS, SEEN, looks_like_events, meanings, mode_meanings
 from .matching import matched, selected
 
@@ -51,6 +52,7 @@ def names_file(name: str, source: Source) -> bool:
 def read_record_file(source: Source, options: RecordOptions) -> RecordFile:
     stated = [role for role, names in options.file_event.items() if any(names_file(name, source) for name in names)]
     grid = open_grid(source, wanted_columns(options, has_events=not stated), options.table)
+    grid, unit_of_durations = as_numbers(grid, options, has_events=not stated)
     table, layout, unread = _table(grid, options, has_events=not stated)
     notes, warnings, read = list(table.notes), list(layout.warnings), len(table.frame)
     table = _with_open_lives(table, options, notes)
@@ -71,7 +73,7 @@ def read_record_file(source: Source, options: RecordOptions) -> RecordFile:
     keys = ["component", *map(shared_role, options.group_by), *map(covariate_role, options.covariate)]
     rows = with_counts(rows, table.place, [key for key in keys if key in rows], options)
     stem = "all" if isinstance(source, pd.DataFrame) else Path(source).stem
-    unit = None if dated else unit_of(table.headings["time"])
+    unit = None if dated else unit_of_durations or unit_of(table.headings["time"])
     doubts += _no_survivors(table, rows)
     remarks = tuple(notes), (*warnings, *doubts)
     return RecordFile(table.place, stem, rows, table.headings, dated, unit, tuple(roles), *remarks, set_aside)
