@@ -20,14 +20,11 @@ def as_numbers(grid: Grid, options: RecordOptions, has_events: bool) -> tuple[Gr
     """
     if grid.delimiter is not None or not any(issubclass(each, timedelta) for each in set(map(type, grid.cells))):
         return grid, None
-    columns = wanted_columns(options, has_events)
-    header = find_header(grid, columns, options.table.header_row)
+    header = find_header(grid, wanted_columns(options, has_events), options.table.header_row)
     if "time" not in header.positions:
         return grid, None
     rows = np.arange(header.index + 1, len(grid))
-    positions = [
-        header.positions[each.role] for each in columns if each.type == "time" and each.role in header.positions
-    ]
+    positions = [header.positions[role] for role in ("time", "earliest", "entry") if role in header.positions]
     places = np.concatenate([grid.starts[rows[grid.widths[rows] > position]] + position for position in positions])
     spans = [place for place in places.tolist() if isinstance(grid.cells[place], timedelta)]
     stated = unit_of(header.headings[header.positions["time"]]) or options.time_unit
