@@ -55,10 +55,10 @@ def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: in
 
 
 def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
-    """The kind's curves; or where it has none, the cost by cause."""
+    """The kind's charts and curves; or where it has none, the cost by cause."""
     views = views_of(instance)
-    if curves := views.curves(instance, plan):
-        return list(map(curve_chart, curves))
+    if own := [*views.charts(instance, plan), *map(curve_chart, views.curves(instance, plan))]:
+        return own
     causes = next(iter(views.breakdown(instance, plan).values()))
     return [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
 

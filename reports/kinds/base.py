@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from ...core.values import Array
 from ...models.base import Findings, InstanceT, PlanT
+from ..report import Chart
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Views(Generic[InstanceT, PlanT]):
     `breakdown` says where a plan's cost comes from, as tables by title; the first is short: a label, then its `cost`.
     A kind with two objectives needs a `grid`. `sheets` go into the files beside the work list, by title.
     `about` gives what else is to be said of the plan shown; in a result, the kind's findings give the warnings.
+    `charts` are pictures of the kind's own making, for what is no curve.
     """
 
     work_list: Callable[[InstanceT, PlanT], DataFrame]
@@ -54,3 +56,4 @@ class Views(Generic[InstanceT, PlanT]):
     grid: Callable[[InstanceT, Sequence[PlanT]], PlanGrid] | None = None
     sheets: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]] = lambda instance, plan: {}
     about: Callable[[InstanceT, PlanT], Findings] = lambda instance, plan: Findings()
+    charts: Callable[[InstanceT, PlanT], Sequence[Chart]] = lambda instance, plan: ()
