@@ -21,7 +21,8 @@ from .chance import Chance
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-# Each takes (instance, plan, chance) and gives, for each quantity, its value in every run.
+# Each takes (instance, plan, chance) and gives, for each quantity, its value in every run. A quantity that is a
+# chance, such as a reliability, has a truth value in each.
 SIMULATORS = {
     "replacement": "replacement:replacement",
     "intervals": "intervals:intervals",
@@ -100,7 +101,10 @@ def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = 
     with np.errstate(over="ignore", invalid="ignore"):
         samples = resolve_name(f"{__package__}.{SIMULATORS[instance.kind]}")(instance, plan, chance)
     budgets = {"cost": options.budget, "downtime": options.max_downtime}
-    spreads = {name: _spread(values, getattr(point, name), budgets[name], chance) for name, values in samples.items()}
+    spreads = {
+        name: _spread(values.astype(float), getattr(point, name), budgets.get(name), chance)
+        for name, values in samples.items()
+    }
     methods = tuple(sorted({each.method for each in fitted.values()}))
     return Simulation(instance, options, methods, spreads, samples, tuple(violations_of(instance, plan)))
 

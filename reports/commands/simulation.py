@@ -21,24 +21,31 @@ def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) ->
     labels = {
         objective.name: instance.label(objective.name.capitalize(), objective.unit) for objective in instance.objectives
     }
+    summary, charts, amounts = [_setting(simulation)], [], {}
+    of_a_chance = any(values.dtype == bool for values in simulation.samples.values())
+    for name, values in simulation.samples.items():
+        label, spread = labels[name], spreads[name]
+        if values.dtype == bool:
+            summary.append(_chance_sentence(label, spread, values))
+            draw = partial(_running_share, values, spread, label)
+            charts.append(Chart(f"{name}-estimate", f"{label} as the runs add up", draw))
+        elif of_a_chance and spread.budget is None and not np.ptp(values):
+            summary.append(f"{label}: {number(spread.mean)} in every run.")
+        else:
+            summary += _sentences(label, spread)
+            draw, amounts[label] = partial(_histogram, values, spread, label), spread
+            charts.append(Chart(f"{name}-histogram", f"{label} over the runs", draw))
     return Report(
         title=f"Simulation: {instance.name or instance.kind}",
         document=simulation.to_dict(),
-        summary=[_setting(simulation), *(line for name in spreads for line in _sentences(labels[name], spreads[name]))],
+        summary=summary,
         warnings=[
             *instance.notes,
             *plan_notes,
             *(f"The plan breaks a limit: {fault}" for fault in simulation.violations),
         ],
-        tables=[Table("spread", "Spread over the runs", _spread_table(simulation, labels))],
-        charts=[
-            Chart(
-                f"{name}-histogram",
-                f"{labels[name]} over the runs",
-                partial(_histogram, values, spreads[name], labels[name]),
-            )
-            for name, values in simulation.samples.items()
-        ],
+        tables=[Table("spread", "Spread over the runs", _spread_table(amounts))] if amounts else [],
+        charts=charts,
     )
 
 
@@ -70,11 +77,34 @@ def _sentences(label: str, spread: Spread) -> list[str]:
     return lines
 
 
-def _spread_table(simulation: Simulation, labels: dict[str, str]) -> pd.DataFrame:
+def _chance_sentence(label: str, spread: Spread, values: Array) -> str:
+    """Where every run ends alike, the standard error is 0 and says nothing."""
+    error = f", standard error {number(float(f'{spread.standard_error:.3g}'))}" * (0 < spread.mean < 1)
+    return (
+        f"{label}: {number(spread.mean)} ({values.sum():,} of the runs){error}; "
+        f"the model expects {number(spread.expected)}."
+    )
+
+
+def _running_share(values: Array, spread: Spread, label: str) -> Any:
+    import altair as alt
+
+    runs = np.unique(np.geomspace(min(50, len(values) / 2), len(values), 200).round().astype(int))
+    lines = [
+        pd.DataFrame({"runs": runs, "share": share, "series": series})
+        for series, share in (("simulated", values.cumsum()[runs - 1] / runs), ("the model", spread.expected))
+    ]
+    x = alt.X("runs:Q", title="Runs", scale=alt.Scale(type="log", nice=False))
+    y = alt.Y("share:Q", title=label, scale=alt.Scale(zero=False))
+    chart = alt.Chart(pd.concat(lines)).mark_line().encode(x=x, y=y, color=alt.Color("series:N", title=None))
+    return chart.properties(width=640, height=320)
+
+
+def _spread_table(spreads: dict[str, Spread]) -> pd.DataFrame:
     statistics = ["mean", "standard error", "standard deviation", *(f"{share:.0%} quantile" for share in QUANTILES)]
     columns = {
-        labels[name]: [spread.mean, spread.standard_error, spread.standard_deviation, *spread.quantiles.values()]
-        for name, spread in simulation.spreads.items()
+        label: [spread.mean, spread.standard_error, spread.standard_deviation, *spread.quantiles.values()]
+        for label, spread in spreads.items()
     }
     return pd.DataFrame({"statistic": statistics, **columns})
 
