@@ -24,7 +24,7 @@ def command(
     out: Annotated[Path, Option(metavar="DIR", help="Where to write them.")] = Path(),
     json: JsonFlag = False,
 ) -> None:
-    """Write a seeded, simulated system as an instance file and its table."""
+    """Write a seeded, simulated system as an instance file and its tables."""
     from ...experiments.generate.recipes import Recipe, generate, instance_files
     from ...instances.validation import flag_place, validate
 
@@ -35,4 +35,4 @@ def command(
         for path in write_new_files(out, instance_files(instance, recipe.stem(kind) if name is None else name))
     ]
     document = {"format": 1, "kind": kind, "instance": paths[0], "files": paths}
-    Output(json).emit(Report(instance.name or kind, document, [f"Wrote {' and '.join(paths)}."]))
+    Output(json).emit(Report(instance.name or kind, document, [f"Wrote {', '.join(paths[:-1])} and {paths[-1]}."]))

@@ -1,7 +1,7 @@
 """Seeded benchmark systems, as ordinary instance files."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -44,16 +44,22 @@ def generate(kind: str, recipe: Recipe) -> Instance:
 
 
 def instance_files(instance: Instance, stem: str) -> dict[str, str]:
-    """STEM.toml, and STEM.csv for its list, in which the hazard and the maintenance are flat columns."""
+    """STEM.toml, STEM.csv for its first list, and STEM-KEY.csv for each other."""
     if not stem or Path(stem).name != stem:
         raise InputError(f'`name`: "{stem}" is not a plain file name; give the folder with `out`')
     data = instance.model_dump(include={"format", "kind"}) | instance.model_dump(exclude_unset=True, exclude_none=True)
-    (key,) = list_fields(type(instance))
-    items = pd.json_normalize([item.model_dump(exclude_none=True) for item in getattr(instance, key)])
+    files: dict[str, str] = {}
+    for key in (key for key in list_fields(type(instance)) if getattr(instance, key)):
+        data[key] = f"{stem}-{key}.csv" if files else f"{stem}.csv"
+        files[data[key]] = _table(getattr(instance, key))
+    return {f"{stem}.toml": tomli_w.dumps(data), **files}
+
+
+def _table(entries: Sequence[Value]) -> str:
+    """The hazard and the maintenance are flat columns."""
+    items = pd.json_normalize([item.model_dump(exclude_none=True) for item in entries])
     items = items.loc[:, [not isinstance(value, tuple) for value in items.iloc[0]]]
     if "workers" in items:
         items = items.fillna({"workers": 1})  # a dump leaves the default out
-    table = items.rename(columns=lambda name: name.rpartition(".")[2]).to_csv(
-        index=False, lineterminator="\n", float_format="%.12g"
-    )
-    return {f"{stem}.toml": tomli_w.dumps(data | {key: f"{stem}.csv"}), f"{stem}.csv": table}
+    items = items.rename(columns=lambda name: name.rpartition(".")[2])
+    return str(items.to_csv(index=False, lineterminator="\n", float_format="%.12g"))
