@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.errors import OverhaulError
 from ..models.base import Instance, PointT
-from ..models.fronts import minimised
+from ..models.fronts import TIE, minimised
 from ..models.kinds import point_of, violations_of
 from ..solvers.base import Options, Progress, silent
 from ..solvers.dispatch import solve
@@ -38,7 +38,12 @@ def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progre
         result = solve(instance, "auto", Options(time_limit=SEARCH_SECONDS, progress=progress))
         own = minimised([assessment.point], instance.objectives)[0]
         others = minimised(result.points, instance.objectives)
-        better = (others <= own + 1e-11 * abs(own)).all(axis=1) & (others < own - 1e-8 * abs(own)).any(axis=1)
+        # Next to 1, what counts in a reliability is the chance of failure.
+        size = np.where(
+            [each.name == "reliability" for each in instance.objectives], np.minimum(-own, 1 + own), abs(own)
+        )
+        tie = TIE * abs(own)
+        better = (others <= own + tie).all(axis=1) & (others < own - np.maximum(1e-8 * size, tie)).any(axis=1)
         if better.any():
             return replace(assessment, compared=True, dominated=True, dominated_by=result.points[np.argmax(better)])
         return replace(assessment, compared=True, dominated=False if result.proved else None)
