@@ -32,6 +32,7 @@ class Network(NamedTuple):
     time: Array
     hourly: Array
     setup: Array
+    most_length: Array
     amounts: Array
     capacity: Array
     trades: int
@@ -79,7 +80,19 @@ def network_of(system: System) -> Network:
     amounts = np.ascontiguousarray(np.reshape(rows, (len(rows), *system.shape))[:, order].transpose(1, 2, 0))
     pooled = len(rows) - 1 if limits and limits[-1].pooled else -1
     time = system.replace_time[order]
-    return Network(cost, downtime, time, hourly, setup, amounts, np.array(capacity, float), len(load), pooled, order)
+    return Network(
+        cost,
+        downtime,
+        time,
+        hourly,
+        setup,
+        system.stop_duration,
+        amounts,
+        np.array(capacity, float),
+        len(load),
+        pooled,
+        order,
+    )
 
 
 def prices_along(front: Array, count: int, shift: float = 0.5) -> Array:

@@ -8,9 +8,10 @@ from ....core.values import Array
 from ....models.replacement.system import Mask
 from ..network import Integers, Network
 from .gaps import FAR
-from .relaxation import FORBIDDEN, FORCED, FREE, Ascent, Branch, Problem, Scratch, Solution, ascend
+from .knapsacks import FORBIDDEN, FORCED, FREE, Knapsacks
+from .relaxation import Ascent, Branch, Duals, Problem, Scratch, ascend
 
-_CELLS = 512
+_MIX_STEP = 3.0
 _COLD, _WARM = np.geomspace(0.3, 0.005, 400), np.geomspace(0.06, 0.01, 80)
 """The steps from no multipliers, and from those of a like problem."""
 _JOB_WEIGHT = 0.3
@@ -46,65 +47,49 @@ class Bound:
 
 
 class Relaxation:
-    def __init__(self, network: Network, arcs: Array, usual: Array, halt: Mask, most_work: float) -> None:
-        """Each stop's knapsack holds the limit that the `usual` jobs fill most; the others are only priced."""
+    def __init__(self, network: Network, arcs: Array, plans: Mask, halt: Mask, most_work: float) -> None:
+        """`arcs` are the network's by element. `plans` are any good ones, to show which limits bind."""
         (elements, stops, rows), self._halt, self._most_work = network.amounts.shape, halt, most_work
-        amounts = np.ascontiguousarray(network.amounts.transpose(2, 1, 0))
-        sizes = np.zeros((stops, elements), dtype=np.int64)
-        if own := [row for row in range(network.trades, rows) if row != network.pooled]:
-            tightest = (amounts[own] * usual.T).sum(axis=2).argmax(axis=0)
-            sizes[:] = amounts[own][tightest, np.arange(stops)] * _CELLS
-        self._problem = Problem(
-            arcs,
-            network.time,
-            network.hourly,
-            network.setup,
-            amounts,
-            network.capacity,
-            network.trades,
-            network.pooled,
-            sizes,
-            _CELLS if own else 0,
+        amounts, trades = np.ascontiguousarray(network.amounts.transpose(2, 1, 0)), network.trades
+        self._problem = Problem(arcs, network.hourly, network.setup, amounts, network.capacity, trades, network.pooled)
+        self._knapsacks = knapsacks = Knapsacks.of(network, plans)
+        typical = (network.time / network.time.mean()).clip(0.05) if network.time.any() else np.ones(elements)
+        self._base = np.r_[0.3 * typical / elements / stops, np.where(np.arange(rows) < trades, 3, 1 / stops)]
+        self._work = (
+            elements * (stops * (stops / 3 + 12 + rows) + 20) + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 20
         )
-        typical = network.time / network.time.mean() if network.time.any() else np.ones(elements)
-        self._base = np.r_[
-            0.3 * typical.clip(0.05) / elements / stops,
-            np.where(np.arange(rows) < network.trades, 3, 1 / stops),
-        ]
-        self._work = elements * (stops * (stops / 3 + 12 + rows) + 20) + np.count_nonzero(sizes) * _CELLS / 20
         self.whole = Branch(np.zeros(stops, np.int64), np.full(stops, elements), np.zeros((stops, elements), np.int8))
 
     def bound(self, branch: Branch, target: Array, start: Start | None, enough: float) -> Bound:
         """Raise the bound on the weighting that best shows that no plan lies under the target."""
-        (stops, elements), rows = branch.fixed.shape, len(self._problem.amounts)
+        rows, stops, elements = self._problem.amounts.shape
         scale = np.where(target < FAR, 1 / target.clip(1 / FAR), 0.0)
-        multipliers = np.zeros((stops, elements + rows)) if start is None else start.multipliers.astype(float)
-        mix = np.array([start.mix if start else 0.5, 3.0] if scale.all() else [float(scale[0] > 0), 0.0])
+        best = np.zeros((stops, elements + rows)) if start is None else start.multipliers.astype(float)
+        mix = np.array([start.mix if start else 0.5, _MIX_STEP] if scale.all() else [float(scale[0] > 0), 0.0])
         steps = _COLD if branch is self.whole else _WARM
         steps = steps[:: int(np.clip(len(steps) * self._work / self._most_work, 1, len(steps) / 10))].copy()
-        scratch, mean = (
-            Scratch.blank(self._problem, multipliers),
-            Solution(np.zeros((stops, elements)), np.zeros((stops, elements + 1))),
-        )
+        jobs, levels = np.zeros((stops, elements)), np.zeros((stops, elements + 1))
+        ascent = Ascent(mix, scale, self._base, steps, enough, self._halt, best, jobs, levels)
+        duals = Duals(best.copy(), np.empty(best.shape), np.empty((stops, rows + 1)))
         least = ascend(
-            self._problem, branch, Ascent(multipliers, mix, scale, self._base, steps, enough, self._halt), scratch, mean
+            self._problem, self._knapsacks, branch, ascent, duals, Scratch.blank(self._knapsacks, elements + rows)
         )
-        least -= 1e-12 * (abs(least) + np.abs(multipliers).sum())  # more than rounding can have added
+        least -= 1e-12 * (abs(least) + np.abs(best).sum())  # more than rounding can have added
         weights = scale * [mix[0], 1 - mix[0]]
-        hint = Hint(mean.jobs.T, (mean.levels.cumsum(axis=1) >= 0.5).argmax(axis=1), weights)
-        halves = self._halves(branch, mean, weights, scratch)
-        return Bound(least, Start(multipliers.astype(np.float32), mix[0]), hint, halves, len(steps) * self._work)
+        hint = Hint(jobs.T, (levels.cumsum(axis=1) >= 0.5).argmax(axis=1), weights)
+        halves = self._halves(branch, ascent, weights, duals)
+        return Bound(least, Start(best.astype(np.float32), mix[0]), hint, halves, len(steps) * self._work)
 
-    def _halves(self, branch: Branch, mean: Solution, weights: Array, scratch: Scratch) -> tuple[Branch, ...]:
+    def _halves(self, branch: Branch, mean: Ascent, weights: Array, duals: Duals) -> tuple[Branch, ...]:
         """Split on the stop's length, or the job, whose price varies most among the relaxation's solutions."""
-        problem, elements = self._problem, branch.fixed.shape[1]
-        rate = (weights[0] * problem.hourly + weights[1]) * scratch.rates[:, -1]
-        paid = mean.levels[:, :-1] * (np.outer(rate, problem.time) + weights[0] * problem.setup[:, None])
+        problem, time, elements = self._problem, self._knapsacks.time, branch.fixed.shape[1]
+        rate = (weights[0] * problem.hourly + weights[1]) * duals.rates[:, -1]
+        paid = mean.levels[:, :-1] * (np.outer(rate, time) + weights[0] * problem.setup[:, None])
         longer, index = mean.levels[:, :-1].cumsum(axis=1), np.arange(elements)
         by_level = paid.cumsum(axis=1) - longer * paid.sum(axis=1, keepdims=True)
         possible = (index >= branch.longest[:, None]) & (index < branch.shortest[:, None])
-        by_level[~possible | (np.diff(problem.time, append=-1) == 0)] = -1
-        price = scratch.trial[:, :elements] + np.einsum("sr,rse->se", scratch.rates[:, :-1], problem.amounts)
+        by_level[~possible | (np.diff(time, append=-1) == 0)] = -1
+        price = duals.multipliers[:, :elements] + np.einsum("sr,rse->se", duals.rates[:, :-1], problem.amounts)
         by_job = _JOB_WEIGHT * mean.jobs * (1 - mean.jobs) * (price + self._base[:elements] * 1e-3)
         by_job[(branch.fixed != FREE) | (index < branch.longest[:, None])] = -1
         on_job = by_job.max() > by_level.max()

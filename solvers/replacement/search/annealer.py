@@ -131,6 +131,7 @@ class Annealer:
     def _start(self, archive: _Archive, hint: Hint | None) -> _Start:
         random, (elements, stops, rows) = self._random, self.network.amounts.shape
         empty, multipliers = np.zeros((elements, stops), dtype=bool), np.full((stops, rows), 0.5 / stops)
+        multipliers[:, : self.network.trades] = 1 / (self.network.trades + 1)
         if not len(archive.front):  # the less the objectives count, the sooner the jobs fit
             return _Start(self._first_weights * (10 ** random.uniform(-4, 0) if self.rounds else 1), empty, multipliers)
         weights, row = self._aim(archive.front, hint)
@@ -188,6 +189,8 @@ class Annealer:
         stiffness = scales[1] * 0.1 * 300**share
         penalty = np.where(hard > 0, 0.1 * 7000**hard, 0) / stops
         guided = (share < 0.8) & (start.levels is not None)
+        learning, softness = 0.2 * stiffness**0.6 / stops, 3 / (stiffness + penalty * stops)
+        shifting, most_moved = np.minimum(0.5 * stiffness**0.6, 3), np.where(hard > 0, 3, 1)
         return np.column_stack(
-            [temperature, stiffness / stops, penalty, 0.2 * stiffness**0.6 / stops, np.where(hard > 0, 3, 1), guided]
+            [temperature, stiffness / stops, penalty, learning, softness, shifting, most_moved, guided]
         )

@@ -37,7 +37,7 @@ class IndependentSession(Session[LocalSearch]):
         return self._filled or pareto_plans(self.system, self.search.plans())
 
     def _relaxation(self) -> Relaxation:
-        relaxation = Relaxation(self.network, self.search.arcs, np.empty(0), self.halt, self.most_work)
+        relaxation = Relaxation(self.network, self.search.arcs, np.empty(0, dtype=bool), self.halt, self.most_work)
         if suits_stagewise(self.system.shape):
             room = self.options.memory_limit * 2**30 / 4 / self.options.thread_count
             self._stagewise = Stagewise(self.network, relaxation, self._search_over, self.most_work, room)

@@ -34,8 +34,8 @@ class SharedSession(Session[Annealer]):
         self._aim()
 
     def _relaxation(self) -> Relaxation:
-        usual = self.search.plans()[:, self.network.order].mean(axis=0)
-        return Relaxation(self.network, self.network.arcs_by_element(), usual, self.halt, self.most_work)
+        plans = self.search.plans()[:, self.network.order]
+        return Relaxation(self.network, self.network.arcs_by_element(), plans, self.halt, self.most_work)
 
     def _turn(self) -> bool:
         if not len(self.front):

@@ -34,7 +34,7 @@ def _compile_plans(shared: bool) -> None:
 def _compile_rest(shared: bool, stagewise: bool) -> None:
     session = IndependentSession(tiny_system(), Options(), time.monotonic())
     network, halt = session.network, session.halt
-    relaxation = Relaxation(network, session.search.arcs, np.empty(0), halt, 1.0)
+    relaxation = Relaxation(network, session.search.arcs, np.empty(0, dtype=bool), halt, 1.0)
     relaxation.bound(relaxation.whole, np.ones(2), None, 1.0)
     if stagewise:
         forward_pass(network, np.ones(2), np.zeros(relaxation.whole.fixed.shape), np.inf, 1, halt)

@@ -81,17 +81,16 @@ def test_search_claims_only_what_is_true(data, wanted, share, threads):
         check_claims(result.details, values(result), expected, Options(**options))
 
 
-@given(MIXED, WANTED, SHARES, st.sampled_from([1, 1.02, 1.3]))
+@given(MIXED, WANTED, SHARES, st.sampled_from([1, 1.02, 1.3]), st.integers(0, 4))
 @settings(max_examples=60)
-def test_the_tree_never_proves_a_poor_front(data, wanted, share, spoilt):
+def test_the_tree_never_proves_a_poor_front(data, wanted, share, spoilt, seed):
     """A good search would hide a wrong bound, so the tree is given every other point of the front, made worse."""
     if not len(expected := brute_force(data)):
         return
     options, network = Options(**options_for(expected, wanted, share)), network_of(overhaul.load(data).system)
     front, halt = expected[::2] * spoilt, np.zeros(1, dtype=bool)
-    tree = Tree(
-        Relaxation(network, network.arcs_by_element(), np.ones(network.amounts.shape[:2]), halt, 1e9), front, options
-    )
+    usual = np.random.default_rng(seed).random((1, *network.amounts.shape[:2])) < seed / 4
+    tree = Tree(Relaxation(network, network.arcs_by_element(), usual, halt, 1e9), front, options)
     for _ in range(40):
         tree.step()
     proof = tree.proof()
