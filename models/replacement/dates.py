@@ -4,7 +4,7 @@ from contextlib import suppress
 from datetime import UTC, date, datetime, time
 from typing import Annotated, Any
 
-from pydantic import PlainValidator
+from pydantic import PlainSerializer, PlainValidator
 
 from ...core.units import SECONDS
 from ...core.wording import quoted
@@ -25,7 +25,9 @@ def as_moment(value: Any) -> date:
     return value.date() if value.time() == time() else datetime.combine(value.date(), value.time())
 
 
-Moment = Annotated[date, PlainValidator(as_moment)]
+Moment = Annotated[
+    date, PlainValidator(as_moment), PlainSerializer(lambda moment: moment.isoformat(), when_used="json")
+]
 """A date, which may have a time of day."""
 
 
