@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -69,6 +69,8 @@ def read_log(given: Any, folder: Path, table_options: TableOptions, place: str) 
     if not history.data:
         raise InputError(f"{key_place(place, ('history',))}: names no log")
     files = [_read(beside(folder, name), history) for name in history.data]
+    if not (files := [file for file in files if len(file.rows)]):
+        raise InputError(f"{listed(history.data)}: has no rows to use")
     for file in files:
         if not file.dated:
             raise InputError(f'{file.place}: has no dates, which "history" needs; with ages, give the column "age"')
@@ -94,7 +96,12 @@ def _read(path: Path, options: History) -> RecordFile:
         header = find_header(open_grid(path, columns, options.table), columns, options.table.header_row)
         if "event" in header.positions or options.file_event or options.event or len(options.data) > 1:
             raise
-    return read_record_file(path, options.model_copy(update={"file_event": {"replacement": (str(path),)}}))
+    file = read_record_file(path, options.model_copy(update={"file_event": {"replacement": (str(path),)}}))
+    guess = (
+        f"{file.place}: has no event column, so every row is taken for a replacement; to confirm that, give "
+        f'history = {{ data = ..., file_event = {{ replacement = "{path.name}" }} }}'
+    )
+    return replace(file, warnings=(*file.warnings, guess))
 
 
 def _rows(files: Sequence[RecordFile], clock: Clock) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from .grids import Grid, Recogniser, filled
 
 ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time", "date", "duration"]
 
-_UNIT = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]\s*$")
+_UNIT = re.compile(r"\s*[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]\s*$")
 _NEAR = 0.85
 
 
