@@ -23,6 +23,7 @@ _HOMES = {
     "models.cycle.instance": "Cycle CyclePoint",
     "models.horizon.instance": "Horizon HorizonPoint",
     "models.intervals.instance": "Intervals IntervalsPoint",
+    "models.mission.instance": "Mission MissionPoint",
     "models.replacement.instance": "Replacement ReplacementPoint",
     "models.sequential.instance": "Sequential SequentialPoint",
     "solvers.base": "Options Outcome",
@@ -57,6 +58,7 @@ if TYPE_CHECKING:
     from .models.cycle.instance import Cycle as Cycle, CyclePoint as CyclePoint
     from .models.horizon.instance import Horizon as Horizon, HorizonPoint as HorizonPoint
     from .models.intervals.instance import Intervals as Intervals, IntervalsPoint as IntervalsPoint
+    from .models.mission.instance import Mission as Mission, MissionPoint as MissionPoint
     from .models.replacement.instance import Replacement as Replacement, ReplacementPoint as ReplacementPoint
     from .models.sequential.instance import Sequential as Sequential, SequentialPoint as SequentialPoint
     from .solvers.base import Options as Options, Outcome as Outcome

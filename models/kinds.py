@@ -16,6 +16,7 @@ KINDS = {
     "sequential": "sequential.kind:KIND",
     "cycle": "cycle.kind:KIND",
     "age": "age.kind:KIND",
+    "mission": "mission.kind:KIND",
 }
 
 

@@ -81,6 +81,15 @@ SOLVERS: dict[str, dict[str, str | Registered]] = {
         "ipopt": "age.nlp:solve",
         PYOMO_PREFIX: "age.nlp:solve",
     },
+    "mission": {
+        "auto": "mission.auto:solve",
+        "highs": "mission.milp:solve_highs",
+        "dp": "mission.dp:solve",
+        "scip": "mission.minlp:solve_scip",
+        "bonmin": "mission.minlp:solve_bonmin",
+        "nsga2": "mission.nsga2:solve",
+        PYOMO_PREFIX: "mission.milp:solve_pyomo",
+    },
 }
 
 

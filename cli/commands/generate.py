@@ -12,7 +12,7 @@ from ..flags.solving import SeedOption
 
 
 def command(
-    kind: Annotated[str, Argument(metavar="KIND", help="replacement or intervals.")],
+    kind: Annotated[str, Argument(metavar="KIND", help="replacement, intervals or mission.")],
     size: Annotated[
         int, Option("--size", "--elements", "--components", metavar="N", help="The elements or components.")
     ] = 20,

@@ -14,11 +14,12 @@ from ...core.values import Count, Value
 from ...instances.items import list_fields
 from ...models.base import Instance
 from ...models.formats import FORMATS
-from . import intervals as generate_intervals, replacement as generate_replacement
+from . import intervals as generate_intervals, mission as generate_mission, replacement as generate_replacement
 
 GENERATORS: dict[str, Callable[..., Instance]] = {
     "replacement": generate_replacement.generate,
     "intervals": generate_intervals.generate,
+    "mission": generate_mission.generate,
 }
 
 

@@ -30,6 +30,7 @@ SIMULATORS = {
     "sequential": "single:sequential",
     "cycle": "single:cycle",
     "age": "renewal:age",
+    "mission": "mission:mission",
 }
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 

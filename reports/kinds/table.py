@@ -13,6 +13,7 @@ VIEWS = {
     "sequential": "sequential:VIEWS",
     "cycle": "cycle:VIEWS",
     "age": "age:VIEWS",
+    "mission": "mission:VIEWS",
 }
 
 

@@ -1,0 +1,1 @@
+"""Selective maintenance: what to do in one break, for the next mission."""

@@ -1,0 +1,110 @@
+"""What plans cost, how reliable they leave the system, and which limits they break, in plain NumPy.
+
+`plans` has a row for each plan. Nothing here is shared with the formulations.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...core.values import Array
+from .instance import Mission, MissionPoint
+from .system import Plan, System
+
+_CELLS_AT_ONCE = 500_000
+
+
+def chosen(table: Array, plans: Plan) -> Array:
+    """[..., element]: an [element, choice] table, read at the plans' choices."""
+    return table[np.arange(len(table)), plans]
+
+
+def component_risks(system: System, plans: Plan) -> Array:
+    """[plan, component]: minus the logarithm of the chance that enough branches last the mission."""
+    branches = [branch for component in system.components for branch in component.branches]
+    in_order = chosen(system.risk, plans)[:, [row for branch in branches for row in branch]]
+    branch_risks = np.add.reduceat(in_order, np.cumsum([0, *map(len, branches[:-1])]), axis=1)
+    alike, first = defaultdict(list), 0
+    for number, component in enumerate(system.components):
+        alike[len(component.branches), component.needed].append((number, first))
+        first += len(component.branches)
+    risks = np.empty((len(plans), len(system.components)))
+    for (count, needed), members in alike.items():
+        numbers, firsts = np.array(members).T
+        risks[:, numbers] = _k_out_of_n(branch_risks[:, firsts[:, None] + np.arange(count)], needed)
+    return risks
+
+
+def _k_out_of_n(risks: Array, needed: int) -> Array:
+    """Over the last axis. Success and failure are each summed on their own, so the smaller keeps its digits."""
+    spare = risks.shape[-1] - needed
+    if spare == 0:
+        return risks.sum(axis=-1)
+    lost = np.zeros((spare + 1, *risks.shape[:-1]))  # lost[j]: the chance that exactly j branches have failed so far
+    lost[0], too_many = 1, np.zeros(risks.shape[:-1])
+    for risk in np.moveaxis(risks, -1, 0):
+        failing = lost * -np.expm1(-risk)
+        lost *= np.exp(-risk)
+        lost[1:] += failing[:-1]
+        too_many += failing[-1]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(too_many < 0.5, -np.log1p(-too_many), -np.log(lost.sum(axis=0)))
+
+
+def workloads(system: System, plans: Plan) -> Array:
+    """[..., trade]: the hours of its people."""
+    return chosen(system.hours, plans) @ (system.trade_of[:, None] == np.arange(len(system.trades)))
+
+
+def durations(system: System, plans: Plan) -> Array:
+    """The longest job, or the time that the busiest trade needs."""
+    busiest = (workloads(system, plans) / np.maximum(system.crew, 1)).max(axis=-1)
+    return np.maximum(chosen(system.time, plans).max(axis=-1), busiest)
+
+
+def objectives(system: System, plans: Plan) -> Array:
+    """[plan]: cost and risk."""
+    return np.column_stack([chosen(system.cost, plans).sum(axis=1), component_risks(system, plans).sum(axis=1)])
+
+
+def excess(system: System, plans: Plan) -> Array:
+    """[plan]: zero for a feasible plan, and larger the more it breaks."""
+    hours = workloads(system, plans)
+    overtime = np.maximum(hours - system.capacity, 0) / np.where(hours > 0, hours, 1)
+    return chosen(1.0 - system.allowed, plans).sum(axis=1) + overtime.sum(axis=1)
+
+
+def violations(system: System, plan: Plan) -> list[str]:
+    limit, takes = f"(limit {system.stop_duration:g})", workloads(system, plan) / np.maximum(system.crew, 1)
+    found = [
+        f"{system.names[row]}: {choice.name} takes {choice.time:g} {limit}"
+        for row, choice in system.jobs(plan)
+        if not system.allowed[row, plan[row]]
+    ]
+    for trade in np.flatnonzero(workloads(system, plan) > system.capacity).tolist():
+        found.append(f"the work of {system.crew_name(trade)} takes {takes[trade]:g} {limit}")
+    return found
+
+
+def _batches(system: System, plans: Sequence[Plan]) -> Iterator[Plan]:
+    size = max(1, _CELLS_AT_ONCE // len(system.names))
+    return (np.array(plans[start : start + size]) for start in range(0, len(plans), size))
+
+
+def points(instance: Mission, plans: Sequence[Plan]) -> list[MissionPoint]:
+    system, found = instance.system, []
+    for batch in _batches(system, plans):
+        costs, risks = objectives(system, batch).T
+        values = np.column_stack([costs, np.exp(-risks), durations(system, batch)]).tolist()
+        for plan, (cost, reliability, duration) in zip(batch, values, strict=True):
+            jobs = {system.names[row]: choice.name for row, choice in system.jobs(plan)}
+            found.append(MissionPoint.model_construct(cost=cost, reliability=reliability, duration=duration, plan=jobs))
+    return found
+
+
+def first_violations(instance: Mission, plans: Sequence[Plan]) -> list[str]:
+    for batch in _batches(instance.system, plans):
+        for plan in batch[excess(instance.system, batch) > 0]:
+            return violations(instance.system, plan)
+    return []

@@ -1,0 +1,1 @@
+"""The Pyomo models of `mission`."""

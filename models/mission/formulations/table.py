@@ -1,0 +1,51 @@
+"""The formulations by name, the plan in their variables, and what is exported."""
+
+from typing import Any
+
+from ....core.errors import InputError
+from ...base import Export, Formulations
+from ...variables import Values, read
+from ..combinations import all_combinations, efficient_combinations
+from ..instance import Mission
+from ..system import Plan
+from . import milp, minlp
+from .work import add_duration, jobs_of
+
+_WHOLE = 1e-4
+_PRUNED = (
+    "This MILP leaves out the combinations of actions that are never efficient, so a further constraint can give a "
+    "wrong optimum. To edit it, export it with `names=True`."
+)
+
+
+def editable_milp(instance: Mission) -> Any:
+    model = milp.build(instance.system, all_combinations(instance.system))
+    add_duration(model, instance.system)
+    return model
+
+
+def editable_minlp(instance: Mission) -> Any:
+    model = minlp.build(instance.system)
+    add_duration(model, instance.system)
+    return model
+
+
+def _plan_in(instance: Mission, values: Values) -> Plan:
+    jobs, plan = jobs_of(instance.system), instance.system.no_work
+    for ((name, action), (row, choice)), value in zip(jobs.items(), read(values, "action", jobs), strict=True):
+        if abs(value - (value > 0.5)) > _WHOLE:
+            raise InputError(f"action[{name!r}, {action!r}] is {value:g}, not 0 or 1")
+        if value > 0.5:
+            if plan[row]:
+                raise InputError(f"action[{name!r}, {action!r}] is a second action; an element gets at most one")
+            plan[row] = choice
+    return plan
+
+
+def _export(instance: Mission, formulation: str) -> Export:
+    if formulation == "minlp":
+        return Export(minlp.build(instance.system))
+    return Export(milp.build(instance.system, efficient_combinations(instance.system)), warnings=(_PRUNED,))
+
+
+FORMULATIONS = Formulations({"milp": editable_milp, "minlp": editable_minlp}, _plan_in, export=_export)

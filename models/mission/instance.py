@@ -1,0 +1,146 @@
+"""The `mission` kind."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ...core.errors import InputError, suggestion
+from ...core.values import Positive
+from ...core.wording import quoted, refuse
+from ..base import Instance, Objective, PlanColumn, Point, repeated_names
+from ..faults import Fault
+from ..plant.crews import Crews, crew_faults
+from ..plant.structure import Needed, structure_doubts, structure_faults
+from .data import NO_WORK, REPAIR, Action, Element, Limits
+from .system import Plan, System
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_ACTIONS = 100
+"""Of one element."""
+_LARGEST = 1e50
+
+
+class MissionPoint(Point):
+    """`duration` is the break's. `plan` maps each element that gets work to its action."""
+
+    reliability: float
+    duration: float
+    plan: dict[str, str]
+
+
+class Mission(Instance):
+    """A system in a break before a mission. A plan is an array with the number of each element's choice."""
+
+    point_type: ClassVar[type[MissionPoint]] = MissionPoint
+    objectives = (Objective("cost", "{currency}"), Objective("reliability", maximised=True))
+    plan_columns = (PlanColumn("element", numeric=False), PlanColumn("action", numeric=False))
+
+    format: Literal[2] = 2
+    kind: Literal["mission"] = "mission"
+    length: Positive
+    elements: Annotated[tuple[Element, ...], Field(min_length=1)]
+    actions: tuple[Action, ...] = ()
+    crews: Crews = 1
+    needed: Needed = None
+    limits: Limits = Limits()
+
+    def _faults(self) -> Iterator[Fault | str]:
+        faults: list[Fault | str] = [
+            *repeated_names("elements", [element.name for element in self.elements]),
+            *self._action_faults(),
+            *self._name_clashes(),
+            *crew_faults(self.elements, self._crews),
+            *structure_faults(self.elements, self.needed),
+        ]
+        yield from faults or self._overflows()
+
+    def _doubts(self) -> Iterator[str]:
+        return structure_doubts(self.elements)
+
+    def _action_faults(self) -> Iterator[Fault]:
+        own: dict[str, set[str]] = {element.name: set() for element in self.elements}
+        for at, each in enumerate(self.actions):
+            element, action = quoted(each.element), quoted(each.action)
+            if each.element not in own:
+                advice = suggestion(each.element, own)
+                yield Fault(("actions", at, "element"), f"there is no element {element}; {advice}")
+            elif each.action in own[each.element]:
+                yield Fault(
+                    ("actions", at, "action"), f"{element} has an action {action} already; give each its own name"
+                )
+            elif len(own[each.element]) == MAX_ACTIONS:
+                yield Fault(("actions", at, "action"), f"{element} has more than the limit of {MAX_ACTIONS} actions")
+            else:
+                own[each.element].add(each.action)
+
+    def _name_clashes(self) -> Iterator[Fault]:
+        """An element that stands alone is a component of its own name."""
+        components = {element.component for element in self.elements}
+        for at, element in enumerate(self.elements):
+            if element.component is None and element.name in components:
+                cause = f"is blank, but {quoted(element.name)} is also the name of a component; give this one another"
+                yield Fault(("elements", at, "component"), cause)
+
+    def _overflows(self) -> Iterator[str]:
+        system = self.system
+        for row in np.flatnonzero(np.maximum(system.cost, system.hours).max(axis=1) > _LARGEST)[:10]:
+            yield f"element {quoted(system.names[row])}: its times or costs are too large; check their units"
+
+    @property
+    def _crews(self) -> Crews:
+        return 1 if self.crews is None else self.crews
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.elements, self.actions, self.length, self.needed, self._crews, self.limits.stop_duration)
+
+    def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
+        if not isinstance(jobs := point.get("plan"), Mapping):
+            example = f'{{{quoted(self.elements[0].name)}: "replace"}}'
+            raise InputError(f'key "plan": give the action of each element that gets work, as in {example}')
+        return self._plan(('key "plan"', name, action) for name, action in jobs.items())
+
+    def plan_from_table(self, table: DataFrame) -> Plan:
+        rows = table[["element", "action"]].itertuples()
+        return self._plan((f"row {row}", name, action) for row, name, action in rows)
+
+    def plan_from_array(self, values: Any) -> Plan:
+        system = self.system
+        if isinstance(values, Mapping):
+            return self.plan_from_point({"plan": values})
+        if isinstance(values, list | tuple | np.ndarray) and np.iterable(values) and len(values) == len(system.names):
+            if all(isinstance(each, str | None) for each in values):
+                return self.plan_from_point({"plan": dict(zip(system.names, values, strict=True))})
+            with suppress(TypeError, ValueError):
+                picks = np.asarray(values, dtype=float)
+                if picks.ndim == 1 and ((picks >= 0) & (picks < system.counts) & (picks == picks.round())).all():
+                    return picks.astype(np.int16)
+        raise InputError(f"a plan is an action's name, or None, for each of the {len(system.names)} elements, in order")
+
+    def _plan(self, jobs: Iterable[tuple[str, Any, Any]]) -> Plan:
+        system, seen, faults = self.system, set(), []
+        plan = system.no_work
+        for place, name, action in jobs:
+            if (row := system.rows.get(str(name))) is None:
+                faults.append(f"{place}: there is no element {quoted(name)}; {suggestion(str(name), system.rows)}")
+                continue
+            known, action = [choice.name for choice in system.choices[row]], str(action or NO_WORK)
+            if row in seen:
+                faults.append(f"{place}: {quoted(name)} has an action already; an element gets at most one")
+            elif action in known:
+                plan[row] = known.index(action)
+            elif action == REPAIR:
+                faults.append(f"{place}: {quoted(name)} is working, and only a failed element can be repaired")
+            else:
+                faults.append(f"{place}: {quoted(name)} has no action {quoted(action)}; {suggestion(action, known)}")
+            seen.add(row)
+        refuse(faults)
+        return plan

@@ -1,0 +1,96 @@
+"""The views of the `mission` kind."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ....core.wording import number, quoted
+from ....models.base import Findings
+from ....models.mission import evaluator
+from ....models.mission.instance import Mission
+from ....models.mission.system import Plan
+from ...render.charts import COLOURS
+from ...report import Chart
+from ..base import PlanGrid, Views
+from . import diagram, tables
+
+_WEAKEST_DRAWN = 15
+
+
+def breakdown(instance: Mission, plan: Plan) -> dict[str, pd.DataFrame]:
+    return {
+        "By component": tables.by_component(instance.system, plan),
+        "By trade": tables.by_trade(instance.system, plan),
+        "By element": tables.by_element(instance.system, plan),
+    }
+
+
+def about(instance: Mission, plan: Plan) -> Findings:
+    system = instance.system
+    limit = f", of {system.stop_duration:g} allowed" if np.isfinite(system.stop_duration) else ""
+    lasts = f"{number(float(evaluator.durations(system, plan)))} {instance.time_unit or 'time units'}"
+    notes, weakest = [f"In the plan shown, the break lasts {lasts}{limit}."], tables.by_component(system, plan).iloc[0]
+    name, percent = weakest["component"], weakest["percent_of_risk"]
+    if len(system.components) > 1 and 0 < weakest["reliability"] < 1:
+        notes.append(f"Its weakest component is {quoted(name)}, with {percent:.0f}% of the risk.")
+    return Findings(tuple(notes))
+
+
+def charts(instance: Mission, plan: Plan) -> list[Chart]:
+    system = instance.system
+    limits = Chart(
+        "limiting-components", "The components that limit the reliability", partial(_draw_weakest, instance, plan)
+    )
+    drawn = len(diagram.drawn_components(system, evaluator.component_risks(system, plan[None])[0]))
+    which = (
+        ""
+        if drawn == len(system.components)
+        else f": {drawn} of the {len(system.components):,} components, the weakest that fit"
+    )
+    title = f"The system, with the work of this plan{which}"
+    return [Chart("block-diagram", title, partial(diagram.draw, system, plan)), limits] if drawn else [limits]
+
+
+def _draw_weakest(instance: Mission, plan: Plan) -> Any:
+    import altair as alt
+
+    weakest = tables.by_component(instance.system, plan).head(_WEAKEST_DRAWN)
+    cases = {"reliability": "this plan", "at_best": "with the best action on each of its elements"}
+    chances = (1 - weakest.set_index("component")[list(cases)]).rename(columns=cases).reset_index()
+    bars = chances.melt("component", var_name="case", value_name="chance")
+    order = list(cases.values())
+    colour = alt.Color(
+        "case:N",
+        title=None,
+        scale=alt.Scale(domain=order, range=[COLOURS[1], "#bbbbbb"]),
+        legend=alt.Legend(orient="top"),
+    )
+    return (
+        alt.Chart(bars)
+        .mark_bar()
+        .encode(
+            x=alt.X("chance:Q", title="Chance of failing during the mission", axis=alt.Axis(format="~g", tickCount=7)),
+            y=alt.Y("component:N", title=None, sort=list(weakest["component"])),
+            yOffset=alt.YOffset("case:N", sort=order),
+            color=colour,
+        )
+        .properties(width=560, height=28 * len(weakest))
+    )
+
+
+def grid(instance: Mission, plans: Sequence[Plan]) -> PlanGrid:
+    system, stacked = instance.system, np.array(plans)
+    actions = list(dict.fromkeys(choice.name for choices in system.choices for choice in choices[1:]))
+    column = np.full(system.exists.shape, -1, dtype=np.int32)
+    for row, choices in enumerate(system.choices):
+        column[row, 1 : len(choices)] = [actions.index(choice.name) for choice in choices[1:]]
+    cells = column[np.arange(len(column)), stacked][..., None] == np.arange(len(actions))
+    costs = evaluator.chosen(system.cost, stacked)
+    causes = {action: (costs * cells[..., at]).sum(axis=1) for at, action in enumerate(actions)}
+    return PlanGrid("element", system.names, actions, cells, causes)
+
+
+VIEWS = Views(tables.work_list, tables.outline, breakdown, grid=grid, about=about, charts=charts)

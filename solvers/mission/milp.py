@@ -1,0 +1,76 @@
+"""HiGHS, or any other Pyomo solver, on the MILP."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.modeling import unique_component_name
+
+from ...core.errors import NotLinearError, SolverError
+from ...models.customising import customised
+from ...models.mission.combinations import all_combinations, efficient_combinations
+from ...models.mission.formulations import milp
+from ...models.mission.formulations.work import add_duration
+from ...models.mission.instance import Mission
+from ..backends.highs import HighsProblem
+from ..backends.pyomo import PyomoBackend
+from ..base import Deadline, Options, Outcome
+from ..declarations import takes
+from ..pareto.parametric import ParametricProblem
+from ..pareto.problem import Ending
+from ..pareto.subproblems.objectives import Goal
+from .cores import CoreProblem, solve_core_with_highs
+from .plans import OnPlans
+from .tracing import NO_PLAN, outcome, solve_knapsack
+
+
+@takes("method", "solver_options", "customise")
+def solve_highs(instance: Mission, options: Options) -> Outcome:
+    """Options of HiGHS itself, like added constraints, are for the model as a whole."""
+
+    def problem(model: Any, objectives: list[Any]) -> HighsProblem:
+        for row in model.component_data_objects(pyo.Constraint, active=True) if options.customise else ():
+            if row.body.polynomial_degree() not in (0, 1):
+                raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')
+        return HighsProblem(model, objectives, options.solver_options)
+
+    if options.customise or options.solver_options:
+        return _solve_whole(instance, options, problem)
+    on_cores = partial(CoreProblem, solve_core=solve_core_with_highs, precision=HighsProblem.precision)
+    return solve_knapsack(instance, options, on_cores)
+
+
+@takes("method", "solver_options", "customise")
+def solve_pyomo(instance: Mission, options: Options, solver: str) -> Outcome:
+    backend = partial(PyomoBackend, solver=solver, options=options.solver_options)
+    return _solve_whole(instance, options, lambda model, objectives: ParametricProblem(model, backend, objectives))
+
+
+def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[Any, list[Any]], Any]) -> Outcome:
+    system, deadline = instance.system, Deadline(options.time_limit)
+    options.progress("building the model", None)
+    groups = (all_combinations if options.customise else efficient_combinations)(system)
+    model, cheapest = milp.build(system, groups), system.no_work
+    if options.customise:
+        add_duration(model, system)
+        customised(model, instance, options.customise)
+
+    def problem_of(model: Any) -> OnPlans:
+        # The constant for a certain failure would swamp the other risks.
+        objectives = [model.cost, Goal("risk", milp.total(model, [group.risk * group.works for group in groups]))]
+        return OnPlans(system, model, make_problem(model, objectives), "log_reliability")
+
+    if options.customise and not all(group.works.all() for group in groups):
+        attempt = problem_of(model.clone()).minimise((1.0, 0.0), (math.inf, math.inf), deadline.remaining)
+        if attempt.ending is Ending.FAILED:
+            raise SolverError(attempt.message)
+        if attempt.ending is Ending.INFEASIBLE:
+            return Outcome([], "infeasible", notes=(NO_PLAN,))
+        if attempt.solution is None:
+            return Outcome([], "time_limit", notes=("The time limit came before any plan was found.",))
+        cheapest = attempt.solution.values
+    failing = milp.total(model, [1.0 - group.works for group in groups])
+    model.add_component(unique_component_name(model, "system_works"), pyo.Constraint(expr=failing <= 0))
+    return outcome(system, problem_of(model), cheapest, options, deadline)
