@@ -18,9 +18,11 @@ def fleet(
     costs: File | DataFrame,
     *,
     horizon: float | None = None,
+    repair: Literal["minimal", "pas", "par", "new"] | None = None,
     min_failures: int = 3,
     models: str | Sequence[str] = (),
     criterion: Literal["aic", "bic", "lcv"] = "aic",
+    bootstrap: int | None = None,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -31,12 +33,15 @@ def fleet(
 
     Args:
         data: The records of many items, as for `fit`. For a database, pass the DataFrame of a query.
-        costs: A table of each item's `pm_cost` and `failure_cost`; optionally `horizon`, `current_interval` and
-            `quantity`.
+        costs: A table of each item's `pm_cost` and `failure_cost`; optionally `horizon`, `current_interval`,
+            `quantity` and `repair`.
         horizon: The horizon, where that table gives none.
+        repair: What a failure does to an item's age, where that table does not say; as for `fit`, and minimal by
+            default. With "new" the part is swapped, and is scheduled by the kind `age`.
         min_failures: The fewest failures on which to schedule an item.
         models: As for `fit`.
         criterion: As for `fit`.
+        bootstrap: The samples for a test of every item's fit, or 0 for none. By default the first 10 items get one.
         seed: As for `fit`.
         jobs: The local processes to use.
         scheduler: The address of a Dask scheduler to use instead.
@@ -51,7 +56,8 @@ def fleet(
         ['seal']
     """
     arguments = dict(locals())
-    fit = settings_among(FitOptions, arguments | {"models": [models] if isinstance(models, str) else models})
+    models = [models] if isinstance(models, str) else models
+    fit = settings_among(FitOptions, arguments | {"models": models, "repair": "minimal"})
     options = settings_among(FleetOptions, arguments | {"fit": fit})
     sources = [data] if isinstance(data, str | PathLike | DataFrame) else list(data)
     records, table = read_fleet(sources, costs, record_options(reading))

@@ -130,7 +130,7 @@ class FitResolver:
         hazard, drawer = (
             (hazards[0], drawers[0]) if len(drawers) == 1 else (Competing(modes=hazards), ModesDrawer(drawers))
         )
-        fitted = FittedHazard(owner, drawer.method, drawer) if drawer.method else None
+        fitted = FittedHazard(owner, drawer.method, drawer, _repair(components[0], found[0])) if drawer.method else None
         return Resolved(hazard.rescaled(factor), maintenance, fresh, fitted)
 
     def _once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
@@ -179,8 +179,6 @@ class FitResolver:
         fields = {name for owner in (self._kind, *list_fields(self._kind).values()) for name in owner.model_fields}
         pm = candidate.maintenance
         found = f"a PM has effectiveness {pm.effectiveness:.3g} ({pm.effect.upper()})" if pm else "a PM has no effect"
-        if candidate.form.repair != "minimal":
-            yield f"in the fit a repair makes the item younger, but {kind} assumes minimal repairs"
         if not pm and not component.pms:
             return
         if "maintenance" in fields and not took_maintenance:
@@ -191,6 +189,13 @@ class FitResolver:
             yield f"in the fit {found}, but {kind} uses its own quality of PM instead"
         elif "maintenance" not in fields and not (pm and pm.effectiveness == 1):
             yield f"in the fit {found}, but {kind} makes the item as good as new each time"
+
+
+def _repair(component: ComponentFit, candidate: Candidate) -> Repair | None:
+    """None for a lifetime table, and for a constant hazard that was chosen although repairs could renew."""
+    if any(each.repair != "minimal" for each in component.candidates):
+        return None if candidate.repair == "minimal" else candidate.repair
+    return "minimal" if component.log or component.trend else None
 
 
 def _named(given: Reference, owner: str, names: Collection[str]) -> str | None:

@@ -15,6 +15,7 @@ from ..core.units import canonical_unit
 from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
+from .failures import OnFailure, disagreements
 from .faults import Fault, refuse_faults
 from .formats import format_1_faults
 
@@ -114,7 +115,13 @@ class Instance(Value):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What a user must not miss about the instance or its reading. Every result repeats them."""
-        return (*self._warnings, *self._doubts())
+        can_choose = "on_failure" in type(self).model_fields
+        return (*self._warnings, *self._doubts(), *disagreements(self.failure_effects, self._fitted, can_choose))
+
+    @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        """What a failure does to each part, by name or under "" for all; empty where the kind does not follow it."""
+        return {}
 
     @property
     def origin(self) -> tuple[tuple[str, ...], tuple[FittedHazard, ...], tuple[str, ...]]:

@@ -1,24 +1,51 @@
 """What a failure does to an item."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
-from ..core.wording import listed
+from ..core.wording import listed, quoted
+from ..estimation.fitting.catalogue import REPAIR_MEANING, Repair
+from ..estimation.uncertainty.fitted_hazard import FittedHazard
 
 OnFailure = Annotated[
     Literal["repair", "replace"], BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 ]
 """A minimal repair, which leaves the age as it was; or a swap for a new part."""
 
+_REPAIR: dict[OnFailure, Repair] = {"repair": "minimal", "replace": "new"}
 _MEANING = {"repair": "gets a minimal repair, which leaves its age as it was", "replace": "is swapped for a new one"}
 
 
-def assumption(effects: Mapping[str, OnFailure]) -> tuple[str, str]:
-    """A word for results, and a sentence, on what a failure does to the parts with these names."""
-    if len(words := set(effects.values())) == 1:
-        word = words.pop()
-        return word, f"Assumed: a part that fails {_MEANING[word]}."
+def assumed_keys(effects: Mapping[str, OnFailure]) -> dict[str, str]:
+    """The key of a result that says what a failure does to the parts with these names."""
+    words = set(effects.values())
+    return {"on_failure": words.pop() if len(words) == 1 else "mixed"} if words else {}
+
+
+def assumed_notes(effects: Mapping[str, OnFailure]) -> list[str]:
+    """The same in a sentence."""
+    if len(words := set(effects.values())) < 2:
+        return [f"Assumed: a part that fails {_MEANING[word]}." for word in words]
     swapped = listed([name for name, effect in effects.items() if effect == "replace"])
-    return "mixed", f"Assumed: a part that fails {_MEANING['repair']}, except those swapped for new ones: {swapped}."
+    return [f"Assumed: a part that fails {_MEANING['repair']}. These are swapped for new ones instead: {swapped}."]
+
+
+def disagreements(effects: Mapping[str, OnFailure], fitted: Sequence[FittedHazard], can_choose: bool) -> Iterator[str]:
+    """A warning where hazards were fitted under one effect of a failure, and are planned for under another."""
+    owners = defaultdict(list)
+    for each in fitted:
+        effect = effects.get(each.owner, effects.get(""))
+        if effect and each.repair not in (None, _REPAIR[effect]):
+            owners[each.repair, effect].append(each.owner)
+    for (repair, effect), names in owners.items():
+        assert repair
+        whose = f" of {listed([*map(quoted, names)], 5)}" if any(names) else ""
+        remedies = [f'fit the log with repair = "{_REPAIR[effect]}"']
+        remedies += [f'set on_failure = "{word}"' for word, its in _REPAIR.items() if its == repair and can_choose]
+        yield (
+            f"The hazard{whose} was fitted as if {REPAIR_MEANING[repair]}, but here a part that fails "
+            f"{_MEANING[effect]}; {', or '.join(remedies)}."
+        )

@@ -8,6 +8,7 @@ from typing import Any
 from ..core.errors import InputError, SolverError
 from ..core.wording import number
 from ..models.base import Findings, Instance, Point
+from ..models.failures import assumed_keys, assumed_notes
 from ..models.fronts import minimised, non_dominated, spread
 from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
 from ..models.results import Result
@@ -51,9 +52,9 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         points=tuple(chosen),
         current=None if current is None else point_of(instance, current),
         customised=options.customise is not None,
-        notes=(*notes, *findings.notes, *warnings),
+        notes=(*notes, *findings.notes, *assumed_notes(instance.failure_effects), *warnings),
         warnings=warnings,
-        details={**outcome.details, **findings.details},
+        details={**assumed_keys(instance.failure_effects), **outcome.details, **findings.details},
         tables=findings.tables,
     )
 

@@ -21,11 +21,22 @@ def command(
         Path,
         Option(
             metavar="TABLE",
-            help="Each item's pm_cost and failure_cost; optionally horizon, current_interval and quantity.",
+            help="Each item's pm_cost and failure_cost; optionally horizon, current_interval, quantity and repair.",
         ),
     ],
     horizon: Annotated[
         float | None, Option(metavar="TIME", help="The horizon, where the cost table gives none.")
+    ] = None,
+    repair: Annotated[
+        str | None,
+        Option(
+            metavar="minimal|pas|par|new",
+            help="What a failure does to the age (minimal), where the cost table does not say; new swaps the part.",
+        ),
+    ] = None,
+    bootstrap: Annotated[
+        int | None,
+        Option(metavar="N", help="Test every item's fit on N samples; 0 tests none. By default, the first 10 items'."),
     ] = None,
     min_failures: Annotated[int, Option(metavar="N", help="The fewest failures on which to schedule an item.")] = 3,
     sql: Annotated[str | None, Option(metavar="QUERY", help="Read records with this SELECT from --database.")] = None,
@@ -50,11 +61,12 @@ def command(
 
     settings = {
         "horizon": horizon,
+        "repair": repair and repair.lower(),
         "min_failures": min_failures,
         "jobs": parallel.jobs,
         "scheduler": parallel.scheduler,
     }
-    options = validate(FleetOptions, settings | {"fit": models.options()}, flag_place)
+    options = validate(FleetOptions, settings | {"fit": models.options(bootstrap=bootstrap)}, flag_place)
     sources: list[Any] = list(data or ())
     if any(":/" in str(path)[2:] for path in sources):
         raise InputError("DATA must be files; give a database's URL with --database, and the query with --sql")

@@ -120,6 +120,16 @@ class Effort:
         self._note(f"{which} come from the likelihood's curvature; --confidence profile profiles them.")
         return "curvature"
 
+    def other_repairs(self) -> list[Repair]:
+        """The effects of a repair to try on a log, beside the one asked for. The slow ones go with the test of fit."""
+        repairs: list[Repair] = ["minimal", "new", "pas", "par"]
+        if self.options.bootstrap == 0:
+            del repairs[2:]
+        elif self._work > _MEDIUM_JOB:
+            self._note('Imperfect repairs are not tried, to save time; `repair="pas"` or `repair="par"` fits them.')
+            del repairs[2:]
+        return [repair for repair in repairs if repair != self.options.repair]
+
     def tries_exponentiated_weibull(self) -> bool:
         if self._work > _MEDIUM_JOB:
             self._note("The exponentiated Weibull is left out to save time; --model exponentiated_weibull fits it.")

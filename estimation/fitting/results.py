@@ -12,7 +12,7 @@ from ...core.errors import InputError, suggestion
 from ..data.saved import Saved, SavedLifetimes, SavedLog
 from ..hazards import Hazard
 from .candidate import Candidate, Check
-from .catalogue import PARAMETERS
+from .catalogue import PARAMETERS, Repair
 
 __all__ = ["Candidate", "Check", "Combined", "ComponentFit", "Criterion", "FitResult", "Life", "Reliability"]
 
@@ -97,6 +97,8 @@ class FitResult(Saved):
     time_unit: str | None = None
     criterion: Criterion = "aic"
     method: str = "profile"
+    repair: Repair | None = None
+    """What a repair was taken to do; None where the records hold no log, and in fits of release 0.1."""
     seed: int = 0
     reading: str = ""
     notes: tuple[str, ...] = ()

@@ -15,9 +15,10 @@ from ..data.records import Event, EventLog, Lifetimes, Records
 from ..data.saved import SavedLifetimes, SavedLog
 from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
+from ..diagnostics.repair_effects import better_repair_warnings
 from ..families import FAMILY_NAMES
 from .candidates import Fitted, fit_model, with_confidence
-from .catalogue import ALL, MODEL_NAMES, model_named
+from .catalogue import ALL, MODEL_NAMES, Repair, model_named
 from .options import Effort, FitOptions
 from .results import ComponentFit, Criterion, FitResult
 from .survival import combined, extrapolations, survival_fields
@@ -60,6 +61,7 @@ def fit_records(
         time_unit=records.time_unit,
         criterion=options.criterion,
         method=options.method,
+        repair=options.repair if any(isinstance(data, EventLog) for data in records.components.values()) else None,
         seed=options.seed,
         reading=records.reading,
         warnings=records.warnings,
@@ -157,8 +159,8 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
         names += ("exponentiated_weibull",)
     fits, skipped = fit_models(data, histories, names, effort)
     fits = [with_confidence(each, effort.confidence(histories, each is fits[0])) for each in fits]
-    items = len(data.time) if isinstance(data, EventLog) else round(data.count.sum())
-    best = fits[0] = _with_goodness(fits[0], data, effort.bootstrap(items), options.seed)
+    best = fits[0] = with_goodness(fits[0], data, effort)
+    items = _size(data)
     log, saved = (
         isinstance(data, EventLog),
         items <= _MOST_SAVED_ITEMS and not data.covariates and histories.failures > 0,
@@ -169,6 +171,7 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
         candidates=tuple(each.candidate for each in fits),
         warnings=(
             *component_warnings(histories, fits, options.criterion),
+            *repair_warnings(data, fits, effort),
             *extrapolations(best.candidate, options.given),
         ),
         skipped=skipped,
@@ -188,7 +191,22 @@ def oldest_age(fitted: Fitted) -> float:
     return fitted.likelihood.ages(fitted.estimate.point if fitted.estimate else {}).oldest
 
 
-def _with_goodness(fitted: Fitted, data: EventLog | Lifetimes, samples: int, seed: int) -> Fitted:
+def _size(data: EventLog | Lifetimes) -> int:
+    return len(data.time) if isinstance(data, EventLog) else round(data.count.sum())
+
+
+def repair_warnings(data: EventLog | Lifetimes, fits: Sequence[Fitted], effort: Effort) -> list[str]:
+    if isinstance(data, Lifetimes):
+        return []
+
+    def histories_under(repair: Repair) -> Histories:
+        return checked_histories(data, effort.options.model_copy(update={"repair": repair}))
+
+    return better_repair_warnings(data, fits, histories_under, effort)
+
+
+def with_goodness(fitted: Fitted, data: EventLog | Lifetimes, effort: Effort) -> Fitted:
+    samples, seed = effort.bootstrap(_size(data)), effort.options.seed
     if not samples or fitted.estimate is None or not fitted.candidate.converged:
         return fitted
     check = kolmogorov_smirnov(data, fitted.likelihood, fitted.estimate.point, samples, np.random.default_rng(seed))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from ..fitting.catalogue import Repair
 from ..hazards import Family
 
 
@@ -16,8 +17,12 @@ class Draw:
 
 @dataclass(frozen=True)
 class FittedHazard:
-    """`owner` is the element's or component's name, or "" for a single item. `draw(count, seed)` must pickle."""
+    """`owner` is the element's or component's name, or "" for a single item. `draw(count, seed)` must pickle.
+
+    `repair` is what the fit took a repair to do, where that bears on the hazard.
+    """
 
     owner: str
     method: str
     draw: Callable[[int, int], Sequence[Draw]]
+    repair: Repair | None = None

@@ -2,37 +2,54 @@
 
 import math
 from collections.abc import Sequence
-from itertools import accumulate
+from contextlib import suppress
+from dataclasses import replace
 
-import numpy as np
 from pydantic import Field
 
 from ...core.errors import InputError
 from ...core.values import Value
 from ...core.wording import counted
 from ...estimation.data.records import EventLog, Lifetimes
+from ...estimation.fitting.candidate import Candidate
+from ...estimation.fitting.catalogue import Repair
 from ...estimation.fitting.options import Effort
-from ...estimation.fitting.results import Candidate
-from ...estimation.fitting.selection import checked_histories, component_warnings, fit_models, oldest_age, usual_models
+from ...estimation.fitting.selection import (
+    checked_histories,
+    component_warnings,
+    fit_models,
+    oldest_age,
+    repair_warnings,
+    usual_models,
+    with_goodness,
+)
 from ...estimation.maintenance import Maintenance
 from ...instances.records.costs import Costs
 from ...instances.validation import validate
-from ...models.horizon import evaluator
-from ...models.horizon.instance import MAX_INTERVALS, Horizon, Plan
-from ...models.kinds import checked_points
-from ...solvers.base import Options
-from ...solvers.horizon.exact import solve_auto
-from ...solvers.single.counts import descend
+from ...models.horizon.instance import Horizon
+from .schedules import Schedule, when_repaired, when_swapped
 
 _NO_EFFECT = Maintenance(effect="par", effectiveness=0)
-_SOLVING = Options()
+_MUCH = 0.25
+"""Two savings differ much where one is this share less than the other."""
+
+
+class Renewing(Value):
+    """An item's figures if it is swapped when it fails. `age` is None where it is best run to failure."""
+
+    age: float | None
+    cost: float
+    no_pm_cost: float
+    current_cost: float | None
+    saving: float
 
 
 class FleetItem(Value):
     """Costs are those of one item over the horizon, from new. `saving` is for the whole `quantity`.
 
-    `interval` is None where no PM pays. `intervals` is given only where they are not all equal. An item with the status
-    "not_scheduled" has a `reason`.
+    `interval` is None where no PM pays; where `repair` is "new", it is an age. `intervals` is given only where they are
+    not all equal. `renewing` stands beside a plan that assumes minimal repair from a lifetime table, which cannot show
+    what a failure does. An item with the status "not_scheduled" has a `reason`.
     """
 
     name: str
@@ -43,6 +60,7 @@ class FleetItem(Value):
     failures: int | None = None
     model: str | None = None
     parameters: dict[str, float | tuple[float, ...]] = Field(default_factory=dict)
+    repair: Repair | None = None
     horizon: float | None = None
     interval: float | None = None
     intervals: tuple[float, ...] | None = None
@@ -53,6 +71,7 @@ class FleetItem(Value):
     current_cost: float | None = None
     quantity: float | None = None
     saving: float | None = None
+    renewing: Renewing | None = None
     warnings: tuple[str, ...] = ()
 
 
@@ -64,87 +83,100 @@ def plan_items(tasks: Sequence[Task], effort: Effort, min_failures: int) -> tupl
     items = []
     for name, data, costs in tasks:
         try:
-            items.append(_plan_item(name, data, costs, effort, min_failures))
+            items.append(_plan_item(name, data, costs, _for_item(effort, data, costs.repair), min_failures))
         except InputError as error:
             items.append(FleetItem(name=name, reason="; ".join(error.faults)))
     return items, list(effort.notes)
 
 
+def _for_item(effort: Effort, data: EventLog | Lifetimes, repair: Repair | None) -> Effort:
+    """With the item's own repair. In a lifetime table each life is a new part's, so a swap does not bear on the fit."""
+    if isinstance(data, Lifetimes) and repair in ("pas", "par"):
+        raise InputError(
+            f'a lifetime table holds no repairs to estimate the effect "{repair}" from; use new or minimal'
+        )
+    if isinstance(data, Lifetimes) or repair is None:
+        return effort
+    return replace(effort, options=effort.options.model_copy(update={"repair": repair}))
+
+
 def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effort, min_failures: int) -> FleetItem:
-    histories = checked_histories(data, effort.options)
+    options = effort.options
+    histories = checked_histories(data, options)
     if histories.failures < min_failures:
         reason = (
             f"only {counted(histories.failures, 'failure')}; pool like items with --group-by, or lower --min-failures"
         )
         return FleetItem(name=name, failures=histories.failures, reason=reason)
-    fits, _ = fit_models(data, histories, effort.options.models or usual_models(histories), effort)
-    best = fits[0].candidate
+    fits, _ = fit_models(data, histories, options.models or usual_models(histories), effort)
+    best = with_goodness(fits[0], data, effort).candidate
     if not best.converged:
         raise InputError(f"{best.model}: {best.warnings[0]}")
-    given = costs.model_dump(exclude={"quantity"}) | {"hazard": best.hazard}
+    given = costs.model_dump(exclude={"quantity", "repair"}) | {"hazard": best.hazard}
     instance = validate(Horizon, given, lambda _: "its costs")
     # Records with no PM in them cannot say what one does, so it is taken to renew the item.
     pm = best.maintenance or (_NO_EFFECT if histories.pms else None)
     pm = None if pm and pm.effectiveness == 1 else pm
-    plan, status = _best_plan(instance, pm)
-    current = instance.current_plan()
-    cost, no_pm_cost = _cost(instance, pm, plan), _cost(instance, pm, instance.equal_plan(1))
-    current_cost = _cost(instance, pm, current) if current else None
-    saving = costs.quantity * ((no_pm_cost if current_cost is None else current_cost) - cost)
-    if not math.isfinite(saving):
+    schedule, caveats = _schedule(instance, best, pm, costs.repair, options.seed)
+    if not math.isfinite(saving := schedule.saving(costs.quantity)):
         raise InputError("its costs are too large to compute; check that the horizon is in the records' unit of time")
-    warnings = [*component_warnings(histories, fits, effort.options.criterion), *best.warnings]
-    warnings += _caveats(best, pm, oldest_age(fits[0]), max(plan), max(current or (instance.horizon,)))
+    renewing = _renewing(instance, costs.quantity) if isinstance(data, Lifetimes) and costs.repair != "new" else None
+    warnings = [*component_warnings(histories, fits, options.criterion), *repair_warnings(data, fits, effort)]
+    warnings += [*best.warnings, *caveats]
+    if best.model != "exponential":
+        swapped = costs.repair == "new" or best.parameters.get("repair_effectiveness") == 1
+        warnings += _extrapolations(instance, schedule, oldest_age(fits[0]), swapped)
+    if renewing and costs.repair is None and abs(saving - renewing.saving) > _MUCH * max(saving, renewing.saving):
+        warnings.append(
+            "its saving assumes minimal repair, and is much different if a failed part is swapped for a new one; say "
+            'which holds, with `repair="new"` or `repair="minimal"`'
+        )
     return FleetItem(
         name=name,
-        status=status,
         failures=histories.failures,
         model=best.model,
         parameters=best.parameters,
+        repair=costs.repair or "minimal",
         horizon=instance.horizon,
-        interval=max(plan) if len(plan) > 1 else None,
-        intervals=None if min(plan) == max(plan) else plan,
-        pms=len(plan) - 1,
-        cost=cost,
-        no_pm_cost=no_pm_cost if math.isfinite(no_pm_cost) else None,
+        **vars(schedule) | {"no_pm_cost": schedule.no_pm_cost if math.isfinite(schedule.no_pm_cost) else None},
         current_interval=costs.current_interval,
-        current_cost=current_cost,
         quantity=costs.quantity,
         saving=saving,
+        renewing=renewing,
         warnings=tuple(warnings),
     )
 
 
-def _cost(instance: Horizon, pm: Maintenance | None, plan: Plan) -> float:
-    """`pm` is None where a PM renews the item."""
-    if pm is None:
-        return evaluator.cost(instance, plan)
-    ages = np.fromiter(accumulate(plan[:-1], pm.age_after, initial=0.0), float)
-    with np.errstate(invalid="ignore"):
-        return instance.cost_of(len(plan) - 1, float(instance.hazard.failures(ages, ages + plan).sum()))
-
-
-def _best_plan(instance: Horizon, pm: Maintenance | None) -> tuple[Plan, str]:
-    if pm is None:
-        outcome = solve_auto(instance, _SOLVING)
-        checked_points(instance, outcome.plans)
-        return outcome.plans[0], outcome.status
-    if not pm.effectiveness or instance.shape.trend(instance.horizon) == "flat or falling":
-        return instance.equal_plan(1), "optimal"
-    # An imperfect PM leaves some age behind, so unequal intervals could do a little better than the best equal ones.
-    start = evaluator.count_near(instance, evaluator.check_interval(instance, evaluator.ideal_interval(instance)))
-    count = descend(lambda count: _cost(instance, pm, instance.equal_plan(count)), start, 1, MAX_INTERVALS)
-    evaluator.check_interval(instance, instance.horizon / (count + 1))
-    return min(map(instance.equal_plan, (1, count)), key=lambda plan: _cost(instance, pm, plan)), "heuristic"
-
-
-def _caveats(best: Candidate, pm: Maintenance | None, oldest: float, interval: float, compared: float) -> list[str]:
-    caveats = []
+def _schedule(
+    instance: Horizon, best: Candidate, pm: Maintenance | None, repair: Repair | None, seed: int
+) -> tuple[Schedule, list[str]]:
+    """The schedule, and what it assumes beyond the fit."""
+    ages = best.model != "exponential"
+    if repair == "new":
+        caveat = "in its model a PM does not renew it, but this plan replaces the part at the age given"
+        return when_swapped(instance), [caveat] if pm and ages else []
+    effect = best.form.repair_effect(best.parameters)
+    effect = effect if effect and effect.effectiveness else None
+    caveats = ["a repair takes some of its age off, so its costs are simulated"] if effect else []
     if pm and pm.effectiveness:
         caveats.append("a PM does not renew it: this is the best equal interval from new, with the fitted effect")
-    elif pm and best.model != "exponential":
+    elif pm and ages:
         caveats.append("in its model a PM has no effect")
-    if best.model != "exponential" and max(interval, compared) > 1.5 * oldest:
-        what = "plan" if interval > 1.5 * oldest else "saving"
-        caveats.append(f"the {what} rests on ages well beyond any in the records")
-    return caveats
+    return when_repaired(instance, pm, effect, seed), caveats
+
+
+def _renewing(instance: Horizon, quantity: float) -> Renewing | None:
+    with suppress(InputError):
+        found = when_swapped(instance)
+        costs = {key: getattr(found, key) for key in ("cost", "no_pm_cost", "current_cost")}
+        return Renewing(age=found.interval, saving=found.saving(quantity), **costs)
+    return None
+
+
+def _extrapolations(instance: Horizon, schedule: Schedule, oldest: float, swapped: bool) -> list[str]:
+    """With no PM, a repaired part ages to the end of the horizon; of swapped parts, nine in ten fail by H = 2.3."""
+    unplanned = float(instance.hazard.age_at(2.3)) if swapped else instance.horizon
+    planned, compared = (min(age or math.inf, unplanned) for age in (schedule.interval, instance.current_interval))
+    if max(planned, compared) <= 1.5 * oldest:
+        return []
+    return [f"the {'plan' if planned > 1.5 * oldest else 'saving'} rests on ages well beyond any in the records"]

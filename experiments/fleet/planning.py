@@ -1,7 +1,7 @@
 """Fit and schedule every item of a fleet, and rank them by what their plans save."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +11,8 @@ from ...core.errors import InputError
 from ...core.values import Count, Positive, Value
 from ...core.wording import listed, quoted
 from ...estimation.data.records import Records
-from ...estimation.fitting.catalogue import PARAMETERS
-from ...estimation.fitting.options import Effort, FitOptions
+from ...estimation.fitting.catalogue import PARAMETERS, Repair
+from ...estimation.fitting.options import BOOTSTRAP_SAMPLES, Effort, FitOptions
 from ...instances.records.costs import CostTable, read_costs
 from ...instances.records.reader import RecordOptions, read_records
 from ...instances.tables.reader import Source
@@ -21,12 +21,15 @@ from ..batch.executors import Failure, open_executor
 from .items import FleetItem, Task, plan_items
 
 _LARGEST_CHUNK = 200
+_MOST_TESTED = 10
+"""A test of fit takes hundreds of times as long as a plan, so by default only the largest savings get one."""
 
 
 class FleetOptions(Value):
-    """`horizon` holds for the items whose cost row gives none."""
+    """`horizon` and `repair` hold for the items whose cost row gives none."""
 
     horizon: Positive | None = None
+    repair: Repair | None = None
     min_failures: Count = 3
     fit: FitOptions = FitOptions()
     jobs: int = 1
@@ -51,6 +54,9 @@ class FleetResult(Value):
     def to_frame(self) -> pd.DataFrame:
         """One row per item."""
         rows = [dict(item) | item.parameters | {"warnings": "; ".join(item.warnings)} for item in self.items]
+        for row, item in zip(rows, self.items, strict=True):
+            row |= {f"renewing_{key}": value for key, value in item.renewing or ()}
+        renewing = ["renewing_age", "renewing_cost", "renewing_saving"] * any(item.renewing for item in self.items)
         used = [name for name in PARAMETERS if any(name in item.parameters for item in self.items)]
         amounts = [
             "saving",
@@ -63,10 +69,11 @@ class FleetResult(Value):
             "quantity",
         ]
         counts = ["pms", "units", "failures"]
-        frame = pd.DataFrame(rows, columns=["name", *amounts, *counts, "model", *used, "status", "reason", "warnings"])
+        columns = ["name", *amounts, *counts, "model", *used, "status", "reason", "warnings", "repair", *renewing]
+        frame = pd.DataFrame(rows, columns=columns)
         groups = pd.DataFrame([item.group for item in self.items])
         groups.columns = [f"{column} (group)" if column in frame else column for column in groups]
-        frame = frame.astype(dict.fromkeys(amounts, "float64") | dict.fromkeys(counts, "Int64"))
+        frame = frame.astype(dict.fromkeys(amounts + renewing, "float64") | dict.fromkeys(counts, "Int64"))
         return pd.concat([frame[["name"]], groups, frame.drop(columns="name")], axis="columns")
 
 
@@ -101,6 +108,8 @@ def plan_fleet(
     try:
         for item in _planned(tasks, options, notes, progress):
             items[item.name] = item
+        if options.fit.bootstrap is None:
+            items |= {item.name: item for item in _tested(tasks, items, options, notes, progress)}
     except KeyboardInterrupt:
         notes.append("Interrupted: only the items that were done by then are scheduled")
     for name, group in records.groups.items():
@@ -121,13 +130,38 @@ def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: lis
                 f"Took the horizon to be {horizon:.6g} {records.time_unit or 'time units'}, the longest time in the "
                 'records; --horizon, or a column "horizon" in the cost table, sets it'
             )
-        yield name, data, costs if costs.horizon else costs.model_copy(update={"horizon": horizon})
+        usual = {"horizon": costs.horizon or horizon, "repair": costs.repair or options.repair}
+        yield name, data, costs.model_copy(update=usual)
+
+
+def _effort(tasks: Sequence[Task], options: FleetOptions, bootstrap: int | None) -> Effort:
+    folds = options.fit.folds if options.fit.criterion == "lcv" else 0
+    fitting = options.fit.model_copy(update={"folds": folds, "bootstrap": bootstrap})
+    return Effort(fitting, sum(len(data.time) for _, data, _ in tasks), len(tasks), {})
+
+
+def _tested(
+    tasks: Sequence[Task], items: Mapping[str, FleetItem], options: FleetOptions, notes: list[str], progress: Progress
+) -> Iterator[FleetItem]:
+    """The items with the largest savings, each with any further warnings that it gets when fitted alone."""
+    planned = [task for task in tasks if items[task[0]].saving is not None]
+    if len(planned) > _MOST_TESTED:
+        notes.append(
+            f"Only the {_MOST_TESTED} items that save most are tested for a poor fit and for imperfect repairs; "
+            f"`bootstrap={BOOTSTRAP_SAMPLES}` tests all."
+        )
+    chosen = sorted(planned, key=lambda task: -(items[task[0]].saving or 0))[:_MOST_TESTED]
+    for done, task in enumerate(chosen):
+        progress("testing the fits", done / len(chosen))
+        (alone,), economies = plan_items([task], _effort([task], options, None), options.min_failures)
+        notes += economies
+        if (item := items[alone.name]).model == alone.model:
+            yield item.model_copy(update={"warnings": alone.warnings})
 
 
 def _planned(tasks: Sequence[Task], options: FleetOptions, notes: list[str], progress: Progress) -> Iterator[FleetItem]:
     """A task is too small to send alone, so they go in chunks."""
-    fitting = options.fit if options.fit.criterion == "lcv" else options.fit.model_copy(update={"folds": 0})
-    effort = Effort(fitting, sum(len(data.time) for _, data, _ in tasks), len(tasks), {})
+    effort = _effort(tasks, options, options.fit.bootstrap or 0)
     size = min(len(tasks) // 16 + 1, _LARGEST_CHUNK)
     chunks = [tasks[first : first + size] for first in range(0, len(tasks), size)]
     with open_executor(options.jobs, options.scheduler) as executor:

@@ -2,13 +2,17 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Annotated, get_args
+
+from pydantic import BeforeValidator
 
 from ...core.errors import InputError
 from ...core.values import NonNegative, Positive, Value
 from ...core.wording import quoted, refuse
+from ...estimation.fitting.catalogue import Repair
 from ..options import TableOptions
 from ..tables.headers import Column
-from ..tables.reader import Source, read_table
+from ..tables.reader import Source, Table, read_table
 from ..validation import check
 from .clocks import factor_between
 from .files.columns import unit_of
@@ -16,16 +20,18 @@ from .files.columns import unit_of
 _NAME = "name"
 _NAME_HEADINGS = ("component", "item", "group", "part", "unit", "asset", "equipment", "machine", "system", "tag", "id")
 _ANY = "*"
+_REPAIR_WORDS = {"repair": "minimal", "replace": "new"} | {word: word for word in get_args(Repair)}
 
 
 class Costs(Value):
-    """`quantity` is the number of like items that a saving holds for."""
+    """`quantity` is the number of like items that a saving holds for, and `repair` what a failure does to one."""
 
     pm_cost: NonNegative
     failure_cost: NonNegative
     horizon: Positive | None = None
     current_interval: Positive | None = None
     quantity: Positive = 1
+    repair: Annotated[Repair, BeforeValidator(lambda word: _REPAIR_WORDS.get(word, word))] | None = None
 
 
 @dataclass(frozen=True)
@@ -80,12 +86,25 @@ def _key(column: str) -> str:
     return f"={column}"
 
 
+def _without_other_repair_column(table: Table) -> Table:
+    """A table may have a column of that heading for something else, such as a price."""
+    if "repair" not in table.headings:
+        return table
+    if (words := table.frame["repair"].dropna()).empty or words.isin(_REPAIR_WORDS).any():
+        return table
+    heading = quoted(table.headings["repair"])
+    note = f"{table.place}: the column {heading} is ignored, as it holds none of {', '.join(get_args(Repair))}"
+    return replace(table, frame=table.frame.drop(columns="repair"), notes=(*table.notes, note))
+
+
 def read_costs(source: Source, group_by: Sequence[str] = (), options: TableOptions | None = None) -> CostTable:
     """A row names its item, or gives values of the `group_by` columns. A blank or * there stands for any."""
     keys = [Column(_NAME, required=False, synonyms=_NAME_HEADINGS)]
     keys += [Column(_key(column), required=False, chosen=(column,)) for column in group_by]
-    amounts = [Column(name, "number", field.is_required()) for name, field in Costs.model_fields.items()]
-    table = read_table(source, [*keys, *amounts], options)
+    fields = {name: field for name, field in Costs.model_fields.items() if name != "repair"}
+    amounts = [Column(name, "number", field.is_required()) for name, field in fields.items()]
+    repair = Column("repair", "keyword", required=False, synonyms=("on_failure",))
+    table = _without_other_repair_column(read_table(source, [*keys, *amounts, repair], options))
     if table.frame.empty:
         raise InputError(f"{table.place}: has no rows under its header")
     rows: dict[tuple[str, ...], dict[tuple[str, ...], Costs]] = {}

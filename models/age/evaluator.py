@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 from ...core.errors import InputError
 from ...core.values import Array
 from ..single.item import FREE_PM
+from . import power_law
 from .instance import RUN_TO_FAILURE, Age, AgePoint, Plan
 
 WORTHWHILE = 1e-9
@@ -22,11 +23,19 @@ WORTHWHILE = 1e-9
 
 def one_life(instance: Age, ages: ArrayLike) -> tuple[Array, Array, Array]:
     """The chances that a life ends in a PM and in a failure, and its length; all discounted."""
+    if power := _closed_form_power(instance):
+        return power_law.one_life(instance.hazard, power, ages)
     life = instance.life
     reached = np.minimum(ages, life.edges[-1])
     for_ever = np.asarray(ages) == RUN_TO_FAILURE
     pms = np.where(for_ever, 0.0, life.survival(reached))
     return pms, life.failed(reached), np.where(for_ever, life.mean, life.served(reached))
+
+
+def _closed_form_power(instance: Age) -> float | None:
+    """Below the usual shapes the gamma function overflows."""
+    power = instance.shape.power
+    return power if power and power > 0.01 and not instance.discount_rate else None
 
 
 def costs(instance: Age, ages: ArrayLike) -> Array:
@@ -47,15 +56,18 @@ def best_age(instance: Age) -> Plan:
 
 
 def local_minima(instance: Age) -> list[float]:
-    life, hazard, extra = instance.life, instance.hazard, instance.mean_failure_cost - instance.pm_cost
-    if extra <= 0:
+    hazard, extra = instance.hazard, instance.mean_failure_cost - instance.pm_cost
+    if extra <= 0 or not instance.shape.rises:
         return []
+    if (ratio := instance.pm_cost / extra) > 1e-290 and (power := _closed_form_power(instance)):
+        return power_law.local_minima(hazard, power, ratio)
+    life = instance.life
 
     def slope(ages: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
             return np.minimum(hazard.hazard(ages) * life.served(ages), 1e100) - life.failed(ages) - ratio
 
-    ratio, minima = instance.pm_cost / extra, []
+    minima = []
     for start, end in np.minimum(instance.shape.rises, life.edges[-1]).reshape(-1, 2).tolist():
         if start == 0 and ratio == 0:
             minima.append(_last_safe_age(instance))

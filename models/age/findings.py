@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...estimation.renewal.life import Life
 from ..base import Findings
 from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
 from . import evaluator
@@ -13,11 +12,12 @@ from .instance import RUN_TO_FAILURE, Age, AgePoint
 
 def findings(instance: Age, points: Sequence[AgePoint]) -> Findings:
     point, unplanned = points[0], evaluator.cost(instance, RUN_TO_FAILURE)
-    mean_life = (Life(instance.hazard) if instance.discount_rate else instance.life).mean
+    undiscounted = instance.model_copy(update={"discount_rate": 0.0}) if instance.discount_rate else instance
+    mean_life = float(evaluator.one_life(undiscounted, RUN_TO_FAILURE)[2])
     details: dict[str, Any] = {
         "hazard_shape": instance.shape.trend(),
         "mean_life": finite_or_none(mean_life),
-        "chance_of_failure": None if point.age is None else -math.expm1(-float(instance.life.exposure(point.age))),
+        "chance_of_failure": None if point.age is None else -math.expm1(-float(instance.hazard.cumulative(point.age))),
         "run_to_failure_cost": unplanned,
         "saving_over_run_to_failure": unplanned - point.cost,
     }
@@ -38,7 +38,7 @@ def findings(instance: Age, points: Sequence[AgePoint]) -> Findings:
         notes.append("The cost is the steady payment that has the same present value as all future replacements.")
     details["sensitivity"] = sensitivity(instance, _best)
     tables = tables_of({"Best age by failure cost (none: run to failure)": details["sensitivity"]})
-    return Findings(tuple(notes), details, tables, _warnings(instance), presume_optimum=True)
+    return Findings(tuple(notes), details, tables, _warnings(instance, mean_life), presume_optimum=True)
 
 
 def _reason(instance: Age) -> str:
@@ -51,8 +51,8 @@ def _reason(instance: Age) -> str:
     return "at no age do the failures that a replacement would prevent repay it"
 
 
-def _warnings(instance: Age) -> tuple[str, ...]:
-    if instance.life.mean < math.inf or not instance.hazard.cumulative(instance.life.edges[-1]):
+def _warnings(instance: Age, mean_life: float) -> tuple[str, ...]:
+    if mean_life < math.inf or instance.discount_rate or not instance.hazard.cumulative(instance.life.edges[-1]):
         return ()
     return (
         "Under this hazard some parts never fail, so running to failure costs nothing in the long run. Check the "

@@ -13,6 +13,7 @@ from ...core.errors import InputError
 from ...core.values import NonNegative, Positive
 from ...estimation.renewal.life import Life
 from ..base import Objective, PlanColumn, PlanFields, Point
+from ..failures import OnFailure
 from ..formats import NEEDS_FORMAT_2
 from ..single.item import SingleItem, read_fields
 
@@ -50,6 +51,10 @@ class Age(SingleItem):
     def _faults(self) -> Iterator[str]:
         if self.format == 1:
             yield f'the kind "age" {NEEDS_FORMAT_2}'
+
+    @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        return {"": "replace"}
 
     @cached_property
     def life(self) -> Life:

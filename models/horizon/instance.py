@@ -57,6 +57,10 @@ class Horizon(SingleItem):
         return self
 
     @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        return {"": self.on_failure}
+
+    @property
     def renews(self) -> bool:
         return self.on_failure == "replace"
 

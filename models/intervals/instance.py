@@ -16,6 +16,7 @@ from ...core.errors import InputError, suggestion
 from ...core.values import Positive
 from ...core.wording import listed, quoted
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
+from ..failures import OnFailure
 from .components import Component, Plan
 from .means import totals
 from .quadrature import Rule, fit_rule
@@ -86,6 +87,10 @@ class Intervals(Instance):
             log_reliability=log_reliability,
             intervals=dict(zip(self.names, plan, strict=True)),
         )
+
+    @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        return {"": "repair"}
 
     def current_plan(self) -> Plan | None:
         return tuple(each.current_interval for each in self.components if each.current_interval) or None

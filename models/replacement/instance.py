@@ -138,6 +138,10 @@ class Replacement(Instance):
     def stop_dates(self) -> tuple[str, ...]:
         return tuple(map(written, self.stops.dates or ()))
 
+    @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        return {element.name: element.on_failure or self.on_failure for element in self.elements}
+
     def current_plan(self) -> Plan | None:
         return self.system.current if self.system.current.any() else None
 

@@ -11,6 +11,7 @@ from ...core.values import NonNegative, Share, Value
 from ...estimation.hazards import Hazard
 from ...estimation.hazards.shapes import Shape
 from ..base import Instance, Objective, PlanFields
+from ..failures import OnFailure
 
 FREE_PM = "pm_cost is 0 and the hazard rises, so each further PM lowers the cost and no plan is best; give PM a cost"
 
@@ -48,6 +49,10 @@ class SingleItem(Instance):
     hazard: Hazard
     pm_cost: NonNegative
     failure_cost: Annotated[float | tuple[FailureMode, ...], BeforeValidator(_cost_or_modes)]
+
+    @property
+    def failure_effects(self) -> Mapping[str, OnFailure]:
+        return {"": "repair"}
 
     @property
     def failure_modes(self) -> tuple[FailureMode, ...]:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.wording import counted, listed, number
 from ...estimation.data.records import Records
 from ...estimation.fitting.candidate import Candidate, short
+from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...estimation.fitting.results import Combined, ComponentFit, FitResult
 from ..report import Chart, Report, Table
 from .fit_charts import component_charts, file_stem, values_in_words
@@ -41,7 +42,7 @@ def fit_report(result: FitResult, records: Records) -> Report:
     return Report(
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
         document=result.to_dict(),
-        summary=[*summary, result.reading] if result.reading else summary,
+        summary=[*summary, *filter(None, [result.reading]), _assumption(result)],
         notes=notes,
         warnings=[*result.warnings, *shared_warnings(_remarks(result))],
         tables=[
@@ -66,6 +67,12 @@ def fit_report(result: FitResult, records: Records) -> Report:
             ),
         ],
     )
+
+
+def _assumption(result: FitResult) -> str:
+    if result.repair is None:
+        return "Assumed: each life is that of a new part, up to its first failure."
+    return f'Assumed: {REPAIR_MEANING[result.repair]} (`repair="{result.repair}"`).'
 
 
 def _within(ends: tuple[float | None, float | None] | None, digits: int) -> str:

@@ -1,57 +1,86 @@
 """The report of `overhaul fleet`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
 
-from ...core.wording import counted
+from ...core.wording import counted, listed
+from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...experiments.fleet.items import FleetItem
 from ...experiments.fleet.planning import FleetResult
 from ..report import Chart, Report, Table
 from .fit import shared_warnings
 
 _MOST_SHOWN = 25
+_IF_SWAPPED = "Instead, if a part that fails is swapped for a new one"
 
 
 def fleet_report(result: FleetResult) -> Report:
     planned = [item for item in result.items if item.reason is None]
-    with_pm = sum(bool(item.pms) for item in planned)
+    with_pm = sum(item.interval is not None for item in planned)
     unit = result.time_unit or "time units"
     summary = [
-        *result.notes,
         f"PM pays for {with_pm:,} of the {counted(len(planned), 'item')} scheduled; "
         f"{len(result.items) - len(planned):,} could not be scheduled.",
         f"The plans save {result.saving:,.2f} in all, against the current interval or, where none is given, no PM.",
+        "Each saving is over the item's horizon, and for its whole quantity.",
+        *_assumptions(planned),
     ]
     if len(result.items) > _MOST_SHOWN:
         summary.append(f"The first {_MOST_SHOWN} items are shown; --out DIR or --json gives them all.")
     remarks = [(item.name, f"is not scheduled: {item.reason}") for item in result.items if item.reason]
     remarks += [(item.name, warning) for item in planned for warning in item.warnings]
     savers = [item for item in planned[:_MOST_SHOWN] if item.saving]
+    beside = [item for item in planned[:_MOST_SHOWN] if item.renewing]
     return Report(
         title=f"Fleet of {counted(len(result.items), 'item')}",
         document=result.to_dict(),
         summary=summary,
+        notes=list(result.notes),
         warnings=shared_warnings(remarks),
         tables=[
             Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False),
+            *([Table("renewing", _IF_SWAPPED, _renewing(beside, unit), in_files=False)] if beside else []),
             Table("fleet", "Items by saving", result.to_frame(), in_terminal=False),
         ],
         charts=[Chart("savings", "The largest savings", lambda: _savings(savers))] if savers else [],
     )
 
 
+def _assumptions(items: Sequence[FleetItem]) -> Iterator[str]:
+    for repair, meaning in REPAIR_MEANING.items():
+        if names := [item.name for item in items if item.repair == repair]:
+            yield f"Assumed{'' if len(names) == len(items) else ' for ' + listed(names, 5)}: {meaning}."
+
+
+def _at_age(age: float | None) -> str:
+    return "run to failure" if age is None else f"at age {age:,.5g}"
+
+
+def _renewing(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:
+    rows = [
+        (item.name, _at_age(swapped.age), swapped.cost, swapped.no_pm_cost, swapped.saving)
+        for item in items
+        if (swapped := item.renewing)
+    ]
+    return pd.DataFrame(rows, columns=["item", f"PM ({unit})", "cost", "run to failure", "saving"])
+
+
 def _advice(item: FleetItem) -> str:
     if item.reason:
         return "not scheduled"
+    if item.repair == "new":
+        return _at_age(item.interval)
     return "no PM pays" if item.interval is None else f"every {item.interval:,.5g}"
 
 
 def _outline(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:
-    columns = ["item", "failures", "model", f"PM ({unit})", "current", "cost", "saving"]
+    amounts = ["cost", "saving", "quantity", "horizon"]
+    columns = ["item", "failures", "model", f"PM ({unit})", "current", *amounts]
     rows = [
-        (item.name, item.failures, item.model, _advice(item), item.current_interval, item.cost, item.saving)
+        (item.name, item.failures, item.model, _advice(item), item.current_interval, *attrgetter(*amounts)(item))
         for item in items
     ]
     return pd.DataFrame(rows, columns=columns).astype({"failures": "Int64"}).dropna(axis="columns", how="all")

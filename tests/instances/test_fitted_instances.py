@@ -68,7 +68,7 @@ def test_assumptions_that_are_not_shared_are_noted():
     assert "own maintenance" in " ".join(own.notes)
     assert own.fitted[0].draw(1, 0)[0].effectiveness is None
     repaired = horizon({"data": "cooler-log", "model": "weibull", "repair": "pas"})
-    assert "assumes minimal repairs" in " ".join(repaired.notes)
+    assert "gets a minimal repair" in " ".join(repaired.warnings)
 
 
 @pytest.mark.parametrize(

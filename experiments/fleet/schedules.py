@@ -1,0 +1,125 @@
+"""An item's schedule over its horizon, by what a failure and a PM do to it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import accumulate
+
+import numpy as np
+
+from ...core.errors import InputError
+from ...estimation.hazards import Family
+from ...estimation.maintenance import Maintenance
+from ...models.age import evaluator as by_age
+from ...models.age.instance import RUN_TO_FAILURE, Age
+from ...models.horizon import evaluator
+from ...models.horizon.instance import MAX_INTERVALS, Horizon, Plan
+from ...models.kinds import checked_points
+from ...solvers.base import Options
+from ...solvers.horizon.exact import solve_auto
+from ...solvers.single.counts import descend
+
+_SOLVING = Options()
+_RUNS, _MOST_EVENTS = 2000, 5000
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The fields of a `FleetItem` that come from planning. Costs are those of one item over the horizon."""
+
+    status: str
+    interval: float | None
+    pms: int
+    cost: float
+    no_pm_cost: float
+    current_cost: float | None
+    intervals: Plan | None = None
+
+    def saving(self, quantity: float) -> float:
+        return quantity * ((self.no_pm_cost if self.current_cost is None else self.current_cost) - self.cost)
+
+
+def when_swapped(item: Horizon) -> Schedule:
+    """The kind `age`. Its costs per unit of time are carried over the horizon."""
+    part = Age.model_construct(hazard=item.hazard, pm_cost=item.pm_cost, failure_cost=item.failure_cost)
+    age = by_age.best_age(part)
+    pms, failures, lengths = by_age.one_life(part, [age, RUN_TO_FAILURE, item.current_interval or RUN_TO_FAILURE])
+    lives = item.horizon / lengths
+    cost, no_pm_cost, current_cost = (lives * (item.pm_cost * pms + item.mean_failure_cost * failures)).tolist()
+    if not math.isfinite(cost):
+        raise InputError("its costs are too large to compute; check that the horizon is in the records' unit of time")
+    return Schedule(
+        status="optimal",
+        interval=None if age == RUN_TO_FAILURE else age,
+        pms=math.ceil(lives[0] * pms[0]),
+        cost=cost,
+        no_pm_cost=no_pm_cost,
+        current_cost=current_cost if item.current_interval else None,
+    )
+
+
+def when_repaired(item: Horizon, pm: Maintenance | None, repair: Maintenance | None, seed: int) -> Schedule:
+    """PMs at fixed dates. `pm` is None where a PM renews the item, and `repair` where a repair is minimal."""
+    cost = cache(partial(_simulated_cost, item, pm, repair, seed) if repair else partial(_cost, item, pm))
+    if pm is None and repair is None:
+        outcome = solve_auto(item, _SOLVING)
+        checked_points(item, outcome.plans)
+        plan, status = outcome.plans[0], str(outcome.status)
+    elif (pm and not pm.effectiveness) or item.shape.trend(item.horizon) == "flat or falling":
+        plan, status = item.equal_plan(1), "heuristic" if repair else "optimal"
+    else:
+        plan, status = _best_equal_plan(item, cost), "heuristic"
+    current = item.current_plan()
+    return Schedule(
+        status=status,
+        interval=max(plan) if len(plan) > 1 else None,
+        pms=len(plan) - 1,
+        cost=cost(plan),
+        no_pm_cost=cost(item.equal_plan(1)),
+        current_cost=cost(current) if current else None,
+        intervals=None if min(plan) == max(plan) else plan,
+    )
+
+
+def _best_equal_plan(item: Horizon, cost: Callable[[Plan], float]) -> Plan:
+    """Where some age is left behind, unequal intervals could do a little better."""
+    start = evaluator.count_near(item, evaluator.check_interval(item, evaluator.ideal_interval(item)))
+    count = descend(lambda count: cost(item.equal_plan(count)), start, 1, MAX_INTERVALS)
+    evaluator.check_interval(item, item.horizon / (count + 1))
+    return min(map(item.equal_plan, (1, count)), key=cost)
+
+
+def _cost(item: Horizon, pm: Maintenance | None, plan: Plan) -> float:
+    if pm is None:
+        return evaluator.cost(item, plan)
+    ages = np.fromiter(accumulate(plan[:-1], pm.age_after, initial=0.0), float)
+    with np.errstate(invalid="ignore"):
+        return item.cost_of(len(plan) - 1, float(item.hazard.failures(ages, ages + plan).sum()))
+
+
+def _simulated_cost(item: Horizon, pm: Maintenance | None, repair: Maintenance, seed: int, plan: Plan) -> float:
+    """A repair that takes some age off has no formula. Every plan meets the same random numbers."""
+    failures = partial(_simulated_failures, item.hazard, repair, seed)
+    if pm:
+        return item.cost_of(len(plan) - 1, failures(pm, plan))
+    lengths, counts = np.unique(plan, return_counts=True)
+    return item.cost_of(len(plan) - 1, float(counts @ [failures(repair, (length,)) for length in lengths.tolist()]))
+
+
+def _simulated_failures(hazard: Family, repair: Maintenance, seed: int, pm: Maintenance, plan: Plan) -> float:
+    """The mean of the hazard that runs live through, which varies less than their failures; infinite if too many."""
+    rng, dates = np.random.default_rng(seed), np.cumsum(plan)
+    age, clock, period, lived = np.zeros(_RUNS), np.zeros(_RUNS), np.zeros(_RUNS, dtype=int), 0.0
+    for _ in range(_MOST_EVENTS):
+        left, before = dates[np.minimum(period, len(dates) - 1)] - clock, hazard.cumulative(age)
+        # One draw from each equal share of the chances, in a random order.
+        exposure = -np.log1p(-(rng.permutation(_RUNS) + rng.random(_RUNS)) / _RUNS)
+        gap = np.clip(hazard.age_at(before + exposure) - age, 0, np.maximum(left, 0))
+        lived += float((hazard.cumulative(age + gap) - before).mean())
+        failed = gap < left
+        age = np.where(failed, repair.age_after(age, gap), pm.age_after(age, gap))
+        clock, period = clock + gap, period + ~failed
+        if period.min() >= len(dates):
+            return lived
+    return math.inf
