@@ -14,6 +14,7 @@ from pydantic import Field
 from ...core.errors import InputError
 from ...core.values import Array, NonNegative, Value
 from ...models.base import Instance
+from ...models.failures import assumed_keys
 from ...models.kinds import point_of, violations_of
 from ...solvers.base import Progress, silent
 from .chance import Chance
@@ -84,6 +85,7 @@ class Simulation:
             "format": 1,
             **self.instance.model_dump(include={"kind", "name", "time_unit", "currency"}, exclude_none=True),
             **self.options.model_dump(include={"runs", "seed"}),
+            **assumed_keys(self.instance.failure_effects),
             "uncertainty": list(self.uncertainty),
             "notes": list(self.instance.notes),
             "violations": list(self.violations),

@@ -31,7 +31,7 @@ class Costs(Value):
     horizon: Positive | None = None
     current_interval: Positive | None = None
     quantity: Positive = 1
-    repair: Annotated[Repair, BeforeValidator(lambda word: _REPAIR_WORDS.get(word, word))] | None = None
+    repair: Annotated[Repair, BeforeValidator(lambda word: _REPAIR_WORDS.get(word.casefold(), word))] | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ def _without_other_repair_column(table: Table) -> Table:
     """A table may have a column of that heading for something else, such as a price."""
     if "repair" not in table.headings:
         return table
-    if (words := table.frame["repair"].dropna()).empty or words.isin(_REPAIR_WORDS).any():
+    if (words := table.frame["repair"].dropna()).empty or words.str.casefold().isin(_REPAIR_WORDS).any():
         return table
     heading = quoted(table.headings["repair"])
     note = f"{table.place}: the column {heading} is ignored, as it holds none of {', '.join(get_args(Repair))}"

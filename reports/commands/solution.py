@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.wording import number
 from ...experiments.assessment import Assessment
 from ...models.base import Findings, Instance, Point
+from ...models.failures import assumed_keys, assumed_notes
 from ...models.fronts import knee, minimised
 from ...models.kinds import violations_of
 from ...models.results import Result
@@ -158,6 +159,7 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
         "dominated": assessment.dominated,
         "dominated_by": better and better.model_dump(mode="json"),
         "warnings": [*instance.warnings, *about.warnings],
+        **assumed_keys(instance.failure_effects),
         **about.details,
         "breakdown": {
             title.lower().replace(" ", "_"): json.loads(frame.to_json(orient="records", double_precision=15))
@@ -182,6 +184,7 @@ def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) ->
         summary.append("It is on the front, which is proved." if on_front else "It is proved to be the cheapest.")
     elif assessment.compared:
         summary.append("A short search found no better plan, which proves nothing.")
+    summary += assumed_notes(instance.failure_effects)
     charts = _plan_charts(instance, assessment.plan)
     title = f"Evaluation: {instance.name or instance.kind}"
     return Report(
