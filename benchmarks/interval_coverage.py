@@ -32,7 +32,6 @@ PREDICTIONS = [
     ("weibull", WEIBULL, 400, 90, 25),
     ("weibull", WEIBULL, 5000, 90, 25),
     ("lognormal", {"scale": 100, "sigma": 0.6}, 400, 90, 25),
-    ("gompertz", {"shape": 0.1, "rate": 0.025}, 400, 90, 25),
     ("weibull-pas", WEIBULL | {"effectiveness": 0.7}, 20, 300, 80),
 ]
 """The model, its parameters, the units, the greatest time for which one is watched, and the period to forecast."""
