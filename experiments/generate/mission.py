@@ -1,5 +1,6 @@
 """Seeded, simulated `mission` systems of any size."""
 
+import math
 from collections.abc import Iterator
 from itertools import count
 from typing import Any, Literal
@@ -14,7 +15,7 @@ _LAYOUTS = (((1,), 1), ((1, 1), 1), ((1, 1), 1), ((1, 1, 1), 1), ((1, 1, 1), 2),
 """The components to draw from: the number of elements in each branch, and the branches needed."""
 _TRADES = ("mechanical", "electrical")
 _SHARE_OF_WORK = 0.35
-"""The break is long enough for this share of the replacements."""
+"""The break is long enough for this share of the replacements, for all the repairs, and for any one job."""
 
 
 def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Mission:
@@ -24,7 +25,7 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Mission:
     span one to two orders of magnitude, and there are two trades.
     """
     random, hard = np.random.default_rng(seed), family == "hard"
-    elements, actions, needed = list[dict[str, Any]](), [], {}
+    elements, actions, needed = list[dict[str, Any]](), [], dict[str, int]()
     for component, branches, enough in _components(random, size):
         needed |= {component: enough} if enough > 1 else {}
         for branch in branches:
@@ -36,6 +37,7 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Mission:
     times = [element["replace_time"] for element in elements]
     repairs = sum(element["repair_time"] for element in elements if element["state"] == "failed")
     trades = sorted({element["trade"] for element in elements}) if hard else []
+    duration = max(_SHARE_OF_WORK * sum(times) / people / (len(trades) or 1), repairs / people, *times)
     data = {
         "name": f"A simulated {family} system of {size} elements before a mission (seed {seed})",
         "time_unit": "hours",
@@ -43,12 +45,8 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Mission:
         "elements": elements,
         "actions": actions,
         "crews": dict.fromkeys(trades, people) or people,
-        "needed": needed,
-        "limits": {
-            "stop_duration": float(
-                np.ceil(max(_SHARE_OF_WORK * sum(times) / people / (len(trades) or 1), repairs / people, *times))
-            )
-        },
+        "needed": needed or None,
+        "limits": {"stop_duration": math.ceil(duration)},
     }
     return validate(Mission, data, "the generated system")
 
@@ -71,7 +69,7 @@ def _across(random: np.random.Generator, low: float, high: float) -> float:
 
 def _element(random: np.random.Generator, size: int, redundant: bool, hard: bool) -> dict[str, Any]:
     """Lives grow with the system, and are shorter where there is a standby, so that every component counts."""
-    life = _LENGTH * (2 * size**0.5 if redundant else size)
+    life: float = _LENGTH * (2 * size**0.5 if redundant else size)
     life *= _across(random, 0.4, 4) if hard else random.uniform(0.8, 1.6)
     time = _across(random, 1, 16) if hard else random.uniform(2, 8)
     cost = _across(random, 20, 2000) if hard else random.uniform(100, 500)

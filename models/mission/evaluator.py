@@ -15,7 +15,7 @@ from .system import Plan, System
 _CELLS_AT_ONCE = 500_000
 
 
-def chosen(table: Array, plans: Plan) -> Array:
+def chosen(table: np.ndarray, plans: Plan) -> Array:
     """[..., element]: an [element, choice] table, read at the plans' choices."""
     return table[np.arange(len(table)), plans]
 
@@ -72,7 +72,7 @@ def excess(system: System, plans: Plan) -> Array:
     """[plan]: zero for a feasible plan, and larger the more it breaks."""
     hours = workloads(system, plans)
     overtime = np.maximum(hours - system.capacity, 0) / np.where(hours > 0, hours, 1)
-    return chosen(1.0 - system.allowed, plans).sum(axis=1) + overtime.sum(axis=1)
+    return chosen(~system.allowed, plans).sum(axis=1) + overtime.sum(axis=1)
 
 
 def violations(system: System, plan: Plan) -> list[str]:

@@ -59,7 +59,7 @@ def _whole_front(problem: CoreProblem, options: Options, deadline: Deadline) -> 
             before = known[known[:, 0] <= low]
             values, plans = _stretch(problem.knapsack, before[before[:, 1].argmin()], low, high, deadline, options)
             tracer.solutions += map(Solution, map(tuple, values.tolist()), plans)
-            known, jobs = np.vstack([known, values[-1:]]), jobs + np.count_nonzero(plans)
+            known, jobs = np.vstack([known, values[-1:]]), jobs + int(np.count_nonzero(plans))
             if jobs * _BYTES_PER_JOB > options.memory_limit * 2**30:
                 raise SubproblemError("the plans of the whole front would pass the `memory_limit`; give `points`")
         return True

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
@@ -71,6 +72,6 @@ def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[An
         if attempt.solution is None:
             return Outcome([], "time_limit", notes=("The time limit came before any plan was found.",))
         cheapest = attempt.solution.values
-    failing = milp.total(model, [1.0 - group.works for group in groups])
+    failing = milp.total(model, [np.where(group.works, 0.0, 1.0) for group in groups])
     model.add_component(unique_component_name(model, "system_works"), pyo.Constraint(expr=failing <= 0))
     return outcome(system, problem_of(model), cheapest, options, deadline)

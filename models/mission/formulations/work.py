@@ -71,7 +71,7 @@ def work_model(system: System, name: str) -> Any:
 
 def add_duration(model: Any, system: System) -> None:
     """The longest job or the busiest trade's time, exactly, so that a constraint may bound it from either side."""
-    spans = {("job", element): model.job_time[element] for element in model.ELEMENTS}
+    spans: dict[tuple[str, ...], Any] = {("job", element): model.job_time[element] for element in model.ELEMENTS}
     spans |= {("trade", trade): model.workload[trade] / max(model.crew[trade], 1) for trade in model.TRADES}
     longest = float(system.hours.max(axis=1).sum())
     model.SPANS = pyo.Set(dimen=2, initialize=list(spans))

@@ -26,7 +26,7 @@ _INK, _ALERT = "#222222", "#b03000"
 
 def drawn_components(system: System, risks: Array) -> list[int]:
     """All of them, or the weakest that fit, in the system's order."""
-    room, drawn = MOST_ELEMENTS, []
+    room, drawn = MOST_ELEMENTS, list[int]()
     for number in np.argsort(-risks, kind="stable").tolist():
         if (size := len(rows_of(system.components[number]))) <= room:
             room, drawn = room - size, [*drawn, number]
@@ -47,7 +47,7 @@ class _Drawing:
     def text(
         self, x: float, y: float, text: str, bold: bool = False, colour: str = _INK, letters: int = _LETTERS
     ) -> None:
-        short = text if len(text) <= letters else text[: letters - 1] + "…"
+        short = text if len(text) <= letters else text[: letters - 6] + "…" + text[-5:]
         self.texts.append({"x": x, "y": y, "text": short, "bold": bold, "colour": colour})
 
 
@@ -139,7 +139,11 @@ def draw(system: System, plan: Plan) -> Any:
     shown = [work for work in _FILLS if work in set(blocks["work"])]
     title = "A heavy frame marks an element that arrived failed. " * bool(blocks["failed"].any())
     legend = alt.Legend(
-        orient="bottom", title=title + "The weakest component is named in red.", titleLimit=0, titleFontWeight="normal"
+        orient="bottom",
+        title=title + "The weakest component is named in red.",
+        titleLimit=0,
+        symbolStrokeWidth=0.7,
+        titleFontWeight="normal",
     )
     fill = alt.Fill("work:N", scale=alt.Scale(domain=shown, range=[_FILLS[work] for work in shown]), legend=legend)
     frame = alt.condition("datum.failed", alt.value(2.5), alt.value(0.7))
