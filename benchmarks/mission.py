@@ -5,6 +5,7 @@ python benchmarks/mission.py [scip] [large] [whole]
 
 import sys
 import warnings
+from typing import Any
 
 import numpy as np
 from timing import in_fresh_process, print_table, timed
@@ -18,7 +19,7 @@ SCIP_SIZE, SCIP_POINTS = 24, 20
 LARGE, POINTS, MINUTE = 300, 50, 60.0
 
 
-def run(family, size, solver, options):
+def run(family: Any, size: int, solver: str, options: dict[str, Any]) -> tuple[np.ndarray, str, float]:
     """The front as minimised, what is claimed of it, and the seconds from the validated data, after a first call."""
     warnings.simplefilter("ignore", overhaul.OverhaulWarning)
     instance = overhaul.generate("mission", size, family=family, seed=SEED)
@@ -28,7 +29,7 @@ def run(family, size, solver, options):
     return front, "complete" if result.complete else result.status, seconds
 
 
-def against_scip():
+def against_scip() -> None:
     whole, sample = run("easy", SCIP_SIZE, "dp", {})[0], {"points": SCIP_POINTS}
     runs = {
         "scip, on the MINLP": run("easy", SCIP_SIZE, "scip", sample),
@@ -51,7 +52,7 @@ def against_scip():
     print_table(f"{SCIP_POINTS} points for {SCIP_SIZE} elements", header, rows)
 
 
-def large():
+def large() -> None:
     rows = []
     for family in ("easy", "hard"):
         runs = {"highs": in_fresh_process(run, family, LARGE, "highs", {"points": POINTS, "time_limit": MINUTE})}
@@ -68,7 +69,7 @@ def large():
     print_table(f"{LARGE} elements", header, rows)
 
 
-def whole_fronts():
+def whole_fronts() -> None:
     rows = []
     for family, size in (("easy", 100), ("easy", 300), ("hard", 100)):
         (front, status, seconds), peak = in_fresh_process(run, family, size, "dp", {"time_limit": MINUTE})

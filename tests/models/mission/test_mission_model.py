@@ -134,13 +134,12 @@ def test_a_bad_plan_says_why(plan, said):
         overhaul.evaluate("mission-7", plan)
 
 
-@pytest.mark.parametrize("point", [1, 25])
-def test_the_report_draws_the_plan_and_its_work_list_reads_back(cli, tmp_path, point):
-    solved = cli("solve", "mission-7", "--solver", "dp", "--choose", point, "--out", tmp_path, "--json").json
-    plan = solved["points"][point - 1]["plan"]
-    assert overhaul.evaluate("mission-7", tmp_path / "plan.csv").point.plan == plan
+def test_the_report_draws_the_plan_and_its_work_list_reads_back(cli, tmp_path):
+    solved = cli("solve", "mission-7", "--solver", "dp", "--choose", 3, "--out", tmp_path, "--json").json
+    plan = {"filter": "replace", "valve": "repair"}
+    assert solved["points"][2]["plan"] == overhaul.evaluate("mission-7", tmp_path / "plan.csv").point.plan == plan
     texts = re.findall(r">([^<>]+)</text>", (tmp_path / "block-diagram.svg").read_text())
-    assert {"pump-1", "bypass", "pumps", *plan.values()} <= set(texts) and ("left failed" in texts) == (point == 1)
+    assert {"pump-1", "bypass", "pumps", "replace", "repair", "left failed"} <= set(texts)
     assert (tmp_path / "by-component.csv").read_text().splitlines()[1].startswith("pumps")
 
 

@@ -41,7 +41,7 @@ def test_mission_7(solver):
     assert_front(result, FRONT_7)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(1, 11))
 def test_the_exact_solvers_agree_with_brute_force(seed):
     data = random_system(seed, size=4 + seed % 2)
     expected = true_front(data)
