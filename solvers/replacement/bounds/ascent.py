@@ -11,8 +11,8 @@ from .gaps import FAR
 from .knapsacks import FORBIDDEN, FORCED, FREE, Knapsacks
 from .relaxation import Ascent, Branch, Duals, Problem, Scratch, ascend
 
-_MIX_STEP = 3.0
-_COLD, _WARM = np.geomspace(0.3, 0.005, 400), np.geomspace(0.06, 0.01, 80)
+_MIX_STEP = 6.0
+_COLD, _WARM = np.geomspace(0.3, 0.005, 400), np.geomspace(0.1, 0.01, 80)
 """The steps from no multipliers, and from those of a like problem."""
 _JOB_WEIGHT = 0.3
 """How a doubtful job's price counts beside a doubtful length's, in the choice of a split."""

@@ -21,6 +21,8 @@ from .relaxation import Branch
 
 _OWN_LINES, _COMMON_LINES = 5, 33
 _NODE_BYTES = 1_500
+_ELSEWHERE = 0.92
+"""A sector splits once the gap at the last target is below this share of its widest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +176,7 @@ class Tree:
             self.hints.append(bound.hint)
         edge = math.sqrt(ray * np.clip(rays_of(worst[None])[0], *self._goal.span))
         low, high = node.sector
-        if not self._goal.query and here < 0.85 * gap and gap > 0:
+        if not self._goal.query and here < _ELSEWHERE * gap and gap > 0:
             for sector in ((low, edge), (edge, high)) if low < edge < high and edge != ray else (node.sector,):
                 self._push(replace(node, sector=sector))
         elif node.branch is self._relaxation.whole and before - here > 0.05 * abs(gap):
