@@ -1,5 +1,10 @@
 """overhaul solve"""
 
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from types import FrameType
 from typing import Annotated
 
 from typer import Exit, Option
@@ -9,6 +14,24 @@ from ..flags.reading import TableFlags
 from ..flags.solving import InstanceArgument, SeedOption, SolveFlags, SolverOption
 
 NO_PLAN = 3
+
+
+@contextmanager
+def _sigterm_as_ctrl_c() -> Iterator[None]:
+    """A scheduler ends a job with SIGTERM, and the best plans so far should then be written too."""
+
+    def interrupt(_: int, frame: FrameType | None) -> None:
+        handler = signal.getsignal(signal.SIGINT)  # a solver may have its own just now; a background job has none
+        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def command(
@@ -34,7 +57,8 @@ def command(
         options = flags.options(seed=seed, progress=callback)
         instance = load(source, tables.options())
         choice = Choice.parse(choose, instance.objectives)
-        result = solve(instance, solver, options)
+        with _sigterm_as_ctrl_c():
+            result = solve(instance, solver, options)
     output.emit(solution_report(result, choice), empty=not result.points)
     if not result.points:
         raise Exit(NO_PLAN)
