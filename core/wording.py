@@ -52,6 +52,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def percent_up(share: float) -> str:
+    """Rounded up, beyond rounding errors, so that a gap claims no more than is proved."""
+    return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
+
+
 def listed(items: Sequence[Any], most: int = 8) -> str:
     rest = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(str(item) for item in items[:most]) + rest

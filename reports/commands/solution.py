@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.wording import number
+from ...core.wording import number, percent_up
 from ...experiments.assessment import Assessment
 from ...models.base import Findings, Instance, Point
 from ...models.failures import assumed_keys, assumed_notes
@@ -101,6 +101,7 @@ def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
         **result.details,
         "points": [dict(point) for point in result.points],
         **marks,
+        **({"chosen_gap": gaps[marks.get("chosen", 1) - 1]} if (gaps := result.details.get("point_gaps")) else {}),
         **shown.details,
     }
 
@@ -122,6 +123,10 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
     if len(result.points) > 1:
         chosen, report = _with_front(report, result, choice)
         title = f"Plan of point {chosen + 1}: {_values(instance, result.points[chosen])}"
+        if (gaps := result.details.get("point_gaps")) and gaps[chosen] is not None:
+            today.insert(
+                0, f"No plan betters point {chosen + 1} by over {percent_up(gaps[chosen])} in both objectives."
+            )
     plan = result.plan(chosen)
     return replace(
         report,

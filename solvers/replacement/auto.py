@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...core.errors import NotLinearError, SolverError, UnsuitableSolverError
+from ...core.wording import percent_up
 from ...models.replacement.instance import Replacement
 from ..base import Deadline, Options, Outcome
 from ..declarations import delegates
 from ..registry import find_solver
-from .bounds.gaps import percent
 
 if TYPE_CHECKING:
     from .search.shared import SharedSession
@@ -92,7 +92,7 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         or session.tree.gap > _NEARLY_PROVED * (10 if options.is_query or options.points else 1)
     ):
         return None
-    held, deadline = f"{len(session.front)} points, gap {percent(session.tree.gap)}; highs: ", Deadline(seconds)
+    held, deadline = f"{len(session.front)} points, gap {percent_up(session.tree.gap)}; highs: ", Deadline(seconds)
     changes = {
         "time_limit": seconds,
         "gap": None,

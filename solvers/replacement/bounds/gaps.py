@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....core.values import Array
+from ....core.wording import percent_up
 from ....models.fronts import spread, thinned
 from ...base import Options
 
@@ -131,12 +132,12 @@ class Proof:
         if options.is_query:
             objective = "downtime" if options.max_downtime is None else "cost"
             return (
-                f"Gap {percent(gap)}: this plan's {objective} is at most that much above the least of any plan that "
+                f"Gap {percent_up(gap)}: this plan's {objective} is at most that much above the least of any plan that "
                 f"keeps {options.describe_caps()}."
             ), details
         return (
-            f"Gap {percent(gap)}: a returned point matches every feasible plan to within that in both objectives. "
-            f"The cheapest costs at most {percent(details['cheapest_gap'])} more than the least possible."
+            f"Gap {percent_up(gap)}: a returned point matches every feasible plan to within that in both objectives. "
+            f"The cheapest costs at most {percent_up(details['cheapest_gap'])} more than the least possible."
         ), details
 
     def _weighted_sums(self, front: Array) -> list[dict[str, float]]:
@@ -150,8 +151,3 @@ class Proof:
 
 def _useful(gap: float) -> float | None:
     return float(gap) if gap < _USELESS else None
-
-
-def percent(gap: float) -> str:
-    """Rounded up, so that it claims no more than is proved."""
-    return f"{math.ceil((gap - PROVED) * 1e4) / 100 + 0.0:.2f}%"

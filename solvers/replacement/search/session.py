@@ -12,10 +12,11 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ....core.values import Array
+from ....core.wording import percent_up
 from ....models.replacement.system import Mask, System
 from ...base import Options
 from ..bounds.ascent import Relaxation
-from ..bounds.gaps import NO_LINE, PROVED, Proof, percent
+from ..bounds.gaps import NO_LINE, PROVED, Proof
 from ..bounds.tree import Tree
 from ..kernels import warm_up
 from ..network import network_of
@@ -131,7 +132,7 @@ class Session(ABC, Generic[Search]):
     def _tick(self) -> None:
         gap = self.tree.gap if self.tree else math.inf
         found = f"{len(self.front)} points" if len(self.front) else "looking for a first plan"
-        self.options.progress(found + (f", gap {percent(gap)}" if gap < 10 else ""), min(self.spent, 1.0))
+        self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.spent, 1.0))
 
     def _work(self, number: int) -> None:
         if number == 0 and not self.search.rounds:
