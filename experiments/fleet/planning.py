@@ -41,6 +41,7 @@ class FleetResult(Value):
 
     time_unit: str | None = None
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     items: tuple[FleetItem, ...]
 
     @property
@@ -95,7 +96,7 @@ def plan_fleet(
 ) -> FleetResult:
     """An item that cannot be fitted or scheduled gets the reason. Ctrl-C keeps the items that are done."""
     options, costs = options or FleetOptions(), costs.in_unit(records.time_unit)
-    notes = [*records.notes, *costs.notes]
+    notes = [*filter(None, [records.reading]), *records.notes, *costs.notes]
     if strangers := costs.strangers([*records.components, *records.refused]):
         notes.append(f"{costs.place}: no item of the records is named {listed([*map(quoted, strangers)], 5)}")
     items = {name: FleetItem(name=name, reason=" ".join(why.splitlines())) for name, why in records.refused.items()}
@@ -115,7 +116,9 @@ def plan_fleet(
     for name, group in records.groups.items():
         items[name] = items[name].model_copy(update={"group": dict(group.values), "units": group.units})
     ranked = sorted(items.values(), key=lambda item: (math.inf if item.saving is None else -item.saving, item.name))
-    return FleetResult(time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), items=tuple(ranked))
+    return FleetResult(
+        time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), warnings=records.warnings, items=tuple(ranked)
+    )
 
 
 def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: list[str]) -> Iterator[Task]:

@@ -39,7 +39,7 @@ def fleet_report(result: FleetResult) -> Report:
         document=result.to_dict(),
         summary=summary,
         notes=list(result.notes),
-        warnings=shared_warnings(remarks),
+        warnings=[*result.warnings, *shared_warnings(remarks)],
         tables=[
             Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False),
             *([Table("renewing", _IF_SWAPPED, _renewing(beside, unit), in_files=False)] if beside else []),
