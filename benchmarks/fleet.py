@@ -32,7 +32,8 @@ def write_fleet(folder: Path, items: int) -> tuple[Path, Path]:
 
 
 def run(files: tuple[Path, Path], *models: str) -> tuple[FleetResult, float]:
-    options = FleetOptions(fit=FitOptions(models=models), jobs=1)
+    """With no test of fit, as the rival makes none."""
+    options = FleetOptions(fit=FitOptions(models=models, bootstrap=0), jobs=1)
     return timed(lambda: plan_fleet(*read_fleet(files[:1], files[1], RecordOptions()), options), 2)
 
 

@@ -1,6 +1,6 @@
-"""The other libraries' side of fitting.py and fleet.py. It needs no overhaul, so it runs in any Python with:
+"""The other libraries' side of the benchmarks. It needs no overhaul, so it runs in any Python with:
 
-pip install surpyval lifelines reliability
+pip install surpyval lifelines reliability relife
 """
 
 import argparse
@@ -86,7 +86,31 @@ def replacement_times(records: str, costs: str) -> Any:
     return timed(loop)
 
 
+def replacement_ages(file: str) -> dict[str, Any]:
+    """By library: the best ages and the seconds. `reliability` gets only the first of the parts, as it is slow."""
+    from reliability.Repairable_systems import optimal_replacement_time
+    from relife.lifetime_models import Weibull
+    from relife.policies import AgeReplacementPolicy
+
+    saved = np.load(file)
+    parts, quiet = saved["parts"], {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
+
+    def with_reliability() -> list[float]:
+        return [float(optimal_replacement_time(*part, q=0, **quiet).ORT) for part in parts[: saved["sample"]]]
+
+    def with_relife() -> list[float]:
+        pm_cost, failure_cost, scale, shape = parts.T
+        return AgeReplacementPolicy(Weibull(shape, 1 / scale)).compute_optimal_ar(cf=failure_cost, cp=pm_cost).tolist()
+
+    return {"reliability, in a loop": timed(with_reliability), "relife, all in one call": timed(with_relife)}
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    tasks = {"fits": weibull_fits, "regression": weibull_regression, "fleet": replacement_times}
+    tasks = {
+        "fits": weibull_fits,
+        "regression": weibull_regression,
+        "fleet": replacement_times,
+        "ages": replacement_ages,
+    }
     print(json.dumps(tasks[sys.argv[1]](*sys.argv[2:])))

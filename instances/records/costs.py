@@ -20,6 +20,8 @@ from .files.columns import unit_of
 _NAME = "name"
 _NAME_HEADINGS = ("component", "item", "group", "part", "unit", "asset", "equipment", "machine", "system", "tag", "id")
 _ANY = "*"
+# Its role is not "repair", or a heading such as "repairs" would be refused as a misspelling.
+_REPAIR = Column("effect_of_repair", "keyword", required=False, synonyms=("on_failure", "repair"))
 _REPAIR_WORDS = {"repair": "minimal", "replace": "new"} | {word: word for word in get_args(Repair)}
 
 
@@ -86,15 +88,15 @@ def _key(column: str) -> str:
     return f"={column}"
 
 
-def _without_other_repair_column(table: Table) -> Table:
-    """A table may have a column of that heading for something else, such as a price."""
-    if "repair" not in table.headings:
+def _with_repair(table: Table) -> Table:
+    """With the column of `_REPAIR` as the key "repair", unless it holds something else, such as a price."""
+    if (heading := table.headings.get(_REPAIR.role)) is None:
         return table
-    if (words := table.frame["repair"].dropna()).empty or words.str.casefold().isin(_REPAIR_WORDS).any():
-        return table
-    heading = quoted(table.headings["repair"])
-    note = f"{table.place}: the column {heading} is ignored, as it holds none of {', '.join(get_args(Repair))}"
-    return replace(table, frame=table.frame.drop(columns="repair"), notes=(*table.notes, note))
+    frame = table.frame.rename(columns={_REPAIR.role: "repair"})
+    if (words := frame["repair"].dropna()).empty or words.str.casefold().isin(_REPAIR_WORDS).any():
+        return replace(table, frame=frame, headings={**table.headings, "repair": heading})
+    note = f"{table.place}: ignored the column {quoted(heading)}, which holds none of {', '.join(get_args(Repair))}"
+    return replace(table, frame=frame.drop(columns="repair"), notes=(*table.notes, note))
 
 
 def read_costs(source: Source, group_by: Sequence[str] = (), options: TableOptions | None = None) -> CostTable:
@@ -103,8 +105,7 @@ def read_costs(source: Source, group_by: Sequence[str] = (), options: TableOptio
     keys += [Column(_key(column), required=False, chosen=(column,)) for column in group_by]
     fields = {name: field for name, field in Costs.model_fields.items() if name != "repair"}
     amounts = [Column(name, "number", field.is_required()) for name, field in fields.items()]
-    repair = Column("repair", "keyword", required=False, synonyms=("on_failure",))
-    table = _without_other_repair_column(read_table(source, [*keys, *amounts, repair], options))
+    table = _with_repair(read_table(source, [*keys, *amounts, _REPAIR], options))
     if table.frame.empty:
         raise InputError(f"{table.place}: has no rows under its header")
     rows: dict[tuple[str, ...], dict[tuple[str, ...], Costs]] = {}

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.values import Array
 from ...core.wording import number
 from ...experiments.simulate.simulation import QUANTILES, Simulation, Spread
+from ...models.failures import assumed_notes
 from ..report import Chart, Report, Table
 
 _BARS = 50
@@ -38,7 +39,7 @@ def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) ->
     return Report(
         title=f"Simulation: {instance.name or instance.kind}",
         document=simulation.to_dict(),
-        summary=summary,
+        summary=[*summary, *assumed_notes(instance.failure_effects)],
         warnings=[
             *instance.notes,
             *plan_notes,

@@ -88,6 +88,7 @@ def test_the_cost_table_gives_the_repair_item_by_item():
     assert items["b"].renewing and not any("swapped" in warning for warning in items["b"].warnings)
     assert "holds no repairs" in items["d"].reason
     assert {item.repair for item in planned([120, 80, 95, 60]).values()} == {"minimal"}
+    assert overhaul.fleet(records, costs.assign(repairs=3), bootstrap=0).saving > 0
     with pytest.raises(overhaul.InputError, match='column "repair": "nwe"'):
         planned(["new", "nwe", None, None])
 
