@@ -73,7 +73,8 @@ class Loader:
         self.overridden: dict[Keys, str] = {}
         self.read_from: dict[Keys, str] = {}
         self.settled: set[Keys] = set()
-        self.unaged = self.fitted_to_dates = False
+        self.saved_fits: set[str] = set()
+        self.unaged = False
         self.faults: list[Fault] = []
         self.messages: list[str] = []
         self.warnings: list[str] = []
@@ -91,8 +92,7 @@ class Loader:
         self._resolve_hazards()
         self._override({path: value for path, value in overrides.items() if path not in first | of_references})
         instance = self._validate()
-        if self.fitted_to_dates and float(self.data.get("stops", {}).get("running") or 1) < 1:
-            self.warnings.append(_RUNNING_AND_DATES)
+        self._check_running_share()
         fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
         return instance.with_origin(list(dict.fromkeys(self.notes)), fitted, self.warnings)
 
@@ -220,7 +220,16 @@ class Loader:
         if resolved.fitted:
             self.fitted[keys] = resolved.fitted
         self.notes += resolved.notes
-        self.fitted_to_dates |= any("dates into ages" in note for note in resolved.notes)
+        self.saved_fits |= {reference["fit"]} if reference.get("fit") else set()
+
+    def _check_running_share(self) -> None:
+        """Only its notes tell that a fit was to dates, and they do so in the saved fits of every release."""
+        if "_resolver" in vars(self) and float(self.data.get("stops", {}).get("running", 1)) < 1:
+            from .fitted import read_fit
+
+            saved = (note for name in self.saved_fits for note in read_fit(self.folder / str(name)).notes)
+            if any("dates into ages" in note for note in (*self.notes, *saved)):
+                self.warnings.append(_RUNNING_AND_DATES)
 
     def _covariate(self, keys: Keys, owner: dict[str, Any], covariate: Covariate) -> Any:
         """Its value under its own name, as a key of the hazard's owner or a column of the owner's table."""

@@ -1,5 +1,7 @@
 """Format 2 of `replacement` as a planner writes it: dates, logs, units, and the faults in any of them."""
 
+import io
+import zipfile
 from datetime import date, timedelta
 
 import pandas as pd
@@ -9,6 +11,7 @@ from replacement_oracle import element, system, values
 
 import overhaul
 from overhaul.core.errors import InputError
+from overhaul.instances.tables.hidden import hidden_rows
 
 HEAD = """format = 2
 kind = "replacement"
@@ -100,6 +103,16 @@ def test_replanning_after_a_stop_keeps_the_rest_of_the_plan(cli, tmp_path):
     assert [(stop["date"], stop["cost"]) for stop in after] == [
         (s["date"], pytest.approx(s["cost"])) for s in before[1:]
     ]
+
+
+def test_a_fit_to_dates_beside_a_running_share_gets_a_warning(plant, cli, tmp_path):
+    log = "date,unit,event\n2026-01-01,a,replacement\n" + "".join(f"2026-{m:02}-01,a,failure\n" for m in (5, 8, 10, 11))
+    elements = "name,age,replace_time,repair_time,replace_cost,repair_cost\na,0,1,1,1,1\n"
+    path = plant(HEAD + DATES + 'fit = "fit.json"', elements, log)
+    (tmp_path / "fit.json").write_text(cli("fit", tmp_path / "log.csv", "--model", "exponential", "--json").out)
+    for fit in ("fit.json", {"data": "log.csv", "model": "exponential"}):
+        assert "fitted to dates" in " ".join(overhaul.load(path, {"fit": fit}).warnings)
+    assert not overhaul.load(path, {"stops.running": 1}).warnings
 
 
 def test_the_pdm_records_give_the_ages_of_400_elements(shared, tmp_path):
@@ -222,6 +235,13 @@ def test_a_format_1_table_in_one_unit_needs_no_time_unit(plant):
     toml = HEAD.replace("format = 2", "format = 1").replace('time_unit = "hours"', "") + COUNTED
     text = PUMPS.replace("age", "age (h)").replace("_time", "_time (h)").replace("scale", "scale (h)")
     assert overhaul.load(plant(toml, text)).elements[0].replace_time == 6
+
+
+def test_hidden_rows_of_an_ods_file():
+    rows = '<table:table-row table:number-rows-repeated="2"/><table:table-row table:visibility="filter"/>'
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as book:
+        book.writestr("content.xml", f'<table:table table:name="A"/><table:table table:name="B">{rows}</table:table>')
+    assert [hidden_rows(content.getvalue(), sheet) for sheet in "AB"] == [[], [3]]
 
 
 def test_a_workbooks_durations_dates_and_hidden_rows(plant, tmp_path):

@@ -1,5 +1,7 @@
 """Crews, workers, a total budget and needed branches, against brute force and the published case."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -24,9 +26,21 @@ import overhaul
 from overhaul.core.errors import UnsuitableSolverError
 from overhaul.models.kinds import point_of, violations_of
 
-SITES = st.one_of(
-    systems(SITE), with_any(SITE), with_any(SITE + SITE + LIMITS + SHARED), systems(SITE + LIMITS + SHARED)
-)
+EVERYTHING = (*SITE, *LIMITS, *SHARED, "on_failure")
+SITES = st.one_of(systems(SITE), with_any(SITE), with_any(SITE + EVERYTHING), systems(EVERYTHING))
+pytestmark = pytest.mark.filterwarnings("ignore::overhaul.OverhaulWarning")
+
+
+def by_date(data):
+    """The same system, at a plant that runs half of the time."""
+    first, count = datetime(2027, 3, 15), data["stops"]["count"]
+    hours = np.cumsum([0, *np.broadcast_to(data["stops"]["interval"], count)]).tolist()
+    *dates, end = (first + timedelta(hours=2 * each) for each in hours)
+    elements = [dict(each) for each in data["elements"]]
+    for each in elements:
+        each["last_replaced"] = first - timedelta(hours=2 * each.pop("age"))
+    stops, rate = {"dates": dates, "end": end, "running": 0.5}, data.get("discount_rate", 0) / 2
+    return data | {"time_unit": "hours", "elements": elements, "stops": stops, "discount_rate": rate}
 
 
 @pytest.mark.parametrize(
@@ -47,15 +61,17 @@ def test_certas_case_at_a_site(changes, count, cheapest, quickest):
 @settings(max_examples=40)
 def test_highs_finds_the_front_of_brute_force(data, customised):
     expected = brute_force(data)
-    result = overhaul.solve(data, "highs", threads=1, customise=(lambda model, instance: None) if customised else None)
+    result = overhaul.solve(
+        by_date(data), "highs", threads=1, customise=(lambda model, instance: None) if customised else None
+    )
     assert result.status == ("optimal" if len(expected) else "infeasible")
-    assert same_front(values(result), expected)
+    assert same_front(values(result), expected, 1e-6)
 
 
 @given(SITES, st.randoms(use_true_random=False), st.sampled_from(["milp", "minlp"]))
 @settings(max_examples=40)
 def test_the_formulations_and_the_evaluator_equal_the_equations(data, random, formulation):
-    instance = overhaul.load(data)
+    instance = overhaul.load(by_date(data))
     model = overhaul.build_model(instance, formulation)
     for share in (0.1, 0.3, 0.5, 0.9):
         plan = np.array([[random.random() < share for _ in range(data["stops"]["count"])] for _ in data["elements"]])

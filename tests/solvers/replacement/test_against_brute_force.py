@@ -1,4 +1,3 @@
-from itertools import pairwise
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,6 +11,7 @@ from replacement_oracle import (
     element,
     plan_outcome,
     same_front,
+    set_to,
     system,
     systems,
     values,
@@ -115,21 +115,6 @@ def test_nsga2_returns_feasible_plans(data):
     assert all(plan_outcome(data, plan) for plan in result.plans())
 
 
-def set_to(model, instance, plan):
-    """Give every variable the value that follows from the plan."""
-    stops = {each.name: (np.flatnonzero(row) + 1).tolist() for each, row in zip(instance.elements, plan, strict=True)}
-    for (name, stop), replace in model.replace.items():
-        replace.value = int(stop in stops[name])
-    for stop, duration in model.duration.items():
-        duration.value = max([0, *(each.replace_time for each in instance.elements if stop in stops[each.name])])
-    for stop, used in model.used.items():
-        used.value = int(plan[:, stop - 1].any())
-    for (name, first, last), life in getattr(model, "life", {}).items():
-        life.value = int((first, last) in pairwise([0, *stops[name], instance.stops.count + 1]))
-    for index, reliability in getattr(model, "reliability", {}).items():
-        reliability.set_value(pyo.value(model.reliability_of_present_life[index].expr.args[1]), skip_validation=True)
-
-
 @given(with_any(LIMITS + SHARED), st.randoms(use_true_random=False), st.sampled_from(["milp", "minlp"]))
 @settings(max_examples=80)
 def test_the_formulations_equal_the_evaluator_at_any_plan(data, random, formulation):
@@ -137,7 +122,7 @@ def test_the_formulations_equal_the_evaluator_at_any_plan(data, random, formulat
     model = overhaul.build_model(instance, formulation)
     for _ in range(4):
         plan = np.array([[random.random() < 0.5 for _ in range(data["stops"]["count"])] for _ in data["elements"]])
-        set_to(model, instance, plan)
+        set_to(model, data, plan)
         point, expected = point_of(instance, plan), plan_outcome(data, plan)
         assert (pyo.value(model.cost), pyo.value(model.downtime)) == pytest.approx((point.cost, point.downtime))
         holds = all(row.slack() > -1e-9 for row in model.component_data_objects(pyo.Constraint, active=True))
