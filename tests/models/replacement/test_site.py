@@ -31,6 +31,11 @@ SITES = st.one_of(systems(SITE), with_any(SITE), with_any(SITE + EVERYTHING), sy
 pytestmark = pytest.mark.filterwarnings("ignore::overhaul.OverhaulWarning")
 
 
+def tolerance(data):
+    """The oracle counts renewals on a grid."""
+    return 2e-4 if "on_failure" in data else 1e-8
+
+
 def by_date(data):
     """The same system, at a plant that runs half of the time."""
     first, count = datetime(2027, 3, 15), data["stops"]["count"]
@@ -65,7 +70,7 @@ def test_highs_finds_the_front_of_brute_force(data, customised):
         by_date(data), "highs", threads=1, customise=(lambda model, instance: None) if customised else None
     )
     assert result.status == ("optimal" if len(expected) else "infeasible")
-    assert same_front(values(result), expected, 1e-6)
+    assert same_front(values(result), expected, tolerance(data))
 
 
 @given(SITES, st.randoms(use_true_random=False), st.sampled_from(["milp", "minlp"]))
@@ -80,8 +85,8 @@ def test_the_formulations_and_the_evaluator_equal_the_equations(data, random, fo
         holds = all(row.slack() > -1e-9 for row in model.component_data_objects(pyo.Constraint, active=True))
         assert holds == (not violations_of(instance, plan)) == (expected is not None)
         if holds:
-            assert (pyo.value(model.cost), pyo.value(model.downtime)) == pytest.approx(expected)
-            assert (point.cost, point.downtime) == pytest.approx(expected)
+            assert (pyo.value(model.cost), pyo.value(model.downtime)) == pytest.approx((point.cost, point.downtime))
+            assert (point.cost, point.downtime) == pytest.approx(expected, rel=tolerance(data))
 
 
 def crewed():
