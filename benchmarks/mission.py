@@ -15,7 +15,7 @@ from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
 
 SEED = 1
-SCIP_SIZE, SCIP_POINTS = 24, 20
+SCIP_SIZE, SCIP_POINTS = 16, 10
 LARGE, POINTS, MINUTE = 300, 50, 60.0
 
 

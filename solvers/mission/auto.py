@@ -11,8 +11,8 @@ from ..registry import delegate
 
 SMALL = 30
 """The actions up to which HiGHS lists the whole front, one point at a time, in a second or two."""
-LISTABLE = 1_500
-"""The actions up to which `dp` lists the whole front in a minute or so."""
+LISTABLE = 1_000
+"""The actions up to which `dp` lists the whole front in seconds, with one scarce trade. More trades lower it."""
 SAMPLE = 50
 
 
@@ -30,7 +30,7 @@ def solve(instance: Mission, options: Options) -> Outcome:
     if actions <= SMALL:
         return _by("highs", "the exact MILP is small", instance, options)
     deadline = Deadline(options.time_limit)
-    if actions <= LISTABLE:
+    if actions * max(len(instance.system.scarce_trades), 1) ** 2 <= LISTABLE:
         whole = _by("dp", "it lists the exact MILP's whole front at once", instance, options)
         if whole.status != "heuristic" or deadline.passed:
             return whole
