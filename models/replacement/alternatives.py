@@ -118,7 +118,7 @@ class Alternatives:
 
     @cached_property
     def _joining(self) -> tuple[Array, Array]:
-        return self._stop_change(self._duration_with, ~self._plan.any(axis=0))
+        return self._stop_change(self._duration_with, self._plan.sum(axis=0) == 0)
 
     @cached_property
     def _no_room(self) -> dict[str, Mask]:
