@@ -185,8 +185,6 @@ def read_items(
     table = scan_in_units(grid, header, columns, options, units)
     if len(table.frame) > limits.ITEMS:
         raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
-    if table.frame.empty:
-        raise InputError(*table.header_faults, f"{table.place}: has no rows under its header")
     later = format_2_fields(item_type) if version == 1 else ()
     warnings = [
         f"{table.place}: the column {quoted(heading)} is ignored; with format = 2 the instance would read it"

@@ -97,9 +97,12 @@ class Loader:
         return instance.with_origin(list(dict.fromkeys(self.notes)), fitted, self.warnings)
 
     def _settle_format(self, overrides: Mapping[str, Any]) -> None:
-        """Without a `format`, it is the first that has all the keys given. A table's columns have no say."""
+        """Without a `format`, it is the first that has the kind and all its keys. A table's columns have no say."""
         asked = [{parts[0]: {parts[-1]: value}} for path, value in overrides.items() for parts in [path.split(".")]]
-        if "format" not in self.data and (format_1_faults(self.kind, self.data) or format_2_keys(self.kind, asked)):
+        later = self.kind.model_fields["format"].default == 2
+        if "format" not in self.data and (
+            later or format_1_faults(self.kind, self.data) or format_2_keys(self.kind, asked)
+        ):
             self.data["format"] = 2
 
     def _override(self, overrides: Mapping[str, Any]) -> None:
@@ -143,6 +146,8 @@ class Loader:
             units = Units(time_unit, currency, lenient=version == 1)
             try:
                 table = read_items(given, key, self.lists[key], self.folder, self.options, self.place, version, units)
+                if table.table.frame.empty and self.kind.model_fields[key].is_required():
+                    raise InputError(*table.table.header_faults, f"{table.table.place}: has no rows under its header")
             except InputError as error:
                 self.messages += error.faults
                 self.settled.add((key,))

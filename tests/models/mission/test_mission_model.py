@@ -146,3 +146,14 @@ def test_the_report_draws_the_plan_and_its_work_list_reads_back(cli, tmp_path):
 def test_generate_makes_the_bundled_suite(tmp_path):
     overhaul.generate("mission", 12, family="hard", seed=1, out=tmp_path, name="own")
     assert overhaul.load(tmp_path / "own.toml").model_dump() == overhaul.load("suite-mission-hard-12").model_dump()
+
+
+def test_a_mission_needs_no_format_and_its_actions_may_be_an_empty_table(tmp_path):
+    (tmp_path / "parts.csv").write_text("name,age,scale,shape,replace_time,replace_cost,workers\na,50,100,2,4,10,2\n")
+    (tmp_path / "actions.csv").write_text("element,action,time,cost,effectiveness\n")
+    tables = {"elements": str(tmp_path / "parts.csv"), "actions": str(tmp_path / "actions.csv")}
+    instance = overhaul.load(mission(crews=2) | tables)
+    assert (instance.format, instance.actions, instance.elements[0].workers) == (2, (), 2)
+    with pytest.raises(overhaul.InputError, match="has no rows"):
+        (tmp_path / "parts.csv").write_text("name,age,scale,shape,replace_time,replace_cost\n")
+        overhaul.load(mission() | tables)
