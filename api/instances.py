@@ -100,6 +100,7 @@ def build_model(instance: Source, formulation: str | None = None, *, count: int 
     Args:
         instance: An instance, or anything that `load` takes.
         formulation: For `replacement`: "milp" (the default), "levels" (the same, quicker to solve) or "minlp".
+            For `mission`: "milp" (the default) or "minlp".
         count: The model of a single item has a fixed number of intervals (`horizon`), PMs (`sequential` with `until`)
             or periods (`cycle`). By default it is a likely one.
 

@@ -14,7 +14,9 @@ from ..flags.solving import InstanceArgument
 def command(
     source: InstanceArgument,
     file: Annotated[Path, Argument(metavar="FILE", help="The file to write: .lp, .mps or .nl.")],
-    formulation: Annotated[str | None, Option(metavar="NAME", help="For replacement: milp, minlp or levels.")] = None,
+    formulation: Annotated[
+        str | None, Option(metavar="NAME", help="milp or minlp; for replacement also levels.")
+    ] = None,
     objective: Annotated[str | None, Option(metavar="NAME", help="The objective to write; by default cost.")] = None,
     names: Annotated[
         bool, Option("--names", help="Write the model for editing: indexed by name, and with nothing left out.")

@@ -19,6 +19,7 @@ def instances_with(hazard):
         "cycle": {"replacement_cost": 1.5, "quality": quality, **item},
         "intervals": {"horizon": 3000, "cost_period": 1000, "components": [component]},
         "replacement": {"stops": {"count": 2, "interval": 400}, "rates": rates, "elements": [element]},
+        "mission": {"format": 2, "length": 400, "elements": [element]},
     }
     return {kind: {"format": 1, "kind": kind, **own} for kind, own in keys.items()}
 
