@@ -12,6 +12,7 @@ from ..models.failures import assumed_keys, assumed_notes
 from ..models.fronts import minimised, non_dominated, spread
 from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
 from ..models.results import Result
+from .backends.native import ipopt_build
 from .base import Options, Outcome, Solver
 from .registry import find_solver
 
@@ -54,9 +55,18 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         customised=options.customise is not None,
         notes=(*notes, *findings.notes, *assumed_notes(instance.failure_effects), *warnings),
         warnings=warnings,
-        details={**assumed_keys(instance.failure_effects), **outcome.details, **findings.details},
+        details={
+            **assumed_keys(instance.failure_effects),
+            **_build_of(outcome.solver or name),
+            **outcome.details,
+            **findings.details,
+        },
         tables=findings.tables,
     )
+
+
+def _build_of(solver: str) -> dict[str, str]:
+    return {"ipopt_build": ipopt_build()} if solver == "ipopt" else {}
 
 
 def _checked(instance: Instance, name: str, outcome: Outcome) -> list[Point]:

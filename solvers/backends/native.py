@@ -1,4 +1,4 @@
-"""What it takes to call a compiled solver politely: keep it off standard output, and let Ctrl-C through."""
+"""What it takes to call a compiled solver: find it, keep it off the terminal, and let Ctrl-C through."""
 
 import ctypes
 import os
@@ -7,7 +7,13 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from importlib.util import find_spec
 from pathlib import Path
+
+
+def ipopt_build() -> str:
+    """The package whose IPOPT runs: cyipopt has no wheel for some platforms, and CasADi brings its own."""
+    return "cyipopt" if find_spec("cyipopt") else "casadi"
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """IPOPT for any smooth Pyomo model."""
 
 from .backend import IpoptBackend
-from .builds import ipopt_build
 from .derivatives import Derivatives
 
-__all__ = ["Derivatives", "IpoptBackend", "ipopt_build"]
+__all__ = ["Derivatives", "IpoptBackend"]

@@ -11,8 +11,8 @@ from ....core.values import Array
 from ...base import Deadline
 from ...pareto.problem import Ending
 from ..casadi_model import CasadiModel
-from ..native import deferred_interrupt, muted
-from .builds import CasadiIpopt, Cyipopt, Report, ipopt_build
+from ..native import deferred_interrupt, ipopt_build, muted
+from .builds import CasadiIpopt, Cyipopt, Report
 
 # Unrelaxed bounds keep every evaluation inside the variables' ranges, and every solution within its caps.
 _SETTINGS = {

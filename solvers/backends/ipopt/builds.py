@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib.util import find_spec
 from typing import Any
 
 import casadi
@@ -36,11 +35,6 @@ class Report:
     x: Array
     row_multipliers: Array
     bound_multipliers: Array
-
-
-def ipopt_build() -> str:
-    """The package whose IPOPT will run."""
-    return "cyipopt" if find_spec("cyipopt") else "casadi"
 
 
 def _ending(status: int | str) -> Ending:
