@@ -5,7 +5,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -15,7 +15,8 @@ from .worker import Failure, Worker, attempt, packed
 __all__ = ["Executor", "Failure", "Guard", "open_executor"]
 
 Tasks = Sequence[tuple[Any, ...]]
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 10, 30.0, 2.0
+_SCHEDULER_LOST = "The Dask scheduler was lost. Run the command again to go on."
 
 
 @dataclass(frozen=True)
@@ -86,31 +87,48 @@ class _Cluster:
         except ImportError:
             raise InputError(missing_extra("cluster", "--scheduler")) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._guard = guard
+        self._address, self._guard = address, guard
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
         try:
-            self._client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+            self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             self.close()
             raise InputError(f"--scheduler: {address} has no workers; start one with: dask worker {address}") from None
 
     def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
         """The scheduler gives the tasks of a lost worker to another."""
-        import distributed
-
         submit = self._client.submit
         futures = {
             submit(_call_on_cluster, self._guard, packed(function, task), pure=False): index
             for index, task in enumerate(tasks)
         }
-        for future in distributed.as_completed(list(futures), loop=self._client.loop):
+        ended: queue.Queue[Any] = queue.Queue()
+        for future in futures:
+            future.add_done_callback(ended.put)
+        while futures:
+            future = self._next_of(ended)
             if future.status == "cancelled":
-                raise SolverError("The Dask scheduler was lost. Run the command again to go on.")
+                raise SolverError(_SCHEDULER_LOST)
             yield futures.pop(future), attempt(future.result, ())
             future.release()
+
+    def _next_of(self, ended: queue.Queue[Any]) -> Any:
+        """With no worker left the scheduler would hold the tasks for ever, so a new one gets a while to join."""
+        while True:
+            with suppress(queue.Empty):
+                return ended.get(timeout=_POLL_SECONDS)
+            try:
+                self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
+            except TimeoutError:
+                raise SolverError(
+                    f"Every Dask worker has left, and none came in {_WORKER_SECONDS:g} s. Start one with: "
+                    f"dask worker {self._address}\nThen run the command again to go on."
+                ) from None
+            except Exception:  # Dask has several for a closed connection
+                raise SolverError(_SCHEDULER_LOST) from None
 
     def close(self) -> None:
         self._client.close()

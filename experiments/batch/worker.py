@@ -3,6 +3,7 @@
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -48,7 +49,7 @@ class Worker:
 
         def stop() -> None:
             overran.set()
-            process.kill()
+            _kill(process)
 
         timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
         timer.daemon = True
@@ -72,7 +73,15 @@ class Worker:
         if process := self._process:
             self._process = None
             with suppress(OSError), process:
-                process.kill()
+                _kill(process)
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """With any solver's program that it has started."""
+    if sys.platform != "win32" and process.returncode is None:
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
 
 
 def _start() -> subprocess.Popen[bytes]:
@@ -80,15 +89,14 @@ def _start() -> subprocess.Popen[bytes]:
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     pipe = subprocess.PIPE
-    return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, start_new_session=True
-    )
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment, start_new_session=True)
 
 
 def serve() -> None:
     """The child's side. It ends the moment that its parent is gone, even in the middle of a task."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    for stream in (0, 1):
+    _end_with_the_parent(os.dup(2))
+    for stream in (0, 1, 2):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
     tasks: queue.Queue[bytes] = queue.Queue()
 
@@ -96,6 +104,8 @@ def serve() -> None:
         with suppress(EOFError, pickle.UnpicklingError):
             while True:
                 tasks.put(pickle.load(requests))
+        if sys.platform != "win32":
+            os.killpg(0, signal.SIGKILL)
         os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
@@ -103,3 +113,15 @@ def serve() -> None:
         task = attempt(pickle.loads, (tasks.get(),))
         answers.write(cloudpickle.dumps(task if isinstance(task, Failure) else attempt(*task)))
         answers.flush()
+
+
+def _end_with_the_parent(idle_pipe: int) -> None:
+    """Compiled code that holds Python's lock keeps the listening thread from running, so Linux must do its work.
+
+    It ends this process group at any event on the pipe, and the only one is that the parent's end closes.
+    """
+    if sys.platform == "linux":
+        import fcntl
+
+        fcntl.fcntl(idle_pipe, fcntl.F_SETOWN, -os.getpgrp())
+        fcntl.fcntl(idle_pipe, fcntl.F_SETFL, fcntl.fcntl(idle_pipe, fcntl.F_GETFL) | os.O_ASYNC)
