@@ -6,7 +6,7 @@ from typing import Any
 
 from ..base import Findings
 from ..single.cost_rate import best_gap
-from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
+from ..single.findings import far_future_warnings, finite_or_none, saving_note, sensitivity, tables_of
 from . import evaluator
 from .instance import MAX_PERIODS, REPAIR_ONLY, Cycle, CyclePoint, Policy
 
@@ -21,7 +21,9 @@ def findings(instance: Cycle, points: Sequence[CyclePoint]) -> Findings:
             "No PM pays, and no replacement: there is no finite optimum, so repair the item when it fails. "
             "The cost shown is the rate that this tends to as the item ages."
         )
-        return Findings((note,), presume_optimum=True)
+        remedy = 'For a known service life, use the kind "horizon" or "sequential".'
+        warnings = far_future_warnings(instance, "Replacement", instance.replacement_cost, 0.0, remedy)
+        return Findings((note,), warnings=warnings, presume_optimum=True)
     interval, periods = point.interval, point.periods
     alone = _best_with(instance, 1, interval)
     details: dict[str, Any] = {"no_pm_cost": alone["cost"]}

@@ -1,14 +1,21 @@
-"""What a planner should be told about a front: its gains over today, and the components that rest on a bound."""
+"""What a planner should be told about a front: its gains and trade-offs, and where bounds or the model shape it."""
 
 from collections.abc import Iterator, Sequence
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.values import Array
 from ...core.wording import listed, number, quoted
 from ..base import Findings
+from .arrays import ArrayModel
+from .components import Component
 from .instance import Intervals, IntervalsPoint
+from .means import cost_rate, log_reliability
+from .sawtooth import true_means
+
+_PAR_TOLERANCE = 0.02
 
 
 def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
@@ -43,11 +50,12 @@ def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
         if which.any()
     ]
     details: dict[str, Any] = {"pm_never_pays": list(compress(instance.names, never_pays | only_for_reliability))}
+    details["trade_offs"], warnings = _trade_offs(instance, plans), _par_warnings(instance, plans)
     if instance.current_plan() is None:
-        return Findings(tuple(notes), details, presume_optimum=True)
+        return Findings(tuple(notes), details, warnings=warnings, presume_optimum=True)
     today, ends = instance.baseline, {"cheapest": points[0], "most_reliable": points[-1]}
     details["gains"] = {name: _gain(today, point) for name, point in ends.items()}
-    return Findings((*_gain_notes(instance, *ends.values()), *notes), details, presume_optimum=True)
+    return Findings((*_gain_notes(instance, *ends.values()), *notes), details, warnings=warnings, presume_optimum=True)
 
 
 def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:
@@ -68,3 +76,58 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
     yield f"The cheapest plan saves {number(saving)}{share} on today's {number(today.cost)}, at no less reliability."
     before, after = getattr(today, measure), getattr(safest, measure)
     yield f"The most reliable plan raises {measure} from {before:.7g} to {after:.7g}, at no more than today's cost."
+
+
+def _trade_offs(instance: Intervals, plans: Array) -> list[float | None]:
+    """At each plan, the dual of the cap on reliability: what one more unit of ln reliability costs.
+
+    On the front, every component that is free to move trades at that one rate. None where none is, or they disagree.
+    """
+    model, rates = ArrayModel(instance), list[float | None]()
+    for x in model.to_x(plans):
+        free = (model.low + 1e-9 < x) & (x < model.high - 1e-9)
+        with np.errstate(all="ignore"):
+            (costs, risks), own_costs = model.slopes(x)[:, free], model.values(x)[0, free]
+            rate = max(-(costs @ risks) / (risks @ risks), 0.0)
+            agree = np.abs(costs + rate * risks).sum() <= 1e-2 * np.abs(costs).sum() + 1e-3 * own_costs.sum()
+        rates.append(float(rate) if free.any() and agree else None)
+    return rates
+
+
+def _par_warnings(instance: Intervals, plans: Array) -> tuple[str, ...]:
+    errors = [
+        worst
+        for component, intervals in zip(instance.components, plans.T, strict=True)
+        if component.maintenance.effect == "par" and component.maintenance.effectiveness > 0
+        if (worst := max(_par_errors(instance, component, intervals), default=None)) and worst.share > _PAR_TOLERANCE
+    ]
+    if not errors:
+        return ()
+    worst, names = max(errors), listed([quoted(error.name) for error in errors])
+    return (
+        f"The model's straight line through the ages under PAR is off by more than {_PAR_TOLERANCE:.0%} for {names}. "
+        f"At an interval of {worst.interval:.6g}, it gives {quoted(worst.name)} a {worst.measure} of "
+        f"{worst.modelled:.4g}, where the true ages give {worst.true:.4g}. Simulate a plan to see its true cost; "
+        'for a PM that renews the component, the effect "pas" is exact.',
+    )
+
+
+class _ParError(NamedTuple):
+    share: float
+    name: str
+    interval: float
+    measure: str
+    modelled: float
+    true: float
+
+
+def _par_errors(instance: Intervals, component: Component, intervals: Array) -> Iterator[_ParError]:
+    """At the component's shortest, middle and longest interval among the plans."""
+    horizon, tried = instance.horizon, np.unique(np.quantile(intervals, [0, 0.5, 1], method="lower"))
+    costs, logs = cost_rate(component, horizon, tried), log_reliability(component, horizon, tried)
+    for interval, cost, log in zip(tried.tolist(), costs, logs, strict=True):
+        hazard, reliability = true_means(component, horizon, interval)
+        both_costs = instance.cost_period * np.array([cost, sum(component.cost_rates(interval, hazard, horizon))])
+        for measure, (modelled, true) in {"cost": both_costs, "reliability": (np.exp(log), reliability)}.items():
+            if true > 0:
+                yield _ParError(abs(modelled / true - 1), component.name, interval, measure, modelled, true)

@@ -1,13 +1,14 @@
 """What a planner should know beside a `sequential` plan."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from ..base import Findings
 from ..single.cost_rate import best_gap
-from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
+from ..single.findings import far_future_warnings, finite_or_none, saving_note, sensitivity, tables_of
 from . import evaluator
 from .instance import Sequential, SequentialPoint
 
@@ -39,9 +40,17 @@ def findings(instance: Sequential, points: Sequence[SequentialPoint]) -> Finding
         notes += (
             _warnings(instance, point, no_pm) if instance.until is None else [saving_note(point.cost, no_pm, "no PM")]
         )
-    return Findings(
-        tuple(notes), details, tables_of({"Next PM by failure cost": details["sensitivity"]}), presume_optimum=True
-    )
+    tables = tables_of({"Next PM by failure cost": details["sensitivity"]})
+    return Findings(tuple(notes), details, tables, _far_future(instance, point), presume_optimum=True)
+
+
+def _far_future(instance: Sequential, point: SequentialPoint) -> tuple[str, ...]:
+    """Where the dates end early, because waiting for ever is taken to cost less."""
+    if instance.until is not None or len(point.times) >= (instance.count or 0) or not instance.future.effectiveness:
+        return ()
+    age = reduce(instance.future.age_after, instance.gaps(point.times).tolist(), instance.start_age)
+    action = "A further PM" if point.times else "A PM"
+    return far_future_warnings(instance, action, instance.pm_cost, age, "Give the key until to plan for a real life.")
 
 
 def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> list[str]:

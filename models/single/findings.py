@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...core.wording import number
+from .cost_rate import cost_rate, local_gaps
 from .item import SingleItem
 
 COST_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -42,3 +44,26 @@ def sensitivity(instance: SingleItem, answer: Callable[[Any], Mapping[str, Any]]
 
 def tables_of(rows_by_title: Mapping[str, Sequence[Mapping[str, Any]]]) -> dict[str, pd.DataFrame]:
     return {title: pd.DataFrame(rows) for title, rows in rows_by_title.items() if rows}
+
+
+def far_future_warnings(instance: SingleItem, action: str, cost: float, age: float, remedy: str) -> tuple[str, ...]:
+    """Where doing nothing is best only because a humped hazard sinks again at last: the plan that pays until then.
+
+    `cost` is that of the action, and `age` the one from which the wait for it is counted.
+    """
+    hazard, price = instance.hazard, instance.mean_failure_cost
+    gaps = local_gaps(hazard, cost / price, age) if price else np.empty(0)
+    if not len(gaps := gaps[gaps > 0]):
+        return ()
+    rates = price * cost_rate(hazard, cost / price, gaps, age)
+    gap, rate = float(gaps[rates.argmin()]), float(rates.min())
+    lives = gap * np.geomspace(1, 1e100, 2001)
+    waiting = price * cost_rate(hazard, 0.0, lives, age)
+    if not len(dearer := lives[np.isfinite(waiting) & (waiting > rate)]):
+        return ()
+    return (
+        f"Doing nothing is best only in the very long run, since the hazard rises and later sinks. {action} after "
+        f"{instance.span(gap)} costs {rate:.4g} per unit of time, and doing nothing costs more, up to "
+        f"{waiting[np.isfinite(waiting)].max():.4g}, over any service life from {dearer[0]:.2g} to "
+        f"{dearer[-1]:.2g}. {remedy}",
+    )

@@ -101,10 +101,10 @@ class CheckedProblem:
             values, plans = sums[kept], np.column_stack([plans[kept // len(grid)], grid[kept % len(grid)]])
         return values, plans
 
-    def gap(self, x: Array, deadline: Deadline) -> float:
-        """The most that an equally reliable plan could save, as a share of this plan's cost."""
+    def gap(self, x: Array, deadline: Deadline, allowed_risk: float = 0.0) -> float:
+        """The most that an equally reliable plan, or one within `allowed_risk`, could save, as a share of the cost."""
         cost, risk = self._model.totals(x).tolist()
-        subproblem = (1.0, 0.0), (math.inf, risk)
+        subproblem = (1.0, 0.0), (math.inf, max(risk, allowed_risk))
         if self._lagrangian.gap((cost, risk), *subproblem) > GAP_TOLERANCE and not deadline.passed:
             self._lagrangian.bracket(*subproblem, GAP_TOLERANCE / 10)
         return self._lagrangian.gap((cost, risk), *subproblem)

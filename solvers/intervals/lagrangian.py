@@ -20,6 +20,8 @@ _PRICE_RANGE = 150.0
 """Prices are searched within this distance of 1, in natural logarithms."""
 _BISECTIONS = 30
 _CHORDS = 12
+_NO_RISK = 5e-10
+"""A share of the least risk that is not worth paying for."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,15 @@ class Lagrangian:
         self.grid = np.linspace(model.low, model.high, _GRID)
         self.table = np.stack([model.values(row) for row in self.grid], axis=1)
         self._supports: list[Support] = []
-        self.cheapest, self.safest = self._support(math.exp(-_PRICE_RANGE)), self._support(math.exp(_PRICE_RANGE))
+        self.cheapest = self._support(math.exp(-_PRICE_RANGE))
+        self.safest = self._without_waste(self._support(math.exp(_PRICE_RANGE)))
+
+    def _without_waste(self, safest: Support) -> Support:
+        """The same plan, except where a component can be cheaper at a risk that is lost in the rounding of the sum."""
+        (costs, risks), room = self._model.values(safest.x), _NO_RISK * safest.risk / len(safest.x)
+        allowed = np.where(self.table[1] <= risks + room, self.table[0], np.inf)
+        x = np.where(allowed.min(axis=0) < costs, self.grid[allowed.argmin(axis=0), self._columns], safest.x)
+        return Support(safest.price, x, *self._model.totals(x).tolist())
 
     def _support(self, price: float) -> Support:
         """Search each component's grid, then refine its two lowest dips: the grid alone may rank them wrongly."""

@@ -52,10 +52,17 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
         return Outcome([model.to_plan(trace.solutions[0].values)], trace.status, notes=trace.notes)
     plans = plans or [tuple(instance.baseline.intervals.values())]
     options.progress("the gap", None)
+    # The answer to a query may be more reliable than was asked, but its rivals need not be.
+    allowed_risk = limits[1] if options.is_query and options.wants_cheapest else 0.0
+
+    def gaps_by(end: Deadline) -> Array:
+        """Past the deadline the bound is not tightened, so the gaps are true but may be wider."""
+        return np.array([problem.gap(model.to_x(plan), end, allowed_risk) for plan in plans])
+
     try:
-        gaps = _gaps(problem, model, plans, Deadline(0) if trace.status == "time_limit" else deadline)
+        gaps = gaps_by(Deadline(0) if trace.status == "time_limit" else deadline)
     except KeyboardInterrupt:
-        gaps = _gaps(problem, model, plans, Deadline(0))
+        gaps = gaps_by(Deadline(0))
     details = {"gap": float(gaps.max()), "restarts": problem.restarts}
     return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
 
@@ -80,11 +87,6 @@ def _within(limits: Pair, instance: Intervals, model: ArrayModel, solution: Solu
         step = (1.1 * over[slipped] + _ROOM * limits[slipped]) / max(slope @ slope, 1e-300)
         x = np.clip(x - step * slope, model.low, model.high)
     return None
-
-
-def _gaps(problem: CheckedProblem, model: ArrayModel, plans: Sequence[Plan], deadline: Deadline) -> Array:
-    """Past the deadline the bound is not tightened, so the gaps are true but may be wider."""
-    return np.array([problem.gap(model.to_x(plan), deadline) for plan in plans])
 
 
 def _gap_note(gaps: Array) -> str:

@@ -24,7 +24,7 @@ def solve_customised(instance: SingleItem, options: Options, solver: str | None,
     def cost_with(count: int) -> float:
         assert options.customise
         model = customised(editable_model(instance, count=count), instance, options.customise)
-        return best.offer(plan_in(instance, values_in(model))) if local.solves(model) else math.inf
+        return best.offer(plan_in(instance, values_in(model))) if local.solves(model, customised=True) else math.inf
 
     tried = _in_order_of_trial(counts, guess)
     with best:

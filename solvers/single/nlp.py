@@ -1,11 +1,16 @@
 """The back end for the Pyomo models of the single-item kinds."""
 
+import math
 from dataclasses import replace
+from functools import partial
 from typing import Any
+
+import pyomo.environ as pyo
 
 from ...core.errors import SolverError
 from ..base import Options, Outcome, OutOfTimeError
 from ..local import local_backend, needs_bonmin
+from ..pareto.parametric import ParametricProblem
 from ..pareto.problem import Ending
 from .counts import Incumbent
 
@@ -19,10 +24,15 @@ class LocalSolver:
         self._branched = False
         self.failure = ""
 
-    def solves(self, model: Any) -> bool:
-        """Whether the model now holds a local optimum."""
+    def solves(self, model: Any, customised: bool = False) -> bool:
+        """Whether the model now holds a local optimum. A user's constraints are checked, and a leak is repaired."""
         self._branched |= needs_bonmin(model, self._solver)
-        ending, message = local_backend(model, self._solver, self._settings).solve(self._best.deadline.remaining)
+        backend = partial(local_backend, solver=self._solver, options=self._settings)
+        if customised:
+            problem = ParametricProblem(model, backend, sizes=[_starting_cost(model)])
+            ending, message = problem.solve((1.0,), (math.inf,), self._best.deadline.remaining)
+        else:
+            ending, message = backend(model).solve(self._best.deadline.remaining)
         if ending is Ending.CUT_OFF:
             raise OutOfTimeError
         if ending is not Ending.SOLVED:
@@ -37,3 +47,9 @@ class LocalSolver:
         """One count that fails is passed over, but not all of them."""
         if self.failure and not self._solved_any:
             raise SolverError(f"No plan was found. {self.failure}")
+
+
+def _starting_cost(model: Any) -> float:
+    """The kind starts its model at a typical plan, whose cost gives the objective its size in any units."""
+    cost = pyo.value(next(model.component_data_objects(pyo.Objective)), exception=False)
+    return abs(cost) if cost and math.isfinite(cost) else 1.0
