@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from .core.errors import InputError
 from .models.results import Status
 from .solvers.base import Deadline, Progress, silent
-from .solvers.pareto.choice import problem_for
+from .solvers.pareto.choice import build_notes, problem_for
 from .solvers.pareto.epsilon import epsilon
 from .solvers.pareto.lexicographic import only_ends
 from .solvers.pareto.problem import Solution
@@ -39,7 +39,7 @@ class FrontPoint:
         objectives: The objectives' values, in the order in which they were given.
         values: Each variable's value, by name.
         trade_off: The front's slope here: the change in the first objective per unit of the second. It is None at
-            the ends, with integer variables or three objectives, and where the solver gives no duals.
+            the ends and at gaps, with integer variables or three objectives, and without duals.
     """
 
     objectives: tuple[float, ...]
@@ -224,7 +224,7 @@ class _Call:
             return Front(names, (), "unbounded", False, (str(error),))
         variables = [variable.name for variable in self.model.component_data_objects(pyo.Var)]
         points = tuple(_point(program, variables, solution) for solution in trace.solutions)
-        notes = (*trace.notes, *getattr(problem, "notes", ()))
+        notes = (*trace.notes, *getattr(problem, "notes", ()), *build_notes(self.solver))
         return Front(names, points, trace.status, trace.complete, notes, trace.step)
 
 

@@ -1,6 +1,7 @@
 """Bonmin, which is branch and bound over IPOPT and comes inside CasADi. It proves nothing on a non-convex model."""
 
 import math
+import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,7 +32,12 @@ OPTIONS = {
     "num_resolve_at_root": int,
     "tol": float,
 }
-_ENDINGS = {"SUCCESS": Ending.SOLVED, "INFEASIBLE": Ending.INFEASIBLE, "CONTINUOUS_UNBOUNDED": Ending.UNBOUNDED}
+_ENDINGS = {
+    "SUCCESS": Ending.SOLVED,
+    "INFEASIBLE": Ending.INFEASIBLE,
+    "LIMIT_EXCEEDED": Ending.CUT_OFF,
+    "CONTINUOUS_UNBOUNDED": Ending.UNBOUNDED,
+}
 
 
 class _Clock(casadi.Callback):
@@ -65,11 +71,11 @@ class BonminBackend:
         self._model.choose_units()
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        model, deadline = self._model, Deadline(seconds)
+        model, deadline, started = self._model, Deadline(seconds), time.process_time()
         (low, high), (row_low, row_high) = model.variable_bounds(), model.row_bounds()
         clock = _Clock(deadline) if math.isfinite(seconds) else None
         with deferred_interrupt(), muted(errors_too=True):
-            solver = self._solver(clock)
+            solver = self._solver(clock, seconds)
             try:
                 found = solver(
                     x0=model.start(), p=model.parameter_values(), lbx=low, ubx=high, lbg=row_low, ubg=row_high
@@ -80,20 +86,21 @@ class BonminBackend:
             return Ending.CUT_OFF, "Bonmin: time limit"
         status = solver.stats()["return_status"]
         # Bonmin catches Ctrl-C itself, and reports it as a limit.
-        if status in ("USER_INTERRUPT", "LIMIT_EXCEEDED"):
+        if status == "USER_INTERRUPT" or (status == "LIMIT_EXCEEDED" and time.process_time() - started < seconds / 2):
             raise KeyboardInterrupt
         if _ENDINGS.get(status) is Ending.SOLVED:
             model.set_values(found["x"].full().ravel())
         return _ENDINGS.get(status, Ending.FAILED), f"Bonmin: {status.lower().replace('_', ' ')}"
 
-    def _solver(self, clock: _Clock | None) -> Any:
+    def _solver(self, clock: _Clock | None, seconds: float) -> Any:
+        """Bonmin's own limit stays too, for its linear sub-searches, which never look at the objective."""
         model = self._model
         settings: dict[str, Any] = {
             "discrete": [variable.is_integer() for variable in model.variables],
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,
-            "bonmin": {**_SETTINGS, **self._options},
+            "bonmin": {**_SETTINGS, "time_limit": min(max(seconds, 1e-3), 1e10), **self._options},
         }
         problem = {"x": model.x, "p": model.p, "f": model.objective, "g": model.rows}
         if clock:

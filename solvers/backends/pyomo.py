@@ -35,6 +35,11 @@ _ZERO_GAP: dict[str, dict[str, Any]] = {
 }
 # Pyomo's older interfaces to these take `timelimit`, but do not pass it on.
 _TIME_LIMIT = {"cplex": "timelimit", "gurobi": "TimeLimit", "ipopt": "max_cpu_time", "xpress": "timelimit"}
+_GLPK_LOG = {
+    "NO PRIMAL FEASIBLE": _CONDITION.infeasible,
+    "NO DUAL FEASIBLE": _CONDITION.infeasibleOrUnbounded,
+    "UNBOUNDED PRIMAL": _CONDITION.unbounded,
+}
 
 
 class PyomoBackend:
@@ -99,6 +104,9 @@ class PyomoBackend:
             self._solver.set_instance(self._model)
         results = self._solver.solve(self._model, load_solutions=False, options=options, **limit)
         condition = results.solver.termination_condition
+        if self._family == "glpk" and condition == _CONDITION.other:  # what its presolver finds is only in the log
+            log = getattr(self._solver, "_log", "")
+            condition = next((meant for words, meant in _GLPK_LOG.items() if words in log), condition)
         if (ending := _ENDINGS.get(condition, Ending.FAILED)) is Ending.SOLVED:
             self._model.solutions.load_from(results)
         return ending, f"{self._name} ended with: {condition}"

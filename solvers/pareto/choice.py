@@ -11,6 +11,7 @@ from pyomo.core.base.component import ActiveComponent
 from pyomo.core.expr import replace_expressions
 
 from ...core.errors import InputError, UnsuitableSolverError, suggestion
+from ..backends.native import ipopt_build
 from .parametric import ParametricProblem
 from .subproblems.objectives import Goal, goals
 
@@ -44,6 +45,13 @@ def problem_for(model: Any, objectives: Iterable[Any] | None, solver: str, optio
     from .restarts import Restarting
 
     return Restarting(problem)
+
+
+def build_notes(solver: str) -> tuple[str, ...]:
+    """Says so where another IPOPT ran than the usual one."""
+    if solver == "ipopt" and ipopt_build() != "cyipopt":
+        return ("cyipopt is not installed, so the IPOPT inside CasADi ran.",)
+    return ()
 
 
 def _copied(model: Any, given: Iterable[Goal]) -> tuple[Any, list[Goal]]:

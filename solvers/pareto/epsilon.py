@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -67,10 +67,12 @@ def _solve_under(tracer: Tracer, last: Solution, caps: Sequence[float] | np.ndar
             tracer.failures.append(f"Point {points - number + 1} of {points} did not converge and is left out: {error}")
             continue
         # Each cap in a gap of the front gives the point below the gap again.
-        if abs(found.objectives[1] - last.objectives[1]) < (cap - found.objectives[1]) / 100:
+        if abs(found.objectives[1] - last.objectives[1]) < (slack := cap - found.objectives[1]) / 100:
             tracer.solutions.pop()
-        else:
-            last = found
+            continue
+        if slack > (cap - last.objectives[1]) / 1000:  # the edge of a gap, where the cap's dual is no slope
+            tracer.solutions[-1] = replace(found, rate=None)
+        last = found
 
 
 @dataclass(order=True)

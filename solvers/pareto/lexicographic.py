@@ -29,7 +29,9 @@ def break_tie(tracer: Tracer, found: Solution, first: int, caps: Vector | None =
                 break
         else:
             raise SubproblemError("the solver called a feasible subproblem infeasible")
-        gains = other and other.objectives[following] < found.objectives[following]
+        # On a continuous front the margin alone buys a little, which is no tie.
+        least_gain = 0.0 if tracer.problem.discrete else 2 * tracer.tolerance(found, following)
+        gains = other and other.objectives[following] < found.objectives[following] - least_gain
         # The solver's tolerance may let a worse solution through the cap.
         if other and gains and other.objectives[leading] <= reached + 2 * tolerance:
             found = replace(other, rate=found.rate)

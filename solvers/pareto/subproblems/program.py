@@ -104,8 +104,9 @@ class Program:
     @cached_property
     def wide_row(self) -> str | None:
         """A constraint or objective whose coefficients lie so far apart that tolerances may hide the small ones."""
-        smallest, largest = extremes(sparse.csr_array(self.rows.matrix * self.units))
-        spreads = np.r_[largest / smallest, [scale.largest / scale.spacing for scale in self.scales]]
+        ranges = (extremes(sparse.csr_array(self.rows.matrix * units)) for units in (1.0, self.units))
+        of_rows = np.max([largest / smallest for smallest, largest in ranges], axis=0)
+        spreads = np.r_[of_rows, [scale.largest / scale.spacing for scale in self.scales]]
         wide = np.flatnonzero((spreads > _WIDE) & np.isfinite(spreads))
         return str([*self.rows.owners, *self.goals][wide[0]].name) if len(wide) else None
 

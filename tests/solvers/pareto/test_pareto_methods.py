@@ -1,3 +1,4 @@
+import json
 from itertools import product
 
 import numpy as np
@@ -201,3 +202,46 @@ def test_objectives_in_a_list_and_variables_outside_the_model():
     assert listed(epsilon_constraint(model, model.inner.both)).tolist() == [[0, 0], [1, -1]]
     with pytest.raises(InputError, match="not part of the model"):
         epsilon_constraint(model.inner)
+
+
+def test_the_published_front_of_2kp50(shared):
+    weights, capacities, profits, published = (
+        np.loadtxt(shared / "data" / "2kp50" / f"{name}.csv", delimiter=",", skiprows=1, ndmin=2)[:, 1:].tolist()
+        for name in ("a", "b", "c", "pareto_sols")
+    )
+    model = knapsack(*profits, weights[0], capacities[0][0])
+    model.also = pyo.Constraint(expr=sum(w * model.take[i] for i, w in enumerate(weights[1])) <= capacities[1][0])
+    front = epsilon_constraint(model, threads=2)
+    assert (sorted(listed(front).tolist()), front.complete, front.step) == (sorted(published), True, 1)
+
+
+def test_a_step_skips_points_and_says_so():
+    messages = []
+    front = epsilon_constraint(trade(), step=3, progress=lambda *said: messages.append(said))
+    assert (listed(front)[:, 1].tolist(), front.step, front.complete) == ([7, 4, 1, 0], 3, False)
+    assert messages[-1] == ("4 points", 1)
+    assert epsilon_constraint(trade(), step=1).complete
+
+
+@pytest.mark.parametrize(
+    ("keywords", "said"),
+    [
+        ({"step": 0}, "step"),
+        ({"step": 1, "points": 3}, "not both"),
+        ({"threads": 0}, "threads"),
+        ({"objectives": ["first", "second"]}, "objective 1 is a str"),
+    ],
+)
+def test_bad_arguments(keywords, said):
+    with pytest.raises(InputError, match=said):
+        epsilon_constraint(trade(), **keywords)
+
+
+def test_a_front_as_a_document_a_table_and_a_chart():
+    model = trade()
+    model.add_component("<b>", pyo.Expression(expr=model.second.expr))
+    front = lexicographic_ends(model, [model.first, model.component("<b>")])
+    document = json.loads(json.dumps(front.to_dict()))
+    assert (document["step"], document["points"][0]["objectives"], document["status"]) == (1, [7, 7], "optimal")
+    assert "<th>&lt;b&gt;</th>" in front._repr_html_()
+    assert front.plot().to_dict()["encoding"]["x"]["title"] == "first"
