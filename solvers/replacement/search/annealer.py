@@ -9,15 +9,14 @@ import numpy as np
 from ....core.values import Array
 from ....models.fronts import non_dominated
 from ....models.replacement import evaluator
-from ....models.replacement.system import Mask, System
+from ....models.replacement.system import SLACK, Mask, System
 from ...base import Options
 from ..bounds.ascent import Hint
 from ..bounds.gaps import FAR, Query, picked
 from ..network import Integers, Network, prices_along, within_capacity
 from .annealing import Finds, Run, Scratch, State, anneal
+from .cooling import cooling_for
 
-_HARDENING = 0.6
-"""From this share of a run on, overload has a penalty and moves take several elements."""
 _FEWEST_PASSES, _MOST_PASSES = 8, 3000
 
 
@@ -61,7 +60,7 @@ class Annealer:
         self._pass_work = elements * (stops * (stops + 10 * rows + 10) + 150)
         self._most_passes = int(np.clip(most_work / self._pass_work, _FEWEST_PASSES, _MOST_PASSES))
         self._good_scales = deque([np.ones(2)], maxlen=16)
-        self.rounds, self.work = 0, 0.0
+        self.rounds, self.work, self._caution = 0, 0.0, 0.0
 
     @property
     def front(self) -> Array:
@@ -71,38 +70,40 @@ class Annealer:
         return self.network.in_file_order(self._archive.plans)
 
     def improve(self, hint: Hint | None = None) -> None:
-        """One run, from the relaxation's hint if there is one."""
-        archive, random = self._archive, self._random
-        start, scales = self._start(archive, hint), self._scales()
-        passes = np.clip(4 * self.rounds + 100, 0, min(self._most_passes, 10 * start.plan.size)) * random.uniform(
-            0.3, 1
-        )
-        stages = self._stages(start, max(int(passes * (1 - start.skipped)), _FEWEST_PASSES), scales)
-        levels = np.zeros(len(self.network.hourly), dtype=np.int64) if start.levels is None else start.levels
-        run = Run(start.weights, stages, levels, self._noise, int(random.integers(1 << 48)), self._halt)
-        state, finds = (
-            State.blank(self.network, start.plan, start.multipliers),
-            Finds.blank(self._to_beat(archive.front), start.plan.shape),
-        )
-        anneal(self.network, run, state, finds, Scratch.blank(len(levels)))
+        """One run, from the relaxation's hint if there is one. Runs grow more cautious while they end overloaded."""
+        archive, scales = self._archive, self._scales()
+        start = self._start(archive, hint)
+        finds = Finds.blank(self._to_beat(archive.front), self.system.shape)
+        state = State.blank(self.network, start.plan, start.multipliers)
+        run = self._run(start, scales)
+        anneal(self.network, run, state, finds, Scratch.blank(len(run.levels)))
         plans = finds.plans[finds.values < np.inf]
-        in_order = self.network.in_file_order(plans)
-        fit = evaluator.excess(self.system, in_order) == 0
-        found = evaluator.objectives(self.system, in_order[fit])
+        plans = plans[evaluator.excess(self.system, self.network.in_file_order(plans)) == 0]
+        found = evaluator.objectives(self.system, self.network.in_file_order(plans))
+        fits = len(found) or (state.used <= self.network.capacity * SLACK).all()
         with self._lock:
-            self.rounds, self.work = self.rounds + 1, self.work + len(stages) * self._pass_work + 3e5
+            self.rounds, self.work = self.rounds + 1, self.work + len(run.stages) * self._pass_work + 3e5
+            self._caution = np.clip(self._caution + (-0.04 if fits else 0.05 if len(self.front) else 0.5), 0, 1)
             if (found @ start.weights).min(initial=np.inf) < (self.front @ start.weights).min(initial=np.inf):
                 self._good_scales.append(scales)
-            self._keep(found, plans[fit], state.multipliers)
+            self._keep(found, plans, state.multipliers)
+
+    def _run(self, start: _Start, scales: Array) -> Run:
+        """The first runs are short, so that there are plans at once."""
+        random, cooling = self._random, cooling_for(self._caution * self._random.uniform(0.8, 1))
+        passes = min(4 * self.rounds + 100, self._most_passes, 10 * start.plan.size) * random.uniform(0.3, 1)
+        shares = np.linspace(start.skipped, 1, max(int(passes * (1 - start.skipped)), _FEWEST_PASSES))
+        stages = cooling.stages(shares, self.system.shape, scales, start.levels is not None)
+        levels = np.zeros(self.system.shape[1], dtype=np.int64) if start.levels is None else start.levels
+        return Run(
+            cooling.weight * start.weights, stages, levels, self._noise, int(random.integers(1 << 48)), self._halt
+        )
 
     def offer(self, plans: Mask) -> None:
         """Take feasible plans from elsewhere."""
+        found, multipliers = evaluator.objectives(self.system, plans), np.zeros(self.network.amounts.shape[1:])
         with self._lock:
-            self._keep(
-                evaluator.objectives(self.system, plans),
-                plans[:, self.network.order],
-                np.zeros(self.network.amounts.shape[1:]),
-            )
+            self._keep(found, plans[:, self.network.order], multipliers)
 
     def _keep(self, found: Array, plans: Mask, multipliers: Array) -> None:
         if not len(found):
@@ -124,16 +125,16 @@ class Annealer:
         """Factors on the temperature and the stiffness: mostly like those of a run that gained something."""
         if self.rounds and self._random.random() < 0.2:
             return np.exp(self._random.normal(-0.5, 1.5, 2))
-        return self._good_scales[self._random.integers(len(self._good_scales))] ** 0.95 * np.exp(
-            self._random.normal(0, 0.3, 2)
-        )
+        good = self._good_scales[self._random.integers(len(self._good_scales))]
+        return good**0.95 * np.exp(self._random.normal(0, 0.3, 2))
 
     def _start(self, archive: _Archive, hint: Hint | None) -> _Start:
+        """From the hint, from nothing, or from a known plan: as it is, with a length changed or stops rotated."""
         random, (elements, stops, rows) = self._random, self.network.amounts.shape
         empty, multipliers = np.zeros((elements, stops), dtype=bool), np.full((stops, rows), 0.5 / stops)
         multipliers[:, : self.network.trades] = 1 / (self.network.trades + 1)
-        if not len(archive.front):  # the less the objectives count, the sooner the jobs fit
-            return _Start(self._first_weights * (10 ** random.uniform(-4, 0) if self.rounds else 1), empty, multipliers)
+        if not len(archive.front):
+            return _Start(self._first_weights, empty, multipliers)
         weights, row = self._aim(archive.front, hint)
         if hint and random.random() < 0.6:
             return _Start(
@@ -149,21 +150,12 @@ class Annealer:
             return _Start(weights, plan, multipliers, random.uniform(0.2, 0.8))
         stop, order = random.integers(stops), np.arange(stops)
         if way < 0.85:
-            levels[stop] = (
-                elements
-                if random.random() < 0.2
-                else np.clip(levels[stop] + random.normal(0, 1 + elements / 5), 0, elements)
-            )
+            nearby = np.clip(levels[stop] + random.normal(0, 1 + elements / 5), 0, elements)
+            levels[stop] = elements if random.random() < 0.2 else nearby
         else:
             run = order[stop:][: random.integers(2, stops + 2)]
             run[:] = np.roll(run, random.choice([-1, 1]))
-        return _Start(
-            weights,
-            plan[:, order],
-            multipliers,
-            random.uniform(0.1, 0.6),
-            levels[order],
-        )
+        return _Start(weights, plan[:, order], multipliers, random.uniform(0.1, 0.6), levels[order])
 
     def _aim(self, front: Array, hint: Hint | None) -> tuple[Array, int]:
         """Weights under which the best known plan is worth about 1, and the row of a plan that suits them."""
@@ -180,17 +172,3 @@ class Annealer:
                 ends = np.clip(row + random.integers(1, 2 + len(front) // 4, size=2) * [-1, 1], 0, len(front) - 1)
                 weights = np.abs(front[ends[0]] - front[ends[1]])[::-1]
         return weights / (front[row] @ weights or 1.0), row
-
-    def _stages(self, start: _Start, passes: int, scales: Array) -> Array:
-        """The settings were tuned on the benchmark systems, for a weighted sum near 1."""
-        (elements, stops), share = start.plan.shape, np.linspace(start.skipped, 1, passes)
-        hard = (share - _HARDENING) / (1 - _HARDENING)
-        temperature = scales[0] * 3 * 0.007**share / elements / stops
-        stiffness = scales[1] * 0.1 * 300**share
-        penalty = np.where(hard > 0, 0.1 * 7000**hard, 0) / stops
-        guided = (share < 0.8) & (start.levels is not None)
-        learning, softness = 0.2 * stiffness**0.6 / stops, 3 / (stiffness + penalty * stops)
-        shifting, most_moved = np.minimum(0.5 * stiffness**0.6, 3), np.where(hard > 0, 3, 1)
-        return np.column_stack(
-            [temperature, stiffness / stops, penalty, learning, softness, shifting, most_moved, guided]
-        )

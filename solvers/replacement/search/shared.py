@@ -60,7 +60,7 @@ class SharedSession(Session[Annealer]):
         """Each attempt may take twice as long as the last, and waits until annealing has done a like amount of work."""
         with self.lock:
             seconds = 2.0**self._attempts
-            if self._attempting or self._too_large or self.search.rounds < 2 or self.search.work < (seconds - 1) * 2e8:
+            if self._attempting or self._too_large or self.search.rounds < 2 or self.search.work < (seconds - 1) * 1e9:
                 return False
             self._attempts, self._attempting = self._attempts + 1, True
         covering = self._covering = self._covering or Covering(self.system)

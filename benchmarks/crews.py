@@ -1,0 +1,136 @@
+"""`auto` under crews and budgets, and over many stops. Run: python benchmarks/crews.py [PART [SYSTEM...]]
+
+The parts are gaps, rivals, stops, limit and cold; together they take about 20 minutes. The systems with crew hours
+are in systems/. They and `trades`, which is generated here, are simulated.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import numpy as np
+from replacement import LIMIT, SYSTEMS as FOLDER, front_of, system
+from timing import in_fresh_process, print_table, timed
+
+import overhaul
+from overhaul.core.values import Array
+from overhaul.core.wording import percent_up
+from overhaul.experiments.generate.replacement import generate
+from overhaul.experiments.indicators import indicators
+from overhaul.models.fronts import non_dominated
+from overhaul.models.replacement.instance import Replacement
+
+SYSTEMS = ("crew-30x6", "crew-100x8", "crew-100x12", "tight-100x12", "crew-300x12", "crew-1000x24", "trades-300x12")
+CREWS = {"mechanical": 10, "electrical": 6, "instruments": 4}
+ENOUGH = 0.03
+
+
+def load(name: str) -> Replacement:
+    if name != "trades-300x12":
+        return system(name)
+    data, random = generate(300, "hard", 1, 12).model_dump(exclude_none=True), np.random.default_rng(1)
+    staffed = [
+        {**element, "trade": str(random.choice(list(CREWS), p=(0.5, 0.3, 0.2))), "workers": int(random.integers(1, 3))}
+        for element in data["elements"]
+    ]
+    return overhaul.load({**data, "format": 2, "elements": staffed, "crews": CREWS})
+
+
+def by_auto(name: str) -> tuple[Array, list[object]]:
+    """The front, and a row that also says when the progress line first showed a plan, and a gap of 3%."""
+    instance, first, enough = load(name), [], []
+    overhaul.solve(system("crew-30x6"), "search", time_limit=0.01)
+    started = time.perf_counter()
+
+    def watch(message: str, share: float | None) -> None:
+        if "points" in message:
+            first.append(time.perf_counter() - started)
+        if ", gap " in message and float(message.partition(", gap ")[2].partition("%")[0]) <= 100 * ENOUGH:
+            enough.append(time.perf_counter() - started)
+
+    result = overhaul.solve(instance, time_limit=LIMIT, progress=watch)
+    front, proved = front_of(result), (percent_up(result.details.get(key, 0)) for key in ("gap", "cheapest_gap"))
+    times = (round(moments[0], 1) if moments else "never" for moments in (first, enough))
+    return front, [name, result.solver, result.seconds, len(front), *proved, f"{front[-1, 1]:,.1f}", *times]
+
+
+def by_rival(name: str, solver: str) -> Array:
+    return front_of(overhaul.solve(load(name), solver, time_limit=LIMIT, threads=1))
+
+
+def gaps(*names: str, rivals: tuple[str, ...] = ()) -> None:
+    """The rivals run side by side, on one core each, after `auto` has had both."""
+    rows = []
+    for name in names or SYSTEMS:
+        (front, row), megabytes = in_fresh_process(by_auto, name)
+        with ProcessPoolExecutor(2, get_context("forkserver")) as pool:
+            fronts = [front, *pool.map(by_rival, [name] * len(rivals), rivals)]
+        union = np.concatenate(fronts)
+        ratios = [indicators(each, union[non_dominated(union)]).hypervolume_ratio for each in fronts if rivals]
+        rows.append([*row, megabytes, *(f"{ratio:.4f}" for ratio in ratios)])
+    header = [
+        "system",
+        "solver",
+        "seconds",
+        "points",
+        "gap",
+        "cheapest's gap",
+        "least downtime",
+        "first plan, s",
+        "3%, s",
+    ]
+    volumes = [f"hypervolume, {solver}" for solver in ("auto", *rivals) if rivals]
+    print_table("Crews and budgets", [*header, "peak MB", *volumes], rows)
+
+
+def rivals(*names: str) -> None:
+    gaps(*names, rivals=("highs", "nsga2"))
+
+
+def stops() -> None:
+    overhaul.solve(system("certa-3", **{"stops.count": 30}), "search", time_limit=0.01)
+    weekly = overhaul.load(generate(10, "hard", 1, 104), {"stops.interval": 168, "rates.setup_cost": 500})
+    cases = {"chalmers-125": system("chalmers-125"), "chalmers-100": system("chalmers-125", **{"stops.count": 101})}
+    rows = []
+    for name, instance in (cases | {"weekly-10x104": weekly}).items():
+        result = overhaul.solve(instance, time_limit=20)
+        proved = (percent_up(result.details[key]) for key in ("gap", "cheapest_gap"))
+        rows.append([name, result.seconds, result.status, len(result.points), result.points[0].cost, *proved])
+    print_table("Many stops", ["system", "seconds", "status", "points", "least cost", "gap", "cheapest's gap"], rows)
+
+
+def limit() -> None:
+    rows = []
+    for label, changes in (("none", {}), ("crew hours", {"limits.crew_hours": 1500})):
+        overhaul.solve(system("certa-3", **changes), "search", time_limit=0.01)
+        for seconds in (2, 10):
+            instance = overhaul.load(generate(500, "hard", 1, 200), changes)
+            result, taken = timed(partial(overhaul.solve, instance, time_limit=seconds))
+            gap = result.details.get("gap")
+            rows.append([label, seconds, taken, len(result.points), "none" if gap is None else percent_up(gap)])
+    print_table("500 elements over 200 stops", ["shared limit", "time limit", "seconds", "points", "gap"], rows)
+
+
+def cold() -> None:
+    """A whole command with an empty cache, and again."""
+    rows = []
+    for name, flags in (("certa-12", []), ("crew-30x6", ["--gap", "0.03"]), ("chalmers-125", [])):
+        command = [sys.executable, "-m", "overhaul", "solve", str(FOLDER / f"{name}.toml"), *flags]
+        with tempfile.TemporaryDirectory() as cache:
+            run = partial(
+                subprocess.run, command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
+            )
+            first, second = timed(run)[1], timed(run)[1]
+        rows.append([" ".join([name, *flags]), first, second, first - second])
+    print_table("The first run", ["system", "first run, s", "second run, s", "compiling, s"], rows)
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (gaps, rivals, stops, limit, cold)}
+    for wanted in sys.argv[1:2] or ("rivals", "stops", "limit", "cold"):
+        parts[wanted](*sys.argv[2:])
