@@ -231,7 +231,7 @@ class _Call:
 def _point(program: Program, variables: list[str], solution: Solution) -> FrontPoint:
     signs = [sign(goal) for goal in program.goals]
     objectives = tuple(((program.offsets + solution.objectives) * signs + 0.0).tolist())
-    slope = None if solution.rate is None or len(signs) > 2 else -solution.rate * signs[0] * signs[1] + 0.0
+    slope = None if solution.rate is None or len(signs) > 2 else float(-solution.rate * signs[0] * signs[1]) + 0.0
     return FrontPoint(objectives, dict(zip(variables, solution.values.tolist(), strict=True)), slope)
 
 

@@ -49,10 +49,7 @@ class _Clock(casadi.Callback):
     def __init__(self, deadline: Deadline) -> None:
         super().__init__()
         self._deadline = deadline
-        self.construct("clock", {})
-
-    def get_n_in(self) -> int:
-        return 0
+        self.construct("clock", {"enable_fd": True})  # CasADi wants a way to differentiate it, but never uses it
 
     def eval(self, *_: Any) -> Any:
         return [math.nan if self._deadline.passed else 0.0]
@@ -100,6 +97,7 @@ class BonminBackend:
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,
+            "no_nlp_grad": True,
             "bonmin": {**_SETTINGS, "time_limit": min(max(seconds, 1e-3), 1e10), **self._options},
         }
         problem = {"x": model.x, "p": model.p, "f": model.objective, "g": model.rows}
@@ -108,5 +106,6 @@ class BonminBackend:
             objective, rows = (
                 casadi.Function("f", [model.x, model.p], [part])(x, p) for part in (model.objective, model.rows)
             )
-            problem = {"x": x, "p": p, "f": objective + clock.call([])[0], "g": rows}
+            # Without an argument, the clock would be read once and taken for a constant.
+            problem = {"x": x, "p": p, "f": objective + clock(p[0]), "g": rows}
         return casadi.nlpsol("minlp", "bonmin", problem, settings)

@@ -101,6 +101,14 @@ def test_integers(backend):
     assert model.x.value == pytest.approx(3)
 
 
+def test_ipopt_finds_the_unit_of_a_variable_without_bounds():
+    model = pyo.ConcreteModel()
+    model.time = pyo.Var(initialize=5e7)
+    model.goal = pyo.Objective(expr=pyo.cosh(model.time / 1e8 - 2))
+    assert IpoptBackend(model).solve(60)[0] is Ending.SOLVED
+    assert model.time.value == pytest.approx(2e8, rel=1e-8)
+
+
 def test_ipopt_refuses_integers():
     with pytest.raises(UnsuitableSolverError, match="integer variable x"):
         IpoptBackend(parabola(pyo.Integers)).solve(60)

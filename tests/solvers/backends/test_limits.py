@@ -1,6 +1,7 @@
 """Each solver's time-out is a cut-off, by the clock on the wall."""
 
 import time
+from itertools import count
 
 import numpy as np
 import pyomo.environ as pyo
@@ -8,6 +9,7 @@ import pytest
 from pyomo.opt import OptSolver, SolverResults
 
 from overhaul.pareto import epsilon_constraint
+from overhaul.solvers.backends.bonmin import BonminBackend
 from overhaul.solvers.backends.highs.tuning import LEAN, Tuning
 from overhaul.solvers.backends.ipopt import IpoptBackend
 from overhaul.solvers.backends.pyomo import PyomoBackend
@@ -64,6 +66,16 @@ def test_the_limit_reaches_solvers_that_pyomo_does_not_give_it_to(solver, option
 
 def test_ipopts_own_limit_is_a_cut_off():
     assert IpoptBackend(market_split(pyo.UnitInterval), {"max_wall_time": 1e-9}).solve(60)[0] is Ending.CUT_OFF
+
+
+def test_bonmin_stops_by_the_wall_clock(monkeypatch, capfd):
+    """The clock jumps at each look, so that the limit comes long before the CPU time has reached it."""
+    model, ticks, started = market_split(), count(step=0.1), time.process_time()
+    model.goal.expr += sum(x**2 for x in model.x.values())
+    backend = BonminBackend(model)
+    monkeypatch.setattr(time, "monotonic", lambda: next(ticks))
+    assert (backend.solve(10)[0], time.process_time() - started < 8) == (Ending.CUT_OFF, True)
+    assert tuple(capfd.readouterr()) == ("", "")
 
 
 @pytest.mark.parametrize(("lean_seconds", "lean_solves"), [(0.1, 5), (1.2, 1), (100, 1)])

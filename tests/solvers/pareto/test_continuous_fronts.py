@@ -24,7 +24,6 @@ def listed(front):
     ("solver", "unit", "size", "bounds", "start"),
     [
         ("ipopt", 1e8, 1, (0, 1e9), None),
-        ("ipopt", 1e8, 1, (None, None), 5e7),
         ("ipopt", 1e-3, 1e-9, (0, 1), 0.5),
         ("scip", 1, 1, (-1e5, 1e5), 1e5),
         ("scip", 1, 1e-9, (-1e5, 1e5), 1),
