@@ -8,8 +8,8 @@ from ...core.errors import InputError
 from ..data.histories import Histories
 from ..data.records import EventLog
 from ..fitting.candidate import Candidate
-from ..fitting.candidates import Fitted, fit_model
 from ..fitting.catalogue import EXTENDED_GAMMA, MEAN_MEDIAN, REPAIR_MEANING, Repair, model_named
+from ..fitting.estimating import Fitted, fit_model
 from ..fitting.options import Effort
 
 _CLEARLY_BETTER = 6.0

@@ -159,7 +159,11 @@ class Likelihood:
 
         if "location" in given:
             return at(math.exp(given["location"]))
-        return at(best_location(lambda location: at(location).loglik, math.exp(self.limits("location")[0]), youngest))
+        location = best_location(lambda location: at(location).loglik, math.exp(self.limits("location")[0]), youngest)
+        best = at(location)
+        # On a profile, no local maximum means no limit to the likelihood, so that value cannot be ruled out.
+        endless = location > youngest * (1 - 1e-8) and best.point["shape"] < 0 and given.keys() & {"scale", "shape"}
+        return Estimate(best.point, best.loglik + 1e6) if endless else best
 
     def information(self, point: Point) -> Array | None:
         """The observed information at a maximum, where there is a formula for it."""

@@ -17,8 +17,8 @@ from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
 from ..diagnostics.repair_effects import better_repair_warnings
 from ..families import FAMILY_NAMES
-from .candidates import Fitted, fit_model, with_confidence
 from .catalogue import ALL, MODEL_NAMES, Repair, model_named
+from .estimating import Fitted, fit_model, with_confidence
 from .options import Effort, FitOptions
 from .results import ComponentFit, Criterion, FitResult
 from .survival import combined, extrapolations, survival_fields

@@ -7,7 +7,7 @@ from ...core.wording import listed, quoted
 from ..data.covariates import Values, terms_at, typical
 from ..uncertainty.lives import Profiler, Survival
 from .candidate import Candidate
-from .candidates import Fitted
+from .estimating import Fitted
 from .options import FitOptions
 from .results import Combined, ComponentFit
 
@@ -35,6 +35,8 @@ def _answers(survival: Survival, options: FitOptions) -> dict[str, Any]:
 def survival_fields(fitted: Fitted, options: FitOptions) -> dict[str, Any]:
     candidate, likelihood, design = fitted.candidate, fitted.likelihood, fitted.likelihood.histories.design
     values, offsets, profiler = values_for(candidate, options.given), {}, None
+    if not candidate.converged:
+        return {"given": values}
     if design:
         standard = (terms_at(design.covariates, values) - design.centre) / design.spread
         offsets = dict(zip(likelihood.model.terms, standard.tolist(), strict=True))

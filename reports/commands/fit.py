@@ -83,7 +83,7 @@ def _answers(item: ComponentFit | Combined) -> Iterator[str]:
     parts = [f"B{life.percent:g} life {short(life.age, 4)}{_within(life.confidence, 4)}" for life in item.lives]
     for each in item.reliabilities:
         # Near 1, it is the nines that count.
-        digits = 3 + min(int(-math.log10(max(1 - each.reliability, 1e-9))), 9)
+        digits = 3 + min(int(-math.log10(max(1 - each.reliability, 1e-9) if each.reliability < 1 else 0.01)), 9)
         parts.append(
             f"reliability at {number(each.age)} is {short(each.reliability, digits)}{_within(each.confidence, digits)}"
         )

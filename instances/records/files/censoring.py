@@ -41,7 +41,7 @@ def is_endless(texts: pd.Series) -> pd.Series:
 
 
 def is_open(texts: pd.Series) -> pd.Series:
-    return is_endless(texts) | texts.map(lambda text: not text or text.casefold() in NO_VALUE).astype(bool)
+    return is_endless(texts) | texts.map(lambda text: not text or text.casefold() in {"nan", *NO_VALUE}).astype(bool)
 
 
 def with_ends(table: Table, texts: Mapping[str, pd.Series], events: pd.DataFrame, bounds: bool) -> Table:
@@ -63,7 +63,10 @@ def with_ends(table: Table, texts: Mapping[str, pd.Series], events: pd.DataFrame
         earliest=frame["earliest"].mask(frame.index.isin(from_new), 0.0),
         open=is_endless_row & ~events["left"],
     )
-    solved = {"time": times.index[endless], "earliest": from_new}
+    solved = {
+        "time": times.index[endless],
+        "earliest": from_new.union(starts.index[is_open(starts) & ~is_endless(starts)]),
+    }
     problems = {role: causes.drop(solved.get(role, [])) for role, causes in table.problems.items()}
     return replace(table, frame=frame, problems=problems)
 

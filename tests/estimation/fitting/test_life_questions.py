@@ -98,6 +98,8 @@ def test_the_three_parameter_weibull_takes_the_local_maximum_or_says_that_it_has
     found = fit_one(lifetimes_of(LIVES + 1000), "weibull3").candidate()
     assert found.parameters == approx({"scale": scale, "shape": shape, "location": location}, rel=1e-4)
     assert found.confidence["location"][0] < 1000 < found.confidence["location"][1] < 1000 + LIVES.min()
+    few = fit_one(lifetimes_of(LIVES[:9] + 1000), "weibull3").candidate()
+    assert few.converged and few.confidence["shape"][0] is None  # below 1, the likelihood has no limit
     runaway = fit_one(lifetimes_of(LIVES**4 + 1e6), "weibull3", "weibull")
     assert runaway.selected == "weibull" and "no maximum" in runaway.candidate("weibull3").warnings[0]
     early = fit_one(lifetimes_of(np.log(LIVES)), "weibull3").candidate()

@@ -45,6 +45,7 @@ def events(records, name="a"):
     [
         ("lower,upper ,10 10,20 20, 25,25", {}, "0-10 10-20 20+ 25"),
         ("Left,Right -Inf,10 10,20 20,Inf NA,30 40,NA", {}, "0-10 10-20 20+ 0-30 40+"),
+        ("lower,upper NaN,10 10,nan", {}, "0-10 10+"),
         ("earliest,time 0,10 10,20 20,∞ 30,", {}, "0-10 10-20 20+ 30+"),
         ("lower,upper,event 10,10,Left 10,20,Interval 20,99,Right 7,,Left", {}, "0-10 10-20 20+ 0-7"),
         ("time,status 10,left-censored 20,exact 30,right", {}, "0-10 20 30+"),
