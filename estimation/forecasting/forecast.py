@@ -82,9 +82,7 @@ def _attempt(
     try:
         fits = [fit.component(mode) for mode in modes]
         if unfit := [each for each in fits if each.error]:
-            raise InputError(
-                f'the mode "{unfit[0].name}" cannot be fitted; merge it, or allow more models'
-            )
+            raise InputError(f'the mode "{unfit[0].name}" cannot be fitted; merge it, or allow more models')
         return _forecasts(name, fits, data, [records.components[mode] for mode in modes], wanted, fit.seed)
     except InputError as error:
         return [ComponentForecast(name=each, error="; ".join(error.faults)) for each in (*modes, name)]
