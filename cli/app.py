@@ -16,6 +16,7 @@ from .flags.spelling import with_flags
 
 COMMANDS = (
     "solve",
+    "report",
     "evaluate",
     "export",
     "fit",

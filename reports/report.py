@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Table:
-    """`name` is the stem of its CSV file, and `marked` a row to point out. The frame's index is not shown."""
+    """`name` is the stem of its CSV file, and `marked` a row to point out. The frame's index is not shown.
+
+    A table that `leads` is part of the page's decision. One that is not `in_terminal` is folded on the page.
+    """
 
     name: str
     title: str
@@ -20,6 +23,7 @@ class Table:
     in_terminal: bool = True
     in_files: bool = True
     marked: int | None = None
+    leads: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,26 @@ class Chart:
     name: str
     title: str
     draw: Callable[[], Any]
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One of the few values that a decision rests on, as it is to be read."""
+
+    label: str
+    value: str
+    note: str = ""
+    tone: Literal["plain", "good", "doubtful"] = "plain"
+
+
+@dataclass(frozen=True)
+class Decision:
+    """What a page opens with: what to do in one sentence, and what that costs and saves, and how sure it is."""
+
+    advice: str
+    figures: Sequence[Figure] = ()
+    context: str = ""
 
 
 @dataclass(frozen=True)
@@ -45,4 +69,7 @@ class Report:
     notes: Sequence[str] = ()
     """How the input was read. They come last in the terminal, and folded on the page."""
     explorer: Callable[[], Mapping[str, Any]] | None = None
-    """The data of the page's interactive front, which takes the place of the first chart."""
+    """The data of the page's plan matrix and, with a front, of the chart that takes the place of the first."""
+    decision: Decision | None = None
+    instance_notes: Sequence[str] = ()
+    """How an instance or a plan was read. They go to standard error, and are folded on the page."""

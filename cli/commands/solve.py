@@ -51,6 +51,7 @@ def command(
     from ...instances.loading import load
     from ...reports.choice import Choice
     from ...reports.commands.solution import solution_report
+    from ...reports.saved import with_source
     from ...solvers.dispatch import solve
 
     with progress() as callback:
@@ -59,6 +60,7 @@ def command(
         choice = Choice.parse(choose, instance.objectives)
         with _sigterm_as_ctrl_c():
             result = solve(instance, solver, options)
-    output.emit(solution_report(result, choice), empty=not result.points)
+    report = with_source(solution_report(result, choice), source, tables.options(), output.out)
+    output.emit(report, empty=not result.points)
     if not result.points:
         raise Exit(NO_PLAN)

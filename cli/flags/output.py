@@ -42,7 +42,7 @@ class Output:
         from ...reports.render.terminal import show, show_warnings
 
         report = report_with_flags(report)
-        show_warnings(report.warnings)
+        show_warnings([*report.instance_notes, *report.warnings])
         try:
             if self.out is not None and empty and (self.out / RESULT).exists():
                 show_warnings([f"The earlier results in {self.out} are left as they were."])

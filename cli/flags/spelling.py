@@ -28,4 +28,6 @@ def report_with_flags(report: Report) -> Report:
         document={**report.document, **notes},
         summary=list(map(with_flags, report.summary)),
         warnings=list(map(with_flags, report.warnings)),
+        notes=list(map(with_flags, report.notes)),
+        instance_notes=list(map(with_flags, report.instance_notes)),
     )

@@ -2,14 +2,15 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from ...core.wording import number, percent_up
+from ...core.rounding import rounded
+from ...core.wording import percent_up
 from ...experiments.assessment import Assessment
 from ...models.base import Findings, Instance, Point
 from ...models.failures import assumed_keys, assumed_notes
@@ -21,7 +22,10 @@ from ..kinds.table import views_of
 from ..render.breakdown import cost_chart
 from ..render.curves import curve_chart
 from ..report import Chart, Report, Table
-from .front import explorer, front_chart, front_table
+from ..saved import fingerprint
+from .decision import assessment_decision, no_plan_decision, solution_decision
+from .explorer import front_explorer, plan_explorer
+from .front import front_chart, front_table
 
 _STATUS = {
     "optimal": "proved optimal",
@@ -34,7 +38,7 @@ _STATUS = {
 
 def _values(instance: Instance, point: Point) -> str:
     return ", ".join(
-        instance.label(f"{each.name.replace('_', ' ')} {number(getattr(point, each.name))}", each.unit)
+        instance.label(f"{each.name.replace('_', ' ')} {rounded(getattr(point, each.name))}", each.unit)
         for each in instance.objectives
     )
 
@@ -48,8 +52,8 @@ def _tables(frames: Mapping[str, pd.DataFrame], shown: int) -> list[Table]:
 
 def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: int) -> list[Table]:
     return [
-        Table("outline", title, views_of(instance).outline(instance, plan), in_files=False),
-        Table("plan", title, views_of(instance).work_list(instance, plan), in_terminal=False),
+        Table("outline", title, views_of(instance).outline(instance, plan), in_files=False, leads=True),
+        Table("plan", "Work list", views_of(instance).work_list(instance, plan), in_terminal=False),
         *_tables(views_of(instance).breakdown(instance, plan), breakdowns_shown),
         *_tables(views_of(instance).sheets(instance, plan), 0),
     ]
@@ -62,6 +66,15 @@ def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
         return own
     causes = next(iter(views.breakdown(instance, plan).values()))
     return [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
+
+
+def _matrix(instance: Instance, plan: Any) -> Callable[[], Mapping[str, Any]] | None:
+    return partial(plan_explorer, instance, plan) if views_of(instance).grid else None
+
+
+def _read_only(instance: Instance) -> list[str]:
+    """The notes on how the instance was read, without its warnings."""
+    return [note for note in instance.notes if note not in instance.warnings]
 
 
 def _headline(result: Result[Any]) -> str:
@@ -90,6 +103,7 @@ def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
         "format": 1,
         "kind": result.kind,
         **result.instance.model_dump(include={"name", "time_unit", "currency"}, exclude_none=True),
+        "fingerprint": fingerprint(instance),
         "solver": result.solver,
         "status": result.status,
         "complete": result.complete,
@@ -112,10 +126,12 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
         instance.name or f"Maintenance plan ({instance.kind})",
         solution_document(result, choice),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
-        instance.notes_with(result.warnings),
+        list(dict.fromkeys([*instance.warnings, *result.warnings])),
+        instance_notes=_read_only(instance),
     )
     if not result.points:
-        return replace(report, summary=report.summary[:1], warnings=instance.notes_with(result.notes))
+        reasons = list(dict.fromkeys([*instance.warnings, *result.notes]))
+        return replace(report, summary=report.summary[:1], warnings=reasons, decision=no_plan_decision(result))
     today = [f"Today: {_values(instance, result.current)}."] if result.current else []
     if result.current and (broken := violations_of(instance, instance.current_plan())):
         today.append(f"Today's plan breaks a limit: {broken[0]}.")
@@ -133,6 +149,8 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
         summary=[*report.summary, *views_of(instance).about(instance, plan).notes, *today],
         tables=[*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))],
         charts=[*report.charts, *_plan_charts(instance, plan)],
+        explorer=report.explorer or _matrix(instance, plan),
+        decision=solution_decision(result, chosen, chosen == report.document.get("knee", 0) - 1),
     )
 
 
@@ -148,7 +166,7 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
         warnings=warnings,
         tables=[Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen)],
         charts=[Chart("front", "The front", partial(front_chart, result, chosen))],
-        explorer=partial(explorer, result, chosen),
+        explorer=partial(front_explorer, result, chosen),
     )
 
 
@@ -190,8 +208,14 @@ def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) ->
     elif assessment.compared:
         summary.append("A short search found no better plan, which proves nothing.")
     summary += assumed_notes(instance.failure_effects)
-    charts = _plan_charts(instance, assessment.plan)
-    title = f"Evaluation: {instance.name or instance.kind}"
     return Report(
-        title, assessment_document(assessment), summary, [*instance.notes, *warnings, *about.warnings], tables, charts
+        f"Evaluation: {instance.name or instance.kind}",
+        assessment_document(assessment),
+        summary,
+        [*instance.warnings, *warnings, *about.warnings],
+        tables,
+        _plan_charts(instance, assessment.plan),
+        explorer=_matrix(instance, assessment.plan),
+        decision=assessment_decision(assessment),
+        instance_notes=_read_only(instance),
     )

@@ -41,4 +41,12 @@ def curves(instance: Age, plan: Plan) -> list[Curve]:
     return [cost_curve(instance, lines, marks if marked else None, RATE, "age")]
 
 
-VIEWS = Views(work_list, outline, breakdown, curves)
+def advice(instance: Age, plan: Plan) -> str:
+    if plan == RUN_TO_FAILURE:
+        return "Run the part to failure."
+    return f"Replace the part at the age of {instance.span(plan)}, or when it fails."
+
+
+VIEWS = Views(
+    work_list, outline, breakdown, curves, advice=advice, idle=lambda _: ("running to failure", RUN_TO_FAILURE)
+)

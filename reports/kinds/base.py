@@ -29,6 +29,10 @@ class PlanGrid:
     """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`.
 
     `by_column[name][plan, column]` holds amounts to show under the columns, such as a stop's duration and its hours.
+
+    The page writes any plan's work list from the facts, by heading. Boolean cells give a line for each job, with its
+    `column_facts`, its row's name and its `row_facts`; other cells give a line for each row. `shown_facts` are the row
+    facts to show in the matrix, and `repeats` says that a row can have several jobs.
     """
 
     row_title: str
@@ -37,6 +41,10 @@ class PlanGrid:
     cells: NDArray[Any]
     causes: Mapping[str, Array]
     by_column: Mapping[str, Array] = field(default_factory=dict)
+    row_facts: Mapping[str, Any] = field(default_factory=dict)
+    column_facts: Mapping[str, Any] = field(default_factory=dict)
+    shown_facts: Sequence[str] = ()
+    repeats: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,7 @@ class Views(Generic[InstanceT, PlanT]):
     A kind with two objectives needs a `grid`. `sheets` go into the files beside the work list, by title.
     `about` gives what else is to be said of the plan shown; in a result, the kind's findings give the warnings.
     `charts` are pictures of the kind's own making, for what is no curve.
+    `advice` is the plan in one sentence. `idle` names and gives the plan of doing nothing, to measure a saving against.
     """
 
     work_list: Callable[[InstanceT, PlanT], DataFrame]
@@ -57,3 +66,5 @@ class Views(Generic[InstanceT, PlanT]):
     sheets: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]] = lambda instance, plan: {}
     about: Callable[[InstanceT, PlanT], Findings] = lambda instance, plan: Findings()
     charts: Callable[[InstanceT, PlanT], Sequence[Chart]] = lambda instance, plan: ()
+    advice: Callable[[InstanceT, PlanT], str] = lambda instance, plan: "Follow the plan below."
+    idle: Callable[[InstanceT], tuple[str, PlanT]] | None = None

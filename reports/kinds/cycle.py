@@ -56,4 +56,15 @@ def curves(instance: Cycle, plan: Policy) -> list[Curve]:
     ]
 
 
-VIEWS = Views(work_list, outline, breakdown, curves)
+def advice(instance: Cycle, plan: Policy) -> str:
+    if plan.interval is None:
+        return "Do no PM, and repair the item when it fails."
+    every = f"every {instance.span(plan.interval)}"
+    if plan.periods is None:
+        return f"Do a PM {every}, and never replace the item."
+    if plan.periods == 1:
+        return f"Do no PM, and replace the item {every}."
+    return f"Do a PM {every}, and replace the item every {instance.span(plan.periods * plan.interval)}."
+
+
+VIEWS = Views(work_list, outline, breakdown, curves, advice=advice)

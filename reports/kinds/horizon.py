@@ -6,6 +6,7 @@ from itertools import groupby
 import numpy as np
 import pandas as pd
 
+from ...core.wording import counted
 from ...models.horizon import evaluator
 from ...models.horizon.instance import Horizon, Plan
 from .base import Curve, Views
@@ -50,4 +51,15 @@ def curves(instance: Horizon, plan: Plan) -> list[Curve]:
     ]
 
 
-VIEWS = Views(work_list, outline, breakdown, curves)
+def advice(instance: Horizon, plan: Plan) -> str:
+    horizon, pms = instance.span(instance.horizon), counted(len(plan) - 1, "PM")
+    if len(plan) == 1:
+        return f"Do no PM over the horizon of {horizon}."
+    if max(plan) - min(plan) > 1e-4 * max(plan):
+        return f"Do {pms} over the horizon of {horizon}, the first after {instance.span(plan[0])}."
+    return f"Do a PM every {instance.span(plan[0])}: {pms} over the horizon of {horizon}."
+
+
+VIEWS = Views(
+    work_list, outline, breakdown, curves, advice=advice, idle=lambda instance: ("no PM", (instance.horizon,))
+)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from pandas import DataFrame
 
+from ...core.rounding import rounded
 from ...core.values import Array
 from ...models.intervals.components import Component, Plan
 from ...models.intervals.instance import Intervals
@@ -114,7 +115,23 @@ def curves(instance: Intervals, plan: Plan) -> list[Curve]:
 
 def grid(instance: Intervals, plans: Sequence[Plan]) -> PlanGrid:
     causes = dict(zip(CAUSES, costs(instance, plans).sum(axis=0), strict=True))
-    return PlanGrid("component", instance.names, ["interval"], np.array(plans)[:, :, None], causes)
+    today = {"current_interval": current} if (current := instance.current_plan()) else {}
+    cells = np.array(plans, dtype=float)[:, :, None]
+    return PlanGrid("component", instance.names, ["interval"], cells, causes, row_facts=today, shown_facts=[*today])
 
 
-VIEWS = Views(work_list, outline, breakdown, curves, grid)
+def advice(instance: Intervals, plan: Plan) -> str:
+    unit = instance.time_unit or "time units"
+    if len(plan) <= 2:
+        each = [f"{name} every {rounded(interval)} {unit}" for name, interval in zip(instance.names, plan, strict=True)]
+        return f"Do a PM on {', and on '.join(each)}."
+    return (
+        f"Do PMs on the {len(plan):,} components at intervals of {rounded(min(plan))} to {rounded(max(plan))} {unit}."
+    )
+
+
+def idle(instance: Intervals) -> tuple[str, Plan]:
+    return "the least PM allowed", tuple(each.bounds(instance.horizon)[1] for each in instance.components)
+
+
+VIEWS = Views(work_list, outline, breakdown, curves, grid, advice=advice, idle=idle)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.wording import counted
 from ...models.sequential import evaluator
 from ...models.sequential.instance import Plan, Sequential
 from ...models.single.cost_rate import cost_rate
@@ -56,4 +57,11 @@ def curves(instance: Sequential, plan: Plan) -> list[Curve]:
     ]
 
 
-VIEWS = Views(work_list, work_list, breakdown, curves)
+def advice(instance: Sequential, plan: Plan) -> str:
+    if not plan:
+        return "Do no further PM."
+    later = f", and {counted(len(plan) - 1, 'more PM')} after it" * (len(plan) > 1)
+    return f"Do the next PM at {instance.span(plan[0])}{later}."
+
+
+VIEWS = Views(work_list, work_list, breakdown, curves, advice=advice)

@@ -1,11 +1,13 @@
 """How a table's values read in the terminal and on the page."""
 
-import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ...core.wording import digits_for, number
+from ...core.rounding import common_decimals, rounded
+from ...core.wording import number
+from ..report import Table
 
 
 def is_numeric(column: pd.Series) -> bool:
@@ -17,19 +19,23 @@ def _text(value: Any) -> str:
         return "yes" if value else "no"
     if pd.api.types.is_scalar(value) and pd.isna(value):
         return ""
-    return number(value) if isinstance(value, float) else str(value)
+    return rounded(value) if isinstance(value, float) else str(value)
 
 
 def as_text(column: pd.Series) -> list[str]:
     """Numbers of like size get the same decimals, so that they line up."""
-    if pd.api.types.is_float_dtype(column):
-        sizes = [abs(value) for value in column.dropna() if value and math.isfinite(value)]
-        if sizes and max(sizes) < 1e4 * min(sizes):
-            most = max(digits_for(max(sizes)) - 1 - math.floor(math.log10(max(sizes))), 0)
-            decimals = max(len(f"{size:.{most}f}".partition(".")[2].rstrip("0")) for size in sizes)
-            return ["" if pd.isna(value) else number(value, decimals) for value in column]
+    if pd.api.types.is_float_dtype(column) and (decimals := common_decimals(column.dropna())) is not None:
+        return ["" if pd.isna(value) else number(value + 0.0, decimals) for value in column]
     return [_text(value) for value in column]
 
 
 def text_rows(frame: pd.DataFrame) -> list[tuple[str, ...]]:
     return list(zip(*(as_text(column) for _, column in frame.items()), strict=True))
+
+
+def rows_to_show(table: Table, most: int) -> list[int]:
+    """A long front is sampled evenly, with its marked row. Any other table is cut after its first rows."""
+    count = len(table.frame)
+    if count <= most or table.marked is None:
+        return list(range(min(count, most)))
+    return sorted({*np.linspace(0, count - 1, most).round().astype(int).tolist(), table.marked})

@@ -10,7 +10,7 @@ from ..report import Report
 from .charts import pictures
 from .folder import RESULT, store
 from .page import page
-from .spreadsheets import csv_text, workbook
+from .spreadsheets import csv_text, cuts, workbook
 
 
 def json_text(document: Mapping[str, Any]) -> str:
@@ -27,15 +27,24 @@ def json_text(document: Mapping[str, Any]) -> str:
     return "{\n" + ",\n".join(f" {dump(key)}: {laid_out(value)}" for key, value in document.items()) + "\n}\n"
 
 
+def _in_words(report: Report) -> list[str]:
+    lines = [report.title]
+    if decision := report.decision:
+        figures = (f"{each.label}: {each.value}. {each.note}".strip() for each in decision.figures)
+        lines += [decision.advice, *figures]
+    return [*lines, *report.warnings, *report.summary, *report.instance_notes, *report.notes]
+
+
 def write_report(report: Report, folder: Path, command: str) -> list[str]:
     """Everything is made before anything is written, so a failure leaves an earlier result whole. Says what it did."""
     tables = [table for table in report.tables if table.in_files]
     drawn = {chart.name: pictures(chart.draw()) for chart in report.charts}
     files: dict[str, bytes | str] = {"report.html": page(report, {name: svg for name, (svg, _) in drawn.items()})}
-    files["result.xlsx"] = workbook(tables, [report.title, *report.summary, *report.warnings, *report.notes])
+    cut = cuts(tables)
+    files["result.xlsx"] = workbook(tables, [*_in_words(report), *cut])
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
         files |= {f"{name}.png": png, f"{name}.svg": svg}
     files |= {**report.files, RESULT: json_text(report.document)}
     moved = store(folder, files, command)
-    return [*moved, f"Wrote to {folder}: {listed(list(dict.fromkeys(['report.html', RESULT, *files])), 12)}"]
+    return [*cut, *moved, f"Wrote to {folder}: {listed(list(dict.fromkeys(['report.html', RESULT, *files])), 12)}"]

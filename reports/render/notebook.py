@@ -13,7 +13,7 @@ _MOST_ROWS = 40
 
 
 def html(report: Report, table: DataFrame) -> str:
-    lines = "".join(f"<br>{escape(line)}" for line in (*report.summary, *report.warnings))
+    lines = "".join(f"<br>{escape(line)}" for line in (*report.summary, *report.instance_notes, *report.warnings))
     return f"<p><b>{escape(report.title)}</b>{lines}</p>{table.to_html(max_rows=_MOST_ROWS, escape=True)}"
 
 

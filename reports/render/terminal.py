@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable
 
-import numpy as np
 import rich.box
 import rich.table
 from rich.console import Console
@@ -11,7 +10,7 @@ from rich.text import Text
 
 from ...core.wording import printable
 from ..report import Report, Table
-from .cells import is_numeric, text_rows
+from .cells import is_numeric, rows_to_show, text_rows
 
 _MOST_ROWS = 60
 
@@ -41,18 +40,9 @@ def show(report: Report) -> None:
         console.print(_plain("\n".join(report.notes)), soft_wrap=True)
 
 
-def _rows_to_show(table: Table) -> list[int]:
-    """A front is sampled evenly, and any other long table is cut after its first rows."""
-    count = len(table.frame)
-    if count <= _MOST_ROWS:
-        return list(range(count))
-    if table.marked is None:
-        return list(range(_MOST_ROWS // 2))
-    return sorted({*np.linspace(0, count - 1, _MOST_ROWS // 3).round().astype(int).tolist(), table.marked})
-
-
 def _show_table(console: Console, table: Table) -> None:
-    rows = _rows_to_show(table)
+    when_cut = _MOST_ROWS // (2 if table.marked is None else 3)
+    rows = rows_to_show(table, _MOST_ROWS if len(table.frame) <= _MOST_ROWS else when_cut)
     drawn = rich.table.Table(box=rich.box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     cells = text_rows(table.frame.iloc[rows])
     for index, (heading, column) in enumerate(table.frame.items()):

@@ -1,70 +1,66 @@
-// The interactive front. Users' text goes into the page through textContent alone.
+// The plans of a result: choosing one on the front, and downloading its work list.
 (async () => {
-  const byId = (id) => document.getElementById(id);
   const data = JSON.parse(byId("data").textContent);
-  const points = data.spec.datasets.front;
-  const digits = (value) => (value > 0.5 && value < 1 - 1e-12 ? Math.max(7, 4 - Math.ceil(Math.log10(1 - value))) : 7);
-  const format = (value) =>
-    value !== 0 && Math.abs(value) < 1e-4
-      ? value.toExponential(4)
-      : value.toLocaleString("en", Math.abs(value) >= 1e6 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits(value) });
 
-  function addCell(row, tag, text, className = "") {
-    return row.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
+  async function unpacked(text, Type) {
+    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+    return new Type(await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
   }
+
+  const cells = await unpacked(data.packed.cells, data.switches ? Uint8Array : Float64Array);
+  const values = await unpacked(data.packed.values, Float64Array);
+  const causes = await unpacked(data.packed.causes, Float32Array);
+  const totals = await unpacked(data.packed.totals, Float32Array);
+  const [height, width] = [data.rows.length, data.columns.length];
+  const matrix = new Matrix(data, {
+    cell(point, row, column) {
+      const index = (point * height + row) * width + column;
+      return data.switches ? (cells[Math.floor(index / 8)] >> (7 - (index % 8))) & 1 : cells[index];
+    },
+    total: (index, point, column) => totals[(index * data.count + point) * width + column],
+  });
+
+  byId("download").onclick = () => {
+    const href = URL.createObjectURL(new Blob([matrix.workList()], { type: "text/csv" }));
+    const download = data.spec ? `work-list-point-${matrix.point + 1}.csv` : "work-list.csv";
+    Object.assign(document.createElement("a"), { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  };
+  if (!data.spec) {
+    matrix.show(0);
+    byId("plan-title").textContent = "The plan in full";
+    return;
+  }
+
+  const points = Array.from({ length: data.count }, (_, index) => ({ x: values[2 * index], y: values[2 * index + 1] }));
+  data.spec.datasets.front = points;
+  const { view } = await vegaEmbed("#front", data.spec, { actions: false, renderer: "canvas", tooltip: false });
 
   function fill(table, rows) {
     table.replaceChildren();
-    for (const [label, ...values] of rows) {
+    for (const [label, value, more, remark] of rows) {
       const row = table.insertRow();
-      addCell(row, "td", label);
-      values.forEach((value) => addCell(row, "td", value, "number"));
+      add(row, "td", { textContent: label });
+      add(row, "td", { textContent: rounded(value, more), className: "n" }).dataset.value = value;
+      add(row, "td", { textContent: remark, className: "n" });
     }
   }
 
-  // All plans, deflated: one bit or one 32-bit float for each point, row and column.
-  const packed = Uint8Array.from(atob(data.cells), (letter) => letter.charCodeAt(0));
-  const buffer = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer();
-  const store = data.switches ? new Uint8Array(buffer) : new Float32Array(buffer);
-  const cellAt = (index) => (data.switches ? (store[Math.floor(index / 8)] >> (7 - (index % 8))) & 1 : store[index]);
-
-  const grid = byId("grid");
-  grid.classList.toggle("switches", data.switches);
-  const head = grid.createTHead().insertRow();
-  [data.row_title, ...data.columns].forEach((heading, index) => addCell(head, "th", heading, index ? "number" : ""));
-  const body = grid.createTBody();
-  const lines = data.rows.map((name) => {
-    const row = body.appendChild(document.createElement("tr"));
-    addCell(row, "th", name);
-    return { row, cells: data.columns.map(() => addCell(row, "td", "", "number")), shown: [] };
-  });
-
-  function showPlan(point) {
-    lines.forEach(({ row, cells, shown }, line) => {
-      cells.forEach((cell, column) => {
-        const value = cellAt((point * lines.length + line) * cells.length + column);
-        if (value === shown[column]) return;
-        shown[column] = value;
-        cell.textContent = data.switches ? (value ? "●" : "") : Number.isNaN(value) ? "" : format(Number(value.toPrecision(6)));
-        cell.classList.toggle("on", data.switches && value === 1);
-      });
-      row.classList.toggle("idle", !shown.some(Boolean));
-    });
-  }
-
-  const { view } = await vegaEmbed("#front", data.spec, { actions: false, renderer: "canvas", tooltip: false });
-
   function choose(number) {
     if (!Number.isInteger(number) || number < 1 || number > points.length) return;
-    const point = points[number - 1];
-    byId("point").value = byId("slider").value = number;
+    const point = points[number - 1], more = points.length > 100 ? 1 : 0; // so that neighbours read differently
+    byId("point").value = byId("slider").value = byId("number").textContent = number;
+    const today = (axis) => (data.today ? `today ${rounded(data.today[axis], more)}` : "");
+    fill(byId("objectives"), ["x", "y"].map((axis, index) => [data.labels[index], point[axis], more, today(axis)]));
+    const costs = data.causes.map((name, index) => [name, causes[index * data.count + number - 1]]);
+    fill(byId("causes"), costs.map(([name, cost]) => [name, cost, 0, point.x ? `${((100 * cost) / point.x).toFixed(0)}%` : ""]));
+    matrix.show(number - 1);
+    byId("other-point").hidden = byId("back").hidden = number === data.chosen;
+    if (data.switches)
+      byId("differences").textContent =
+        `Orange marks the differences from point ${data.chosen}, ${whole(matrix.differences())} in all: ● is added, and ○ dropped.`;
     byId("plan-title").textContent = `Plan of point ${number}`;
-    const against = (axis) => (data.today ? [`today ${format(data.today[axis])}`] : []);
-    fill(byId("objectives"), ["x", "y"].map((axis, index) => [data.labels[index], format(point[axis]), ...against(axis)]));
-    const share = (cost) => (point.x ? `${((100 * cost) / point.x).toFixed(1)}%` : "");
-    fill(byId("causes"), data.causes.map(([name, costs]) => [name, format(costs[number - 1]), share(costs[number - 1])]));
-    showPlan(number - 1);
-    view.data("chosen", [{ x: point.x, y: point.y, role: "chosen" }]).runAsync();
+    view.data("chosen", [{ x: point.x, y: point.y }]).runAsync();
   }
 
   let pressedAt = null;
@@ -79,6 +75,6 @@
     choose(1 + away.reduce((nearest, distance, index) => (distance < away[nearest] ? index : nearest), 0));
   });
   for (const id of ["point", "slider"]) byId(id).addEventListener("input", (event) => choose(Number(event.target.value)));
-  byId("only-changed")?.addEventListener("change", (event) => grid.classList.toggle("only-changed", event.target.checked));
+  byId("back").onclick = () => choose(data.chosen);
   choose(data.chosen);
 })();

@@ -95,6 +95,7 @@ def test_sweep_keeps_numpy_numbers_as_numbers():
 def test_to_dict_is_what_json_prints(cli, tmp_path):
     printed = cli("solve", "certa", "--choose", "budget=9000", "--json").json
     document = overhaul.solve("certa", choose="budget=9000").to_dict()
+    assert printed.pop("instance") == {"bundled": "certa"}
     assert (document["chosen"], document | {"seconds": 0}) == (5, printed | {"seconds": 0})
     (tmp_path / "plan.json").write_text('{"plan": [[], ["8"], []]}')
     given = ["certa", "--plan", tmp_path / "plan.json", "--json"]

@@ -29,7 +29,7 @@ def opened(folder):
 
 
 def shown(page):
-    script = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    script = "rows => rows.map(row => [...row.querySelectorAll('th, .cell:not(.sum)')].map(cell => cell.textContent))"
     return page.locator("#grid tbody tr").evaluate_all(script)
 
 
@@ -50,18 +50,16 @@ def test_choosing_a_point_shows_its_plan(cli, tmp_path):
         for number, point in enumerate(points, 1):
             page.fill("#point", str(number))
             assert shown_plan(page) == point["plan"]
-            costs = page.locator("#causes td:nth-child(2)").all_text_contents()
-            assert sum(float(cost.replace(",", "")) for cost in costs) == pytest.approx(point["cost"], rel=1e-6)
+            costs = page.locator("#causes [data-value]").evaluate_all("cells => cells.map(cell => +cell.dataset.value)")
+            assert sum(costs) == pytest.approx(point["cost"], rel=1e-6)
 
 
 def test_intervals_are_shown_against_today(cli, tmp_path):
     points = cli("solve", "valve", "--points", 5, "--out", tmp_path, "--json").json["points"]
     with opened(tmp_path) as page:
         page.fill("#point", "5")
-        assert {name: float(text.replace(",", "")) for name, text in shown(page)} == pytest.approx(
-            points[4]["intervals"], rel=1e-5
-        )
-        expect(page.locator("#objectives")).to_contain_text("today 3,371.507")
+        assert dict(shown(page)) == {name: f"{interval:,.0f}" for name, interval in points[4]["intervals"].items()}
+        expect(page.locator("#objectives")).to_contain_text("today 3,372")
 
 
 def test_names_stay_text(cli, tmp_path):

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ....core.wording import number, quoted
+from ....core.rounding import rounded
+from ....core.wording import counted, quoted
 from ....models.base import Findings
 from ....models.mission import evaluator
 from ....models.mission.instance import Mission
@@ -31,7 +32,7 @@ def breakdown(instance: Mission, plan: Plan) -> dict[str, pd.DataFrame]:
 def about(instance: Mission, plan: Plan) -> Findings:
     system = instance.system
     limit = f", of {system.stop_duration:g} allowed" if np.isfinite(system.stop_duration) else ""
-    lasts = f"{number(float(evaluator.durations(system, plan)))} {instance.time_unit or 'time units'}"
+    lasts = f"{rounded(float(evaluator.durations(system, plan)))} {instance.time_unit or 'time units'}"
     notes, weakest = [f"In the plan shown, the break lasts {lasts}{limit}."], tables.by_component(system, plan).iloc[0]
     name, percent = weakest["component"], weakest["percent_of_risk"]
     if len(system.components) > 1 and 0 < weakest["reliability"] < 1:
@@ -90,7 +91,30 @@ def grid(instance: Mission, plans: Sequence[Plan]) -> PlanGrid:
     cells = column[np.arange(len(column)), stacked][..., None] == np.arange(len(actions))
     costs = evaluator.chosen(system.cost, stacked)
     causes = {action: (costs * cells[..., at]).sum(axis=1) for at, action in enumerate(actions)}
-    return PlanGrid("element", system.names, actions, cells, causes)
+    times = evaluator.chosen(system.time, stacked) * [element.workers for element in system.elements]
+    totals = {"cost": costs, "crew hours": times}
+    by_action = {name: np.einsum("pe,pea->pa", amounts, cells) for name, amounts in totals.items()}
+    facts = {
+        "component": [element.component or element.name for element in system.elements],
+        "state": [element.state for element in system.elements],
+        **({"trade": [system.trades[trade] for trade in system.trade_of]} if isinstance(instance.crews, dict) else {}),
+        "workers": [element.workers for element in system.elements],
+        "age": [element.age for element in system.elements],
+    }
+    return PlanGrid("element", system.names, actions, cells, causes, by_action, facts, {"action": actions}, ["age"])
 
 
-VIEWS = Views(tables.work_list, tables.outline, breakdown, grid=grid, about=about, charts=charts)
+def advice(instance: Mission, plan: Plan) -> str:
+    if not (jobs := int(np.count_nonzero(plan))):
+        return "Do no work in this break."
+    lasts = f"{rounded(float(evaluator.durations(instance.system, plan)))} {instance.time_unit or 'time units'}"
+    return f"Work on {jobs:,} of the {counted(len(plan), 'element')}, in a break of {lasts}."
+
+
+def idle(instance: Mission) -> tuple[str, Plan]:
+    return "doing no work", instance.system.no_work
+
+
+VIEWS = Views(
+    tables.work_list, tables.outline, breakdown, grid=grid, about=about, charts=charts, advice=advice, idle=idle
+)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ....core.values import Array
 from ....core.wording import DIGITS
@@ -50,6 +51,23 @@ def _places(instance: Replacement, elements: Sequence[Element]) -> dict[str, lis
     return columns
 
 
+def _staffing(instance: Replacement, rows: NDArray[np.intp]) -> dict[str, Any]:
+    system, columns = instance.system, dict[str, Any]()
+    if any(element.trade for element in instance.elements):
+        columns["trade"] = [instance.elements[row].trade or "" for row in rows.tolist()]
+    if system.staffing.workers.max() > 1:
+        columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.work[rows]}
+    return columns
+
+
+def element_facts(instance: Replacement) -> pd.DataFrame:
+    """The columns of a work list that are the same at every stop and in every plan, for each element."""
+    columns = _places(instance, instance.elements) | {"replace_time": instance.system.replace_time}
+    columns |= _staffing(instance, np.arange(len(instance.elements)))
+    stop_headings = dict.fromkeys(("stop", "date", "time"), 0)  # so that no column of the planner's takes their names
+    return _with_own_columns(instance, stop_headings | columns, instance.elements).drop(columns=[*stop_headings])
+
+
 def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
     system, alternatives = instance.system, Alternatives(instance.system, plan)
     stops, rows = np.nonzero(plan.T)
@@ -57,10 +75,7 @@ def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
     columns = stop_columns(instance, stops) | ({} if instance.stop_dates else {"time": system.stop_time[stops]})
     columns |= _places(instance, elements)
     columns |= {"replace_time": system.replace_time[rows], "spares_and_crew": system.job_cost[rows, stops]}
-    if any(element.trade for element in instance.elements):
-        columns["trade"] = [element.trade or "" for element in elements]
-    if system.staffing.workers.max() > 1:
-        columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.work[rows]}
+    columns |= _staffing(instance, rows)
     columns["age"] = _rounded(alternatives.age[rows, stops])
     for word, change in (("dropped", alternatives.dropped), ("deferred", alternatives.deferred)):
         columns[f"cost_if_{word}"] = _rounded(change.cost[rows, stops])

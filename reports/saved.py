@@ -1,0 +1,198 @@
+"""A saved result: what it records of its instance, and reading it back without solving."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import ConfigDict, Field
+
+from ..core.errors import InputError
+from ..core.values import Value
+from ..core.wording import listed, number, quoted
+from ..instances.documents import read_json
+from ..instances.examples import BUNDLED, locate_instance
+from ..instances.loading import load
+from ..instances.options import TableOptions
+from ..instances.validation import key_place, validate
+from ..models.base import Instance, Point
+from ..models.kinds import kind_named, point_of, points_of
+from ..models.results import Result, Status
+from .report import Report
+
+_UNCHECKED = (
+    "The result holds no fingerprint of its instance, as in release 0.1. Its plans have the same values under this "
+    "instance and keep its limits, but a change that bears only on other plans would go unseen."
+)
+_MADE_AFRESH = ("name", "time_unit", "currency", "knee", "chosen_gap")
+_SOLVE_AGAIN = "Solve it again, or give the instance as it was: overhaul report RESULT INSTANCE"
+
+Gap = Annotated[float, Field(ge=0, allow_inf_nan=False)]
+
+
+class _Source(Value):
+    """`path` starts from the result's folder; or for a result that was printed, from where the command ran."""
+
+    path: str | None = None
+    bundled: str | None = None
+    table_options: TableOptions = TableOptions()
+
+
+class SavedResult(Value):
+    """The keys of a result.json that make a result. Any others are its details."""
+
+    model_config = ConfigDict(extra="allow")
+
+    format: Literal[1] = 1
+    kind: str
+    solver: str
+    status: Status
+    complete: bool
+    seconds: float
+    points: list[dict[str, Any]]
+    current: dict[str, Any] | None = None
+    customised: bool = False
+    notes: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list)
+    chosen: int | None = None
+    fingerprint: dict[str, str] | None = None
+    instance: _Source | None = None
+
+
+class _Gaps(Value):
+    """The details that a report reads."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    gap: float | None = None
+    point_gaps: list[Gap | None] | None = None
+    no_pm_cost: float | None = None
+
+
+def _canonical(value: Any) -> Any:
+    """Nine digits, since the last ones of a hazard that is fitted on loading may differ between machines."""
+    if isinstance(value, Mapping):
+        return {str(key): _canonical(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return [_canonical(member) for member in value]
+    if isinstance(value, set | frozenset):
+        return sorted(map(_canonical, value))
+    return f"{value:.9g}" if isinstance(value, int | float) and not isinstance(value, bool) else str(value)
+
+
+def fingerprint(instance: Instance) -> dict[str, str]:
+    """A checksum of each key as it was read, with its tables and fits. Comments and layout do not count."""
+    keys = instance.model_dump(exclude_unset=True, exclude_none=True, exclude={"format", "kind", "name"})
+    texts = {key: json.dumps(_canonical(value), sort_keys=True) for key, value in keys.items()}
+    return {key: hashlib.sha256(text.encode()).hexdigest()[:12] for key, text in texts.items()}
+
+
+def with_source(report: Report, source: str | Path, options: TableOptions, folder: Path | None) -> Report:
+    """The report, with a document that says where its instance is, as seen from the folder that it goes to."""
+    path = locate_instance(source)
+    if path.parent == BUNDLED:
+        found: dict[str, Any] = {"bundled": path.stem}
+    else:
+        path = path.parent.resolve() / path.name
+        try:
+            found = {"path": Path(os.path.relpath(path, (folder or Path()).resolve())).as_posix()}
+        except ValueError:  # on Windows, another drive
+            found = {"path": path.as_posix()}
+    if given := options.model_dump(exclude_none=True):
+        found["table_options"] = given
+    return replace(report, document={**report.document, "instance": found})
+
+
+def read_saved(path: Path) -> SavedResult:
+    document = read_json(path)
+    if not isinstance(document, dict) or "points" not in document or "solver" not in document:
+        raise InputError(f"{path}: is not a result of overhaul solve")
+    saved = validate(SavedResult, document, lambda keys: key_place(str(path), keys))
+    gaps = validate(_Gaps, document, lambda keys: key_place(str(path), keys)).point_gaps
+    if not saved.points:
+        raise InputError(f"{path}: holds no plan to report")
+    if gaps is not None and len(gaps) != len(saved.points):
+        raise InputError(f'{path}, key "point_gaps": must have one value for each point')
+    return saved
+
+
+def instance_of(
+    saved: SavedResult, path: Path, given: str | None, options: TableOptions
+) -> tuple[str | Path, TableOptions]:
+    """Where the instance is, and how to read its tables: as given, or else as the result records."""
+    recorded = saved.instance or _Source()
+    options = recorded.table_options.model_copy(update=options.model_dump(exclude_none=True))
+    if given is not None:
+        return given, options
+    remedy = f"Name it after the result: overhaul report {path} INSTANCE"
+    if recorded.bundled:
+        return BUNDLED / f"{Path(recorded.bundled).name}.toml", options
+    if recorded.path is None:
+        raise InputError(f"{path}: does not say which instance it is of. {remedy}")
+    places = [path.resolve().parent / recorded.path, Path(recorded.path)]
+    if found := next((place for place in places if os.path.isfile(place)), None):  # noqa: PTH113 (it never raises)
+        return found, options
+    raise InputError(f"{path}: its instance is no longer at {quoted(recorded.path)}. {remedy}")
+
+
+def _changes(saved: SavedResult, instance: Instance) -> str | None:
+    if saved.kind != instance.kind:
+        return f"its kind was {quoted(saved.kind)}, and is {quoted(instance.kind)}"
+    before, now = saved.fingerprint, fingerprint(instance)
+    if before is None or before == now:
+        return None
+    changed = [quoted(key) for key in before | now if before.get(key) != now.get(key)]
+    return f"it differs in {listed(changed)}, or in a table or fit that is read for that"
+
+
+def _evaluated(instance: Instance, saved: SavedResult) -> list[Point]:
+    """The saved plans evaluated afresh, if they keep the limits and have the values that were saved."""
+    plans = [instance.plan_from_point(point) for point in saved.points]
+    if broken := kind_named(instance.kind).violations(instance, plans):
+        raise InputError(f"a saved plan breaks a limit: {broken[0]}")
+    points = points_of(instance, plans)
+    for row, (before, now) in enumerate(zip(saved.points, points, strict=True), 1):
+        for name in (each.name for each in instance.objectives):
+            was, value = before.get(name), getattr(now, name)
+            if not isinstance(was, int | float):
+                raise InputError(f"point {row} has no {name}")
+            if not math.isclose(was, value, rel_tol=1e-7):
+                raise InputError(f"the {name} of point {row} was {number(was)}, and is now {number(value)}")
+    return points
+
+
+def restored(
+    saved: SavedResult, path: Path, source: str | Path, options: TableOptions, as_saved: Callable[[str], str] = str
+) -> Result[Any]:
+    """The result as it was solved. `as_saved` gives a note of the instance in the words that a result would hold."""
+    instance, name = load(source, options), Path(source).name
+    if change := _changes(saved, instance):
+        raise InputError(f"{name} has changed since {path} was written: {change}.", _SOLVE_AGAIN)
+    try:
+        points = _evaluated(instance, saved)
+    except InputError as error:
+        raise InputError(
+            f"{name} or the result has changed since {path} was written: {error.faults[0]}.", _SOLVE_AGAIN
+        ) from None
+    own = {as_saved(note): note for note in instance.notes}
+    unchecked = [_UNCHECKED] * (saved.fingerprint is None)
+    warnings = [*(own.get(warning, warning) for warning in saved.warnings), *unchecked]
+    current, findings = instance.current_plan(), kind_named(instance.kind).findings(instance, points)
+    return Result(
+        instance=instance,
+        solver=saved.solver,
+        status=saved.status,
+        complete=saved.complete,
+        seconds=saved.seconds,
+        points=tuple(points),
+        current=None if current is None else point_of(instance, current),
+        customised=saved.customised,
+        notes=(*(note for note in saved.notes if note not in own), *unchecked),
+        warnings=tuple(warnings),
+        details={key: value for key, value in (saved.model_extra or {}).items() if key not in _MADE_AFRESH},
+        tables={} if saved.customised and findings.presume_optimum else findings.tables,
+    )
