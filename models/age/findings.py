@@ -37,7 +37,7 @@ def findings(instance: Age, points: Sequence[AgePoint]) -> Findings:
         details["present_cost"] = finite_or_none(point.cost / instance.discount_rate)
         notes.append("The cost is the steady payment that has the same present value as all future replacements.")
     details["sensitivity"] = sensitivity(instance, _best)
-    tables = tables_of({"Best age by failure cost (none: run to failure)": details["sensitivity"]})
+    tables = tables_of({"Best age by failure cost": details["sensitivity"]})
     return Findings(tuple(notes), details, tables, _warnings(instance, mean_life), presume_optimum=True)
 
 
@@ -62,4 +62,5 @@ def _warnings(instance: Age, mean_life: float) -> tuple[str, ...]:
 
 def _best(instance: Age) -> dict[str, Any]:
     age = evaluator.best_age(instance)
-    return {"age": finite_or_none(age), "cost": evaluator.cost(instance, age)}
+    policy = "run to failure" if age == RUN_TO_FAILURE else "replace at the age"
+    return {"policy": policy, "age": finite_or_none(age), "cost": evaluator.cost(instance, age)}

@@ -16,12 +16,24 @@ _YOUNGEST = 1e-9
 
 
 def build(instance: Age) -> Any:
-    """The time in service is a constant up to the last of the life's edges before the age, and a Gauss rule after."""
-    life, model = instance.life, item_model(instance, "age")
-    edges = life.edges[: np.count_nonzero(life.survival(life.edges) > 1e-20) + 1].tolist()
-    usual = min(instance.typical_life, life.usual)
-    model.discount_rate = pyo.Param(initialize=instance.discount_rate)
+    model, usual = item_model(instance, "age"), min(instance.typical_life, instance.life.usual)
     model.age = pyo.Var(bounds=(_YOUNGEST * usual, None), initialize=usual / 2)
+    return _with_equations(model, instance)
+
+
+def build_scaled(instance: Age, start: float) -> Any:
+    """The variable is the age as a multiple of `start`, whatever the unit of time."""
+    model = item_model(instance, "age")
+    model.stretch = pyo.Var(bounds=(_YOUNGEST, None), initialize=1)
+    model.age = pyo.Expression(expr=start * model.stretch)
+    return _with_equations(model, instance)
+
+
+def _with_equations(model: Any, instance: Age) -> Any:
+    """The time in service is a constant up to the last of the life's edges before the age, and a Gauss rule after."""
+    life = instance.life
+    edges = life.edges[: np.count_nonzero(life.survival(life.edges) > 1e-20) + 1].tolist()
+    model.discount_rate = pyo.Param(initialize=instance.discount_rate)
     reached = pyo.Expr_if(model.age <= edges[-1], model.age, edges[-1])
 
     def exposure(age: Any) -> Any:

@@ -1,13 +1,12 @@
 """The Pyomo model, solved from several ages."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ...models.age import evaluator
-from ...models.age.formulation import build
+from ...models.age.formulation import build, build_scaled
 from ...models.age.instance import RUN_TO_FAILURE, Age, Plan
 from ...models.customising import customised
 from ..base import Options, Outcome
@@ -27,42 +26,46 @@ def solve(instance: Age, options: Options, solver: str | None = None) -> Outcome
         return evaluator.cost(instance, plan) * (1 + evaluator.WORTHWHILE * (plan < RUN_TO_FAILURE))
 
     best = Incumbent(handicapped, options)
-    local, model = LocalSolver(solver, options, best), build(instance)
-    if options.customise:
-        model = customised(model, instance, options.customise)
-    elif not instance.pm_cost:
+    local = LocalSolver(solver, options, best)
+    if not instance.pm_cost and not options.customise:
         evaluator.local_minima(instance)  # refuses free PMs where no age is best, which a local solver cannot tell
-    solved_from = partial(_solved_from, instance, model, local)
     with best:
-        if not options.customise or _may_run_to_failure(instance, model, local):
+        if _may_run_to_failure(instance, options, local):
             best.offer(RUN_TO_FAILURE)
         starts = np.minimum(instance.hazard.age_at(_STARTING_EXPOSURES), instance.life.edges[-1])
-        for start in np.unique(np.clip(starts, model.age.lb, model.age.ub)).tolist():
-            if age := solved_from(start):
-                best.offer(age)
+        for start in np.unique(starts).tolist() if options.customise or _may_pay(instance) else ():
+            if local.solves(model := _model_from(instance, options, start)):
+                best.offer(pyo.value(model.age))
     if best.plan is None and not best.stopped:
         note = f"No plan was found that meets the added constraints. {local.failure}"
         return local.named(Outcome([], "infeasible", notes=(note, LOCAL)))
-    if not options.customise and instance.shape.rises and instance.mean_failure_cost > instance.pm_cost:
-        local.require_success()
+    local.require_success()
     return local.named(best.outcome("locally_optimal"))
 
 
-def _solved_from(instance: Age, model: Any, local: LocalSolver, start: float) -> float | None:
-    """A copy is solved in units of the starting age and of its cost, so that tolerances suit any unit of time."""
-    copy = model.clone()
-    if not copy.age.fixed:
-        copy.age.set_value(start)
-    copy.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-    copy.scaling_factor[copy.age] = 1 / start
-    copy.scaling_factor[copy.cost] = 1 / (evaluator.cost(instance, start) or 1.0)
-    pyo.TransformationFactory("core.scale_model").apply_to(copy, rename=False)
-    return copy.age.value * start if local.solves(copy) else None
+def _may_pay(instance: Age) -> bool:
+    """Otherwise the cost falls for ever, and a local solver would only wander."""
+    return bool(instance.shape.rises) and instance.mean_failure_cost > instance.pm_cost
 
 
-def _may_run_to_failure(instance: Age, model: Any, local: LocalSolver) -> bool:
+def _model_from(instance: Age, options: Options, start: float) -> Any:
+    """The objective is scaled to have a slope near 1, so that tolerances suit any units."""
+    if options.customise:
+        model = customised(build(instance), instance, options.customise)
+        if not model.age.fixed:
+            model.age.set_value(float(np.clip(start, model.age.lb, model.age.ub)))
+    else:
+        model = build_scaled(instance, start)
+    unit = max(start, 1) if options.customise else 1
+    model.cost.set_value(model.cost.expr * (unit / (evaluator.cost(instance, start) or 1.0)))
+    return model
+
+
+def _may_run_to_failure(instance: Age, options: Options, local: LocalSolver) -> bool:
+    if not options.customise:
+        return True
+    model = customised(build(instance), instance, options.customise)
     if model.age.fixed or model.age.has_ub():
         return False
-    never, copy = _NEVER * instance.life.usual, model.clone()
-    copy.age.fix(never)
-    return local.solves(copy)
+    model.age.fix(_NEVER * instance.life.usual)
+    return local.solves(model)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, special
 
-from overhaul.estimation.hazards import Exponential, ExponentiatedWeibull, Piecewise, Weibull
+from overhaul.estimation.hazards import Competing, Exponential, ExponentiatedWeibull, Piecewise, Weibull
 from overhaul.estimation.hazards.table import FAMILIES
 from overhaul.estimation.renewal.function import Renewal
 from overhaul.estimation.renewal.life import Life
@@ -20,6 +20,7 @@ HAZARDS = [
         family(**next(family.starts(shape, 2.0))).rescaled(10) for family in FAMILIES.values() for shape in (2.7, 0.6)
     ),
     ExponentiatedWeibull(scale=10, shape=5.46, power=0.1),
+    Competing(modes=(Weibull(scale=60, shape=0.5), Weibull(scale=10, shape=4))),
     Piecewise(times=(1, 4, 9, 20), rates=(1, 0.1, 0.1, 6)),
     Piecewise(times=(3, 4, 6), rates=(0, 1, 0)),
 ]
