@@ -23,6 +23,8 @@ CERTAIN_FAILURE = 1000.0
 """The risk that stands for a reliability of zero: exp(-1000) is 0 in floating point, and it is no logarithm of zero."""
 MAX_COMBINATIONS = 20_000
 _MAX_CANDIDATES = 1_000_000
+_MAX_COMPARISONS = 5e9
+"""Beyond three criteria, sorting out candidates compares them in pairs. This many take a second or two."""
 _ZERO = -math.log(math.ulp(0.0))
 """Any greater risk rounds to a reliability of zero."""
 
@@ -160,7 +162,10 @@ class _Builder:
             return np.arange(len(use))
         system = self._system
         fits = np.flatnonzero((use[:, 1:] <= system.capacity[system.scarce_trades]).all(axis=1))
-        kept = fits[undominated(np.column_stack([use, np.minimum(risks, CERTAIN_FAILURE)])[fits])]
+        criteria = np.column_stack([use, np.minimum(risks, CERTAIN_FAILURE)])[fits]
+        if criteria.shape[1] > 3 and len(criteria) * criteria.size > _MAX_COMPARISONS:
+            raise TooManyCombinationsError(self._component, "too many combinations of actions to sort out")
+        kept = fits[undominated(criteria)]
         if len(kept) > MAX_COMBINATIONS:
             raise TooManyCombinationsError(self._component, "too many efficient combinations of actions")
         return kept

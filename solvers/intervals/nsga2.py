@@ -27,7 +27,7 @@ def solve(instance: Intervals, options: Options) -> Outcome:
     totals = np.array([model.totals(row) for row in rows]).reshape(-1, 2)
     plans = [model.to_plan(rows[row]) for row in spread(totals, options.points or CONTINUOUS_POINTS)]
     if today := instance.current_plan():
-        plans = list(compress(plans, (evaluated(instance, plans) <= limits).all(axis=1))) or [today]
+        plans = list(compress(plans, np.all(evaluated(instance, plans) <= limits, axis=1))) or [today]
     if interrupted:
         return Outcome(plans, "time_limit", notes=("Interrupted before the last generation.",))
     return Outcome(plans, "heuristic")

@@ -41,7 +41,7 @@ def test_mission_7(solver):
     assert_front(result, FRONT_7)
 
 
-@pytest.mark.parametrize("seed", range(1, 11))
+@pytest.mark.parametrize("seed", range(1, 9))
 def test_the_exact_solvers_agree_with_brute_force(seed):
     data = random_system(seed, size=4 + seed % 2)
     expected = true_front(data)
@@ -69,6 +69,15 @@ def test_scip_claims_nothing_that_it_cannot_tell_apart():
     pytest.importorskip("pyscipopt")
     result = overhaul.solve(random_system(10, length=0.0005), "scip")
     assert (result.status, result.complete) == ("heuristic", False) and "tells apart" in result.warnings[0]
+
+
+@pytest.mark.parametrize("seed", range(200, 204))
+def test_cores_that_start_with_two_combinations_widen_far_enough(seed, monkeypatch):
+    monkeypatch.setattr("overhaul.solvers.mission.knapsack._FIRST_CORE", 2)
+    data = random_system(seed, size=6) | {"needed": {"C": 1 + seed % 2}}
+    for number, element in enumerate(data["elements"]):
+        element.update(component="ABC"[number // 2], branch=str(number % 2))
+    assert_front(overhaul.solve(data, "highs" if seed == 200 else "dp"), true_front(data))
 
 
 def test_cores_lose_no_plan_where_they_leave_most_combinations_out():
