@@ -285,6 +285,8 @@ class Loader:
     def _describe(self, fault: Fault) -> str | None:
         keys = fault.keys
         for changed, path in self.overridden.items():
+            if len(changed) == 1 and changed[0] in self.tables:
+                continue  # it only named the table, which knows the row
             of_a_key = "not known here" in fault.cause or fault.cause == NEEDS_FORMAT_2
             if changed == keys[: len(changed)] or (of_a_key and keys == changed[: len(keys)]):
                 return f"`overrides` {path}: {fault.cause}"

@@ -114,6 +114,8 @@ def test_faults_in_the_actions_have_their_rows(cli, tmp_path):
     run = cli("solve", tmp_path / "mission-7.toml")
     assert run.status == 2 and 'row 3, column "action": "drive" has an action "oil" already' in run.err
     assert 'row 4, column "element": there is no element "pump-11"; did you mean "pump-1"?' in run.err
+    with pytest.raises(overhaul.InputError, match='row 4, column "element"'):
+        overhaul.load("mission-7", {"actions": str(table)})
     table.write_text(header + "drive,Replace,1,1,0.1\ndrive,oil,1,1,40\n")
     run = cli("solve", tmp_path / "mission-7.toml")
     assert 'row 2, column "action"' in run.err and 'row 3, column "effectiveness"' in run.err
