@@ -2,12 +2,14 @@
 
 import gc
 import inspect
+import pickle
 import sys
 import time
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, Popen
 from typing import Any, TypeVar, cast
 
 from numba import njit
@@ -28,6 +30,7 @@ _COMMON: dict[str, Any] = {
     "_nrt": False,
 }
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
+_CALLER = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); pickle.load(sys.stdin.buffer)()"
 
 
 def kernel(function: Function) -> Function:
@@ -40,8 +43,8 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels may call. It gets no wrapper for Python, which is slow to compile."""
-    return cast(Function, njit(**_COMMON | {"no_cpython_wrapper": True})(function))
+    """Compile a function that only kernels may call. It is inlined, and gets no slow wrapper for Python."""
+    return cast(Function, njit(**_COMMON | {"no_cpython_wrapper": True, "forceinline": True})(function))
 
 
 def _source_digest(function: Callable[..., Any]) -> str:
@@ -63,6 +66,49 @@ def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
         if collecting:
             gc.enable()
     return time.perf_counter() - started
+
+
+class Aside:
+    """Kernels that a second process compiles into the cache, if they are not there, while this one does other work.
+
+    A thread cannot do that: Numba compiles one function at a time, and mostly in Python. `load` takes them
+    from the cache, or compiles them if the other process could not.
+    """
+
+    def __init__(self, compile_kernels: Callable[[], None], kernels: Sequence[Any], options: Options) -> None:
+        self._compile_kernels, self._process = compile_kernels, None
+        if (
+            options.thread_count > 1
+            and sys.executable
+            and not hasattr(sys, "frozen")
+            and any(map(_is_missing, kernels))
+        ):
+            call = pickle.dumps(sys.path) + pickle.dumps(compile_kernels)
+            with suppress(OSError):
+                self._process = Popen([sys.executable, "-P", "-c", _CALLER], stdin=PIPE, stdout=DEVNULL, stderr=DEVNULL)
+                assert self._process.stdin
+                with self._process.stdin as pipe:
+                    pipe.write(call)
+
+    @property
+    def running(self) -> bool:
+        return self._process is not None and self._process.poll() is None
+
+    def load(self) -> None:
+        if self._process:
+            self._process.wait()
+        self._compile_kernels()
+
+    def close(self) -> None:
+        if self._process:
+            self._process.kill()
+            self._process.wait()
+
+
+def _is_missing(compiled: Any) -> bool:
+    """From a cache that can be written."""
+    folder = compiled.stats.cache_path
+    return bool(folder) and not compiled.signatures and not any(Path(folder).glob(f"*.{compiled.__qualname__}-*"))
 
 
 def tiny_system(shared: bool = False) -> System:

@@ -56,7 +56,7 @@ class Relaxation:
         typical = (network.time / network.time.mean()).clip(0.05) if network.time.any() else np.ones(elements)
         self._base = np.r_[0.3 * typical / elements / stops, np.where(np.arange(rows) < trades, 3, 1 / stops)]
         self._work = (
-            elements * (stops * (stops / 3 + 12 + rows) + 20) + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 20
+            elements * (stops * (stops / 3 + 12 + rows) + 20) + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 10
         )
         self.whole = Branch(np.zeros(stops, np.int64), np.full(stops, elements), np.zeros((stops, elements), np.int8))
 

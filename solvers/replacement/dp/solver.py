@@ -8,6 +8,7 @@ and drops each that cannot beat the incumbent, so what it finds, with the incumb
 import math
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 from dataclasses import replace
 from functools import cache
 
@@ -24,9 +25,10 @@ from ...base import Deadline, Options, Outcome, OutOfTimeError
 from ...declarations import takes
 from ..bounds.gaps import Proof, line_of, picked
 from ..conflicts import element_conflicts, infeasible
-from ..kernels import tiny_system, warm_up
+from ..kernels import Aside, tiny_system, warm_up
 from ..network import BARRED, network_of, pareto_plans, prices_along, weights_of
 from ..search.archive import LocalSearch
+from ..search.moves import scan
 from .bounds import Bounds, least_bytes
 from .labels import Job, Scratch, Step, Target, advance, next_element
 
@@ -57,8 +59,13 @@ def refusal(system: System, options: Options) -> str | None:
 
 
 @cache
-def _compile() -> None:
-    _Programme(tiny_system(), Options()).run()
+def _compile_search() -> None:
+    _Programme(tiny_system(), Options()).incumbent()
+
+
+@cache
+def _compile_passes() -> None:
+    _Programme(tiny_system(), Options()).beyond(np.ones((1, 2)), np.ones((1, 1, 2), dtype=bool))
 
 
 @takes("resolution", "memory_limit", "gap", refuses=("method", "solver_options"))
@@ -67,13 +74,14 @@ def solve(instance: Replacement, options: Options) -> Outcome:
         raise UnsuitableSolverError(reason)
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
-    waited = warm_up(options, _compile)
+    with closing(Aside(_compile_search, [scan], options)) as aside:
+        waited = warm_up(options, _compile_passes) + warm_up(options, aside.load)
     return replace(_outcome(_Programme(instance.system, options), options), compile_seconds=waited)
 
 
 def _outcome(programme: "_Programme", options: Options) -> Outcome:
     try:
-        return programme.run()
+        return programme.beyond(*programme.incumbent())
     except OutOfTimeError:
         return programme.unproved("time_limit", "The time limit came before the front was proved.")
     except KeyboardInterrupt:
@@ -92,8 +100,8 @@ class _Programme:
         self._abandoned = threading.Event()
         self.lower: Proof | None = None
 
-    def run(self) -> Outcome:
-        front, plans = self._incumbent()
+    def beyond(self, front: Array, plans: Mask) -> Outcome:
+        """The whole front, given some plans."""
         bounds, resolution = self._bounds(front), self.options.resolution
         if self.options.gap and self.lower and self.lower.gap(front, self.options) <= self.options.gap:
             return self.unproved("heuristic", "The first front is within the `gap` asked for.")
@@ -127,7 +135,7 @@ class _Programme:
             raise OutOfTimeError
         self.options.progress(work, share)
 
-    def _incumbent(self) -> tuple[Array, Mask]:
+    def incumbent(self) -> tuple[Array, Mask]:
         """Search until every point has had its neighbours tried, or for longer than a better front could save."""
         search, (elements, stops) = self.search, self.system.shape
         while not search.improve():

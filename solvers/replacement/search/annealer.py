@@ -14,7 +14,7 @@ from ...base import Options
 from ..bounds.ascent import Hint
 from ..bounds.gaps import FAR, Query, picked
 from ..network import Integers, Network, prices_along, within_capacity
-from .annealing import Finds, Run, Scratch, State, anneal
+from .annealing import MOST_MOVED, Finds, Run, Scratch, State, anneal
 from .cooling import cooling_for
 
 _FEWEST_PASSES, _MOST_PASSES = 8, 3000
@@ -81,8 +81,9 @@ class Annealer:
         plans = plans[evaluator.excess(self.system, self.network.in_file_order(plans)) == 0]
         found = evaluator.objectives(self.system, self.network.in_file_order(plans))
         fits = len(found) or (state.used <= self.network.capacity * SLACK).all()
+        moved = (1 + run.stages[:, MOST_MOVED]).sum() / 2
         with self._lock:
-            self.rounds, self.work = self.rounds + 1, self.work + len(run.stages) * self._pass_work + 3e5
+            self.rounds, self.work = self.rounds + 1, self.work + moved * self._pass_work + 3e5
             self._caution = np.clip(self._caution + (-0.04 if fits else 0.05 if len(self.front) else 0.5), 0, 1)
             if (found @ start.weights).min(initial=np.inf) < (self.front @ start.weights).min(initial=np.inf):
                 self._good_scales.append(scales)

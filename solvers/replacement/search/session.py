@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Generic, TypeVar
@@ -18,7 +17,7 @@ from ...base import Options
 from ..bounds.ascent import Relaxation
 from ..bounds.gaps import NO_LINE, PROVED, Proof
 from ..bounds.tree import Tree
-from ..kernels import warm_up
+from ..kernels import Aside, warm_up
 from ..network import network_of
 from .annealer import Annealer
 from .archive import LocalSearch
@@ -59,7 +58,8 @@ class Session(ABC, Generic[Search]):
         self.most_points = min(options.memory_limit * 2**30 / 40, self.seconds * 5e5) / system.required.size
         """As many as memory allows, and as can be evaluated in a small part of the time."""
         self.tree: Tree | None = None
-        self.plans_stall, self.lock, self._compiling = Stall(1e-9), threading.Lock(), False
+        self.plans_stall, self.lock = Stall(1e-9), threading.Lock()
+        self._compiling: Aside | None = None
         self._reference, self._planting, self._next_check = np.empty(0), threading.Lock(), 0.0
 
     @abstractmethod
@@ -100,19 +100,18 @@ class Session(ABC, Generic[Search]):
             return False
         return self.tree.gap <= PROVED or self.proof().gap(self.front, self.options) <= wanted
 
-    def run(self, until: float = 1.0, compile_rest: Callable[[], None] | None = None) -> None:
+    def run(self, until: float = 1.0, aside: Aside | None = None) -> None:
         """Work until there is no more to gain, or up to a share of the time limit. It may be run again.
 
-        The plans are improved while `compile_rest` compiles the kernels that they do not need.
+        The plans are improved while the kernels of the bounds are compiled `aside`.
         """
         threads, workers = self.options.thread_count, []
-        self.halt[0], self._compiling = False, compile_rest is not None
+        self.halt[0], self._compiling = False, aside
         with ThreadPoolExecutor(threads) as pool:
             try:
                 workers = [pool.submit(self._work, number) for number in range(threads)]
-                if compile_rest:
-                    self.compile_seconds = warm_up(self.options, compile_rest)
-                    self._started, self._compiling = self._started + self.compile_seconds, False
+                if aside:
+                    self._await_kernels(aside)
                 while self._in_time(until) and not wait(workers, 0.02, FIRST_COMPLETED).done:
                     self._tick()
             except KeyboardInterrupt:
@@ -121,6 +120,18 @@ class Session(ABC, Generic[Search]):
                 self._stop()
         for worker in workers:
             worker.result()
+
+    def _await_kernels(self, aside: Aside) -> None:
+        began = time.monotonic()
+        try:
+            while aside.running:
+                self.options.progress(f"{len(self.front)} points; compiling the bounds (on the first run only)", None)
+                time.sleep(0.05)
+            warm_up(self.options, aside.load)
+        finally:
+            self.compile_seconds = time.monotonic() - began
+            self._started += self.compile_seconds
+        self._compiling = None
 
     def _in_time(self, until: float) -> bool:
         """With no plan yet, a little more than the whole time is better spent than saved."""
@@ -138,7 +149,7 @@ class Session(ABC, Generic[Search]):
         if number == 0 and not self.search.rounds:
             self._improve()
         while not self.halt[0]:
-            if self._compiling and number == 1 and self.search.rounds and not self.plans_stall.stalled:
+            if number == 0 and (aside := self._compiling) and aside.running and not self.plans_stall.stalled:
                 self._improve()
             elif self._compiling or not self.search.rounds:
                 time.sleep(0.002)

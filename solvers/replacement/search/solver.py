@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 
@@ -14,9 +15,11 @@ from ...base import Deadline, Options, Outcome
 from ...declarations import takes
 from ..bounds.ascent import Relaxation
 from ..bounds.gaps import PROVED, Query, picked
+from ..bounds.relaxation import ascend
 from ..bounds.stagewise import forward_pass, suits_stagewise
 from ..conflicts import element_conflicts, explained, infeasible, not_found
-from ..kernels import tiny_system, warm_up
+from ..kernels import Aside, tiny_system, warm_up
+from ..network import network_of
 from .independent import IndependentSession
 from .shared import SharedSession
 
@@ -28,19 +31,17 @@ def _compile_plans(shared: bool) -> None:
     session = (SharedSession if shared else IndependentSession)(tiny_system(shared), Options(), time.monotonic())
     session.search.improve()
     session.plans()
+    if isinstance(session, IndependentSession):
+        session.search.filled_in(lambda: True)
 
 
 @cache
-def _compile_rest(shared: bool, stagewise: bool) -> None:
-    session = IndependentSession(tiny_system(), Options(), time.monotonic())
-    network, halt = session.network, session.halt
-    relaxation = Relaxation(network, session.search.arcs, np.empty(0, dtype=bool), halt, 1.0)
+def _compile_bounds(stagewise: bool) -> None:
+    network, halt = network_of(tiny_system()), np.zeros(1, dtype=bool)
+    relaxation = Relaxation(network, network.arcs_by_element(), np.empty(0, dtype=bool), halt, 1.0)
     relaxation.bound(relaxation.whole, np.ones(2), None, 1.0)
     if stagewise:
         forward_pass(network, np.ones(2), np.zeros(relaxation.whole.fixed.shape), np.inf, 1, halt)
-    if not shared:
-        session.search.improve()
-        session.search.filled_in(lambda: True)
 
 
 @takes("resolution", "memory_limit", "gap", refuses=("method", "solver_options"))
@@ -64,27 +65,19 @@ def solve_with(
             f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
             f"of {options.memory_limit:g} GB; raise `memory_limit`, or plan fewer stops at a time"
         )
-    waited = warm_up(options, partial(_compile_plans, shared))
-    started = time.monotonic()
-    if conflicts := element_conflicts(instance):
-        return replace(infeasible(conflicts), compile_seconds=waited)
-    session = (
-        SharedSession(instance.system, options, started)
-        if shared
-        else IndependentSession(instance.system, options, started)
-    )
-    session.run(
-        after if second else 1.0, partial(_compile_rest, shared, not shared and suits_stagewise(instance.system.shape))
-    )
+    stagewise = not shared and suits_stagewise(instance.system.shape)
+    with closing(Aside(partial(_compile_bounds, stagewise), [ascend], options)) as aside:
+        waited, started = warm_up(options, partial(_compile_plans, shared)), time.monotonic()
+        if conflicts := element_conflicts(instance):
+            return replace(infeasible(conflicts), compile_seconds=waited)
+        session: SharedSession | IndependentSession
+        session = (SharedSession if shared else IndependentSession)(instance.system, options, started)
+        session.run(after if second else 1.0, aside)
     outcome = None
-    if (
-        second
-        and isinstance(session, SharedSession)
-        and not session.interrupted
-        and (outcome := second(session)) is None
-        and not session.interrupted
-    ):
-        session.run()
+    if second and isinstance(session, SharedSession) and not session.interrupted:
+        outcome = second(session)
+        if outcome is None and not session.interrupted:
+            session.run()
     return replace(outcome or _outcome(session), compile_seconds=waited + session.compile_seconds)
 
 
