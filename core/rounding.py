@@ -14,16 +14,16 @@ def _decimals(size: float, digits: int) -> int:
     return max(digits - 1 - math.floor(math.log10(size)), 0)
 
 
-def _needed(size: float) -> int:
+def _needed(size: float, more: int = 0) -> int:
     """Just under 1, as in a reliability, it is the digits after the nines that count."""
-    return _decimals(1 - size, 3) if 0.9 < size < 1 - 1e-12 else _decimals(size, SHOWN_DIGITS)
+    return _decimals(1 - size, 3 + more) if 0.9 < size < 1 - 1e-12 else _decimals(size, SHOWN_DIGITS + more)
 
 
-def rounded(value: float) -> str:
-    """Four significant digits, or all that stand before the decimal point."""
+def rounded(value: float, more: int = 0) -> str:
+    """Four significant digits and any `more`, or all that stand before the decimal point."""
     if not math.isfinite(value) or not 1e-4 <= abs(value) < 1e15:
-        return f"{value + 0.0:.{SHOWN_DIGITS}g}"
-    text = number(value, _needed(abs(value)))
+        return f"{value + 0.0:.{SHOWN_DIGITS + more}g}"
+    text = number(value, _needed(abs(value), more))
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 

@@ -108,6 +108,11 @@ class Instance(Value):
         """What was skipped or assumed in reading the instance, and then its `warnings`."""
         return (*self._notes, *self.warnings)
 
+    @property
+    def reading_notes(self) -> tuple[str, ...]:
+        """The `notes` without the `warnings`."""
+        return self._notes
+
     def notes_with(self, more: Iterable[str]) -> list[str]:
         """The notes, and then those of a result, which repeat the instance's warnings."""
         return [*self.notes, *(note for note in more if note not in self.warnings)]

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 class Table:
     """`name` is the stem of its CSV file, and `marked` a row to point out. The frame's index is not shown.
 
-    A table that `leads` is part of the page's decision. One that is not `in_terminal` is folded on the page.
+    A table that `leads` is part of the page's decision. One that is `folded`, or not `in_terminal`, is folded there.
     """
 
     name: str
@@ -24,6 +24,7 @@ class Table:
     in_files: bool = True
     marked: int | None = None
     leads: bool = False
+    folded: bool = False
 
 
 @dataclass(frozen=True)

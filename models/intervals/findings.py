@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.rounding import rounded
 from ...core.values import Array
-from ...core.wording import listed, number, quoted
+from ...core.wording import listed, quoted
 from ..base import Findings
 from .arrays import ArrayModel
 from .components import Component
@@ -73,9 +74,9 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
         return
     saving = today.cost - cheapest.cost
     share = f" ({saving / today.cost:.2%})" if today.cost else ""
-    yield f"The cheapest plan saves {number(saving)}{share} on today's {number(today.cost)}, at no less reliability."
+    yield f"The cheapest plan saves {rounded(saving)}{share} on today's {rounded(today.cost)}, at no less reliability."
     before, after = getattr(today, measure), getattr(safest, measure)
-    yield f"The most reliable plan raises {measure} from {before:.7g} to {after:.7g}, at no more than today's cost."
+    yield f"The most reliable plan raises {measure} from {rounded(before, 1)} to {rounded(after, 1)}, at no more than today's cost."
 
 
 def _trade_offs(instance: Intervals, plans: Array) -> list[float | None]:

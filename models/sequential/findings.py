@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.rounding import rounded
 from ..base import Findings
 from ..single.cost_rate import best_gap
 from ..single.findings import far_future_warnings, finite_or_none, saving_note, sensitivity, tables_of
@@ -35,7 +36,7 @@ def findings(instance: Sequential, points: Sequence[SequentialPoint]) -> Finding
             notes.append("A plan with no dates covers no time; give the key until for the cost of the failures.")
     else:
         notes.append(
-            f"The cost covers the {instance.span(span)} from the latest PM, at an age of {instance.start_age:.6g}."
+            f"The cost covers the {instance.span(span)} from the latest PM, at an age of {rounded(instance.start_age)}."
         )
         notes += (
             _warnings(instance, point, no_pm) if instance.until is None else [saving_note(point.cost, no_pm, "no PM")]
@@ -59,7 +60,7 @@ def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> lis
         return ["No PM pays at an effectiveness of 0. The rule for one gap gives dates all the same; set until to see."]
     notes = [saving_note(point.cost, no_pm, "no PM in that time")]
     if len(point.times) < (instance.count or 0):
-        notes.append(f"No further PM pays after {point.times[-1]:.6g}: waiting longer always costs less.")
+        notes.append(f"No further PM pays after {rounded(point.times[-1], 1)}: waiting longer always costs less.")
     return notes
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.wording import number
+from ...core.rounding import percent, rounded
 from .cost_rate import cost_rate, local_gaps
 from .item import SingleItem
 
@@ -26,9 +26,9 @@ def saving_note(cost: float, other: float, alternative: str) -> str:
     if math.isclose(cost, other, rel_tol=1e-9):
         return f"The plan costs the same as {alternative}."
     if cost > other:
-        return f"The plan costs {number(cost - other)} more than {alternative}, which costs {number(other)}."
-    percent = 100 * (1 - cost / other)
-    return f"The plan saves {number(other - cost)} ({percent:.3g}%) over {alternative}, which costs {number(other)}."
+        return f"The plan costs {rounded(cost - other)} more than {alternative}, which costs {rounded(other)}."
+    share = percent(1 - cost / other)
+    return f"The plan saves {rounded(other - cost)} ({share}) over {alternative}, which costs {rounded(other)}."
 
 
 def sensitivity(instance: SingleItem, answer: Callable[[Any], Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -7,6 +7,7 @@ from typing import Annotated, Any, ClassVar, TypeVar
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
 
 from ...core.errors import InputError
+from ...core.rounding import rounded
 from ...core.values import NonNegative, Share, Value
 from ...estimation.hazards import Hazard
 from ...estimation.hazards.shapes import Shape
@@ -92,7 +93,8 @@ class SingleItem(Instance):
 
     def span(self, time: float) -> str:
         """A length of time, for a sentence."""
-        return f"{time:.6g} {self.time_unit or ''}".rstrip()
+        more = int(round(time, 1) == time)  # an interval that was typed, such as 1277.5, stays whole
+        return f"{rounded(time, more)} {self.time_unit or ''}".rstrip()
 
 
 def read_fields(fields: type[Fields], point: Mapping[str, Any]) -> Fields:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.wording import counted, listed
 from ...experiments.compare import Comparison
 from ...models.fronts import spread
 from ..render.markup import latex, markdown
-from ..report import Chart, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table
 from .front import axes
 
 SOLVED = 0.99
@@ -28,11 +29,12 @@ _WITH_RANGE = ("seconds", "hypervolume_ratio")
 
 
 def comparison_report(comparison: Comparison) -> Report:
-    notes = [note for instance in comparison.instances.values() for note in instance.notes]
+    instances = comparison.instances.values()
+    doubts = [warning for instance in instances for warning in instance.warnings]
     if not comparison.runs:
         return Report("Comparison of solvers", comparison.to_dict(), ["No run was finished."], comparison.notes)
     runs, summary = comparison.to_frame(), comparison.summary()
-    readable = _readable(summary)
+    readable, ranking = _readable(summary), _ranking(runs)
     reasons = runs.dropna(subset="reason").drop_duplicates(["instance", "solver", "reason"])
     fronts = [
         name
@@ -53,8 +55,11 @@ def comparison_report(comparison: Comparison) -> Report:
             f"{len(runs)} runs, each limited to {comparison.time_limit:g} s. Medians over the seeds, with their range.",
             "The reference is the exact front where a run proved one, and else the union of all runs.",
         ],
-        warnings=list(dict.fromkeys([*notes, *comparison.notes])),
+        warnings=list(dict.fromkeys([*doubts, *comparison.notes])),
+        instance_notes=list(dict.fromkeys(note for instance in instances for note in instance.reading_notes)),
+        decision=_decision(ranking, runs, comparison.time_limit),
         tables=[
+            Table("ranking", "Solvers by cases solved, then by time", ranking, False, in_files=False, leads=True),
             Table("overview", "Solvers", readable, in_files=True),
             Table(
                 "reasons",
@@ -68,6 +73,44 @@ def comparison_report(comparison: Comparison) -> Report:
         charts=charts,
         files={"summary.md": markdown(readable), "summary.tex": latex(readable, labels=4)},
     )
+
+
+def _ranking(runs: pd.DataFrame) -> pd.DataFrame:
+    solved = runs["hypervolume_ratio"] >= SOLVED
+    marked = runs.assign(solved=solved, proved=runs["status"] == "optimal", seconds=runs["seconds"].where(solved))
+    table = (
+        marked.astype({"seconds": float})
+        .groupby("solver", sort=False, as_index=False)
+        .agg(
+            runs=("solved", "size"),
+            solved=("solved", "sum"),
+            proved_optimal=("proved", "sum"),
+            median_seconds_when_solved=("seconds", "median"),
+        )
+    )
+    return table.sort_values(["solved", "median_seconds_when_solved"], ascending=[False, True], kind="stable")
+
+
+def _decision(ranking: pd.DataFrame, runs: pd.DataFrame, time_limit: float) -> Decision:
+    best = ranking.iloc[0]
+    context = (
+        f"A run solves its case if it reaches {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
+    )
+    if not best["solved"]:
+        return Decision("No run solved its case.", context=context)
+    level = ranking.loc[ranking["solved"] == best["solved"], "solver"].tolist()[1:]
+    advice = f"{best['solver']} solved the most cases."
+    if level:
+        advice = f"{best['solver']} solved as many cases as {listed(level)}, in the least time."
+    elif len(ranking) == 1:
+        advice = f"{best['solver']} solved {best['solved']} of {counted(best['runs'], 'case')}."
+    sample = f"On {counted(runs['instance'].nunique(), 'instance')}. Times vary from run to run."
+    figures = [
+        Figure("Cases solved", f"{best['solved']} of {best['runs']}", f"{best['proved_optimal']} proved optimal."),
+        Figure("Median time", f"{best['median_seconds_when_solved']:.3g} s", "Over the cases that it solved."),
+        Figure("How sure", counted(runs["seed"].nunique(), "seed"), sample),
+    ]
+    return Decision(advice, figures, context)
 
 
 def _readable(summary: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -14,11 +15,13 @@ from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...estimation.fitting.results import Combined, ComponentFit, FitResult
 from ..report import Chart, Report, Table
 from .fit_charts import component_charts, file_stem, values_in_words
+from .fit_decision import close_rivals, fit_decision
 from .fit_survival import by_mode
 
 MOST_IN_DETAIL = 6
 """With more components than this the terminal shows only each one's selected model, and only these get charts."""
 _MOST_WARNINGS = 20
+_CHARTS_OF_ONE = 4
 
 
 def fit_report(result: FitResult, records: Records) -> Report:
@@ -46,9 +49,16 @@ def fit_report(result: FitResult, records: Records) -> Report:
         notes=notes,
         warnings=[*result.warnings, *shared_warnings(_remarks(result))],
         tables=[
-            Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief),
+            Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief, leads=True),
             *answers,
-            Table("ranking", f"Models ranked by {criterion}", _ranking(fitted), in_terminal=not brief, in_files=False),
+            Table(
+                "ranking",
+                f"Models ranked by {criterion}",
+                _ranking(fitted),
+                not brief,
+                in_files=False,
+                folded=len(fitted) > 1,
+            ),
             Table("candidates", "All candidates", result.to_frame(), in_terminal=False),
         ],
         charts=[
@@ -61,11 +71,14 @@ def fit_report(result: FitResult, records: Records) -> Report:
                 for rank, whole in enumerate(wholes[:MOST_IN_DETAIL], 1)
             ),
             *(
-                chart
+                replace(chart, folded=place >= (1 if len(charted) > 1 else _CHARTS_OF_ONE))
                 for rank, each in enumerate(charted, 1)
-                for chart in component_charts(rank, each, records.components[each.name], result.time_unit)
+                for place, chart in enumerate(
+                    component_charts(rank, each, records.components[each.name], result.time_unit)
+                )
             ),
         ],
+        decision=fit_decision(fitted),
     )
 
 
@@ -122,8 +135,7 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
         )
     yield from _answers(component)
     checks = []
-    rivals = [each for each in component.candidates[1:] if each.converged]
-    if close := [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < 2]:
+    if close := close_rivals(component):
         checks.append(f"Within 2 of its AIC, and so about as good: {', '.join(close)}.")
     if best.ks and best.ks.p_value is not None:
         checks.append(f"Kolmogorov-Smirnov {best.ks.statistic:.3f} (bootstrap p = {best.ks.p_value:.2g}).")

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.rounding import percent, rounded
 from ...core.wording import counted, listed
 from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...experiments.fleet.items import FleetItem
 from ...experiments.fleet.planning import FleetResult
-from ..report import Chart, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table
 from .fit import shared_warnings
 
 _MOST_SHOWN = 25
@@ -24,7 +25,7 @@ def fleet_report(result: FleetResult) -> Report:
     summary = [
         f"PM pays for {with_pm:,} of the {counted(len(planned), 'item')} scheduled; "
         f"{len(result.items) - len(planned):,} could not be scheduled.",
-        f"The plans save {result.saving:,.2f} in all, against the current interval or, where none is given, no PM.",
+        f"The plans save {rounded(result.saving)} in all, against the current interval or, where none is given, no PM.",
         "Each saving is over the item's horizon, and for its whole quantity.",
         *_assumptions(planned),
     ]
@@ -41,12 +42,40 @@ def fleet_report(result: FleetResult) -> Report:
         notes=list(result.notes),
         warnings=[*result.warnings, *shared_warnings(remarks)],
         tables=[
-            Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False),
+            Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False, leads=True),
             *([Table("renewing", _IF_SWAPPED, _renewing(beside, unit), in_files=False)] if beside else []),
-            Table("fleet", "Items by saving", result.to_frame(), in_terminal=False),
+            Table("fleet", "All items, in full", result.to_frame(), in_terminal=False),
         ],
         charts=[Chart("savings", "The largest savings", lambda: _savings(savers))] if savers else [],
+        decision=_decision(result, planned, with_pm),
     )
+
+
+def _decision(result: FleetResult, planned: Sequence[FleetItem], with_pm: int) -> Decision:
+    if not planned:
+        return Decision("No item could be scheduled.")
+    cost = sum((item.cost or 0) * (item.quantity or 1) for item in planned)
+    share = f"{percent(result.saving / (cost + result.saving))} less than" if result.saving > 0 else "Against"
+    proved, doubts = sum(item.status == "optimal" for item in planned), sum(bool(item.warnings) for item in planned)
+    figures = [
+        Figure("Cost", rounded(cost), "Of all the items scheduled, each over its horizon."),
+        Figure(
+            "Saving",
+            rounded(result.saving),
+            f"{share} the current intervals, or no PM where none is given.",
+            "good" if result.saving > 0 else "plain",
+        ),
+        Figure(
+            "How sure",
+            f"{proved:,} of {len(planned):,} proved",
+            f"Optimal for the fitted hazards, which are estimates. Items with warnings: {doubts:,}.",
+            "doubtful" if doubts or proved < len(planned) else "plain",
+        ),
+    ]
+    first = f" Start with {planned[0].name}." if len(planned) > 1 and planned[0].saving else ""
+    left = len(result.items) - len(planned)
+    context = f"{counted(left, 'more item')} could not be scheduled." if left else ""
+    return Decision(f"PM pays for {with_pm:,} of {counted(len(planned), 'item')}.{first}", figures, context)
 
 
 def _assumptions(items: Sequence[FleetItem]) -> Iterator[str]:
@@ -56,7 +85,7 @@ def _assumptions(items: Sequence[FleetItem]) -> Iterator[str]:
 
 
 def _at_age(age: float | None) -> str:
-    return "run to failure" if age is None else f"at age {age:,.5g}"
+    return "run to failure" if age is None else f"at age {rounded(age)}"
 
 
 def _renewing(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:
@@ -73,7 +102,7 @@ def _advice(item: FleetItem) -> str:
         return "not scheduled"
     if item.repair == "new":
         return _at_age(item.interval)
-    return "no PM pays" if item.interval is None else f"every {item.interval:,.5g}"
+    return "no PM pays" if item.interval is None else f"every {rounded(item.interval)}"
 
 
 def _outline(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:

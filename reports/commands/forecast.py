@@ -6,10 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.rounding import rounded
 from ...core.wording import counted, number
 from ...estimation.forecasting.results import ComponentForecast, Forecast
 from ..render.charts import COLOURS
-from ..report import Chart, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table
 from .fit import MOST_IN_DETAIL, shared_warnings
 from .fit_charts import file_stem
 
@@ -34,10 +35,17 @@ def forecast_report(result: Forecast) -> Report:
         document=result.to_dict(),
         summary=[*(() if brief else _sentences(done, result.service_level)), result.reading],
         notes=result.notes,
+        decision=_decision(wholes, result.service_level),
         warnings=[*result.warnings, *shared_warnings(remarks)],
         tables=[
-            Table("forecast", "Failures and spares", result.to_frame().round({"expected": 3}), in_terminal=brief),
-            Table("riskiest", "The units most likely to fail", riskiest, in_files=False),
+            Table(
+                "forecast",
+                "Failures and spares",
+                result.to_frame().round({"expected": 3}),
+                in_terminal=brief,
+                leads=len(everything) > 1,
+            ),
+            Table("riskiest", "The units most likely to fail", riskiest, in_files=False, leads=len(everything) == 1),
             Table("units", "All units in service, by risk", _units(done), in_terminal=False),
         ],
         charts=[
@@ -47,6 +55,27 @@ def forecast_report(result: Forecast) -> Report:
             for rank, each in enumerate(charted, 1)
         ],
     )
+
+
+def _decision(wholes: Sequence[ComponentForecast], service_level: float) -> Decision:
+    """Intervals do not add up, so that of the component with the most failures is given."""
+    if not wholes:
+        return Decision("No component could be forecast.")
+    expected, spares = sum(each.expected or 0 for each in wholes), sum(each.spares or 0 for each in wholes)
+    worst, several = max(wholes, key=lambda each: each.expected or 0), len(wholes) > 1
+    low, high = worst.interval or (0, 0)
+    figures = [
+        Figure(
+            "Expected failures",
+            rounded(expected, -1),
+            f"Among {sum(each.in_service or 0 for each in wholes):,} in service.",
+        ),
+        Figure(
+            "Spares to hold", f"{spares:,}", f"To be {100 * service_level:g}% sure of enough{' of each' * several}."
+        ),
+        Figure("How sure", f"{low:,} to {high:,}", f"Failures{f' of {worst.name}' * several}, with 95% chance."),
+    ]
+    return Decision(f"Expect {rounded(expected, -1)} failures, and hold {counted(spares, 'spare')}.", figures)
 
 
 def _sentences(components: Sequence[ComponentForecast], service_level: float) -> Iterator[str]:

@@ -1,17 +1,18 @@
 """The report of a simulation: each quantity's spread, and its histogram."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...core.rounding import percent, rounded
 from ...core.values import Array
 from ...core.wording import number
 from ...experiments.simulate.simulation import QUANTILES, Simulation, Spread
 from ...models.failures import assumed_notes
-from ..report import Chart, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table
 
 _BARS = 50
 _MARK_COLOURS = {"mean": "#222222", "95% quantile": "#e69f00", "budget": "#d55e00"}
@@ -31,7 +32,7 @@ def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) ->
             draw = partial(_running_share, values, spread, label)
             charts.append(Chart(f"{name}-estimate", f"{label} as the runs add up", draw))
         elif of_a_chance and spread.budget is None and not np.ptp(values):
-            summary.append(f"{label}: {number(spread.mean)} in every run.")
+            summary.append(f"{label}: {rounded(spread.mean)} in every run.")
         else:
             summary += _sentences(label, spread)
             draw, amounts[label] = partial(_histogram, values, spread, label), spread
@@ -41,13 +42,35 @@ def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) ->
         document=simulation.to_dict(),
         summary=[*summary, *assumed_notes(instance.failure_effects)],
         warnings=[
-            *instance.notes,
+            *instance.warnings,
             *plan_notes,
             *(f"The plan breaks a limit: {fault}" for fault in simulation.violations),
         ],
-        tables=[Table("spread", "Spread over the runs", _spread_table(amounts))] if amounts else [],
+        tables=[Table("spread", "Spread over the runs", _spread_table(amounts), leads=True)] if amounts else [],
         charts=charts,
+        decision=_decision(simulation, labels),
+        instance_notes=instance.reading_notes,
     )
+
+
+def _decision(simulation: Simulation, labels: dict[str, str]) -> Decision:
+    name = next((name for name, values in simulation.samples.items() if values.dtype == bool), "cost")
+    spread = simulation.spreads[name]
+    if name == "cost":
+        high = rounded(spread.quantiles["0.95"])
+        advice = f"Expect a cost of {rounded(spread.mean)}, and in 19 runs of 20 no more than {high}."
+    else:
+        advice = f"The system comes through in {percent(spread.mean)} of the runs."
+    return Decision(advice, list(_figures(simulation, labels)), _setting(simulation))
+
+
+def _figures(simulation: Simulation, labels: dict[str, str]) -> Iterator[Figure]:
+    for name, spread in simulation.spreads.items():
+        note = f"The mean; its standard error is {rounded(spread.standard_error, -2)}. " * bool(spread.standard_error)
+        yield Figure(labels[name], rounded(spread.mean), f"{note}The model expects {rounded(spread.expected)}.")
+        if spread.budget is not None and spread.chance_over_budget is not None:
+            label, share = f"{name.capitalize()} above {number(spread.budget)}", spread.chance_over_budget
+            yield Figure(label, percent(share), f"Of the {simulation.options.runs:,} runs.")
 
 
 def _setting(simulation: Simulation) -> str:
@@ -64,7 +87,7 @@ def _setting(simulation: Simulation) -> str:
 def _sentences(label: str, spread: Spread) -> list[str]:
     error = number(float(f"{spread.standard_error:.3g}"))
     lines = [
-        f"{label}: mean {number(spread.mean)}, standard error {error}; the model expects {number(spread.expected)}."
+        f"{label}: mean {rounded(spread.mean)}, standard error {error}; the model expects {rounded(spread.expected)}."
     ]
     if spread.budget is None:
         return lines
@@ -82,8 +105,8 @@ def _chance_sentence(label: str, spread: Spread, values: Array) -> str:
     """Where every run ends alike, the standard error is 0 and says nothing."""
     error = f", standard error {number(float(f'{spread.standard_error:.3g}'))}" * (0 < spread.mean < 1)
     return (
-        f"{label}: {number(spread.mean)} ({values.sum():,} of the runs){error}; "
-        f"the model expects {number(spread.expected)}."
+        f"{label}: {rounded(spread.mean)} ({values.sum():,} of the runs){error}; "
+        f"the model expects {rounded(spread.expected)}."
     )
 
 

@@ -72,11 +72,6 @@ def _matrix(instance: Instance, plan: Any) -> Callable[[], Mapping[str, Any]] | 
     return partial(plan_explorer, instance, plan) if views_of(instance).grid else None
 
 
-def _read_only(instance: Instance) -> list[str]:
-    """The notes on how the instance was read, without its warnings."""
-    return [note for note in instance.notes if note not in instance.warnings]
-
-
 def _headline(result: Result[Any]) -> str:
     count = len(result.points)
     found = f"{count:,} points" if count > 1 else "One plan" if count else "No plan"
@@ -127,7 +122,7 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
         solution_document(result, choice),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
         list(dict.fromkeys([*instance.warnings, *result.warnings])),
-        instance_notes=_read_only(instance),
+        instance_notes=instance.reading_notes,
     )
     if not result.points:
         reasons = list(dict.fromkeys([*instance.warnings, *result.notes]))
@@ -164,7 +159,9 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
     return chosen, replace(
         report,
         warnings=warnings,
-        tables=[Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen)],
+        tables=[
+            Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen, folded=True)
+        ],
         charts=[Chart("front", "The front", partial(front_chart, result, chosen))],
         explorer=partial(front_explorer, result, chosen),
     )
@@ -217,5 +214,5 @@ def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) ->
         _plan_charts(instance, assessment.plan),
         explorer=_matrix(instance, assessment.plan),
         decision=assessment_decision(assessment),
-        instance_notes=_read_only(instance),
+        instance_notes=instance.reading_notes,
     )

@@ -5,9 +5,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.rounding import rounded
+from ...core.wording import counted
 from ...experiments.sweep import SweepResult
 from ..render.cells import is_numeric
-from ..report import Chart, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table
 from .front import axes, axis_labels
 
 _MOST_POINTS = 20_000
@@ -21,12 +23,42 @@ def sweep_report(result: SweepResult) -> Report:
         title=f"Sweep: {instance.name or instance.kind}",
         document=result.to_dict(),
         summary=[f"{len(result.cases)} cases over {', '.join(result.keys)}; {solved} have a plan."],
-        warnings=instance.notes_with(result.notes),
-        tables=[Table("sweep", "Cases", table)],
+        warnings=list(dict.fromkeys([*instance.warnings, *result.notes])),
+        instance_notes=instance.reading_notes,
+        decision=_decision(result, table),
+        tables=[
+            Table("cheapest", "The cheapest plan of each case", _cheapest(table), False, in_files=False, leads=True),
+            Table("sweep", "Cases", table, folded=True),
+        ],
         charts=[Chart("sweep", "By " + ", ".join(result.keys), partial(draw, result, table.dropna(subset="point")))]
         if solved
         else [],
     )
+
+
+def _cheapest(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["point"].fillna(1) == 1].drop(columns="point") if "point" in table else table
+
+
+def _decision(result: SweepResult, table: pd.DataFrame) -> Decision:
+    if "point" not in table:
+        return Decision("No case has a plan.")
+    plans, count = _cheapest(table).dropna(subset="cost").sort_values("cost", kind="stable"), len(result.cases)
+    costs, label = [rounded(cost) for cost in plans["cost"].iloc[[0, -1]]], axis_labels(result.instance)[0]
+    cases = [", ".join(f"{key} = {plans[key].iloc[end]}" for key in result.keys) for end in (0, -1)]
+    proved = sum(run.status == "optimal" for _, run in result.cases)
+    figures = [
+        Figure(f"Lowest: {label}", costs[0], f"With {cases[0]}."),
+        Figure(f"Highest: {label}", costs[1], f"With {cases[1]}."),
+        Figure(
+            "How sure",
+            f"{proved:,} of {count:,}",
+            f"The cases that are proved optimal; {count - len(plans):,} have no plan.",
+            "good" if proved == count else "doubtful",
+        ),
+    ]
+    costing = f"costs {costs[0]}" if costs[0] == costs[1] else f"costs from {costs[0]} to {costs[1]}"
+    return Decision(f"Over {counted(count, 'case')}, the cheapest plan found {costing}.", figures)
 
 
 def _cases(table: pd.DataFrame, keys: tuple[str, ...]) -> list[str]:

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 
 from ...core.errors import InputError
-from ...core.wording import counted, number
+from ...core.rounding import rounded
+from ...core.wording import counted
 from ...models.kinds import point_of
 from ...models.sequential import evaluator
 from ...models.sequential.instance import Sequential
@@ -60,6 +61,6 @@ def _against_joint(instance: Sequential, outcome: Outcome, options: Options) -> 
     if (saving := cost - point.cost) > 1e-9 * cost:
         note = (
             f"Each date is the best for its own gap. Chosen together, {counted(len(point.times), 'PM')} ending on the "
-            f"same date would save {number(saving)} ({100 * saving / cost:.3g}%); give the key until to plan that way."
+            f"same date would save {rounded(saving)} ({100 * saving / cost:.3g}%); give the key until to plan that way."
         )
     return replace(outcome, notes=(note,), details={"joint": point.model_dump(mode="json"), "joint_saving": saving})
