@@ -75,8 +75,8 @@ def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: Intervals
     saving = today.cost - cheapest.cost
     share = f" ({saving / today.cost:.2%})" if today.cost else ""
     yield f"The cheapest plan saves {rounded(saving)}{share} on today's {rounded(today.cost)}, at no less reliability."
-    before, after = getattr(today, measure), getattr(safest, measure)
-    yield f"The most reliable plan raises {measure} from {rounded(before, 1)} to {rounded(after, 1)}, at no more than today's cost."
+    before, after = (rounded(getattr(point, measure), more=1) for point in (today, safest))
+    yield f"The most reliable plan raises {measure} from {before} to {after}, at no more than today's cost."
 
 
 def _trade_offs(instance: Intervals, plans: Array) -> list[float | None]:

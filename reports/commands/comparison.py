@@ -94,7 +94,7 @@ def _ranking(runs: pd.DataFrame) -> pd.DataFrame:
 def _decision(ranking: pd.DataFrame, runs: pd.DataFrame, time_limit: float) -> Decision:
     best = ranking.iloc[0]
     context = (
-        f"A run solves its case if it reaches {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
+        f"A case is solved by reaching {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
     )
     if not best["solved"]:
         return Decision("No run solved its case.", context=context)
