@@ -93,9 +93,7 @@ def _ranking(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _decision(ranking: pd.DataFrame, runs: pd.DataFrame, time_limit: float) -> Decision:
     best = ranking.iloc[0]
-    context = (
-        f"A case is solved by reaching {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
-    )
+    context = f"A case is solved by reaching {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
     if not best["solved"]:
         return Decision("No run solved its case.", context=context)
     level = ranking.loc[ranking["solved"] == best["solved"], "solver"].tolist()[1:]

@@ -1,3 +1,4 @@
+import csv
 import json
 import shutil
 from contextlib import contextmanager
@@ -11,21 +12,27 @@ BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened")
 
 
-@contextmanager
-def opened(folder):
-    """The page, offline. It must raise no error and ask for nothing."""
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-quic"])
+@pytest.fixture(scope="module")
+def opened():
+    """Opens a folder's page, offline. It must raise no error and ask for nothing."""
+
+    @contextmanager
+    def open_page(folder):
         page, trouble = browser.new_context(offline=True).new_page(), []
         page.on("console", lambda message: trouble.append(message.text) if message.type == "error" else None)
         page.on("pageerror", trouble.append)
         page.on("dialog", trouble.append)
         page.on("request", lambda request: trouble.append(request.url) if request.url.startswith("http") else None)
         page.goto((folder / "report.html").as_uri())
-        expect(page.locator("#plan-title")).to_contain_text("Plan of point", timeout=30_000)
+        expect(page.locator("#plan-title")).not_to_be_empty(timeout=30_000)
         yield page
+        page.context.close()
+        assert trouble == []
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=["--disable-quic"])
+        yield open_page
         browser.close()
-    assert trouble == []
 
 
 def shown(page):
@@ -33,12 +40,27 @@ def shown(page):
     return page.locator("#grid tbody tr").evaluate_all(script)
 
 
+def names(page):
+    return [row[0] for row in shown(page)]
+
+
 def shown_plan(page):
     rows = shown(page)
     return [[row[0] for row in rows if row[stop]] for stop in range(1, len(rows[0]))]
 
 
-def test_choosing_a_point_shows_its_plan(cli, tmp_path):
+def download(page, folder):
+    with page.expect_download() as waiting:
+        page.click("#download")
+    waiting.value.save_as(path := folder / waiting.value.suggested_filename)
+    return path
+
+
+def read_back(cli, instance, path):
+    return cli("evaluate", instance, "--plan", path, "--no-compare", "--json").json
+
+
+def test_choosing_a_point_shows_its_plan_and_downloads_it(cli, opened, tmp_path):
     points = cli("solve", "certa", "--out", tmp_path, "--json").json["points"]
     with opened(tmp_path) as page:
         assert shown_plan(page) == [[], ["4", "8", "9", "10", "11", "12"], []]
@@ -46,27 +68,82 @@ def test_choosing_a_point_shows_its_plan(cli, tmp_path):
         box = chart.bounding_box()
         chart.click(position={"x": box["width"] - 25, "y": box["height"] - 60})
         expect(page.locator("#plan-title")).to_have_text("Plan of point 9")
-        assert shown_plan(page) == [[], [], []]
+        expect(page.locator("#other-point")).to_contain_text("differences from point 8, 6 in all")
+        assert shown_plan(page) == read_back(cli, "certa", download(page, tmp_path))["plan"] == [[], [], []]
         for number, point in enumerate(points, 1):
             page.fill("#point", str(number))
             assert shown_plan(page) == point["plan"]
             costs = page.locator("#causes [data-value]").evaluate_all("cells => cells.map(cell => +cell.dataset.value)")
             assert sum(costs) == pytest.approx(point["cost"], rel=1e-6)
+        page.fill("#point", "3")
+        page.fill("#search", "12")  # a filter does not shorten the work list
+        assert read_back(cli, "certa", download(page, tmp_path))["plan"] == points[2]["plan"]
 
 
-def test_intervals_are_shown_against_today(cli, tmp_path):
+def test_intervals_are_shown_against_today_and_download_in_full(cli, opened, tmp_path):
     points = cli("solve", "valve", "--points", 5, "--out", tmp_path, "--json").json["points"]
     with opened(tmp_path) as page:
         page.fill("#point", "5")
         assert dict(shown(page)) == {name: f"{interval:,.0f}" for name, interval in points[4]["intervals"].items()}
         expect(page.locator("#objectives")).to_contain_text("today 3,372")
+        assert read_back(cli, "valve", download(page, tmp_path))["intervals"] == points[4]["intervals"]
 
 
-def test_names_stay_text(cli, tmp_path):
-    name = "</script><img src=x onerror=alert(1)><!--"
-    data = system([element(name, current=[2], replace_time=9), element("b")], name=name, currency=name)
-    (tmp_path / "plant.toml").write_text(dumps(data))
-    cli("solve", tmp_path / "plant.toml", "--out", tmp_path)
-    assert json.loads((tmp_path / "result.json").read_text())["current"]["plan"] == [[], [name], []]
+def test_a_missions_work_list_downloads(cli, opened, tmp_path):
+    (point,) = cli("solve", "mission-7", "--budget", 1300, "--out", tmp_path, "--json").json["points"]
+    with opened(tmp_path) as page:
+        assert read_back(cli, "mission-7", download(page, tmp_path))["plan"] == point["plan"] != {}
+
+
+def test_names_stay_text(cli, opened, tmp_path):
+    name, others = "</script><img src=x onerror=alert(1)><!--", ["=A1", "'@x", 'a, "b"; c', "007", "Öl"]
+    elements = [element(name, current=[2], replace_time=9), *(element(other, required=[1]) for other in others)]
+    (instance := tmp_path / "plant.toml").write_text(dumps(system(elements, name=name, currency=name)), "utf-8")
+    cli("solve", instance, "--out", tmp_path)
+    result = json.loads((tmp_path / "result.json").read_text())
+    assert result["current"]["plan"] == [[], [name], []]
     with opened(tmp_path) as page:
         assert shown(page)[0][0] == page.title() == name
+        path = download(page, tmp_path)
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        assert {"'=A1", "''@x", *others[2:]} <= {row["element"] for row in csv.DictReader(file)}
+    assert read_back(cli, instance, path)["plan"] == result["points"][result.get("chosen", 1) - 1]["plan"]
+
+
+def test_one_plan_can_be_searched_filtered_and_sorted(cli, opened, tmp_path):
+    trades = ["fitter", "welder"]
+    elements = [element(f"e{n}", trade=trades[n % 2], replace_time=n) for n in range(1, 121)]
+    (instance := tmp_path / "plant.toml").write_text(dumps(system(elements) | {"format": 2}))
+    (plan := tmp_path / "given.json").write_text(json.dumps({"plan": [["e2", "e9"], ["e9", "e110"], []]}))
+    cli("evaluate", instance, "--plan", plan, "--no-compare", "--out", tmp_path)
+    with opened(tmp_path) as page:
+        totals = page.locator("#grid .total").evaluate_all("rows => rows.map(row => row.innerText.split('\\t'))")
+        assert {row[0]: row[1:] for row in totals if row[0] != "duration"} == {
+            "jobs": ["2", "2", "0", "4"],
+            "crew hours, welder": ["9", "9", "0", "18"],
+            "crew hours, fitter": ["2", "110", "0", "112"],
+        }
+        assert len(names(page)) == 100
+        page.click("#all-rows")
+        assert len(names(page)) == 120
+        page.check("#only-work")
+        assert names(page) == ["e2", "e9", "e110"]
+        for expected in (["e2", "e9", "e110"], ["e110", "e9", "e2"], ["e2", "e9", "e110"]):
+            page.click("#grid th:has-text('replace time')")
+            assert names(page) == expected
+        page.click("#grid button:text-is('jobs')")
+        assert names(page) == ["e9", "e2", "e110"]
+        page.select_option("#by-trade", "fitter")
+        assert names(page) == ["e2", "e110"]
+        page.select_option("#by-column", "stop 2")
+        assert names(page) == ["e110"]
+        page.fill("#search", "E2")
+        assert names(page) == []
+
+        table = page.locator("details", has_text="By element")
+        table.locator("input").fill("e11")
+        for _ in range(2):
+            table.locator("button:text-is('element')").click()
+        assert table.locator("tbody td:first-child").all_text_contents() == [
+            f"e{n}" for n in (*range(119, 109, -1), 11)
+        ]
