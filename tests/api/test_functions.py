@@ -22,7 +22,8 @@ def own_solvers_are_forgotten(monkeypatch):
 def test_each_function_documents_its_parameters_and_shows_an_example(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     function = getattr(overhaul, name)
-    elsewhere = overhaul.solve.__doc__ + overhaul.compare.__doc__ if name in ("compare", "sweep") else ""
+    borrowed = {"compare": ["solve"], "sweep": ["solve", "compare"], "forecast": ["fit"]}.get(name, [])
+    elsewhere = "".join(getattr(overhaul, other).__doc__ for other in borrowed)
     assert [
         key for key in inspect.signature(function).parameters if f" {key}:" not in function.__doc__ + elsewhere
     ] == []

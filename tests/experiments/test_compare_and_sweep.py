@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 import time
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -64,8 +65,13 @@ def test_dates_that_end_sooner_do_not_beat_the_proved_ones(monkeypatch):
     comparison = overhaul.compare(["cooler"], ["bisection", "hasty"])
     frame = comparison.to_frame()
     assert (comparison.notes, set(frame["reference"])) == ((), {"exact"})
-    hasty = 1 + 1.25 * ((141.76 / 141) ** 2.91 - (140.76 / 141) ** 2.91)  # in PMs, of which the six dates cost 26.49
-    assert frame["epsilon"].tolist() == pytest.approx([0, 1 - hasty / 26.49], abs=1e-4)
+
+    def cost(*dates):  # each PM leaves 0.23 of the unit's time as its age
+        periods = pairwise((612, *dates))
+        return sum(1 + 1.25 * (((0.23 * a + b - a) / 141) ** 2.91 - (0.23 * a / 141) ** 2.91) for a, b in periods)
+
+    share = cost(613) / cost(678.82, 743.47, 806.20, 867.23, 926.72, 984.82)
+    assert frame["epsilon"].tolist() == pytest.approx([0, 1 - share], abs=1e-4)
 
 
 def test_loading_a_library_is_not_timed_as_solving():

@@ -6,7 +6,18 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from hypothesis import given, settings, strategies as st
-from replacement_oracle import LIMITS, SHARED, brute_force, element, plan_outcome, same_front, system, values, with_any
+from replacement_oracle import (
+    LIMITS,
+    SHARED,
+    brute_force,
+    element,
+    is_the_answer,
+    plan_outcome,
+    same_front,
+    system,
+    values,
+    with_any,
+)
 from scipy.optimize import minimize_scalar
 
 import overhaul
@@ -77,8 +88,7 @@ def test_random_constraints_agree_with_brute_force(data, random):
         return max(times, default=0) >= length and (weights * plan).sum() >= least
 
     result, expected = overhaul.solve(data, customise=customise, threads=1), brute_force(data, allowed)
-    assert same_front(values(result), expected, 1e-6)
-    assert result.status == ("optimal" if len(expected) else "infeasible")
+    assert is_the_answer(result, expected, 1e-6)
 
 
 def test_a_nonlinear_constraint_goes_to_a_solver_that_takes_it():

@@ -132,15 +132,25 @@ def values(result):
 
 
 def covers(front, other, tolerance=1e-8, slack=0.0):
-    """Whether each point of `other` has one in `front` that is as good, up to `slack` in downtime."""
+    """Whether each point of `other` has one in `front` that is as good, up to `slack` in downtime.
+
+    An empty front covers nothing and is covered by nothing, so that no test passes on an empty result by accident.
+    """
     if not len(other) or not len(front):
-        return not len(other)
+        return False
     cheaper = np.searchsorted(front[:, 0], other[:, 0] * (1 + tolerance), side="right")
     return bool(np.all((cheaper > 0) & (front[cheaper - 1, 1] <= other[:, 1] * (1 + tolerance) + slack)))
 
 
 def same_front(front, other, tolerance=1e-8):
     return covers(front, other, tolerance) and covers(other, front, tolerance)
+
+
+def is_the_answer(result, expected, tolerance=1e-8):
+    """Whether the result is this front, proved; or where brute force found no plan, says that there is none."""
+    if not len(expected):
+        return result.status == "infeasible" and not result.points
+    return result.status == "optimal" and same_front(values(result), expected, tolerance)
 
 
 def element(name, **changes):

@@ -12,6 +12,7 @@ from replacement_oracle import (
     SITE,
     brute_force,
     element,
+    is_the_answer,
     plan_outcome,
     same_front,
     set_to,
@@ -69,8 +70,7 @@ def test_highs_finds_the_front_of_brute_force(data, customised):
     result = overhaul.solve(
         by_date(data), "highs", threads=1, customise=(lambda model, instance: None) if customised else None
     )
-    assert result.status == ("optimal" if len(expected) else "infeasible")
-    assert same_front(values(result), expected, tolerance(data))
+    assert is_the_answer(result, expected, tolerance(data))
 
 
 @given(SITES, st.randoms(use_true_random=False), st.sampled_from(["milp", "minlp"]))

@@ -136,7 +136,7 @@ def test_a_pm_that_never_pays_gets_the_longest_interval(effect):
 def test_ipopt_and_slsqp_agree_on_a_hard_system():
     instance = generate(25, "hard", 2)
     fronts = [values(solve(instance, solver, Options(points=6)).points) for solver in ("ipopt", "slsqp")]
-    assert fronts[0] == pytest.approx(fronts[1], rel=1e-5)
+    assert len(fronts[0]) == 6 and fronts[0] == pytest.approx(fronts[1], rel=1e-5)
 
 
 def test_nsga2_comes_close_and_says_that_it_is_a_heuristic():

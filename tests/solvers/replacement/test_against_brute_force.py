@@ -8,6 +8,7 @@ from replacement_oracle import (
     brute_force,
     covers,
     element,
+    is_the_answer,
     plan_outcome,
     same_front,
     set_to,
@@ -32,9 +33,8 @@ def check_exact(data, solvers):
     expected = brute_force(data)
     for solver in solvers:
         result = overhaul.solve(data, solver, threads=1)
-        assert result.status == ("optimal" if len(expected) else "infeasible"), solver
         assert result.complete == bool(len(expected))
-        assert same_front(values(result), expected), solver
+        assert is_the_answer(result, expected), solver
         for point, plan in zip(result.points, result.plans(), strict=True):
             assert plan_outcome(data, plan) == pytest.approx((point.cost, point.downtime), rel=1e-9)
         assert len(expected) or "No plan fits" in " ".join(result.notes)
@@ -97,7 +97,7 @@ def test_the_resolution_guarantee(data, resolution, solver):
             poorly_informed(monkeypatch)
             monkeypatch.setattr(dp, "_WORK_BEFORE_THINNING", 0)
         result = overhaul.solve(data, solver.partition(",")[0], resolution=resolution)
-    assert covers(values(result), expected, slack=resolution)
+    assert covers(values(result), expected, slack=resolution) if len(expected) else result.status == "infeasible"
     if result.status == "optimal":
         assert covers(values(result), expected) or not result.complete
         assert all(np.isclose(expected, point, rtol=1e-8).all(axis=1).any() for point in values(result))

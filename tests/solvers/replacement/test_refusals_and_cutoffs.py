@@ -188,4 +188,4 @@ def test_no_model_beyond_the_memory_limit_is_built_to_explain_a_conflict():
     data = system([element(name, required=[1]) for name in "ab"], limits={"crew_hours": 7})
     result = overhaul.solve(data, "search", time_limit=0.1, memory_limit=3e-6)
     assert (result.status, result.points) == ("heuristic", ())
-    assert "one may exist" in result.notes[-1]
+    assert "one may exist" in " ".join(result.notes)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
 from pytest import approx
-from replacement_oracle import LIMITS, SHARED, element, plan_outcome, same_front, system, systems, values
+from replacement_oracle import LIMITS, SHARED, element, is_the_answer, plan_outcome, same_front, system, systems, values
 
 import overhaul
 from overhaul.models.fronts import non_dominated
@@ -32,7 +32,7 @@ def test_the_front_is_that_of_every_plan(data):
     for row in range(0, len(plans), len(plans) // 5 + 1):
         assert plan_outcome(data, plans[row]) == approx(outcomes[row], rel=2e-4)
     for solver in ("auto", "highs"):
-        assert same_front(values(overhaul.solve(instance, solver)), outcomes[non_dominated(outcomes)], 1e-7)
+        assert is_the_answer(overhaul.solve(instance, solver), outcomes[non_dominated(outcomes)], 1e-7)
 
 
 @pytest.mark.parametrize("solver", ["highs", "search", "nsga2", "bonmin"])

@@ -64,6 +64,7 @@ def test_each_gap_beats_a_fine_grid(seed):
         views_of(instance).work_list(instance, solve(instance, "bisection").points[0].times),
         np.linspace(0.001, 6, 6000),
     )
+    assert len(table) == 3
     for row in table.itertuples():
         age = row.age_before - row.gap
         grid = ((instance.hazard.failures(age, age + tried) + instance.pm_cost) / tried).min()
@@ -85,7 +86,8 @@ def test_joint_dates_beat_every_plan_on_a_grid_and_any_small_move(seed):
 @pytest.mark.parametrize("keys", [{"count": 2}, {"until": 4}])
 def test_ipopt_agrees(seed, keys):
     instance = random_unit(seed, **keys)
-    assert solve(instance, "ipopt").points[0].times == pytest.approx(solve(instance).points[0].times, rel=1e-5)
+    times = solve(instance).points[0].times
+    assert times and solve(instance, "ipopt").points[0].times == pytest.approx(times, rel=1e-5)
 
 
 @pytest.mark.parametrize("solver", ["dp", "ipopt"])
@@ -160,7 +162,8 @@ def test_units_do_not_matter(until):
         pm_cost=1e-9,
         failure_cost=1.25e-9,
     )
-    assert np.array(solve(other).points[0].times) / time == pytest.approx(solve(cooler(until=until)).points[0].times)
+    times = solve(cooler(until=until)).points[0].times
+    assert times and np.array(solve(other).points[0].times) / time == pytest.approx(times)
 
 
 def test_statuses_claim_no_more_than_is_proved():
