@@ -108,7 +108,8 @@ class Matrix {
     const filtered = active.length ? ` Filtered by: ${active.map((filter) => filter.says()).join(", ")}.${totals}` : "";
     byId("shown").textContent = `${whole(lines.length)} of ${whole(this.rows.length)} rows shown.${filtered}`;
     byId("all-rows").hidden = found.length <= most;
-    if (!this.fitted || most === Infinity) fit(this.table.parentElement);
+    const box = this.table.parentElement, spills = box.scrollWidth > box.clientWidth && !box.matches(".scrolls");
+    if (!this.fitted || spills || most === Infinity) fit(box);
     this.fitted = true;
   }
 

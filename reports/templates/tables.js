@@ -2,6 +2,7 @@
 document.documentElement.classList.add("scripted");
 
 const PORTRAIT = 700, LANDSCAPE = 960; // the pixels across A4 or Letter paper, within the margins
+const SEARCHED_ABOVE = 25; // rows
 const byId = (id) => document.getElementById(id);
 const add = (parent, tag, properties = {}) => parent.appendChild(Object.assign(document.createElement(tag), properties));
 const whole = (count) => count.toLocaleString("en");
@@ -29,7 +30,13 @@ function sortOnClick(headings, sort, descendsFirst = () => false) {
   headings.forEach((heading, column) => {
     const textContent = heading.textContent;
     heading.replaceChildren();
-    add(heading, "button", { type: "button", textContent, title: "Sort" });
+    // Not a button element, which Chromium leaves blank in the headings that it repeats on each printed page.
+    add(heading, "span", { textContent, title: "Sort", tabIndex: 0 }).setAttribute("role", "button");
+    heading.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter" && event.key !== " ") return;
+      event.preventDefault();
+      heading.click();
+    });
     heading.addEventListener("click", () => {
       const turns = descendsFirst(column) ? ["descending", "ascending"] : ["ascending", "descending"];
       const turn = turns[turns.indexOf(heading.getAttribute("aria-sort")) + 1];
@@ -62,6 +69,7 @@ function enliven(listing) {
 
   function addControls() {
     const controls = add(listing, "div", { className: "controls" });
+    controls.hidden = rows.length <= SEARCHED_ABOVE;
     listing.prepend(controls);
     add(controls, "input", { type: "search", placeholder: "Search", ariaLabel: "Search the table" }).oninput = (event) => {
       texts ??= rows.map((row) => [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase());
@@ -73,9 +81,9 @@ function enliven(listing) {
     return [add(under, "span"), add(under, "button", { type: "button", textContent: "Show all", onclick })];
   }
 
-  function show() {
+  function show(limit = most) {
     const found = order.filter((row) => wanted.every((word) => texts[row].includes(word)));
-    body.replaceChildren(...found.slice(0, most).map((row) => rows[row]));
+    body.replaceChildren(...found.slice(0, limit).map((row) => rows[row]));
     if (long) {
       count.textContent = `${whole(body.rows.length)} of ${whole(rows.length)} rows shown. `;
       all.hidden = found.length <= most;
@@ -89,6 +97,8 @@ function enliven(listing) {
       show();
     });
   listing.closest("details")?.addEventListener("toggle", () => fit(box));
+  addEventListener("beforeprint", () => listing.closest("details:not([open])") || show(Infinity));
+  addEventListener("afterprint", () => show());
   show();
 }
 
