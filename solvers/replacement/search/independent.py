@@ -1,5 +1,7 @@
 """`search` for elements that share nothing but the stops' lengths."""
 
+import threading
+
 import numpy as np
 
 from ....core.values import Array
@@ -13,6 +15,8 @@ from .session import Session
 
 _SEARCHING, _FILLING = 0.7, 0.8
 """The share of the time by which each stage is over."""
+_ARCS_PER_THREAD = 40_000
+"""A round on a small system is mostly Python, and a second thread would only wait for the interpreter's lock."""
 _LEAST_VISITS = 48
 """Unless a gap is asked for, the bounds end with the search, once so many nodes are bounded."""
 
@@ -27,6 +31,7 @@ class IndependentSession(Session[LocalSearch]):
         self.search = LocalSearch(system, self.network, options, capacity, self._search_over)
         self._stagewise: Stagewise | None = None
         self._filling = False
+        self._improvers = threading.Semaphore(1 + system.shape[0] * system.shape[1] ** 2 // _ARCS_PER_THREAD)
         self._filled: tuple[Array, Mask] | None = None
 
     @property
@@ -57,8 +62,16 @@ class IndependentSession(Session[LocalSearch]):
         settled = self.plans_stall.stalled and self.tree and (not self._stagewise or self._stagewise.done)
         if settled or self._search_over[0]:
             return self._fill()
-        eager = not self.tree or self.tree.work * (3 if self.options.gap is None else 1) < self.search.work
-        return self._pass_forward() or (eager and self._bound()) or self._improve()
+        eager = not self.tree or self.tree.work * (5 if self.options.gap is None else 1) < self.search.work
+        return self._pass_forward() or (eager and self._bound()) or self._improve_if_free()
+
+    def _improve_if_free(self) -> bool:
+        if not self._improvers.acquire(blocking=False):
+            return False
+        try:
+            return self._improve()
+        finally:
+            self._improvers.release()
 
     def _finished(self) -> bool:
         if not (self.tree and self._filled):

@@ -156,7 +156,7 @@ class Session(ABC, Generic[Search]):
             elif self._finished() or self._close_enough():
                 return
             elif not self._turn():
-                time.sleep(0.002)
+                time.sleep(0.01)
 
     def _close_enough(self) -> bool:
         """The whole proof is slow to put together, so after a near miss it waits for some more work."""
