@@ -37,7 +37,10 @@ class _PlanFields(PlanFields):
 
 
 class Age(SingleItem):
-    """Minimise the expected cost of one part's life over its expected length, both discounted."""
+    """A part that is swapped when it fails, or else at a chosen age.
+
+    Minimise the expected cost of one part's life over its expected length, both discounted.
+    """
 
     point_type: ClassVar[type[AgePoint]] = AgePoint
     objectives: ClassVar[tuple[Objective, ...]] = (Objective("cost", RATE),)

@@ -34,12 +34,17 @@ REPAIR_ONLY = Policy(interval=None, periods=None)
 
 
 class CyclePoint(Point):
+    """`cost` is per unit of time. `periods` is None with no replacement, and `interval` too with only repairs."""
+
     interval: float | None
     periods: int | None
 
 
 class Cycle(SingleItem):
-    """Minimise (failure_cost * failures + (N - 1) pm_cost + replacement_cost) / (N T) over T and N."""
+    """One item that gets a PM at every interval T, and is replaced after N periods.
+
+    Minimise (failure_cost * failures + (N - 1) pm_cost + replacement_cost) / (N T) over T and N.
+    """
 
     point_type: ClassVar[type[CyclePoint]] = CyclePoint
     objectives: ClassVar[tuple[Objective, ...]] = (Objective("cost", RATE),)

@@ -27,6 +27,8 @@ Plan = tuple[float, ...]
 
 
 class HorizonPoint(Point):
+    """`intervals` add up to the horizon. A PM ends every one but the last."""
+
     intervals: tuple[float, ...]
 
 
@@ -35,7 +37,9 @@ class _PlanFields(PlanFields):
 
 
 class Horizon(SingleItem):
-    """Minimise (n - 1) pm_cost + failure_cost * sum of H(T), over n intervals T that add up to the horizon.
+    """One item that serves for a fixed time, and that each PM makes as good as new.
+
+    Minimise (n - 1) pm_cost + failure_cost * sum of H(T), over n intervals T that add up to the horizon.
 
     With `on_failure = "replace"`, the renewal function stands in place of H.
     """

@@ -36,7 +36,10 @@ class _PlanFields(PlanFields):
 
 
 class Sequential(SingleItem):
-    """Without `until`, `count` dates are chosen one at a time. With it, at most `count` are chosen together."""
+    """The coming PMs of a unit that each PM makes only somewhat younger.
+
+    Without `until`, `count` dates are chosen one at a time. With it, at most `count` are chosen together.
+    """
 
     point_type: ClassVar[type[SequentialPoint]] = SequentialPoint
     plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("time", numeric=True),)
