@@ -72,8 +72,7 @@ class Options(Value):
 
     def changed(self) -> list[str]:
         """The names of the options that differ from their defaults."""
-        fields = type(self).model_fields
-        return [name for name, value in self if value != fields[name].get_default(call_default_factory=True)]
+        return [name for name, value in vars(self).items() if value != _DEFAULTS[name]]
 
     def within_caps(self, values: Array, second: str = "downtime") -> NDArray[np.bool_]:
         return np.asarray((values <= self.caps_on(second)).all(axis=1))
@@ -83,6 +82,9 @@ class Options(Value):
         within = [f"the {name} within {cap:.8g}" for name, cap in caps if cap is not None]
         at_least = [] if self.min_reliability is None else [f"the reliability at {self.min_reliability:.12g} or more"]
         return " and ".join(within + at_least)
+
+
+_DEFAULTS = dict(Options())
 
 
 class OutOfTimeError(Exception):

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from pkgutil import resolve_name
+from typing import Any
 
 from ..core.errors import InputError, SolverError, UnsuitableSolverError, suggestion
 from ..models.base import Instance
@@ -136,18 +137,23 @@ def check_solver_name(name: str) -> None:
         raise InputError(f'"{name}" is not a solver; {suggestion(name, known)}')
 
 
+@cache
+def _imported(entry: str) -> Any:
+    return resolve_name(f"{__package__}.{entry}")
+
+
 def find_solver(name: str, kind: str) -> Solver:
     """The solver, which first checks its options against those that it declares."""
-    check_solver_name(name)
     solvers = SOLVERS.get(kind, {})
     key = PYOMO_PREFIX if name.startswith(PYOMO_PREFIX) else name
     if key not in solvers:
+        check_solver_name(name)
         others = ", ".join(other + "NAME" * (other == PYOMO_PREFIX) for other in solvers)
         raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
     entry = solvers[key]
     if isinstance(entry, Registered):
         return entry
-    solver: Callable[..., Outcome] = resolve_name(f"{__package__}.{entry}")
+    solver: Callable[..., Outcome] = _imported(entry)
     named = partial(solver, solver=name.removeprefix(PYOMO_PREFIX)) if key == PYOMO_PREFIX else solver
     return partial(run_declared, name, named, declaration_of(solver))
 

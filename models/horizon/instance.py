@@ -92,6 +92,9 @@ class Horizon(SingleItem):
         return plan
 
     def plan_from_array(self, values: Any) -> Plan:
+        plain = type(values) is tuple and set(map(type, values)) == {float} and min(values) > 0
+        if plain and math.isclose(sum(values), self.horizon):  # the quick way, for the many plans of a fleet
+            return values
         return self.plan_from_point({"intervals": values})
 
     def plan_from_table(self, table: DataFrame) -> Plan:
