@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.rounding import percent, rounded
-from .cost_rate import cost_rate, local_gaps
+from .cost_rate import best_gap, cost_rate, local_gaps
 from .item import SingleItem
 
 COST_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
@@ -53,7 +53,7 @@ def far_future_warnings(instance: SingleItem, action: str, cost: float, age: flo
     """
     hazard, price = instance.hazard, instance.mean_failure_cost
     gaps = local_gaps(hazard, cost / price, age) if price else np.empty(0)
-    if not len(gaps := gaps[gaps > 0]):
+    if not len(gaps := gaps[gaps > 0]) or best_gap(hazard, cost / price, age) < math.inf:
         return ()
     rates = price * cost_rate(hazard, cost / price, gaps, age)
     gap, rate = float(gaps[rates.argmin()]), float(rates.min())
