@@ -105,7 +105,7 @@ class FitResolver:
             model = given.model or (EXTENDED_GAMMA if given.quantile and given.fit else None)
             found = [component.candidate(model and model.strip().lower()) for component in components]
             values = _covariate_values(found[0], given, lookup)
-            candidates, hazards, pms = zip(*(_checked(each, values, given.quantile) for each in found), strict=True)
+            hazards, pms = zip(*(_checked(each, values, given.quantile) for each in found), strict=True)
             factor, unit_notes = self._conversion(result.time_unit, source)
             maintenance = _maintenance(components[0], pms) if wants_maintenance else None
         except InputError as error:
@@ -124,13 +124,14 @@ class FitResolver:
         fresh = tuple(note for note in notes if note not in self._said)
         self._said.update(notes)
         drawers = [
-            Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance)
-            for component, candidate in zip(components, candidates, strict=True)
+            Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance, values)
+            for component, candidate in zip(components, found, strict=True)
         ]
         hazard, drawer = (
             (hazards[0], drawers[0]) if len(drawers) == 1 else (Competing(modes=hazards), ModesDrawer(drawers))
         )
-        fitted = FittedHazard(owner, drawer.method, drawer, _repair(components[0], found[0])) if drawer.method else None
+        repair, shared = _repair(components[0], found[0]), repr([each.point for each in found]) if values else None
+        fitted = FittedHazard(owner, drawer.method, drawer, repair, shared) if drawer.method else None
         return Resolved(hazard.rescaled(factor), maintenance, fresh, fitted)
 
     def _once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
@@ -238,14 +239,14 @@ def _fit_one(records: Records, name: str | None, options: FitOptions) -> FitResu
 
 def _checked(
     candidate: Candidate, values: Mapping[str, Any], quantile: float | None
-) -> tuple[Candidate, Family, Maintenance | None]:
+) -> tuple[Family, Maintenance | None]:
     """At these values of its covariates. A saved fit may have been edited, so its parameters are checked here."""
     form = candidate.form
     if missing := [name for name in (*form.hazard_parameters, *form.effects) if name not in candidate.parameters]:
         raise InputError(f"{candidate.model} lacks the parameter {missing[0]}")
     try:
         candidate = candidate.at(values)
-        return candidate, candidate.quantile(quantile) if quantile else candidate.hazard, candidate.maintenance
+        return candidate.quantile(quantile) if quantile else candidate.hazard, candidate.maintenance
     except InputError:
         raise
     except ValueError:

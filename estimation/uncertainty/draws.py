@@ -1,15 +1,16 @@
 """Plausible parameters around a fit, for risk analysis."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.random import Generator
 
 from ...core.errors import InputError
+from ..data.covariates import Values, terms_at
 from ..data.saved import SavedLifetimes, SavedLog
 from ..fitting.candidate import Candidate
-from ..fitting.catalogue import EFFECTS, MEAN_MEDIAN, Point, parameters_at
+from ..fitting.catalogue import EFFECTS, MEAN_MEDIAN, Point, parameters_at, stretched
 from ..hazards import Competing
 from .bootstrap import refits
 from .fitted_hazard import Draw
@@ -19,12 +20,16 @@ _MOST_REFITS = 500
 
 @dataclass(frozen=True)
 class Drawer:
-    """Call it with a count and a seed. `factor` turns the fit's unit of time into the instance's."""
+    """Call it with a count and a seed. `factor` turns the fit's unit of time into the instance's.
+
+    `values` are those of the candidate's covariates.
+    """
 
     candidate: Candidate
     records: SavedLog | SavedLifetimes | None
     factor: float = 1.0
     with_effectiveness: bool = True
+    values: Values = field(default_factory=dict)
 
     @property
     def method(self) -> str | None:
@@ -41,7 +46,7 @@ class Drawer:
             times = self.candidate.parameters["times"]
             pool = [{"times": times, "rates": rates} for rates in posterior.draws]
         else:
-            pool = [dict(parameters_at(point)) for point in self._points(count, rng)]
+            pool = [dict(parameters_at(self._at_values(point))) for point in self._points(count, rng)]
         if not pool:
             raise InputError(f"the fit of {model.name} has too few failures to show how uncertain it is")
         draws = []
@@ -50,6 +55,14 @@ class Drawer:
             hazard = model.hazard(pool[at]).rescaled(self.factor)
             draws.append(Draw(hazard, maintenance.effectiveness if maintenance else None))
         return [draws[at % len(draws)] for at in range(count)]
+
+    def _at_values(self, point: Point) -> Point:
+        """The coefficients are drawn with the rest, so that one seed gives one fit for items with any values."""
+        model, covariates = self.candidate.form, self.candidate.covariates
+        if not covariates:
+            return point
+        terms = terms_at(covariates, {each.name: each.checked(self.values[each.name]) for each in covariates})
+        return stretched(model, point, float(terms @ [point[term] for term in model.terms]))
 
     def _points(self, count: int, rng: Generator) -> list[Point]:
         model, centre = self.candidate.form, self.candidate.point

@@ -19,10 +19,12 @@ class Draw:
 class FittedHazard:
     """`owner` is the element's or component's name, or "" for a single item. `draw(count, seed)` must pickle.
 
-    `repair` is what the fit took a repair to do, where that bears on the hazard.
+    `repair` is what the fit took a repair to do, where that bears on the hazard. Hazards that differ by their
+    covariates alone have one `source`, and with one seed their draws share that fit's errors.
     """
 
     owner: str
     method: str
     draw: Callable[[int, int], Sequence[Draw]]
     repair: Repair | None = None
+    source: str | None = None

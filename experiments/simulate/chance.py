@@ -40,7 +40,8 @@ class Chance:
         # Parts that took one fit share its errors, and parts with different fits do not.
         if (fit := repr((hazard, maintenance))) not in self._drawn:
             self.progress(f"Drawing parameters {owner}".strip(), None)
-            self._drawn[fit] = self.fitted[owner].draw(self.blocks, zlib.crc32(fit.encode(), self.seed))
+            fitted = self.fitted[owner]
+            self._drawn[fit] = fitted.draw(self.blocks, zlib.crc32((fitted.source or fit).encode(), self.seed))
         draws, sizes = self._drawn[fit], np.diff(self.edges).tolist()
         return np.concatenate([play(draws[block % len(draws)], size) for block, size in enumerate(sizes)], axis=-1)
 

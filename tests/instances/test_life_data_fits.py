@@ -104,3 +104,14 @@ def test_a_fit_by_mode_gives_the_sum_unless_a_mode_is_named(saved):
     )
     assert len({draw.hazard for draw in whole.fitted[0].draw(3, 0)}) == 3
     assert overhaul.load(instances_with({"fit": path, "component": "wear"})["horizon"]).hazard == modes[1].hazard
+
+
+@pytest.mark.parametrize("options", [{}, {"column": {"mode": "mode"}}], ids=["whole", "by mode"])
+def test_elements_under_different_loads_share_the_errors_of_their_fit(saved, options):
+    path, _ = saved(covariate="load", **options)
+    alike, apart = (
+        overhaul.simulate(elements(fit=path, age=9000, load=loads), {"plan": [[]] * stops}, runs=200, draws=20)
+        for loads in ([2, 2], [2, 2 + 1e-12])
+        for stops in [overhaul.load(elements(fit=path, load=2)).stops.count]
+    )
+    assert apart.samples["cost"] == approx(alike.samples["cost"], rel=1e-3)
