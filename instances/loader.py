@@ -20,7 +20,7 @@ from ..models.kinds import KINDS, kind_named
 from . import limits
 from .items import GROUP_FIELDS, ItemTable, flat_keys, list_fields, nested, read_items
 from .options import TableOptions
-from .overrides import assign, expand
+from .overrides import assign, expand, in_stages, open_group
 from .units import Units
 from .validation import check, key_place
 
@@ -32,6 +32,11 @@ _RUNNING_AND_DATES = (
     'A hazard was fitted to dates, so it allows for idle time already, and "running" takes that time off again. '
     'The failures come out too low: leave "running" out, or fit the hazard to running time.'
 )
+_AGES_STAND = (
+    'The ages were taken from the log before "on_failure" was changed, and stand. For them to follow it, '
+    "override the instance's file, not the loaded instance."
+)
+_FIT_UNUSED = 'The key "fit" is not used, since every hazard has its own parameters or fit already.'
 _AGE_KEYS = ("age", "last_replaced")
 
 
@@ -80,9 +85,8 @@ class Loader:
         self.warnings: list[str] = []
 
     def load(self, overrides: Mapping[str, Any]) -> Instance:
-        # A top-level key may name another table or fit, and a key of a reference changes what is fitted.
-        first = {path: value for path, value in overrides.items() if "." not in path}
-        of_references = {path: value for path, value in overrides.items() if _is_reference_key(path)}
+        plain_keys = {key: [*item_type.model_fields, *self.flat[key]] for key, item_type in self.lists.items()}
+        first, of_references, last = in_stages(overrides, plain_keys)
         self._override(first)
         self._settle_format(overrides)
         for key in self.lists:
@@ -90,7 +94,7 @@ class Loader:
         self._override(of_references)
         self._read_history()
         self._resolve_hazards()
-        self._override({path: value for path, value in overrides.items() if path not in first | of_references})
+        self._override(last)
         instance = self._validate()
         self._check_running_share()
         fitted = [replace(each, owner=self._owner_name(keys)) for keys, each in self.fitted.items()]
@@ -107,6 +111,7 @@ class Loader:
 
     def _override(self, overrides: Mapping[str, Any]) -> None:
         for path, value in overrides.items():
+            open_group(self.data, path)
             try:
                 for keys in expand(self.data, path, self.flat):
                     assign(self.data, keys, plain(value))
@@ -168,7 +173,11 @@ class Loader:
             yield from (((key, at), entry) for at, entry in enumerate(entries) if isinstance(entry, dict))
 
     def _read_history(self) -> None:
-        if self.data.get("format") != 2 or self.data.get("history") is None or "history" not in self.kind.model_fields:
+        if self.data.get("format") != 2 or "history" not in self.kind.model_fields:
+            return
+        if self.data.get("history") is None:
+            logged = any("gave the last replacement" in note for note in self.notes)
+            self.warnings += [_AGES_STAND] * (logged and any("on_failure" in keys for keys in self.overridden))
             return
         from .history import apply_history, read_log
 
@@ -185,7 +194,7 @@ class Loader:
         self.warnings += applied.warnings
 
     def _resolve_hazards(self) -> None:
-        default_fit = self.data.pop("fit", None)
+        default_fit, taken = self.data.pop("fit", None), False
         owners: list[tuple[Keys, dict[str, Any], type[BaseModel]]] = [((), self.data, self.kind)]
         owners += [(keys, entry, self.lists[key]) for key in self.lists for keys, entry in self._entries(key)]
         for keys, owner, owner_type in owners:
@@ -194,10 +203,12 @@ class Loader:
                 continue
             if default_fit and not hazard.keys() & {"fit", "data", *GROUP_FIELDS["hazard"]}:
                 hazard = (default_fit if isinstance(default_fit, dict) else {"fit": default_fit}) | hazard
+                taken = True
             if hazard.keys() & {"fit", "data", "component"}:
                 self._resolve(keys, owner, hazard, "maintenance" in owner_type.model_fields)
             else:
                 hazard.setdefault("family", "weibull")
+        self.warnings += [_FIT_UNUSED] * (("fit",) in {keys[:1] for keys in self.overridden} and not taken)
 
     @cached_property
     def _resolver(self) -> "FitResolver":
@@ -209,6 +220,10 @@ class Loader:
     def _resolve(self, keys: Keys, owner: dict[str, Any], reference: dict[str, Any], maintained: bool) -> None:
         wants_maintenance = maintained and "maintenance" not in owner
         name = str(owner.get("name", "")) if keys else ""
+        if isinstance(values := reference.get("given"), dict):  # an overridden covariate takes the place of one given
+            fields = (self.lists[str(keys[0])] if keys else self.kind).model_fields
+            kept = {key: value for key, value in values.items() if key in fields or (*keys, key) not in self.overridden}
+            reference = reference | {"given": kept}
         try:
             if given := [key for key in reference if key in GROUP_FIELDS["hazard"]]:
                 raise InputError(f"names a fit and also gives {quoted(given[0])}; keep one of the two")
@@ -300,9 +315,3 @@ class Loader:
         entry = self.data[key][keys[1]]
         name = f" ({quoted(entry['name'])})" if isinstance(entry, dict) and "name" in entry else ""
         return f"{key_place(f'{self.place}, {key} entry {keys[1] + 1}{name}', keys[2:])}: {fault.cause}"
-
-
-def _is_reference_key(path: str) -> bool:
-    *parents, last = path.split(".")
-    in_hazard = parents[-1:] == ["hazard"] and last not in GROUP_FIELDS["hazard"]
-    return bool(parents) and (in_hazard or last in ("hazard", "fit", "fit_component"))

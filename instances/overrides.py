@@ -1,11 +1,43 @@
 """Changing an instance's data by dotted paths, such as stops.interval or elements.*.age."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from ..core.errors import InputError, suggestion
 from ..core.wording import quoted
 from ..models.faults import Keys
+from .items import GROUP_FIELDS
+
+_FILE_KEYS = {"fit": "fit", "history": "data"}
+"""The keys that name a file or hold a group of keys, each with the file's key within the group."""
+
+
+def in_stages(overrides: Mapping[str, Any], plain_keys: Mapping[str, Collection[str]]) -> list[dict[str, Any]]:
+    """Those to apply before the tables are read, those before the logs and fits are, and those to what comes of it.
+
+    `plain_keys` has, for each list, the keys of its entries that bear on no log and no fit. Any other may be a
+    covariate.
+    """
+    stages: list[dict[str, Any]] = [{}, {}, {}]
+    for path, value in overrides.items():
+        first, *rest = parts = path.split(".")
+        if not rest or first in _FILE_KEYS:
+            stage = 0
+        elif "hazard" in parts[:-1]:
+            stage = 2 if parts[parts.index("hazard") + 1] in GROUP_FIELDS["hazard"] else 1
+        elif rest[-1] in ("hazard", "fit", "fit_component", "on_failure"):
+            stage = 1
+        else:
+            stage = 1 if first in plain_keys and rest[1:] and not {*rest[1:]} & {*plain_keys[first]} else 2
+        stages[stage][path] = value
+    return stages
+
+
+def open_group(data: dict[str, Any], path: str) -> None:
+    """So that fit.model reaches into fit = "result.json"."""
+    first, *rest = path.split(".")
+    if rest and first in _FILE_KEYS and isinstance(data.get(first), str | list):
+        data[first] = {_FILE_KEYS[first]: data[first]}
 
 
 def expand(data: Mapping[str, Any], path: str, flat: Mapping[str, Mapping[str, tuple[str, str]]]) -> list[Keys]:

@@ -115,3 +115,16 @@ def test_elements_under_different_loads_share_the_errors_of_their_fit(saved, opt
         for stops in [overhaul.load(elements(fit=path, load=2)).stops.count]
     )
     assert apart.samples["cost"] == approx(alike.samples["cost"], rel=1e-3)
+
+
+def test_an_override_reaches_a_covariate_wherever_it_is_given(saved):
+    path, (fit,) = saved(covariate="load")
+    scale = approx(fit.parameters["scale"] * np.exp(3 * fit.coefficients["load"]))
+    for key in ("elements.*.load", "elements.b.load", "elements.b.hazard.given.load", "fit.given.load"):
+        assert overhaul.load(elements(load=1) | {"fit": path}, {key: 3}).elements[1].hazard.scale == scale
+    single = instances_with({"fit": path, "given": {"load": 1}})["horizon"]
+    for key in ("load", "hazard.given.load"):
+        assert overhaul.load(single, {key: 3}).hazard.scale == scale
+    assert '"fit" is not used' in overhaul.load(overhaul.load(single), {"fit": path}).warnings[0]
+    with pytest.raises(overhaul.InputError, match="laod: is not known"):
+        overhaul.load(elements(fit=path, load=1), {"elements.*.laod": 3})
