@@ -19,6 +19,7 @@ from ..estimation.maintenance import Maintenance
 from ..models.faults import Fault
 from ..models.formats import MISSING, OPTIONAL_IN_FORMAT_2, format_1_required, format_2_fields, models_in
 from . import limits
+from .tables.body import TOTAL
 from .tables.cells import Distinct, as_text, trimmed
 from .tables.grids import Grid
 from .tables.headers import Header, find_header, same_heading
@@ -182,7 +183,7 @@ def read_items(
         missing = f"the column {quoted(name)} is missing"
         header.faults[:] = [fault.replace(missing, f"{missing} ({OPTIONAL_IN_FORMAT_2})") for fault in header.faults]
     others = _take_other_columns(header, grid.place) if version == 2 and OTHER_COLUMNS in item_type.model_fields else {}
-    table = scan_in_units(grid, header, columns, options, units)
+    table = _without_total(scan_in_units(grid, header, columns, options, units))
     if len(table.frame) > limits.ITEMS:
         raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
     later = format_2_fields(item_type) if version == 1 else ()
@@ -216,6 +217,20 @@ def read_items(
     return ItemTable(
         replace(table, frame=frame, warnings=(*warnings, *table.warnings)), flat_keys(item_type), any_column
     )
+
+
+def _without_total(table: Table) -> Table:
+    """A last row that is named like a total may fill every column. It is one if its costs are the others' sums."""
+    frame = table.frame
+    if len(frame) < 2 or "name" not in frame or not TOTAL.fullmatch(name := str(frame["name"].iloc[-1])):
+        return table
+    row, costs = frame.index[-1], frame.filter(regex="_cost$").astype(float).fillna(0).to_numpy()
+    if len(frame) > 2 and costs[-1].any() and np.allclose(costs[:-1].sum(axis=0), costs[-1], rtol=1e-3):
+        problems = {role: causes.drop(row, errors="ignore") for role, causes in table.problems.items()}
+        note = f"{table.place}: skipped 1 total row (row {row})"
+        return replace(table, frame=frame.iloc[:-1], problems=problems, notes=(*table.notes, note))
+    doubt = f"{table.cell(row)}: {quoted(name)} is read like any other row; if it is a total, delete it"
+    return replace(table, warnings=(*table.warnings, doubt))
 
 
 def _take_other_columns(header: Header, place: str) -> dict[str, int]:

@@ -13,7 +13,7 @@ from .grids import Grid, Rows, filled, is_blank
 from .headers import Header
 
 _UNIT = re.compile(r"[-$€£¥%]+|[(\[]\D*[)\]]|EUR|USD|GBP|CHF|km|miles|cycles")
-_TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
+TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _REMARK = re.compile(r"\s*(#\s|```|\(?\d+ (rows?|records?)\b|end of\b|(source|notes?):)", re.IGNORECASE)
 
 
@@ -81,7 +81,7 @@ def _is_remark(grid: Grid, row: int, width: int, at_foot: bool) -> bool:
         return False
     if _REMARK.match(first) and len(rest) < max(width - 1, 1):
         return True
-    if _TOTAL.fullmatch(first):
+    if TOTAL.fullmatch(first):
         return at_foot and len(rest) < width - 1
     return at_foot and not rest and " " in first.strip() and width > 1 and not filled(grid.row(row - 1))
 

@@ -284,3 +284,22 @@ def test_generate_makes_a_site(cli, tmp_path):
     assert instance.model_dump() == overhaul.generate("replacement", 30, site=True).model_dump()
     assert (instance.system.shared_limits, len(instance.stop_dates)) == (["total_budget", "crews"], 6)
     assert instance.needed
+
+
+@pytest.mark.parametrize("key", ["on_failure", "elements.*.on_failure"])
+def test_the_ages_from_a_log_follow_an_override_of_what_a_failure_does(plant, key):
+    log = "date,unit,event\n2027-03-05,a,replacement\n2027-03-10,a,failure\n"
+    path = plant(HEAD + 'history = "log.csv"\n' + DATES, table("name", "a"), log)
+    assert ages(overhaul.load(path, {key: "replace"})) == pytest.approx([5 * HOURS_A_DAY])
+    assert ages(overhaul.load(path, {"history.event.replacement": "failure"})) == pytest.approx([5 * HOURS_A_DAY])
+    assert "override the instance's file" in overhaul.load(overhaul.load(path), {key: "replace"}).warnings[0]
+
+
+def test_a_full_row_of_totals_is_no_element(plant):
+    rows = table("name,age", "a,1", "b,2")
+    instance = overhaul.load(plant(HEAD + COUNTED, rows + "Total,3,12,28,3800,1400,12000,3\n"))
+    assert ages(instance) == [1, 2]
+    assert "elements.csv: skipped 1 total row (row 4)" in instance.notes
+    doubtful = overhaul.load(plant(HEAD + COUNTED, rows + f"Total,3,{JOB}\n"))
+    assert ages(doubtful) == [1, 2, 3]
+    assert 'row 4: "Total" is read like any other row' in doubtful.warnings[0]
