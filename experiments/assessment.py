@@ -12,6 +12,7 @@ from ..models.fronts import TIE, minimised
 from ..models.kinds import point_of, violations_of
 from ..solvers.base import Options, Progress, silent
 from ..solvers.dispatch import solve
+from .indicators import slack
 
 SEARCH_SECONDS = 10.0
 
@@ -38,12 +39,8 @@ def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progre
         result = solve(instance, "auto", Options(time_limit=SEARCH_SECONDS, progress=progress))
         own = minimised([assessment.point], instance.objectives)[0]
         others = minimised(result.points, instance.objectives)
-        # Next to 1, what counts in a reliability is the chance of failure.
-        size = np.where(
-            [each.name == "reliability" for each in instance.objectives], np.minimum(-own, 1 + own), abs(own)
-        )
-        tie = TIE * abs(own)
-        better = (others <= own + tie).all(axis=1) & (others < own - np.maximum(1e-8 * size, tie)).any(axis=1)
+        no_worse = (others <= own + TIE * abs(own)).all(axis=1)
+        better = no_worse & (others < own - slack(own, instance.objectives)).any(axis=1)
         if better.any():
             return replace(assessment, compared=True, dominated=True, dominated_by=result.points[np.argmax(better)])
         return replace(assessment, compared=True, dominated=False if result.proved else None)

@@ -16,7 +16,7 @@ from ..models.kinds import checked_points
 from ..solvers.base import Options
 from ..solvers.registry import check_solver_name
 from .batch.runs import Batch, Job, Run, versions
-from .indicators import Indicators, as_pairs, indicators
+from .indicators import Indicators, as_pairs, indicators, slack
 
 DEFAULT_SECONDS = 60.0
 MAX_RUNS = 100_000
@@ -152,7 +152,8 @@ def _checked(instance: Instance, run: Run) -> tuple[Run, Array]:
 
 def _scores(instance: Instance, front: Array, reference: Array) -> Indicators:
     """Where plans cover different lengths of time, a cost below the reference's is as far off as one above it."""
-    return indicators(front if instance.costs_compare else reference + np.abs(front - reference), reference)
+    scored = front if instance.costs_compare else reference + np.abs(front - reference)
+    return indicators(scored, reference, instance.objectives)
 
 
 def _reference(instance: Instance, runs: Sequence[tuple[Run, Array]]) -> tuple[str, Array]:
@@ -160,6 +161,7 @@ def _reference(instance: Instance, runs: Sequence[tuple[Run, Array]]) -> tuple[s
     union = np.concatenate([np.empty((0, 2)), *(front for _, front in runs)])
     union = union[non_dominated(union)]
     for front in sorted((front for run, front in runs if run.proved and len(front)), key=len, reverse=True):
-        if not instance.costs_compare or indicators(front * (1 - 1e-6 * np.sign(front)), union).share_found == 1:
+        eased = front - slack(front, instance.objectives, 1e-6)
+        if not instance.costs_compare or indicators(eased, union, instance.objectives).share_found == 1:
             return "exact", front
     return "union", union

@@ -25,6 +25,11 @@ def test_indicators_by_hand():
     assert (single.epsilon, single.share_found) == pytest.approx((0.02, 0))
 
 
+def test_reliabilities_next_to_one_are_told_apart():
+    reference = np.array([[0, -0.5], [1, -(1 - 5e-9)], [2, -(1 - 1e-9)]])
+    assert indicators(reference[:2], reference, overhaul.Mission.objectives).share_found == pytest.approx(2 / 3)
+
+
 def test_the_performance_profile_by_hand():
     table = pd.DataFrame(
         [("x", "a", 1, 1), ("x", "b", 4, 1), ("y", "a", 2, 0.5), ("y", "b", 9, 1)],
