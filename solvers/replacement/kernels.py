@@ -30,6 +30,7 @@ _COMMON: dict[str, Any] = {
     "_nrt": False,
 }
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
+_INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True}
 _CALLER = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); pickle.load(sys.stdin.buffer)()"
 
 
@@ -44,7 +45,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels may call. It is inlined, and gets no slow wrapper for Python."""
-    return cast(Function, njit(**_COMMON | {"no_cpython_wrapper": True, "forceinline": True})(function))
+    return cast(Function, njit(**_INNER)(function))
 
 
 def _source_digest(function: Callable[..., Any]) -> str:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....core.values import Array
-from ....models.replacement.system import Mask
-from ..network import Integers, Network
+from ....models.replacement.system import SLACK, Mask
+from ..network import BARRED, Integers, Network
 from .gaps import FAR
 from .knapsacks import FORBIDDEN, FORCED, FREE, Knapsacks
 from .relaxation import Ascent, Branch, Duals, Problem, Scratch, ascend
@@ -75,10 +75,18 @@ class Relaxation:
             self._problem, self._knapsacks, branch, ascent, duals, Scratch.blank(self._knapsacks, elements + rows)
         )
         least -= 1e-12 * (abs(least) + np.abs(best).sum())  # more than rounding can have added
+        least = BARRED if self._overloaded(branch) else least
         weights = scale * [mix[0], 1 - mix[0]]
         hint = Hint(jobs.T, (levels.cumsum(axis=1) >= 0.5).argmax(axis=1), weights)
         halves = self._halves(branch, ascent, weights, duals)
         return Bound(least, Start(best.astype(np.float32), mix[0]), hint, halves, len(steps) * self._work)
+
+    def _overloaded(self, branch: Branch) -> bool:
+        """Whether the forced jobs alone break a limit. A slight overload would take very many steps to price."""
+        problem = self._problem
+        used = (problem.amounts * (branch.fixed == FORCED)).sum(axis=2)
+        most = np.where(np.arange(len(used)) == problem.pooled, used.sum(axis=1), used.max(axis=1))
+        return bool((most > problem.capacity * SLACK**2).any())
 
     def _halves(self, branch: Branch, mean: Ascent, weights: Array, duals: Duals) -> tuple[Branch, ...]:
         """Split on the stop's length, or the job, whose price varies most among the relaxation's solutions."""

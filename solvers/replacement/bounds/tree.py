@@ -80,7 +80,8 @@ class Tree:
         self._open: list[tuple[float, int, _Node]] = []
         self._busy: dict[_Node, float] = {}
         self._closed: list[tuple[Sector, Array]] = []
-        self._floor = 0.0
+        self._stuck: dict[_Node, float] = {}
+        """Nodes that can be neither split nor raised, with their gaps."""
         self._room = options.memory_limit * 2**30 / 4 / (_NODE_BYTES + 5 * relaxation.whole.fixed.size)
         self.hints: deque[Hint] = deque(maxlen=8)
         self.work, self.visits = 0.0, 0
@@ -91,7 +92,7 @@ class Tree:
         """No less than the gap of the last front given."""
         with self._lock:
             self._refresh()
-            return max(self._floor, *self._busy.values(), -self._open[0][0] if self._open else 0.0)
+            return max(0.0, *self._stuck.values(), *self._busy.values(), -self._open[0][0] if self._open else 0.0)
 
     @property
     def exhausted(self) -> bool:
@@ -100,7 +101,7 @@ class Tree:
 
     def proof(self) -> Proof:
         with self._lock:
-            nodes = [*self._busy, *(node for _, _, node in self._open)]
+            nodes = [*self._busy, *self._stuck, *(node for _, _, node in self._open)]
             parts, common = [*self._closed, *((node.sector, node.lines) for node in nodes)], self._common
         by_sector = defaultdict(list)
         for sector, lines in parts:
@@ -112,6 +113,7 @@ class Tree:
             if front is self._goal.front:
                 return
             before, self._goal = self._goal.query, _Goal(front, self._options)
+            self._stuck = {node: self._worst(node)[0] if gap > 0 else gap for node, gap in self._stuck.items()}
             if before and before.best is None and self._goal.query and self._goal.query.best is not None:
                 self._open = [(-math.inf, order, node) for order, node in sorted(entry[1:] for entry in self._open)]
                 self._busy = dict.fromkeys(self._busy, math.inf)
@@ -121,11 +123,11 @@ class Tree:
         with self._lock:
             self._add_common(line_of(weights, least))
 
-    def step(self) -> bool:
-        """Bound the node with the widest gap. Returns False if there is none to take just now."""
+    def step(self) -> Hint | None:
+        """Bound the node with the widest gap. Returns where it expects a plan, or None if no node is free."""
         with self._lock:
             if (taken := self._take()) is None:
-                return False
+                return None
             node, gap, target = taken
             self._busy[node] = gap
             ray = float(np.clip(rays_of(target[None])[0], *self._goal.span))
@@ -134,7 +136,7 @@ class Tree:
             self._settle(node, bound, target, ray)
             del self._busy[node]
             self.work, self.visits = self.work + bound.work + 3e5, self.visits + 1
-        return True
+        return bound.hint
 
     def _take(self) -> tuple[_Node, float, Array] | None:
         """The node to bound next, after any splits that its last bound calls for."""
@@ -186,8 +188,7 @@ class Tree:
         elif before - here > 1e-7:
             self._push(node, gap)
         else:
-            self._closed.append((node.sector, node.lines))
-            self._floor = max(self._floor, gap)
+            self._stuck[node] = gap
 
     def _add_common(self, line: Array) -> None:
         full = len(self._common) >= _COMMON_LINES

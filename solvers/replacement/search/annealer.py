@@ -101,7 +101,8 @@ class Annealer:
         )
 
     def offer(self, plans: Mask) -> None:
-        """Take feasible plans from elsewhere."""
+        """Take those that are feasible of some plans from elsewhere."""
+        plans = plans[evaluator.excess(self.system, plans) == 0]
         found, multipliers = evaluator.objectives(self.system, plans), np.zeros(self.network.amounts.shape[1:])
         with self._lock:
             self._keep(found, plans[:, self.network.order], multipliers)
@@ -112,6 +113,8 @@ class Annealer:
         old = self._archive
         front = np.concatenate([old.front, found])
         rows = non_dominated(front)
+        if (rows < len(old.front)).all():
+            return
         rows = rows[within_capacity(front[rows], self.capacity, self._options)]
         every = np.concatenate([old.multipliers, np.tile(multipliers, (len(found), 1, 1))])
         self._archive = _Archive(front[rows], np.concatenate([old.plans, plans])[rows], every[rows])
@@ -139,7 +142,7 @@ class Annealer:
         weights, row = self._aim(archive.front, hint)
         if hint and random.random() < 0.6:
             return _Start(
-                weights, hint.jobs > random.uniform(0.3, 0.7), multipliers, random.uniform(0, 0.5), hint.levels
+                weights, hint.jobs > random.uniform(0.3, 0.7), multipliers, random.uniform(0, 0.8), hint.levels
             )
         plan, multipliers, way = archive.plans[row], archive.multipliers[row], random.random()
         if way < 0.2 or self.rounds < 4:

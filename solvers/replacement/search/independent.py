@@ -58,12 +58,12 @@ class IndependentSession(Session[LocalSearch]):
 
     def _turn(self) -> bool:
         if self._filling:
-            return self._bound()
+            return bool(self._bound())
         settled = self.plans_stall.stalled and self.tree and (not self._stagewise or self._stagewise.done)
         if settled or self._search_over[0]:
             return self._fill()
         eager = not self.tree or self.tree.work * (5 if self.options.gap is None else 1) < self.search.work
-        return self._pass_forward() or (eager and self._bound()) or self._improve_if_free()
+        return self._pass_forward() or (eager and bool(self._bound())) or self._improve_if_free()
 
     def _improve_if_free(self) -> bool:
         if not self._improvers.acquire(blocking=False):

@@ -14,7 +14,7 @@ from ....core.values import Array
 from ....core.wording import percent_up
 from ....models.replacement.system import Mask, System
 from ...base import Options
-from ..bounds.ascent import Relaxation
+from ..bounds.ascent import Hint, Relaxation
 from ..bounds.gaps import NO_LINE, PROVED, Proof
 from ..bounds.tree import Tree
 from ..kernels import Aside, warm_up
@@ -23,7 +23,7 @@ from .annealer import Annealer
 from .archive import LocalSearch
 
 DEFAULT_SECONDS = 60.0
-PATIENCE = 300
+PATIENCE = 220
 """Plans or bounds count as settled after this many turns without a gain, or as many as led up to the last, if more."""
 _WORK_PER_SECOND = 1e9
 """Work is counted, in about nanoseconds, so that one thread takes the same turns on any machine."""
@@ -183,10 +183,10 @@ class Session(ABC, Generic[Search]):
         if self.tree:
             self.tree.aim_at(self.front)
 
-    def _bound(self) -> bool:
+    def _bound(self) -> Hint | None:
         if self.tree is None and len(self.front) and self._planting.acquire(blocking=False):
             self.tree = Tree(self._relaxation(), self.front, self.options)
-        return self.tree is not None and not self.tree.exhausted and self.tree.step()
+        return self.tree.step() if self.tree and not self.tree.exhausted else None
 
 
 def _uncovered(front: Array) -> float:

@@ -40,15 +40,12 @@ class SharedSession(Session[Annealer]):
     def _turn(self) -> bool:
         if not len(self.front):
             return self._ask_highs() or self._improve()
-        if (
-            not self.tree
-            or self.tree.work < self.search.work
-            or (self.plans_stall.stalled and self.tree.work < 4 * self.search.work)
-        ) and self._bound():
-            assert self.tree
-            self._gap_stall.note(self.tree.visits, self.tree.gap)
-            return True
-        return self._improve()
+        behind = not self.tree or self.tree.work < self.search.work * (4 if self.plans_stall.stalled else 1)
+        if not (behind and (hint := self._bound()) and self.tree):
+            return self._improve()
+        self.offer(self.network.in_file_order(hint.jobs[None] > 0.5))  # deep in the tree it is often a better plan
+        self._gap_stall.note(self.tree.visits, self.tree.gap)
+        return True
 
     def _finished(self) -> bool:
         if not self.tree:

@@ -1,6 +1,5 @@
 """What `search` and `auto` promise on systems beyond brute force."""
 
-import json
 import os
 import signal
 import subprocess
@@ -128,7 +127,7 @@ def test_a_conflict_names_the_crew_or_the_budget(solver, more, expected):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
-def test_sigterm_still_writes_the_result(cli, tmp_path, monkeypatch):
+def test_sigterm_still_writes_the_result(cli, monkeypatch):
     tick = session.Session._tick
 
     def terminate_once_there_is_a_gap(self):
@@ -137,8 +136,7 @@ def test_sigterm_still_writes_the_result(cli, tmp_path, monkeypatch):
             os.kill(os.getpid(), signal.SIGTERM)
 
     monkeypatch.setattr(session.Session, "_tick", terminate_once_there_is_a_gap)
-    assert cli("solve", SYSTEMS / "crew-30x6.toml", "--out", tmp_path).status == 0
-    result = json.loads((tmp_path / "result.json").read_text())
+    result = cli("solve", SYSTEMS / "crew-30x6.toml", "--json").json
     assert (result["status"], bool(result["points"]), result["gap"] < 1) == ("time_limit", True, True)
 
 

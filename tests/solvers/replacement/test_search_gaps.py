@@ -64,6 +64,7 @@ SHARES = st.sampled_from([0.5, 0.1, 0.8, 0, -0.01])
 NO_DOWNTIME = system([element("a", repair_time=0, replace_time=0)], limits={"stop_budget": 60})
 
 
+@pytest.mark.filterwarnings("ignore::overhaul.OverhaulWarning")
 @given(MIXED, WANTED, SHARES, st.sampled_from([1, 2]))
 @settings(max_examples=60)
 @example(NO_DOWNTIME, (), 0, 1)
