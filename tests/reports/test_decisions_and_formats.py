@@ -69,7 +69,7 @@ def test_a_workbook_shows_rounded_values_and_keeps_them_whole():
     book = spreadsheets.workbook([Table("t", "T", pd.DataFrame({"downtime": [50.234912345, 31.1154]}))], [])
     assert CalamineWorkbook.from_filelike(io.BytesIO(book)).get_sheet_by_name("t").to_python()[1] == [50.234912345]
     sheet = zipfile.ZipFile(io.BytesIO(book))
-    assert b'<xf numFmtId="4"' in sheet.read("xl/styles.xml")  # Excel's own number for #,##0.00
+    assert b'formatCode="#,##0.00"' in sheet.read("xl/styles.xml")
 
 
 def test_what_excel_cannot_hold_gets_a_note(tmp_path, monkeypatch):
