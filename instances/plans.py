@@ -29,13 +29,13 @@ def read_plan(
 
 def read_plan_with_notes(
     instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
-) -> tuple[Any, tuple[str, ...]]:
-    """The plan, and what was skipped or assumed in reading it."""
+) -> tuple[Any, Sequence[str], Sequence[str]]:
+    """The plan, what was skipped or assumed in reading it, and the warnings."""
     if not isinstance(path, pd.DataFrame) and _is_json(path):
         place = Path(path).name
         chosen = _choose_point(read_json(Path(path)), instance.kind, point, place)
         with _placed(place):
-            return instance.plan_from_point(chosen), ()
+            return instance.plan_from_point(chosen), (), ()
     if point is not None:
         raise InputError("`point` chooses among the points of a result.json, but a table holds one plan; leave it out")
     options = table_options or TableOptions()
@@ -50,7 +50,7 @@ def read_plan_with_notes(
             frame[column.role] = frame[column.role].map(unguarded)
     with _placed(table.place):
         plan = instance.plan_from_table(frame)
-    return plan, (*table.notes, *table.warnings, *_other_dates(grid, header, frame, instance.stop_dates))
+    return plan, table.notes, (*table.warnings, *_other_dates(grid, header, frame, instance.stop_dates))
 
 
 def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequence[str]) -> list[str]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, FiniteFloat, PositiveInt
 
 from ..core.errors import InputError
 from ..core.values import Value
@@ -43,7 +43,7 @@ class _Source(Value):
 
 
 class SavedResult(Value):
-    """The keys of a result.json that make a result. Any others are its details."""
+    """The keys of a result.json that a report reads. Any others are carried along."""
 
     model_config = ConfigDict(extra="allow")
 
@@ -58,19 +58,17 @@ class SavedResult(Value):
     customised: bool = False
     notes: list[str] = Field(default_factory=list)
     warnings: list[str] = Field(default_factory=list)
-    chosen: int | None = None
+    chosen: PositiveInt | None = None
     fingerprint: dict[str, str] | None = None
     instance: _Source | None = None
-
-
-class _Gaps(Value):
-    """The details that a report reads."""
-
-    model_config = ConfigDict(extra="ignore")
-
-    gap: float | None = None
+    gap: FiniteFloat | None = None
     point_gaps: list[Gap | None] | None = None
-    no_pm_cost: float | None = None
+    no_pm_cost: FiniteFloat | None = None
+
+    @property
+    def details(self) -> dict[str, Any]:
+        kept = {key: value for key, value in (self.model_extra or {}).items() if key not in _MADE_AFRESH}
+        return self.model_dump(include={"gap", "point_gaps", "no_pm_cost"}, exclude_unset=True) | kept
 
 
 def _canonical(value: Any) -> Any:
@@ -112,10 +110,9 @@ def read_saved(path: Path) -> SavedResult:
     if not isinstance(document, dict) or "points" not in document or "solver" not in document:
         raise InputError(f"{path}: is not a result of overhaul solve")
     saved = validate(SavedResult, document, lambda keys: key_place(str(path), keys))
-    gaps = validate(_Gaps, document, lambda keys: key_place(str(path), keys)).point_gaps
     if not saved.points:
         raise InputError(f"{path}: holds no plan to report")
-    if gaps is not None and len(gaps) != len(saved.points):
+    if saved.point_gaps is not None and len(saved.point_gaps) != len(saved.points):
         raise InputError(f'{path}, key "point_gaps": must have one value for each point')
     return saved
 
@@ -129,8 +126,8 @@ def instance_of(
     if given is not None:
         return given, options
     remedy = f"Name it after the result: overhaul report {path} INSTANCE"
-    if recorded.bundled:
-        return BUNDLED / f"{Path(recorded.bundled).name}.toml", options
+    if bundled := {file.stem: file for file in BUNDLED.glob("*.toml")}.get(recorded.bundled or ""):
+        return bundled, options
     if recorded.path is None:
         raise InputError(f"{path}: does not say which instance it is of. {remedy}")
     places = [path.resolve().parent / recorded.path, Path(recorded.path)]
@@ -193,6 +190,6 @@ def restored(
         customised=saved.customised,
         notes=(*(note for note in saved.notes if note not in own), *unchecked),
         warnings=tuple(warnings),
-        details={key: value for key, value in (saved.model_extra or {}).items() if key not in _MADE_AFRESH},
+        details=saved.details,
         tables={} if saved.customised and findings.presume_optimum else findings.tables,
     )

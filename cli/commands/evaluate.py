@@ -25,7 +25,7 @@ def command(
     from ...reports.commands.solution import assessment_report
 
     instance = load(source, tables.options())
-    given, notes = read_plan_with_notes(instance, plan, point, tables.options())
+    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options())
     with progress() as callback:
         assessment = assess(instance, given, compare, callback)
-    output.emit(assessment_report(assessment, notes))
+    output.emit(assessment_report(assessment, notes, warnings))

@@ -35,7 +35,7 @@ def command(
     settings = {"runs": runs, "seed": seed, "budget": budget, "max_downtime": max_downtime}
     options = validate(SimulationOptions, settings | {"uncertainty": uncertainty, "draws": draws}, flag_place)
     instance = load(source, tables.options())
-    given, notes = read_plan_with_notes(instance, plan, point, tables.options())
+    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options())
     with progress() as callback:
         simulation = simulate(instance, given, options.model_copy(update={"progress": callback}))
-    output.emit(simulation_report(simulation, notes))
+    output.emit(simulation_report(simulation, notes, warnings))

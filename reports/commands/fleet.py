@@ -67,8 +67,9 @@ def _decision(result: FleetResult, planned: Sequence[FleetItem], with_pm: int) -
         ),
         Figure(
             "How sure",
-            f"{proved:,} of {len(planned):,} proved",
-            f"Optimal for the fitted hazards, which are estimates. Items with warnings: {doubts:,}.",
+            {len(planned): "Proved optimal", 0: "Not proved"}.get(proved, f"{proved:,} of {len(planned):,} proved"),
+            f"The hazards are estimated from {counted(sum(item.failures or 0 for item in planned), 'failure')}. "
+            f"Items with warnings: {doubts:,}.",
             "doubtful" if doubts or proved < len(planned) else "plain",
         ),
     ]

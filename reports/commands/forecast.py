@@ -50,7 +50,10 @@ def forecast_report(result: Forecast) -> Report:
         ],
         charts=[
             Chart(
-                f"{file_stem(rank, each.name)}-forecast", f"{each.name}: failures to come", partial(_band, each, unit)
+                f"{file_stem(rank, each.name)}-forecast",
+                f"{each.name}: failures to come",
+                partial(_band, each, unit),
+                folded=rank > 2,
             )
             for rank, each in enumerate(charted, 1)
         ],
@@ -73,7 +76,9 @@ def _decision(wholes: Sequence[ComponentForecast], service_level: float) -> Deci
         Figure(
             "Spares to hold", f"{spares:,}", f"To be {100 * service_level:g}% sure of enough{' of each' * several}."
         ),
-        Figure("How sure", f"{low:,} to {high:,}", f"Failures{f' of {worst.name}' * several}, with 95% chance."),
+        Figure(
+            "How sure" + f", for {worst.name} alone" * several, f"{low:,} to {high:,}", "Failures, with 95% chance."
+        ),
     ]
     return Decision(f"Expect {rounded(expected, -1)} failures, and hold {counted(spares, 'spare')}.", figures)
 

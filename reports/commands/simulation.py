@@ -18,7 +18,9 @@ _BARS = 50
 _MARK_COLOURS = {"mean": "#222222", "95% quantile": "#e69f00", "budget": "#d55e00"}
 
 
-def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) -> Report:
+def simulation_report(
+    simulation: Simulation, plan_notes: Sequence[str] = (), plan_warnings: Sequence[str] = ()
+) -> Report:
     instance, spreads = simulation.instance, simulation.spreads
     labels = {
         objective.name: instance.label(objective.name.capitalize(), objective.unit) for objective in instance.objectives
@@ -43,13 +45,13 @@ def simulation_report(simulation: Simulation, plan_notes: Sequence[str] = ()) ->
         summary=[*summary, *assumed_notes(instance.failure_effects)],
         warnings=[
             *instance.warnings,
-            *plan_notes,
+            *plan_warnings,
             *(f"The plan breaks a limit: {fault}" for fault in simulation.violations),
         ],
         tables=[Table("spread", "Spread over the runs", _spread_table(amounts), leads=True)] if amounts else [],
         charts=charts,
         decision=_decision(simulation, labels),
-        instance_notes=instance.reading_notes,
+        instance_notes=[*instance.reading_notes, *plan_notes],
     )
 
 
@@ -70,7 +72,9 @@ def _figures(simulation: Simulation, labels: dict[str, str]) -> Iterator[Figure]
         yield Figure(labels[name], rounded(spread.mean), f"{note}The model expects {rounded(spread.expected)}.")
         if spread.budget is not None and spread.chance_over_budget is not None:
             label, share = f"{name.capitalize()} above {number(spread.budget)}", spread.chance_over_budget
-            yield Figure(label, percent(share), f"Of the {simulation.options.runs:,} runs.")
+            points = 100 * (spread.chance_standard_error or 0)
+            error = f", with a standard error of {points:.2g} points" * bool(points)
+            yield Figure(label, percent(share), f"Of the runs{error}.")
 
 
 def _setting(simulation: Simulation) -> str:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -188,7 +188,7 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
     }
 
 
-def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) -> Report:
+def assessment_report(assessment: Assessment[Any], notes: Sequence[str], warnings: Sequence[str] = ()) -> Report:
     instance, better = assessment.instance, assessment.dominated_by
     about = views_of(instance).about(instance, assessment.plan)
     summary = [f"This plan: {_values(instance, assessment.point)}.", *about.notes]
@@ -214,5 +214,5 @@ def assessment_report(assessment: Assessment[Any], warnings: tuple[str, ...]) ->
         _plan_charts(instance, assessment.plan),
         explorer=_matrix(instance, assessment.plan),
         decision=assessment_decision(assessment),
-        instance_notes=instance.reading_notes,
+        instance_notes=[*instance.reading_notes, *notes],
     )

@@ -9,7 +9,7 @@ COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 _STYLE = {
     "font": "sans-serif",
     "range": {"category": COLOURS},
-    "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12},
+    "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12, "labelSeparation": 6},
     "legend": {"labelLimit": 280},
 }
 _UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")

@@ -55,8 +55,8 @@ def test_a_changed_or_lost_instance_is_refused(cli, saved):
     assert cli("report", saved, "certa").status == 0
     edit(saved, '"cost": 8310.', '"cost": 8300.')
     assert "the cost of point 1 was 8,300.58" in refusal("certa")
-    edit(saved, '"status": "optimal"', '"status": 3')
-    assert 'key "status"' in refusal("certa")
+    edit(saved, '"status": "optimal"', '"status": 3, "no_pm_cost": "high"')
+    assert all(key in refusal("certa") for key in ('key "status"', 'key "no_pm_cost"'))
     saved.write_text('{"components": []}')
     assert "is not a result of overhaul solve" in refusal()
 
