@@ -57,7 +57,7 @@ def comparison_report(comparison: Comparison) -> Report:
         ],
         warnings=list(dict.fromkeys([*doubts, *comparison.notes])),
         instance_notes=list(dict.fromkeys(note for instance in instances for note in instance.reading_notes)),
-        decision=_decision(ranking, runs, comparison.time_limit),
+        decision=_decision(ranking, runs),
         tables=[
             Table("ranking", "Solvers by cases solved, then by time", ranking, False, in_files=False, leads=True),
             Table("overview", "Solvers", readable, in_files=True),
@@ -91,9 +91,9 @@ def _ranking(runs: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values(["solved", "median_seconds_when_solved"], ascending=[False, True], kind="stable")
 
 
-def _decision(ranking: pd.DataFrame, runs: pd.DataFrame, time_limit: float) -> Decision:
+def _decision(ranking: pd.DataFrame, runs: pd.DataFrame) -> Decision:
     best = ranking.iloc[0]
-    context = f"A case is solved by reaching {SOLVED:.0%} of the reference's hypervolume within {time_limit:g} s."
+    context = f"A run solves its case if it reaches {SOLVED:.0%} of the reference's hypervolume."
     if not best["solved"]:
         return Decision("No run solved its case.", context=context)
     level = ranking.loc[ranking["solved"] == best["solved"], "solver"].tolist()[1:]
