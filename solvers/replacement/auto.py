@@ -104,9 +104,9 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         exact = Outcome([], "time_limit")
     except (SolverError, UnsuitableSolverError):
         return None
-    if exact.status == "optimal":
+    if exact.status == "optimal" or (exact.status == "infeasible" and not options.within_caps(session.front).any()):
         return replace(exact, solver="highs")
-    session.interrupted = exact.status == "time_limit" and not deadline.passed
+    session.interrupted = exact.status == "time_limit" and deadline.remaining > seconds / 20
     if exact.plans:
         session.offer(np.array(exact.plans))
     return None

@@ -68,7 +68,7 @@ class Query:
     @classmethod
     def of(cls, options: Options, front: Array) -> "Query":
         axis, rows = int(options.max_downtime is None), picked(front, options)
-        return cls(axis, np.minimum(options.caps, FAR), front[rows[0], axis] if len(rows) else None)
+        return cls(axis, np.clip(options.caps, 1 / FAR, FAR), front[rows[0], axis] if len(rows) else None)
 
     def aim(self, gap: float) -> Array:
         """The point under which a plan would better the best by this share."""
