@@ -55,7 +55,7 @@ def floats(values: ArrayLike) -> Array:
 
 
 class Family(Value):
-    """What every hazard offers. docs/new-hazard.md shows how to add one."""
+    """What every hazard offers. docs/guides/new-hazard.md shows how to add one."""
 
     family: str
 

@@ -71,7 +71,7 @@ def test_the_python_page_names_all_that_is_public():
 
 def test_the_notebook_runs():
     names = {}
-    for cell in json.loads((ROOT / "docs" / "own-constraint.ipynb").read_text(encoding="utf-8"))["cells"]:
+    for cell in json.loads((ROOT / "docs/guides/own-constraint.ipynb").read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
     both = [

@@ -1,4 +1,4 @@
-"""The recipe of docs/new-hazard.md, followed on a copy of the package."""
+"""The recipe of docs/guides/new-hazard.md, followed on a copy of the package."""
 
 import json
 import os
@@ -28,7 +28,7 @@ def test_one_file_and_one_line_add_a_family(tmp_path):
     package = tmp_path / "overhaul"
     shutil.copytree(ROOT, package, ignore=shutil.ignore_patterns(".*", "tests", "docs", "benchmarks", "build"))
     source, line = re.findall(
-        r"^```(?:py\n|diff\n\+)(.*?)^```", (ROOT / "docs/new-hazard.md").read_text("utf-8"), re.M | re.S
+        r"^```(?:py\n|diff\n\+)(.*?)^```", (ROOT / "docs/guides/new-hazard.md").read_text("utf-8"), re.M | re.S
     )
     (package / "estimation/hazards/log_logistic.py").write_text(source)
     table = package / "estimation/families.py"
