@@ -48,7 +48,7 @@ class Matrix {
     this.table.classList.toggle("upright", data.columns.length > 12);
     facts.forEach((fact) => add(top, "th", { textContent: fact.name, className: fact.numeric ? "n" : "" }));
     data.columns.forEach((name) => add(top, "th", { textContent: name, className: "cell n" }));
-    if (this.counted) add(top, "th", { textContent: "jobs", className: "cell" });
+    if (this.counted) add(top, "th", { textContent: "total", className: "cell" });
     const sort = (...sorting) => ((this.sorting = sorting), this.draw());
     sortOnClick([...top.cells], sort, (column) => data.switches && column >= facts.length);
     this.totals = (data.switches ? ["jobs", ...data.totals] : []).map((name) => {

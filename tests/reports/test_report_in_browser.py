@@ -131,7 +131,7 @@ def test_one_plan_can_be_searched_filtered_and_sorted(cli, opened, tmp_path):
         for expected in (["e2", "e9", "e110"], ["e110", "e9", "e2"], ["e2", "e9", "e110"]):
             page.click("#grid th:has-text('replace time')")
             assert names(page) == expected
-        page.click("#grid [role=button]:text-is('jobs')")
+        page.click("#grid [role=button]:text-is('total')")
         assert names(page) == ["e9", "e2", "e110"]
         page.select_option("#by-trade", "fitter")
         assert names(page) == ["e2", "e110"]
