@@ -13,7 +13,7 @@ from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent
 from ..single.customised import LOCAL
-from ..single.nlp import LocalSolver
+from ..single.nlp import LocalSolver, jump_of
 
 _STARTING_EXPOSURES = (0.01, 0.3, 2.0)
 _NEVER = 1e9
@@ -36,6 +36,8 @@ def solve(instance: Age, options: Options, solver: str | None = None) -> Outcome
         for start in np.unique(starts).tolist() if options.customise or _may_pay(instance) else ():
             if local.solves(model := _model_from(instance, options, start)):
                 best.offer(pyo.value(model.age))
+        if (jump := jump_of(instance)) and (model := _held_at(instance, options, jump)) and local.solves(model):
+            best.offer(jump)
     if best.plan is None and not best.stopped:
         note = f"No plan was found that meets the added constraints. {local.failure}"
         return local.named(Outcome([], "infeasible", notes=(note, LOCAL)))
@@ -58,6 +60,15 @@ def _model_from(instance: Age, options: Options, start: float) -> Any:
         model = build_scaled(instance, start)
     unit = max(start, 1) if options.customise else 1
     model.cost.set_value(model.cost.expr * (unit / (evaluator.cost(instance, start) or 1.0)))
+    return model
+
+
+def _held_at(instance: Age, options: Options, age: float) -> Any:
+    """The model at the corner that a leap in the hazard makes, where no slope is zero; None if a user rules it out."""
+    model = customised(build(instance), instance, options.customise) if options.customise else build(instance)
+    if model.age.fixed or np.clip(age, model.age.lb, model.age.ub) != age:
+        return None
+    model.age.fix(age)
     return model
 
 

@@ -10,7 +10,7 @@ from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent, descend
 from ..single.customised import solve_customised
-from ..single.nlp import LocalSolver
+from ..single.nlp import LocalSolver, warning_of_jumps
 from .plain import ending, plain_optimum, plain_plans
 
 _MAX_WRITTEN_OUT = 64
@@ -18,6 +18,7 @@ _MAX_WRITTEN_OUT = 64
 
 
 @takes("solver_options", "customise")
+@warning_of_jumps
 def solve(instance: Cycle, options: Options, solver: str | None = None) -> Outcome:
     most = MAX_PERIODS if instance.effect.proportional else _MAX_WRITTEN_OUT
     if options.customise:

@@ -13,13 +13,14 @@ from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent, descend
 from ..single.customised import solve_customised
-from ..single.nlp import LocalSolver
+from ..single.nlp import LocalSolver, warning_of_jumps
 from .exact import suitable_solver
 
 _MAX_INTERVALS = 1000
 
 
 @takes("solver_options", "customise")
+@warning_of_jumps
 def solve(instance: Horizon, options: Options, solver: str | None = None) -> Outcome:
     if options.customise:
         shortest = instance.horizon / _MAX_INTERVALS

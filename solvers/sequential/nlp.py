@@ -16,12 +16,13 @@ from ..base import Customise, Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent
 from ..single.customised import LOCAL, solve_customised
-from ..single.nlp import LocalSolver
+from ..single.nlp import LocalSolver, warning_of_jumps
 from .joint import dates_of, search
 from .stepwise import one_at_a_time
 
 
 @takes("solver_options", "customise")
+@warning_of_jumps
 def solve(instance: Sequential, options: Options, solver: str | None = None) -> Outcome:
     best = Incumbent(partial(evaluator.cost, instance), options)
     local = LocalSolver(solver, options, best)

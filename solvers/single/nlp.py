@@ -1,13 +1,15 @@
 """The back end for the Pyomo models of the single-item kinds."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 import pyomo.environ as pyo
 
 from ...core.errors import SolverError
+from ...models.single.item import SingleItem
 from ..base import Options, Outcome, OutOfTimeError
 from ..local import local_backend, needs_bonmin
 from ..pareto.parametric import ParametricProblem
@@ -47,6 +49,35 @@ class LocalSolver:
         """One count that fails is passed over, but not all of them."""
         if self.failure and not self._solved_any:
             raise SolverError(f"No plan was found. {self.failure}")
+
+
+def jump_of(instance: SingleItem) -> float | None:
+    """The age at which the hazard leaps up, as `weibull3` does with a shape of about 1 or less."""
+    if not 0 < (age := instance.hazard.level_for(0.0)) < math.inf:
+        return None
+    before, after = instance.hazard.hazard([age * (1 - 1e-12), age * (1 + 1e-12)])
+    return age if (after - before) * instance.typical_life > 1e-3 else None
+
+
+def warning_of_jumps(solve: Callable[..., Outcome]) -> Callable[..., Outcome]:
+    """The cost has a corner where the hazard leaps, and the best plan often lies in it."""
+
+    @wraps(solve)
+    def warning(instance: SingleItem, options: Options, solver: str | None = None) -> Outcome:
+        if (age := jump_of(instance)) is None:
+            return solve(instance, options, solver)
+        advice = "" if options.customise else ' Use `solver="auto"`.'
+        caution = (
+            f"The hazard leaps at an age of {instance.span(age)}. This solver needs a smooth one, and may miss a "
+            f"better plan that acts at that age.{advice}"
+        )
+        try:
+            outcome = solve(instance, options, solver)
+        except SolverError as error:
+            raise type(error)(f"{error} {caution}") from None
+        return replace(outcome, warnings=(*outcome.warnings, caution))
+
+    return warning
 
 
 def _starting_cost(model: Any) -> float:

@@ -140,3 +140,17 @@ def test_simulated_lives_cost_what_the_model_says(keys, age):
 def test_the_kind_needs_format_2():
     with pytest.raises(overhaul.InputError, match="needs format = 2"):
         part(format=1)
+
+
+@pytest.mark.parametrize("shape", [0.7, 1])
+def test_ipopt_finds_the_age_at_which_the_hazard_leaps(shape):
+    instance = part({"family": "weibull3", "scale": 700, "shape": shape, "location": 300})
+    point = overhaul.solve(instance, "ipopt", solver_options={"max_iter": 30}).points[0]
+    assert (point.age, point.cost) == approx((300, 1 / 300))
+
+
+def test_the_other_kinds_name_the_leap_that_stops_ipopt():
+    hazard = {"family": "weibull3", "scale": 700, "shape": 1, "location": 300}
+    rule = {"last_pm": 0, "count": 1, "maintenance": {"effect": "pas", "effectiveness": 1}}
+    with pytest.raises(overhaul.SolverError, match="leaps at an age of 300"):
+        overhaul.solve(part(hazard, kind="sequential", **rule), "ipopt", solver_options={"max_iter": 3})
