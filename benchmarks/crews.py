@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from multiprocessing import get_context
@@ -28,6 +29,8 @@ from overhaul.models.replacement.instance import Replacement
 SYSTEMS = ("crew-30x6", "crew-100x8", "crew-100x12", "tight-100x12", "crew-300x12", "crew-1000x24", "trades-300x12")
 CREWS = {"mechanical": 10, "electrical": 6, "instruments": 4}
 ENOUGH = 0.03
+
+warnings.simplefilter("ignore", overhaul.OverhaulWarning)  # of the simulated data, not of the solvers
 
 
 def load(name: str) -> Replacement:

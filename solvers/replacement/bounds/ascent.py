@@ -55,6 +55,8 @@ class Relaxation:
         self._knapsacks = knapsacks = Knapsacks.of(network, plans)
         typical = (network.time / network.time.mean()).clip(0.05) if network.time.any() else np.ones(elements)
         self._base = np.r_[0.3 * typical / elements / stops, np.where(np.arange(rows) < trades, 3, 1 / stops)]
+        # Left free, the trades take all of a length's price before the knapsack's multipliers have grown, and keep it.
+        self._most_log = np.log(np.where(knapsacks.grain > 0, 15, 1e4) / max(trades, 1))
         self._work = (
             elements * (stops * (stops / 3 + 12 + rows) + 20) + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 10
         )
@@ -69,7 +71,7 @@ class Relaxation:
         steps = _COLD if branch is self.whole else _WARM
         steps = steps[:: int(np.clip(len(steps) * self._work / self._most_work, 1, len(steps) / 10))].copy()
         jobs, levels = np.zeros((stops, elements)), np.zeros((stops, elements + 1))
-        ascent = Ascent(mix, scale, self._base, steps, enough, self._halt, best, jobs, levels)
+        ascent = Ascent(mix, scale, self._base, self._most_log, steps, enough, self._halt, best, jobs, levels)
         duals = Duals(best.copy(), np.empty(best.shape), np.empty((stops, rows + 1)))
         least = ascend(
             self._problem, self._knapsacks, branch, ascent, duals, Scratch.blank(self._knapsacks, elements + rows)

@@ -16,7 +16,7 @@ from ..kernels import inner, kernel
 from ..network import BARRED, Integers
 from .knapsacks import FORBIDDEN, FORCED, Knapsacks, Offer, Tables, best_list
 
-_MOST_LOG = 12.0
+_LEAST_LOG = -8.0
 _MOMENTUM_RATE, _SQUARE_RATE, _MEAN_RATE = 0.1, 0.01, 0.03
 """The weight of the newest iteration in each running mean."""
 
@@ -73,14 +73,15 @@ class Scratch(NamedTuple):
 class Ascent(NamedTuple):
     """The weights are mix[0] * scale[0] on cost and (1 - mix[0]) * scale[1] on downtime; mix[1] is the step of mix[0].
 
-    A multiplier moves by about steps[iteration] * (its value + base[column]). The ascent ends at the value `enough`.
-    It leaves the `best` multipliers with their mix, and running means of the paths' jobs[stop, element] and of how
-    often each element is the longest job on a stop's list, as levels[stop, element].
+    A multiplier moves by about steps[iteration] * (its value + base[column]). A logarithm stays below most_log[stop].
+    The ascent ends at the value `enough`. It leaves the `best` multipliers with their mix, and running means of the
+    paths' jobs[stop, element] and of how often each element is the longest job on a stop's list, as `levels`.
     """
 
     mix: Array
     scale: Array
     base: Array
+    most_log: Array
     steps: Array
     enough: float
     halt: Mask
@@ -160,7 +161,7 @@ def _best_paths(
 
 @inner
 def _step(
-    duals: Duals, momentum: Array, square: Array, base: Array, pace: tuple[float, float], logs: tuple[int, int]
+    duals: Duals, momentum: Array, square: Array, ascent: Ascent, pace: tuple[float, float], logs: tuple[int, int]
 ) -> None:
     """Move each multiplier by the mean of its slopes over their root mean square (Adam). `logs` span the logarithms."""
     (multipliers, slope, _), (step, memory) = duals, pace
@@ -173,8 +174,10 @@ def _step(
                 multipliers[stop, column],
             )
             is_log = (logs[0] <= column) & (column < logs[1])
-            moved = now + move * (base[column] + (0.0 if is_log else now))
-            multipliers[stop, column] = min(max(moved, -_MOST_LOG), _MOST_LOG) if is_log else max(moved, 0.0)
+            moved = now + move * (ascent.base[column] + (0.0 if is_log else now))
+            multipliers[stop, column] = (
+                min(max(moved, _LEAST_LOG), ascent.most_log[stop]) if is_log else max(moved, 0.0)
+            )
 
 
 @kernel
@@ -217,5 +220,5 @@ def ascend(
         pace = (ascent.steps[iteration], max(_SQUARE_RATE, 1 / (iteration + 1)))
         heading += _MOMENTUM_RATE * (cost * ascent.scale[0] - downtime * ascent.scale[1] - heading)
         mix = min(max(mix + pace[0] * ascent.mix[1] * heading, 0.0), 1.0)
-        _step(duals, scratch.momentum, scratch.square, ascent.base, pace, trades)
+        _step(duals, scratch.momentum, scratch.square, ascent, pace, trades)
     return best

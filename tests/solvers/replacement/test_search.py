@@ -11,6 +11,7 @@ import pytest
 from replacement_oracle import covers, element, same_front, system, values
 
 import overhaul
+from overhaul.experiments.generate.replacement import generate
 from overhaul.solvers.base import Outcome
 from overhaul.solvers.replacement import auto
 from overhaul.solvers.replacement.search import session
@@ -56,6 +57,15 @@ def test_the_gap_sees_into_the_dents_of_a_front():
     result = overhaul.solve("certa", "search", gap=0.01)
     assert result.details["gap"] <= 0.01
     assert covers(values(result), np.loadtxt(SYSTEMS / "certa-3.front.csv", delimiter=",", skiprows=1), 0.01)
+
+
+@pytest.mark.filterwarnings("ignore::overhaul.OverhaulWarning")
+def test_the_bound_packs_whole_jobs_into_a_stop_for_each_trade():
+    """The stops are about as long as their longest jobs."""
+    data = generate(120, "hard", 1, 8).model_dump(exclude_none=True)
+    staffed = [each | {"trade": "abc"[number % 3], "workers": 2} for number, each in enumerate(data["elements"])]
+    result = overhaul.solve(data | {"format": 2, "elements": staffed, "crews": dict.fromkeys("abc", 4)}, gap=0.03)
+    assert result.details["gap"] <= 0.03
 
 
 @pytest.fixture
