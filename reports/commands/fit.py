@@ -40,7 +40,7 @@ def fit_report(result: FitResult, records: Records) -> Report:
         )
     unit = f"; times in {result.time_unit}" if result.time_unit else ""
     criterion = result.criterion.upper()
-    answers = [table for table in _answer_tables([*wholes, *fitted], brief) if len(table.frame)]
+    answers = [table for table in answer_tables([*wholes, *fitted], brief) if len(table.frame)]
     draw_modes = partial(by_mode, result=result, records=records, unit=result.time_unit or "time units")
     return Report(
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
@@ -104,7 +104,7 @@ def _answers(item: ComponentFit | Combined) -> Iterator[str]:
         yield f"{item.name}{f', at {values_in_words(item.given)}' if item.given else ''}: {'; '.join(parts)}."
 
 
-def _answer_tables(items: Sequence[ComponentFit | Combined], in_terminal: bool) -> Iterator[Table]:
+def answer_tables(items: Sequence[ComponentFit | Combined], in_terminal: bool) -> Iterator[Table]:
     for name, title in (("lives", "B-lives"), ("reliabilities", "Reliabilities")):
         rows = [
             {"component": item.name, **answer.model_dump(exclude={"confidence"})}

@@ -11,7 +11,7 @@ from ...core.wording import counted, number
 from ...estimation.forecasting.results import ComponentForecast, Forecast
 from ..render.charts import COLOURS
 from ..report import Chart, Decision, Figure, Report, Table
-from .fit import MOST_IN_DETAIL, shared_warnings
+from .fit import MOST_IN_DETAIL, answer_tables, shared_warnings
 from .fit_charts import file_stem
 
 _RISKIEST = 10
@@ -47,6 +47,7 @@ def forecast_report(result: Forecast) -> Report:
             ),
             Table("riskiest", "The units most likely to fail", riskiest, in_files=False, leads=len(everything) == 1),
             Table("units", "All units in service, by risk", _units(done), in_terminal=False),
+            *(each for each in answer_tables([*result.fit.combined, *result.fit.components], True) if len(each.frame)),
         ],
         charts=[
             Chart(

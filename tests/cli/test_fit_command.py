@@ -133,4 +133,5 @@ def test_forecast_takes_the_flags_of_fit(cli, pumps):
     assert [unit["unit"] for unit in pump["units"]] == list(table.sort_values("days", ascending=False)["id"])
     assert pump["interval"][0] < pump["expected"] < pump["spares"] <= pump["interval"][1] <= len(table)
     assert f"Hold {pump['spares']} spares" in cli(*flags, 100).out
+    assert "B-lives" in cli(*flags, 100, "--life", 10).out
     assert "--period: 0" in cli(*flags, 0).err
