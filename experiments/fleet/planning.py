@@ -23,6 +23,10 @@ from .items import FleetItem, Task, plan_items
 _LARGEST_CHUNK = 200
 _MOST_TESTED = 10
 """A test of fit takes hundreds of times as long as a plan, so by default only the largest savings get one."""
+_MODES_APART = (
+    "Each mode of failure is scheduled as a part of its own. Where one PM renews the item for all its modes, these "
+    "plans and savings do not hold: leave the modes out, or give their fit to an instance, which adds them up."
+)
 
 
 class FleetOptions(Value):
@@ -116,8 +120,9 @@ def plan_fleet(
     for name, group in records.groups.items():
         items[name] = items[name].model_copy(update={"group": dict(group.values), "units": group.units})
     ranked = sorted(items.values(), key=lambda item: (math.inf if item.saving is None else -item.saving, item.name))
+    warnings = (*records.warnings, *[_MODES_APART] * any(len(each.components) > 1 for each in records.modes.values()))
     return FleetResult(
-        time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), warnings=records.warnings, items=tuple(ranked)
+        time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), warnings=warnings, items=tuple(ranked)
     )
 
 

@@ -133,3 +133,10 @@ def test_an_instance_warns_where_it_disagrees_with_its_fit(keys, repair, remedy)
 def test_a_plan_names_what_a_failure_does(name, overrides, word, words):
     document = overhaul.solve(overhaul.load(name, overrides)).to_dict()
     assert document["on_failure"] == word and any(words in note for note in document["notes"])
+
+
+def test_modes_that_are_scheduled_apart_get_a_warning():
+    lives = pd.DataFrame({"time": np.arange(50.0, 70), "mode": ["seal", "shaft"] * 10})
+    costs = pd.DataFrame({"name": ["seal", "shaft"], "pm_cost": 1, "failure_cost": 5})
+    fleet = overhaul.fleet(lives, costs, models="weibull", column={"mode": "mode"}, bootstrap=0)
+    assert "scheduled as a part of its own" in fleet.warnings[-1]
