@@ -96,10 +96,12 @@ def _sentences(label: str, spread: Spread) -> list[str]:
     if spread.budget is None:
         return lines
     if spread.chance_over_budget in (0, 1):
-        lines.append(f"{'Every' if spread.chance_over_budget else 'No'} run passed {number(spread.budget)}.")
+        lines.append(f"{'Every' if spread.chance_over_budget else 'No'} run exceeded {number(spread.budget)}.")
     elif spread.chance_over_budget and spread.chance_standard_error is not None:
+        quantity = label.partition(" (")[0].lower()
         lines.append(
-            f"The chance of passing {number(spread.budget)} is {100 * spread.chance_over_budget:.3g}%, "
+            f"The chance that the {quantity} exceeds {number(spread.budget)} "
+            f"is {100 * spread.chance_over_budget:.3g}%, "
             f"with a standard error of {100 * spread.chance_standard_error:.2g} points."
         )
     return lines

@@ -41,7 +41,8 @@ def test_simulate_is_seeded_and_reports_both_budgets(cli, plan, tmp_path):
     first = cli(*arguments, "--json").json
     assert first == cli(*arguments, "--json").json != cli(*arguments, "--json", "--seed", 1).json
     assert first["cost"]["expected"] == pytest.approx(11003.1861, abs=1e-4)
-    assert cli(*arguments, "--out", tmp_path / "risk").out.count("The chance of passing") == 2
+    shown = cli(*arguments, "--out", tmp_path / "risk").out
+    assert "The chance that the cost exceeds" in shown and "The chance that the downtime exceeds" in shown
     assert (tmp_path / "risk" / "downtime-histogram.png").exists()
 
 
