@@ -17,13 +17,8 @@ import overhaul
 from overhaul.core.values import Array
 from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
-from overhaul.models.kinds import points_of
 from overhaul.models.replacement.instance import Replacement
 from overhaul.models.results import Result
-from overhaul.solvers.backends.highs import HighsProblem
-from overhaul.solvers.backends.highs.tuning import LEAN
-from overhaul.solvers.base import Options
-from overhaul.solvers.replacement.tracing import solve_formulation
 
 SYSTEMS = Path(__file__).parent / "systems"
 KNOWN = "certa-3 certa-6 certa-12 certa-16 mixed-20x6 mixed-30x12 mixed-100x6 mixed-100x8 uniform-100x12 uniform-1000x8"
@@ -73,16 +68,7 @@ def dp() -> None:
 
 
 def highs() -> None:
-    def variant(formulation: str, settings: dict, instance: Replacement) -> Array:
-        plans = solve_formulation(
-            instance, Options(threads=1), formulation, partial(HighsProblem, options=settings)
-        ).plans
-        return np.array([(point.cost, point.downtime) for point in points_of(instance, plans)])
-
     solvers = {
-        "arcs, default settings": partial(variant, "milp", {}),
-        "arcs, tuned settings": partial(variant, "milp", LEAN),
-        "levels, default settings": partial(variant, "levels", {}),
         "highs, one thread": lambda instance: front_of(overhaul.solve(instance, "highs", threads=1)),
         "highs, two threads": lambda instance: front_of(overhaul.solve(instance, "highs", threads=2)),
     }
