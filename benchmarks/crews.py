@@ -111,12 +111,10 @@ def limit() -> None:
     rows = []
     for label, changes in (("none", {}), ("crew hours", {"limits.crew_hours": 1500})):
         overhaul.solve(system("certa-3", **changes), "search", time_limit=0.01)
-        for seconds in (2, 10):
-            instance = overhaul.load(generate(500, "hard", 1, 200), changes)
-            result, taken = timed(partial(overhaul.solve, instance, time_limit=seconds))
-            gap = result.details.get("gap")
-            rows.append([label, seconds, taken, len(result.points), "none" if gap is None else percent_up(gap)])
-    print_table("500 elements over 200 stops", ["shared limit", "time limit", "seconds", "points", "gap"], rows)
+        instance = overhaul.load(generate(500, "hard", 1, 200), changes)
+        result, taken = timed(partial(overhaul.solve, instance, time_limit=2))
+        rows.append([label, taken, len(result.points)])
+    print_table("500 elements over 200 stops, with a limit of 2 s", ["shared limit", "seconds", "points"], rows)
 
 
 def cold() -> None:
