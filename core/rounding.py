@@ -7,6 +7,7 @@ from statistics import median
 from .wording import digits_for, number
 
 SHOWN_DIGITS = 4
+_SHORT_COLUMN = 12
 
 
 def _decimals(size: float, digits: int) -> int:
@@ -31,6 +32,7 @@ def common_decimals(values: Iterable[float]) -> int | None:
     """The decimals for a column, so that it lines up; None where its values differ too much in size for that.
 
     They show the usual value to three digits and the spread to two. Short values, as people type them, stay whole.
+    A short column gets up to two more, if that keeps its values from reading alike.
     """
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if not sizes:
@@ -41,6 +43,11 @@ def common_decimals(values: Iterable[float]) -> int | None:
     decimals = max(_needed(most), _decimals(median(sizes), 3), _decimals(least, 1))
     if most - least > 1e-9 * most:
         decimals = max(decimals, min(_decimals(most - least, 2), _decimals(most, digits_for(most))))
+    if len(distinct := set(sizes)) <= _SHORT_COLUMN:
+        enough = (
+            more for more in range(3) if len({round(size, decimals + more) for size in distinct}) == len(distinct)
+        )
+        decimals += next(enough, 0)
     if most < 1e5 and all(round(size, 2) == size for size in sizes):
         decimals = max(decimals, 2)
     return max(len(f"{size:.{decimals}f}".partition(".")[2].rstrip("0")) for size in set(sizes))
