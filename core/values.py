@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer
 
 Array = NDArray[np.float64]
 
@@ -20,6 +20,9 @@ Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Count = Annotated[int, BeforeValidator(_no_truth_value), Field(ge=1)]
+
+AS_IT_IS = PlainSerializer(lambda value: value)
+"""For a field with a `PlainValidator`, which Pydantic would dump twice, and then warn of its own list."""
 
 
 class Value(BaseModel):

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from ...core.errors import suggestion
-from ...core.values import Array
+from ...core.values import AS_IT_IS, Array
 from ...core.wording import counted, listed, quoted
 from ..faults import Fault, FaultsError, Keys
 from .parts import Part
@@ -42,7 +42,7 @@ def _crews(value: Any) -> Crew | dict[str, Crew] | None:
     return {str(trade): _crew(crew, (str(trade),)) for trade, crew in value.items()}
 
 
-Crews = Annotated[Crew | dict[str, Crew] | None, PlainValidator(_crews)]
+Crews = Annotated[Crew | dict[str, Crew] | None, PlainValidator(_crews), AS_IT_IS]
 """One pool, or a crew by trade; each is one number of people or one per stop. With None, people are no limit."""
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from ...core.values import Count, NonNegative, Number, Positive, Value
+from ...core.values import AS_IT_IS, Count, NonNegative, Number, Positive, Value
 from ...estimation.hazards import Hazard
 from ..failures import OnFailure
 from ..faults import Fault, refuse_faults
@@ -38,8 +38,8 @@ def _per_stop(*, positive: bool = False, may_be_infinite: bool = False) -> Plain
     return PlainValidator(lambda value: tuple(map(number, value)) if isinstance(value, list | tuple) else number(value))
 
 
-Rate = Annotated[float | tuple[float, ...], _per_stop()]
-Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True)]
+Rate = Annotated[float | tuple[float, ...], _per_stop(), AS_IT_IS]
+Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True), AS_IT_IS]
 
 
 def _without(dumped: dict[str, Any], *worked_out: str) -> dict[str, Any]:
@@ -93,7 +93,7 @@ class Stops(Value):
     """
 
     count: Annotated[Count, Field(le=MAX_STOPS)] = 0
-    interval: Annotated[float | tuple[float, ...], _per_stop(positive=True)] = ()
+    interval: Annotated[float | tuple[float, ...], _per_stop(positive=True), AS_IT_IS] = ()
     dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = format_2(None)
     end: Moment | None = format_2(None)
     running: Annotated[Number, Field(ge=1e-6, le=1)] = format_2(1.0)

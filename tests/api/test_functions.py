@@ -126,3 +126,9 @@ def test_generate_writes_what_it_returns(tmp_path):
     instance = overhaul.generate("intervals", 10, seed=1, out=tmp_path, name="plant")
     assert instance.model_dump() == overhaul.load(tmp_path / "plant.toml").model_dump()
     assert instance.components == overhaul.load("suite-intervals-easy-10").components
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_instance_with_values_by_stop_dumps_as_json():
+    dumped = overhaul.load("plant", {"rates.setup_cost": [1, 2, 3]}).model_dump(mode="json")
+    assert (dumped["crews"]["electrical"], dumped["rates"]["setup_cost"]) == ([2, 1, 2], [1, 2, 3])
