@@ -1,5 +1,6 @@
 """`search` for elements that share nothing but the stops' lengths."""
 
+import math
 import threading
 
 import numpy as np
@@ -17,8 +18,8 @@ _SEARCHING, _FILLING = 0.7, 0.8
 """The share of the time by which each stage is over."""
 _ARCS_PER_THREAD = 40_000
 """A round on a small system is mostly Python, and a second thread would only wait for the interpreter's lock."""
-_LEAST_VISITS = 48
-"""Unless a gap is asked for, the bounds end with the search, once so many nodes are bounded."""
+_LAST_VISITS = 40
+"""Unless a gap is asked for, the bounds end so many nodes after the front is filled in."""
 
 
 class IndependentSession(Session[LocalSearch]):
@@ -30,7 +31,7 @@ class IndependentSession(Session[LocalSearch]):
         capacity = int(np.clip(self.most_points, 50, 20_000))
         self.search = LocalSearch(system, self.network, options, capacity, self._search_over)
         self._stagewise: Stagewise | None = None
-        self._filling = False
+        self._filling, self._last_visit = False, math.inf
         self._improvers = threading.Semaphore(1 + system.shape[0] * system.shape[1] ** 2 // _ARCS_PER_THREAD)
         self._filled: tuple[Array, Mask] | None = None
 
@@ -76,7 +77,7 @@ class IndependentSession(Session[LocalSearch]):
     def _finished(self) -> bool:
         if not (self.tree and self._filled):
             return False
-        return self.tree.exhausted or (self.options.gap is None and self.tree.visits >= _LEAST_VISITS)
+        return self.tree.exhausted or (self.options.gap is None and self.tree.visits >= self._last_visit)
 
     def _pass_forward(self) -> bool:
         stagewise, tree = self._stagewise, self.tree
@@ -99,4 +100,5 @@ class IndependentSession(Session[LocalSearch]):
             self.system, self.search.filled_in(lambda: self.spent < _FILLING and not self.halt[0])
         )
         self._aim()
+        self._last_visit = (self.tree.visits if self.tree else 0) + _LAST_VISITS
         return True
