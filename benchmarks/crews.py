@@ -51,7 +51,7 @@ def by_auto(name: str) -> tuple[Array, list[object]]:
     started = time.perf_counter()
 
     def watch(message: str, share: float | None) -> None:
-        if "points" in message:
+        if "point" in message:
             first.append(time.perf_counter() - started)
         if ", gap " in message and float(message.partition(", gap ")[2].partition("%")[0]) <= 100 * ENOUGH:
             enough.append(time.perf_counter() - started)

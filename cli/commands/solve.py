@@ -21,6 +21,7 @@ def _sigterm_as_ctrl_c() -> Iterator[None]:
     """A scheduler ends a job with SIGTERM, and the best plans so far should then be written too."""
 
     def interrupt(_: int, frame: FrameType | None) -> None:
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice, and the second would lose the plans
         handler = signal.getsignal(signal.SIGINT)  # a solver may have its own just now; a background job has none
         (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
 

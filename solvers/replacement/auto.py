@@ -92,7 +92,7 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         or session.tree.gap > _NEARLY_PROVED * (10 if options.is_query or options.points else 1)
     ):
         return None
-    held, deadline = f"{len(session.front)} points, gap {percent_up(session.tree.gap)}; highs: ", Deadline(seconds)
+    held, deadline = f"gap {percent_up(session.tree.gap)}; highs: ", Deadline(seconds)
     changes = {
         "time_limit": seconds,
         "gap": None,

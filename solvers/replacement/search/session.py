@@ -11,7 +11,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from ....core.values import Array
-from ....core.wording import percent_up
+from ....core.wording import counted, percent_up
 from ....models.replacement.system import Mask, System
 from ...base import Options
 from ..bounds.ascent import Hint, Relaxation
@@ -142,7 +142,7 @@ class Session(ABC, Generic[Search]):
 
     def _tick(self) -> None:
         gap = self.tree.gap if self.tree else math.inf
-        found = f"{len(self.front)} points" if len(self.front) else "looking for a first plan"
+        found = counted(len(self.front), "point") if len(self.front) else "looking for a first plan"
         self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.spent, 1.0))
 
     def _work(self, number: int) -> None:

@@ -137,7 +137,7 @@ def test_a_conflict_names_the_crew_or_the_budget(solver, more, expected):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM to catch")
-def test_sigterm_still_writes_the_result(cli, monkeypatch):
+def test_sigterm_still_writes_the_result_even_if_sent_twice(cli, monkeypatch):
     tick = session.Session._tick
 
     def terminate_once_there_is_a_gap(self):
@@ -145,7 +145,13 @@ def test_sigterm_still_writes_the_result(cli, monkeypatch):
         if self.tree and self.tree.gap < 1:
             os.kill(os.getpid(), signal.SIGTERM)
 
+    def stop_and_terminate_again(self):
+        self.halt[0] = True
+        if self.interrupted:
+            os.kill(os.getpid(), signal.SIGTERM)
+
     monkeypatch.setattr(session.Session, "_tick", terminate_once_there_is_a_gap)
+    monkeypatch.setattr(session.Session, "_stop", stop_and_terminate_again)
     result = cli("solve", SYSTEMS / "crew-30x6.toml", "--json").json
     assert (result["status"], bool(result["points"]), result["gap"] < 1) == ("time_limit", True, True)
 
