@@ -16,7 +16,7 @@ _CELLS_AT_ONCE = 500_000
 def _along(system: System, plans: Mask, *tables: NDArray) -> list[NDArray]:
     """Each [element, origin, period] table, read at the origins that the plans give."""
     elements, stops = system.shape
-    origin = np.maximum.accumulate(plans * np.arange(1, stops + 1), axis=-1)
+    origin = np.maximum.accumulate(plans * np.arange(1, stops + 1, dtype=np.int16), axis=-1)
     index = (np.arange(elements)[:, None] * (stops + 1) + origin) * stops + np.arange(stops)
     return [table.ravel()[index] for table in tables]
 
@@ -99,10 +99,10 @@ def crew_hours(system: System, plans: Mask) -> Array:
 
 def excess(system: System, plans: Mask) -> Array:
     """[plan]: zero for a feasible plan, and larger the more it breaks."""
-    broken = _along(system, plans, system.overage)[0] | np.where(
-        plans, system.forbidden | system.too_long, system.required
-    )
-    total = broken.sum(axis=(-2, -1)).astype(float)
+    barred, total = system.forbidden | system.too_long, np.zeros(plans.shape[:-2])
+    if barred.any() or system.required.any() or system.overage.any():
+        broken = (plans & barred) | (~plans & system.required) | _along(system, plans, system.overage)[0]
+        total += broken.sum(axis=(-2, -1))
     for used, limit in (
         (spending, system.stop_budget),
         (crew_hours, system.crew_hours),

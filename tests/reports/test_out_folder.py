@@ -33,7 +33,7 @@ def test_a_failed_run_leaves_earlier_results_whole(cli, tmp_path, monkeypatch):
 
     monkeypatch.setattr("os.fsync", full_disk)
     run = cli("solve", "certa", "--out", tmp_path)
-    assert (run.status, "No space left" in run.err, "16,288" in run.out) == (2, True, True)
+    assert (run.status, "No space left" in run.err, "16,287.55" in run.out) == (2, True, True)
     assert contents(tmp_path) == before
 
 
