@@ -68,8 +68,6 @@ def command(
     }
     options = validate(FleetOptions, settings | {"fit": models.options(bootstrap=bootstrap)}, flag_place)
     sources: list[Any] = list(data or ())
-    if any(":/" in str(path)[2:] for path in sources):
-        raise InputError("DATA must be files; give a database's URL with --database, and the query with --sql")
     if sql is not None:
         if not database:
             raise InputError("--sql needs --database URL, or the variable OVERHAUL_DATABASE")
