@@ -1,13 +1,11 @@
 """`auto`: the MILP, by whichever method suits what is asked of it."""
 
 from dataclasses import replace
-from importlib.util import find_spec
 
-from ...core.errors import NotLinearError
 from ...models.mission.instance import Mission
 from ..base import Deadline, Options, Outcome
+from ..choosing import solve_by, solve_customised_milp
 from ..declarations import delegates
-from ..registry import delegate
 
 SMALL = 30
 """The actions up to which HiGHS lists the whole front, one point at a time, in a second or two."""
@@ -20,30 +18,21 @@ SAMPLE = 50
 def solve(instance: Mission, options: Options) -> Outcome:
     actions = int(instance.system.allowed[:, 1:].sum())
     if options.customise:
-        try:
-            return _by("highs", "it sees the added constraints", instance, options)
-        except NotLinearError:
-            nonlinear = "scip" if find_spec("pyscipopt") else "bonmin"
-            return _by(nonlinear, "an added constraint is not linear", instance, options)
+        return solve_customised_milp(instance, options)
     if options.is_query or options.points or options.method == "weighted" or options.solver_options:
-        return _by("highs", "it proves each point on the exact MILP", instance, options)
+        return solve_by("highs", "it proves each point on the exact MILP", instance, options)
     if actions <= SMALL:
-        return _by("highs", "the exact MILP is small", instance, options)
+        return solve_by("highs", "the exact MILP is small", instance, options)
     deadline = Deadline(options.time_limit)
     if actions * max(len(instance.system.scarce_trades), 1) ** 2 <= LISTABLE:
-        whole = _by("dp", "it lists the exact MILP's whole front at once", instance, options)
+        whole = solve_by("dp", "it lists the exact MILP's whole front at once", instance, options)
         if whole.status != "heuristic" or deadline.passed:
             return whole
     sample = options.model_copy(update={"points": SAMPLE, "time_limit": options.time_limit and deadline.remaining})
-    found = _by("highs", "the whole front is too large to list", instance, sample)
+    found = solve_by("highs", "the whole front is too large to list", instance, sample)
     if found.complete:
         return found
     return replace(
         found,
         warnings=(*found.warnings, f"This is a sample of the front; for more than {SAMPLE} points, give `points`."),
     )
-
-
-def _by(solver: str, reason: str, instance: Mission, options: Options) -> Outcome:
-    outcome = delegate(solver, instance, options)
-    return replace(outcome, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))

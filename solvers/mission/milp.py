@@ -9,13 +9,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
-from ...core.errors import NotLinearError, SolverError
+from ...core.errors import SolverError
 from ...models.customising import customised
 from ...models.mission.combinations import all_combinations, efficient_combinations
 from ...models.mission.formulations import milp
 from ...models.mission.formulations.work import add_duration
 from ...models.mission.instance import Mission
-from ..backends.highs import HighsProblem
+from ..backends.highs import HighsProblem, require_linear
 from ..backends.pyomo import PyomoBackend
 from ..base import Deadline, Options, Outcome
 from ..declarations import takes
@@ -32,9 +32,8 @@ def solve_highs(instance: Mission, options: Options) -> Outcome:
     """Options of HiGHS itself, like added constraints, are for the model as a whole."""
 
     def problem(model: Any, objectives: list[Any]) -> HighsProblem:
-        for row in model.component_data_objects(pyo.Constraint, active=True) if options.customise else ():
-            if row.body.polynomial_degree() not in (0, 1):
-                raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')
+        if options.customise:
+            require_linear(model)
         return HighsProblem(model, objectives, options.solver_options)
 
     if options.customise or options.solver_options:

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 from functools import partial
-from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...core.errors import NotLinearError, SolverError, UnsuitableSolverError
+from ...core.errors import SolverError, UnsuitableSolverError
 from ...core.wording import percent_up
 from ...models.replacement.instance import Replacement
 from ..base import Deadline, Options, Outcome
+from ..choosing import solve_by, solve_customised_milp
 from ..declarations import delegates
 from ..registry import find_solver
 
@@ -51,19 +51,13 @@ def solve(instance: Replacement, options: Options) -> Outcome:
 def _by(solver: str, reason: str, instance: Replacement, options: Options) -> Outcome:
     if solver == "highs":  # it leaves no gap, so any that is asked for is met
         options = options.model_copy(update={"gap": None})
-    outcome = find_solver(solver, instance.kind)(instance, options)
-    return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
+    return solve_by(solver, reason, instance, options)
 
 
 def _customised(instance: Replacement, options: Options) -> Outcome:
     if instance.system.required.size > SMALL:
         options = options.model_copy(update={"time_limit": options.time_limit or CUSTOMISED_SECONDS})
-    try:
-        return _by("highs", "it sees the added constraints", instance, options)
-    except NotLinearError:
-        return _by(
-            "scip" if find_spec("pyscipopt") else "bonmin", "an added constraint is not linear", instance, options
-        )
+    return solve_customised_milp(instance, options, _by)
 
 
 def _search_first(instance: Replacement, options: Options) -> Outcome:

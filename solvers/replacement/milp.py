@@ -3,11 +3,8 @@
 from functools import partial
 from typing import Any
 
-import pyomo.environ as pyo
-
-from ...core.errors import NotLinearError
 from ...models.replacement.instance import Replacement
-from ..backends.highs import HighsProblem
+from ..backends.highs import HighsProblem, require_linear
 from ..backends.pyomo import PyomoBackend
 from ..base import Options, Outcome
 from ..declarations import takes
@@ -20,9 +17,8 @@ def solve_highs(instance: Replacement, options: Options) -> Outcome:
     """The relaxation is tight and the trees are small, unless a user's constraints make it otherwise."""
 
     def problem(model: Any) -> HighsProblem:
-        for row in model.component_data_objects(pyo.Constraint, active=True) if options.customise else ():
-            if row.body.polynomial_degree() not in (0, 1):
-                raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')
+        if options.customise:
+            require_linear(model)
         return HighsProblem(model, options=options.solver_options, lean=not options.customise)
 
     return solve_formulation(instance, options, "levels", problem)

@@ -9,8 +9,9 @@ from typing import Any
 
 import highspy
 import numpy as np
+import pyomo.environ as pyo
 
-from ....core.errors import InputError
+from ....core.errors import InputError, NotLinearError
 from ....core.values import Array
 from ...base import Deadline
 from ...pareto.problem import Attempt, Ending, Vector
@@ -88,10 +89,6 @@ class HighsProblem:
             self._starts.add(attempt.solution.values)
         return replace(attempt, doubt=self._matrix.doubt or attempt.doubt)
 
-    def find_any(self, seconds: float) -> Attempt:
-        """Look for a feasible solution, however poor."""
-        return self.minimise((0.0,) * len(self.scales), (math.inf,) * len(self.scales), seconds)
-
     def _better(self, first: Attempt, second: Attempt, weights: Vector) -> Attempt:
         """The better of two attempts at one subproblem. It is proved if either of them ended in a proof."""
         value = np.dot(weights, second.solution.objectives) if second.solution else math.inf
@@ -167,3 +164,10 @@ class HighsProblem:
             values = np.array(highs.getSolution().col_value) * self.program.units
         message = f"HiGHS ended with: {highs.modelStatusToString(status)}"
         return Answer(ending, values, message, doubt=warnings[0] if warnings else "")
+
+
+def require_linear(model: Any) -> None:
+    """For a kind's model with a user's constraints, which `auto` can hand to another solver."""
+    for row in model.component_data_objects(pyo.Constraint, active=True):
+        if row.body.polynomial_degree() not in (0, 1):
+            raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')
