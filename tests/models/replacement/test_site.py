@@ -119,3 +119,31 @@ def test_a_simulated_plan_has_the_evaluators_means():
 def test_dp_refuses_by_name(more, key):
     with pytest.raises(UnsuitableSolverError, match=key):
         overhaul.solve(system([element("a")], **more), "dp")
+
+
+def test_each_cause_of_the_cost_has_its_own_figure():
+    """Job a takes two people, so the crews work 2 x 4 + 4 hours at the first stop and 2 x 4 at the second."""
+    data = crewed()
+    data["rates"] |= {"replacement_crew": [3, 5], "setup_cost": 70}
+    assessment = overhaul.evaluate(data, {"plan": [["a", "b"], ["a"]]})
+    failures = (2 * 400**2 + 800**2 + 1100**2 - 300**2) / 500**2
+    assert dict(assessment.to_frame()[["cause", "cost"]].to_numpy()) == pytest.approx(
+        {
+            "planned downtime": 10 * (12 / 2 + 4),
+            "set-up": 2 * 70,
+            "replacement spares": 3 * 50,
+            "replacement crew": 3 * 12 + 5 * 8,
+            "repair spares": 10 * failures,
+            "repair crew": 2 * 2 * failures,
+            "failure downtime": 100 * 2 * failures,
+        }
+    )
+
+
+@given(SITES, st.randoms(use_true_random=False))
+def test_the_breakdowns_add_up_to_the_cost(data, random):
+    plan = np.array([[random.random() < 0.5 for _ in range(data["stops"]["count"])] for _ in data["elements"]])
+    document = overhaul.evaluate(data, plan).to_dict()
+    for table in ("by_cause", "by_stop"):
+        for objective in ("cost", "downtime"):
+            assert sum(row[objective] for row in document["breakdown"][table]) == pytest.approx(document[objective])
