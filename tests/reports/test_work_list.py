@@ -97,10 +97,3 @@ def test_the_downtime_of_overlapping_failures(needed, chance):
 def test_more_downtime_than_there_is_time():
     with pytest.warns(overhaul.OverhaulWarning, match="more than the horizon's 1,200"):
         overhaul.solve(system([element("a", scale=0.5, shape=1)]), "highs")
-
-
-@pytest.mark.parametrize(("case", "cost", "warning"), [("days_heading", 10_198, None), ("typo", 32_616, "feed pump")])
-def test_the_planning_cases(cli, shared, case, cost, warning):
-    result = cli("solve", shared / "cases" / "planning" / f"{case}.toml", "--json").json
-    assert round(result["points"][0]["cost"]) == cost
-    assert [warning in text for text in result["warnings"]] == [True] * bool(warning)

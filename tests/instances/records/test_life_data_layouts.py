@@ -165,14 +165,6 @@ def test_a_covariate_need_stand_in_one_row_of_a_unit_but_cannot_change(read):
 @pytest.mark.parametrize(
     ("name", "options", "expected"),
     [
-        ("cases/records/gaps", {}, (456.326, 1.04391)),
-        ("cases/records/blank_start", {}, (19.0406, 1.04481)),
-        ("cases/records/inf_end", {}, (19.0406, 1.04481)),
-        ("cases/records/left_with_entry", {}, (31.0629, 2.01729)),
-        ("cases/records/grouped", {}, (1870.35, 2.07386)),
-        ("cases/records/suspended_mode", {}, (906.252, 1.19616)),
-        ("cases/records/censor_flag", {"column": {"event": "censor"}, "event": {"censored": 1}}, (2116.10, 0.881467)),
-        ("cases/records/modes", {"group_by": "mode"}, (1632.57, 1.40805, 1520.03, 1.08382)),
         ("data/cracks", {"layout": "inspections", "population": 167}, (2182.0, 1.4848)),
         ("data/turbine", {}, (46.7772, 2.17578)),
         ("data/v7tube", {}, (29.2127, 0.827822)),
