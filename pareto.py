@@ -14,7 +14,8 @@ import pyomo.environ as pyo
 
 from .core.errors import InputError
 from .models.results import Status
-from .solvers.base import Deadline, Progress, silent
+from .solvers.base import Progress, silent
+from .solvers.clock import Clock
 from .solvers.pareto.choice import build_notes, problem_for
 from .solvers.pareto.epsilon import epsilon
 from .solvers.pareto.lexicographic import only_ends
@@ -214,12 +215,12 @@ class _Call:
     def front(self, method: Callable[[Tracer], bool]) -> Front:
         if self.threads is not None and not (isinstance(self.threads, Integral) and self.threads >= 1):
             raise InputError(f"`threads` is {self.threads!r}; give a whole number from 1 up")
-        deadline, count = Deadline(self.time_limit), self.threads or min(os.cpu_count() or 1, 8)
+        clock, count = Clock(self.time_limit), self.threads or min(os.cpu_count() or 1, 8)
         problem = problem_for(self.model, self.objectives, self.solver, self.solver_options)
         threads = Threads(count, problem.stop) if hasattr(problem, "stop") else None
         program, names = problem.program, tuple(goal.name for goal in problem.program.goals)
         try:
-            trace = Tracer(problem, deadline, self.progress or silent, threads=threads).run(method)
+            trace = Tracer(problem, clock, self.progress or silent, threads=threads).run(method)
         except UnboundedError as error:
             return Front(names, (), "unbounded", False, (str(error),))
         variables = [variable.name for variable in self.model.component_data_objects(pyo.Var)]

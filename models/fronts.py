@@ -67,3 +67,16 @@ def spread(front: Array, count: int) -> NDArray[np.intp]:
         distance = np.minimum(distance, np.abs(along - along[taken[-1]]))
         taken.append(int(np.argmax(distance)))
     return np.unique(taken)
+
+
+def hull_corners(front: Array) -> NDArray[np.intp]:
+    """The rows of a sorted front that some weighted sum prefers to all others (Andrew's monotone chain)."""
+    corners: list[int] = []
+    for row, point in enumerate(front):
+        while len(corners) > 1:
+            middle, last = front[corners[-1]] - front[corners[-2]], point - front[corners[-2]]
+            if middle[0] * last[1] > middle[1] * last[0]:
+                break
+            corners.pop()
+        corners.append(row)
+    return np.array(corners, dtype=np.intp)

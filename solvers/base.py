@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
@@ -85,25 +84,6 @@ class Options(Value):
 
 
 _DEFAULTS = dict(Options())
-
-
-class OutOfTimeError(Exception):
-    """Ends a solver's work at its time limit. The solver catches it, and returns what it has."""
-
-
-class Deadline:
-    """The end of a time limit that starts now; None never ends."""
-
-    def __init__(self, seconds: float | None) -> None:
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
-
-    @property
-    def remaining(self) -> float:
-        return max(self._end - time.monotonic(), 0.0)
-
-    @property
-    def passed(self) -> bool:
-        return self.remaining == 0
 
 
 @dataclass(frozen=True)

@@ -2,18 +2,18 @@
 
 import time
 from collections.abc import Sequence
-from itertools import compress
 from typing import Any
 
 from ..core.errors import InputError, SolverError
 from ..core.wording import number
 from ..models.base import Findings, Instance, Point
 from ..models.failures import assumed_keys, assumed_notes
-from ..models.fronts import minimised, non_dominated, spread
+from ..models.fronts import minimised, non_dominated
 from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
 from ..models.results import Result
 from .backends.native import ipopt_build
 from .base import Options, Outcome, Solver
+from .claims import conclude
 from .registry import find_solver
 
 # An option that bounds an objective needs that objective on a front.
@@ -33,22 +33,23 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
     except KeyboardInterrupt:
         outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
     points = _efficient(instance, _checked(instance, name, outcome))
-    chosen = _chosen(instance, points, options)
+    exact = outcome.complete
+    rows, outcome = conclude(outcome, minimised(points, instance.objectives), options, instance.objectives[-1].name)
+    chosen = [points[row] for row in rows]
     seconds = time.perf_counter() - started - outcome.compile_seconds
     current, findings = instance.current_plan(), _findings(instance, chosen, options)
-    status, notes = outcome.status, tuple(outcome.notes)
+    notes = tuple(outcome.notes)
     warnings = (*instance.warnings, *outcome.warnings, *findings.warnings)
     if points and not chosen:
-        status = "infeasible" if outcome.complete else status
-        notes += (_out_of_reach(points, options, outcome.complete),)
+        notes += (_out_of_reach(points, options, outcome.status == "infeasible", exact),)
     if options.customise:
         name_of = getattr(options.customise, "__name__", "a function")
         notes += (f"The model is customised by {name_of}: all that is claimed holds under its added constraints.",)
     return Result(
         instance=instance,
         solver=outcome.solver or name,
-        status=status,
-        complete=outcome.complete and len(chosen) == len(points),
+        status=outcome.status,
+        complete=outcome.complete and bool(chosen),
         seconds=seconds,
         points=tuple(chosen),
         current=None if current is None else point_of(instance, current),
@@ -103,18 +104,10 @@ def _efficient(instance: Instance, points: Sequence[Point]) -> list[Point]:
     return [points[row] for row in rows]
 
 
-def _chosen(instance: Instance, points: list[Point], options: Options) -> list[Point]:
-    """The answer to a decision query, or else the points asked for."""
-    values = minimised(points, instance.objectives)
-    if options.is_query:
-        allowed = list(compress(points, options.within_caps(values, instance.objectives[1].name)))
-        return allowed[:1] if options.wants_cheapest else allowed[-1:]
-    return points if options.points is None else [points[row] for row in spread(values, options.points)]
-
-
-def _out_of_reach(points: Sequence[Point], options: Options, proved: bool) -> str:
+def _out_of_reach(points: Sequence[Point], options: Options, proved: bool, exact: bool) -> str:
+    """`proved` says that no plan is within the caps, and `exact` that the points are the whole front."""
     cheapest, best = dict(points[0]), dict(points[-1])
-    verb, reached = "is" if proved else "found is", []
+    verb, reached = "is" if exact else "found is", []
     if options.budget is not None:
         reached.append(f"the least cost {verb} {cheapest['cost']:.8g}")
     if options.max_downtime is not None:

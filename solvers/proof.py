@@ -1,4 +1,4 @@
-"""What lower bounds prove of the plans found.
+"""What lower bounds on cost and downtime prove of some plans.
 
 A line (a, b) says that a * cost + b * downtime >= 1. If it gives a point the value r, no plan that it holds for has
 less than 1/r of both that point's cost and its downtime. A ray is a ratio of downtime to cost.
@@ -6,23 +6,22 @@ less than 1/r of both that point's cost and its downtime. A ray is a ratio of do
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ....core.values import Array
-from ....core.wording import percent_up
-from ....models.fronts import spread, thinned
-from ...base import Options
+from ..core.values import Array
+from .base import Options
+from .picking import picked
 
 FAR = 1e100
 """Stands for an objective of any size, beyond an end of the front."""
 NO_LINE = (FAR, FAR)
 PROVED = 1e-9
 """A gap this small is rounding."""
-_USELESS, _CELLS_AT_ONCE = 1e6, 2_000_000
+_CONTRADICTION = 5e-7
+"""The share by which a bound may pass a plan in hand: a little more than the tolerance of HiGHS."""
+_CELLS_AT_ONCE = 2_000_000
 
 Sector = tuple[float, float]
 """The rays from the first up to, but not including, the second."""
@@ -39,7 +38,7 @@ def rays_of(points: Array) -> Array:
 
 
 def corners_of(front: Array) -> Array:
-    """By falling ray: every plan that the front does not dominate lies under one of these."""
+    """The local nadir points, by falling ray: every plan that the front does not dominate lies under one of them."""
     corners = np.column_stack([np.r_[front[:, 0], FAR], np.r_[FAR, front[:, 1]]])
     return corners[corners.all(axis=1)]
 
@@ -47,14 +46,6 @@ def corners_of(front: Array) -> Array:
 def gaps_at(lines: Array, points: Array) -> Array:
     """[..., point], for lines[..., line, objective]."""
     return (lines @ points.T).min(axis=-2) - 1
-
-
-def picked(front: Array, options: Options) -> NDArray[np.intp]:
-    """The rows of a sorted front that the result will hold."""
-    if options.is_query:
-        within = np.flatnonzero(options.within_caps(front))
-        return within[-1:] if options.max_downtime is None else within[:1]
-    return thinned(front, options.resolution) if options.resolution else spread(front, options.points or len(front))
 
 
 @dataclass(frozen=True)
@@ -67,7 +58,8 @@ class Query:
 
     @classmethod
     def of(cls, options: Options, front: Array) -> "Query":
-        axis, rows = int(options.max_downtime is None), picked(front, options)
+        axis = 0 if options.wants_cheapest else 1
+        rows = picked(front, options)
         return cls(axis, np.clip(options.caps, 1 / FAR, FAR), front[rows[0], axis] if len(rows) else None)
 
     def aim(self, gap: float) -> Array:
@@ -85,25 +77,48 @@ class Query:
         least = (rest / lines[..., self.axis].clip(FAR**-2)).max(axis=-1)
         return self.best / least.clip(1 / FAR) - 1
 
+    def gap_under(self, floors: Array) -> float:
+        """The same for the floors of a `Proof`."""
+        other = 1 - self.axis
+        least = floors[floors[:, other] >= self.caps[other], self.axis].max(initial=1 / FAR)
+        return float((self.caps[self.axis] if self.best is None else self.best) / least - 1)
+
 
 @dataclass(frozen=True)
 class Proof:
-    """`common[line]` hold for every plan. Each part has a sector and lines[branch, line].
+    """Three sorts of bound.
 
-    On any ray, the branches of the parts whose sectors hold it cover every plan between them.
+    The lines `common` hold for every plan. Each of the `parts` has a sector and lines[branch, line]; on any ray, the
+    branches of the parts whose sectors hold it cover every plan between them. Each of the `floors` is a point, and no
+    plan is below it in both objectives: that is what a bound on one objective says under a cap on the other.
     """
 
-    common: Array
+    common: Array = field(default_factory=lambda: np.array([NO_LINE]))
     parts: Sequence[tuple[Sector, Array]] = ()
+    floors: Array = field(default_factory=lambda: np.empty((0, 2)))
+
+    def joined(self, other: "Proof") -> "Proof":
+        """With the lines and floors of another proof, which has no parts."""
+        return Proof(np.vstack([self.common, other.common]), self.parts, np.vstack([self.floors, other.floors]))
 
     def gaps(self, points: Array) -> Array:
         """[point]: no feasible plan has less than 1/(1 + gap) of both its cost and its downtime."""
-        rays, gaps = rays_of(points), np.full(len(points), 0.0 if self.parts else np.inf)
+        return self._signed_gaps(points).clip(0)
+
+    def contradicts(self, plans: Array) -> bool:
+        """Whether it rules out the values of some feasible plan, so that a bound must be wrong."""
+        return bool((self._signed_gaps(plans.clip(1 / FAR)) < -_CONTRADICTION).any())
+
+    def _signed_gaps(self, points: Array) -> Array:
+        rays = rays_of(points)
+        gaps = np.full(len(points), -np.inf if self.parts else np.inf)
         for (low, high), lines in self.parts:
             rows = np.flatnonzero((low <= rays) & (rays < high))
             for some in np.array_split(rows, 1 + len(rows) * lines.size // _CELLS_AT_ONCE):
                 gaps[some] = np.maximum(gaps[some], gaps_at(lines, points[some]).max(axis=0))
-        return np.minimum(gaps, gaps_at(self.common, points)).clip(0)
+        for floor in self.floors:
+            gaps = np.minimum(gaps, (points / floor).max(axis=1) - 1)
+        return np.minimum(gaps, gaps_at(self.common, points))
 
     def front_gap(self, front: Array) -> float:
         """For each feasible plan, some point has at most 1 + gap times its cost and 1 + gap times its downtime."""
@@ -111,43 +126,10 @@ class Proof:
 
     def query_gap(self, query: Query) -> float:
         branches = max((query.gaps(lines).max() for _, lines in self.parts), default=np.inf)
-        return float(min(branches, query.gaps(self.common)))
+        return float(min(branches, query.gaps(self.common), query.gap_under(self.floors)))
 
-    def gap(self, front: Array, options: Options) -> float:
-        """Of the plans that the options pick from the front."""
-        if not options.is_query:
-            return self.front_gap(front[picked(front, options)])
-        query = Query.of(options, front)
-        return math.inf if query.best is None else max(self.query_gap(query), 0.0)
-
-    def report(self, front: Array, options: Options) -> tuple[str, dict[str, Any]]:
-        """A sentence, and keys for result.json. They describe the plans that the options pick from the front."""
-        gap, points = _useful(self.gap(front, options)), front[picked(front, options)]
-        details: dict[str, Any] = {"gap": gap, "point_gaps": list(map(_useful, self.gaps(points).tolist()))}
-        details["lower_bounds"] = self._weighted_sums(front)
-        if not options.is_query:
-            details["cheapest_gap"] = _useful(self.gaps(np.array([[front[0, 0], FAR]]))[0] if front[0, 0] else 0.0)
-        if gap is None:
-            return "The lower bounds are too weak to give a gap.", details
-        if options.is_query:
-            objective = "downtime" if options.max_downtime is None else "cost"
-            return (
-                f"Gap {percent_up(gap)}: this plan's {objective} is at most that much above the least of any plan that "
-                f"keeps {options.describe_caps()}."
-            ), details
-        return (
-            f"Gap {percent_up(gap)}: a returned point matches every feasible plan to within that in both objectives. "
-            f"The cheapest costs at most {percent_up(details['cheapest_gap'])} more than the least possible."
-        ), details
-
-    def _weighted_sums(self, front: Array) -> list[dict[str, float]]:
-        lines = self.common[(self.common < FAR).all(axis=1)]
-        least = 1 / np.where(lines[:, 0] > 0, lines[:, 0], lines[:, 1])
-        weights = lines * least[:, None]
-        keys = ("cost_weight", "downtime_weight", "bound", "reached")
-        rows = np.column_stack([weights, least, (front @ weights.T).min(axis=0)])[np.argsort(rays_of(lines))]
-        return [dict(zip(keys, row, strict=True)) for row in rows.tolist()]
-
-
-def _useful(gap: float) -> float | None:
-    return float(gap) if gap < _USELESS else None
+    def gap(self, points: Array, options: Options) -> float:
+        """Of the points that a solve returns."""
+        if not len(points):
+            return math.inf
+        return max(self.query_gap(Query.of(options, points)), 0.0) if options.is_query else self.front_gap(points)

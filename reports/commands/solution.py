@@ -77,7 +77,7 @@ def _headline(result: Result[Any]) -> str:
     found = f"{count:,} points" if count > 1 else "One plan" if count else "No plan"
     whole = ""
     if count and len(result.instance.objectives) > 1 and result.status == "optimal":
-        whole = "; the complete front" if result.complete else "; not proved to be the whole front"
+        whole = "; the complete front" if result.complete else "; not proved to be the whole front" if count > 1 else ""
     return f"{found} by {result.solver} in {result.seconds:.3g} s: {_STATUS[result.status]}{whole}."
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import casadi
 
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Ending
 from .casadi_model import CasadiModel
 from .native import deferred_interrupt, muted
@@ -40,19 +40,19 @@ _ENDINGS = {
 }
 
 
-class _Clock(casadi.Callback):
-    """A term of the objective that is 0 until the deadline and then undefined, which stops Bonmin.
+class _Alarm(casadi.Callback):
+    """A term of the objective that is 0 until the time limit and then undefined, which stops Bonmin.
 
     Bonmin's own limit counts CPU time, which on a busy machine is far from the time that passes.
     """
 
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, clock: Clock) -> None:
         super().__init__()
-        self._deadline = deadline
+        self._clock = clock
         self.construct("clock", {"enable_fd": True})  # CasADi wants a way to differentiate it, but never uses it
 
     def eval(self, *_: Any) -> Any:
-        return [math.nan if self._deadline.passed else 0.0]
+        return [math.nan if self._clock.passed else 0.0]
 
 
 class BonminBackend:
@@ -68,18 +68,18 @@ class BonminBackend:
         self._model.choose_units()
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        model, deadline, started = self._model, Deadline(seconds), time.process_time()
+        model, clock, started = self._model, Clock(seconds), time.process_time()
         (low, high), (row_low, row_high) = model.variable_bounds(), model.row_bounds()
-        clock = _Clock(deadline) if math.isfinite(seconds) else None
+        alarm = _Alarm(clock) if math.isfinite(seconds) else None
         with deferred_interrupt(), muted(errors_too=True):
-            solver = self._solver(clock, seconds)
+            solver = self._solver(alarm, seconds)
             try:
                 found = solver(
                     x0=model.start(), p=model.parameter_values(), lbx=low, ubx=high, lbg=row_low, ubg=row_high
                 )
             except RuntimeError as error:
-                return Ending.CUT_OFF if deadline.passed else Ending.FAILED, f"Bonmin: {str(error).splitlines()[-1]}"
-        if deadline.passed:
+                return Ending.CUT_OFF if clock.passed else Ending.FAILED, f"Bonmin: {str(error).splitlines()[-1]}"
+        if clock.passed:
             return Ending.CUT_OFF, "Bonmin: time limit"
         status = solver.stats()["return_status"]
         # Bonmin catches Ctrl-C itself, and reports it as a limit.
@@ -89,7 +89,7 @@ class BonminBackend:
             model.set_values(found["x"].full().ravel())
         return _ENDINGS.get(status, Ending.FAILED), f"Bonmin: {status.lower().replace('_', ' ')}"
 
-    def _solver(self, clock: _Clock | None, seconds: float) -> Any:
+    def _solver(self, alarm: _Alarm | None, seconds: float) -> Any:
         """Bonmin's own limit stays too, for its linear sub-searches, which never look at the objective."""
         model = self._model
         settings: dict[str, Any] = {
@@ -101,11 +101,11 @@ class BonminBackend:
             "bonmin": {**_SETTINGS, "time_limit": min(max(seconds, 1e-3), 1e10), **self._options},
         }
         problem = {"x": model.x, "p": model.p, "f": model.objective, "g": model.rows}
-        if clock:
+        if alarm:
             x, p = casadi.MX.sym("x", model.x.numel()), casadi.MX.sym("p", model.p.numel())
             objective, rows = (
                 casadi.Function("f", [model.x, model.p], [part])(x, p) for part in (model.objective, model.rows)
             )
-            # Without an argument, the clock would be read once and taken for a constant.
-            problem = {"x": x, "p": p, "f": objective + clock(p[0]), "g": rows}
+            # Without an argument, the alarm would be read once and taken for a constant.
+            problem = {"x": x, "p": p, "f": objective + alarm(p[0]), "g": rows}
         return casadi.nlpsol("minlp", "bonmin", problem, settings)

@@ -19,7 +19,8 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from ...core.errors import InputError
 from ...core.values import Array
 from ...models.fronts import non_dominated, spread
-from ..base import Deadline, Options
+from ..base import Options
+from ..clock import Clock
 from .numeric_options import numeric_options
 
 Config.warnings["not_compiled"] = False
@@ -120,7 +121,7 @@ def evolve(
     `objectives` maps a population to two minimised values per row, and each row's constraint excess or None.
     """
     size, generations = _settings(options)
-    deadline = Deadline(options.time_limit)
+    clock = Clock(options.time_limit)
     first = space.sample(np.random.default_rng(options.seed), size)
     if seeds is not None:
         first[: len(seeds)] = seeds[:size]
@@ -130,7 +131,7 @@ def evolve(
     algorithm.setup(problem, termination=NoTermination(), seed=options.seed, verbose=False)
     archive, generation = (first[:0], np.empty((0, 2))), 0
     try:
-        while generation < generations and (generation == 0 or not deadline.passed):
+        while generation < generations and (generation == 0 or not clock.passed):
             offspring = algorithm.ask()
             if offspring is None or len(offspring) == 0:
                 break  # a tiny space holds no new plan
@@ -138,9 +139,7 @@ def evolve(
             algorithm.tell(infills=offspring)
             archive = _archived(archive, offspring)
             generation += 1
-            share = max(
-                generation / generations, 1 - deadline.remaining / options.time_limit if options.time_limit else 0
-            )
+            share = max(generation / generations, 1 - clock.remaining / options.time_limit if options.time_limit else 0)
             options.progress(f"generation {generation}, {len(archive[0])} points", share)
     except KeyboardInterrupt:
         return archive[0], True

@@ -12,7 +12,7 @@ from pyomo.opt import OptSolver
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ...core.errors import UnsuitableSolverError
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Ending
 
 _CONDITION = pyo.TerminationCondition
@@ -69,15 +69,15 @@ class PyomoBackend:
         return None if dual is None else abs(dual)
 
     def solve(self, seconds: float) -> tuple[Ending, str]:
-        deadline = Deadline(seconds)
-        ending, message = self._quietly(deadline)
+        clock = Clock(seconds)
+        ending, message = self._quietly(clock)
         if ending is Ending.FAILED and self._asks_for_duals:  # not every interface has them
             self._asks_for_duals = False
             self._model.del_component("dual")
-            return self._quietly(deadline)
+            return self._quietly(clock)
         return ending, message
 
-    def _quietly(self, deadline: Deadline) -> tuple[Ending, str]:
+    def _quietly(self, clock: Clock) -> tuple[Ending, str]:
         # Not every interface takes an infinite bound or a row that has none, so such rows sit this solve out.
         rows = self._model.component_data_objects(pyo.Constraint, active=True)
         unbounded = [row for row in rows if not row.has_lb() and not row.has_ub()]
@@ -85,14 +85,14 @@ class PyomoBackend:
             row.deactivate()
         try:
             with LoggingIntercept(module="pyomo", level=logging.DEBUG), capture_output(capture_fd=True):
-                ending, message = self._solve(deadline.remaining)
+                ending, message = self._solve(clock.remaining)
         except Exception as error:  # each interface raises its own
             ending, message = Ending.FAILED, f"{self._name}: {error}"
         finally:
             for row in unbounded:
                 row.activate()
         # A time-out has many names: GLPK's is "feasible", IPOPT's an error, and CBC's may be "infeasible".
-        return Ending.CUT_OFF if ending is not Ending.SOLVED and deadline.passed else ending, message
+        return Ending.CUT_OFF if ending is not Ending.SOLVED and clock.passed else ending, message
 
     def _solve(self, seconds: float) -> tuple[Ending, str]:
         options, limit = dict(self._options), {}

@@ -8,7 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...core.errors import InputError, UnsuitableSolverError, missing_extra
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Ending
 from ..pareto.subproblems.objectives import sign
 from .native import muted
@@ -44,11 +44,11 @@ class ScipBackend:
         self.proves = not (self._options.get("limits/gap") or self._options.get("limits/absgap"))
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        deadline = Deadline(seconds)
+        clock = Clock(seconds)
         scip = self._library.Model()
         scip.hideOutput()
         variables = self._fill(scip)
-        for name, value in {**_SETTINGS, "limits/time": min(deadline.remaining, 1e20), **self._options}.items():
+        for name, value in {**_SETTINGS, "limits/time": min(clock.remaining, 1e20), **self._options}.items():
             try:
                 scip.setParam(name, value)
             except (LookupError, TypeError, ValueError) as error:

@@ -9,7 +9,7 @@ import numpy as np
 from ...core.values import Array
 from ...models.fronts import non_dominated, spread
 from ...models.intervals.arrays import ArrayModel
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from .lagrangian import Lagrangian
 
@@ -42,15 +42,15 @@ class CheckedProblem:
         if found := self._extreme(weights, caps):
             self._last = found.values
             return Attempt(Ending.SOLVED, found)
-        deadline = Deadline(seconds)
-        best = self._attempt(self._last, weights, caps, deadline)
+        clock = Clock(seconds)
+        best = self._attempt(self._last, weights, caps, clock)
         if best.solution:
             self._lagrangian.touch(best.solution.values, weights)
         for start in () if self._settled(best, weights, caps) else self._starts(weights, caps):
-            if self._settled(best, weights, caps) or deadline.passed:
+            if self._settled(best, weights, caps) or clock.passed:
                 break
             self.restarts += 1
-            again = self._attempt(start, weights, caps, deadline)
+            again = self._attempt(start, weights, caps, clock)
             if _value(again, weights) < _value(best, weights):
                 best = again
         if best.solution:
@@ -66,8 +66,8 @@ class CheckedProblem:
             return Solution((safest.cost, safest.risk), safest.x)
         return None
 
-    def _attempt(self, start: Array, weights: Pair, caps: Pair, deadline: Deadline) -> Attempt:
-        (ending, message, x), model = self._solve(start, weights, caps, deadline.remaining), self._model
+    def _attempt(self, start: Array, weights: Pair, caps: Pair, clock: Clock) -> Attempt:
+        (ending, message, x), model = self._solve(start, weights, caps, clock.remaining), self._model
         if ending is not Ending.SOLVED:
             # "Infeasible" is a failure too: today's plan, or an end of the front, meets every cap that is set.
             return Attempt(ending if ending is Ending.CUT_OFF else Ending.FAILED, message=message)
@@ -101,11 +101,11 @@ class CheckedProblem:
             values, plans = sums[kept], np.column_stack([plans[kept // len(grid)], grid[kept % len(grid)]])
         return values, plans
 
-    def gap(self, x: Array, deadline: Deadline, allowed_risk: float = 0.0) -> float:
+    def gap(self, x: Array, clock: Clock, allowed_risk: float = 0.0) -> float:
         """The most that an equally reliable plan, or one within `allowed_risk`, could save, as a share of the cost."""
         cost, risk = self._model.totals(x).tolist()
         subproblem = (1.0, 0.0), (math.inf, max(risk, allowed_risk))
-        if self._lagrangian.gap((cost, risk), *subproblem) > GAP_TOLERANCE and not deadline.passed:
+        if self._lagrangian.gap((cost, risk), *subproblem) > GAP_TOLERANCE and not clock.passed:
             self._lagrangian.bracket(*subproblem, GAP_TOLERANCE / 10)
         return self._lagrangian.gap((cost, risk), *subproblem)
 

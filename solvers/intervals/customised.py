@@ -8,7 +8,8 @@ import numpy as np
 from ...models.customising import customised
 from ...models.intervals.formulation import build
 from ...models.intervals.instance import Intervals
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..local import local_backend, needs_bonmin
 from ..pareto.epsilon import CONTINUOUS_POINTS
 from ..pareto.methods import trace_front
@@ -27,7 +28,7 @@ _WORSE_THAN_TODAY = (
 
 def solve_customised(instance: Intervals, options: Options, solver: str | None) -> Outcome:
     assert options.customise
-    deadline, model = Deadline(options.time_limit), customised(build(instance), instance, options.customise)
+    clock, model = Clock(options.time_limit), customised(build(instance), instance, options.customise)
     branched = needs_bonmin(model, solver)
     sizes = [instance.baseline.cost or 1.0, -instance.baseline.log_reliability or 1.0]
     problem = ParametricProblem(
@@ -36,11 +37,11 @@ def solve_customised(instance: Intervals, options: Options, solver: str | None) 
     options = options.model_copy(update={"points": options.points or CONTINUOUS_POINTS})
     limits, warnings = limits_of(instance, options), []
     if options.is_query:
-        trace = _answer(problem, options, deadline, limits)
+        trace = _answer(problem, options, clock, limits)
     else:
-        trace = trace_front(problem, options, deadline, limits)
+        trace = trace_front(problem, options, clock, limits)
     if trace.status == "infeasible" and not options.is_query and limits != UNCAPPED:
-        trace = trace_front(problem, options, deadline)
+        trace = trace_front(problem, options, clock)
         warnings += [_WORSE_THAN_TODAY] if trace.solutions else []
     columns = [number for number, each in enumerate(problem.variables) if each.parent_component() is model.interval]
     shortest, longest = np.array([each.bounds(instance.horizon) for each in instance.components]).T
@@ -48,11 +49,11 @@ def solve_customised(instance: Intervals, options: Options, solver: str | None) 
     return Outcome(plans, trace.status, notes=trace.notes, solver="bonmin" if branched else None, warnings=(*warnings,))
 
 
-def _answer(problem: Problem, options: Options, deadline: Deadline, limits: Pair) -> Trace:
+def _answer(problem: Problem, options: Options, clock: Clock, limits: Pair) -> Trace:
     """A local solver wanders under a limit that is out of reach, so the front's end is found first, and shows that."""
     capped, tight = int(options.wants_cheapest), (limits[0] * (1 - _MARGIN), limits[1] * (1 - _MARGIN))
     unlimited = {"budget": math.inf, "min_reliability": None} if capped else {"budget": None, "min_reliability": 0}
-    end = trace_front(problem, options.model_copy(update=unlimited), deadline)
+    end = trace_front(problem, options.model_copy(update=unlimited), clock)
     if not end.solutions or end.solutions[0].objectives[capped] > tight[capped]:
         return end
-    return trace_front(problem, options, deadline, tight, second="log_reliability")
+    return trace_front(problem, options, clock, tight, second="log_reliability")

@@ -11,7 +11,8 @@ from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.instance import Intervals
 from ..backends.numeric_options import numeric_options
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..declarations import takes
 from ..pareto.problem import Ending, Pair
 from .tracing import solve_locally
@@ -30,7 +31,7 @@ def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]
 def _minimise(
     model: ArrayModel, settings: Mapping[str, Any], start: Array, weights: Pair, caps: Pair, seconds: float
 ) -> tuple[Ending, str, Array]:
-    deadline, totals, slopes = Deadline(seconds), _remembering(model.totals), _remembering(model.slopes)
+    clock, totals, slopes = Clock(seconds), _remembering(model.totals), _remembering(model.slopes)
     # SLSQP's first guess at the Hessian is the identity, which fits best when the average component counts for 1.
     count, sizes = len(start), np.maximum(totals(start), 1e-300)
     scaled = count * np.array(weights) / (sizes @ weights)
@@ -39,7 +40,7 @@ def _minimise(
     room = rows @ np.where(capped, caps, 0)
 
     def stop_on_time(_: Array) -> None:
-        if deadline.passed:
+        if clock.passed:
             raise StopIteration
 
     within_caps = {"type": "ineq", "fun": lambda x: room - rows @ totals(x), "jac": lambda x: -rows @ slopes(x)}
@@ -55,7 +56,7 @@ def _minimise(
     )
     # A line search that can gain no more has met the limits of rounding; the Lagrangian check judges its answer.
     stalled = found.status == _NO_DESCENT and (room - rows @ totals(found.x) >= -_SLIP * count).all()
-    ending = Ending.SOLVED if found.success or stalled else Ending.CUT_OFF if deadline.passed else Ending.FAILED
+    ending = Ending.SOLVED if found.success or stalled else Ending.CUT_OFF if clock.passed else Ending.FAILED
     return ending, f"SLSQP: {found.message}", found.x
 
 

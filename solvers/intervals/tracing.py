@@ -10,7 +10,8 @@ from ...models.intervals.arrays import ArrayModel
 from ...models.intervals.components import Plan
 from ...models.intervals.instance import Intervals
 from ...models.kinds import points_of
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..pareto.methods import trace_front
 from ..pareto.problem import UNCAPPED, Pair, Solution
 from .checked import GAP_TOLERANCE, CheckedProblem, LocalSolve
@@ -39,12 +40,12 @@ def evaluated(instance: Intervals, plans: Sequence[Plan]) -> Array:
 
 
 def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[ArrayModel], LocalSolve]) -> Outcome:
-    deadline = Deadline(options.time_limit)
+    clock = Clock(options.time_limit)
     options.progress("building the model", None)
     model = ArrayModel(instance)
     problem = CheckedProblem(model, make_solver(model))
     limits = limits_of(instance, options)
-    trace = trace_front(problem, options, deadline, limits, second="log_reliability")
+    trace = trace_front(problem, options, clock, limits, second="log_reliability")
     if not trace.solutions:
         return Outcome([], trace.status, notes=trace.notes)
     plans = [plan for solution in trace.solutions if (plan := _within(limits, instance, model, solution))]
@@ -55,14 +56,14 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     # The answer to a query may be more reliable than was asked, but its rivals need not be.
     allowed_risk = limits[1] if options.is_query and options.wants_cheapest else 0.0
 
-    def gaps_by(end: Deadline) -> Array:
-        """Past the deadline the bound is not tightened, so the gaps are true but may be wider."""
+    def gaps_by(end: Clock) -> Array:
+        """Past the time limit the bound is not tightened, so the gaps are true but may be wider."""
         return np.array([problem.gap(model.to_x(plan), end, allowed_risk) for plan in plans])
 
     try:
-        gaps = gaps_by(Deadline(0) if trace.status == "time_limit" else deadline)
+        gaps = gaps_by(Clock(0) if trace.status == "time_limit" else clock)
     except KeyboardInterrupt:
-        gaps = gaps_by(Deadline(0))
+        gaps = gaps_by(Clock(0))
     details = {"gap": float(gaps.max()), "restarts": problem.restarts}
     return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
 

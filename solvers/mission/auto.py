@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from ...models.mission.instance import Mission
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
 from ..choosing import solve_by, solve_customised_milp
+from ..clock import Clock
 from ..declarations import delegates
 
 SMALL = 30
@@ -23,12 +24,12 @@ def solve(instance: Mission, options: Options) -> Outcome:
         return solve_by("highs", "it proves each point on the exact MILP", instance, options)
     if actions <= SMALL:
         return solve_by("highs", "the exact MILP is small", instance, options)
-    deadline = Deadline(options.time_limit)
+    clock = Clock(options.time_limit)
     if actions * max(len(instance.system.scarce_trades), 1) ** 2 <= LISTABLE:
         whole = solve_by("dp", "it lists the exact MILP's whole front at once", instance, options)
-        if whole.status != "heuristic" or deadline.passed:
+        if whole.status != "heuristic" or clock.passed:
             return whole
-    sample = options.model_copy(update={"points": SAMPLE, "time_limit": options.time_limit and deadline.remaining})
+    sample = options.model_copy(update={"points": SAMPLE, "time_limit": options.time_limit and clock.remaining})
     found = solve_by("highs", "the whole front is too large to list", instance, sample)
     if found.complete:
         return found

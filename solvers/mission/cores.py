@@ -10,12 +10,12 @@ from ...models.fronts import TIE
 from ...models.mission.formulations import milp
 from ..backends.highs import HighsProblem
 from ..backends.highs.tuning import LEAN
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Attempt, Ending, Solution, Vector
 from ..pareto.scale import SHARPER, Scale
 from .knapsack import Knapsack, Relaxation
 
-CoreSolver = Callable[[Relaxation, float, Deadline], Attempt]
+CoreSolver = Callable[[Relaxation, float, Clock], Attempt]
 """Finds the best plan if it is within the given gap of the bound. Its solution's values are a column per group."""
 
 
@@ -30,7 +30,7 @@ class CoreProblem:
         self._last: Solution | None = None
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        deadline, relaxation, doubt = Deadline(seconds), self.knapsack.relaxation(weights, caps), ""
+        clock, relaxation, doubt = Clock(seconds), self.knapsack.relaxation(weights, caps), ""
         best = self._last if self._last and np.less_equal(self._last.objectives, caps).all() else None
 
         def value(solution: Solution | None) -> float:
@@ -43,7 +43,7 @@ class CoreProblem:
             return value(best) - gain
 
         for gap in relaxation.gaps(sought):
-            attempt = self._solve_core(relaxation, gap, deadline)
+            attempt = self._solve_core(relaxation, gap, clock)
             if value(attempt.solution) < value(best) and (found := attempt.solution):
                 best = self._on_plan(found)
             if attempt.ending not in (Ending.SOLVED, Ending.INFEASIBLE):
@@ -59,7 +59,7 @@ class CoreProblem:
         return Solution(found.objectives, self.knapsack.plans(found.values), sizes)
 
 
-def solve_core_with_highs(relaxation: Relaxation, gap: float, deadline: Deadline) -> Attempt:
+def solve_core_with_highs(relaxation: Relaxation, gap: float, clock: Clock) -> Attempt:
     """HiGHS sees only the groups that have a choice left, and each value less its group's least.
 
     Its tolerances are then relative to what is still to be decided, and not to the whole system's risk.
@@ -73,7 +73,7 @@ def solve_core_with_highs(relaxation: Relaxation, gap: float, deadline: Deadline
     if free:
         model = milp.build_knapsack([knapsack.values[core[group]] - least[group] for group in free], room[2:])
         problem = HighsProblem(model, [model.cost, model.log_reliability], LEAN)
-        attempt = problem.minimise(tuple(relaxation.weights), tuple(room[:2]), deadline.remaining)
+        attempt = problem.minimise(tuple(relaxation.weights), tuple(room[:2]), clock.remaining)
         if attempt.solution is None:
             return attempt
         picks[free] = np.concatenate([core[group] for group in free])[attempt.solution.values > 0.5]

@@ -8,7 +8,8 @@ import numpy as np
 from ...core.values import Array
 from ...models.fronts import non_dominated
 from ...models.mission.instance import Mission
-from ..base import Deadline, Options, Outcome, OutOfTimeError
+from ..base import Options, Outcome
+from ..clock import Clock, OutOfTimeError
 from ..declarations import takes
 from ..pareto.lexicographic import ends
 from ..pareto.problem import Attempt, Ending, Solution
@@ -34,9 +35,9 @@ def solve(instance: Mission, options: Options) -> Outcome:
     return solve_knapsack(instance, options, problem, _whole_front if whole else front)
 
 
-def _solve_core(relaxation: Relaxation, gap: float, deadline: Deadline, gigabytes: float) -> Attempt:
+def _solve_core(relaxation: Relaxation, gap: float, clock: Clock, gigabytes: float) -> Attempt:
     try:
-        values, columns = efficient_plans(relaxation, gap, deadline, gigabytes)
+        values, columns = efficient_plans(relaxation, gap, clock, gigabytes)
     except OutOfTimeError:
         return Attempt(Ending.CUT_OFF)
     if not len(values):
@@ -45,7 +46,7 @@ def _solve_core(relaxation: Relaxation, gap: float, deadline: Deadline, gigabyte
     return Attempt(Ending.SOLVED, Solution(tuple(values[best].tolist()), columns[best]))
 
 
-def _whole_front(problem: CoreProblem, options: Options, deadline: Deadline) -> Trace:
+def _whole_front(problem: CoreProblem, options: Options, clock: Clock) -> Trace:
     def method(tracer: Tracer) -> bool:
         if not (found := ends(tracer)):
             return False
@@ -57,18 +58,18 @@ def _whole_front(problem: CoreProblem, options: Options, deadline: Deadline) -> 
             tracer.progress(f"{len(tracer.solutions):,} points", done / count)
             low, high = edges[stretch : stretch + 2]
             before = known[known[:, 0] <= low]
-            values, plans = _stretch(problem.knapsack, before[before[:, 1].argmin()], low, high, deadline, options)
+            values, plans = _stretch(problem.knapsack, before[before[:, 1].argmin()], low, high, clock, options)
             tracer.solutions += map(Solution, map(tuple, values.tolist()), plans)
             known, jobs = np.vstack([known, values[-1:]]), jobs + int(np.count_nonzero(plans))
             if jobs * _BYTES_PER_JOB > options.memory_limit * 2**30:
                 raise SubproblemError("the plans of the whole front would pass the `memory_limit`; give `points`")
         return True
 
-    return replace(Tracer(problem, deadline, options.progress).run(method), step=None)
+    return replace(Tracer(problem, clock, options.progress).run(method), step=None)
 
 
 def _stretch(
-    knapsack: Knapsack, before: Array, low: float, high: float, deadline: Deadline, options: Options
+    knapsack: Knapsack, before: Array, low: float, high: float, clock: Clock, options: Options
 ) -> tuple[Array, np.ndarray]:
     """The values and the plans of the front between two costs. `before` is a known point that costs at most `low`.
 
@@ -87,6 +88,6 @@ def _stretch(
         return float((corners[corners[:, 0] >= low] @ weights).max())
 
     for gap in relaxation.gaps(highest_corner):
-        values, columns = efficient_plans(relaxation, gap, deadline, options.memory_limit)
+        values, columns = efficient_plans(relaxation, gap, clock, options.memory_limit)
     inside = (values[:, 0] >= low * (1 - _PRECISION)) & (values[:, 1] < before[1])
     return values[inside], knapsack.plans(columns[inside])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.values import Array
 from ...models.mission.combinations import undominated
-from ..base import Deadline, OutOfTimeError
+from ..clock import Clock, OutOfTimeError
 from ..pareto.tracer import SubproblemError
 from .knapsack import Columns, Relaxation
 
@@ -12,7 +12,7 @@ _BYTES_PER_VALUE = 48
 """A candidate's value is copied several times as the candidates are sifted."""
 
 
-def efficient_plans(relaxation: Relaxation, gap: float, deadline: Deadline, gigabytes: float) -> tuple[Array, Columns]:
+def efficient_plans(relaxation: Relaxation, gap: float, clock: Clock, gigabytes: float) -> tuple[Array, Columns]:
     """Their cost and risk by rising cost, and their columns by group.
 
     A label is a choice for the groups so far, with its cost, risk and hours. It is dropped if another is as good in
@@ -31,7 +31,7 @@ def efficient_plans(relaxation: Relaxation, gap: float, deadline: Deadline, giga
     labels, steps, stored = labels[(labels + least[0] <= limits).all(axis=1)], [], 0
     for stage, group in enumerate(free, 1):
         columns = core[group]
-        if deadline.passed:
+        if clock.passed:
             raise OutOfTimeError
         if len(labels) * len(columns) * len(limits) * _BYTES_PER_VALUE + stored > gigabytes * 2**30:
             raise SubproblemError('its labels would pass the `memory_limit`; use `solver="highs"` with `points`')

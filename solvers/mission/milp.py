@@ -17,7 +17,8 @@ from ...models.mission.formulations.work import add_duration
 from ...models.mission.instance import Mission
 from ..backends.highs import HighsProblem, require_linear
 from ..backends.pyomo import PyomoBackend
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
 from ..pareto.problem import Ending
@@ -49,7 +50,7 @@ def solve_pyomo(instance: Mission, options: Options, solver: str) -> Outcome:
 
 
 def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[Any, list[Any]], Any]) -> Outcome:
-    system, deadline = instance.system, Deadline(options.time_limit)
+    system, clock = instance.system, Clock(options.time_limit)
     options.progress("building the model", None)
     groups = (all_combinations if options.customise else efficient_combinations)(system)
     model, cheapest = milp.build(system, groups), system.no_work
@@ -63,7 +64,7 @@ def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[An
         return OnPlans(system, model, make_problem(model, objectives), "log_reliability")
 
     if options.customise and not all(group.works.all() for group in groups):
-        attempt = problem_of(model.clone()).minimise((1.0, 0.0), (math.inf, math.inf), deadline.remaining)
+        attempt = problem_of(model.clone()).minimise((1.0, 0.0), (math.inf, math.inf), clock.remaining)
         if attempt.ending is Ending.FAILED:
             raise SolverError(attempt.message)
         if attempt.ending is Ending.INFEASIBLE:
@@ -73,4 +74,4 @@ def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[An
         cheapest = attempt.solution.values
     failing = milp.total(model, [np.where(group.works, 0.0, 1.0) for group in groups])
     model.add_component(unique_component_name(model, "system_works"), pyo.Constraint(expr=failing <= 0))
-    return outcome(system, problem_of(model), cheapest, options, deadline)
+    return outcome(system, problem_of(model), cheapest, options, clock)

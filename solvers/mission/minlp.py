@@ -15,7 +15,8 @@ from ...models.mission.instance import Mission
 from ...models.mission.system import Plan, System
 from ..backends.bonmin import BonminBackend
 from ..backends.scip import ScipBackend, require_scip
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
 from .plans import OnPlans
@@ -42,7 +43,7 @@ def solve_bonmin(instance: Mission, options: Options) -> Outcome:
 
 
 def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
-    system, deadline = instance.system, Deadline(options.time_limit)
+    system, clock = instance.system, Clock(options.time_limit)
     options.progress("building the model", None)
     model = (
         customised(editable_minlp(instance), instance, options.customise) if options.customise else minlp.build(system)
@@ -50,7 +51,7 @@ def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
     problem = ParametricProblem(
         model, partial(backend, options=options.solver_options), [model.cost, model.reliability]
     )
-    found = outcome(system, OnPlans(system, model, problem, "reliability"), None, options, deadline)
+    found = outcome(system, OnPlans(system, model, problem, "reliability"), None, options, clock)
     if found.status == "optimal" and _least_gain(system, found.plans) < _BLUR:
         return replace(found, status="heuristic", complete=False, details={}, warnings=(*found.warnings, _BLURRED))
     return found

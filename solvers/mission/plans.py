@@ -9,7 +9,7 @@ import numpy as np
 from ...models.mission import evaluator
 from ...models.mission.formulations.work import jobs_of
 from ...models.mission.system import System
-from ..base import Deadline
+from ..clock import Clock
 from ..pareto.problem import Attempt, Ending, Solution, Vector
 
 
@@ -32,17 +32,17 @@ class OnPlans:
         return self._problem.scales
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        deadline, attempt = Deadline(seconds), self._evaluated(weights, caps, seconds)
+        clock, attempt = Clock(seconds), self._evaluated(weights, caps, seconds)
         met = attempt.solution and attempt.solution.objectives[1] <= caps[1]
         if met or attempt.ending is Ending.CUT_OFF or weights[1] or math.isinf(caps[1]):
             return attempt
-        return self._under_falling_budgets(caps, deadline)
+        return self._under_falling_budgets(caps, clock)
 
-    def _under_falling_budgets(self, caps: Vector, deadline: Deadline) -> Attempt:
+    def _under_falling_budgets(self, caps: Vector, clock: Clock) -> Attempt:
         """The cheapest plan within a cap on the second objective that is too fine for the solver's tolerances."""
         cheapest, budget, doubt = None, caps[0], ""
         while budget >= 0:
-            attempt = self._evaluated((0.0, 1.0), (budget, math.inf), deadline.remaining)
+            attempt = self._evaluated((0.0, 1.0), (budget, math.inf), clock.remaining)
             if attempt.ending not in (Ending.SOLVED, Ending.INFEASIBLE):
                 return replace(attempt, solution=cheapest)
             if attempt.solution and attempt.solution.objectives[0] > budget:

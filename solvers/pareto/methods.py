@@ -1,6 +1,7 @@
 """The Pareto method that a solve's options ask for."""
 
-from ..base import Deadline, Options
+from ..base import Options
+from ..clock import Clock
 from .epsilon import epsilon
 from .lexicographic import best
 from .problem import UNCAPPED, Pair, Problem
@@ -11,7 +12,7 @@ from .weighted import weighted
 def trace_front(
     problem: Problem,
     options: Options,
-    deadline: Deadline,
+    clock: Clock,
     limits: Pair = UNCAPPED,
     threads: Threads | None = None,
     second: str = "downtime",
@@ -29,4 +30,4 @@ def trace_front(
             return weighted(tracer, options.points)
         return epsilon(tracer, options.points, options.resolution or 0.0, finite=True)
 
-    return Tracer(problem, deadline, options.progress, limits, threads).run(method)
+    return Tracer(problem, clock, options.progress, limits, threads).run(method)

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
 from ...core.values import Array
-from ..base import Deadline
+from ..clock import Clock
 from .problem import Attempt, Ending, Vector
 from .scale import Scale
 from .subproblems.objectives import sign
@@ -107,18 +107,18 @@ class ParametricProblem:
         if self.discrete:
             attempt = self.minimise(weights, caps, seconds)
             return attempt.ending, attempt.message
-        answer = self._answer(weights, caps, Deadline(seconds), {})
+        answer = self._answer(weights, caps, Clock(seconds), {})
         if answer.values is not None and (breach := self.program.breach(self.program.rounded(answer.values))):
             return Ending.FAILED, f"the solver's solution {breach}"
         return answer.ending, answer.message
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        deadline = Deadline(seconds)
-        attempt = self._checked(weights, caps, deadline)
+        clock = Clock(seconds)
+        attempt = self._checked(weights, caps, clock)
         if attempt.solution and self._guessed.any():
             small = np.array(attempt.solution.sizes) < self._sizes / _FAR
-            if (small & self._guessed).any() and self._calibrate(deadline):
-                attempt = self._checked(weights, caps, deadline)
+            if (small & self._guessed).any() and self._calibrate(clock):
+                attempt = self._checked(weights, caps, clock)
         if attempt.solution:
             self.set_values(attempt.solution.values)
         if self.discrete and getattr(self._backend, "needs_narrow_rows", False) and (row := self.program.wide_row):
@@ -126,12 +126,12 @@ class ParametricProblem:
             return replace(attempt, doubt=doubt)
         return attempt
 
-    def _calibrate(self, deadline: Deadline) -> bool:
+    def _calibrate(self, clock: Clock) -> bool:
         """Lower each guessed size that is far above its objective at every end of the front. Says whether any was."""
         guessed, self._guessed = self._guessed, np.zeros_like(self._guessed)
         first = trusted = self._sizes
         for _ in range(_CALIBRATIONS):
-            ends = [self._checked(tuple(only), (math.inf,) * len(only), deadline) for only in np.eye(len(first))]
+            ends = [self._checked(tuple(only), (math.inf,) * len(only), clock) for only in np.eye(len(first))]
             if not all(end.solution for end in ends):
                 break
             trusted = self._sizes
@@ -142,10 +142,10 @@ class ParametricProblem:
         self._sizes = trusted
         return trusted is not first
 
-    def _checked(self, weights: Vector, caps: Vector, deadline: Deadline) -> Attempt:
-        return self._repair.minimise(lambda branch: self._answer(weights, caps, deadline, branch), weights, caps)
+    def _checked(self, weights: Vector, caps: Vector, clock: Clock) -> Attempt:
+        return self._repair.minimise(lambda branch: self._answer(weights, caps, clock, branch), weights, caps)
 
-    def _answer(self, weights: Vector, caps: Vector, deadline: Deadline, branch: Branch) -> Answer:
+    def _answer(self, weights: Vector, caps: Vector, clock: Clock, branch: Branch) -> Answer:
         block, scaled = self._block, self._sizes * weights
         # Where solutions are far apart, the lighter objective must still count for more than the solver's tolerance.
         divisor = (max(scaled[scaled > 0].min(), scaled.max() / 1e6) if self.discrete else scaled.sum()) or 1.0
@@ -156,10 +156,10 @@ class ParametricProblem:
         for column, bounds in branch.items():
             self.variables[column].bounds = tuple(None if math.isinf(bound) else float(bound) for bound in bounds)
         try:
-            ending, message = self._backend.solve(deadline.remaining)
+            ending, message = self._backend.solve(clock.remaining)
             if ending is Ending.UNBOUNDED and self.proves:
                 block.weight.store_values(0.0)
-                feasible, _ = self._backend.solve(deadline.remaining)
+                feasible, _ = self._backend.solve(clock.remaining)
                 ending = Ending.UNBOUNDED if feasible is Ending.SOLVED else feasible
         finally:
             for variable, bounds in kept:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from ...core.values import Array
-from ..base import Deadline
+from ..clock import Clock
 from .parametric import ParametricProblem
 from .problem import Attempt, Ending, Solution, Vector
 from .scale import Scale
@@ -46,14 +46,14 @@ class Restarting:
         return (_RUGGED,) if self._rugged else ()
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        deadline = Deadline(seconds)
+        clock = Clock(seconds)
         best = self._problem.minimise(weights, caps, seconds)
         if best.ending in (Ending.CUT_OFF, Ending.UNBOUNDED) or self._breaks_a_tie(caps):
             return best
         self._known += [best.solution] if best.solution else []
         for start in self._further_starts(best, weights, caps):
             self._problem.set_values(start)
-            again = self._problem.minimise(weights, caps, deadline.remaining)
+            again = self._problem.minimise(weights, caps, clock.remaining)
             if again.ending is Ending.CUT_OFF:
                 return Attempt(Ending.CUT_OFF, best.solution)
             if again.solution:

@@ -14,7 +14,8 @@ import numpy as np
 from ...core.errors import SolverError
 from ...models.fronts import non_dominated
 from ...models.results import Status
-from ..base import Deadline, OutOfTimeError, Progress, silent
+from ..base import Progress, silent
+from ..clock import Clock, OutOfTimeError
 from .problem import Ending, Problem, Solution, Vector
 from .scale import SHARPER, Scale, Step
 
@@ -65,12 +66,12 @@ class Tracer:
     def __init__(
         self,
         problem: Problem,
-        deadline: Deadline | None = None,
+        clock: Clock | None = None,
         progress: Progress = silent,
         limits: Vector | None = None,
         threads: Threads | None = None,
     ) -> None:
-        self.problem, self.deadline, self.progress = problem, deadline or Deadline(None), progress
+        self.problem, self.clock, self.progress = problem, clock or Clock(None), progress
         self.threads = threads if threads and threads.count > 1 else None
         self.count = len(self.scales)
         self.limits = limits or (math.inf,) * self.count
@@ -102,10 +103,10 @@ class Tracer:
 
     def minimise(self, weights: Vector, caps: Vector | None = None) -> Solution | None:
         """The subproblem's solution, or None if it has none. Any other ending raises, so it cannot pass for None."""
-        if self.deadline.passed:
+        if self.clock.passed:
             raise OutOfTimeError
         caps = tuple(map(min, caps or self.limits, self.limits))
-        attempt = self.problem.minimise(weights, caps, self.deadline.remaining)
+        attempt = self.problem.minimise(weights, caps, self.clock.remaining)
         if attempt.ending is Ending.UNBOUNDED and len(self._answers) < self.count**2 and max(weights) == sum(weights):
             seems = "is" if self.problem.proves else "seems to be"
             raise UnboundedError(f'The objective "{self.scales[int(np.argmax(weights))].name}" {seems} unbounded.')

@@ -9,8 +9,9 @@ import numpy as np
 from ...core.errors import SolverError, UnsuitableSolverError
 from ...core.wording import percent_up
 from ...models.replacement.instance import Replacement
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
 from ..choosing import solve_by, solve_customised_milp
+from ..clock import Clock
 from ..declarations import delegates
 from ..registry import find_solver
 
@@ -86,7 +87,7 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         or session.tree.gap > _NEARLY_PROVED * (10 if options.is_query or options.points else 1)
     ):
         return None
-    held, deadline = f"gap {percent_up(session.tree.gap)}; highs: ", Deadline(seconds)
+    held, clock = f"gap {percent_up(session.tree.gap)}; highs: ", Clock(seconds)
     changes = {
         "time_limit": seconds,
         "gap": None,
@@ -100,7 +101,7 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         return None
     if exact.status == "optimal" or (exact.status == "infeasible" and not options.within_caps(session.front).any()):
         return replace(exact, solver="highs")
-    session.interrupted = exact.status == "time_limit" and deadline.remaining > seconds / 20
+    session.interrupted = exact.status == "time_limit" and clock.remaining > seconds / 20
     if exact.plans:
         session.offer(np.array(exact.plans))
     return None

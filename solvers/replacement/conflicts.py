@@ -9,7 +9,8 @@ from ...core.wording import listed
 from ...models.replacement.arcs import arcs_of, reachable
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from .feasibility import Covering, Room
 
 BYTES_PER_TERM = 2_000
@@ -28,7 +29,7 @@ def infeasible(notes: Sequence[str]) -> Outcome:
 
 def none_found(instance: Replacement, options: Options) -> Outcome:
     """A heuristic's empty hands prove nothing, so HiGHS is asked."""
-    conflict, plan = shared_conflict(instance, options, Deadline(options.time_limit))
+    conflict, plan = shared_conflict(instance, options, Clock(options.time_limit))
     if conflict:
         return infeasible(conflict)
     if plan is not None:
@@ -75,22 +76,22 @@ def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> 
     )
 
 
-def shared_conflict(instance: Replacement, options: Options, deadline: Deadline) -> tuple[list[str], Plan | None]:
+def shared_conflict(instance: Replacement, options: Options, clock: Clock) -> tuple[list[str], Plan | None]:
     """Elements and shared limits that are proved to admit no plan, and as few as time allows; or a plan, if found."""
-    covering, deadline = Covering(instance.system), _to_explain(deadline)
+    covering, clock = Covering(instance.system), _to_explain(clock)
     if not covering.rooms or not covering.fits_in(options.memory_limit):
         return [], None
-    collide, plan = covering.solve(covering.needy, covering.rooms, deadline.remaining)
-    return (explained(instance.system, deadline), None) if collide else ([], plan)
+    collide, plan = covering.solve(covering.needy, covering.rooms, clock.remaining)
+    return (explained(instance.system, clock), None) if collide else ([], plan)
 
 
-def _to_explain(deadline: Deadline) -> Deadline:
-    return Deadline(min(_SECONDS_TO_EXPLAIN, max(deadline.remaining, 0.5)))
+def _to_explain(clock: Clock) -> Clock:
+    return Clock(min(_SECONDS_TO_EXPLAIN, max(clock.remaining, 0.5)))
 
 
-def explained(system: System, deadline: Deadline) -> list[str]:
+def explained(system: System, clock: Clock) -> list[str]:
     """Of a system that is proved to have no plan: do without blocks of suspects, of halving size, while that holds."""
-    covering, deadline = Covering(system), _to_explain(deadline)
+    covering, clock = Covering(system), _to_explain(clock)
     suspects: list[Suspect] = [*covering.rooms, *covering.needy]
     size = len(suspects)
     with suppress(KeyboardInterrupt):
@@ -98,7 +99,7 @@ def explained(system: System, deadline: Deadline) -> list[str]:
             size = (size + 1) // 2
             for block in [set(suspects[start : start + size]) for start in range(0, len(suspects), size)]:
                 rest = [suspect for suspect in suspects if suspect not in block]
-                if not deadline.passed and covering.solve(*_apart(rest), deadline.remaining / 4).collide:
+                if not clock.passed and covering.solve(*_apart(rest), clock.remaining / 4).collide:
                     suspects = rest
     return [_describe(system, *_apart(suspects))]
 

@@ -13,7 +13,8 @@ from ...models.replacement.arcs import arcs_of, cheapest_paths
 from ...models.replacement.formulations import levels, milp, minlp
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.tracer import Threads
@@ -65,7 +66,7 @@ def solve_formulation(
     instance: Replacement, options: Options, formulation: str, make_problem: Callable[[Any], Any]
 ) -> Outcome:
     """`make_problem(model)` gives a `Problem` with `variables`, and with a `stop` event if threads may share it."""
-    system, deadline = instance.system, Deadline(options.time_limit)
+    system, clock = instance.system, Clock(options.time_limit)
     formulation = "levels" if options.customise else formulation
     if (size := model_gigabytes(system, formulation)) > options.memory_limit:
         raise UnsuitableSolverError(
@@ -82,9 +83,9 @@ def solve_formulation(
     problem = make_problem(model)
     threads = Threads(options.thread_count, problem.stop) if hasattr(problem, "stop") else None
     on_plans = _OnPlans(system, model, problem)
-    trace = trace_front(on_plans, options, deadline, threads=threads)
+    trace = trace_front(on_plans, options, clock, threads=threads)
     if trace.status == "infeasible":
-        conflicts, _ = shared_conflict(instance, options, deadline)
+        conflicts, _ = shared_conflict(instance, options, clock)
         if options.is_query and not conflicts:
             conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
         if options.customise and problem.proves:

@@ -10,7 +10,8 @@ from ...models.kinds import point_of
 from ...models.sequential import evaluator
 from ...models.sequential.instance import Sequential
 from ...models.single.findings import saving_note
-from ..base import Deadline, Options, Outcome
+from ..base import Options, Outcome
+from ..clock import Clock
 from ..declarations import delegates
 from ..registry import delegate
 from . import joint, stepwise
@@ -23,14 +24,14 @@ _MOST_COMPARED = 100
 def solve(instance: Sequential, options: Options) -> Outcome:
     if options.customise:
         return delegate("ipopt", instance, options)
-    deadline = Deadline(options.time_limit)
+    clock = Clock(options.time_limit)
     name, compare = ("bisection", _against_joint) if instance.until is None else ("dp", _against_stepwise)
     outcome = delegate(name, instance, options)
-    if outcome.status == "time_limit" or deadline.passed:
+    if outcome.status == "time_limit" or clock.passed:
         return outcome
     try:
         return compare(
-            instance, outcome, options.model_copy(update={"time_limit": deadline.remaining, "solver_options": {}})
+            instance, outcome, options.model_copy(update={"time_limit": clock.remaining, "solver_options": {}})
         )
     except InputError:
         # Free PMs, or too many, leave nothing to compare with; the plan itself stands.

@@ -8,7 +8,8 @@ from typing import Any, Self
 
 from ...core.errors import InputError
 from ...models.results import Status
-from ..base import Deadline, Options, Outcome, OutOfTimeError
+from ..base import Options, Outcome
+from ..clock import Clock, OutOfTimeError
 
 
 class Incumbent:
@@ -16,7 +17,7 @@ class Incumbent:
 
     def __init__(self, cost: Callable[[Any], float], options: Options) -> None:
         self._cost_of = cost
-        self.deadline = Deadline(options.time_limit)
+        self.clock = Clock(options.time_limit)
         self.plan: Any = None
         self.cost = math.inf
         self.stopped = False
@@ -29,7 +30,7 @@ class Incumbent:
         return self.stopped
 
     def check_time(self) -> None:
-        if self.deadline.passed:
+        if self.clock.passed:
             raise OutOfTimeError
 
     def offer(self, plan: Any) -> float:

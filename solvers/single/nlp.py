@@ -10,7 +10,8 @@ import pyomo.environ as pyo
 
 from ...core.errors import SolverError
 from ...models.single.item import SingleItem
-from ..base import Options, Outcome, OutOfTimeError
+from ..base import Options, Outcome
+from ..clock import OutOfTimeError
 from ..local import local_backend, needs_bonmin
 from ..pareto.parametric import ParametricProblem
 from ..pareto.problem import Ending
@@ -32,9 +33,9 @@ class LocalSolver:
         backend = partial(local_backend, solver=self._solver, options=self._settings)
         if customised:
             problem = ParametricProblem(model, backend, sizes=[_starting_cost(model)])
-            ending, message = problem.solve((1.0,), (math.inf,), self._best.deadline.remaining)
+            ending, message = problem.solve((1.0,), (math.inf,), self._best.clock.remaining)
         else:
-            ending, message = backend(model).solve(self._best.deadline.remaining)
+            ending, message = backend(model).solve(self._best.clock.remaining)
         if ending is Ending.CUT_OFF:
             raise OutOfTimeError
         if ending is not Ending.SOLVED:

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from ....core.errors import InputError, NotLinearError
 from ....core.values import Array
-from ...base import Deadline
+from ...clock import Clock
 from ...pareto.problem import Attempt, Ending, Vector
 from ...pareto.subproblems.program import Program
 from ...pareto.subproblems.repair import Answer, Branch, Repair
@@ -77,13 +77,13 @@ class HighsProblem:
         self._tuning = Tuning() if program.integer.any() and not chosen else None
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        deadline = Deadline(seconds)
+        clock = Clock(seconds)
         known = self._starts.best(weights, caps) if self.discrete else None
         # A start would hide it if HiGHS wrongly found nothing, as it may where coefficients lie far apart.
         start = None if self.program.wide_row else known
-        attempt = self._repair.minimise(partial(self._answer, weights, caps, start, deadline, {}), weights, caps)
+        attempt = self._repair.minimise(partial(self._answer, weights, caps, start, clock, {}), weights, caps)
         if self.discrete and attempt.ending is not Ending.CUT_OFF and (self.program.wide_row or attempt.doubt):
-            again = partial(self._answer, weights, caps, None, deadline, _SECOND_OPINION)
+            again = partial(self._answer, weights, caps, None, clock, _SECOND_OPINION)
             attempt = self._better(attempt, self._repair.minimise(again, weights, caps), weights)
         if attempt.solution and self.discrete:
             self._starts.add(attempt.solution.values)
@@ -105,7 +105,7 @@ class HighsProblem:
         weights: Vector,
         caps: Vector,
         start: Array | None,
-        deadline: Deadline,
+        clock: Clock,
         special: Mapping[str, Any],
         branch: Branch,
     ) -> Answer:
@@ -114,14 +114,14 @@ class HighsProblem:
             taken = self._matrix.load(highs, weights, caps, branch)
             if start is not None and not branch:
                 self._matrix.suggest(highs, start)
-            answer = self._run(highs, min(seconds, deadline.remaining))
+            answer = self._run(highs, min(seconds, clock.remaining))
             if answer.ending is Ending.SOLVED and not self.discrete and weights[0] and math.isfinite(caps[1]):
                 answer = replace(answer, rate=self._rate(highs, weights, caps))
             return answer if taken else replace(answer, doubt="HiGHS changed the model's rows as it took them.")
 
         answer = self._tuning.solve(run) if self._tuning else run(self._settings, math.inf)
         if answer.ending is Ending.UNBOUNDED and any(weights):  # or infeasible: HiGHS does not always know which
-            feasible = self._answer((0.0,) * len(weights), caps, None, deadline, special, branch)
+            feasible = self._answer((0.0,) * len(weights), caps, None, clock, special, branch)
             return answer if feasible.ending is Ending.SOLVED else feasible
         return answer
 

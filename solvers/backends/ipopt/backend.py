@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.errors import UnsuitableSolverError
 from ....core.values import Array
-from ...base import Deadline
+from ...clock import Clock
 from ...pareto.problem import Ending
 from ..casadi_model import CasadiModel
 from ..native import deferred_interrupt, ipopt_build, muted
@@ -61,14 +61,14 @@ class IpoptBackend:
         return abs(float(self._last.row_multipliers[row])) if self._last else None
 
     def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        model, deadline = self._model, Deadline(seconds)
+        model, clock = self._model, Clock(seconds)
         for variable in model.variables:
             if not variable.fixed and not variable.is_continuous():
                 raise UnsuitableSolverError(
                     f"IPOPT cannot take the integer variable {variable.name}; use bonmin or scip"
                 )
         with deferred_interrupt() as pressed, muted():
-            report = self._solve(lambda: pressed.is_set() or deadline.passed)
+            report = self._solve(lambda: pressed.is_set() or clock.passed)
         if report.ending is Ending.SOLVED:
             model.set_values(report.x)
             self._last = report

@@ -6,8 +6,8 @@ import numpy as np
 
 from ....core.values import Array
 from ....models.replacement.system import SLACK, Mask
+from ...proof import FAR
 from ..network import BARRED, Integers, Network
-from .gaps import FAR
 from .knapsacks import FORBIDDEN, FORCED, FREE, Knapsacks
 from .relaxation import Ascent, Branch, Duals, Problem, Scratch, ascend
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from ....core.values import Array
 from ....models.replacement.system import Mask
+from ...proof import corners_of
 from ..kernels import kernel
 from ..network import BARRED, Integers, Network
 from .ascent import Hint, Relaxation
-from .gaps import corners_of
 
 _FIRST_WIDTH, _GROWTH, _TARGETS = 16, 6, 9
 _ROUNDING = 1e-10

@@ -15,8 +15,8 @@ import numpy as np
 
 from ....core.values import Array
 from ...base import Options
+from ...proof import EVERY_RAY, FAR, NO_LINE, PROVED, Proof, Query, Sector, corners_of, gaps_at, line_of, rays_of
 from .ascent import Bound, Hint, Relaxation, Start
-from .gaps import EVERY_RAY, FAR, NO_LINE, PROVED, Proof, Query, Sector, corners_of, gaps_at, line_of, rays_of
 from .relaxation import Branch
 
 _OWN_LINES, _COMMON_LINES = 5, 33

@@ -16,14 +16,17 @@ import numpy as np
 
 from ....core.errors import UnsuitableSolverError
 from ....core.values import Array
-from ....models.fronts import TIE, non_dominated, thinned
+from ....models.fronts import TIE, non_dominated
 from ....models.replacement.arcs import arcs_of, undominated
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Mask, System
 from ....models.results import Status
-from ...base import Deadline, Options, Outcome, OutOfTimeError
+from ...base import Options, Outcome
+from ...claims import Candidates
+from ...clock import Clock, OutOfTimeError
 from ...declarations import takes
-from ..bounds.gaps import Proof, line_of, picked
+from ...picking import picked
+from ...proof import Proof, line_of
 from ..conflicts import element_conflicts, infeasible
 from ..kernels import Aside, tiny_system, warm_up
 from ..network import BARRED, network_of, pareto_plans, prices_along, weights_of
@@ -93,7 +96,7 @@ def _outcome(programme: "_Programme", options: Options) -> Outcome:
 
 class _Programme:
     def __init__(self, system: System, options: Options) -> None:
-        self.system, self.options, self.deadline = system, options, Deadline(options.time_limit)
+        self.system, self.options, self.clock = system, options, Clock(options.time_limit)
         self.room = options.memory_limit * 2**30
         self.search = LocalSearch(system, network_of(system), options, 2_000, np.zeros(1, dtype=bool))
         self.needed = undominated(arcs_of(system))[self.search.network.order]
@@ -103,7 +106,11 @@ class _Programme:
     def beyond(self, front: Array, plans: Mask) -> Outcome:
         """The whole front, given some plans."""
         bounds, resolution = self._bounds(front), self.options.resolution
-        if self.options.gap and self.lower and self.lower.gap(front, self.options) <= self.options.gap:
+        if (
+            self.options.gap
+            and self.lower
+            and self.lower.gap(front[picked(front, self.options)], self.options) <= self.options.gap
+        ):
             return self.unproved("heuristic", "The first front is within the `gap` asked for.")
         try:
             found = self._forward(bounds, _target(bounds, front, 0), _WORK_BEFORE_THINNING if resolution else math.inf)
@@ -113,25 +120,18 @@ class _Programme:
                 raise
             slack = resolution / 2
             found = self._forward(bounds, _target(bounds, front, slack), math.inf)
-        if not resolution:
-            return Outcome([*plans, *found], "optimal", complete=True)
-        front, plans = pareto_plans(self.system, np.concatenate([plans, found]))
-        rows, details = thinned(front, resolution - slack), {"resolution": resolution}
+        every = [*plans, *found]
+        details = {"resolution": resolution} if resolution else {}
         if slack:
             note = "The resolution is proved, but not that each point is on the true front."
-            return Outcome(list(plans[rows]), "heuristic", notes=(note,), details=details)
-        return Outcome(list(plans[rows]), "optimal", complete=len(rows) == len(front), details=details)
+            return Candidates(every, "heuristic", notes=(note,), details=details, resolution_used=slack)
+        return Candidates(every, "optimal", complete=True, details=details, proof=self.lower)
 
     def unproved(self, status: Status, reason: str) -> Outcome:
-        front, plans = pareto_plans(self.system, self.search.plans())
-        if self.lower is None:
-            return Outcome(list(plans), status, notes=(reason,))
-        sentence, details = self.lower.report(front, self.options)
-        plans = plans[picked(front, self.options)] if self.options.resolution else plans
-        return Outcome(list(plans), status, notes=(reason, sentence), details=details)
+        return Candidates(list(self.search.plans()), status, notes=(reason,), proof=self.lower)
 
     def _tick(self, work: str, share: float | None) -> None:
-        if self.deadline.passed or self._abandoned.is_set():
+        if self.clock.passed or self._abandoned.is_set():
             raise OutOfTimeError
         self.options.progress(work, share)
 

@@ -11,8 +11,9 @@ from ....models.fronts import non_dominated
 from ....models.replacement import evaluator
 from ....models.replacement.system import SLACK, Mask, System
 from ...base import Options
+from ...picking import picked
+from ...proof import FAR, Query
 from ..bounds.ascent import Hint
-from ..bounds.gaps import FAR, Query, picked
 from ..network import Integers, Network, prices_along, within_capacity
 from .annealing import MOST_MOVED, Finds, Run, Scratch, State, anneal
 from .cooling import cooling_for

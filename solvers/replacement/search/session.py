@@ -14,8 +14,9 @@ from ....core.values import Array
 from ....core.wording import counted, percent_up
 from ....models.replacement.system import Mask, System
 from ...base import Options
+from ...picking import picked
+from ...proof import PROVED, Proof
 from ..bounds.ascent import Hint, Relaxation
-from ..bounds.gaps import NO_LINE, PROVED, Proof
 from ..bounds.tree import Tree
 from ..kernels import Aside, warm_up
 from ..network import network_of
@@ -91,14 +92,15 @@ class Session(ABC, Generic[Search]):
         return max(_LAST_SHARE - self.spent, 0.0) * self.seconds
 
     def proof(self) -> Proof:
-        return self.tree.proof() if self.tree else Proof(np.array([NO_LINE]))
+        return self.tree.proof() if self.tree else Proof()
 
     def gap_reached(self) -> bool:
         """Whether the plans to be returned are proved exact, or within the gap asked for."""
         wanted = max(self.options.gap or 0, PROVED)
         if not self.tree or self.tree.gap > wanted:
             return False
-        return self.tree.gap <= PROVED or self.proof().gap(self.front, self.options) <= wanted
+        front = self.front
+        return self.tree.gap <= PROVED or self.proof().gap(front[picked(front, self.options)], self.options) <= wanted
 
     def run(self, until: float = 1.0, aside: Aside | None = None) -> None:
         """Work until there is no more to gain, or up to a share of the time limit. It may be run again.

@@ -11,10 +11,11 @@ import numpy as np
 from ....core.errors import UnsuitableSolverError
 from ....models.replacement.instance import Replacement
 from ....models.results import Status
-from ...base import Deadline, Options, Outcome
+from ...base import Options, Outcome
+from ...claims import Candidates
+from ...clock import Clock
 from ...declarations import takes
 from ..bounds.ascent import Relaxation
-from ..bounds.gaps import PROVED, Query, picked
 from ..bounds.relaxation import ascend
 from ..bounds.stagewise import forward_pass, suits_stagewise
 from ..conflicts import element_conflicts, explained, infeasible, not_found
@@ -82,31 +83,14 @@ def solve_with(
 
 
 def _outcome(session: SharedSession | IndependentSession) -> Outcome:
-    options = session.options
     status: Status = "time_limit" if session.interrupted else "heuristic"
     if isinstance(session, SharedSession) and session.collide:
-        return infeasible(explained(session.system, Deadline(session.remaining)))
+        return infeasible(explained(session.system, Clock(session.remaining)))
     if not len(session.front):
         return (
             Outcome([], status, notes=("Interrupted before any plan was found.",))
             if session.interrupted
             else not_found()
         )
-    (front, plans), proof = session.plans(), session.proof()
-    if options.is_query and (query := Query.of(options, front)).best is None and proof.query_gap(query) < 0:
-        reached = f"the least cost found is {front[0, 0]:.8g}, and the least downtime {front[-1, 1]:.8g}"
-        return infeasible([f"No plan keeps {options.describe_caps()}: {reached}."])
-    sentence, details = proof.report(front, options)
-    notes = [sentence] + ["Interrupted before the search was over."] * session.interrupted
-    if not options.is_query and proof.front_gap(front) <= PROVED:
-        status = "optimal"
-    if options.resolution:
-        if status == "optimal":
-            details["resolution"] = options.resolution
-        else:
-            notes.append("The resolution holds against the plans found; search cannot prove it against the true front.")
-        plans = plans[picked(front, options)]
-    missed = options.gap is not None and (details["gap"] is None or details["gap"] > max(options.gap, PROVED))
-    warnings = (f"The `gap` of {options.gap:g} that was asked for is not proved.",) if missed else ()
-    complete = status == "optimal" and len(plans) == len(front)
-    return Outcome(list(plans), status, complete, tuple(notes), details, warnings=warnings)
+    notes = ("Interrupted before the search was over.",) if session.interrupted else ()
+    return Candidates(list(session.plans()[1]), status, notes=notes, proof=session.proof())

@@ -10,7 +10,8 @@ from pyomo.gdp import Disjunction
 from overhaul import InputError, SolverError
 from overhaul.pareto import epsilon_constraint, lexicographic_ends, weighted_sum
 from overhaul.solvers.backends.highs import HighsProblem
-from overhaul.solvers.base import Deadline, Options
+from overhaul.solvers.base import Options
+from overhaul.solvers.clock import Clock
 from overhaul.solvers.pareto.methods import trace_front
 from overhaul.solvers.pareto.problem import Attempt, Ending
 from overhaul.solvers.pareto.tracer import Threads
@@ -116,7 +117,7 @@ def faulty_trace(ending, after, threads):
     problem = HighsProblem(knapsack([1, 2, 4, 8], [-1, -2, -4, -8], [1] * 4, 4))
     solve, calls = problem.minimise, iter(range(1000))
     problem.minimise = lambda *task: solve(*task) if next(calls) < after else Attempt(ending, message="it broke")
-    return trace_front(problem, Options(), Deadline(None), threads=Threads(threads, problem.stop))
+    return trace_front(problem, Options(), Clock(None), threads=Threads(threads, problem.stop))
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -19,8 +19,10 @@ from replacement_oracle import (
 
 import overhaul
 from overhaul.solvers.base import Options
+from overhaul.solvers.claims import gap_details
+from overhaul.solvers.picking import picked
+from overhaul.solvers.proof import Query
 from overhaul.solvers.replacement.bounds.ascent import Relaxation
-from overhaul.solvers.replacement.bounds.gaps import Query, picked
 from overhaul.solvers.replacement.bounds.stagewise import forward_pass
 from overhaul.solvers.replacement.bounds.tree import Tree
 from overhaul.solvers.replacement.network import network_of
@@ -97,7 +99,7 @@ def test_the_tree_never_proves_a_poor_front(data, wanted, share, spoilt, seed):
     proof = tree.proof()
     assert (proof.gaps(expected * 1.05) >= 0.05 - ROUNDING)[expected.any(axis=1)].all()
     if len(points := front[picked(front, options)]):
-        check_claims(proof.report(front, options)[1], points, expected, options)
+        check_claims(gap_details(proof, front, points, options), points, expected, options)
     elif options.within_caps(expected).any():
         assert proof.query_gap(Query.of(options, front)) >= 0
 
