@@ -98,7 +98,7 @@ def record_options(reading: Mapping[str, Any]) -> RecordOptions:
 
 
 def instance_in(source: Source | OfKind[Any]) -> Instance:
-    return source if isinstance(source, Instance) else loading.load(source)  # type: ignore[arg-type]
+    return source.without_additions() if isinstance(source, Instance) else loading.load(source)  # type: ignore[arg-type]
 
 
 def plan_in(instance: Instance, plan: Any, point: int | None) -> Any:

@@ -95,7 +95,7 @@ def solve(
         seed: The seed of anything random.
         threads: The most threads to use; by default the machine's cores, up to 8.
         solver_options: Options of the solver itself.
-        customise: Called with the Pyomo model and the instance, to add variables and constraints.
+        customise: Called with the Pyomo model and the instance, to add variables, constraints and costs.
         progress: Called now and then with a few words, and the share done or None.
         choose: The point that `to_dict` and `plot` mark as chosen: "knee", its number, or a rule such as "budget=9000".
 
@@ -115,15 +115,25 @@ def solve(
 
 @overload
 def evaluate(
-    instance: OfKind[PointT], plan: Any, point: int | None = None, *, compare: bool = False
+    instance: OfKind[PointT],
+    plan: Any,
+    point: int | None = None,
+    *,
+    compare: bool = False,
+    customise: Customise | None = None,
 ) -> Assessment[PointT]: ...
 @overload
 def evaluate(
-    instance: Source, plan: Any, point: int | None = None, *, compare: bool = False
+    instance: Source, plan: Any, point: int | None = None, *, compare: bool = False, customise: Customise | None = None
 ) -> Assessment[AnyPoint]: ...
 @known_keywords
 def evaluate(
-    instance: Source | OfKind[Any], plan: Any, point: int | None = None, *, compare: bool = False
+    instance: Source | OfKind[Any],
+    plan: Any,
+    point: int | None = None,
+    *,
+    compare: bool = False,
+    customise: Customise | None = None,
 ) -> Assessment[Any]:
     """Work out what a plan costs, and which limits it breaks.
 
@@ -134,13 +144,15 @@ def evaluate(
             element and stop for `replacement`, and the intervals or dates for the other kinds.
         point: Which point of a result.json, from 1.
         compare: Spend up to ten seconds looking for a better plan.
+        customise: As for `solve`. The cost, the limits and the explanations then include its additions. For the kind
+            `replacement`.
 
     Example:
         >>> round(overhaul.evaluate("certa", {"plan": [[], [], []]}).point.cost)
         16288
     """
     loaded = instance_in(instance)
-    return Assessment(**vars(assess(loaded, plan_in(loaded, plan, point), compare)))
+    return Assessment(**vars(assess(loaded, plan_in(loaded, plan, point), compare, customise=customise)))
 
 
 @known_keywords
@@ -155,6 +167,7 @@ def simulate(
     max_downtime: float | None = None,
     uncertainty: bool = True,
     draws: int = 200,
+    customise: Customise | None = None,
     progress: Progress | None = None,
 ) -> Simulation:
     """Play a plan out many times, for the spread of its cost.
@@ -169,6 +182,7 @@ def simulate(
         max_downtime: Also give the chance that the downtime exceeds this.
         uncertainty: Draw the parameters of each fitted hazard afresh.
         draws: How many sets of those parameters to draw.
+        customise: As for `evaluate`. Its added cost is the same in every run.
         progress: As for `solve`.
 
     Example:

@@ -25,6 +25,7 @@ from overhaul.experiments.generate.replacement import generate
 from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
 from overhaul.models.replacement.instance import Replacement
+from overhaul.solvers.base import Customise
 
 SYSTEMS = ("crew-30x6", "crew-100x8", "crew-100x12", "tight-100x12", "crew-300x12", "crew-1000x24", "trades-300x12")
 CREWS = {"mechanical": 10, "electrical": 6, "instruments": 4}
@@ -44,7 +45,7 @@ def load(name: str) -> Replacement:
     return overhaul.load({**data, "format": 2, "elements": staffed, "crews": CREWS})
 
 
-def by_auto(name: str) -> tuple[Array, list[object]]:
+def by_auto(name: str, customise: Customise | None = None) -> tuple[Array, list[object]]:
     """The front, and a row that also says when the progress line first showed a plan, and a gap of 3%."""
     instance, first, enough = load(name), [], []
     overhaul.solve(system("crew-30x6"), "search", time_limit=0.01)
@@ -56,7 +57,7 @@ def by_auto(name: str) -> tuple[Array, list[object]]:
         if ", gap " in message and float(message.partition(", gap ")[2].partition("%")[0]) <= 100 * ENOUGH:
             enough.append(time.perf_counter() - started)
 
-    result = overhaul.solve(instance, time_limit=LIMIT, progress=watch)
+    result = overhaul.solve(instance, time_limit=LIMIT, customise=customise, progress=watch)
     front, proved = front_of(result), (percent_up(result.details.get(key, 0)) for key in ("gap", "cheapest_gap"))
     times = (round(moments[0], 1) if moments else "never" for moments in (first, enough))
     return front, [name, result.solver, result.seconds, len(front), *proved, f"{front[-1, 1]:,.1f}", *times]

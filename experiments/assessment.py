@@ -10,7 +10,8 @@ from ..core.errors import OverhaulError
 from ..models.base import Instance, PointT
 from ..models.fronts import TIE, minimised
 from ..models.kinds import point_of, violations_of
-from ..solvers.base import Options, Progress, silent
+from ..solvers.base import Customise, Options, Progress, silent
+from ..solvers.customising import with_additions
 from ..solvers.dispatch import solve
 from .indicators import slack
 
@@ -30,13 +31,16 @@ class Assessment(Generic[PointT]):
     dominated_by: PointT | None = None
 
 
-def assess(instance: Instance, plan: Any, compare: bool = True, progress: Progress = silent) -> Assessment[Any]:
+def assess(
+    instance: Instance, plan: Any, compare: bool = True, progress: Progress = silent, customise: Customise | None = None
+) -> Assessment[Any]:
     """With `compare`, a short solve looks for a plan that is as good in every objective and better in one."""
+    instance = with_additions(instance, customise)
     assessment = Assessment(instance, plan, point_of(instance, plan), tuple(violations_of(instance, plan)))
     if not compare or assessment.violations or not instance.costs_compare:
         return assessment
     with suppress(OverhaulError):
-        result = solve(instance, "auto", Options(time_limit=SEARCH_SECONDS, progress=progress))
+        result = solve(instance, "auto", Options(time_limit=SEARCH_SECONDS, progress=progress, customise=customise))
         own = minimised([assessment.point], instance.objectives)[0]
         others = minimised(result.points, instance.objectives)
         no_worse = (others <= own + TIE * abs(own)).all(axis=1)

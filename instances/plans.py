@@ -19,6 +19,8 @@ from .tables.headers import Header, find_header
 from .tables.reader import Column, Source, TableOptions, open_grid
 from .units import Units, scan_in_units
 
+_WITHOUT_ADDITIONS = "was solved under `customise`, whose added constraints and costs are left out here"
+
 
 def read_plan(
     instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
@@ -28,14 +30,20 @@ def read_plan(
 
 
 def read_plan_with_notes(
-    instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
+    instance: Instance,
+    path: Source,
+    point: int | None = None,
+    table_options: TableOptions | None = None,
+    customised: bool = False,
 ) -> tuple[Any, Sequence[str], Sequence[str]]:
-    """The plan, what was skipped or assumed in reading it, and the warnings."""
+    """The plan, what was skipped or assumed in reading it, and the warnings. It may be judged as `customised`."""
     if not isinstance(path, pd.DataFrame) and _is_json(path):
         place = Path(path).name
-        chosen = _choose_point(read_json(Path(path)), instance.kind, point, place)
+        document = read_json(Path(path))
+        chosen = _choose_point(document, instance.kind, point, place)
+        lacks_additions = document.get("customised") and not customised
         with _placed(place):
-            return instance.plan_from_point(chosen), (), ()
+            return instance.plan_from_point(chosen), (), [f"{place}: {_WITHOUT_ADDITIONS}"] if lacks_additions else []
     if point is not None:
         raise InputError("`point` chooses among the points of a result.json, but a table holds one plan; leave it out")
     options = table_options or TableOptions()

@@ -147,6 +147,15 @@ class Instance(Value):
         return copy
 
     @property
+    def additions_checksum(self) -> str | None:
+        """Of what a user's `customise` has added to this instance, if anything has been."""
+        return None
+
+    def without_additions(self) -> Self:
+        """As it was loaded. The instance of a customised result also carries what was added."""
+        return self
+
+    @property
     def costs_compare(self) -> bool:
         """Whether any two plans cover the same span, so that the cheaper is the better."""
         return True

@@ -3,7 +3,8 @@
 import inspect
 import logging
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -39,32 +40,69 @@ def editable_model(instance: Instance, formulation: str | None = None, count: in
 
 
 def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], object]) -> Any:
-    """The model after the user's function, which may only add to it: results come from the kind's own evaluator."""
-    before = _definitions(model)
+    """The model after the user's function."""
+    guard = Guard(model, name_of(customise))
+    call(customise, model, instance)
+    guard.check()
+    return model
+
+
+def call(customise: Callable[[Any, Any], object], model: Any, instance: Instance) -> None:
     try:
         with LoggingIntercept(module="pyomo", level=logging.WARNING):
             returned = customise(model, instance)
     except Exception as error:
         raise InputError(fault_in(source_file(customise), error)) from error
-    name = name_of(customise)
     if isinstance(returned, pyo.ConcreteModel) and returned is not model:
-        raise InputError(f"{name}: returns another model; change the one that it is given")
-    after = _definitions(model)
-    for key, (part, expression) in before.items():
-        if key not in after or after[key][1] is not expression:
-            raise InputError(
-                f'{name}: changes or removes "{part.local_name}", but may only add to the model; {_ADVICE}'
-            )
-    for part in model.component_objects(active=None):
-        if part.ctype is pyo.Objective and id(part) not in before:
-            raise InputError(f'{name}: adds the objective "{part.name}", but may only add constraints; {_ADVICE}')
-        algebraic = part.ctype in (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
-        if isinstance(part, ActiveComponent) and part.active and not algebraic:
-            raise InputError(
-                f'{name}: "{part.name}" is a {part.ctype.__name__}, and only algebraic constraints can be solved; '
-                "reformulate it, or apply a Pyomo transformation such as gdp.bigm"
-            )
-    return model
+        raise InputError(f"{name_of(customise)}: returns another model; change the one that it is given")
+
+
+class Guard:
+    """A user's function may only add to a model, since results come from the kind's own evaluator.
+
+    The expression `added_cost`, where a model has one, is there to be changed.
+    """
+
+    def __init__(self, model: Any, name: str) -> None:
+        self._model = model
+        self._name = name
+        self._added_cost = model.component("added_cost")
+        self._protected = _definitions(model)
+
+    def protects(self, part: Any) -> bool:
+        """Whether it is the model's own component or constraint."""
+        return id(part) in self._protected
+
+    @contextmanager
+    def own_changes(self) -> Iterator[None]:
+        """For what the model itself does while the user's function runs."""
+        before = self._unchanged()
+        yield
+        for key, (part, expression) in _definitions(self._model).items():
+            if key not in before or before[key][1] is not expression:
+                self._protected[key] = part, expression
+
+    def _unchanged(self) -> dict[int, tuple[Any, Any]]:
+        now = _definitions(self._model)
+        for key, (part, expression) in self._protected.items():
+            if key not in now or (now[key][1] is not expression and part is not self._added_cost):
+                raise InputError(
+                    f'{self._name}: changes or removes "{part.local_name}", but may only add to the model; {_ADVICE}'
+                )
+        return now
+
+    def check(self) -> None:
+        name = self._name
+        self._unchanged()
+        for part in self._model.component_objects(active=None):
+            if part.ctype is pyo.Objective and not self.protects(part):
+                raise InputError(f'{name}: adds the objective "{part.name}", but may only add constraints; {_ADVICE}')
+            algebraic = part.ctype in (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+            if isinstance(part, ActiveComponent) and part.active and not algebraic:
+                raise InputError(
+                    f'{name}: "{part.name}" is a {part.ctype.__name__}, and only algebraic constraints can be solved; '
+                    "reformulate it, or apply a Pyomo transformation such as gdp.bigm"
+                )
 
 
 def _definitions(model: Any) -> dict[int, tuple[Any, Any]]:

@@ -22,11 +22,22 @@ from ..instances.validation import key_place, validate
 from ..models.base import Instance, Point
 from ..models.kinds import kind_named, point_of, points_of
 from ..models.results import Result, Status
+from ..solvers.base import Customise
+from ..solvers.customising import READERS, with_additions
 from .report import Report
 
 _UNCHECKED = (
     "The result holds no fingerprint of its instance, as in release 0.1. Its plans have the same values under this "
     "instance and keep its limits, but a change that bears only on other plans would go unseen."
+)
+_ADDITIONS = "customise"
+"""The key of the fingerprint for what that has added."""
+_UNSEEN_ADDITIONS = (
+    "The result was solved under `customise`. Without that file, the explanations of its jobs ignore the added limits."
+)
+_UNCHECKED_ADDITIONS = (
+    "The result holds no fingerprint of its additions. Its plans have the same values under these and keep their "
+    "limits, but what it claims holds only if they are the same."
 )
 _MADE_AFRESH = ("name", "time_unit", "currency", "knee", "chosen_gap")
 _SOLVE_AGAIN = "Solve it again, or give the instance as it was: overhaul report RESULT INSTANCE"
@@ -86,7 +97,8 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     """A checksum of each key as it was read, with its tables and fits. Comments and layout do not count."""
     keys = instance.model_dump(exclude_unset=True, exclude_none=True, exclude={"format", "kind", "name"})
     texts = {key: json.dumps(_canonical(value), sort_keys=True) for key, value in keys.items()}
-    return {key: hashlib.sha256(text.encode()).hexdigest()[:12] for key, text in texts.items()}
+    checksums = {key: hashlib.sha256(text.encode()).hexdigest()[:12] for key, text in texts.items()}
+    return checksums | ({_ADDITIONS: instance.additions_checksum} if instance.additions_checksum else {})
 
 
 def with_source(report: Report, source: str | Path, options: TableOptions, folder: Path | None) -> Report:
@@ -139,11 +151,27 @@ def instance_of(
 def _changes(saved: SavedResult, instance: Instance) -> str | None:
     if saved.kind != instance.kind:
         return f"its kind was {quoted(saved.kind)}, and is {quoted(instance.kind)}"
-    before, now = saved.fingerprint, fingerprint(instance)
-    if before is None or before == now:
-        return None
-    changed = [quoted(key) for key in before | now if before.get(key) != now.get(key)]
-    return f"it differs in {listed(changed)}, or in a table or fit that is read for that"
+    before = saved.fingerprint or {}
+    now = fingerprint(instance)
+    keys = [key for key in before | now if key != _ADDITIONS]
+    if before and (changed := [quoted(key) for key in keys if before.get(key) != now.get(key)]):
+        return f"it differs in {listed(changed)}, or in a table or fit that is read for that"
+    return None
+
+
+def _as_customised(
+    saved: SavedResult, path: Path, instance: Instance, customise: Customise | None
+) -> tuple[Instance, list[str]]:
+    """The instance with the result's additions if they are given, and any warning about them."""
+    if customise is None:
+        return instance, [_UNSEEN_ADDITIONS] if saved.customised and instance.kind in READERS else []
+    if not saved.customised:
+        raise InputError(f"{path}: was solved without `customise`, so what it claims would not hold under that")
+    instance = with_additions(instance, customise)
+    before = (saved.fingerprint or {}).get(_ADDITIONS)
+    if before not in (None, instance.additions_checksum):
+        raise InputError(f"`customise` adds something else than when {path} was written; solve it again")
+    return instance, [] if before else [_UNCHECKED_ADDITIONS]
 
 
 def _evaluated(instance: Instance, saved: SavedResult) -> list[Point]:
@@ -163,21 +191,33 @@ def _evaluated(instance: Instance, saved: SavedResult) -> list[Point]:
 
 
 def restored(
-    saved: SavedResult, path: Path, source: str | Path, options: TableOptions, as_saved: Callable[[str], str] = str
+    saved: SavedResult,
+    path: Path,
+    source: str | Path,
+    options: TableOptions,
+    as_saved: Callable[[str], str] = str,
+    customise: Customise | None = None,
 ) -> Result[Any]:
     """The result as it was solved. `as_saved` gives a note of the instance in the words that a result would hold."""
     instance, name = load(source, options), Path(source).name
     if change := _changes(saved, instance):
         raise InputError(f"{name} has changed since {path} was written: {change}.", _SOLVE_AGAIN)
+    instance, unchecked = _as_customised(saved, path, instance, customise)
     try:
         points = _evaluated(instance, saved)
     except InputError as error:
+        if _UNSEEN_ADDITIONS in unchecked:
+            raise InputError(
+                f"{path}: was solved under `customise`, and without it {error.faults[0]}; give the same file again"
+            ) from None
         raise InputError(
             f"{name} or the result has changed since {path} was written: {error.faults[0]}.", _SOLVE_AGAIN
         ) from None
     own = {as_saved(note): note for note in instance.notes}
-    unchecked = [_UNCHECKED] * (saved.fingerprint is None)
-    warnings = [*(own.get(warning, warning) for warning in saved.warnings), *unchecked]
+    outdated = as_saved(_UNSEEN_ADDITIONS)  # that of an earlier report
+    if saved.fingerprint is None:
+        unchecked.append(_UNCHECKED)
+    warnings = [*(own.get(warning, warning) for warning in saved.warnings if warning != outdated), *unchecked]
     current, findings = instance.current_plan(), kind_named(instance.kind).findings(instance, points)
     return Result(
         instance=instance,
@@ -188,7 +228,7 @@ def restored(
         points=tuple(points),
         current=None if current is None else point_of(instance, current),
         customised=saved.customised,
-        notes=(*(note for note in saved.notes if note not in own), *unchecked),
+        notes=(*(note for note in saved.notes if note not in {*own, outdated}), *unchecked),
         warnings=tuple(warnings),
         details=saved.details,
         tables={} if saved.customised and findings.presume_optimum else findings.tables,

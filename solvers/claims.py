@@ -14,6 +14,7 @@ from .proof import FAR, PROVED, Proof, Query, rays_of
 
 _USELESS = 1e6
 """A gap this wide says nothing."""
+_NO_SHARE = "No gap is given: it would be a share of the cost, which is not above zero."
 _WITHDRAWN = (
     "A lower bound lay above a plan in hand, so no gap and no optimum is claimed. The plans keep all the limits. "
     "This is a fault in the solver; please report it."
@@ -46,6 +47,8 @@ def conclude(outcome: Outcome, front: Array, options: Options, second: str) -> t
 
 
 def _with_proof(outcome: Outcome, proof: Proof, front: Array, points: Array, options: Options) -> Outcome:
+    if options.customise and front[0, 0] <= 0:  # only an added cost can be negative
+        return outcome if outcome.status == "optimal" else replace(outcome, notes=(*outcome.notes, _NO_SHARE))
     if proof.contradicts(front):
         details = {key: value for key, value in outcome.details.items() if key != "resolution"}
         return replace(

@@ -45,7 +45,7 @@ def run_declared(name: str, solver: Solver, declaration: Declaration, instance: 
     ignored = [option for option in options.changed() if option not in COMMON | declaration.takes]
     if "customise" in ignored:
         raise UnsuitableSolverError(
-            f'{name} solves no Pyomo model, so it cannot see the constraints of `customise`; use `solver="auto"`'
+            f'{name} solves no Pyomo model, so it cannot see the additions of `customise`; use `solver="auto"`'
         )
     for option in declaration.refuses.intersection(ignored):
         raise UnsuitableSolverError(f'{name} does not take `{option}`; leave it out, or use `solver="highs"`')

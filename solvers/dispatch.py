@@ -14,6 +14,8 @@ from ..models.results import Result
 from .backends.native import ipopt_build
 from .base import Options, Outcome, Solver
 from .claims import conclude
+from .clock import Clock
+from .customising import READERS, with_additions
 from .registry import find_solver
 
 # An option that bounds an objective needs that objective on a front.
@@ -29,6 +31,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
     _check_options(instance, options)
     started = time.perf_counter()
     try:
+        instance, options = _customised(instance, options)
         outcome = solver(instance, options)
     except KeyboardInterrupt:
         outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
@@ -44,7 +47,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         notes += (_out_of_reach(points, options, outcome.status == "infeasible", exact),)
     if options.customise:
         name_of = getattr(options.customise, "__name__", "a function")
-        notes += (f"The model is customised by {name_of}: all that is claimed holds under its added constraints.",)
+        notes += (f"The model is customised by {name_of}: all that is claimed holds under its additions.",)
     return Result(
         instance=instance,
         solver=outcome.solver or name,
@@ -64,6 +67,18 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         },
         tables=findings.tables,
     )
+
+
+def _customised(instance: Instance, options: Options) -> tuple[Instance, Options]:
+    """The instance with what `customise` adds, where its kind can carry that; and the time that is then left."""
+    instance = instance.without_additions()
+    if not options.customise or instance.kind not in READERS:
+        return instance, options
+    clock = Clock(options.time_limit)
+    options.progress("reading the additions", None)
+    instance = with_additions(instance, options.customise)
+    left = options.time_limit and max(clock.remaining, options.time_limit / 10)
+    return instance, options.model_copy(update={"time_limit": left})
 
 
 def _build_of(solver: str) -> dict[str, str]:

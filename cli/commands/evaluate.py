@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output, progress
 from ..flags.reading import TableFlags
 from ..flags.solving import InstanceArgument, PlanOption, PointOption
@@ -14,6 +15,7 @@ def command(
     plan: PlanOption,
     point: PointOption = None,
     compare: Annotated[bool, Option(help="Spend up to ten seconds looking for a better plan.")] = True,
+    customise: CustomiseOption = None,
     *,
     output: Output,
     tables: TableFlags,
@@ -25,7 +27,7 @@ def command(
     from ...reports.commands.solution import assessment_report
 
     instance = load(source, tables.options())
-    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options())
+    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
-        assessment = assess(instance, given, compare, callback)
+        assessment = assess(instance, given, compare, callback, CustomiseFile.read(customise))
     output.emit(assessment_report(assessment, notes, warnings))

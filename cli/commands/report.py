@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output
 from ..flags.reading import TableFlags
 from ..flags.spelling import with_flags
@@ -19,6 +20,7 @@ def command(
         str | None,
         Option(metavar="RULE", help="The point to show, as for solve. By default, the one that was chosen then."),
     ] = None,
+    customise: CustomiseOption = None,
     *,
     output: Output,
     tables: TableFlags,
@@ -32,6 +34,6 @@ def command(
     path = result / RESULT if result.is_dir() else result
     saved = read_saved(path)
     found, options = instance_of(saved, path, source, tables.options())
-    solved = restored(saved, path, found, options, with_flags)
+    solved = restored(saved, path, found, options, with_flags, CustomiseFile.read(customise))
     choice = Choice.parse(choose or str(saved.chosen or "knee"), solved.instance.objectives)
     output.emit(with_source(solution_report(solved, choice), found, options, output.out))

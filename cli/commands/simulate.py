@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output, progress
 from ..flags.reading import TableFlags
 from ..flags.solving import InstanceArgument, PlanOption, PointOption, SeedOption
@@ -21,6 +22,7 @@ def command(
     ] = None,
     uncertainty: Annotated[bool, typer.Option(help="Draw the parameters of each fitted hazard afresh.")] = True,
     draws: Annotated[int, typer.Option(metavar="N", help="How many sets of fitted parameters to draw.")] = 200,
+    customise: CustomiseOption = None,
     *,
     tables: TableFlags,
     output: Output,
@@ -33,9 +35,10 @@ def command(
     from ...reports.commands.simulation import simulation_report
 
     settings = {"runs": runs, "seed": seed, "budget": budget, "max_downtime": max_downtime}
-    options = validate(SimulationOptions, settings | {"uncertainty": uncertainty, "draws": draws}, flag_place)
+    more = {"uncertainty": uncertainty, "draws": draws, "customise": CustomiseFile.read(customise)}
+    options = validate(SimulationOptions, settings | more, flag_place)
     instance = load(source, tables.options())
-    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options())
+    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
         simulation = simulate(instance, given, options.model_copy(update={"progress": callback}))
     output.emit(simulation_report(simulation, notes, warnings))

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 
 CustomiseOption = Annotated[
     Path | None,
-    Option(metavar="FILE.py", help="Run this Python file, whose customise(model, instance) adds constraints."),
+    Option(metavar="FILE.py", help="Run this Python file, whose customise(model, instance) adds constraints or costs."),
 ]
 
 

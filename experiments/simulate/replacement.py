@@ -11,6 +11,7 @@ from ...estimation.uncertainty.fitted_hazard import Draw
 from ...models.plant.crews import Staffing
 from ...models.plant.structure import components_of, without_standby
 from ...models.replacement.data import Element
+from ...models.replacement.evaluator import Evaluation
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan
 from .chance import Chance
@@ -55,6 +56,7 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
         cost += repairs
         downtime += failures * lost
     spent = spent + rates["planned_downtime"] * stop_lengths
+    cost += Evaluation(instance.system, plan[None]).added_cost[0]  # a user's formula, which has no dice of its own
     return {"cost": cost + spent @ np.exp(-discount_rate * dates), "downtime": downtime + stop_lengths.sum()}
 
 

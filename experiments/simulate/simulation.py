@@ -16,7 +16,8 @@ from ...core.values import Array, NonNegative, Value
 from ...models.base import Instance
 from ...models.failures import assumed_keys
 from ...models.kinds import point_of, violations_of
-from ...solvers.base import Progress, silent
+from ...solvers.base import Customise, Progress, silent
+from ...solvers.customising import with_additions
 from .chance import Chance
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ class SimulationOptions(Value):
     max_downtime: NonNegative | None = None
     uncertainty: bool = True
     draws: Annotated[int, Field(ge=2, le=10_000)] = 200
+    customise: Customise | None = Field(default=None, exclude=True)
     progress: Progress = Field(default=silent, exclude=True)
 
 
@@ -86,6 +88,7 @@ class Simulation:
             **self.instance.model_dump(include={"kind", "name", "time_unit", "currency"}, exclude_none=True),
             **self.options.model_dump(include={"runs", "seed"}),
             **assumed_keys(self.instance.failure_effects),
+            "customised": self.options.customise is not None,
             "uncertainty": list(self.uncertainty),
             "notes": list(self.instance.notes),
             "violations": list(self.violations),
@@ -95,6 +98,7 @@ class Simulation:
 
 def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = None) -> Simulation:
     options = options or SimulationOptions()
+    instance = with_additions(instance, options.customise)
     point = point_of(instance, plan)
     if options.max_downtime is not None and not hasattr(point, "downtime"):
         raise InputError(f'`max_downtime` does not apply to the kind "{instance.kind}", which has no downtime')

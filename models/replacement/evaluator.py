@@ -1,29 +1,24 @@
 """What plans cost, and which limits they break, in plain NumPy. Functions on `plans` take any leading axes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
-from ...core.values import Array
+from ...core.values import Array, Integers, Mask
+from .description.additions import Breach
+from .description.completion import completion_of
+from .description.costs import Prices, cost_parts, cost_prices, downtime_prices
+from .description.linear import Amount, Quantity
+from .description.rows import rows_of
 from .instance import Replacement, ReplacementPoint
-from .system import SLACK, Mask, Plan, System
+from .system import Plan, System
 
+ADDED_COST = "added cost"
 _CELLS_AT_ONCE = 500_000
-
-
-def _along(system: System, plans: Mask, *tables: NDArray) -> list[NDArray]:
-    """Each [element, origin, period] table, read at the origins that the plans give."""
-    elements, stops = system.shape
-    origin = np.maximum.accumulate(plans * np.arange(1, stops + 1, dtype=np.int16), axis=-1)
-    index = (np.arange(elements)[:, None] * (stops + 1) + origin) * stops + np.arange(stops)
-    return [table.ravel()[index] for table in tables]
-
-
-def failures(system: System, plans: Mask) -> Array:
-    """[element, period]: the expected failures."""
-    return _along(system, plans, system.failures)[0]
 
 
 def trade_times(system: System, plans: Mask) -> Array:
@@ -38,105 +33,204 @@ def durations(system: System, plans: Mask) -> Array:
     return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if len(system.load) else longest
 
 
-def stop_costs(system: System, plans: Mask) -> dict[str, Array]:
-    """[stop], by cause: the costs that belong to no one element."""
-    return {
-        "planned downtime": system.discount * system.planned_downtime * durations(system, plans),
-        "set-up": system.discount * system.setup_cost * plans.any(axis=-2),
-    }
+class Evaluation:
+    """Of plans[plan, element, stop]. Each result has the plan as its first axis, and is worked out when first asked."""
+
+    def __init__(self, system: System, plans: Mask) -> None:
+        self._system = system
+        self._plans = plans
+        self._values: dict[Quantity, Array] = {}
+
+    def values(self, quantity: Quantity) -> Array:
+        """[plan, column]; for the arcs, a sparse matrix."""
+        if quantity not in self._values:
+            self._values[quantity] = self._work_out(quantity)
+        return self._values[quantity]
+
+    def _work_out(self, quantity: Quantity) -> Array:
+        match quantity:
+            case Quantity.REPLACE:
+                return self._plans.reshape(len(self._plans), -1).astype(float)
+            case Quantity.DURATION:
+                return durations(self._system, self._plans)
+            case Quantity.USED:
+                return self._plans.any(axis=1).astype(float)
+            case Quantity.FAILURES | Quantity.PRESENT_FAILURES:
+                return self._along(self._system.by_origin(quantity)).reshape(len(self._plans), -1)
+            case Quantity.LIFE:
+                return self._arcs()
+            case Quantity.ADDED:
+                return self._completed[0]
+
+    def of_plan(self, number: int) -> Callable[[Quantity], Array]:
+        """Gives one plan's values of any quantity."""
+        return lambda quantity: _dense(self.values(quantity)[[number]])[0]
+
+    @cached_property
+    def _origins(self) -> NDArray[np.int16]:
+        """[plan, element, period]: where the life that runs through the period began."""
+        stops = self._system.shape[1]
+        return np.maximum.accumulate(self._plans * np.arange(1, stops + 1, dtype=np.int16), axis=-1)
+
+    @cached_property
+    def _table_index(self) -> Integers:
+        elements, stops = self._system.shape
+        return (np.arange(elements)[:, None] * (stops + 1) + self._origins) * stops + np.arange(stops)
+
+    def _along(self, table: NDArray) -> NDArray:
+        """An [element, origin, period] table, read at the origins that the plans give."""
+        return table.ravel()[self._table_index]
+
+    def _arcs(self) -> sparse.csr_array:
+        nodes = self._system.shape[1] + 1
+        ends_a_life = np.pad(self._plans, ((0, 0), (0, 0), (0, 1)), constant_values=True)
+        plan, element, end = np.nonzero(ends_a_life)
+        origin = np.where(end > 0, self._origins[plan, element, end - 1], 0)
+        columns = (element * nodes + origin) * nodes + end
+        shape = len(self._plans), self._system.sizes[Quantity.LIFE]
+        return sparse.csr_array((np.ones(len(plan)), (plan, columns)), shape=shape)
+
+    @cached_property
+    def _activity_of_jobs(self) -> Array:
+        """[plan, row], without the added variables."""
+        rows = rows_of(self._system)
+        activity = np.zeros((len(self._plans), len(rows)))
+        for quantity, matrix in rows.terms.items():
+            if quantity is not Quantity.ADDED:
+                activity += _dense(matrix @ self.values(quantity).T).T
+        return activity
+
+    @cached_property
+    def _completed(self) -> tuple[Array, Mask]:
+        """The added variables, and whether no values of the open ones fit a plan."""
+        stuck = np.zeros(len(self._plans), dtype=bool)
+        if not self._system.sizes[Quantity.ADDED]:
+            return np.empty((len(self._plans), 0)), stuck
+        completion = completion_of(self._system)
+        values = completion.implied(self._activity_of_jobs)
+        if completion.open.any():
+            for number, activity in enumerate(self._activity_of_jobs[:, completion.open_rows]):
+                found = completion.open_values(activity)
+                stuck[number] = found is None
+                values[number, completion.open] = 0 if found is None else found
+        return values, stuck
+
+    @cached_property
+    def activity(self) -> Array:
+        """[plan, row]: what each row comes to."""
+        if not self._system.sizes[Quantity.ADDED]:
+            return self._activity_of_jobs
+        return self._activity_of_jobs + self.values(Quantity.ADDED) @ completion_of(self._system).matrix.T
+
+    @cached_property
+    def overshoot(self) -> Array:
+        """[plan, row]: above 0 for a row that is broken. Those of the open variables are left to their solver."""
+        overshoot = self.activity - rows_of(self._system).allowed
+        if self._system.sizes[Quantity.ADDED]:
+            completion = completion_of(self._system)
+            overshoot -= completion.rounding(self.values(Quantity.ADDED))
+            overshoot[:, completion.open_rows] = -np.inf
+        return overshoot
+
+    @cached_property
+    def _nonlinear(self) -> list[tuple[float, list[Breach]]]:
+        judge = self._system.additions.nonlinear
+        return [judge(self.of_plan(number)) if judge else (0.0, []) for number in range(len(self._plans))]
+
+    def total(self, prices: Prices) -> Array:
+        return sum(
+            (self.values(each) @ price for each, price in prices.items()), np.full(len(self._plans), prices.constant)
+        )
+
+    @property
+    def added_cost(self) -> Array:
+        additions = self._system.additions
+        return self.total(Prices(self._system, additions.cost, constant=additions.fixed_cost)) + self._nonlinear_cost
+
+    @property
+    def _nonlinear_cost(self) -> Array | float:
+        return np.array([cost for cost, _ in self._nonlinear]) if self._system.additions.nonlinear else 0.0
+
+    @cached_property
+    def objectives(self) -> Array:
+        """[plan]: cost and downtime."""
+        cost = self.total(cost_prices(self._system)) + self._nonlinear_cost
+        return np.column_stack([cost, self.total(downtime_prices(self._system))])
+
+    @cached_property
+    def excess(self) -> Array:
+        """[plan]: zero for a feasible plan, and larger the more it breaks."""
+        broken = self.overshoot > 0
+        sizes = np.maximum(np.abs(self.activity), np.abs(rows_of(self._system).most))
+        excess = np.divide(self.overshoot, sizes, out=np.zeros(broken.shape), where=broken).sum(axis=1)
+        if self._system.overage.any():
+            excess += self._along(self._system.overage).sum(axis=(1, 2))
+        if self._system.additions.nonlinear:
+            excess += [len(breaches) for _, breaches in self._nonlinear]
+        return excess + self._completed[1]
+
+    def breaches(self, number: int) -> list[Breach]:
+        """The limits that one of the plans breaks."""
+        system = self._system
+        rows = rows_of(system)
+        found = []
+        overage = self._along(system.overage)[number]
+        for element in np.flatnonzero(overage.any(axis=1)):
+            passes = f"{system.names[element]} passes its life limit of {system.life_limit[element]:g}"
+            found.append(Breach("life_limit", f"{passes} after stop {overage[element].argmax() + 1}"))
+        for row in np.flatnonzero(self.overshoot[number] > 0).tolist():
+            found.append(Breach(rows.key(row), rows.broken(row, self.activity[number, row])))
+        return [*found, *self.solver_breaches(number)]
+
+    def solver_breaches(self, number: int) -> list[Breach]:
+        """Those of the breaches that no one row shows: of the open variables, and of what is not linear."""
+        stuck = [completion_of(self._system).no_values_fit()] if self._completed[1][number] else []
+        return [*stuck, *self._nonlinear[number][1]]
 
 
-def element_costs(system: System, plans: Mask) -> dict[str, Array]:
-    """[element, stop], by cause. Failures count with the stop that their period follows."""
-    jobs, (repairs,) = plans * system.discount, _along(system, plans, system.present_failures)
-    return {
-        "replacement spares": jobs * system.replace_cost[:, None],
-        "replacement crew": jobs * system.work[:, None] * system.replacement_crew,
-        **{cause: repairs * price for cause, price in system.failure_prices.items()},
-    }
+def _dense(matrix: Array | sparse.sparray) -> Array:
+    return matrix.toarray() if sparse.issparse(matrix) else matrix  # type: ignore[union-attr]
 
 
 def batches(system: System, plans: Mask) -> Iterator[Mask]:
-    size = max(1, _CELLS_AT_ONCE // (system.shape[0] * system.shape[1]))
+    size = max(1, _CELLS_AT_ONCE // (system.shape[0] * system.shape[1] + len(rows_of(system))))
     return (plans[start : start + size] for start in range(0, len(plans), size))
 
 
 def objectives(system: System, plans: Mask) -> Array:
     """[plan]: cost and downtime."""
-    rows = [np.empty((0, 2))]
-    for batch in batches(system, plans):
-        expected, present = _along(system, batch, system.failures, system.present_failures)
-        cost = (batch * (system.discount * system.job_cost) + present * system.failure_cost).sum(axis=(1, 2))
-        cost += sum(part.sum(axis=1) for part in stop_costs(system, batch).values())
-        downtime = durations(system, batch).sum(axis=1) + expected.sum(axis=2) @ system.lost_time
-        rows.append(np.column_stack([cost, downtime]))
-    return np.concatenate(rows)
-
-
-def costs_by_cause(system: System, plans: Mask) -> dict[str, Array]:
-    """[plan], by cause."""
-    parts = [
-        {cause: cost.reshape(len(batch), -1).sum(axis=1) for cause, cost in costs.items()}
-        for batch in batches(system, plans)
-        for costs in [stop_costs(system, batch) | element_costs(system, batch)]
-    ]
-    return {cause: np.concatenate([part[cause] for part in parts]) for cause in parts[0]}
-
-
-def spending(system: System, plans: Mask) -> Array:
-    """[stop]: what counts against the budget."""
-    return (plans * system.job_cost).sum(axis=-2)
-
-
-def _total_spending(system: System, plans: Mask) -> Array:
-    return spending(system, plans).sum(axis=-1, keepdims=True)
-
-
-def crew_hours(system: System, plans: Mask) -> Array:
-    """[stop]: the sum of workers x replacement time."""
-    return system.work @ plans
+    return np.concatenate([np.empty((0, 2)), *(Evaluation(system, some).objectives for some in batches(system, plans))])
 
 
 def excess(system: System, plans: Mask) -> Array:
     """[plan]: zero for a feasible plan, and larger the more it breaks."""
-    barred, total = system.forbidden | system.too_long, np.zeros(plans.shape[:-2])
-    if barred.any() or system.required.any() or system.overage.any():
-        broken = (plans & barred) | (~plans & system.required) | _along(system, plans, system.overage)[0]
-        total += broken.sum(axis=(-2, -1))
-    for used, limit in (
-        (spending, system.stop_budget),
-        (crew_hours, system.crew_hours),
-        (_total_spending, np.array([system.total_budget])),
-        (durations, system.stop_duration if len(system.load) else np.array([np.inf])),  # else `too_long` covers it
-    ):
-        if np.isfinite(limit).any():
-            use = used(system, plans)
-            total += (np.maximum(use - limit * SLACK, 0) / np.where(use > 0, use, 1)).sum(axis=-1)
-    return total
+    return np.concatenate([np.empty(0), *(Evaluation(system, some).excess for some in batches(system, plans))])
+
+
+def amount_in(system: System, plan: Plan, amount: Amount) -> Array:
+    """An amount's cells under one plan."""
+    return amount.at(Evaluation(system, plan[None]).of_plan(0))
+
+
+def failures(system: System, plan: Plan) -> Array:
+    """[element, period]: the expected failures."""
+    return Evaluation(system, plan[None]).values(Quantity.FAILURES).reshape(system.shape)
+
+
+def costs_by_cause(system: System, plans: Mask) -> dict[str, Array]:
+    """[plan], by cause."""
+    prices = {part.cause: Prices(system, part.amount) for part in cost_parts(system)}
+    parts = []
+    for batch in batches(system, plans):
+        evaluation = Evaluation(system, batch)
+        parts.append({cause: evaluation.total(each) for cause, each in prices.items()})
+        if system.additions.has_cost:
+            parts[-1][ADDED_COST] = evaluation.added_cost
+    return {cause: np.concatenate([part[cause] for part in parts]) for cause in parts[0]}
 
 
 def violations(system: System, plan: Plan) -> list[str]:
-    names, found = system.names, []
-    for element, periods in enumerate(_along(system, plan, system.overage)[0]):
-        if periods.any():
-            limit = system.life_limit[element]
-            found.append(f"{names[element]} passes its life limit of {limit:g} after stop {periods.argmax() + 1}")
-    for element, stop in np.argwhere(system.required & ~plan):
-        found.append(f"{names[element]} must be replaced at stop {stop + 1}")
-    for element, stop in np.argwhere(system.forbidden & plan):
-        found.append(f"{names[element]} may not be replaced at stop {stop + 1}")
-    for element, stop in np.argwhere(system.staffing.unstaffed & plan).tolist():
-        found.append(f"{names[element]} at stop {stop + 1} {system.staffing.shortage(element, stop)}")
-    for wording, used, limit in (
-        ("lasts {:g}", durations(system, plan), system.stop_duration),
-        ("spends {:g} on spares and crew", spending(system, plan), system.stop_budget),
-        ("needs {:g} crew hours", crew_hours(system, plan), system.crew_hours),
-    ):
-        for stop in np.flatnonzero(used > limit * SLACK):
-            found.append(f"stop {stop + 1} {wording.format(used[stop])} (limit {limit[stop]:g})")
-    if (spent := spending(system, plan).sum()) > system.total_budget * SLACK:
-        found.append(f"the stops spend {spent:g} on spares and crew in all (limit {system.total_budget:g})")
-    return found
+    return [breach.sentence for breach in Evaluation(system, plan[None]).breaches(0)]
 
 
 def points(instance: Replacement, plans: Sequence[Plan]) -> list[ReplacementPoint]:

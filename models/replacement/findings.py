@@ -5,13 +5,13 @@ from itertools import compress
 
 import numpy as np
 
-from ...core.values import Array
+from ...core.values import Array, Mask
 from ...core.wording import listed, number
 from ..base import Findings
 from ..fronts import minimised, spread
 from . import evaluator
 from .instance import Replacement, ReplacementPoint
-from .system import Mask, Plan, System
+from .system import Plan, System
 
 NOTABLE_OVERLAP = 0.05
 """The share of a plan's downtime from which the downtime that is left out gets a warning."""

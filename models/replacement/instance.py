@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
@@ -23,6 +23,9 @@ from ..plant.crews import Crews, crew_faults
 from ..plant.structure import Needed, structure_doubts, structure_faults
 from .data import Element, Limits, Rates, Stops
 from .dates import elapsed, written
+from .description.additions import NO_ADDITIONS, Additions
+from .description.costs import cost_prices
+from .description.linear import Quantity
 from .system import Plan, System
 
 if TYPE_CHECKING:
@@ -84,7 +87,8 @@ class Replacement(Instance):
         yield from faults or self._overflows()
 
     def _doubts(self) -> Iterator[str]:
-        return structure_doubts(self.elements)
+        yield from structure_doubts(self.elements)
+        yield from self.system.additions.warnings
 
     def _age_faults(self) -> Iterator[Fault]:
         for at, element in enumerate(self.elements):
@@ -120,11 +124,8 @@ class Replacement(Instance):
         with np.errstate(all="ignore"):
             failures = system.failures.max(axis=(1, 2))
             hourly = system.work * (1 + system.planned_downtime.max())
-            most = (
-                failures * (1 + system.failure_cost.max(axis=1) + system.lost_time)
-                + system.job_cost.max(axis=1)
-                + hourly
-            )
+            per_failure = cost_prices(system)[Quantity.PRESENT_FAILURES].reshape(system.shape).max(axis=1)
+            most = failures * (1 + per_failure + system.lost_time) + system.job_cost.max(axis=1) + hourly
         for element in np.flatnonzero(~(most + system.setup_cost.max() < 1e50))[:10]:
             name = system.names[element]
             yield f'element "{name}": its failures or costs overflow; check its hazard, the rates and their units'
@@ -133,6 +134,20 @@ class Replacement(Instance):
     def system(self) -> System:
         site = self.crews, self.needed, self.on_failure
         return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, *site)
+
+    def with_additions(self, additions: Additions) -> Self:
+        """A copy whose plans are judged under a user's additions. They are no keys, so a dump leaves them out."""
+        copy = self.model_copy()
+        vars(copy)["system"] = self.system.with_additions(additions)
+        vars(copy).pop("warnings", None)
+        return copy
+
+    @property
+    def additions_checksum(self) -> str | None:
+        return self.system.additions.checksum
+
+    def without_additions(self) -> Self:
+        return self.with_additions(NO_ADDITIONS) if self.system.additions is not NO_ADDITIONS else self
 
     @property
     def stop_dates(self) -> tuple[str, ...]:

@@ -4,26 +4,32 @@ Axes are element, then origin, then stop. An origin says where an element's pres
 horizon, and k + 1 is stop k. Period j is the one that follows stop j.
 """
 
-from collections.abc import Sequence
-from functools import cached_property
+import copy
+from collections.abc import Callable, Sequence
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.values import Array
+from ...core.values import Array, Mask
 from ..failures import OnFailure
 from ..plant.crews import Crews, Staffing
 from ..plant.structure import Needed, components_of, without_standby
 from .data import Element, Limits, Rates, Stops
+from .description.additions import NO_ADDITIONS, Additions
+from .description.linear import Quantity
 from .discounting import discounted_failures
 from .renewing import renewals
 
-Mask = NDArray[np.bool_]
 Plan = Mask
 """plan[element, stop] is true for a replacement."""
 
-SLACK = 1 + 1e-9
+ROUNDING = 1e-9
+SLACK = 1 + ROUNDING
 """A limit is met up to rounding: 0.1 + 0.2 hours fit into 0.3."""
+
+Derived = TypeVar("Derived")
 
 
 class System:
@@ -70,8 +76,30 @@ class System:
         self.planned_downtime, self.failure_downtime = by_stop(rates.planned_downtime), by_stop(rates.failure_downtime)
         self.replacement_crew, self.repair_crew = by_stop(rates.replacement_crew), by_stop(rates.repair_crew)
         self.setup_cost = by_stop(rates.setup_cost)
-        self.stop_duration, self.stop_budget = by_stop(limits.stop_duration), by_stop(limits.stop_budget)
-        self.crew_hours, self.total_budget = by_stop(limits.crew_hours), limits.total_budget
+        self.limits = limits
+        self.additions = NO_ADDITIONS
+        self.derived: dict[Callable[..., Any], Any] = {}
+        """What `per_system` has kept."""
+
+    def with_additions(self, additions: Additions) -> "System":
+        """A copy that shares the tables of failures."""
+        changed = copy.copy(self)
+        changed.additions = additions
+        return changed
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "derived": {}}
+
+    @property
+    def sizes(self) -> dict[Quantity, int]:
+        """How many columns each quantity has."""
+        elements, stops = self.shape
+        return {
+            **dict.fromkeys((Quantity.REPLACE, Quantity.FAILURES, Quantity.PRESENT_FAILURES), elements * stops),
+            **dict.fromkeys((Quantity.DURATION, Quantity.USED), stops),
+            Quantity.LIFE: elements * (stops + 1) ** 2,
+            Quantity.ADDED: len(self.additions.variables.names),
+        }
 
     def _marked(self, key: str) -> Mask:
         mask = np.zeros(self.shape, dtype=bool)
@@ -79,12 +107,6 @@ class System:
             for stop in getattr(element, key):
                 mask[row, stop - 1] = True
         return mask
-
-    @property
-    def shared_limits(self) -> list[str]:
-        """The keys of the limits in force that add up elements, and so tie their plans together."""
-        limits = [key for key in ("stop_budget", "crew_hours", "total_budget") if np.isfinite(getattr(self, key)).any()]
-        return [*limits, "crews"] if self.staffing.trades else limits
 
     @cached_property
     def load(self) -> Array:
@@ -100,20 +122,6 @@ class System:
     def job_cost(self) -> Array:
         """[element, stop]: the spare and the crew for one replacement, not discounted."""
         return self.replace_cost[:, None] + self.work[:, None] * self.replacement_crew
-
-    @cached_property
-    def failure_prices(self) -> dict[str, Array]:
-        """[element, period], by cause: the cost of one failure, not discounted."""
-        return {
-            "repair spares": np.broadcast_to(self.repair_cost[:, None], self.shape),
-            "repair crew": self.repair_time[:, None] * self.repair_crew,
-            "failure downtime": self.lost_time[:, None] * self.failure_downtime,
-        }
-
-    @cached_property
-    def failure_cost(self) -> Array:
-        """[element, period]: the same, in all."""
-        return np.sum(list(self.failure_prices.values()), axis=0)
 
     @cached_property
     def lost_time(self) -> Array:
@@ -138,11 +146,6 @@ class System:
         return self.follows & (self.start_age + self.period > self.life_limit[:, None, None] * SLACK)
 
     @cached_property
-    def too_long(self) -> Mask:
-        """[element, stop]: whether the job outlasts what the stop allows, or cannot be staffed there."""
-        return (self.replace_time[:, None] > self.stop_duration * SLACK) | self.staffing.unstaffed
-
-    @cached_property
     def failures(self) -> Array:
         """[element, origin, period]: the expected failures."""
         with np.errstate(invalid="ignore"):
@@ -155,6 +158,10 @@ class System:
             return self.failures
         return self.follows * np.array([self._failures_of(row, self.discount_rate) for row in range(self.shape[0])])
 
+    def by_origin(self, quantity: Quantity) -> Array:
+        """The table of either sort of failures."""
+        return self.failures if quantity is Quantity.FAILURES else self.present_failures
+
     def _failures_of(self, row: int, rate: float) -> Array:
         element, age = self.elements[row], self.start_age[row]
         if self.renews[row]:
@@ -162,3 +169,22 @@ class System:
         if rate:
             return self.discount * discounted_failures(element.hazard, age, self.period, rate)
         return element.hazard.failures(age, age + self.period)
+
+
+def per_system(derive: Callable[[System], Derived]) -> Callable[[System], Derived]:
+    """Work something out once for a system, and keep it there."""
+
+    @wraps(derive, updated=())
+    def kept(system: System) -> Derived:
+        if derive not in system.derived:
+            system.derived[derive] = derive(system)
+        return system.derived[derive]
+
+    return kept
+
+
+def up_to_end(by_period: NDArray[Any]) -> NDArray[Any]:
+    """From [element, origin, period] to its sums over the periods before each end. Truth values add up by "or"."""
+    so_far = np.zeros((*by_period.shape[:2], by_period.shape[2] + 1), dtype=by_period.dtype)
+    np.add.accumulate(by_period, axis=2, dtype=by_period.dtype, out=so_far[:, :, 1:])
+    return so_far

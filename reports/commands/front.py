@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.wording import percent_up
 from ...models.base import Instance, Point
 from ...models.results import Result
+from ...solvers.proof import PROVED
 from ..kinds.base import PlanGrid
 from ..kinds.table import views_of
 from ..render.charts import COLOURS, specification
@@ -41,12 +43,18 @@ def grid_of(instance: Instance, plans: Sequence[Any]) -> PlanGrid:
     return grid(instance, plans)
 
 
+def _how_far_proved(gap: float | None) -> str:
+    return "no" if gap is None else "yes" if gap <= PROVED else f"within {percent_up(gap)}"
+
+
 def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
     """Small plans stand beside their points."""
     instance, count = result.instance, len(result.points)
     columns: dict[str, Any] = {"point": range(1, count + 1)}
     columns |= {each.name: [getattr(point, each.name) for point in result.points] for each in instance.objectives}
     columns["mark"] = [marks.get(row, "") for row in range(count)]
+    if (gaps := result.details.get("point_gaps")) and result.status != "optimal":
+        columns["proved"] = list(map(_how_far_proved, gaps))
     if count <= 500:
         sample = grid_of(instance, [result.plan(0)])
         brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)

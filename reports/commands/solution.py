@@ -17,6 +17,7 @@ from ...models.failures import assumed_keys, assumed_notes
 from ...models.fronts import knee, minimised
 from ...models.kinds import violations_of
 from ...models.results import Result
+from ...solvers.proof import PROVED
 from ..choice import Choice
 from ..kinds.table import views_of
 from ..render.breakdown import cost_chart
@@ -134,10 +135,9 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
     if len(result.points) > 1:
         chosen, report = _with_front(report, result, choice)
         title = f"Plan of point {chosen + 1}: {_values(instance, result.points[chosen])}"
-        if (gaps := result.details.get("point_gaps")) and gaps[chosen] is not None:
-            today.insert(
-                0, f"No plan betters point {chosen + 1} by over {percent_up(gaps[chosen])} in both objectives."
-            )
+        if (gaps := result.details.get("point_gaps")) and (gap := gaps[chosen]) is not None:
+            margin = f" by over {percent_up(gap)}" if gap > PROVED else ""
+            today.insert(0, f"No plan betters point {chosen + 1}{margin} in both objectives.")
     plan = result.plan(chosen)
     return replace(
         report,
@@ -174,6 +174,7 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
         "format": 1,
         "kind": instance.kind,
         **assessment.point.model_dump(mode="json"),
+        "customised": instance.additions_checksum is not None,
         "feasible": not assessment.violations,
         "violations": list(assessment.violations),
         "dominated": assessment.dominated,
@@ -204,6 +205,8 @@ def assessment_report(assessment: Assessment[Any], notes: Sequence[str], warning
         summary.append("It is on the front, which is proved." if on_front else "It is proved to be the cheapest.")
     elif assessment.compared:
         summary.append("A short search found no better plan, which proves nothing.")
+    if instance.additions_checksum:
+        summary.append("All this includes what `customise` adds.")
     summary += assumed_notes(instance.failure_effects)
     return Report(
         f"Evaluation: {instance.name or instance.kind}",

@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from ...core.errors import NotLinearError
 from ...models.mission.instance import Mission
 from ..base import Options, Outcome
-from ..choosing import solve_by, solve_customised_milp
+from ..choosing import nonlinear_solver, solve_by
 from ..clock import Clock
 from ..declarations import delegates
 
@@ -19,7 +20,10 @@ SAMPLE = 50
 def solve(instance: Mission, options: Options) -> Outcome:
     actions = int(instance.system.allowed[:, 1:].sum())
     if options.customise:
-        return solve_customised_milp(instance, options)
+        try:
+            return solve_by("highs", "it sees the added constraints", instance, options)
+        except NotLinearError:
+            return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, options)
     if options.is_query or options.points or options.method == "weighted" or options.solver_options:
         return solve_by("highs", "it proves each point on the exact MILP", instance, options)
     if actions <= SMALL:

@@ -46,6 +46,8 @@ class Attempt:
     message: str = ""
     doubt: str = ""
     """Why the ending is no proof, though the solution, if there is one, is feasible."""
+    bound: float = -math.inf
+    """What the weighted sum is at least, where a solve that is cut off can say."""
 
 
 class Problem(Protocol):

@@ -176,10 +176,11 @@ class Tracer:
             whole = method(self)
         except SubproblemError as error:
             self.failures.append(f"A subproblem failed, so points may be missing: {error}")
-        except OutOfTimeError:
-            cut_off = "The time limit came before the front was finished."
-        except KeyboardInterrupt:
-            cut_off = "Interrupted before the front was finished."
+        except (OutOfTimeError, KeyboardInterrupt) as reason:
+            self.clock.interrupted |= isinstance(reason, KeyboardInterrupt)
+            cut_off = (
+                f"{'Interrupted' if self.clock.interrupted else 'The time limit came'} before the front was finished."
+            )
         if self.problem.proves and not self.failures and self._contradicted():
             self.failures.append("The solver missed an optimum that another solve found, so points may be missing.")
         kept, notes = self.front(), tuple(dict.fromkeys([*self.failures, *self.notes]))

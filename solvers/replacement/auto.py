@@ -8,15 +8,17 @@ import numpy as np
 
 from ...core.errors import SolverError, UnsuitableSolverError
 from ...core.wording import percent_up
+from ...models.replacement.description.presolve import shared_limits
 from ...models.replacement.instance import Replacement
 from ..base import Options, Outcome
-from ..choosing import solve_by, solve_customised_milp
+from ..choosing import nonlinear_solver, solve_by
+from ..claims import Candidates
 from ..clock import Clock
 from ..declarations import delegates
 from ..registry import find_solver
 
 if TYPE_CHECKING:
-    from .search.shared import SharedSession
+    from .search.session import Session
 
 SMALL = 48
 """Elements x stops up to which HiGHS lists the front in about the time that Numba takes to load."""
@@ -24,74 +26,104 @@ DP_REACH = 2**25
 """Elements x 2^stops up to which the backward pass of `dp` takes seconds."""
 HIGHS_REACH = 30_000
 """Elements x stops x stops beyond which HiGHS proves nothing in a minute under shared limits."""
-CUSTOMISED_SECONDS = 300.0
-_SEARCH_FIRST, _HIGHS_SHARE = 0.3, 0.6
+HIGHS_SECONDS = 60.0
+NONLINEAR_SECONDS = 300.0
+"""The time limits of a plant that is not small, unless another is given."""
+_SHORT_SECONDS = 10
+"""Under a shorter limit, even a small plant goes to a solver that has plans at once."""
+_SEARCH_FIRST = 0.3
+_HIGHS_SHARE = 0.6
 """The share of the time that `search` has first, and the share of the rest that HiGHS may then have."""
 _NEARLY_PROVED = 1e-3
 """While the gap of a front is wider, `search` narrows it faster than HiGHS can list the points."""
+_EASY_FOR_HIGHS = 150
+"""Elements x stops up to which HiGHS gets its turn under a user's rules, whatever the gap."""
 
 
 @delegates
 def solve(instance: Replacement, options: Options) -> Outcome:
-    system, (elements, stops) = instance.system, instance.system.shape
-    if options.customise:
-        return _customised(instance, options)
-    if options.method == "weighted" or options.solver_options:
-        return _by("highs", "it alone takes these options", instance, options)
-    if elements * stops <= SMALL and (options.time_limit or 60) >= 10:
-        return _by("highs", "the model is small", instance, options)
-    if system.shared_limits:
+    system = instance.system
+    elements, stops = system.shape
+    is_small = elements * stops <= SMALL
+    if system.additions.nonlinear:
+        limited = options if is_small else _limited(options, NONLINEAR_SECONDS)
+        return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, limited)
+    is_special = options.customise or options.solver_options or options.method == "weighted"
+    if is_small and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS):
+        return _by_highs("the model is small", instance, options)
+    if options.solver_options:
+        return _with_solver_options(instance, options)
+    if options.customise or shared_limits(system):
         return _search_first(instance, options)
     from .dp.solver import refusal
 
     if elements << stops > DP_REACH or refusal(system, options):
-        return _by("search", f"2^{stops} states are beyond dp's reach", instance, options)
-    return _by("dp", "it is exact, and the quickest at this size", instance, options)
+        return solve_by("search", f"2^{stops} states are beyond dp's reach", instance, options)
+    return solve_by("dp", "it is exact, and the quickest at this size", instance, options)
 
 
-def _by(solver: str, reason: str, instance: Replacement, options: Options) -> Outcome:
-    if solver == "highs":  # it leaves no gap, so any that is asked for is met
-        options = options.model_copy(update={"gap": None})
-    return solve_by(solver, reason, instance, options)
+def _by_highs(reason: str, instance: Replacement, options: Options) -> Outcome:
+    """It works until no gap is left, which meets any that is asked for."""
+    return solve_by("highs", reason, instance, options.model_copy(update={"gap": None}))
 
 
-def _customised(instance: Replacement, options: Options) -> Outcome:
-    if instance.system.required.size > SMALL:
-        options = options.model_copy(update={"time_limit": options.time_limit or CUSTOMISED_SECONDS})
-    return solve_customised_milp(instance, options, _by)
+def _limited(options: Options, seconds: float) -> Options:
+    return options.model_copy(update={"time_limit": options.time_limit or seconds})
+
+
+def _within_reach_of_highs(instance: Replacement) -> bool:
+    elements, stops = instance.system.shape
+    return elements * stops**2 <= HIGHS_REACH
+
+
+def _with_solver_options(instance: Replacement, options: Options) -> Outcome:
+    if _within_reach_of_highs(instance):
+        return _by_highs("it alone takes these options", instance, _limited(options, HIGHS_SECONDS))
+    outcome = solve(instance, options.model_copy(update={"solver_options": {}}))
+    ignored = (
+        f"`solver_options` ({', '.join(options.solver_options)}) are for highs, which proves nothing at this size, so "
+        'they were ignored. To use it all the same, give `solver="highs"` and a `time_limit`.'
+    )
+    return replace(outcome, warnings=(ignored, *outcome.warnings))
 
 
 def _search_first(instance: Replacement, options: Options) -> Outcome:
     """`search` holds a plan at once. Where it leaves little to prove, HiGHS may then finish the proof."""
     from .search.solver import solve_with
 
-    elements, stops = instance.system.shape
-    second = partial(_finish_by_highs, instance) if elements * stops**2 <= HIGHS_REACH else None
+    second = partial(_finish_by_highs, instance) if _within_reach_of_highs(instance) else None
     outcome = solve_with(instance, options, second, _SEARCH_FIRST)
-    reason = (
-        "it finished the proof that search began"
-        if outcome.solver
-        else f"dp cannot take {' or '.join(instance.system.shared_limits)}"
-    )
+    if outcome.solver:
+        reason = "it finished the proof that search began"
+    elif options.customise:
+        reason = "it takes any linear additions, at any size"
+    else:
+        reason = f"dp cannot take {' or '.join(shared_limits(instance.system))}"
     solver = outcome.solver or "search"
     return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
 
 
-def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome | None:
-    """HiGHS's outcome if it is proved. Otherwise its plans join those of the search."""
-    options, seconds = session.options, session.remaining * _HIGHS_SHARE
-    if (
-        not session.tree
-        or session.gap_reached()
-        or not seconds
-        or session.tree.gap > _NEARLY_PROVED * (10 if options.is_query or options.points else 1)
-    ):
+def _is_worth_a_turn_of_highs(session: "Session") -> bool:
+    options = session.options
+    if session.gap_reached() or not session.remaining:
+        return False
+    if options.customise and len(session.network.cell) <= _EASY_FOR_HIGHS:
+        return True
+    few_points = options.is_query or options.points or options.method == "weighted"
+    return session.tree is not None and session.tree.gap <= _NEARLY_PROVED * (10 if few_points else 1)
+
+
+def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | None:
+    """HiGHS's outcome if it is proved. Otherwise its plans and its bounds join those of the search."""
+    if not _is_worth_a_turn_of_highs(session):
         return None
-    held, clock = f"gap {percent_up(session.tree.gap)}; highs: ", Clock(seconds)
+    options = session.options
+    clock = Clock(session.remaining * _HIGHS_SHARE)
+    held = f"gap {percent_up(session.tree.gap)}; highs: " if session.tree and session.tree.gap < 10 else "highs: "
     changes = {
-        "time_limit": seconds,
+        "time_limit": clock.limit,
         "gap": None,
-        "progress": lambda work, _: options.progress(held + work, session.spent),
+        "progress": lambda work, _: options.progress(held + work, min(session.clock.spent, 1.0)),
     }
     try:
         exact = find_solver("highs", instance.kind)(instance, options.model_copy(update=changes))
@@ -99,9 +131,13 @@ def _finish_by_highs(instance: Replacement, session: "SharedSession") -> Outcome
         exact = Outcome([], "time_limit")
     except (SolverError, UnsuitableSolverError):
         return None
-    if exact.status == "optimal" or (exact.status == "infeasible" and not options.within_caps(session.front).any()):
+    proof = exact.proof if isinstance(exact, Candidates) else None
+    is_refuted = proof is not None and len(session.front) and proof.contradicts(session.front)
+    if exact.status == "optimal" and not is_refuted:
         return replace(exact, solver="highs")
-    session.interrupted = exact.status == "time_limit" and clock.remaining > seconds / 20
-    if exact.plans:
-        session.offer(np.array(exact.plans))
+    if exact.status == "infeasible" and not options.within_caps(session.front).any():
+        return replace(exact, solver="highs")
+    session.clock.interrupted = exact.status == "time_limit" and clock.spent < 0.95
+    if len(exact.plans):
+        session.take(np.array(exact.plans), None if is_refuted else proof)
     return None

@@ -1,25 +1,28 @@
-"""When no plan is feasible: which limits collide, in the planner's words."""
+"""When no plan is feasible: which limits conflict, in the planner's words."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 
+from ...core.values import Integers, Mask
 from ...core.wording import listed
-from ...models.replacement.arcs import arcs_of, reachable
+from ...models.plant.crews import POOL
+from ...models.replacement import evaluator
+from ...models.replacement.description.arcs import arcs_of, reachable
+from ...models.replacement.description.linear import Quantity
+from ...models.replacement.description.presolve import NO_ROW, presolved
+from ...models.replacement.description.rows import rows_of
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
 from ..base import Options, Outcome
 from ..clock import Clock
-from .feasibility import Covering, Room
+from .feasibility import any_plan, fits_in, needing_jobs
+from .network import Network, Origin, network_of
 
-BYTES_PER_TERM = 2_000
-"""Pyomo's objects and the solver's copies, for one arc of the MILP or one factor of the MINLP."""
 _SECONDS_TO_EXPLAIN = 20.0
+_LEAST_SECONDS = 0.5
 _NAMED_AT_MOST = 12
-
-Suspect = int | Room
-"""The row of an element, for its needs, or a shared limit."""
 
 
 def infeasible(notes: Sequence[str]) -> Outcome:
@@ -44,7 +47,7 @@ def not_found() -> Outcome:
 
 
 def element_conflicts(instance: Replacement) -> list[str]:
-    """A sentence for each element whose own limits leave it no plan."""
+    """A sentence for each element that has no plan, whatever the others do."""
     system = instance.system
     reached = reachable(arcs_of(system).allowed)
     unit = f" {instance.time_unit}" if instance.time_unit else ""
@@ -54,16 +57,20 @@ def element_conflicts(instance: Replacement) -> list[str]:
     ]
 
 
-def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> str:
-    def why_barred(stop: int, place: str) -> str:
-        if system.forbidden[element, stop]:
-            return f"may not be replaced {place}"
-        if system.staffing.unstaffed[element, stop]:
-            return f"{system.staffing.shortage(element, stop)} {place}"
-        return f"takes {system.replace_time[element]:g}{unit} {place} (limit {system.stop_duration[stop]:g}{unit})"
+def _why_stuck(system: System, element: int, reached: Mask, unit: str) -> str:
+    limits = presolved(system)
+    rows = rows_of(system)
 
-    for stop in np.flatnonzero(system.required[element] & system.too_long[element]).tolist():
-        return f"must be replaced at stop {stop + 1}, but {why_barred(stop, 'there')}"
+    def why_barred(stop: int, place: str) -> str:
+        row = limits.barred_by[element, stop]
+        alone = np.zeros((1, *system.shape), dtype=bool)
+        alone[0, element, stop] = True
+        return rows.bars(row, evaluator.Evaluation(system, alone).activity[0, row], place=place, unit=unit)
+
+    for stop in np.flatnonzero(limits.forced[element] & limits.barred[element]).tolist():
+        row = limits.forced_by[element, stop]
+        reason = "" if "element" in rows.labels(row) else f" for {rows.title(row)}"
+        return f"must be replaced at stop {stop + 1}{reason}, but {why_barred(stop, 'there')}"
     latest = int(np.flatnonzero(reached).max(initial=-1))
     period = int(system.overage[element, latest + 1].argmax())
     passes = f"passes its life limit of {system.life_limit[element]:g}{unit}"
@@ -77,52 +84,84 @@ def _why_stuck(system: System, element: int, reached: np.ndarray, unit: str) -> 
 
 
 def shared_conflict(instance: Replacement, options: Options, clock: Clock) -> tuple[list[str], Plan | None]:
-    """Elements and shared limits that are proved to admit no plan, and as few as time allows; or a plan, if found."""
-    covering, clock = Covering(instance.system), _to_explain(clock)
-    if not covering.rooms or not covering.fits_in(options.memory_limit):
+    """Elements and rows that are proved to admit no plan, and as few as time allows; or a plan, if one is found."""
+    network = network_of(instance.system)
+    clock = _to_explain(clock)
+    if not len(network.most) or not fits_in(network, options.memory_limit):
         return [], None
-    collide, plan = covering.solve(covering.needy, covering.rooms, clock.remaining)
-    return (explained(instance.system, clock), None) if collide else ([], plan)
+    answer = any_plan(network, needing_jobs(network), range(len(network.most)), clock.remaining)
+    if answer.infeasible:
+        return explained(network, clock), None
+    if answer.jobs is None:
+        return [], None
+    (plan,) = network.plans(answer.jobs[None])
+    return [], None if evaluator.violations(instance.system, plan) else plan
 
 
 def _to_explain(clock: Clock) -> Clock:
-    return Clock(min(_SECONDS_TO_EXPLAIN, max(clock.remaining, 0.5)))
+    return Clock(min(_SECONDS_TO_EXPLAIN, max(clock.remaining, _LEAST_SECONDS)))
 
 
-def explained(system: System, clock: Clock) -> list[str]:
-    """Of a system that is proved to have no plan: do without blocks of suspects, of halving size, while that holds."""
-    covering, clock = Covering(system), _to_explain(clock)
-    suspects: list[Suspect] = [*covering.rooms, *covering.needy]
+def explained(network: Network, clock: Clock) -> list[str]:
+    """Of a plant that is proved to have no plan. A deletion filter does without blocks of suspects, of halving size."""
+    clock = _to_explain(clock)
+    row_count = len(network.most)
+    suspects = np.r_[np.arange(row_count), row_count + needing_jobs(network)]
+
+    def elements_and_rows(chosen: Integers) -> tuple[Integers, Integers]:
+        return chosen[chosen >= row_count] - row_count, chosen[chosen < row_count]
+
     size = len(suspects)
     with suppress(KeyboardInterrupt):
         while size > 1:
             size = (size + 1) // 2
-            for block in [set(suspects[start : start + size]) for start in range(0, len(suspects), size)]:
-                rest = [suspect for suspect in suspects if suspect not in block]
-                if not clock.passed and covering.solve(*_apart(rest), clock.remaining / 4).collide:
+            for block in np.split(suspects, range(size, len(suspects), size)):
+                rest = np.setdiff1d(suspects, block)
+                if not clock.passed and any_plan(network, *elements_and_rows(rest), clock.remaining / 4).infeasible:
                     suspects = rest
-    return [_describe(system, *_apart(suspects))]
+    return [_describe(network, *elements_and_rows(suspects))]
 
 
-def _apart(suspects: Sequence[Suspect]) -> tuple[list[int], list[Room]]:
-    return [each for each in suspects if isinstance(each, int)], [each for each in suspects if isinstance(each, Room)]
+def _describe(network: Network, elements: Integers, rows: Integers) -> str:
+    system = network.system
+    origins = [network.origins[row] for row in rows]
+    limits = listed(list(dict.fromkeys(_title(system, origin) for origin in origins)), _NAMED_AT_MOST)
+    if others := _keys_that_bar(system, [origin.row for origin in origins]):
+        limits += f", given what is ruled out by {listed(others)}"
+    if not len(elements):
+        return f"No plan fits: none can meet {limits}."
+    needs = listed([_needs(system, element) for element in np.sort(network.order[elements])], _NAMED_AT_MOST)
+    return f"No plan fits: the replacements that {needs} must have do not fit into {limits}."
 
 
-def _describe(system: System, rows: Sequence[int], rooms: Sequence[Room]) -> str:
-    unstaffed = system.staffing.unstaffed
+def _title(system: System, origin: Origin) -> str:
+    title = rows_of(system).title(origin.row)
+    if origin.trade is None:
+        return title
+    trade = system.staffing.trades[origin.trade]
+    crew = "crew" if trade == POOL else f"{trade} crew"
+    return f"{title} (a {crew} of {system.staffing.people[origin.trade, origin.stop]:g})"
 
-    def needs(row: int) -> str:
-        parts = [f"life limit {system.life_limit[row]:g}"] if system.overage[row].any() else []
-        for wording, stops in (
-            ("required", system.required[row]),
-            ("forbidden", system.forbidden[row]),
-            ("too long for stop_duration", system.too_long[row] & ~unstaffed[row]),
-            ("too few workers", unstaffed[row]),
-        ):
-            if stops.any():
-                parts.append(f"{wording} at stop {', '.join(map(str, np.flatnonzero(stops) + 1))}")
-        return f"{system.names[row]} ({'; '.join(parts)})"
 
-    limits = [limit.wording(stop) for limit, stop in rooms]
-    needed = listed(list(map(needs, rows)), _NAMED_AT_MOST)
-    return f"No plan fits: the replacements that {needed} must have do not fit into {listed(limits, _NAMED_AT_MOST)}."
+def _keys_that_bar(system: System, conflicting: Sequence[int]) -> list[str]:
+    """Of the limits that rule out jobs which would have helped to meet these rows."""
+    rows = rows_of(system)
+    helps = {quantity: (matrix[conflicting] < 0).sum(axis=0) > 0 for quantity, matrix in rows.terms.items()}
+    helpful = np.zeros(system.shape, dtype=bool)
+    for quantity in helps.keys() & {Quantity.REPLACE, Quantity.DURATION, Quantity.USED}:
+        helpful |= helps[quantity].reshape(-1, system.shape[1])
+    limits = presolved(system)
+    return rows.keys(limits.barred_by[helpful & limits.barred])
+
+
+def _needs(system: System, element: int) -> str:
+    rows = rows_of(system)
+    limits = presolved(system)
+    parts = [f"life limit {system.life_limit[element]:g}"] if system.overage[element].any() else []
+    for wording, by_row in (("{}", limits.forced_by[element]), ("ruled out by {}", limits.barred_by[element])):
+        stops = np.flatnonzero(by_row != NO_ROW)
+        keys = np.array([rows.key(row) for row in by_row[stops]])
+        parts += [
+            f"{wording.format(key)} at stop {listed((stops[keys == key] + 1).tolist())}" for key in dict.fromkeys(keys)
+        ]
+    return f"{system.names[element]} ({'; '.join(parts)})"

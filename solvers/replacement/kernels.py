@@ -18,7 +18,7 @@ from ...estimation.hazards import Weibull
 from ...models.replacement.data import Element, Limits, Rates, Stops
 from ...models.replacement.system import System
 from ..backends.native import deferred_interrupt
-from ..base import Options
+from ..base import Options, Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +31,7 @@ _COMMON: dict[str, Any] = {
 }
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
 _INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True}
+_PACKAGE = __name__.partition(".")[0] + "."
 _CALLER = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); pickle.load(sys.stdin.buffer)()"
 
 
@@ -51,14 +52,15 @@ def inner(function: Function) -> Function:
 def _source_digest(function: Callable[..., Any]) -> str:
     """Numba's cache misses a change to another file, and fails on a renamed class, so the sources go in the name."""
     modules = {function.__module__, *(getattr(value, "__module__", "") for value in function.__globals__.values())}
-    files = [inspect.getfile(sys.modules[name]) for name in sorted(modules) if name.startswith(str(__package__))]
+    files = [inspect.getfile(sys.modules[name]) for name in sorted(modules) if name.startswith(_PACKAGE)]
     return f"{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):08x}"
 
 
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
     """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)
-    started, collecting = time.perf_counter(), gc.isenabled()
+    started = time.perf_counter()
+    collecting = gc.isenabled()
     gc.disable()  # the compiler makes millions of objects, and collections would take much of its time
     try:
         with deferred_interrupt():
@@ -69,7 +71,7 @@ def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
     return time.perf_counter() - started
 
 
-class Aside:
+class BackgroundCompiler:
     """Kernels that a second process compiles into the cache, if they are not there, while this one does other work.
 
     A thread cannot do that: Numba compiles one function at a time, and mostly in Python. `load` takes them
@@ -77,7 +79,8 @@ class Aside:
     """
 
     def __init__(self, compile_kernels: Callable[[], None], kernels: Sequence[Any], options: Options) -> None:
-        self._compile_kernels, self._process = compile_kernels, None
+        self._compile_kernels = compile_kernels
+        self._process: Popen[bytes] | None = None
         if (
             options.thread_count > 1
             and sys.executable
@@ -94,6 +97,11 @@ class Aside:
     @property
     def running(self) -> bool:
         return self._process is not None and self._process.poll() is None
+
+    def wait(self, progress: Progress) -> None:
+        while self.running:
+            progress("compiling the bounds (on the first run only)", None)
+            time.sleep(0.05)
 
     def load(self) -> None:
         if self._process:
@@ -118,4 +126,4 @@ def tiny_system(shared: bool = False) -> System:
         dict(amounts, name="a", component="a", branch="a", hazard=Weibull(scale=1, shape=2))
     )
     rates = Rates(planned_downtime=9, failure_downtime=1, replacement_crew=1, repair_crew=1)
-    return System([element], Stops(count=2, interval=1), rates, Limits(crew_hours=1) if shared else Limits(), 0)
+    return System([element], Stops(count=2, interval=1), rates, Limits(total_budget=3) if shared else Limits(), 0)

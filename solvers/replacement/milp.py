@@ -1,10 +1,10 @@
 """HiGHS, or any other Pyomo solver, on the MILP."""
 
 from functools import partial
-from typing import Any
 
+from ...core.errors import NotLinearError
 from ...models.replacement.instance import Replacement
-from ..backends.highs import HighsProblem, require_linear
+from ..backends.highs import HighsProblem
 from ..backends.pyomo import PyomoBackend
 from ..base import Options, Outcome
 from ..declarations import takes
@@ -16,11 +16,9 @@ from .tracing import solve_formulation
 def solve_highs(instance: Replacement, options: Options) -> Outcome:
     """The relaxation is tight and the trees are small, unless a user's constraints make it otherwise."""
 
-    def problem(model: Any) -> HighsProblem:
-        if options.customise:
-            require_linear(model)
-        return HighsProblem(model, options=options.solver_options, lean=not options.customise)
-
+    if instance.system.additions.nonlinear:
+        raise NotLinearError('HiGHS takes linear models only, and an addition is not; use `solver="scip"`')
+    problem = partial(HighsProblem, options=options.solver_options, lean=not options.customise)
     return solve_formulation(instance, options, "levels", problem)
 
 

@@ -1,118 +1,206 @@
-"""A system as the compiled kernels take it: the elements in order of falling replacement time."""
+"""A plant as the search and the bounds take it: graphs, stops, and rows over one list of columns.
 
+They know no limit by name, and do not assume that an element has one job at each stop.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import sparse
 
-from ...core.values import Array
-from ...models.fronts import non_dominated, normalised
-from ...models.replacement import evaluator
-from ...models.replacement.arcs import arcs_of
-from ...models.replacement.system import Mask, System
-from ..base import Options
-from .limits import shared_amounts
-
-Integers = NDArray[np.int64]
-
-BARRED = 1e150
-"""The cost and downtime of an arc that is not allowed. It is finite, so that a weight of zero leaves a number."""
+from ...core.values import Array, Integers, Mask
+from ...models.replacement.description.arcs import arcs_of
+from ...models.replacement.description.costs import cost_prices
+from ...models.replacement.description.graphs import Graphs, Indices
+from ...models.replacement.description.linear import Quantity
+from ...models.replacement.description.presolve import presolved
+from ...models.replacement.description.rows import rows_of
+from ...models.replacement.system import System, per_system
 
 
-class Network(NamedTuple):
-    """`cost` and `downtime` are by element, origin and end. Opening a stop for a job costs `hourly * time + setup`.
+class Jobs(NamedTuple):
+    """By stop, and then by falling time. A job adds `load` to the time that its trade needs at its stop.
 
-    amounts[element, stop, row] is what a job takes of something that elements share. The first `trades` rows are the
-    hours that it adds to a trade's length of the stop. The others are limits, each of capacity[row] at every stop;
-    but the row `pooled`, unless that is -1, has one capacity for all stops together.
+    Element e has the jobs of_element[first[e]:first[e + 1]].
     """
 
-    cost: Array
-    downtime: Array
+    element: Indices
+    stop: Indices
     time: Array
+    trade: Indices
+    load: Array
+    first: Integers
+    of_element: Indices
+
+
+class Stops(NamedTuple):
+    """Stop s has the jobs from first_job[s] up to first_job[s + 1].
+
+    Its *level* is the longest job that is done there, or first_job[s + 1] if there is none. It lasts as long as
+    that job or its busiest trade needs, and costs `hourly` for each unit of its length, and `setup` if it has a job.
+    """
+
+    first_job: Integers
     hourly: Array
     setup: Array
-    most_length: Array
-    amounts: Array
-    capacity: Array
     trades: int
-    pooled: int
-    order: NDArray[np.intp]
-
-    def arcs_by_element(self) -> Array:
-        """[origin, end, cost or downtime, element], for inner loops that run over all elements at once."""
-        arcs = np.empty((*self.cost.shape[1:], 2, len(self.time)))
-        for origin, row in enumerate(arcs):  # no arc ends before its origin, and those entries are never read
-            row[origin:] = np.stack([self.cost[:, origin, origin:], self.downtime[:, origin, origin:]], axis=1).T
-        return arcs
-
-    def in_file_order(self, plans: Mask) -> Mask:
-        return plans[:, np.argsort(self.order)]
 
 
-def pareto_plans(system: System, plans: Mask) -> tuple[Array, Mask]:
-    """The front of some plans, by the evaluator, and the plans on it."""
-    front = evaluator.objectives(system, plans)
-    rows = non_dominated(front)
-    return front[rows], plans[rows]
+class Layout(NamedTuple):
+    """The first column of each sort, after those of the jobs. Arcs have columns only if some row needs them."""
+
+    lengths: int
+    used: int
+    variables: int
+    arcs: int
 
 
-def within_capacity(front: Array, capacity: int, options: Options) -> NDArray[np.intp]:
-    """Every row of a sorted front, or else one in each of many equal steps along it, its last, and a query's answer."""
-    if len(front) <= capacity:
-        return np.arange(len(front))
-    steps = (normalised(front)[:-1] @ [1, -1] * capacity / 3).astype(int)
-    within = np.flatnonzero(options.within_caps(front))
-    return np.unique(np.r_[np.unique(steps, return_index=True)[1], len(front) - 1, within[:1], within[-1:]])
+class Origin(NamedTuple):
+    """The row of the description that a row comes from. With a `trade`, it limits that trade's workload at a `stop`."""
+
+    row: int
+    trade: int | None = None
+    stop: int | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The rows are `matrix` z <= `most`, with rounding allowed for.
+
+    `low`, `high` and `integer` are by column up to the arcs, and `prices` by added variable. Elements go by falling
+    time, as in `order`, and cell[job] is a job's place in a flattened plan.
+    """
+
+    system: System
+    graphs: Graphs
+    jobs: Jobs
+    stops: Stops
+    layout: Layout
+    matrix: sparse.csr_array
+    most: Array
+    origins: list[Origin]
+    low: Array
+    high: Array
+    integer: Mask
+    prices: Array
+    longest: Array
+    order: Integers
+    cell: Integers
+
+    @property
+    def elements(self) -> int:
+        return len(self.order)
+
+    @property
+    def variables(self) -> slice:
+        """Their columns."""
+        return slice(self.layout.variables, self.layout.arcs)
+
+    @property
+    def has_rows_on_arcs(self) -> bool:
+        return bool(self.matrix.shape[1] > self.layout.arcs)
+
+    @cached_property
+    def tail(self) -> Integers:
+        """[arc]: the node that it leaves."""
+        return np.repeat(np.arange(len(self.graphs.job)), np.diff(self.graphs.first_arc))
+
+    @cached_property
+    def element_of_arc(self) -> Integers:
+        return np.repeat(np.arange(self.elements), np.diff(self.graphs.first_arc[self.graphs.first_node]))
+
+    def plans(self, chosen: Mask) -> Mask:
+        """From [plan, job] to [plan, element, stop], as the evaluator takes them."""
+        return chosen[:, np.argsort(self.cell)].reshape(len(chosen), *self.system.shape)
+
+    def chosen(self, plans: Mask) -> Mask:
+        """The other way round."""
+        return plans.reshape(len(plans), len(self.cell))[:, self.cell]
+
+    def levels(self, chosen: Mask) -> Integers:
+        """[..., stop], of chosen[..., job]."""
+        first_job = self.stops.first_job
+        numbers = np.where(chosen, np.arange(len(self.cell)), first_job[1:][self.jobs.stop])
+        return np.minimum.reduceat(numbers, first_job[:-1], axis=-1)
+
+
+@per_system
 def network_of(system: System) -> Network:
-    arcs, order = arcs_of(system), np.argsort(-system.replace_time, kind="stable")
-    cost, downtime, barred = arcs.cost[order], arcs.downtime[order], ~arcs.allowed[order]
-    np.copyto(cost, BARRED, where=barred)
-    np.copyto(downtime, BARRED, where=barred)
-    hourly, setup = system.discount * system.planned_downtime, system.discount * system.setup_cost
-    load, limits = system.load, shared_amounts(system)
-    rows, capacity = list(load), [np.inf] * len(load)
-    for limit in limits:
-        capacity.append(system.shape[1] if limit.pooled else 1)  # so that a job's amount is alike in both
-        rows.append(limit.shares() * capacity[-1])
-    amounts = np.ascontiguousarray(np.reshape(rows, (len(rows), *system.shape))[:, order].transpose(1, 2, 0))
-    pooled = len(rows) - 1 if limits and limits[-1].pooled else -1
-    time = system.replace_time[order]
+    elements, stops = system.shape
+    order = np.argsort(-system.replace_time, kind="stable")
+    cell = (order * stops + np.arange(stops)[:, None]).ravel()
+    arcs = arcs_of(system)
+    allowed = arcs.allowed[order]
+    job_numbers = np.arange(len(cell)).reshape(stops, elements).T
+    jobs = _jobs(system, order, job_numbers)
+    prices = cost_prices(system)
+    variables = system.additions.variables
+    layout = Layout(*np.cumsum([len(cell), stops, stops, len(variables.names)]).tolist())
+    limits = presolved(system)
+    matrix, most, origins = _rows(system, jobs, cell, order, allowed)
+    longest = np.minimum(limits.longest, system.longest_stop)
     return Network(
-        cost,
-        downtime,
-        time,
-        hourly,
-        setup,
-        system.stop_duration,
-        amounts,
-        np.array(capacity, float),
-        len(load),
-        pooled,
-        order,
+        system=system,
+        graphs=Graphs.of_lives(arcs.cost[order], arcs.downtime[order], allowed, job_numbers),
+        jobs=jobs,
+        stops=Stops(
+            np.arange(stops + 1) * elements, prices[Quantity.DURATION], prices[Quantity.USED], len(system.load)
+        ),
+        layout=layout,
+        matrix=matrix,
+        most=most,
+        origins=origins,
+        low=np.r_[limits.forced.ravel()[cell], np.zeros(2 * stops), variables.low],
+        high=np.r_[~limits.barred.ravel()[cell], longest, np.ones(stops), variables.high],
+        integer=np.r_[np.ones(len(cell), bool), np.zeros(stops, bool), np.ones(stops, bool), variables.integer],
+        prices=prices[Quantity.ADDED],
+        longest=limits.longest,
+        order=order,
+        cell=cell,
     )
 
 
-def prices_along(front: Array, count: int, shift: float = 0.5) -> Array:
-    """Prices of a unit of downtime, in equal ratios over those at which a front trades it for cost.
-
-    The first and the last stand for cost alone and downtime alone. `shift` moves the others by part of a step.
-    """
-    typical = float(front[0, 0] / front[0, 1]) if len(front) and front[0].all() else 1.0
-    low, high = typical / 100, typical * 100
-    if len(front) > 2:
-        low = ((front[1:, 0] - front[0, 0]) / (front[0, 1] - front[1:, 1])).min()
-        high = ((front[-1, 0] - front[:-1, 0]) / (front[:-1, 1] - front[-1, 1])).max()
-        low, high = np.clip([low / 1.5, high * 1.5], typical / 300, typical * 1e5)
-    return np.r_[
-        typical * 1e-9, low * (high / low) ** ((np.arange(count - 2) + shift) / max(count - 2, 1)), typical * 1e9
-    ]
+def _jobs(system: System, order: Integers, job_numbers: Integers) -> Jobs:
+    elements, stops = system.shape
+    trade = system.staffing.does.argmax(axis=0) if len(system.load) else np.zeros(elements)
+    return Jobs(
+        element=np.tile(np.arange(elements, dtype=np.uint32), stops),
+        stop=np.repeat(np.arange(stops, dtype=np.uint32), elements),
+        time=np.tile(system.replace_time[order], stops),
+        trade=np.tile(trade[order].astype(np.uint32), stops),
+        load=system.load.sum(axis=0)[order].T.ravel(),
+        first=np.arange(elements + 1) * stops,
+        of_element=job_numbers.astype(np.uint32).ravel(),
+    )
 
 
-def weights_of(prices: Array) -> Array:
-    """[cost or downtime, price], with the first and the last weighting each objective strictly alone."""
-    weights = np.array([np.ones_like(prices), prices])
-    weights[:, 0], weights[:, -1] = (1, 0), (0, 1)
-    return weights
+def _rows(
+    system: System, jobs: Jobs, cell: Integers, order: Integers, allowed: Mask
+) -> tuple[sparse.csr_array, Array, list[Origin]]:
+    """Those that tie the elements together; and where a stop's length is limited, one for each trade's workload."""
+    rows = rows_of(system)
+    limits = presolved(system)
+    shared = limits.shared
+    origins = [Origin(row) for row in shared.tolist()]
+    others = (Quantity.DURATION, Quantity.USED, Quantity.ADDED)
+    if not len(shared) and not len(system.load):
+        return sparse.csr_array((0, len(cell) + sum(system.sizes[each] for each in others))), np.empty(0), origins
+    blocks = [rows.matrix(Quantity.REPLACE)[shared][:, cell], *(rows.matrix(each)[shared] for each in others)]
+    if (on_arcs := rows.matrix(Quantity.LIFE)[shared]).nnz:
+        lives = np.arange(allowed.size).reshape(allowed.shape)[order][allowed]
+        blocks.append(on_arcs[:, lives])
+    matrix = sparse.hstack(blocks, format="csr")
+
+    trades = len(system.load)
+    workloads = sparse.csr_array((system.shape[1] * trades, matrix.shape[1]))
+    if trades:
+        places = jobs.stop * trades + jobs.trade, np.arange(len(cell))
+        workloads = sparse.csr_array((jobs.load, places), shape=workloads.shape)
+    longest = np.repeat(limits.longest, trades)
+    binding = np.flatnonzero(workloads.sum(axis=1) > longest)
+    origins += [Origin(limits.longest_by[row // trades], row % trades, row // trades) for row in binding.tolist()]
+    matrix = sparse.csr_array(sparse.vstack([matrix, workloads[binding]]))
+    matrix.eliminate_zeros()
+    return matrix, np.r_[rows.allowed[shared], longest[binding]], origins

@@ -2,27 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import UnsuitableSolverError
-from ...models.customising import customised
 from ...models.replacement import evaluator
-from ...models.replacement.arcs import arcs_of, cheapest_paths
-from ...models.replacement.formulations import levels, milp, minlp
+from ...models.replacement.description.arcs import arcs_of, cheapest_paths
+from ...models.replacement.formulations import levels, minlp
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
 from ..base import Options, Outcome
+from ..claims import Candidates
 from ..clock import Clock
+from ..pareto.anytime import Logbook, trace_in_time
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.tracer import Threads
-from .conflicts import BYTES_PER_TERM, element_conflicts, infeasible, shared_conflict
+from .conflicts import element_conflicts, infeasible, shared_conflict
+from .submodel import BYTES_PER_ARC
 
 _BUILDERS: dict[str, Callable[[System], Any]] = {
-    "milp": milp.build,
-    "minlp": minlp.build,
+    "minlp": partial(minlp.build, editable=False),
     "levels": levels.build_pruned,
 }
 
@@ -30,15 +32,19 @@ _BUILDERS: dict[str, Callable[[System], Any]] = {
 def model_gigabytes(system: System, formulation: str) -> float:
     elements, stops = system.shape
     terms = (stops + 2) ** 3 / 6 * 5 if formulation == "minlp" else (stops + 2) ** 2 / 2 + 5 * stops
-    return elements * terms * BYTES_PER_TERM / 2**30
+    return elements * terms * BYTES_PER_ARC / 2**30
 
 
 class _OnPlans:
     """A problem whose solutions are rounded to plans and evaluated afresh, so that no tolerance leaks into a step."""
 
+    discrete = may_tie = True
+
     def __init__(self, system: System, model: Any, problem: Any) -> None:
-        self._system, self._problem, self._arcs = system, problem, arcs_of(system)
-        self.proves, self.discrete, self.may_tie, self.precision = problem.proves, True, True, problem.precision
+        self._system = system
+        self._problem = problem
+        self.proves = problem.proves
+        self.precision = problem.precision
         self.scales = tuple(replace(scale, noisy=False) for scale in problem.scales)
         column = {id(variable): number for number, variable in enumerate(problem.variables)}
         self._columns = np.reshape([column[id(variable)] for variable in model.replace.values()], system.shape)
@@ -49,16 +55,18 @@ class _OnPlans:
         if not self._relaxed.any():
             return chosen > 0.5
         # A relaxed element may come as a mixture of paths; the cheapest among them is at least as good.
-        return np.where(self._relaxed, cheapest_paths(self._arcs, chosen > 1e-5), chosen > 0.5)
+        return np.where(self._relaxed, cheapest_paths(arcs_of(self._system), chosen > 1e-5), chosen > 0.5)
 
     def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
         attempt = self._problem.minimise(weights, caps, seconds)
         if attempt.solution is None:
             return attempt
         plan = self._plan(attempt.solution)
-        if broken := evaluator.violations(self._system, plan):
-            return Attempt(Ending.FAILED, message=f"the solver's tolerance let through a plan in which {broken[0]}")
-        cost, downtime = evaluator.objectives(self._system, plan[None])[0].tolist()
+        evaluation = evaluator.Evaluation(self._system, plan[None])
+        if broken := evaluation.breaches(0):
+            message = f"the solver's tolerance let through a plan in which {broken[0].sentence}"
+            return Attempt(Ending.FAILED, message=message)
+        cost, downtime = evaluation.objectives[0].tolist()
         return replace(attempt, solution=Solution((cost, downtime), plan))
 
 
@@ -66,7 +74,8 @@ def solve_formulation(
     instance: Replacement, options: Options, formulation: str, make_problem: Callable[[Any], Any]
 ) -> Outcome:
     """`make_problem(model)` gives a `Problem` with `variables`, and with a `stop` event if threads may share it."""
-    system, clock = instance.system, Clock(options.time_limit)
+    system = instance.system
+    clock = Clock(options.time_limit)
     formulation = "levels" if options.customise else formulation
     if (size := model_gigabytes(system, formulation)) > options.memory_limit:
         raise UnsuitableSolverError(
@@ -76,14 +85,13 @@ def solve_formulation(
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     options.progress("building the model", None)
-    if options.customise:
-        model = customised(levels.build(system), instance, options.customise)
-    else:
-        model = _BUILDERS[formulation](system)
+    model = (system.additions.whole_model or partial(_BUILDERS[formulation], system))()
     problem = make_problem(model)
-    threads = Threads(options.thread_count, problem.stop) if hasattr(problem, "stop") else None
-    on_plans = _OnPlans(system, model, problem)
-    trace = trace_front(on_plans, options, clock, threads=threads)
+    log = Logbook(_OnPlans(system, model, problem))
+    if hasattr(problem, "stop"):
+        trace = trace_in_time(log, options, clock, Threads(options.thread_count, problem.stop))
+    else:
+        trace = trace_front(log, options, clock)
     if trace.status == "infeasible":
         conflicts, _ = shared_conflict(instance, options, clock)
         if options.is_query and not conflicts:
@@ -91,6 +99,18 @@ def solve_formulation(
         if options.customise and problem.proves:
             conflicts = conflicts or ["No plan meets both the instance's limits and the added constraints."]
         return infeasible([*conflicts, *trace.notes])
-    plans = [solution.values for solution in trace.solutions]
-    proved = {"resolution": options.resolution} if options.resolution and trace.status == "optimal" else {}
-    return Outcome(plans, trace.status, trace.complete, trace.notes, {"step": trace.step, **proved})
+    details: dict[str, Any] = {"step": trace.step}
+    if trace.status == "time_limit":
+        plans = [solution.values for solution in log.solutions()]
+        return Candidates(plans, trace.status, notes=trace.notes, details=details, proof=log.proof())
+    if options.resolution and trace.status == "optimal":
+        details["resolution"] = options.resolution
+    return Candidates(
+        [solution.values for solution in trace.solutions],
+        trace.status,
+        trace.complete,
+        trace.notes,
+        details,
+        proof=log.proof() if trace.status == "optimal" else None,
+        resolution_used=options.resolution or 0.0,
+    )

@@ -12,6 +12,7 @@ from replacement_oracle import element, system, values
 import overhaul
 from overhaul.core.errors import InputError
 from overhaul.instances.tables.hidden import hidden_rows
+from overhaul.models.replacement.description.presolve import shared_limits
 
 HEAD = """format = 2
 kind = "replacement"
@@ -282,7 +283,7 @@ def test_generate_makes_a_site(cli, tmp_path):
     path = cli("generate", "replacement", "--site", "--size", 30, "--out", tmp_path, "--json").json["instance"]
     instance = overhaul.load(path)
     assert instance.model_dump() == overhaul.generate("replacement", 30, site=True).model_dump()
-    assert (instance.system.shared_limits, len(instance.stop_dates)) == (["total_budget", "crews"], 6)
+    assert (shared_limits(instance.system), len(instance.stop_dates)) == (["total_budget", "crews"], 6)
     assert instance.needed
 
 

@@ -117,7 +117,7 @@ def test_added_variables_and_a_floor_on_an_objective():
 
 @pytest.mark.parametrize(
     ("name", "solver"),
-    [("certa", "dp"), ("certa", "search"), ("certa", "nsga2"), ("valve", "slsqp"), ("analyser", "analytic")],
+    [("certa", "dp"), ("mission-4", "nsga2"), ("valve", "slsqp"), ("analyser", "analytic")],
 )
 def test_a_solver_that_cannot_see_the_constraints_refuses(name, solver):
     with pytest.raises(overhaul.InputError, match=f"{solver} solves no Pyomo model"):

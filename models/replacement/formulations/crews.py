@@ -8,9 +8,10 @@ import pyomo.environ as pyo
 from ..system import System
 
 
-def add_crews(model: Any, system: System) -> None:
-    """For a model that has `work`, `UNSTAFFED` and `duration`."""
-    staffing, row = system.staffing, system.staffing.trades.index
+def add_trades(model: Any, system: System) -> None:
+    """For a model that has `work` and `replace`."""
+    staffing = system.staffing
+    row = staffing.trades.index
     model.TRADES = pyo.Set(initialize=staffing.trades)
     model.crew = pyo.Param(
         model.TRADES,
@@ -27,13 +28,11 @@ def add_crews(model: Any, system: System) -> None:
     def trade_time(model: Any, trade: str, stop: int) -> Any:
         return model.trade_hours[trade, stop] / max(model.crew[trade, stop], 1)  # with nobody there, no job is staffed
 
+
+def outlast_the_trades(model: Any) -> None:
     @model.Constraint(model.TRADES, model.STOPS)
     def stop_outlasts_its_trades(model: Any, trade: str, stop: int) -> Any:
         return model.duration[stop] >= model.trade_time[trade, stop]
-
-    @model.Constraint(model.UNSTAFFED)
-    def job_needs_its_workers(model: Any, element: str, stop: int) -> Any:
-        return model.replace[element, stop] == 0
 
 
 def hold_duration_down(model: Any, system: System) -> None:

@@ -10,26 +10,40 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..arcs import arcs_of, up_to_end
-from ..system import Mask, System
-from .stops import add_objectives, parameter, stops_model
+from ....core.values import Array, Integers, Mask
+from ..description.arcs import arcs_of
+from ..description.linear import Quantity
+from ..system import System, up_to_end
+from .expressions import FailureSum, linear_sum
+from .stops import add_limits, define_amounts, outlast_the_jobs, stops_model
 
 
-def build(system: System, kept: Mask | None = None) -> Any:
-    """The model, over all lives or only the `kept` ones."""
-    kept = arcs_of(system).exists if kept is None else kept
+def build(system: System, editable: bool = True) -> Any:
     model = stops_model(system, "replacement_milp")
+    outlast_the_jobs(model)
+    add_lives(model, system, arcs_of(system).exists, editable)
+    return model
+
+
+def add_lives(model: Any, system: System, kept: Mask, editable: bool) -> None:
+    """The `kept` lives, with all that is said in terms of them, and the limits."""
     lives = [(system.names[element], origin, end + 1) for element, origin, end in np.argwhere(kept).tolist()]
     model.LIVES = pyo.Set(dimen=3, initialize=lives)
     # Once the replacements are whole numbers, only one path fits them, so the lives need not be.
     model.life = pyo.Var(
         model.LIVES, bounds=(0, 1), initialize=lambda _, *life: int(life[1:] == (0, system.shape[1] + 1))
     )
+    failure_sum = failure_sum_of(model, system, kept)
+    define_amounts(model, system, failure_sum)
+    add_limits(model, system, failure_sum, editable)
+    if editable:
+        _define_failures(model, system)
 
-    of_element, beginning, ending, too_long = (defaultdict[Any, list[Any]](list) for _ in range(4))
+    beginning = defaultdict(list)
+    ending = defaultdict(list)
+    too_long = defaultdict(list)
     for life, overage in zip(lives, arcs_of(system).overage[kept].tolist(), strict=True):
         element, first, last = life
-        of_element[element].append(life)
         beginning[element, first].append(life)
         ending[element, last].append(life)
         if overage:
@@ -51,34 +65,33 @@ def build(system: System, kept: Mask | None = None) -> Any:
     def life_limit(model: Any, element: str) -> Any:
         return sum(model.life[life] for life in too_long[element]) == 0
 
-    model.failures_in = parameter(model.LIVES, up_to_end(system.failures)[kept])
 
-    @model.Expression(model.ELEMENTS)
-    def expected_failures(model: Any, element: str) -> Any:
-        return sum(model.failures_in[life] * model.life[life] for life in of_element[element])
+def failure_sum_of(model: Any, system: System, kept: Mask) -> FailureSum:
+    """A life gets the failures of the periods that it spans, each with its coefficient."""
+    lives = list(model.life.values())
+    position = np.cumsum(kept).reshape(kept.shape) - 1
 
-    _add_failure_costs(model, system, kept)
-    add_objectives(model)
-    return model
+    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+        stops = system.shape[1]
+        element, period = np.divmod(columns, stops)
+        elements, number = np.unique(element, return_inverse=True)
+        prices = np.bincount(number * stops + period, coefficients, len(elements) * stops).reshape(-1, 1, stops)
+        by_life = up_to_end(system.by_origin(quantity)[elements] * prices)
+        counts = kept[elements] & (by_life != 0)
+        return linear_sum(lives, position[elements][counts], by_life[counts])
+
+    return failure_sum
 
 
-def _add_failure_costs(model: Any, system: System, kept: Mask) -> None:
-    """A life's costs are constants too, discounted, and at the rates of the periods that it spans."""
-    spares, crew, downtime = (
-        up_to_end(system.present_failures * price[:, None, :])[kept] for price in system.failure_prices.values()
-    )
-    model.repair_spares_in = parameter(model.LIVES, spares)
-    model.repair_crew_in = parameter(model.LIVES, crew)
-    model.failure_downtime_cost_in = parameter(model.LIVES, downtime)
-
-    @model.Expression()
-    def repair_spares_cost(model: Any) -> Any:
-        return pyo.sum_product(model.repair_spares_in, model.life)
-
-    @model.Expression()
-    def repair_crew_cost(model: Any) -> Any:
-        return pyo.sum_product(model.repair_crew_in, model.life)
-
-    @model.Expression()
-    def failure_downtime_cost(model: Any) -> Any:
-        return pyo.sum_product(model.failure_downtime_cost_in, model.life)
+def _define_failures(model: Any, system: System) -> None:
+    """m(i,j) is the sum over the origins k of that life's failures in period j, if it lasts beyond stop j."""
+    stops = system.shape[1]
+    if model.own("failures") is None:
+        model.failures = pyo.Expression(model.ELEMENTS, model.STOPS, initialize=0)
+    failures = model.own("failures")
+    for name, table in zip(system.names, system.failures.tolist(), strict=True):
+        # Pyomo lets these growing sums share their terms, so that they take no more room than the lives do.
+        lasting: list[Any] = [0] * (stops + 1)
+        for stop in range(stops, 0, -1):
+            lasting = [lasting[origin] + model.life[name, origin, stop + 1] for origin in range(stop + 1)]
+            failures[name, stop].set_value(sum(table[origin][stop - 1] * lasting[origin] for origin in range(stop + 1)))

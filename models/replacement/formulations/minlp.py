@@ -10,20 +10,24 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....core.errors import UnsuitableSolverError
+from ....core.values import Array, Integers
+from ..description.linear import Quantity
 from ..system import System
-from .stops import add_objectives, jobs_in, parameter, stops_model
+from .expressions import linear_sum
+from .stops import add_limits, define_amounts, jobs_in, outlast_the_jobs, parameter, stops_model
 
 MAX_FAILURES = 700
 """Beyond this many expected failures in one period, the reliability is too small for a float."""
 
 
-def build(system: System) -> Any:
+def build(system: System, editable: bool = True) -> Any:
     if system.failures.max() > MAX_FAILURES:
         raise UnsuitableSolverError(
             f"the MINLP works with reliabilities, and {system.failures.max():.3g} expected failures in one period "
             "leave none that a number can hold; use the MILP"
         )
     model = stops_model(system, "replacement_minlp")
+    outlast_the_jobs(model)
     model.ORIGINS = pyo.RangeSet(0, system.shape[1])
     model.PERIODS_OF_LIVES = model.ELEMENTS * model.ORIGINS * model.STOPS
     model.survival = parameter(model.PERIODS_OF_LIVES, np.exp(-system.failures).ravel())  # (14) to (19)
@@ -45,18 +49,23 @@ def build(system: System) -> Any:
     def failures(model: Any, element: str, stop: int) -> Any:  # (11)
         return -pyo.log(model.reliability[element, stop])
 
-    @model.Expression(model.ELEMENTS)
-    def expected_failures(model: Any, element: str) -> Any:
-        return sum(model.failures[element, stop] for stop in model.STOPS)
-
     @model.Constraint(jobs_in(system, np.asarray(system.overage.any(axis=1))))
     def life_limit(model: Any, element: str, stop: int) -> Any:
         too_old = system.overage[system.rows[element], :, stop - 1]
         recent = [model.replace[element, origin] for origin in range(1, stop + 1) if not too_old[origin]]
         return sum(recent) >= 1 if recent else pyo.Constraint.Infeasible
 
-    _add_failure_costs(model, system)
-    add_objectives(model)  # (3) and (10)
+    _add_present_failures(model, system)
+    counts = {
+        quantity: list(model.component(quantity.value).values())
+        for quantity in (Quantity.FAILURES, Quantity.PRESENT_FAILURES)
+    }
+
+    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+        return linear_sum(counts[quantity], columns, coefficients)
+
+    define_amounts(model, system, failure_sum)  # (3) to (10)
+    add_limits(model, system, failure_sum, editable)
     return model
 
 
@@ -70,32 +79,12 @@ def _of_present_life(model: Any, table: Any, element: str, stop: int) -> Any:
     return sum(table[element, origin, stop] * began_at(origin) for origin in range(stop + 1))
 
 
-def _add_failure_costs(model: Any, system: System) -> None:  # (6) to (8)
+def _add_present_failures(model: Any, system: System) -> None:
     ones = np.ones_like(system.failures)
     mean_discount = np.divide(system.present_failures, system.failures, out=ones, where=system.failures > 0)
     model.failure_discount = parameter(model.PERIODS_OF_LIVES, mean_discount.ravel())
-    model.repair_crew_rate = parameter(model.STOPS, system.repair_crew)
-    model.failure_downtime_rate = parameter(model.STOPS, system.failure_downtime)
 
     @model.Expression(model.ELEMENTS, model.STOPS)
     def present_failures(model: Any, element: str, stop: int) -> Any:
         discount = _of_present_life(model, model.failure_discount, element, stop) if system.discount_rate else 1
         return discount * model.failures[element, stop]
-
-    @model.Expression()
-    def repair_spares_cost(model: Any) -> Any:
-        return sum(model.repair_cost[element] * failures for (element, _), failures in model.present_failures.items())
-
-    @model.Expression()
-    def repair_crew_cost(model: Any) -> Any:
-        return sum(
-            model.repair_crew_rate[stop] * model.repair_time[element] * failures
-            for (element, stop), failures in model.present_failures.items()
-        )
-
-    @model.Expression()
-    def failure_downtime_cost(model: Any) -> Any:
-        return sum(
-            model.failure_downtime_rate[stop] * model.lost_time[element] * failures
-            for (element, stop), failures in model.present_failures.items()
-        )

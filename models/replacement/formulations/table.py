@@ -53,7 +53,8 @@ def _export(instance: Replacement, formulation: str) -> Export:
     label = partial(_by_position, instance.system)
     if formulation == "levels":
         return Export(levels.build_pruned(instance.system), label, (_PRUNED,))
-    return Export(_build(formulation, instance), label)
+    build = milp.build if formulation == "milp" else minlp.build
+    return Export(build(instance.system, editable=False), label)
 
 
 FORMULATIONS = Formulations({name: partial(_build, name) for name in _BUILDERS}, _plan_in, export=_export)

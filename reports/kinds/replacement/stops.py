@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....core.values import Array
+from ....core.values import Array, Mask
 from ....models.replacement import evaluator
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import SLACK, Mask, Plan
+from ....models.replacement.system import SLACK, Plan
 
 _NO_TRADE = "any"
 

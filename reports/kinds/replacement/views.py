@@ -47,7 +47,7 @@ def sheets(instance: Replacement, plan: Plan) -> dict[str, pd.DataFrame]:
 
 def about(instance: Replacement, plan: Plan) -> Findings:
     findings = plan_findings(instance, plan)
-    stops = _stops(instance, plan).assign(crew_hours=evaluator.crew_hours(instance.system, plan))
+    stops = _stops(instance, plan).assign(crew_hours=instance.system.work @ plan)
     return replace(findings, details={**findings.details, "stops": stops.to_dict("records")})
 
 

@@ -69,47 +69,51 @@ def element_facts(instance: Replacement) -> pd.DataFrame:
 
 
 def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
-    system, alternatives = instance.system, Alternatives(instance.system, plan)
+    system = instance.system
+    alternatives = Alternatives(system, plan)
     stops, rows = np.nonzero(plan.T)
     elements = [instance.elements[row] for row in rows.tolist()]
     columns = stop_columns(instance, stops) | ({} if instance.stop_dates else {"time": system.stop_time[stops]})
     columns |= _places(instance, elements)
     columns |= {"replace_time": system.replace_time[rows], "spares_and_crew": system.job_cost[rows, stops]}
     columns |= _staffing(instance, rows)
-    columns["age"] = _rounded(alternatives.age[rows, stops])
+    columns["age"] = _rounded(alternatives.age(rows, stops))
     for word, change in (("dropped", alternatives.dropped), ("deferred", alternatives.deferred)):
-        columns[f"cost_if_{word}"] = _rounded(change.cost[rows, stops])
-        columns[f"downtime_if_{word}"] = _rounded(change.downtime[rows, stops])
-        columns[f"breaks_if_{word}"] = list(map(change.limits, rows.tolist(), stops.tolist()))
+        changes = change(rows, stops)
+        columns[f"cost_if_{word}"] = _rounded(changes.cost)
+        columns[f"downtime_if_{word}"] = _rounded(changes.downtime)
+        columns[f"breaks_if_{word}"] = changes.breaks
     return _with_own_columns(instance, columns, elements)
 
 
 def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:
     """For each stop, the jobs that would save the most cost, and then those that would save the most downtime."""
     alternatives = Alternatives(instance.system, plan)
-    added = alternatives.added
-    saves_cost, saves_time = added.cost < 0, added.downtime < 0
-    merit = np.where(~saves_cost & saves_time, added.downtime, added.cost)
-    best = np.lexsort((merit, ~(saves_cost | saves_time), ~saves_cost, plan), axis=0)[:LEFT_OUT_PER_STOP]
-    jobs = [(row, stop) for stop, rows in enumerate(best.T.tolist()) for row in rows if not plan[row, stop]]
-    rows, stops = np.array(jobs, dtype=np.intp).reshape(-1, 2).T
-
-    def why(row: int, stop: int) -> str:
-        if limits := added.limits(row, stop):
-            return limits
-        drawbacks = ["cost"] * bool(added.cost[row, stop] > 0) + ["downtime"] * bool(added.downtime[row, stop] > 0)
-        return f"no limit: it adds {' and '.join(drawbacks)}" if drawbacks else "no limit"
-
+    rows, stops = np.nonzero(~plan)
+    every = alternatives.added(rows, stops, solving=False)
+    saves_cost = every.cost < 0
+    saves_time = every.downtime < 0
+    merit = np.where(~saves_cost & saves_time, every.downtime, every.cost)
+    order = np.lexsort((merit, ~(saves_cost | saves_time), ~saves_cost, stops))
+    best = order[np.arange(len(order)) - stops[order].searchsorted(stops[order]) < LEFT_OUT_PER_STOP]
+    rows = rows[best]
+    stops = stops[best]
+    added = alternatives.added(rows, stops)
     return pd.DataFrame(
         {
             **stop_columns(instance, stops),
             "element": [instance.system.names[row] for row in rows],
-            "age": _rounded(alternatives.age[rows, stops]),
-            "cost_if_added": _rounded(added.cost[rows, stops]),
-            "downtime_if_added": _rounded(added.downtime[rows, stops]),
-            "kept_out_by": [why(*job) for job in jobs],
+            "age": _rounded(alternatives.age(rows, stops)),
+            "cost_if_added": _rounded(added.cost),
+            "downtime_if_added": _rounded(added.downtime),
+            "kept_out_by": list(map(_kept_out_by, added.breaks, added.cost, added.downtime)),
         }
     )
+
+
+def _kept_out_by(limits: str, cost: float, downtime: float) -> str:
+    drawbacks = [name for name, more in (("cost", cost), ("downtime", downtime)) if more > 0]
+    return limits or (f"no limit: it adds {' and '.join(drawbacks)}" if drawbacks else "no limit")
 
 
 def spares(instance: Replacement, plan: Plan) -> pd.DataFrame:

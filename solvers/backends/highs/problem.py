@@ -115,6 +115,9 @@ class HighsProblem:
             if start is not None and not branch:
                 self._matrix.suggest(highs, start)
             answer = self._run(highs, min(seconds, clock.remaining))
+            if answer.ending is Ending.CUT_OFF and self.program.integer.any() and not self.program.wide_row:
+                scaled = highs.getInfo().mip_dual_bound * self._matrix.cost_unit(weights)
+                answer = replace(answer, bound=scaled + float(np.dot(weights, self.program.constants)))
             if answer.ending is Ending.SOLVED and not self.discrete and weights[0] and math.isfinite(caps[1]):
                 answer = replace(answer, rate=self._rate(highs, weights, caps))
             return answer if taken else replace(answer, doubt="HiGHS changed the model's rows as it took them.")

@@ -22,13 +22,14 @@ _MOST_BRANCHES = 200
 
 @dataclass(frozen=True)
 class Answer:
-    """What a back end says, unchecked. `rate` and `doubt` are those of `Solution` and `Attempt`."""
+    """What a back end says, unchecked. `rate`, `doubt` and `bound` are those of `Solution` and `Attempt`."""
 
     ending: Ending
     values: Array | None = None
     message: str = ""
     rate: float | None = None
     doubt: str = ""
+    bound: float = -math.inf
 
 
 class Repair:
@@ -54,13 +55,14 @@ class Repair:
             doubt, message = doubt or answer.doubt, answer.message
             if answer.ending is Ending.INFEASIBLE:
                 continue
+            least = -math.inf if branch or doubt else answer.bound
             if answer.values is None:
-                return Attempt(answer.ending, best, message)
+                return Attempt(answer.ending, best, message, bound=least)
             found, breach = self._true_solution(answer, solve, caps)
             if found and (not best or np.dot(weights, found.objectives) < np.dot(weights, best.objectives)):
                 best = found
             if answer.ending is not Ending.SOLVED:
-                return Attempt(answer.ending, best, message)
+                return Attempt(answer.ending, best, message, bound=least)
             if found and not breach and (not self._program.discrete or (found.values == answer.values).all()):
                 continue
             bound = float(np.dot(weights, self._program.solution(answer.values).objectives))

@@ -3,23 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from scipy import sparse
 
-from ....core.values import Array
-from ....models.replacement.system import Mask
+from ....core.values import Array, Integers, Mask
+from ....models.replacement.description.graphs import BARRED
 from ..kernels import inner
-from ..network import BARRED, Integers, Network
+from ..network import Network
 
-FORBIDDEN, FREE, FORCED = -1, 0, 1
-_CELLS = 512
-_ITEM, _BEFORE = range(2)
+CELLS = 512
+"""A knapsack's capacity, in the whole numbers to which the sizes of jobs are rounded down."""
+_LUMPY = 3
+"""A stop longer than so many of its longest jobs is so nearly linear in its workload that a knapsack adds nothing."""
+_JOB, _BEFORE = range(2)
 
 
 class Knapsacks(NamedTuple):
-    """A job fills sizes[stop, element] cells of the knapsack groups[stop, element], rounded down.
+    """A job fills sizes[job] cells of its stop's knapsack groups[job].
 
-    Where grain[stop] is 0, the one knapsack is a limit of `cells` cells. Elsewhere each trade has its own, with a cell
-    for each grain of the stop's length. If the stop is `open_ended`, a length beyond the last cell holds every job.
+    Where grain[stop] is 0, the one knapsack is a row. Elsewhere each trade has its own, with a cell for each grain of
+    the stop's length. If the stop is `open_ended`, a length beyond the last cell holds every job.
     """
 
     time: Array
@@ -31,42 +33,80 @@ class Knapsacks(NamedTuple):
 
     @classmethod
     def of(cls, network: Network, plans: Mask) -> "Knapsacks":
-        """Each stop takes what the plans fill most there. Other limits, and what rounding lets in, are only priced."""
-        (elements, stops, rows), trades = network.amounts.shape, network.trades
-        (sizes, groups), grain = np.zeros((2, stops, elements), dtype=np.int64), np.zeros(stops)
-        limits = [row for row in range(trades, rows) if row != network.pooled]
-        for stop in range(stops if rows else 0):
-            amounts, jobs = network.amounts[:, stop], plans[:, :, stop]
-            used = jobs @ amounts
-            workload = used[:, :trades].max(axis=1, initial=0)
-            length = np.maximum(workload, (jobs * network.time).max(axis=1))
-            fill = used[:, limits].mean(axis=0)
-            top = min(2 * max(length.max(), network.time[0]), network.most_length[stop])
-            # A stop far longer than any job is so nearly linear in its workload that a knapsack would add nothing.
-            lumpy = trades and top > 0 and length.mean() < 3 * network.time[0]
-            if lumpy and workload.sum() >= length.sum() * fill.max(initial=0) * 0.999:
-                grain[stop], groups[stop] = top / _CELLS, amounts[:, :trades].argmax(axis=1)
-                sizes[stop] = np.minimum(amounts[:, :trades].max(axis=1) / grain[stop], _CELLS + 1)
-            elif limits:
-                sizes[stop] = amounts[:, limits[fill.argmax()]] * _CELLS
-        open_ended = (grain > 0) & (grain * _CELLS < network.most_length)
-        return cls(network.time, sizes, groups, grain, open_ended, _CELLS if sizes.any() or grain.any() else 0)
+        """Each stop packs what the plans[plan, job] fill most there. Other rows, and the rounding, are only priced."""
+        jobs = network.jobs
+        first_job = network.stops.first_job
+        sizes = np.zeros(len(jobs.time), dtype=np.int64)
+        groups = np.zeros(len(jobs.time), dtype=np.int64)
+        grain = np.zeros(len(first_job) - 1)
+        shares = _packing_shares(network)
+        usual = plans.mean(axis=0)
+        for stop in range(len(grain) if shares.nnz or network.stops.trades else 0):
+            own = slice(first_job[stop], first_job[stop + 1])
+            here = shares[:, own]
+            # A row that few of the stop's jobs are in can say little of the stop, however full it is.
+            fill = (here @ usual[own]) * np.sqrt((here != 0).sum(axis=1) / here.shape[1])
+            if top := _length_to_pack(network, stop, plans[:, own], fill.max(initial=0)):
+                grain[stop] = top / CELLS
+                groups[own] = jobs.trade[own]
+                sizes[own] = np.minimum(jobs.load[own] / grain[stop], CELLS + 1)
+            elif here.nnz:
+                sizes[own] = np.minimum(here[[fill.argmax()]].toarray()[0] * CELLS, CELLS + 1)
+        open_ended = (grain > 0) & (grain * CELLS < network.longest)
+        return cls(jobs.time, sizes, groups, grain, open_ended, CELLS if sizes.any() or grain.any() else 0)
+
+
+def _packing_shares(network: Network) -> sparse.csc_array:
+    """[row, job]: a job's share of each row that nothing can relieve."""
+    matrix = network.matrix
+    relieved = ((matrix < 0).sum(axis=1) > 0) | (abs(matrix[:, network.variables]).sum(axis=1) > 0)
+    rows = np.flatnonzero(~relieved & (network.most > 0))
+    return sparse.csc_array(matrix[rows][:, : network.layout.lengths] / network.most[rows, None])
+
+
+def _length_to_pack(network: Network, stop: int, plans: Mask, row_fill: float) -> float:
+    """The length up to which a stop's trades get knapsacks; or 0 where a row fills it more than the trades do."""
+    if not network.stops.trades:
+        return 0.0
+    own = slice(*network.stops.first_job[stop : stop + 2])
+    time = network.jobs.time[own]
+    loads = (network.jobs.trade[own, None] == np.arange(network.stops.trades)) * network.jobs.load[own, None]
+    workload = (plans @ loads).max(axis=1)
+    length = np.maximum(workload, (plans * time).max(axis=1))
+    if length.mean() >= _LUMPY * time[0] or workload.sum() < length.sum() * row_fill * 0.999:
+        return 0.0
+    return float(min(2 * max(length.max(), time[0]), network.longest[stop]))
 
 
 class Offer(NamedTuple):
-    """One stop's prices. Its longest job is one of the elements from `longest` to `shortest`, where N is no job."""
+    """One stop's prices, for its jobs from `first` up to `end`. Its level is at most `shortest`.
+
+    A job is on the list if low[job] is 1, and off it if high[job] is 0.
+    """
 
     stop: int
     price: float
     setup: float
-    longest: int
+    first: int
+    end: int
     shortest: int
     income: Array
-    fixed: NDArray[np.int8]
+    low: Array
+    high: Array
+
+
+class Choice(NamedTuple):
+    """A list of jobs: its price less its income, its level and its length, and where it stands in the table."""
+
+    loss: float
+    level: int
+    length: float
+    row: int
+    cell: int
 
 
 class Tables(NamedTuple):
-    """links[row] hold the element that a row of `best` adds, and the row before it in the same knapsack.
+    """links[row] hold the job that a row of `best` adds, and the row before it in the same knapsack.
 
     By knapsack, `last` is the newest row, and `filled` the cells that forced jobs take.
     """
@@ -77,62 +117,91 @@ class Tables(NamedTuple):
     filled: Integers
 
     @classmethod
-    def blank(cls, knapsacks: Knapsacks) -> "Tables":
-        rows, (last, filled) = len(knapsacks.time) + 1, np.empty((2, knapsacks.groups.max() + 1), dtype=np.int64)
-        best = np.empty((rows, knapsacks.cells + 1))
+    def blank(cls, knapsacks: Knapsacks, most_jobs: int) -> "Tables":
+        last, filled = np.empty((2, knapsacks.groups.max() + 1), dtype=np.int64)
+        best = np.empty((most_jobs + 1, knapsacks.cells + 1))
         best[0] = 0
-        return cls(best, np.empty((rows, 2), dtype=np.int64), last, filled)
+        return cls(best, np.empty((most_jobs + 1, 2), dtype=np.int64), last, filled)
 
 
 @inner
-def best_list(knapsacks: Knapsacks, offer: Offer, tables: Tables, slope: Array) -> tuple[float, int, float]:
-    """The least of price less income, with that list's longest job and its length. Its jobs lower `slope` by 1.
+def _add_row(tables: Tables, row: int, job: int, group: int, size: int, income: float) -> None:
+    """best[row, c] = max(best[old, c], best[old, c - size] + income)"""
+    old = tables.best[tables.last[group]]
+    new = tables.best[row]
+    taken = np.uint64(size)  # unsigned, or checks for negative indices prevent SIMD
+    for cell in range(taken):
+        new[cell] = old[cell]
+    for cell in range(taken, np.uint64(len(new))):
+        new[cell] = max(old[cell], old[cell - taken] + income)
+    tables.links[row, _JOB] = job
+    tables.links[row, _BEFORE] = tables.last[group]
+    tables.last[group] = row
 
-    With the jobs by rising time, best[new, c] = max(best[old, c], best[old, c - size] + income), so that one table
-    serves every choice of the longest job, and each of its columns one length.
+
+@inner
+def _best_choice(knapsacks: Knapsacks, offer: Offer, tables: Tables, certain: float) -> Choice:
+    """Jobs join the table by rising time, so that one table serves every level, and each of its columns one length.
+
+    `certain` is the income of the forced jobs.
     """
-    (stop, price, setup, longest, shortest, income, fixed), (best, links, last, filled) = offer, tables
-    time, sizes, groups, grain = knapsacks.time, knapsacks.sizes[stop], knapsacks.groups[stop], knapsacks.grain[stop]
-    elements, cells, certain, every = len(time), knapsacks.cells, 0.0, 0.0
-    for group in range(len(last)):
-        last[group] = filled[group] = 0
-    for i in range(longest, elements):
-        every += income[i] if fixed[i] != FORBIDDEN else 0.0
-        if fixed[i] == FORCED:
-            certain, filled[groups[i]] = certain + income[i], filled[groups[i]] + sizes[i]
-    least, level, length = BARRED if shortest < elements else 0.0, elements, 0.0
-    rows = rows_taken = cells_taken = 0
-    for i in range(elements - 1, longest - 1, -1):
-        if income[i] > 0 and fixed[i] == FREE and sizes[i] <= cells:
-            if sizes[i]:
+    time = knapsacks.time
+    cells = knapsacks.cells
+    grain = knapsacks.grain[offer.stop]
+    best = Choice(BARRED if offer.shortest < offer.end else 0.0, offer.end, 0.0, 0, 0)
+    rows = 0
+    for job in range(offer.end - 1, offer.first - 1, -1):
+        size = knapsacks.sizes[job]
+        if offer.income[job] > 0 and offer.low[job] < offer.high[job] and size <= cells:
+            if size:
                 rows += 1
-                old, new, size, gain = best[last[groups[i]]], best[rows], np.uint64(sizes[i]), income[i]
-                for cell in range(size):
-                    new[cell] = old[cell]
-                for cell in range(size, np.uint64(cells + 1)):  # unsigned, or checks for negatives prevent SIMD
-                    new[cell] = max(old[cell], old[cell - size] + gain)
-                links[rows, _ITEM], links[rows, _BEFORE], last[groups[i]] = i, last[groups[i]], rows
+                _add_row(tables, rows, job, knapsacks.groups[job], size, offer.income[job])
             else:
-                certain += income[i]
-        if i > shortest:
+                certain += offer.income[job]
+        if job > offer.shortest:
             continue
-        low = int(min(time[i] / grain, cells)) if grain else cells
-        high = int(min(time[i - 1] / grain, cells)) if grain and i > longest else cells
-        for room in range(low, high + 1):
-            loss = price * max(time[i], room * grain) + setup - certain
-            for group in range(len(last)):
-                loss -= best[last[group], room - filled[group]] if room >= filled[group] else -BARRED
-            if loss < least:
-                least, level, length, rows_taken, cells_taken = loss, i, max(time[i], room * grain), rows, room
-    if knapsacks.open_ended[stop] and longest < elements and price * cells * grain + setup - every < least:
-        for i in range(longest, elements):
-            slope[i] -= income[i] > 0 and fixed[i] != FORBIDDEN
-        return price * cells * grain + setup - every, longest, cells * grain
-    for i in range(level, elements):
-        slope[i] -= fixed[i] == FORCED or (income[i] > 0 and sizes[i] == 0 and fixed[i] == FREE)
-    for row in range(rows_taken, 0, -1):
-        i = links[row, _ITEM]
-        room = cells_taken - filled[groups[i]]
-        if best[row, room] > best[links[row, _BEFORE], room]:
-            slope[i], filled[groups[i]] = slope[i] - 1, filled[groups[i]] + sizes[i]
-    return least, level, length
+        # The lengths from this job's time up to that of the next longer one.
+        least_room = int(min(time[job] / grain, cells)) if grain else cells
+        most_room = int(min(time[job - 1] / grain, cells)) if grain and job > offer.first else cells
+        for room in range(least_room, most_room + 1):
+            length = max(time[job], room * grain)
+            loss = offer.price * length + offer.setup - certain
+            for group in range(len(tables.last)):
+                free = room - tables.filled[group]
+                loss -= tables.best[tables.last[group], free] if free >= 0 else -BARRED
+            if loss < best.loss:
+                best = Choice(loss, job, length, rows, room)
+    return best
+
+
+@inner
+def best_list(knapsacks: Knapsacks, offer: Offer, tables: Tables, slope: Array) -> Choice:
+    """The list with the least price less income. Its jobs lower `slope` by 1."""
+    for group in range(len(tables.last)):
+        tables.last[group] = 0
+        tables.filled[group] = 0
+    certain = 0.0
+    every = 0.0
+    for job in range(offer.first, offer.end):
+        every += offer.income[job] * offer.high[job]
+        if offer.low[job]:
+            certain += offer.income[job]
+            tables.filled[knapsacks.groups[job]] += knapsacks.sizes[job]
+    best = _best_choice(knapsacks, offer, tables, certain)
+
+    beyond = knapsacks.cells * knapsacks.grain[offer.stop]
+    loss_beyond = offer.price * beyond + offer.setup - every
+    if knapsacks.open_ended[offer.stop] and offer.first < offer.end and loss_beyond < best.loss:
+        for job in range(offer.first, offer.end):
+            slope[job] -= offer.income[job] > 0 and offer.high[job] > 0
+        return Choice(loss_beyond, offer.first, beyond, 0, 0)
+    for job in range(best.level, offer.end):
+        takes_no_room = offer.income[job] > 0 and knapsacks.sizes[job] == 0 and offer.high[job] > 0
+        slope[job] -= offer.low[job] > 0 or takes_no_room
+    for row in range(best.row, 0, -1):
+        job = tables.links[row, _JOB]
+        free = best.cell - tables.filled[knapsacks.groups[job]]
+        if tables.best[row, free] > tables.best[tables.links[row, _BEFORE], free]:
+            slope[job] -= 1
+            tables.filled[knapsacks.groups[job]] += knapsacks.sizes[job]
+    return best

@@ -1,224 +1,218 @@
-"""A Lagrangian decomposition: each element is a shortest path, and each stop a knapsack of jobs.
+"""One run of the subgradient method on a branch, and the split of the branch that its solution suggests."""
 
-multipliers[stop, element] prices "a job on the element's path is on the stop's list". The further columns price each
-trade's workload and each limit. Whatever their values, no feasible plan is worth less than paths and lists together.
-"""
-
-import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ....core.values import Array
-from ....models.replacement.system import SLACK, Mask
-from ..kernels import inner, kernel
-from ..network import BARRED, Integers
-from .knapsacks import FORBIDDEN, FORCED, Knapsacks, Offer, Tables, best_list
+from ....core.values import Array, Integers, Mask
+from ....models.replacement.description.graphs import BARRED
+from ...proof import FAR
+from ..network import Network
+from ..scaling import scaled_rows, working_bounds
+from .branches import WHOLE, Branch, Propagator
+from .knapsacks import Knapsacks
+from .subgradient import FORCING, Box, Found, Pace, Problem, Scratch, ascend
 
+_COLD_STEPS = np.geomspace(0.3, 0.005, 400)
+_WARM_STEPS = np.geomspace(0.1, 0.01, 80)
+"""From no multipliers, and from those of a like problem."""
+_MIX_STEP = 6.0
+_JOB_BASE = 0.3
+"""The share of a plan's worth that the jobs' multipliers are expected to carry."""
+_LOG_BASE = 3.0
 _LEAST_LOG = -8.0
-_MOMENTUM_RATE, _SQUARE_RATE, _MEAN_RATE = 0.1, 0.01, 0.03
-"""The weight of the newest iteration in each running mean."""
+_MOST_TRADE_SHARE = 1e4
+_MOST_TRADE_SHARE_BESIDE_KNAPSACKS = 15
+"""Left free, the trades take all of a length's price before the knapsack's multipliers have grown, and keep it."""
+_JOB_WEIGHT = 0.3
+"""How a doubtful job's price counts beside a doubtful length's, in the choice of a split."""
+_VARIABLE_WEIGHT = 1.0
+_ENDLESS = 1e30
+_PROJECTIONS = 6
 
 
-class Problem(NamedTuple):
-    """The network with the axis of elements last, so that the inner loops run over all of them at once."""
-
-    arcs: Array
-    hourly: Array
-    setup: Array
-    amounts: Array
-    capacity: Array
-    trades: int
-    pooled: int
-
-
-class Branch(NamedTuple):
-    """The plans in which each stop's longest job is one of the elements from longest[stop] to shortest[stop].
-
-    Elements go by falling time, and N stands for no job. fixed[stop, element] may force or forbid one job.
-    """
-
-    longest: Integers
-    shortest: Integers
-    fixed: NDArray[np.int8]
-
-
-class Duals(NamedTuple):
-    """[stop, column]: the multipliers in hand and their subgradient.
-
-    rates[stop, row] is what a job pays for a unit of each amount; its last column is the knapsack's share of the price
-    of the stop's length.
-    """
+@dataclass(frozen=True)
+class Start:
+    """Multipliers, and the share of the weight that is on cost. The weighted sum of the target is 1."""
 
     multipliers: Array
-    slope: Array
-    rates: Array
+    mix: float
 
 
-class Scratch(NamedTuple):
-    value: Array
-    origin: Integers
-    tables: Tables
-    momentum: Array
-    square: Array
+@dataclass(frozen=True)
+class Hint:
+    """Where the relaxation expects a good plan: its jobs, each stop's level, its added variables, and the weights."""
 
-    @classmethod
-    def blank(cls, knapsacks: Knapsacks, columns: int) -> "Scratch":
-        stops, elements = knapsacks.sizes.shape
-        value, origin = np.zeros((stops + 2, elements)), np.empty((stops + 1, elements), dtype=np.int64)
-        return cls(value, origin, Tables.blank(knapsacks), np.zeros((stops, columns)), np.zeros((stops, columns)))
-
-
-class Ascent(NamedTuple):
-    """The weights are mix[0] * scale[0] on cost and (1 - mix[0]) * scale[1] on downtime; mix[1] is the step of mix[0].
-
-    A multiplier moves by about steps[iteration] * (its value + base[column]). A logarithm stays below most_log[stop].
-    The ascent ends at the value `enough`. It leaves the `best` multipliers with their mix, and running means of the
-    paths' jobs[stop, element] and of how often each element is the longest job on a stop's list, as `levels`.
-    """
-
-    mix: Array
-    scale: Array
-    base: Array
-    most_log: Array
-    steps: Array
-    enough: float
-    halt: Mask
-    best: Array
     jobs: Array
-    levels: Array
+    levels: Integers
+    variables: Array
+    weights: Array
+    row_prices: Array
 
 
-@inner
-def _set_rates(problem: Problem, weights: tuple[float, float], duals: Duals) -> float:
-    """Returns what the limits' capacities are worth, and starts the slope with them.
+@dataclass(frozen=True)
+class Bound:
+    """No plan of the branch has a weighted sum below `least`. `halves` are branches that cover it, if it has any."""
 
-    A stop lasts at least any average of its knapsack's length and its trades' workloads. A trade's column holds the
-    logarithm of its share in that average, relative to the knapsack's.
-    """
-    (multipliers, slope, rates), (rows, stops, elements), worth = duals, problem.amounts.shape, 0.0
-    for stop in range(stops):
-        for column in range(elements + rows):
-            slope[stop, column] = 0.0
-        shares = 1.0
-        for row in range(rows):
-            rates[stop, row] = multipliers[0 if row == problem.pooled else stop, elements + row]
-            if row < problem.trades:
-                rates[stop, row] = math.exp(rates[stop, row])
-                shares += rates[stop, row]
-            elif stop == 0 or row != problem.pooled:
-                slope[stop, elements + row] = -problem.capacity[row] * SLACK
-                worth += rates[stop, row] * problem.capacity[row] * SLACK
-        rates[stop, rows] = 1 / shares
-        for row in range(problem.trades):
-            rates[stop, row] *= (weights[0] * problem.hourly[stop] + weights[1]) / shares
-    return worth
+    least: float
+    weights: Array
+    start: Start | None = None
+    hint: Hint | None = None
+    halves: tuple[Branch, ...] = ()
+    work: float = 0.0
 
 
-@inner
-def _best_paths(
-    problem: Problem, branch: Branch, weights: tuple[float, float], duals: Duals, value: Array, origin: Integers
-) -> tuple[float, float, float]:
-    """The sum of the paths' values, and their cost and downtime. Their jobs and amounts raise the slope.
+class Relaxation:
+    """`plans[plan, job]` are any good ones, to show which rows bind. A run may take about `most_work`."""
 
-    value[end + 1] = min over origins of value[origin] + arc[origin, end], plus what a job at the end pays.
-    """
-    arcs, amounts, (multipliers, slope, rates) = problem.arcs, problem.amounts, duals
-    (rows, stops, elements), (of_cost, of_downtime) = amounts.shape, weights
-    for end in range(stops + 1):
-        reached, came_from = value[end + 1], origin[end]
-        for i in range(elements):
-            reached[i], came_from[i] = 2 * BARRED, 0
-        for start in range(end + 1):
-            for i in range(elements):
-                way = value[start, i] + of_cost * arcs[start, end, 0, i] + of_downtime * arcs[start, end, 1, i]
-                better = way < reached[i]
-                reached[i], came_from[i] = way if better else reached[i], start if better else came_from[i]
-        if end == stops:
-            break
-        for row in range(rows):
-            rate = rates[end, row]
-            for i in range(elements):
-                reached[i] += rate * amounts[row, end, i]
-        for i in range(elements):
-            barred = i < branch.longest[end] or branch.fixed[end, i] == FORBIDDEN
-            reached[i] = BARRED if barred else reached[i] + multipliers[end, i]
-            for start in range(end + 1 if branch.fixed[end, i] == FORCED else 0):
-                value[start, i] = BARRED
-    total = cost = downtime = 0.0
-    for i in range(elements):
-        total, value[0, i], end = total + value[stops + 1, i], 0.0, stops
-        while end >= 0:
-            start = origin[end, i]
-            cost, downtime, end = cost + arcs[start, end, 0, i], downtime + arcs[start, end, 1, i], start - 1
-            if end >= 0:
-                slope[end, i] = 1.0
-                for row in range(rows):
-                    slope[0 if row == problem.pooled else end, elements + row] += amounts[row, end, i]
-    return total, cost, downtime
+    def __init__(self, network: Network, plans: Mask, halt: Mask, most_work: float) -> None:
+        self._network = network
+        self._halt = halt
+        self._most_work = most_work
+        rows = scaled_rows(network.system)
+        knapsacks = Knapsacks.of(network, plans)
+        self._problem = Problem(network.graphs, network.jobs, network.stops, rows, network.prices, knapsacks)
+        self._propagator = Propagator(network)
+        self._working = working_bounds(network)
+        self._on_variables = rows.as_matrix()[:, network.variables]
 
+        time = network.jobs.time
+        trades = network.stops.trades
+        typical = (time / time.mean()).clip(0.05) if time.any() else np.ones(len(time))
+        most_share = np.where(knapsacks.grain > 0, _MOST_TRADE_SHARE_BESIDE_KNAPSACKS, _MOST_TRADE_SHARE)
+        most_logs = np.repeat(np.log(most_share / max(trades, 1)), trades)
+        self._base = np.r_[_JOB_BASE * typical / len(time), np.full(len(most_logs), _LOG_BASE), rows.weight]
+        self._floor = np.r_[np.zeros(len(time)), np.full(len(most_logs), _LEAST_LOG), np.zeros(len(rows.most))]
+        self._ceiling = np.r_[np.full(len(time), BARRED), most_logs, np.full(len(rows.most), BARRED)]
+        self._rows = slice(len(self._base) - len(rows.most), None)
+        self._work = (
+            0.7 * len(network.graphs.head)
+            + 10 * len(self._base)
+            + len(rows.row)
+            + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 10
+        )
+        """Of one step, in about nanoseconds."""
+        self.start_bytes = 4 * len(self._base)
 
-@inner
-def _step(
-    duals: Duals, momentum: Array, square: Array, ascent: Ascent, pace: tuple[float, float], logs: tuple[int, int]
-) -> None:
-    """Move each multiplier by the mean of its slopes over their root mean square (Adam). `logs` span the logarithms."""
-    (multipliers, slope, _), (step, memory) = duals, pace
-    for stop in range(len(slope)):
-        for column in range(slope.shape[1]):
-            momentum[stop, column] += _MOMENTUM_RATE * (slope[stop, column] - momentum[stop, column])
-            square[stop, column] += memory * (slope[stop, column] * slope[stop, column] - square[stop, column])
-            move, now = (
-                step * momentum[stop, column] / (math.sqrt(square[stop, column]) + 0.1),
-                multipliers[stop, column],
-            )
-            is_log = (logs[0] <= column) & (column < logs[1])
-            moved = now + move * (ascent.base[column] + (0.0 if is_log else now))
-            multipliers[stop, column] = (
-                min(max(moved, _LEAST_LOG), ascent.most_log[stop]) if is_log else max(moved, 0.0)
-            )
+    def bound(self, branch: Branch, target: Array, start: Start | None, enough: float) -> Bound:
+        """Raise the bound on the weighting that best shows that no plan lies under the target."""
+        scale = np.where(target < FAR, 1 / target.clip(1 / FAR), 0.0)
+        mix = (start.mix if start else 0.5) if scale.all() else float(scale[0] > 0)
+        if (box := self._propagator.box(branch)) is None:
+            return Bound(BARRED, scale * [mix, 1 - mix])
+        steps = _COLD_STEPS if branch is WHOLE else _WARM_STEPS
+        steps = steps[:: int(np.clip(len(steps) * self._work / self._most_work, 1, len(steps) / 10))].copy()
+        mix_step = _MIX_STEP if scale.all() else 0.0
+        pace = Pace(steps, self._base, self._floor, self._ceiling, scale, mix_step, float(enough), self._halt)
+        multipliers = np.zeros(len(self._base)) if start is None else start.multipliers.astype(float)
+        working = self._within_working_bounds(box)
+        least, found, scratch = self._ascend(working, pace, multipliers, mix)
+        mix = float(found.mix[0])
+        weights = scale * [mix, 1 - mix]
+        if working is not box:
+            feasible = self._projected(found.multipliers, weights[0], box, working)
+            true_box = box._replace(low=box.low.clip(-_ENDLESS), high=box.high.clip(max=_ENDLESS))
+            least = self._ascend(true_box, pace._replace(steps=steps[:1]), feasible, mix)[0]
+        sizes = abs(least) + np.abs(found.multipliers).sum() + FORCING / 100 * box.low[: len(found.levels)].sum()
+        least -= 1e-12 * sizes  # more than rounding can have added
 
+        network = self._network
+        hint = Hint(
+            jobs=found.columns[: len(found.levels)],
+            levels=network.levels(self._so_far(found.levels) >= 0.5),
+            variables=found.columns[network.variables],
+            weights=weights,
+            row_prices=found.multipliers[self._rows],
+        )
+        halves = self._halves(branch, box, found, scratch, weights)
+        return Bound(
+            least, weights, Start(found.multipliers.astype(np.float32), mix), hint, halves, len(steps) * self._work
+        )
 
-@kernel
-def ascend(
-    problem: Problem, knapsacks: Knapsacks, branch: Branch, ascent: Ascent, duals: Duals, scratch: Scratch
-) -> float:
-    """The best bound in some subgradient steps. The mix moves too, towards the objective that is further off."""
-    (multipliers, slope, rates), (rows, stops, elements) = duals, problem.amounts.shape
-    best, mix, heading, trades = -BARRED, ascent.mix[0], 0.0, (elements, elements + problem.trades)
-    for iteration in range(len(ascent.steps)):
-        weights, pull = (mix * ascent.scale[0], (1 - mix) * ascent.scale[1]), max(_MEAN_RATE, 1 / (iteration + 1))
-        worth = _set_rates(problem, weights, duals)
-        value, cost, downtime = _best_paths(problem, branch, weights, duals, scratch.value, scratch.origin)
-        for stop in range(stops):
-            for i in range(elements):
-                ascent.jobs[stop, i] += pull * (slope[stop, i] - ascent.jobs[stop, i])
-            for i in range(elements + 1):
-                ascent.levels[stop, i] *= 1 - pull
-            price, setup = (weights[0] * problem.hourly[stop] + weights[1]) * rates[stop, rows], problem.setup[stop]
-            lengths = branch.longest[stop], branch.shortest[stop]
-            offer = Offer(
-                stop, price, weights[0] * setup, lengths[0], lengths[1], multipliers[stop], branch.fixed[stop]
-            )
-            loss, level, length = best_list(knapsacks, offer, scratch.tables, slope[stop])
-            for column in range(trades[0], trades[1]):
-                length += math.exp(multipliers[stop, column]) * slope[stop, column]
-            length *= rates[stop, rows]
-            for column in range(trades[0], trades[1]):
-                slope[stop, column] -= length
-            ascent.levels[stop, level] += pull
-            value, downtime = value + loss, downtime + length
-            cost += problem.hourly[stop] * length + (setup if level < elements else 0.0)
-        if value - worth > best:
-            best, ascent.mix[0] = value - worth, mix
-            for stop in range(stops):
-                for column in range(elements + rows):
-                    ascent.best[stop, column] = multipliers[stop, column]
-        if best >= ascent.enough or ascent.halt[0]:
-            break
-        pace = (ascent.steps[iteration], max(_SQUARE_RATE, 1 / (iteration + 1)))
-        heading += _MOMENTUM_RATE * (cost * ascent.scale[0] - downtime * ascent.scale[1] - heading)
-        mix = min(max(mix + pace[0] * ascent.mix[1] * heading, 0.0), 1.0)
-        _step(duals, scratch.momentum, scratch.square, ascent, pace, trades)
-    return best
+    def _ascend(self, box: Box, pace: Pace, multipliers: Array, mix: float) -> tuple[float, Found, Scratch]:
+        found = Found(multipliers, np.array([mix]), np.zeros(len(box.low)), np.zeros(self._network.layout.lengths))
+        scratch = Scratch.blank(self._problem, multipliers)
+        return ascend(self._problem, box, pace, found, scratch), found, scratch
+
+    def _within_working_bounds(self, box: Box) -> Box:
+        """A variable that leaps to a far or infinite bound would swamp the slopes, so the ascent keeps it nearer."""
+        own = self._network.variables
+        low, high = (bounds.clip(box.low[own], box.high[own]) for bounds in self._working)
+        if (low == box.low[own]).all() and (high == box.high[own]).all():
+            return box
+        return box._replace(low=np.r_[box.low[: own.start], low], high=np.r_[box.high[: own.start], high])
+
+    def _projected(self, multipliers: Array, of_cost: float, box: Box, working: Box) -> Array:
+        """With the rows' prices scaled down until no variable would go beyond its working bounds."""
+        own = self._network.variables
+        costs = of_cost * self._network.prices
+        multipliers = multipliers.copy()
+        prices = multipliers[self._rows]
+        entries = self._on_variables.tocoo()
+        for attempt in range(_PROJECTIONS):
+            reduced = costs + prices @ self._on_variables
+            goes_far = np.where(reduced < 0, box.high[own] > working.high[own], box.low[own] < working.low[own])
+            draws = goes_far[entries.col] & (entries.data * reduced[entries.col] > 0)
+            if not draws.any():
+                break
+            pull = np.bincount(entries.col[draws], (entries.data * prices[entries.row])[draws], len(costs))
+            kept = 1 - np.divide(reduced, pull, out=np.ones(len(costs)), where=pull != 0)
+            # Variables that keep pushing each other's prices over are settled by giving those up.
+            kept = kept.clip(0) * (1 - 1e-9) if attempt < _PROJECTIONS / 2 else np.zeros(len(costs))
+            factors = np.ones(len(prices))
+            np.minimum.at(factors, entries.row[draws], kept[entries.col[draws]])
+            prices *= factors
+        return multipliers
+
+    def _so_far(self, by_job: Array) -> Array:
+        """The sum over each job and the longer ones at its stop."""
+        sums = np.r_[0, by_job.cumsum()]
+        return sums[1:] - sums[self._network.stops.first_job[self._network.jobs.stop]]
+
+    def _halves(self, branch: Branch, box: Box, found: Found, scratch: Scratch, weights: Array) -> tuple[Branch, ...]:
+        """Split on the stop's length, the job or the whole variable whose price varies most among the solutions."""
+        network = self._network
+        by_level = self._level_scores(box, found, scratch, weights)
+        by_column = self._column_scores(box, found, scratch, weights)
+        if max(by_level.max(), by_column.max()) < 0:
+            return ()
+        if by_level.max() >= by_column.max():
+            job = int(by_level.argmax())
+            stop = int(network.jobs.stop[job])
+            return branch.within(network.stops.first_job[stop], job + 1, 0, 0), branch.reaching(stop, job)
+        column = int(by_column.argmax())
+        below = np.clip(np.floor(found.columns[column]), box.low[column], box.high[column] - 1)
+        return branch.within(column, column + 1, -np.inf, below), branch.within(column, column + 1, below + 1, np.inf)
+
+    def _level_scores(self, box: Box, found: Found, scratch: Scratch, weights: Array) -> Array:
+        """[job]: the covariance of what a stop's list pays with its having this level or a longer; or -1."""
+        jobs = self._network.jobs
+        stops = self._network.stops
+        layout = self._network.layout
+        rate = weights[0] * stops.hourly + weights[1] + scratch.reduced[layout.lengths : layout.used]
+        setup = weights[0] * stops.setup + scratch.reduced[layout.used : layout.variables]
+        paid = found.levels * (abs(rate * scratch.list_share)[jobs.stop] * jobs.time + abs(setup)[jobs.stop])
+        in_all = np.add.reduceat(paid, stops.first_job[:-1])[jobs.stop]
+        scores = (self._so_far(paid) - self._so_far(found.levels) * in_all).clip(0)
+        number = np.arange(len(paid))
+        last_of_its_time = (np.diff(jobs.time, append=-1) != 0) | (number + 1 == stops.first_job[1:][jobs.stop])
+        open_question = (number >= box.first[jobs.stop]) & (number < box.shortest[jobs.stop])
+        return np.where(open_question & last_of_its_time, scores, -1)
+
+    def _column_scores(self, box: Box, found: Found, scratch: Scratch, weights: Array) -> Array:
+        """[column]: a job's or a whole variable's price, times how far it is from whole; or -1."""
+        network = self._network
+        jobs = network.jobs
+        count = len(jobs.time)
+        for_trade = scratch.rates[jobs.stop, jobs.trade] * jobs.load
+        prices = np.full(len(box.low), -1.0)
+        prices[:count] = (
+            scratch.multipliers[:count] + abs(scratch.reduced[:count]) + for_trade + self._base[:count] * 1e-3
+        )
+        prices[:count] *= _JOB_WEIGHT
+        if len(network.prices):
+            for_rows = scratch.multipliers[self._rows] @ abs(self._on_variables)
+            prices[network.variables] = _VARIABLE_WEIGHT * (abs(weights[0] * network.prices) + for_rows) / 2
+        fraction = found.columns % 1
+        splits = network.integer & (box.low < box.high) & (prices >= 0)
+        return np.where(splits, fraction * (1 - fraction) * prices, -1)

@@ -16,13 +16,22 @@ import numpy as np
 from ....core.values import Array
 from ...base import Options
 from ...proof import EVERY_RAY, FAR, NO_LINE, PROVED, Proof, Query, Sector, corners_of, gaps_at, line_of, rays_of
-from .ascent import Bound, Hint, Relaxation, Start
-from .relaxation import Branch
+from .branches import WHOLE, Branch
+from .relaxation import Bound, Hint, Relaxation, Start
 
-_OWN_LINES, _COMMON_LINES = 5, 33
+_OWN_LINES = 5
+_COMMON_LINES = 33
+"""The most that are kept for a node, and for all plans."""
 _NODE_BYTES = 1_500
 _ELSEWHERE = 0.92
 """A sector splits once the gap at the last target is below this share of its widest."""
+_ROOT_GAIN = 0.05
+"""The root is bounded again, and not split, while that narrows its gap by this share."""
+_LEAST_GAIN = 1e-7
+_ENOUGH = 1 + 1e-6
+_ENOUGH_FOR_A_QUERY = 1.5
+"""The bound at which a target, which is worth 1, needs no more work. A query's target moves, so it asks for more."""
+_WORK_IN_PYTHON = 3e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +49,8 @@ class _Goal:
     """What is left to prove of one front."""
 
     def __init__(self, front: Array, options: Options) -> None:
-        self.front, self.query = front, Query.of(options, front) if options.is_query else None
+        self.front = front
+        self.query = Query.of(options, front) if options.is_query else None
         self._corners = corners_of(front)[::-1]
         self._rays = rays_of(self._corners)
         self.span = rays_of(front[[-1, 0]])
@@ -74,18 +84,22 @@ class Tree:
     """Any number of threads may call `step`."""
 
     def __init__(self, relaxation: Relaxation, front: Array, options: Options) -> None:
-        self._relaxation, self._options = relaxation, options
-        self._goal, self._common = _Goal(front, options), np.array([NO_LINE])
-        self._lock, self._order = threading.Lock(), itertools.count()
+        self._relaxation = relaxation
+        self._options = options
+        self._goal = _Goal(front, options)
+        self._common = np.array([NO_LINE])
+        self._lock = threading.Lock()
+        self._order = itertools.count()
         self._open: list[tuple[float, int, _Node]] = []
         self._busy: dict[_Node, float] = {}
         self._closed: list[tuple[Sector, Array]] = []
         self._stuck: dict[_Node, float] = {}
         """Nodes that can be neither split nor raised, with their gaps."""
-        self._room = options.memory_limit * 2**30 / 4 / (_NODE_BYTES + 5 * relaxation.whole.fixed.size)
+        self._room = options.memory_limit * 2**30 / 4 / (_NODE_BYTES + relaxation.start_bytes)
         self.hints: deque[Hint] = deque(maxlen=8)
-        self.work, self.visits = 0.0, 0
-        self._push(_Node(relaxation.whole, EVERY_RAY, np.tile(NO_LINE, (_OWN_LINES, 1))))
+        self.work = 0.0
+        self.visits = 0
+        self._push(_Node(WHOLE, EVERY_RAY, np.tile(NO_LINE, (_OWN_LINES, 1))))
 
     @property
     def gap(self) -> float:
@@ -99,10 +113,15 @@ class Tree:
         with self._lock:
             return not (self._open or self._busy) or len(self._open) + len(self._closed) > self._room
 
+    @property
+    def has_a_free_node(self) -> bool:
+        return bool(self._open) and not self.exhausted
+
     def proof(self) -> Proof:
         with self._lock:
             nodes = [*self._busy, *self._stuck, *(node for _, _, node in self._open)]
-            parts, common = [*self._closed, *((node.sector, node.lines) for node in nodes)], self._common
+            parts = [*self._closed, *((node.sector, node.lines) for node in nodes)]
+            common = self._common
         by_sector = defaultdict(list)
         for sector, lines in parts:
             by_sector[sector].append(lines)
@@ -112,7 +131,8 @@ class Tree:
         with self._lock:
             if front is self._goal.front:
                 return
-            before, self._goal = self._goal.query, _Goal(front, self._options)
+            before = self._goal.query
+            self._goal = _Goal(front, self._options)
             self._stuck = {node: self._worst(node)[0] if gap > 0 else gap for node, gap in self._stuck.items()}
             if before and before.best is None and self._goal.query and self._goal.query.best is not None:
                 self._open = [(-math.inf, order, node) for order, node in sorted(entry[1:] for entry in self._open)]
@@ -124,24 +144,28 @@ class Tree:
             self._add_common(line_of(weights, least))
 
     def step(self) -> Hint | None:
-        """Bound the node with the widest gap. Returns where it expects a plan, or None if no node is free."""
+        """Bound the node with the widest gap. Returns where it expects a plan, if it does."""
         with self._lock:
             if (taken := self._take()) is None:
                 return None
             node, gap, target = taken
             self._busy[node] = gap
             ray = float(np.clip(rays_of(target[None])[0], *self._goal.span))
-        bound = self._relaxation.bound(node.branch, target, node.start, 1.5 if self._goal.query else 1 + 1e-6)
+        bound = self._relaxation.bound(
+            node.branch, target, node.start, _ENOUGH_FOR_A_QUERY if self._goal.query else _ENOUGH
+        )
         with self._lock:
             self._settle(node, bound, target, ray)
             del self._busy[node]
-            self.work, self.visits = self.work + bound.work + 3e5, self.visits + 1
+            self.work += bound.work + _WORK_IN_PYTHON
+            self.visits += 1
         return bound.hint
 
     def _take(self) -> tuple[_Node, float, Array] | None:
         """The node to bound next, after any splits that its last bound calls for."""
         while (worst := self._refresh()) is not None:
-            node, (gap, target) = heapq.heappop(self._open)[2], worst
+            node = heapq.heappop(self._open)[2]
+            gap, target = worst
             if gap <= (0 if self._goal.query else PROVED):
                 self._closed.append((node.sector, node.lines))
             elif not node.halves:
@@ -168,24 +192,25 @@ class Tree:
         heapq.heappush(self._open, (-(self._worst(node)[0] if gap is None else gap), -next(self._order), node))
 
     def _settle(self, node: _Node, bound: Bound, target: Array, ray: float) -> None:
-        line = line_of(bound.hint.weights, bound.least)
+        line = line_of(bound.weights, bound.least)
         before = float(gaps_at(np.concatenate([node.lines, self._common]), target[None])[0])
-        if node.branch is self._relaxation.whole:
+        if node.branch is WHOLE:
             self._add_common(line)
         node = replace(node, lines=self._with(node.lines, line, node.sector), start=bound.start)
-        (gap, worst), here = self._worst(node), min(before, float(line @ target) - 1)
-        if here > 0:
+        gap, worst = self._worst(node)
+        here = min(before, float(line @ target) - 1)
+        if here > 0 and bound.hint:
             self.hints.append(bound.hint)
         edge = math.sqrt(ray * np.clip(rays_of(worst[None])[0], *self._goal.span))
         low, high = node.sector
         if not self._goal.query and here < _ELSEWHERE * gap and gap > 0:
             for sector in ((low, edge), (edge, high)) if low < edge < high and edge != ray else (node.sector,):
                 self._push(replace(node, sector=sector))
-        elif node.branch is self._relaxation.whole and before - here > 0.05 * abs(gap):
+        elif node.branch is WHOLE and before - here > _ROOT_GAIN * abs(gap):
             self._push(node, gap)
         elif bound.halves:
             self._push(replace(node, halves=bound.halves), gap)
-        elif before - here > 1e-7:
+        elif before - here > _LEAST_GAIN:
             self._push(node, gap)
         else:
             self._stuck[node] = gap

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....core.values import Array
 from ..kernels import inner, kernel
-from ..network import Network
+from ..lives import Lives
 from .labels import Job
 
 
@@ -31,7 +31,8 @@ def _along_patterns(arcs: Array, so_far: Array, origin: Array) -> None:
 def _least_of_pairs(values: Array, span: int, flip: int) -> None:
     """Pair the states that lie `span` apart. With `flip` 0 the larger set takes the lesser value; else the smaller."""
     for start in range(0, len(values), 2 * span):
-        target, source = values[start + (span ^ flip) :], values[start + flip :]
+        target = values[start + (span ^ flip) :]
+        source = values[start + flip :]
         for index in range(span):
             target[index] = min(target[index], source[index])
 
@@ -57,7 +58,10 @@ def _least_over(values: Array, subsets: bool) -> None:
 def _one_element_earlier(later: Array, job: Job, weights: Array, scratch: Array, bound: Array) -> None:
     """bound[k, A] = min over B containing A of: opening B - A, plus the best pattern within B, plus later[k, B]."""
     cost, downtime, opening, time = job
-    by_cost, by_downtime, open_cost, open_time = scratch[0], scratch[1], scratch[2], scratch[3]
+    by_cost = scratch[0]
+    by_downtime = scratch[1]
+    open_cost = scratch[2]
+    open_time = scratch[3]
     _along_patterns(cost, by_cost, open_cost)
     _along_patterns(downtime, by_downtime, open_cost)
     # Charging every open stop and then refunding those of A turns the recurrence into a plain minimum.
@@ -67,7 +71,10 @@ def _one_element_earlier(later: Array, job: Job, weights: Array, scratch: Array,
             open_cost[earlier | 1 << stop] = open_cost[earlier] + opening[stop]
             open_time[earlier | 1 << stop] = open_time[earlier] + time
     for k in range(len(bound)):
-        row, rest, of_cost, of_downtime = bound[k], later[k], weights[0, k], weights[1, k]
+        row = bound[k]
+        rest = later[k]
+        of_cost = weights[0, k]
+        of_downtime = weights[1, k]
         for state in range(len(row)):
             row[state] = of_cost * by_cost[state] + of_downtime * by_downtime[state]
         _least_over(row, True)
@@ -87,26 +94,30 @@ def least_bytes(shape: tuple[int, int], weightings: int) -> int:
 class Bounds:
     """`bounds[i][k, state]`, for the elements from i on. What does not fit in `room` bytes is worked out again."""
 
-    def __init__(self, network: Network, weights: Array, room: float, tick: Callable[[float], None]) -> None:
-        self.weights, self._network, self._tick = weights, network, tick
-        elements, stops = len(network.time), len(network.hourly)
+    def __init__(self, lives: Lives, weights: Array, room: float, tick: Callable[[float], None]) -> None:
+        self.weights = weights
+        self._lives = lives
+        self._tick = tick
+        elements = len(lives.time)
+        stops = len(lives.hourly)
         table = np.zeros((weights.shape[1], 1 << stops))
         self.all_kept = (elements + 1) * table.nbytes <= room
         self._stride = 1 if self.all_kept else math.isqrt(elements) + 1
         self.nbytes = (
             (elements + 1) * table.nbytes if self.all_kept else least_bytes((elements, stops), weights.shape[1])
         )
-        self._kept, self._block = {elements: table}, dict[int, Array]()
+        self._kept = {elements: table}
+        self._block: dict[int, Array] = {}
         for element in reversed(range(elements)):
             table = self._earlier(element, table)
             if element % self._stride == 0:
                 self._kept[element] = table
 
     def _earlier(self, element: int, later: Array) -> Array:
-        network, time = self._network, self._network.time[element]
-        self._tick(1 - element / len(network.time))
-        opening = network.hourly * time + network.setup
-        job = Job(network.cost[element], network.downtime[element], opening, time)
+        lives = self._lives
+        time = lives.time[element]
+        self._tick(1 - element / len(lives.time))
+        job = Job(lives.cost[element], lives.downtime[element], lives.hourly * time + lives.setup, time)
         bound = np.empty(later.shape)
         _one_element_earlier(later, job, self.weights, np.empty((4, later.shape[1])), bound)
         return bound

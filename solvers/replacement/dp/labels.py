@@ -5,14 +5,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core.values import Array
+from ....core.values import Array, Integers
+from ....models.replacement.description.graphs import BARRED
 from ..kernels import inner, kernel
-from ..network import BARRED
 from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Shift, Span, merge, move
 
-Integers = NDArray[np.int64]
-
 _WORK_PER_CALL = 2_000_000
+_OLD, _NEW = range(2)
+"""The first axis of `spans`: the lists before an element is added, and after."""
+_FIRST, _END, _ORIGIN = range(3)
 _STATE_WORK = 30
 """What a state costs beside its labels, counted in labels."""
 
@@ -68,25 +69,51 @@ class Step(NamedTuple):
 
 
 @inner
+def _size(labels: Span) -> int:
+    return labels[_END] - labels[_FIRST]
+
+
+@inner
+def _list_of(spans: Integers, side: int, state: int) -> Span:
+    return spans[side, state, _FIRST], spans[side, state, _END]
+
+
+@inner
+def _set_list(spans: Integers, side: int, state: int, labels: Span) -> int:
+    """Returns the row after it."""
+    spans[side, state, _FIRST] = labels[_FIRST]
+    spans[side, state, _END] = labels[_END]
+    return labels[_END]
+
+
+@inner
 def _patterns(pool: Array, job: Job, state: int, by_origin: Integers, start: int) -> Span:
     """An element's non-dominated patterns within the open stops: a shortest path with two objectives.
 
     paths[end] = the Pareto list of paths[origin] + arc[origin, end], over the open origins. Row 0 of the pool is the
     empty path. Returns a span of (-1, -1) if the pool is too small.
     """
-    cost, downtime, stops, origins = job.cost, job.downtime, len(job.opening), 1
-    by_origin[0, 0], by_origin[0, 1], by_origin[0, 2] = 0, 1, 0
+    stops = len(job.opening)
+    by_origin[0, _FIRST] = 0
+    by_origin[0, _END] = 1
+    by_origin[0, _ORIGIN] = 0
+    origins = 1
     paths = (start, start)
     for end in range(stops + 1):
         if end == stops or state >> end & 1:
-            paths, pattern = (paths[1], paths[1]), float(1 << end) if end < stops else 0.0
+            paths = (paths[_END], paths[_END])
+            pattern = float(1 << end) if end < stops else 0.0
             for index in range(origins):
-                so_far, origin = (by_origin[index, 0], by_origin[index, 1]), by_origin[index, 2]
-                if 2 * paths[1] - paths[0] + so_far[1] - so_far[0] > len(pool):
+                so_far = (by_origin[index, _FIRST], by_origin[index, _END])
+                origin = by_origin[index, _ORIGIN]
+                if paths[_END] + _size(paths) + _size(so_far) > len(pool):
                     return -1, -1
-                if cost[origin, end] < BARRED:
-                    paths = merge(pool, paths, so_far, (cost[origin, end], downtime[origin, end], pattern), paths[1])
-            by_origin[origins, 0], by_origin[origins, 1], by_origin[origins, 2] = paths[0], paths[1], end + 1
+                if job.cost[origin, end] < BARRED:
+                    shift = (job.cost[origin, end], job.downtime[origin, end], pattern)
+                    paths = merge(pool, paths, so_far, shift, paths[_END])
+            by_origin[origins, _FIRST] = paths[_FIRST]
+            by_origin[origins, _END] = paths[_END]
+            by_origin[origins, _ORIGIN] = end + 1
             origins += 1
     return paths
 
@@ -95,8 +122,9 @@ def _patterns(pool: Array, job: Job, state: int, by_origin: Integers, start: int
 def _least_sums(pool: Array, labels: Span, weights: Array, least: Array) -> None:
     for k in range(len(least)):
         least[k] = BARRED
-    for label in range(labels[0], labels[1]):
-        cost, downtime = pool[label, COST], pool[label, DOWNTIME]
+    for label in range(labels[_FIRST], labels[_END]):
+        cost = pool[label, COST]
+        downtime = pool[label, DOWNTIME]
         for k in range(len(least)):
             least[k] = min(least[k], weights[0, k] * cost + weights[1, k] * downtime)
 
@@ -120,20 +148,24 @@ def _promising(
 
     The list's least weighted sums rule out most regions for all of its labels at once.
     """
-    (weights, ceilings, witness), (least, sums, rest, alive, regions, _) = target, scratch
+    weights, ceilings, witness = target
+    least, sums, rest, alive, regions, _ = scratch
     cost, downtime, _ = shift
     for k in range(len(sums)):
         rest[k] = bounds[k]
         sums[k] = least[k] + weights[0, k] * cost + weights[1, k] * downtime + rest[k]
-    count, end, at = 0, start, 0
+    count = 0
     for index in range(1, alive[0] + 1):
         if _within(sums, ceilings, witness, alive[index]):
             regions[count] = alive[index]
             count += 1
-            if labels[1] - labels[0] == 1:
+            if _size(labels) == 1:
                 break
-    for label in range(labels[0], labels[1] if count else 0):
-        label_cost, label_downtime = pool[label, COST] + cost, pool[label, DOWNTIME] + downtime
+    end = start
+    at = 0
+    for label in range(labels[_FIRST], labels[_END] if count else 0):
+        label_cost = pool[label, COST] + cost
+        label_downtime = pool[label, DOWNTIME] + downtime
         for k in range(len(sums)):
             sums[k] = weights[0, k] * label_cost + weights[1, k] * label_downtime + rest[k]
         for _ in range(count):  # from the region that took the label before
@@ -148,7 +180,8 @@ def _promising(
 
 @inner
 def _find_regions(pool: Array, labels: Span, bounds: Array, target: Target, scratch: Scratch) -> None:
-    (weights, ceilings, witness), (least, sums, _, alive, _, _) = target, scratch
+    weights, ceilings, witness = target
+    least, sums, _, alive, _, _ = scratch
     _least_sums(pool, labels, weights, least)
     for k in range(len(sums)):
         sums[k] = least[k] + bounds[k]
@@ -170,36 +203,33 @@ def advance(
     full, it returns the state to go on from, the rows used, the work done, and whether the pool is full.
     """
     job, before, after = step
-    opening, work = job.opening, 0
+    work = 0
     while state < before.shape[1] and work < _WORK_PER_CALL:
-        labels = (spans[0, state, 0], spans[0, state, 1])
-        size = labels[1] - labels[0]
-        if size:
+        labels = _list_of(spans, _OLD, state)
+        if _size(labels):
             _find_regions(pool, labels, before[:, state], target, scratch)
-            for stop in range(len(opening)):
+            for stop in range(len(job.opening)):
                 wider = state | 1 << stop
-                known = (spans[0, wider, 0], spans[0, wider, 1])
-                if used + 2 * size + known[1] - known[0] > len(pool):
+                known = _list_of(spans, _OLD, wider)
+                if used + 2 * _size(labels) + _size(known) > len(pool):
                     return state, used, work, True
-                if wider != state and opening[stop] < BARRED:
-                    shift = (opening[stop], job.time, 0.0)
+                if wider != state and job.opening[stop] < BARRED:
+                    shift = (job.opening[stop], job.time, 0.0)
                     moved = _promising(pool, labels, shift, before[:, wider], target, scratch, used)
-                    if moved[1] > moved[0]:
-                        known = move(pool, merge(pool, known, moved, shift, moved[1]), used, 0.0)
-                        spans[0, wider, 0], spans[0, wider, 1], used = known[0], known[1], known[1]
+                    if _size(moved):
+                        known = move(pool, merge(pool, known, moved, shift, moved[_END]), used, 0.0)
+                        used = _set_list(spans, _OLD, wider, known)
             patterns = _patterns(pool, job, state, scratch.by_origin, used)
-            if patterns[0] < 0 or patterns[1] + 2 * size * (patterns[1] - patterns[0] + 1) > len(pool):
+            if patterns[_FIRST] < 0 or patterns[_END] + 2 * _size(labels) * (_size(patterns) + 1) > len(pool):
                 return state, used, work, True
-            grown = (patterns[1], patterns[1])
-            for p in range(patterns[0], patterns[1]):
-                shift = (pool[p, COST], pool[p, DOWNTIME], pool[p, PATTERN])
-                moved = _promising(pool, labels, shift, after[:, state], target, scratch, grown[1])
-                if moved[1] > moved[0]:
-                    grown = merge(pool, grown, moved, shift, moved[1])
-                    grown = move(pool, grown, patterns[1], 0.0)
-            spans[1, state, 0], used = move(pool, grown, used, 0.0)
-            spans[1, state, 1] = used
-            work += size * (patterns[1] - patterns[0] + 1) + _STATE_WORK
+            grown = (patterns[_END], patterns[_END])
+            for pattern in range(patterns[_FIRST], patterns[_END]):
+                shift = (pool[pattern, COST], pool[pattern, DOWNTIME], pool[pattern, PATTERN])
+                moved = _promising(pool, labels, shift, after[:, state], target, scratch, grown[_END])
+                if _size(moved):
+                    grown = move(pool, merge(pool, grown, moved, shift, moved[_END]), patterns[_END], 0.0)
+            used = _set_list(spans, _NEW, state, move(pool, grown, used, 0.0))
+            work += _size(labels) * (_size(patterns) + 1) + _STATE_WORK
         state += 1
     return state, used, work, False
 
@@ -209,9 +239,11 @@ def next_element(pool: Array, spans: Integers, origins: NDArray[np.uint32]) -> i
     """Make the finished lists the starting ones, packed from row 1, and note their origins. Returns the rows used."""
     used = 1
     for state in range(spans.shape[1]):
-        spans[0, state, 0], used = move(pool, (spans[1, state, 0], spans[1, state, 1]), used, 0.0)
-        spans[0, state, 1], spans[1, state, 0], spans[1, state, 1] = used, 0, 0
+        used = _set_list(spans, _OLD, state, move(pool, _list_of(spans, _NEW, state), used, 0.0))
+        _set_list(spans, _NEW, state, (0, 0))
     for label in range(1, used):
-        origins[label - 1, 0], origins[label - 1, 1] = pool[label, PARENT], pool[label, PATTERN]
-        pool[label, PARENT], pool[label, PATTERN] = label - 1, 0
+        origins[label - 1, 0] = pool[label, PARENT]
+        origins[label - 1, 1] = pool[label, PATTERN]
+        pool[label, PARENT] = label - 1
+        pool[label, PATTERN] = 0
     return used

@@ -6,8 +6,7 @@ and drops each that cannot beat the incumbent, so what it finds, with the incumb
 """
 
 import math
-import threading
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 from functools import cache
@@ -15,11 +14,13 @@ from functools import cache
 import numpy as np
 
 from ....core.errors import UnsuitableSolverError
-from ....core.values import Array
+from ....core.values import Array, Mask
 from ....models.fronts import TIE, non_dominated
-from ....models.replacement.arcs import arcs_of, undominated
+from ....models.replacement.description.arcs import arcs_of, undominated
+from ....models.replacement.description.graphs import BARRED
+from ....models.replacement.description.presolve import shared_limits
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import Mask, System
+from ....models.replacement.system import System
 from ....models.results import Status
 from ...base import Options, Outcome
 from ...claims import Candidates
@@ -28,17 +29,27 @@ from ...declarations import takes
 from ...picking import picked
 from ...proof import Proof, line_of
 from ..conflicts import element_conflicts, infeasible
-from ..kernels import Aside, tiny_system, warm_up
-from ..network import BARRED, network_of, pareto_plans, prices_along, weights_of
-from ..search.archive import LocalSearch
-from ..search.moves import scan
+from ..kernels import BackgroundCompiler, tiny_system, warm_up
+from ..lives import Lives
+from ..network import network_of
+from ..prices import prices_along, weights_of
+from ..search.archive import Archive
+from ..search.independent.local_search import LocalSearch
+from ..search.independent.neighbours import scan
 from .bounds import Bounds, least_bytes
 from .labels import Job, Scratch, Step, Target, advance, next_element
 
-_FEW_WEIGHTINGS, _MANY_WEIGHTINGS, _REGIONS = 8, 32, 256
+_FEW_WEIGHTINGS = 8
+_MANY_WEIGHTINGS = 32
+_REGIONS = 256
 _SHORT_FRONT = 60
 _MOST_STOPS = 30
-_SEARCH_ROUNDS = 100
+_FIRST_POINTS = 2_000
+_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 100
+_POINTS_PER_ROUND = 12
+_STATES_PER_ROUND = 50_000
+"""The opening search gets a round for so many of its points, or for so many states of the programme."""
+_FIRST_POOL = 1 << 14
 _WORK_BEFORE_THINNING = 2e8
 """With a resolution, the exact front is given up after this many label steps: some ten seconds."""
 
@@ -49,9 +60,10 @@ class _TooLargeError(Exception):
 
 def refusal(system: System, options: Options) -> str | None:
     """Why `dp` cannot take the system, if it cannot."""
-    if system.shared_limits:
+    if shared := shared_limits(system):
         return (
-            f'dp cannot take {" or ".join(system.shared_limits)}, a limit that adds up elements; use `solver="highs"`'
+            f'dp cannot take {" or ".join(shared)}, which ties the elements together; use `solver="search"`, '
+            'or `solver="auto"`, which also has highs prove a small plant'
         )
     if system.shape[1] > _MOST_STOPS or least_bytes(system.shape, _FEW_WEIGHTINGS) > options.memory_limit * 2**30 / 2:
         return (
@@ -68,23 +80,23 @@ def _compile_search() -> None:
 
 @cache
 def _compile_passes() -> None:
-    _Programme(tiny_system(), Options()).beyond(np.ones((1, 2)), np.ones((1, 1, 2), dtype=bool))
+    _Programme(tiny_system(), Options()).beyond(np.ones((1, 2)))
 
 
-@takes("resolution", "memory_limit", "gap", refuses=("method", "solver_options"))
+@takes("method", "resolution", "memory_limit", "gap", refuses=("solver_options",))
 def solve(instance: Replacement, options: Options) -> Outcome:
-    if reason := refusal(instance.system, options):
-        raise UnsuitableSolverError(reason)
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
-    with closing(Aside(_compile_search, [scan], options)) as aside:
-        waited = warm_up(options, _compile_passes) + warm_up(options, aside.load)
+    if reason := refusal(instance.system, options):
+        raise UnsuitableSolverError(reason)
+    with closing(BackgroundCompiler(_compile_search, [scan], options)) as compiler:
+        waited = warm_up(options, _compile_passes) + warm_up(options, compiler.load)
     return replace(_outcome(_Programme(instance.system, options), options), compile_seconds=waited)
 
 
 def _outcome(programme: "_Programme", options: Options) -> Outcome:
     try:
-        return programme.beyond(*programme.incumbent())
+        return programme.beyond(programme.incumbent())
     except OutOfTimeError:
         return programme.unproved("time_limit", "The time limit came before the front was proved.")
     except KeyboardInterrupt:
@@ -96,16 +108,20 @@ def _outcome(programme: "_Programme", options: Options) -> Outcome:
 
 class _Programme:
     def __init__(self, system: System, options: Options) -> None:
-        self.system, self.options, self.clock = system, options, Clock(options.time_limit)
+        self.system = system
+        self.options = options
+        self.clock = Clock(options.time_limit)
         self.room = options.memory_limit * 2**30
-        self.search = LocalSearch(system, network_of(system), options, 2_000, np.zeros(1, dtype=bool))
-        self.needed = undominated(arcs_of(system))[self.search.network.order]
-        self._abandoned = threading.Event()
+        self.network = network_of(system)
+        self.lives = Lives.of(self.network)
+        self.archive = Archive(self.network, options, _FIRST_POINTS)
+        self.needed = undominated(arcs_of(system))[self.network.order]
         self.lower: Proof | None = None
 
-    def beyond(self, front: Array, plans: Mask) -> Outcome:
-        """The whole front, given some plans."""
-        bounds, resolution = self._bounds(front), self.options.resolution
+    def beyond(self, front: Array) -> Outcome:
+        """The whole front, given that of the archive."""
+        bounds = self._bounds(front)
+        resolution = self.options.resolution
         if (
             self.options.gap
             and self.lower
@@ -120,7 +136,7 @@ class _Programme:
                 raise
             slack = resolution / 2
             found = self._forward(bounds, _target(bounds, front, slack), math.inf)
-        every = [*plans, *found]
+        every = [*self.archive.plans(), *found]
         details = {"resolution": resolution} if resolution else {}
         if slack:
             note = "The resolution is proved, but not that each point is on the true front."
@@ -128,28 +144,29 @@ class _Programme:
         return Candidates(every, "optimal", complete=True, details=details, proof=self.lower)
 
     def unproved(self, status: Status, reason: str) -> Outcome:
-        return Candidates(list(self.search.plans()), status, notes=(reason,), proof=self.lower)
+        return Candidates(list(self.archive.plans()), status, notes=(reason,), proof=self.lower)
 
     def _tick(self, work: str, share: float | None) -> None:
-        if self.clock.passed or self._abandoned.is_set():
-            raise OutOfTimeError
+        self.clock.check()
         self.options.progress(work, share)
 
-    def incumbent(self) -> tuple[Array, Mask]:
+    def incumbent(self) -> Array:
         """Search until every point has had its neighbours tried, or for longer than a better front could save."""
-        search, (elements, stops) = self.search, self.system.shape
+        search = LocalSearch(self.network, self.archive, self.options.seed, self.clock.halt)
+        elements, stops = self.system.shape
         while not search.improve():
             self._tick("a first front", None)
-            if search.rounds >= np.clip(max(len(search.front) // 12, (elements << stops) // 50_000), 2, _SEARCH_ROUNDS):
+            worthwhile = max(len(self.archive.front) // _POINTS_PER_ROUND, (elements << stops) // _STATES_PER_ROUND)
+            if search.rounds >= np.clip(worthwhile, _FEWEST_ROUNDS, _MOST_ROUNDS):
                 break
-        return pareto_plans(self.system, self.search.plans())
+        return self.archive.front
 
     def _bounds(self, front: Array) -> Bounds:
         """More weightings prune more, which pays when there are many points."""
         affordable = int(self.room / 2 // least_bytes(self.system.shape, 1))
         count = min(_MANY_WEIGHTINGS if len(front) > _SHORT_FRONT else _FEW_WEIGHTINGS, affordable)
         weights = weights_of(prices_along(front, count))
-        bounds = Bounds(self.search.network, weights, self.room / 4, lambda share: self._tick("bounds", share))
+        bounds = Bounds(self.lives, weights, self.room / 4, lambda share: self._tick("bounds", share))
         self.lower = Proof(np.array(list(map(line_of, weights.T, bounds[0][:, 0]))))
         return bounds
 
@@ -159,27 +176,36 @@ class _Programme:
         if threads == 1 or len(target.witness) <= _SHORT_FRONT or not bounds.all_kept:
             return self._pass(bounds, target, allowance, 1)
         stretches = zip(*(np.array_split(part, 2 * threads) for part in (target.ceilings, target.witness)), strict=True)
-        with ThreadPoolExecutor(threads) as pool:
-            passes = [
-                pool.submit(self._pass, bounds, Target(target.weights, *stretch), allowance / threads, threads)
-                for stretch in stretches
-            ]
-            try:
+        try:
+            with ThreadPoolExecutor(threads) as pool, self.clock.running():
+                passes = [
+                    pool.submit(self._pass, bounds, Target(target.weights, *stretch), allowance / threads, threads)
+                    for stretch in stretches
+                ]
                 return np.concatenate([each.result() for each in passes])
-            finally:
-                self._abandoned.set()
-                wait(passes)
-                self._abandoned.clear()
+        finally:
+            self.clock.resume()
+
+    def _job(self, element: int) -> Job:
+        """With only the lives that the front needs."""
+        lives = self.lives
+        needed = self.needed[element]
+        time = lives.time[element]
+        opening = np.where(needed.any(axis=0)[:-1], lives.hourly * time + lives.setup, BARRED)
+        return Job(np.where(needed, lives.cost[element], BARRED), lives.downtime[element], opening, time)
 
     def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
-        network, (elements, stops) = self.search.network, self.system.shape
-        pool, spans = np.zeros((1 << 14, 4)), np.zeros((2, 1 << stops, 2), np.int64)
-        spans[0, 0], used, scratch = (1, 2), 2, Scratch.blank(target, stops)
-        history, room = [], (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
-        for element, time in enumerate(network.time):
-            arcs = np.where(self.needed[element], network.cost[element], BARRED), network.downtime[element]
-            opening = np.where(self.needed[element].any(axis=0)[:-1], network.hourly * time + network.setup, BARRED)
-            step, state = Step(Job(*arcs, opening, time), bounds[element], bounds[element + 1]), 0
+        elements, stops = self.system.shape
+        pool = np.zeros((_FIRST_POOL, 4))
+        spans = np.zeros((2, 1 << stops, 2), np.int64)
+        spans[0, 0] = 1, 2  # the empty plan, with no stop open
+        used = 2
+        scratch = Scratch.blank(target, stops)
+        history = []
+        room = (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
+        for element in range(elements):
+            step = Step(self._job(element), bounds[element], bounds[element + 1])
+            state = 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)
                 state, used, work, full = advance(state, used, pool, spans, step, target, scratch)
@@ -198,7 +224,8 @@ class _Programme:
         patterns = np.empty((len(rows), elements, 1), dtype="<u4")
         for element in reversed(range(elements)):
             rows, patterns[:, element, 0] = history[element][rows].T
-        return network.in_file_order(np.unpackbits(patterns.view(np.uint8), -1, stops, "little").view(bool))
+        plans = np.unpackbits(patterns.view(np.uint8), -1, stops, "little").view(bool)
+        return plans[:, np.argsort(self.network.order)]
 
 
 def _target(bounds: Bounds, front: Array, slack: float) -> Target:

@@ -1,98 +1,106 @@
-"""One run of `search`: threads take turns to improve the plans and to raise the bounds."""
+"""One run of `search`: the tasks that improve the plans and raise the bounds, their shares, and when to end."""
 
 import math
 import threading
-import time
 from abc import ABC, abstractmethod
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
-from typing import Generic, TypeVar
+from typing import Protocol
 
 import numpy as np
 
-from ....core.values import Array
+from ....core.values import Array, Mask
 from ....core.wording import counted, percent_up
-from ....models.replacement.system import Mask, System
+from ....models.replacement.system import System
 from ...base import Options
+from ...clock import Clock
 from ...picking import picked
 from ...proof import PROVED, Proof
-from ..bounds.ascent import Hint, Relaxation
+from ..bounds.relaxation import Hint, Relaxation
 from ..bounds.tree import Tree
-from ..kernels import Aside, warm_up
+from ..kernels import BackgroundCompiler, warm_up
 from ..network import network_of
-from .annealer import Annealer
-from .archive import LocalSearch
+from .archive import Archive
+from .loop import WORK_PER_SECOND, Loop, Task
+from .progress import Stall
 
-DEFAULT_SECONDS = 60.0
-PATIENCE = 220
-"""Plans or bounds count as settled after this many turns without a gain, or as many as led up to the last, if more."""
-_WORK_PER_SECOND = 1e9
-"""Work is counted, in about nanoseconds, so that one thread takes the same turns on any machine."""
-_LAST_SHARE, _GRACE_SECONDS = 0.97, 0.4
-
-Search = TypeVar("Search", Annealer, LocalSearch)
-
-
-class Stall:
-    """Whether a falling measure has stopped falling by the share `gain`."""
-
-    def __init__(self, gain: float) -> None:
-        self._gain, self._best, self._last, self.stalled = gain, math.inf, 0, False
-
-    def note(self, turns: int, measure: float) -> None:
-        if measure < self._best * (1 - self._gain):
-            self._best, self._last = measure, turns
-        self.stalled = turns - self._last > max(PATIENCE, self._last)
+GRACE_SECONDS = 0.4
+"""With no plan yet, a little more than the whole time is better spent than saved."""
+_TURNS_IN_THE_LIMIT = 40
+"""No turn should take more than the time limit over this."""
+_LAST_SHARE = 0.97
+"""Of the time limit. The rest is for evaluating the plans."""
+_FINE = 1e-4
+"""Unless a gap is asked for, no narrower one is worth waiting for."""
+_LEAST_GAIN = 1e-11
+_RECHECK = 1.05
+_BYTES_PER_JOB_KEPT = 40
+_JOBS_KEPT_PER_SECOND = 5e5
+"""Of the time limit: as many can be evaluated in a small part of it."""
+_FEWEST_POINTS = 50
 
 
-class Session(ABC, Generic[Search]):
-    """Kernels look at `halt` as they go, so a turn ends soon after the time limit or an interrupt."""
+class Search(Protocol):
+    """The main method of finding plans. It puts them in the archive."""
+
+    rounds: int
+    work: float
+    most_threads: int | None
+
+    def improve(self, hint: Hint | None = None) -> object: ...
+
+
+class Session(ABC):
+    """A subclass sets `search`, and adds the tasks that suit its structure. Shares are relative to the search's 1."""
 
     search: Search
 
-    def __init__(self, system: System, options: Options, started: float) -> None:
-        self.system, self.options, self.seconds = system, options, options.time_limit or DEFAULT_SECONDS
-        self._started, self.interrupted, self.compile_seconds = started, False, 0.0
-        self.network, self.halt = network_of(system), np.zeros(1, dtype=bool)
-        self.most_work = self.seconds * _WORK_PER_SECOND / 40
-        """For one turn."""
-        self.most_points = min(options.memory_limit * 2**30 / 40, self.seconds * 5e5) / system.required.size
-        """As many as memory allows, and as can be evaluated in a small part of the time."""
+    def __init__(self, system: System, options: Options, clock: Clock, most_points: int) -> None:
+        self.network = network_of(system)
+        self.options = options
+        self.clock = clock
+        room = min(options.memory_limit * 2**30 / _BYTES_PER_JOB_KEPT, clock.limit * _JOBS_KEPT_PER_SECOND)
+        capacity = np.clip(room / len(self.network.cell), _FEWEST_POINTS, most_points)
+        self.archive = Archive(self.network, options, int(capacity))
         self.tree: Tree | None = None
-        self.plans_stall, self.lock = Stall(1e-9), threading.Lock()
-        self._compiling: Aside | None = None
-        self._reference, self._planting, self._next_check = np.empty(0), threading.Lock(), 0.0
+        self.is_infeasible = False
+        self._most_work = clock.limit * WORK_PER_SECOND / _TURNS_IN_THE_LIMIT
+        self._lock = threading.Lock()
+        self._plans_stall = Stall(_LEAST_GAIN)
+        self._compiler: BackgroundCompiler | None = None
+        self._next_check = 0.0
+        self._other_proof = Proof()
+        self._loop: Loop | None = None
 
     @abstractmethod
-    def plans(self) -> tuple[Array, Mask]:
-        """The front found so far, and its plans."""
+    def _own_tasks(self) -> list[Task]: ...
 
     @abstractmethod
-    def _relaxation(self) -> Relaxation: ...
+    def _bounds_share(self) -> float: ...
 
     @abstractmethod
-    def _turn(self) -> bool:
-        """Do the piece of work that is most due. Returns False if there is none just now."""
+    def _plans_settled(self) -> bool:
+        """Whether more time is unlikely to give better plans."""
 
     @abstractmethod
-    def _finished(self) -> bool:
-        """Whether more time is unlikely to gain anything."""
+    def _bounds_settled(self) -> bool:
+        """Whether more time is unlikely to narrow the gap by much."""
 
     @property
     def front(self) -> Array:
-        return self.search.front
-
-    @property
-    def spent(self) -> float:
-        """The share of the time limit. The clock stands still while kernels are compiled."""
-        return 0.0 if self._compiling else (time.monotonic() - self._started) / self.seconds
+        return self.archive.front
 
     @property
     def remaining(self) -> float:
-        return max(_LAST_SHARE - self.spent, 0.0) * self.seconds
+        return max(self.clock.remaining - (1 - _LAST_SHARE) * self.clock.limit, 0.0)
 
     def proof(self) -> Proof:
-        return self.tree.proof() if self.tree else Proof()
+        return self.tree.proof().joined(self._other_proof) if self.tree else self._other_proof
+
+    def take(self, plans: Mask, proof: Proof | None) -> None:
+        """What another solver has found."""
+        self.archive.offer(self.network.chosen(plans))
+        self._other_proof = proof or self._other_proof
+        self._aim()
 
     def gap_reached(self) -> bool:
         """Whether the plans to be returned are proved exact, or within the gap asked for."""
@@ -102,95 +110,95 @@ class Session(ABC, Generic[Search]):
         front = self.front
         return self.tree.gap <= PROVED or self.proof().gap(front[picked(front, self.options)], self.options) <= wanted
 
-    def run(self, until: float = 1.0, aside: Aside | None = None) -> None:
+    def run(self, until: float = 1.0, compiler: BackgroundCompiler | None = None) -> None:
         """Work until there is no more to gain, or up to a share of the time limit. It may be run again.
 
-        The plans are improved while the kernels of the bounds are compiled `aside`.
+        The plans are improved while the `compiler` makes the kernels of the bounds, and the clock stands still.
         """
-        threads, workers = self.options.thread_count, []
-        self.halt[0], self._compiling = False, aside
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                workers = [pool.submit(self._work, number) for number in range(threads)]
-                if aside:
-                    self._await_kernels(aside)
-                while self._in_time(until) and not wait(workers, 0.02, FIRST_COMPLETED).done:
-                    self._tick()
-            except KeyboardInterrupt:
-                self.interrupted = True
-            finally:
-                self._stop()
-        for worker in workers:
-            worker.result()
+        if self._loop is None:
+            tasks = [
+                Task(self._improve, self._search_share, lambda: self.search.work, self.search.most_threads),
+                Task(self._plant_tree, lambda: self._may_bound() and not self.tree, most_threads=1),
+                Task(self._bound, self._share_if_a_node_is_free, lambda: self.tree.work if self.tree else 0),
+                *self._own_tasks(),
+            ]
+            self._loop = Loop(tasks, self._finished, self.clock, self.options.thread_count)
+        self._compiler = compiler
+        self._loop.run(lambda: self._tick(min(until, _LAST_SHARE)))
 
-    def _await_kernels(self, aside: Aside) -> None:
-        began = time.monotonic()
-        try:
-            while aside.running:
-                self.options.progress(f"{len(self.front)} points; compiling the bounds (on the first run only)", None)
-                time.sleep(0.05)
-            warm_up(self.options, aside.load)
-        finally:
-            self.compile_seconds = time.monotonic() - began
-            self._started += self.compile_seconds
-        self._compiling = None
-
-    def _in_time(self, until: float) -> bool:
-        """With no plan yet, a little more than the whole time is better spent than saved."""
-        return self.spent < (min(until, _LAST_SHARE) if len(self.front) else 1 + _GRACE_SECONDS / self.seconds)
-
-    def _stop(self) -> None:
-        self.halt[0] = True
-
-    def _tick(self) -> None:
+    def _tick(self, until: float) -> bool:
+        """Show the progress, and say whether there is time to go on."""
+        if self._compiler:
+            with self.clock.paused():
+                self._compiler.wait(self.options.progress)
+                warm_up(self.options, self._compiler.load)
+            self._compiler = None
         gap = self.tree.gap if self.tree else math.inf
         found = counted(len(self.front), "point") if len(self.front) else "looking for a first plan"
-        self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.spent, 1.0))
+        self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.clock.spent, 1.0))
+        if self.search.rounds and len(self.front):
+            return self.clock.spent < until
+        return self.clock.elapsed < self.clock.limit + GRACE_SECONDS
 
-    def _work(self, number: int) -> None:
-        if number == 0 and not self.search.rounds:
-            self._improve()
-        while not self.halt[0]:
-            if number == 0 and (aside := self._compiling) and aside.running and not self.plans_stall.stalled:
-                self._improve()
-            elif self._compiling or not self.search.rounds:
-                time.sleep(0.002)
-            elif self._finished() or self._close_enough():
-                return
-            elif not self._turn():
-                time.sleep(0.01)
-
-    def _close_enough(self) -> bool:
-        """The whole proof is slow to put together, so after a near miss it waits for some more work."""
-        if not self.tree or self.tree.gap > max(self.options.gap or 0, PROVED):
+    def _finished(self) -> bool:
+        if self._compiler:
             return False
-        due = (work := self.tree.work + self.search.work) >= self._next_check or self.tree.gap <= PROVED
-        self._next_check = work * 1.05 if due else self._next_check
-        return due and self.gap_reached()
+        if not self._may_bound():
+            return self.is_infeasible or self._plans_settled()
+        if not self.tree:
+            return False
+        if self.tree.gap <= max(self.options.gap or 0, PROVED) and self._is_time_to_check() and self.gap_reached():
+            return True
+        is_near_enough = self.options.gap is None and (self.tree.gap <= _FINE or self._bounds_settled())
+        return self._plans_settled() and (is_near_enough or self.tree.exhausted)
 
-    def _improve(self) -> bool:
-        hint = None
-        if self.tree and self.search.rounds % 2:
-            with suppress(IndexError):
-                hint = self.tree.hints.pop()
-        self.search.improve(hint)
-        with self.lock:
-            if len(front := self.search.front) and not len(self._reference):
-                self._reference = front.max(axis=0) * 10 + 1e-300
-            self.plans_stall.note(self.search.rounds, _uncovered(front / self._reference) if len(front) else math.inf)
-        self._aim()
+    def _is_time_to_check(self) -> bool:
+        """The whole proof is slow to put together, so after a near miss it waits for some more work."""
+        assert self.tree
+        work = self.tree.work + self.search.work
+        if work < self._next_check and self.tree.gap > PROVED:
+            return False
+        self._next_check = work * _RECHECK
         return True
 
+    def _search_share(self) -> float:
+        """While kernels are loaded, only a search that has long to wait goes on, so that a seeded run repeats."""
+        compiler = self._compiler
+        if compiler and self.search.rounds:
+            return float(compiler.running and not self._plans_stall.stalled)
+        return 1.0
+
+    def _improve(self) -> None:
+        self.search.improve(self._hint() if self.search.rounds % 2 else None)
+        with self._lock:
+            self._plans_stall.note(self.search.rounds, self.archive.uncovered)
+        self._aim()
+
+    def _hint(self) -> Hint | None:
+        with suppress(IndexError):
+            return self.tree.hints.pop() if self.tree else None
+        return None
+
+    def _may_bound(self) -> bool:
+        """A gap is a share, so it needs costs that are not below zero."""
+        front = self.front
+        has_plans = bool(self.search.rounds and len(front))
+        return has_plans and not self._compiler and (front[0, 0] > 0 or not self.network.system.additions.has_cost)
+
+    def _relaxation(self) -> Relaxation:
+        plans = np.array([incumbent.jobs for incumbent in self.archive.now.incumbents])
+        return Relaxation(self.network, plans, self.clock.halt, self._most_work)
+
+    def _plant_tree(self) -> None:
+        self.tree = Tree(self._relaxation(), self.front, self.options)
+
     def _aim(self) -> None:
-        if self.tree:
+        if self.tree and self._may_bound():
             self.tree.aim_at(self.front)
 
+    def _share_if_a_node_is_free(self) -> float:
+        return self._bounds_share() if self.tree and self.tree.has_a_free_node and self._may_bound() else 0.0
+
     def _bound(self) -> Hint | None:
-        if self.tree is None and len(self.front) and self._planting.acquire(blocking=False):
-            self.tree = Tree(self._relaxation(), self.front, self.options)
-        return self.tree.step() if self.tree and not self.tree.exhausted else None
-
-
-def _uncovered(front: Array) -> float:
-    """The part of the unit square that the front does not dominate."""
-    return float(np.diff(np.r_[0, front[:, 0].clip(max=1), 1]) @ np.r_[1, front[:, 1].clip(max=1)])
+        assert self.tree
+        return self.tree.step()

@@ -115,7 +115,7 @@ def test_a_simulated_plan_has_the_evaluators_means():
     assert (abs(runs.mean() - np.array(expected)) < 4 * runs.sem()).all()
 
 
-@pytest.mark.parametrize(("more", "key"), [({"crews": 2}, "crews"), ({"limits": {"total_budget": 9}}, "total_budget")])
+@pytest.mark.parametrize(("more", "key"), [({"crews": 2}, "crews"), ({"limits": {"total_budget": 99}}, "total_budget")])
 def test_dp_refuses_by_name(more, key):
     with pytest.raises(UnsuitableSolverError, match=key):
         overhaul.solve(system([element("a")], **more), "dp")

@@ -21,12 +21,12 @@ from replacement_oracle import (
 import overhaul
 from overhaul.models.kinds import point_of, violations_of
 from overhaul.solvers.replacement.dp import solver as dp
-from overhaul.solvers.replacement.search import archive as search_archive, session
+from overhaul.solvers.replacement.search import progress
 
 
 @pytest.fixture(autouse=True)
 def impatient_search(monkeypatch):
-    monkeypatch.setattr(session, "PATIENCE", 10)
+    monkeypatch.setattr(progress, "PATIENCE", 10)
 
 
 def check_exact(data, solvers):
@@ -76,8 +76,14 @@ def test_limits_combined_with_shared_ones(data):
 
 def poorly_informed(monkeypatch):
     """Leave `dp` one incumbent plan, so that its forward pass has to find the front."""
-    plans = search_archive.LocalSearch.plans
-    monkeypatch.setattr(search_archive.LocalSearch, "plans", lambda self: plans(self)[:1])
+    incumbent = dp._Programme.incumbent
+
+    def only_the_cheapest(self):
+        incumbent(self)
+        self.archive.now = self.archive.now._make(part[:1] for part in self.archive.now)
+        return self.archive.front
+
+    monkeypatch.setattr(dp._Programme, "incumbent", only_the_cheapest)
 
 
 @given(with_any(LIMITS))

@@ -10,7 +10,7 @@ import overhaul
 from overhaul.experiments.generate.replacement import generate
 from overhaul.models.kinds import violations_of
 from overhaul.solvers.replacement.dp import bounds as dp_bounds, solver as dp
-from overhaul.solvers.replacement.search.annealer import Annealer
+from overhaul.solvers.replacement.search.shared.annealer import Annealer
 
 
 def notes_of(data, solver="auto"):
@@ -48,7 +48,7 @@ def test_a_conflict_over_crew_hours_names_only_those_in_it():
 
 def test_dp_refuses_shared_limits_by_name_and_auto_follows():
     data = system([element(f"e{n}", age=100 * n) for n in range(17)], limits={"crew_hours": 4})
-    with pytest.raises(overhaul.InputError, match=r"crew_hours.*highs"):
+    with pytest.raises(overhaul.InputError, match=r"crew_hours.*search"):
         overhaul.solve(data, "dp")
     assert overhaul.solve(data, points=2).status == "optimal"
 
@@ -155,7 +155,7 @@ def test_bad_values(changes, message):
         "--time-limit 0",
         "--solver hihgs",
         "--solver ipopt",
-        "--solver dp --method weighted",
+        "--solver nsga2 --method weighted",
         "--solver nsga2 --option populaton=3",
         "--option no_such_option=1",
         "--resolution 1 --points 3",

@@ -13,8 +13,9 @@ from replacement_oracle import covers, element, same_front, system, values
 import overhaul
 from overhaul.experiments.generate.replacement import generate
 from overhaul.solvers.base import Outcome
+from overhaul.solvers.clock import Clock
 from overhaul.solvers.replacement import auto
-from overhaul.solvers.replacement.search import session
+from overhaul.solvers.replacement.search import progress, session
 
 SYSTEMS = Path(__file__).parents[3] / "benchmarks" / "systems"
 
@@ -71,7 +72,7 @@ def test_the_bound_packs_whole_jobs_into_a_stop_for_each_trade():
 @pytest.fixture
 def crewed_certa(monkeypatch):
     monkeypatch.setattr(auto, "SMALL", 0)
-    monkeypatch.setattr(session, "PATIENCE", 30)
+    monkeypatch.setattr(progress, "PATIENCE", 30)
     monkeypatch.setattr(auto, "_NEARLY_PROVED", 1)
     return overhaul.load("certa", {"format": 2, "limits.total_budget": 200})
 
@@ -140,18 +141,17 @@ def test_a_conflict_names_the_crew_or_the_budget(solver, more, expected):
 def test_sigterm_still_writes_the_result_even_if_sent_twice(cli, monkeypatch):
     tick = session.Session._tick
 
-    def terminate_once_there_is_a_gap(self):
-        tick(self)
+    def terminate_once_there_is_a_gap(self, until):
         if self.tree and self.tree.gap < 1:
             os.kill(os.getpid(), signal.SIGTERM)
+        return tick(self, until)
 
-    def stop_and_terminate_again(self):
-        self.halt[0] = True
+    def terminate_again(self):
         if self.interrupted:
             os.kill(os.getpid(), signal.SIGTERM)
 
     monkeypatch.setattr(session.Session, "_tick", terminate_once_there_is_a_gap)
-    monkeypatch.setattr(session.Session, "_stop", stop_and_terminate_again)
+    monkeypatch.setattr(Clock, "resume", terminate_again)
     result = cli("solve", SYSTEMS / "crew-30x6.toml", "--json").json
     assert (result["status"], bool(result["points"]), result["gap"] < 1) == ("time_limit", True, True)
 

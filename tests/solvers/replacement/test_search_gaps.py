@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from hypothesis import example, given, settings, strategies as st
+from replacement_checks import ROUNDING, check_claims
 from replacement_oracle import (
     LIMITS,
     SHARED,
     SITE,
     brute_force,
-    covers,
     element,
     plan_outcome,
     same_front,
@@ -22,34 +22,18 @@ from overhaul.solvers.base import Options
 from overhaul.solvers.claims import gap_details
 from overhaul.solvers.picking import picked
 from overhaul.solvers.proof import Query
-from overhaul.solvers.replacement.bounds.ascent import Relaxation
+from overhaul.solvers.replacement.bounds.relaxation import Relaxation
 from overhaul.solvers.replacement.bounds.stagewise import forward_pass
 from overhaul.solvers.replacement.bounds.tree import Tree
 from overhaul.solvers.replacement.network import network_of
-from overhaul.solvers.replacement.search import session
+from overhaul.solvers.replacement.search import progress
 
-ROUNDING = 1e-8
 MIXED = with_any(LIMITS + SHARED + SITE + ("crews",))
 
 
 @pytest.fixture(autouse=True)
 def impatient_search(monkeypatch):
-    monkeypatch.setattr(session, "PATIENCE", 10)
-
-
-def check_claims(details, points, expected, options):
-    """All that a report says of `points` holds against the true front."""
-    for bound in details["lower_bounds"]:
-        assert bound["bound"] <= (expected @ [bound["cost_weight"], bound["downtime_weight"]]).min() * (1 + ROUNDING)
-    for point, gap in zip(points, details["point_gaps"], strict=True):
-        assert gap is None or not (expected * (1 + gap + ROUNDING) < point).all(axis=1).any()
-    if details.get("cheapest_gap") is not None:
-        assert points[0, 0] <= expected[0, 0] * (1 + details["cheapest_gap"] + ROUNDING)
-    if details["gap"] is not None and options.is_query:
-        axis = int(options.max_downtime is None)
-        assert points[0, axis] <= expected[options.within_caps(expected), axis].min() * (1 + details["gap"] + ROUNDING)
-    elif details["gap"] is not None:
-        assert covers(points, expected, details["gap"] + ROUNDING)
+    monkeypatch.setattr(progress, "PATIENCE", 10)
 
 
 def options_for(expected, wanted, share):
@@ -92,8 +76,8 @@ def test_the_tree_never_proves_a_poor_front(data, wanted, share, spoilt, seed):
         return
     options, network = Options(**options_for(expected, wanted, share)), network_of(overhaul.load(data).system)
     front, halt = expected[::2] * spoilt, np.zeros(1, dtype=bool)
-    usual = np.random.default_rng(seed).random((1, *network.amounts.shape[:2])) < seed / 4
-    tree = Tree(Relaxation(network, network.arcs_by_element(), usual, halt, 1e9), front, options)
+    usual = np.random.default_rng(seed).random((1, len(network.cell))) < seed / 4
+    tree = Tree(Relaxation(network, usual, halt, 1e9), front, options)
     for _ in range(40):
         tree.step()
     proof = tree.proof()
@@ -110,7 +94,7 @@ def test_the_forward_pass_bounds_at_any_multipliers_and_is_exact_when_wide(data,
     if not len(expected := brute_force(data)):
         return
     network, weights = network_of(overhaul.load(data).system), np.array([mix, 1 - mix]) / (1 + expected.max(axis=0))
-    multipliers = np.random.default_rng(seed).exponential(seed / 200, network.amounts.shape[1::-1])
+    multipliers = np.random.default_rng(seed).exponential(seed / 200, network.system.shape[::-1])
     least = (expected @ weights).min()
     found = forward_pass(network, weights, multipliers, least * 1.2 + 0.01, width, np.zeros(1, dtype=bool))
     assert found.least <= least + ROUNDING

@@ -4,12 +4,16 @@ The axes are element, origin and end; the end J, one past the last stop, is the 
 """
 
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+from itertools import pairwise
 
 import numpy as np
 
-from ...core.values import Array
-from .system import Mask, System
+from ....core.values import Array, Mask
+from ..system import System, per_system, up_to_end
+from .costs import Prices, cost_prices, downtime_prices
+from .graphs import BARRED, Graphs, Labels, Tariff, shortest_paths
+from .linear import Quantity
+from .presolve import presolved
 
 
 @dataclass(frozen=True)
@@ -23,38 +27,47 @@ class Arcs:
     allowed: Mask
 
 
-def up_to_end(by_period: np.ndarray) -> np.ndarray:
-    """From [element, origin, period] to its sums over the periods before each end."""
-    return _accumulated(np.add, by_period, float)
-
-
-def _accumulated(combine: np.ufunc, by_period: np.ndarray, kind: type) -> np.ndarray:
-    so_far: np.ndarray = np.zeros((*by_period.shape[:2], by_period.shape[2] + 1), dtype=kind)
-    combine.accumulate(by_period, axis=2, dtype=kind, out=so_far[:, :, 1:])
-    return so_far
-
-
-_KNOWN: WeakKeyDictionary[System, Arcs] = WeakKeyDictionary()
-
-
+@per_system
 def arcs_of(system: System) -> Arcs:
-    if system not in _KNOWN:
-        _KNOWN[system] = _arcs(system)
-    return _KNOWN[system]
-
-
-def _arcs(system: System) -> Arcs:
     elements, stops = system.shape
-    job = np.pad(system.discount * system.job_cost, ((0, 0), (1, 0)))
-    cost, downtime = up_to_end(system.present_failures * system.failure_cost[:, None, :]), up_to_end(system.failures)
-    cost += job[:, :, None]
-    downtime *= system.lost_time[:, None, None]
+    limits = presolved(system)
+    cost = on_arcs(system, cost_prices(system))
     exists = np.broadcast_to(np.triu(np.ones((stops + 1, stops + 1), dtype=bool)), cost.shape)
-    overage = _accumulated(np.logical_or, system.overage, bool)
+    overage = up_to_end(system.overage)
     passed_by = np.arange(stops + 1)[:, None] <= np.arange(stops)
-    skips_required = _accumulated(np.logical_or, system.required[:, None, :] & passed_by, bool)
-    barred = np.column_stack([system.forbidden | system.too_long, np.zeros(elements, dtype=bool)])
-    return Arcs(cost, downtime, exists, overage, exists & ~overage & ~skips_required & ~barred[:, None, :])
+    skips_a_forced_job = up_to_end(limits.forced[:, None, :] & passed_by)
+    ends_barred = np.column_stack([limits.barred, np.zeros(elements, dtype=bool)])
+    allowed = exists & ~overage & ~skips_a_forced_job & ~ends_barred[:, None, :]
+    return Arcs(cost, on_arcs(system, downtime_prices(system)), exists, overage, allowed)
+
+
+def on_arcs(system: System, prices: Prices) -> Array:
+    """[element, origin, end]: what an arc's job and its failures come to. A constant goes on the very first lives."""
+    elements, stops = system.shape
+    total = np.zeros((elements, stops + 1, stops + 1))
+    for quantity in (Quantity.FAILURES, Quantity.PRESENT_FAILURES):
+        if quantity in prices:
+            total += up_to_end(system.by_origin(quantity) * prices[quantity].reshape(elements, 1, stops))
+    if Quantity.REPLACE in prices:
+        total[:, 1:] += prices[Quantity.REPLACE].reshape(elements, stops, 1)
+    if Quantity.LIFE in prices:
+        total += prices[Quantity.LIFE].reshape(total.shape)
+    total[0, 0] += prices.constant
+    return total
+
+
+def cheapest_paths(arcs: Arcs, usable: Mask) -> Mask:
+    """[element, stop]: each element's cheapest replacements among its `usable` stops, which must leave it a path."""
+    graphs = Graphs.of_lives(arcs.cost, arcs.downtime, arcs.allowed, np.arange(usable.size).reshape(usable.shape))
+    tariff = Tariff(1.0, 0.0, np.r_[np.where(usable.ravel(), 0, BARRED), 0], np.empty(0))
+    labels = Labels.blank(graphs)
+    chosen = np.zeros(usable.size + 1, dtype=bool)
+    for node, after_end in pairwise(graphs.first_node.tolist()):
+        shortest_paths(graphs, tariff, node, after_end - 1, labels)
+        while node < after_end - 1 and labels.value[node] < BARRED:
+            node = graphs.head[labels.arc[node]]
+            chosen[graphs.job[node]] = True
+    return chosen[:-1].reshape(usable.shape)
 
 
 def reachable(allowed: Mask) -> Mask:
@@ -66,26 +79,14 @@ def reachable(allowed: Mask) -> Mask:
     return reached[:, 1:]
 
 
-def cheapest_paths(arcs: Arcs, usable: Mask) -> Mask:
-    """[element, stop]: each element's cheapest replacements among its `usable` stops."""
-    elements, stops = usable.shape
-    rows, cost = np.arange(elements), np.where(arcs.allowed, arcs.cost, np.inf)
-    so_far, origin = np.zeros((elements, stops + 1)), np.zeros((elements, stops + 1), dtype=int)
-    for end in range(stops + 1):
-        ways = so_far[:, : end + 1] + cost[:, : end + 1, end]
-        origin[:, end] = ways.argmin(axis=1)
-        if end < stops:
-            so_far[:, end + 1] = np.where(usable[:, end], ways.min(axis=1), np.inf)
-    plan, last = np.zeros_like(usable), origin[:, stops]
-    for stop in reversed(range(stops)):
-        plan[:, stop] = last == stop + 1
-        last = np.where(plan[:, stop], origin[rows, stop], last)
-    return plan
+def _sides_of(stop: int) -> tuple[slice, slice]:
+    """The origins up to a stop, and the ends after it."""
+    return slice(None, stop + 1), slice(stop + 1, None)
 
 
 def _detours(arcs: Arcs, stop: int) -> tuple[Array, Array]:
     """[element, origin up to `stop`, end after it]: what one more replacement at `stop` adds to cost and downtime."""
-    before, after = slice(None, stop + 1), slice(stop + 1, None)
+    before, after = _sides_of(stop)
     cost, downtime = (
         amount[:, before, stop, None] + amount[:, None, stop + 1, after] - amount[:, before, after]
         for amount in (arcs.cost, arcs.downtime)
@@ -103,11 +104,12 @@ def undominated(arcs: Arcs) -> Mask:
     while True:
         count = kept.sum()
         for stop in range(kept.shape[1] - 1):
-            before, after = slice(None, stop + 1), slice(stop + 1, None)
+            before, after = _sides_of(stop)
             cost, downtime = _detours(arcs, stop)
             useful = (cost < 0) | (downtime < 0) | ~arcs.allowed[:, before, after]
             useful &= kept[:, before, stop, None] & kept[:, None, stop + 1, after]
-            kept[:, before, stop], kept[:, stop + 1, after] = useful.any(axis=2), useful.any(axis=1)
+            kept[:, before, stop] = useful.any(axis=2)
+            kept[:, stop + 1, after] = useful.any(axis=1)
         if kept.sum() == count:
             return kept
 
@@ -116,7 +118,7 @@ def always_pays(arcs: Arcs) -> Mask:
     """[element, stop]: a replacement that is allowed and saves cost, at no more downtime, between any neighbours."""
     pays = np.zeros((len(arcs.cost), arcs.cost.shape[1] - 1), dtype=bool)
     for stop in range(pays.shape[1]):
-        before, after = slice(None, stop + 1), slice(stop + 1, None)
+        before, after = _sides_of(stop)
         cost, downtime = _detours(arcs, stop)
         possible = arcs.allowed[:, before, stop, None] & arcs.allowed[:, None, stop + 1, after]
         pays[:, stop] = ((cost < 0) & (downtime <= 0) & possible | ~arcs.allowed[:, before, after]).all(axis=(1, 2))

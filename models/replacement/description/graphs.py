@@ -1,0 +1,90 @@
+"""Each element's choices as an acyclic graph, and the one routine that finds a shortest path through it.
+
+A node is a job with the state that it leaves, and an arc is the time until the element's next job. Nothing here knows
+what a job does: a graph may have several jobs at a stop, and several nodes for a job.
+
+The routine is plain Python, so that small models need no compiler. The solvers compile this same function.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....core.values import Array, Integers, Mask
+
+BARRED = 1e150
+"""The charge for a job that may not be done, and the least value of a node that has no path."""
+
+Indices = NDArray[np.uint32]
+"""Unsigned, since compiled code checks a signed index for being negative."""
+
+
+class Graphs(NamedTuple):
+    """Element e has the nodes from first_node[e] up to first_node[e + 1]: its start, its jobs by date, and its end.
+
+    A start and an end have the job after the last. Node n has the arcs from first_arc[n] up to first_arc[n + 1].
+    """
+
+    first_node: Integers
+    job: Indices
+    first_arc: Indices
+    head: Indices
+    cost: Array
+    downtime: Array
+
+    @classmethod
+    def of_lives(cls, cost: Array, downtime: Array, allowed: Mask, jobs: Integers) -> "Graphs":
+        """From arrays by [element, origin, end], where a node is a replacement. jobs[element, stop] numbers those."""
+        elements, stops = jobs.shape
+        first_node = np.arange(elements + 1) * (stops + 2)
+        job = np.full((elements, stops + 2), jobs.size, dtype=np.uint32)
+        job[:, 1:-1] = jobs
+        arc_counts = np.zeros((elements, stops + 2), dtype=np.uint32)
+        arc_counts[:, :-1] = allowed.sum(axis=2)
+        first_arc = np.r_[0, arc_counts.cumsum()].astype(np.uint32)
+        ends = (first_node[:-1, None, None] + np.arange(1, stops + 2)).astype(np.uint32)
+        head = np.broadcast_to(ends, allowed.shape)[allowed]
+        return cls(first_node, job.ravel(), first_arc, head, cost[allowed], downtime[allowed])
+
+
+class Tariff(NamedTuple):
+    """What a path pays: the weighted sum of its arcs, charge[job] for each job, and any surcharge[arc]."""
+
+    of_cost: float
+    of_downtime: float
+    charge: Array
+    surcharge: Array
+
+
+class Labels(NamedTuple):
+    """For each node: the value of the best path from there to the end, and that path's first arc."""
+
+    value: Array
+    arc: Indices
+
+    @classmethod
+    def blank(cls, graphs: Graphs) -> "Labels":
+        return cls(np.zeros(len(graphs.job)), np.zeros(len(graphs.job), dtype=np.uint32))
+
+
+def shortest_paths(graphs: Graphs, tariff: Tariff, first: int, end: int, labels: Labels) -> None:
+    """Label the nodes from `first` up to `end`, where an element's later nodes have their labels already.
+
+    value[node] = charge[job] + min over the node's arcs of length[arc] + value[head]
+    """
+    for node in range(end - 1, first - 1, -1):
+        charge = tariff.charge[graphs.job[node]]
+        least = BARRED
+        best = graphs.first_arc[node]
+        if charge < BARRED:
+            for arc in range(graphs.first_arc[node], graphs.first_arc[node + 1]):
+                length = tariff.of_cost * graphs.cost[arc] + tariff.of_downtime * graphs.downtime[arc]
+                if len(tariff.surcharge):
+                    length += tariff.surcharge[arc]
+                way = length + labels.value[graphs.head[arc]]
+                if way < least:
+                    least = way
+                    best = arc
+        labels.value[node] = least + charge
+        labels.arc[node] = best

@@ -1,0 +1,119 @@
+"""The model that a user's `customise` gets: `levels`, with its lives and its constraints put off until needed.
+
+Until then, unknowns stand for the failures. A rule on them is linear all the same, so it can be read off as a row.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
+
+from ....core.errors import InputError
+from ....core.values import Array, Integers
+from ...customising import Guard, call, name_of
+from ..description.arcs import arcs_of
+from ..description.limits import DECLARATIONS
+from ..description.linear import Quantity
+from ..instance import Replacement
+from . import levels
+from .expressions import linear_sum
+from .milp import failure_sum_of
+from .stops import define_amounts, stops_model
+
+PUT_OFF = frozenset(
+    """
+    LIVES life first_life replacement_ends_a_life replacement_begins_a_life life_limit
+    STOPS_WITH_SETUP job_needs_setup setup_needs_a_job stop_outlasts_its_trades
+    LEVELS level_of rise reaches longest_job stop_outlasts_its_jobs levels_are_nested duration_is_its_levels
+    level_needs_a_job sets_duration trade_sets_duration job_sets_duration
+    """.split()  # noqa: SIM905
+)
+"""The parts that `levels.complete` adds, apart from the declared limits."""
+_MOST_LIVES = 2_000_000
+"""Each takes about 2 KB in Pyomo."""
+_FAILURES = (Quantity.FAILURES, Quantity.PRESENT_FAILURES)
+
+
+class CustomisedModel:
+    """A user's function is called once. Its rules can then be read off `model`, or solved within `whole()`."""
+
+    def __init__(self, instance: Replacement, customise: Callable[[Any, Any], object]) -> None:
+        self._system = system = instance.system
+        self._name = name_of(customise)
+        self.model = model = stops_model(system, "replacement_milp")
+        self.is_complete = False
+        model.overhaul_unknown = pyo.Var(
+            _FAILURES, range(system.sizes[Quantity.FAILURES]), bounds=self._range, initialize=0
+        )
+        every = list(model.overhaul_unknown.values())
+        self._unknowns = dict(zip(_FAILURES, (every[: len(every) // 2], every[len(every) // 2 :]), strict=True))
+        define_amounts(model, system, self._unknown_sum)
+        model.failures = pyo.Expression(model.ELEMENTS, model.STOPS, initialize=0)
+        for failures, unknown in zip(model.failures.values(), self._unknowns[Quantity.FAILURES], strict=True):
+            failures.set_value(unknown)
+
+        self.guard = Guard(model, self._name)
+        model.put_off(PUT_OFF | {declaration.__name__ for declaration in DECLARATIONS}, self._complete_midway)
+        try:
+            call(customise, model, instance)
+        finally:
+            model.put_off((), None)
+        self.guard.check()
+
+    def _range(self, _: Any, quantity: Quantity, column: int) -> tuple[float, float]:
+        element, period = divmod(column, self._system.shape[1])
+        return 0.0, max(self._system.by_origin(quantity)[element, :, period].tolist())
+
+    def _unknown_sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+        return linear_sum(self._unknowns[quantity], columns, coefficients)
+
+    def _complete_midway(self) -> None:
+        if (lives := int(arcs_of(self._system).exists.sum())) > _MOST_LIVES:
+            raise InputError(
+                f"this needs the whole model, whose {lives:,} lives are too many to build; "
+                "write the rule in `replace`, `duration`, `used` and `failures`"
+            )
+        with self.guard.own_changes():
+            self._complete()
+
+    def _complete(self) -> None:
+        levels.complete(self.model, self._system)
+        self.is_complete = True
+
+    def columns(self) -> dict[Quantity, tuple[list[Any], Integers]]:
+        """The model's variables that are quantities of a plan, and their columns."""
+        model = self.model
+        variables = {
+            Quantity.REPLACE: list(model.replace.values()),
+            Quantity.DURATION: list(model.duration.values()),
+            Quantity.USED: list(model.used.values()),
+            **self._unknowns,
+        }
+        found = {quantity: (each, np.arange(len(each))) for quantity, each in variables.items()}
+        if self.is_complete:
+            found[Quantity.LIFE] = list(model.life.values()), np.flatnonzero(arcs_of(self._system).exists)
+        return found
+
+    def added_constraints(self) -> list[Any]:
+        every = self.model.component_data_objects(pyo.Constraint, active=True)
+        return [constraint for constraint in every if not self.guard.protects(constraint)]
+
+    def whole(self) -> Any:
+        """The formulation `levels` with the additions, for one solver to take over."""
+        model = self.model
+        added = [model.own("added_cost"), *(constraint.body for constraint in self.added_constraints())]
+        if not self.is_complete:
+            self._complete()
+        # The named amounts now lead to the lives. A rule that was written in an amount's own terms does not.
+        left = {id(each): each for expression in added for each in identify_variables(expression)}
+        failure_sum = failure_sum_of(model, self._system, arcs_of(self._system).exists)
+        meanings = {}
+        for (quantity, column), unknown in list(model.overhaul_unknown.items()):
+            if id(unknown) in left:
+                meanings[quantity, column] = unknown == failure_sum(quantity, np.array([column]), np.ones(1))
+            else:
+                del model.overhaul_unknown[quantity, column]
+        model.overhaul_unknown_is_its_lives = pyo.Constraint(list(meanings), rule=meanings)
+        return model

@@ -1,0 +1,1 @@
+"""A user's `customise`, read off its Pyomo model."""

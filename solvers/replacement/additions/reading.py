@@ -1,0 +1,192 @@
+"""From what `customise` did to a Pyomo model, to variables, limits and a cost in the plant's own description."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import identify_variables
+from scipy import sparse
+
+from ....core.errors import InputError, SolverError
+from ....core.values import Array, Integers
+from ....models.customising import name_of
+from ....models.replacement.description.additions import Additions, Variables
+from ....models.replacement.description.linear import Amount, Limit, Quantity, Terms
+from ....models.replacement.formulations.customisable import CustomisedModel
+from ....models.replacement.instance import Replacement
+from ...backends.milp import Milp, solve_milp
+from ...backends.translation import limits
+from ...base import Customise
+from ...pareto.subproblems.terms import Terms as Expressions
+from .nonlinear import NonlinearAdditions
+
+Columns = Mapping[Quantity, tuple[Sequence[Any], Integers]]
+"""Each quantity's Pyomo variables, and their columns."""
+
+_BROKEN = "{title} comes to {amount:g} (limit {limit:g})"
+
+
+def with_additions(instance: Replacement, customise: Customise) -> Replacement:
+    """The instance whose plans are judged under what the function adds."""
+    customised = CustomisedModel(instance, customise)
+    try:
+        return instance.with_additions(_read(customised, instance))
+    except RecursionError:
+        raise InputError(f'{name_of(customise)}: "added_cost" contains itself, perhaps by way of "cost"') from None
+
+
+def _read(customised: CustomisedModel, instance: Replacement) -> Additions:
+    model = customised.model
+    added_cost = model.own("added_cost")
+    columns = customised.columns()
+    known = {id(variable) for variables, _ in columns.values() for variable in variables}
+    others = [each for each in model.component_data_objects(pyo.Var) if id(each) not in known]
+    every = [*(variable for variables, _ in columns.values() for variable in variables), *others]
+
+    owners = [added_cost, *customised.added_constraints()]
+    read = Expressions([added_cost, *(each.body for each in owners[1:])], owners, every)
+    if defining := _defining_constraints(customised, read, others):
+        owners += defining
+        read = Expressions([added_cost, *(each.body for each in owners[1:])], owners, every)
+    is_other = np.arange(len(every)) >= len(known)
+    has_variables = read.involve(is_other)
+    is_linear = np.ones(len(owners), dtype=bool)
+    is_linear[list(read.nonlinear)] = False
+    if (has_variables & ~is_linear).any():  # the variables must then be found all together
+        is_linear &= ~has_variables
+
+    in_use = np.unique(read.matrix[np.flatnonzero(is_linear)][:, is_other].indices)
+    variables = [others[number] for number in in_use]
+    place = np.r_[np.arange(len(known)), len(known) + in_use]
+    matrix = read.matrix[:, place]
+    columns = {**columns, Quantity.ADDED: (variables, np.arange(len(variables)))}
+    by_component = defaultdict(list)
+    for row in np.flatnonzero(is_linear[1:]) + 1:
+        by_component[owners[row].parent_component().name].append(row)
+    rules = [
+        _limit(key, [owners[row] for row in rows], matrix[rows], read.constant[rows], columns)
+        for key, rows in by_component.items()
+    ]
+
+    nonlinear = [owners[row] for row in np.flatnonzero(~is_linear[1:]) + 1]
+    added = _variables(variables)
+    narrowed = list(_narrowed(columns, instance))
+    return Additions(
+        variables=added,
+        limits=(*narrowed, *rules),
+        checksum=_checksum(read, added, narrowed),
+        cost=_amount({}, matrix[[0]] * is_linear[0], columns),
+        fixed_cost=read.constant[0] * is_linear[0],
+        has_cost=bool(matrix[[0]].nnz or read.constant[0] or not is_linear[0]),
+        solve_linear=cheapest_values,
+        nonlinear=None
+        if is_linear.all()
+        else NonlinearAdditions(nonlinear, 0 if is_linear[0] else added_cost, columns),
+        whole_model=customised.whole,
+        warnings=() if model.component("added_cost") is added_cost else (_OWN_ADDED_COST,),
+    )
+
+
+_OWN_ADDED_COST = (
+    '`customise` makes a component of its own called "added_cost", which is no part of the cost. '
+    "To add to the cost, write model.added_cost += ..."
+)
+
+
+def _checksum(read: Expressions, variables: Variables, narrowed: Sequence[Limit]) -> str:
+    """To seven digits, since the last ones of a fitted hazard may differ between machines."""
+    arrays = [read.matrix.indptr, read.matrix.indices, read.matrix.data, read.constant, *variables[1:]]
+    arrays.append([limits(constraint) for constraint in read.owners[1:]])
+    for condition in (limit.condition for limit in narrowed):
+        arrays += [condition.least, condition.most, *(terms.column for terms in condition.amount.terms.values())]
+    digest = hashlib.sha256(" ".join(map(str, read.nonlinear.values())).encode())
+    for array in arrays:
+        digest.update(np.asarray(array, dtype="<f4").tobytes())
+    return digest.hexdigest()[:12]
+
+
+def _defining_constraints(customised: CustomisedModel, read: Expressions, others: Sequence[Any]) -> list[Any]:
+    """Where the additions touch the formulation's own helpers, such as `reaches`: the constraints that define those."""
+    is_helper = np.array([customised.guard.protects(each.parent_component()) for each in others], dtype=bool)
+    helpers = list(compress(others, is_helper))
+    mentioned = read.involve(np.r_[np.zeros(read.matrix.shape[1] - len(others), dtype=bool), is_helper]).any()
+    if not (mentioned or any(limits(helper) != (0, 1) for helper in helpers)):
+        return []
+    wanted = set(map(id, helpers))
+    every = customised.model.component_data_objects(pyo.Constraint, active=True)
+    own = (each for each in every if customised.guard.protects(each))
+    return [each for each in own if not wanted.isdisjoint(map(id, identify_variables(each.body)))]
+
+
+def _amount(axes: Mapping[str, Sequence[Any]], matrix: sparse.csr_array, columns: Columns) -> Amount:
+    """Of a matrix whose columns are the quantities' variables, one quantity after another."""
+    terms = {}
+    first = 0
+    for quantity, (_, own) in columns.items():
+        entries = matrix[:, first : first + len(own)].tocoo()
+        first += len(own)
+        if entries.data.any():
+            terms[quantity] = Terms(entries.row.astype(int), own[entries.col], entries.data)
+    return Amount(axes, terms)
+
+
+def _limit(key: str, constraints: Sequence[Any], matrix: sparse.csr_array, constants: Array, columns: Columns) -> Limit:
+    least, most = np.array([limits(each) for each in constraints], dtype=float).T - constants
+    amount = _amount({"name": [each.name for each in constraints]}, matrix, columns)
+    return Limit(amount.between(least, most), broken=_BROKEN, key=key)
+
+
+def _narrowed(columns: Columns, instance: Replacement) -> Iterator[Limit]:
+    """The bounds that were put on the model's own variables, and the values at which they were fixed."""
+    for quantity in (Quantity.REPLACE, Quantity.DURATION, Quantity.USED, Quantity.LIFE):
+        variables, own = columns.get(quantity, ((), np.empty(0, dtype=int)))
+        low, high = _bounds(variables)
+        low[low <= 0] = -np.inf
+        high[high >= (instance.system.longest_stop if quantity is Quantity.DURATION else 1)] = np.inf
+        if len(changed := np.flatnonzero(np.isfinite(low) | np.isfinite(high))):
+            names = [f"the bound on {variables[number].name}" for number in changed.tolist()]
+            terms = Terms(np.arange(len(changed)), own[changed], np.ones(len(changed)))
+            condition = Amount({"name": names}, {quantity: terms}).between(low[changed], high[changed])
+            yield Limit(condition, broken="{title} is {limit:g}, but it is {amount:g}", key=f"bound on {quantity}")
+
+
+def _bounds(variables: Sequence[Any]) -> tuple[Array, Array]:
+    for variable in (each for each in variables if each.fixed and each.value is None):
+        raise InputError(f'the variable "{variable.name}" is fixed, but has no value')
+    low, high = np.array([limits(each) for each in variables], dtype=float).reshape(-1, 2).T.copy()
+    return low, high
+
+
+def _variables(variables: Sequence[Any]) -> Variables:
+    for variable in (each for each in variables if not (each.is_integer() or each.is_continuous())):
+        raise InputError(
+            f'the domain of "{variable.name}" is no range of real or whole numbers; choose among its values by binaries'
+        )
+    low, high = _bounds(variables)
+    integer = np.array([each.is_integer() for each in variables], dtype=bool)
+    low = np.where(integer, np.ceil(low), low)
+    high = np.where(integer, np.floor(high), high)
+    for number in np.flatnonzero(low > high).tolist():
+        raise InputError(f'the bounds of "{variables[number].name}" leave it no value')
+    return Variables([each.name for each in variables], low, high, integer)
+
+
+def cheapest_values(variables: Variables, prices: Array, matrix: sparse.csr_array, most: Array) -> Array | None:
+    """Of the variables that a plan's jobs leave open."""
+    milp = Milp(prices, matrix, np.full(len(most), -np.inf), most, variables.low, variables.high, variables.integer)
+    exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
+    solved = solve_milp(milp, exact)
+    if not solved.proved:
+        raise SolverError("HiGHS could not find the values of the added variables for a plan")
+    may_be_endless = np.isinf(np.where(prices > 0, variables.low, variables.high))[prices != 0].any()
+    if (
+        solved.values is None
+        and may_be_endless
+        and solve_milp(milp._replace(cost=0 * prices), exact).values is not None
+    ):
+        raise InputError('"added_cost" falls without end; give its variables bounds')
+    return solved.values

@@ -1,0 +1,30 @@
+"""For the solvers that need no more than this: each element has one job at each stop, and shares only the stops."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.values import Array
+from ...models.replacement.description.arcs import arcs_of
+from ...models.replacement.description.graphs import BARRED
+from .network import Network
+
+
+class Lives(NamedTuple):
+    """`cost` and `downtime` are by element, origin and end, and BARRED where a life is not allowed.
+
+    Elements go by falling `time`, as in the network. Opening a stop for a job costs `hourly * time + setup`.
+    """
+
+    cost: Array
+    downtime: Array
+    time: Array
+    hourly: Array
+    setup: Array
+
+    @classmethod
+    def of(cls, network: Network) -> "Lives":
+        arcs = arcs_of(network.system)
+        cost = np.where(arcs.allowed, arcs.cost, BARRED)[network.order]
+        downtime = np.where(arcs.allowed, arcs.downtime, BARRED)[network.order]
+        return cls(cost, downtime, network.jobs.time[: network.elements], network.stops.hourly, network.stops.setup)

@@ -1,0 +1,1 @@
+"""`search` for elements that share nothing but the lengths of the stops."""

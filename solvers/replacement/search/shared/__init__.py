@@ -1,0 +1,1 @@
+"""`search` for elements that compete through rows or trades."""

@@ -1,0 +1,30 @@
+"""Where on the front to look next."""
+
+import numpy as np
+
+from .....core.values import Array
+from ....proof import FAR
+from ...bounds.relaxation import Hint
+from ...prices import prices_along
+
+_PRICES = 12
+_TIE_BREAK = 1e-9
+"""The weight of an objective that a hint leaves out."""
+
+
+def aim(front: Array, random: np.random.Generator, hint: Hint | None, end: int | None = None) -> tuple[Array, int]:
+    """Weights under which a known plan is worth about 1, and that plan's row.
+
+    They are the hint's; or those of an `end`, 0 for the cheapest; or at random a price, or the slope around a point.
+    """
+    prices = prices_along(front, _PRICES, random.random())
+    weights = np.array([1.0, random.choice(prices) if end is None else prices[-end]])
+    if hint:
+        weights = hint.weights + _TIE_BREAK / abs(front).max(axis=0).clip(1 / FAR) * front.any(axis=0)
+    row = int(np.argmin(front @ weights))
+    if not hint and end is None and random.random() < 0.5:
+        row = int(random.integers(len(front)))
+        if len(front) > 1:
+            around = np.clip(row + random.integers(1, 2 + len(front) // 4, size=2) * [-1, 1], 0, len(front) - 1)
+            weights = np.abs(front[around[0]] - front[around[1]])[::-1]
+    return weights / (abs(front[row]) @ weights or 1.0), row

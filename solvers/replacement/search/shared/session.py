@@ -1,0 +1,103 @@
+"""Annealing finds the plans. HiGHS replans parts of them; and while there is none, looks for one or for a conflict."""
+
+import numpy as np
+
+from .....core.values import Array
+from .....models.replacement import evaluator
+from .....models.replacement.system import System
+from ....base import Options
+from ....clock import Clock
+from ...bounds.relaxation import Hint
+from ...feasibility import any_plan, fits_in, needing_jobs
+from ...paths import best_paths
+from ..loop import WORK_PER_SECOND, Task
+from ..progress import Stall
+from ..session import GRACE_SECONDS, Session
+from .annealer import Annealer
+from .reoptimiser import Reoptimiser
+
+_MOST_POINTS = 2_000
+_GAP_GAIN = 0.05
+"""The bounds are worth more time while they still narrow the gap by this share."""
+_BOUNDS_SHARE_ONCE_SETTLED = 4.0
+_LEAST_HIGHS_SHARE = 0.03
+_MOST_HIGHS_SHARE = 4.0
+"""Between these, HiGHS's share is its rate of gain over that of annealing."""
+_ROUNDS_BEFORE_HIGHS = 2
+
+
+class SharedSession(Session):
+    search: Annealer
+
+    def __init__(self, system: System, options: Options, clock: Clock) -> None:
+        super().__init__(system, options, clock, _MOST_POINTS)
+        typical = self._offer_plain_plans()
+        self.search = Annealer(self.network, self.archive, options, typical, clock.halt, self._most_work)
+        self._reoptimiser = Reoptimiser(self.network, self.archive, self.search.partners, options.seed, clock)
+        self._gap_stall = Stall(_GAP_GAIN)
+        self._attempts = 0
+        self._fits_highs = fits_in(self.network, options.memory_limit / 2)
+
+    def _offer_plain_plans(self) -> Array:
+        """The fewest jobs; and each element's best for either objective. Returns the least of their values."""
+        network = self.network
+        jobs = len(network.cell)
+        fewest = best_paths(network.graphs, np.zeros(2), np.ones(jobs))[0]
+        chosen = np.array([fewest, *(best_paths(network.graphs, weights, np.zeros(jobs))[0] for weights in np.eye(2))])
+        self.archive.offer(chosen)
+        return np.abs(evaluator.objectives(network.system, network.plans(chosen))).min(axis=0)
+
+    def _own_tasks(self) -> list[Task]:
+        return [
+            Task(self._reoptimise, self._reoptimiser_share, lambda: self._reoptimiser.work),
+            Task(self._ask_highs, self._may_ask_highs, lambda: (2**self._attempts - 1) * WORK_PER_SECOND, 1),
+        ]
+
+    def _bounds_share(self) -> float:
+        return _BOUNDS_SHARE_ONCE_SETTLED if self._plans_stall.stalled else 1.0
+
+    def _plans_settled(self) -> bool:
+        return self._plans_stall.stalled and (len(self.front) > 0 or not self._fits_highs)
+
+    def _bounds_settled(self) -> bool:
+        return self._gap_stall.stalled
+
+    def _bound(self) -> Hint | None:
+        assert self.tree
+        if hint := super()._bound():  # deep in the tree it is often a better plan
+            self.archive.offer(hint.jobs[None] > 0.5)
+            self._aim()
+        self._gap_stall.note(self.tree.visits, self.tree.gap)
+        return hint
+
+    def _is_time_for_highs(self) -> bool:
+        return not self._compiler and self.search.rounds >= _ROUNDS_BEFORE_HIGHS
+
+    def _reoptimiser_share(self) -> float:
+        if not (len(self.front) and self._is_time_for_highs()):
+            return 0.0
+        lead = self._reoptimiser.pace.rate / max(self.search.pace.rate, 1e-300)
+        return min(max(lead, _LEAST_HIGHS_SHARE), _MOST_HIGHS_SHARE)
+
+    def _reoptimise(self) -> None:
+        self._reoptimiser.improve(self._hint() if self._reoptimiser.rounds % 2 else None)
+        self._aim()
+
+    def _may_ask_highs(self) -> bool:
+        return not len(self.front) and self._fits_highs and self._is_time_for_highs()
+
+    def _ask_highs(self) -> None:
+        """For any plan, or a proof that there is none. Each attempt may take twice as long as the last."""
+        network = self.network
+        answer = any_plan(
+            network,
+            needing_jobs(network),
+            range(len(network.most)),
+            seconds=min(2.0**self._attempts, self.clock.remaining + GRACE_SECONDS),
+            give_up=lambda: self.clock.halted or len(self.front) > 0,
+            seed=self._attempts,
+        )
+        self._attempts += 1
+        if answer.jobs is not None:
+            self.archive.offer(answer.jobs[None])
+        self.is_infeasible = answer.infeasible and not len(self.front)
