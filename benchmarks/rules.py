@@ -97,7 +97,7 @@ def contractors(model: Any, instance: overhaul.Replacement) -> None:
 
 
 def risk(model: Any, instance: overhaul.Replacement) -> None:
-    """Rows on the failures: no period has more than a cap, which the cheapest plan breaks. And the last stop lasts 20 or more."""
+    """Rows on the failures, with a cap that the cheapest plan breaks; and the last stop lasts 20 or more."""
 
     @model.Constraint(model.STOPS)
     def few_failures(model: Any, stop: int) -> Any:

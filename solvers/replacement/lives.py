@@ -11,7 +11,7 @@ from .network import Network
 
 
 class Lives(NamedTuple):
-    """`cost` and `downtime` are by element, origin and end, and BARRED where a life is not allowed.
+    """`cost` and `downtime` are by element, origin and end, and BARRED where a life is not in the network.
 
     Elements go by falling `time`, as in the network. Opening a stop for a job costs `hourly * time + setup`.
     """
@@ -25,6 +25,6 @@ class Lives(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Lives":
         arcs = arcs_of(network.system)
-        cost = np.where(arcs.allowed, arcs.cost, BARRED)[network.order]
-        downtime = np.where(arcs.allowed, arcs.downtime, BARRED)[network.order]
+        cost = np.where(network.lives, arcs.cost[network.order], BARRED)
+        downtime = np.where(network.lives, arcs.downtime[network.order], BARRED)
         return cls(cost, downtime, network.jobs.time[: network.elements], network.stops.hourly, network.stops.setup)

@@ -11,13 +11,16 @@ import numpy as np
 from scipy import sparse
 
 from ...core.values import Array, Integers, Mask
-from ...models.replacement.description.arcs import arcs_of
+from ...models.replacement.description.arcs import arcs_of, undominated
 from ...models.replacement.description.costs import cost_prices
 from ...models.replacement.description.graphs import Graphs, Indices
 from ...models.replacement.description.linear import Quantity
-from ...models.replacement.description.presolve import presolved
+from ...models.replacement.description.presolve import fewer_jobs_never_harm, presolved
 from ...models.replacement.description.rows import rows_of
 from ...models.replacement.system import System, per_system
+
+_MOST_TO_PRUNE = 50_000_000
+"""Elements x stops^3 up to which finding the dominated arcs takes less than a second."""
 
 
 class Jobs(NamedTuple):
@@ -70,7 +73,8 @@ class Network:
     """The rows are `matrix` z <= `most`, with rounding allowed for.
 
     `low`, `high` and `integer` are by column up to the arcs, and `prices` by added variable. Elements go by falling
-    time, as in `order`, and cell[job] is a job's place in a flattened plan.
+    time, as in `order`, and cell[job] is a job's place in a flattened plan. lives[element, origin, end] are
+    the arcs of the graphs: where it is safe, only those that the front needs.
     """
 
     system: System
@@ -88,6 +92,7 @@ class Network:
     longest: Array
     order: Integers
     cell: Integers
+    lives: Mask
 
     @property
     def elements(self) -> int:
@@ -132,7 +137,8 @@ def network_of(system: System) -> Network:
     order = np.argsort(-system.replace_time, kind="stable")
     cell = (order * stops + np.arange(stops)[:, None]).ravel()
     arcs = arcs_of(system)
-    allowed = arcs.allowed[order]
+    is_prunable = elements * stops**3 <= _MOST_TO_PRUNE and fewer_jobs_never_harm(system)
+    allowed = (undominated(arcs) if is_prunable else arcs.allowed)[order]
     job_numbers = np.arange(len(cell)).reshape(stops, elements).T
     jobs = _jobs(system, order, job_numbers)
     prices = cost_prices(system)
@@ -153,11 +159,12 @@ def network_of(system: System) -> Network:
         most=most,
         origins=origins,
         low=np.r_[limits.forced.ravel()[cell], np.zeros(2 * stops), variables.low],
-        high=np.r_[~limits.barred.ravel()[cell], longest, np.ones(stops), variables.high],
+        high=np.r_[allowed[:, :, :-1].any(axis=1).T.ravel(), longest, np.ones(stops), variables.high],
         integer=np.r_[np.ones(len(cell), bool), np.zeros(stops, bool), np.ones(stops, bool), variables.integer],
         prices=prices[Quantity.ADDED],
         longest=limits.longest,
         order=order,
+        lives=allowed,
         cell=cell,
     )
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ....core.values import Array, Integers, Mask
@@ -15,6 +16,11 @@ CELLS = 512
 _LUMPY = 3
 """A stop longer than so many of its longest jobs is so nearly linear in its workload that a knapsack adds nothing."""
 _JOB, _BEFORE = range(2)
+
+Coins = NDArray[np.int32]
+"""Incomes as whole numbers of a small coin, which fill the tables twice as fast as floats do."""
+MOST_COINS = 2.0**30
+"""The incomes of a stop's jobs add up to no more."""
 
 
 class Knapsacks(NamedTuple):
@@ -90,7 +96,8 @@ class Offer(NamedTuple):
     first: int
     end: int
     shortest: int
-    income: Array
+    income: Coins
+    coin: float
     low: Array
     high: Array
 
@@ -111,7 +118,7 @@ class Tables(NamedTuple):
     By knapsack, `last` is the newest row, and `filled` the cells that forced jobs take.
     """
 
-    best: Array
+    best: Coins
     links: Integers
     last: Integers
     filled: Integers
@@ -119,13 +126,13 @@ class Tables(NamedTuple):
     @classmethod
     def blank(cls, knapsacks: Knapsacks, most_jobs: int) -> "Tables":
         last, filled = np.empty((2, knapsacks.groups.max() + 1), dtype=np.int64)
-        best = np.empty((most_jobs + 1, knapsacks.cells + 1))
+        best = np.empty((most_jobs + 1, knapsacks.cells + 1), dtype=np.int32)
         best[0] = 0
         return cls(best, np.empty((most_jobs + 1, 2), dtype=np.int64), last, filled)
 
 
 @inner
-def _add_row(tables: Tables, row: int, job: int, group: int, size: int, income: float) -> None:
+def _add_row(tables: Tables, row: int, job: int, group: int, size: int, income: np.int32) -> None:
     """best[row, c] = max(best[old, c], best[old, c - size] + income)"""
     old = tables.best[tables.last[group]]
     new = tables.best[row]
@@ -133,14 +140,14 @@ def _add_row(tables: Tables, row: int, job: int, group: int, size: int, income: 
     for cell in range(taken):
         new[cell] = old[cell]
     for cell in range(taken, np.uint64(len(new))):
-        new[cell] = max(old[cell], old[cell - taken] + income)
+        new[cell] = max(old[cell], np.int32(old[cell - taken] + income))
     tables.links[row, _JOB] = job
     tables.links[row, _BEFORE] = tables.last[group]
     tables.last[group] = row
 
 
 @inner
-def _best_choice(knapsacks: Knapsacks, offer: Offer, tables: Tables, certain: float) -> Choice:
+def _best_choice(knapsacks: Knapsacks, offer: Offer, tables: Tables, certain: int) -> Choice:
     """Jobs join the table by rising time, so that one table serves every level, and each of its columns one length.
 
     `certain` is the income of the forced jobs.
@@ -165,10 +172,10 @@ def _best_choice(knapsacks: Knapsacks, offer: Offer, tables: Tables, certain: fl
         most_room = int(min(time[job - 1] / grain, cells)) if grain and job > offer.first else cells
         for room in range(least_room, most_room + 1):
             length = max(time[job], room * grain)
-            loss = offer.price * length + offer.setup - certain
+            loss = offer.price * length + offer.setup - offer.coin * certain
             for group in range(len(tables.last)):
                 free = room - tables.filled[group]
-                loss -= tables.best[tables.last[group], free] if free >= 0 else -BARRED
+                loss -= offer.coin * tables.best[tables.last[group], free] if free >= 0 else -BARRED
             if loss < best.loss:
                 best = Choice(loss, job, length, rows, room)
     return best
@@ -180,7 +187,7 @@ def best_list(knapsacks: Knapsacks, offer: Offer, tables: Tables, slope: Array) 
     for group in range(len(tables.last)):
         tables.last[group] = 0
         tables.filled[group] = 0
-    certain = 0.0
+    certain = 0
     every = 0.0
     for job in range(offer.first, offer.end):
         every += offer.income[job] * offer.high[job]
@@ -190,7 +197,7 @@ def best_list(knapsacks: Knapsacks, offer: Offer, tables: Tables, slope: Array) 
     best = _best_choice(knapsacks, offer, tables, certain)
 
     beyond = knapsacks.cells * knapsacks.grain[offer.stop]
-    loss_beyond = offer.price * beyond + offer.setup - every
+    loss_beyond = offer.price * beyond + offer.setup - offer.coin * every
     if knapsacks.open_ended[offer.stop] and offer.first < offer.end and loss_beyond < best.loss:
         for job in range(offer.first, offer.end):
             slope[job] -= offer.income[job] > 0 and offer.high[job] > 0

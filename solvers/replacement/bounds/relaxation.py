@@ -86,10 +86,10 @@ class Relaxation:
         self._ceiling = np.r_[np.full(len(time), BARRED), most_logs, np.full(len(rows.most), BARRED)]
         self._rows = slice(len(self._base) - len(rows.most), None)
         self._work = (
-            0.7 * len(network.graphs.head)
+            len(network.graphs.head)
             + 10 * len(self._base)
             + len(rows.row)
-            + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 10
+            + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 12
         )
         """Of one step, in about nanoseconds."""
         self.start_bytes = 4 * len(self._base)

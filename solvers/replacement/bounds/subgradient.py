@@ -17,7 +17,7 @@ from ..kernels import inner, kernel
 from ..network import Jobs, Stops
 from ..paths import label_element
 from ..scaling import ScaledRows
-from .knapsacks import Knapsacks, Offer, Tables, best_list
+from .knapsacks import MOST_COINS, Coins, Knapsacks, Offer, Tables, best_list
 
 FORCING = 100.0
 """What a path gets for doing a forced job, and pays back in any case. A plan is worth about 1."""
@@ -87,6 +87,8 @@ class Scratch(NamedTuple):
     square: Array
     reduced: Array
     charge: Array
+    income: Coins
+    coin: Array
     rates: Array
     list_share: Array
     workload: Array
@@ -105,6 +107,8 @@ class Scratch(NamedTuple):
             square=square,
             reduced=np.zeros(len(problem.rows.first) - 1),
             charge=np.zeros(len(problem.jobs.time) + 1),
+            income=np.zeros(len(problem.jobs.time), dtype=np.int32),
+            coin=np.zeros(stops),
             rates=rates,
             list_share=np.ones(stops),
             workload=workload,
@@ -150,31 +154,46 @@ def _length_price(problem: Problem, tariff: Tariff, scratch: Scratch, stop: int)
 
 
 @inner
-def _charge_jobs(problem: Problem, box: Box, tariff: Tariff, scratch: Scratch) -> float:
-    """Set what a path pays for each job. Returns what the forced jobs pay back.
+def _share_length_price(problem: Problem, tariff: Tariff, scratch: Scratch, stop: int) -> None:
+    """A stop lasts at least any average of its list's length and its trades' workloads.
 
-    A stop lasts at least any average of its list's length and its trades' workloads. A trade's multiplier is the
-    logarithm of its share in that average, relative to the list's.
+    A trade's multiplier is the logarithm of its share in that average, relative to the list's.
+    """
+    trades = problem.stops.trades
+    shares = 1.0
+    for trade in range(trades):
+        scratch.rates[stop, trade] = math.exp(scratch.multipliers[len(problem.jobs.time) + stop * trades + trade])
+        shares += scratch.rates[stop, trade]
+    scratch.list_share[stop] = 1 / shares
+    for trade in range(trades):
+        scratch.rates[stop, trade] *= max(_length_price(problem, tariff, scratch, stop), 0.0) / shares
+        scratch.workload[stop, trade] = 0.0
+
+
+@inner
+def _charge_jobs(problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, stop: int) -> float:
+    """Set what a path pays for each job of a stop. Returns what the forced jobs pay back.
+
+    A job's multiplier counts in whole coins, for the path that pays it as for the list that collects it.
     """
     jobs = problem.jobs
-    trades = problem.stops.trades
-    for stop in range(len(scratch.rates) if trades else 0):
-        shares = 1.0
-        for trade in range(trades):
-            scratch.rates[stop, trade] = math.exp(scratch.multipliers[len(jobs.time) + stop * trades + trade])
-            shares += scratch.rates[stop, trade]
-        scratch.list_share[stop] = 1 / shares
-        for trade in range(trades):
-            scratch.rates[stop, trade] *= max(_length_price(problem, tariff, scratch, stop), 0.0) / shares
-            scratch.workload[stop, trade] = 0.0
+    first = np.uint64(problem.stops.first_job[stop])
+    end = np.uint64(problem.stops.first_job[stop + 1])
+    total = 1e-100
+    for job in range(first, end):
+        total += scratch.multipliers[job]
+    coin = scratch.coin[stop] = total / MOST_COINS
     forced = 0.0
-    for job in range(len(jobs.time)):
-        charge = scratch.multipliers[job] + scratch.reduced[job] - FORCING * box.low[job]
-        if trades:
-            charge += scratch.rates[jobs.stop[job], jobs.trade[job]] * jobs.load[job]
+    for job in range(first, end):
+        scratch.income[job] = np.int32(scratch.multipliers[job] * (MOST_COINS / total))
+        charge = coin * scratch.income[job] + scratch.reduced[job] - FORCING * box.low[job]
         tariff.charge[job] = charge if box.high[job] else BARRED
         forced += box.low[job]
         scratch.slope[job] = 0.0
+    if problem.stops.trades:
+        _share_length_price(problem, tariff, scratch, stop)
+        for job in range(first, end):
+            tariff.charge[job] += scratch.rates[stop, jobs.trade[job]] * jobs.load[job]
     return FORCING * forced
 
 
@@ -227,7 +246,8 @@ def _lists(
             first=box.first[stop],
             end=stops.first_job[stop + 1],
             shortest=box.shortest[stop],
-            income=scratch.multipliers,
+            income=scratch.income,
+            coin=scratch.coin[stop],
             low=box.low,
             high=box.high,
         )
@@ -301,7 +321,8 @@ def ascend(problem: Problem, box: Box, pace: Pace, found: Found, scratch: Scratc
         surcharge = scratch.reduced[problem.rows.layout.arcs :]
         tariff = Tariff(mix * pace.scale[0], (1 - mix) * pace.scale[1], scratch.charge, surcharge)
         value = -_price_columns(problem.rows, scratch.multipliers[first_row:], row_slope, scratch.reduced)
-        value += _charge_jobs(problem, box, tariff, scratch)
+        for stop in range(len(problem.stops.hourly)):
+            value += _charge_jobs(problem, box, tariff, scratch, stop)
         paths = _paths(problem, tariff, scratch, row_slope)
         for job in range(jobs):
             found.columns[job] += pull * (scratch.slope[job] - found.columns[job])

@@ -16,7 +16,6 @@ import numpy as np
 from ....core.errors import UnsuitableSolverError
 from ....core.values import Array, Mask
 from ....models.fronts import TIE, non_dominated
-from ....models.replacement.description.arcs import arcs_of, undominated
 from ....models.replacement.description.graphs import BARRED
 from ....models.replacement.description.presolve import shared_limits
 from ....models.replacement.instance import Replacement
@@ -115,7 +114,6 @@ class _Programme:
         self.network = network_of(system)
         self.lives = Lives.of(self.network)
         self.archive = Archive(self.network, options, _FIRST_POINTS)
-        self.needed = undominated(arcs_of(system))[self.network.order]
         self.lower: Proof | None = None
 
     def beyond(self, front: Array) -> Outcome:
@@ -187,12 +185,11 @@ class _Programme:
             self.clock.resume()
 
     def _job(self, element: int) -> Job:
-        """With only the lives that the front needs."""
         lives = self.lives
-        needed = self.needed[element]
         time = lives.time[element]
-        opening = np.where(needed.any(axis=0)[:-1], lives.hourly * time + lives.setup, BARRED)
-        return Job(np.where(needed, lives.cost[element], BARRED), lives.downtime[element], opening, time)
+        is_possible = self.network.lives[element].any(axis=0)[:-1]
+        opening = np.where(is_possible, lives.hourly * time + lives.setup, BARRED)
+        return Job(lives.cost[element], lives.downtime[element], opening, time)
 
     def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
         elements, stops = self.system.shape

@@ -40,7 +40,7 @@ class Plant(NamedTuple):
         arcs = arcs_of(network.system)
         cost = _turned(arcs.cost[network.order])
         downtime = _turned(arcs.downtime[network.order])
-        allowed = _turned(arcs.allowed[network.order])
+        allowed = _turned(network.lives)
         jobs = network.jobs.of_element.reshape(network.system.shape).astype(int)
         time = network.jobs.time[: network.elements]
         opening = np.zeros((jobs.shape[1], network.elements + 1, 2))

@@ -80,7 +80,8 @@ class Annealer:
         rows = scaled_rows(network.system)
         low, high = working_bounds(network)
         integer = network.integer[network.variables].copy()
-        self._plant = Plant(network.graphs, network.jobs, network.stops, rows, network.prices, low, high, integer)
+        usable = network.high[: len(network.cell)] > 0
+        self._plant = Plant(network.graphs, network.jobs, network.stops, rows, usable, network.prices, low, high, integer)
         trades = network.stops.trades
         shares = np.full((len(network.stops.hourly), trades), 1 / (trades + 1))
         self._afresh = _Start(

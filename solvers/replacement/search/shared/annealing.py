@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .....core.values import Array, Integers, Mask
-from .....models.replacement.description.graphs import Indices, Labels, Tariff
+from .....models.replacement.description.graphs import BARRED, Indices, Labels, Tariff
 from ...kernels import inner, kernel
 from ...pareto_lists import is_new, place_in
 from ...paths import label_element
@@ -120,6 +120,9 @@ def _set_charges(plant: Plant, run: Run, state: State, terms: Terms, element: in
     place = _random(scratch)
     for index in range(jobs.first[element], jobs.first[element + 1]):
         job = jobs.of_element[index]
+        if not plant.usable[job]:
+            scratch.charge[job] = BARRED
+            continue
         charge = job_charge(plant, state, terms, job) + terms.stage.temperature * _noise(run, place + index)
         if terms.stage.guided and job < run.guide[jobs.stop[job]]:
             charge += _FIRM

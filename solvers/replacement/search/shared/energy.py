@@ -21,12 +21,13 @@ _LEAST_LENGTH = 0.2
 
 
 class Plant(NamedTuple):
-    """`prices`, `low`, `high` and `integer` are those of the added variables."""
+    """`usable` is by job. `prices`, `low`, `high` and `integer` are those of the added variables."""
 
     graphs: Graphs
     jobs: Jobs
     stops: Stops
     rows: ScaledRows
+    usable: Mask
     prices: Array
     low: Array
     high: Array
