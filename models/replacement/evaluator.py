@@ -39,6 +39,7 @@ class Evaluation:
     def __init__(self, system: System, plans: Mask) -> None:
         self._system = system
         self._plans = plans
+        self._has_variables = len(system.additions.variables.names) > 0
         self._values: dict[Quantity, Array] = {}
 
     def values(self, quantity: Quantity) -> Array:
@@ -104,7 +105,7 @@ class Evaluation:
     def _completed(self) -> tuple[Array, Mask]:
         """The added variables, and whether no values of the open ones fit a plan."""
         stuck = np.zeros(len(self._plans), dtype=bool)
-        if not self._system.sizes[Quantity.ADDED]:
+        if not self._has_variables:
             return np.empty((len(self._plans), 0)), stuck
         completion = completion_of(self._system)
         values = completion.implied(self._activity_of_jobs)
@@ -118,15 +119,15 @@ class Evaluation:
     @cached_property
     def activity(self) -> Array:
         """[plan, row]: what each row comes to."""
-        if not self._system.sizes[Quantity.ADDED]:
+        if not self._has_variables:
             return self._activity_of_jobs
-        return self._activity_of_jobs + self.values(Quantity.ADDED) @ completion_of(self._system).matrix.T
+        return self._activity_of_jobs + (completion_of(self._system).matrix @ self.values(Quantity.ADDED).T).T
 
     @cached_property
     def overshoot(self) -> Array:
         """[plan, row]: above 0 for a row that is broken. Those of the open variables are left to their solver."""
         overshoot = self.activity - rows_of(self._system).allowed
-        if self._system.sizes[Quantity.ADDED]:
+        if self._has_variables:
             completion = completion_of(self._system)
             overshoot -= completion.rounding(self.values(Quantity.ADDED))
             overshoot[:, completion.open_rows] = -np.inf

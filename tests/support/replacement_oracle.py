@@ -94,18 +94,20 @@ def plan_outcome(data, plan, known=element_outcome):
     return cost, downtime
 
 
-def brute_force(data, allowed=lambda plan: True):
+def brute_force(data, allowed=lambda plan: True, added_cost=lambda plan: 0):
+    """`added_cost` may also rule a plan out, by None."""
     patterns = list(product((False, True), repeat=data["stops"]["count"]))
     table = {(e["name"], pattern): element_outcome(data, e, pattern) for e in data["elements"] for pattern in patterns}
-    plans = product(patterns, repeat=len(data["elements"]))
-    outcomes = (
-        plan_outcome(data, plan, lambda _, element, row: table[element["name"], row]) for plan in plans if allowed(plan)
-    )
+    outcomes = []
+    for plan in filter(allowed, product(patterns, repeat=len(data["elements"]))):
+        outcome = plan_outcome(data, plan, lambda _, element, row: table[element["name"], row])
+        if outcome and (more := added_cost(plan)) is not None:
+            outcomes.append((outcome[0] + more, outcome[1]))
     front = []
-    for cost, downtime in sorted(outcome for outcome in outcomes if outcome):
+    for cost, downtime in sorted(outcomes):
         if front and downtime >= front[-1][1] * (1 - 1e-10):
             continue
-        if front and cost <= front[-1][0] * (1 + 1e-10):
+        if front and cost <= front[-1][0] + 1e-10 * abs(cost):
             front.pop()
         front.append((cost, downtime))
     return np.array(front).reshape(-1, 2)
@@ -138,7 +140,7 @@ def covers(front, other, tolerance=1e-8, slack=0.0):
     """
     if not len(other) or not len(front):
         return False
-    cheaper = np.searchsorted(front[:, 0], other[:, 0] * (1 + tolerance), side="right")
+    cheaper = np.searchsorted(front[:, 0], other[:, 0] + tolerance * abs(other[:, 0]), side="right")
     return bool(np.all((cheaper > 0) & (front[cheaper - 1, 1] <= other[:, 1] * (1 + tolerance) + slack)))
 
 

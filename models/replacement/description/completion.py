@@ -29,7 +29,8 @@ class _Level:
     """Variables whose rows hold no variable of this level or a later one.
 
     The rows that push variables[k] are rows[starts[k]:starts[k + 1]], and one unit of it frees `relief` of each.
-    It must bring each down to `most`, which for a whole number allows for rounding.
+    It must bring each down to `most`, which for a whole number allows for rounding. `others` are those rows'
+    terms in all the variables.
     """
 
     variables: Integers
@@ -37,6 +38,7 @@ class _Level:
     rows: Integers
     relief: Array
     most: Array
+    others: sparse.csr_array
 
 
 class Completion:
@@ -49,6 +51,7 @@ class Completion:
         self._most = rows.most
         self.prices = cost_prices(system)[Quantity.ADDED]
         self.matrix = rows.matrix(Quantity.ADDED)
+        self._sizes = abs(self.matrix)
         self._sign = _directions(self.matrix, self.prices, variables.low)
         self._signed = sparse.csr_array(self.matrix * self._sign)
         self._low = np.where(self._sign > 0, variables.low, -variables.high)
@@ -56,7 +59,7 @@ class Completion:
 
         depth = _depths(self._signed, self._low)
         self.open = _in_parts_with(self.matrix, depth < 0)
-        self.open_rows: Integers = np.flatnonzero(abs(self.matrix) @ self.open)
+        self.open_rows: Integers = np.flatnonzero(self._sizes @ self.open)
         depth[self.open] = -1
         self._levels = [self._level(depth == level) for level in range(1, depth.max(initial=0) + 1)]
         self._at_rest = np.where(depth == 0, self._low, 0.0)
@@ -68,13 +71,15 @@ class Completion:
         pushing.eliminate_zeros()
         whole = np.repeat(self._system.additions.variables.integer[chosen], np.diff(pushing.indptr))
         most = np.where(whole, rows_of(self._system).allowed[pushing.indices], self._most[pushing.indices])
-        return _Level(np.flatnonzero(chosen), pushing.indptr, pushing.indices, pushing.data, most)
+        return _Level(
+            np.flatnonzero(chosen), pushing.indptr, pushing.indices, pushing.data, most, self._signed[pushing.indices]
+        )
 
     def implied(self, activity: Array) -> Array:
         """[plan, variable], from the activity[plan, row] without the variables. The open ones are 0."""
         values = np.tile(self._at_rest, (len(activity), 1))
         for level in self._levels:
-            excess = activity[:, level.rows] + values @ self._signed[level.rows].T - level.most
+            excess = activity[:, level.rows] + (level.others @ values.T).T - level.most
             needs = np.maximum.reduceat(excess / level.relief, level.starts[:-1], axis=1)
             values[:, level.variables] = self._meeting(needs, level.variables)
         return values * self._sign
@@ -86,7 +91,7 @@ class Completion:
 
     def rounding(self, values: Array) -> Array:
         """[..., row]: by how much a row that these values just meet may seem broken."""
-        return CANCELLATION * (np.abs(values) @ abs(self.matrix).T)
+        return CANCELLATION * (self._sizes @ np.abs(values).T).T
 
     def open_values(self, activity: Array) -> Array | None:
         """Of the open variables, for one plan's activity of the open rows without them; None if no values fit."""

@@ -74,7 +74,7 @@ class Relaxation:
         self._problem = Problem(network.graphs, network.jobs, network.stops, rows, network.prices, knapsacks)
         self._propagator = Propagator(network)
         self._working = working_bounds(network)
-        self._on_variables = rows.as_matrix()[:, network.variables]
+        self._on_variables = rows.as_matrix()[:, network.variables].tocoo()
 
         time = network.jobs.time
         trades = network.stops.trades
@@ -148,14 +148,15 @@ class Relaxation:
         costs = of_cost * self._network.prices
         multipliers = multipliers.copy()
         prices = multipliers[self._rows]
-        entries = self._on_variables.tocoo()
+        entries = self._on_variables
         for attempt in range(_PROJECTIONS):
-            reduced = costs + prices @ self._on_variables
+            terms = entries.data * prices[entries.row]
+            reduced = costs + np.bincount(entries.col, terms, len(costs))
             goes_far = np.where(reduced < 0, box.high[own] > working.high[own], box.low[own] < working.low[own])
             draws = goes_far[entries.col] & (entries.data * reduced[entries.col] > 0)
             if not draws.any():
                 break
-            pull = np.bincount(entries.col[draws], (entries.data * prices[entries.row])[draws], len(costs))
+            pull = np.bincount(entries.col[draws], terms[draws], len(costs))
             kept = 1 - np.divide(reduced, pull, out=np.ones(len(costs)), where=pull != 0)
             # Variables that keep pushing each other's prices over are settled by giving those up.
             kept = kept.clip(0) * (1 - 1e-9) if attempt < _PROJECTIONS / 2 else np.zeros(len(costs))
@@ -211,7 +212,9 @@ class Relaxation:
         )
         prices[:count] *= _JOB_WEIGHT
         if len(network.prices):
-            for_rows = scratch.multipliers[self._rows] @ abs(self._on_variables)
+            entries = self._on_variables
+            terms = scratch.multipliers[self._rows][entries.row] * entries.data
+            for_rows = np.bincount(entries.col, abs(terms), len(network.prices))
             prices[network.variables] = _VARIABLE_WEIGHT * (abs(weights[0] * network.prices) + for_rows) / 2
         fraction = found.columns % 1
         splits = network.integer & (box.low < box.high) & (prices >= 0)

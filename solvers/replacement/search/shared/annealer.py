@@ -36,6 +36,8 @@ _AFTER_A_FIT, _AFTER_A_MISS, _WITH_NO_PLAN = -0.04, 0.05, 0.5
 _ANY_SCALES = 0.2
 """The chance that a run tries a temperature and a stiffness unlike those that have gained lately."""
 _FROM_THE_HINT = 0.6
+_WITH_ITS_PRICES = 0.5
+"""The chances that a run starts from the relaxation's solution, and then also from its prices of the rows."""
 _WAYS = {"afresh": 0.2, "held": 0.25, "reheated": 0.25, "other length": 0.15, "rotated": 0.15}
 """How a run starts from a known plan, and how often."""
 
@@ -81,7 +83,9 @@ class Annealer:
         low, high = working_bounds(network)
         integer = network.integer[network.variables].copy()
         usable = network.high[: len(network.cell)] > 0
-        self._plant = Plant(network.graphs, network.jobs, network.stops, rows, usable, network.prices, low, high, integer)
+        self._plant = Plant(
+            network.graphs, network.jobs, network.stops, rows, usable, network.prices, low, high, integer
+        )
         trades = network.stops.trades
         shares = np.full((len(network.stops.hourly), trades), 1 / (trades + 1))
         self._afresh = _Start(
@@ -171,9 +175,10 @@ class Annealer:
         random = self._random
         threshold = random.uniform(0.3, 0.7)
         variables = np.where(self._plant.integer, np.floor(hint.variables + 1 - threshold), hint.variables)
-        return _Start(
-            weights, hint.jobs > threshold, variables, self._afresh.multipliers, random.uniform(0, 0.8), hint.levels
-        )
+        multipliers = self._afresh.multipliers
+        if random.random() < _WITH_ITS_PRICES:
+            multipliers = multipliers._replace(rows=hint.row_prices / self._plant.rows.weight)
+        return _Start(weights, hint.jobs > threshold, variables, multipliers, random.uniform(0, 0.8), hint.levels)
 
     def _from_incumbent(self, weights: Array, incumbent: Incumbent, way: str) -> _Start:
         random = self._random

@@ -20,7 +20,7 @@ _FIRST_JOBS = 120
 """How many jobs are set free at first."""
 _FEWEST_JOBS = 16
 _GROWTH, _SHRINKAGE = 1.1, 0.8
-_EASY = 3e8
+_EASY = 1e8
 """A solve within this work lets the next have more jobs, and one beyond it fewer."""
 _SETTINGS = {
     "mip_max_nodes": 200,
@@ -35,7 +35,7 @@ _SETTINGS = {
 }
 _WORTH = 1e4
 """What HiGHS sees a plan as worth, so that its absolute tolerances are small beside one job."""
-_WORK_PER_ITERATION = 100
+_WORK_PER_ITERATION = 50
 """For each row and column of the model; and `_ITERATIONS_TO_SET_UP` stands for presolve and cuts."""
 _ITERATIONS_TO_SET_UP = 300
 

@@ -20,7 +20,7 @@ _MOST_POINTS = 2_000
 _GAP_GAIN = 0.05
 """The bounds are worth more time while they still narrow the gap by this share."""
 _BOUNDS_SHARE_ONCE_SETTLED = 4.0
-_LEAST_HIGHS_SHARE = 0.03
+_LEAST_HIGHS_SHARE = 0.05
 _MOST_HIGHS_SHARE = 4.0
 """Between these, HiGHS's share is its rate of gain over that of annealing."""
 _ROUNDS_BEFORE_HIGHS = 2
