@@ -2,8 +2,9 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _SOLVES_AT_LEAST = 5
 """While spreading, no solve may take more than the time limit over this."""
 _RECENT, _MOSTLY = 8, 6
 """Once so many of the recent solves have found only known points, the exact method is the quicker."""
+_SUMS_FIRST = 4
+"""A box whose chord is untried counts as so many times its size."""
 _CHEAPEST: Vector = (1.0, 0.0)
 _QUICKEST: Vector = (0.0, 1.0)
 
@@ -90,8 +93,13 @@ def _in_order(low: float, middle: float, high: float) -> bool:
     return low <= middle <= high
 
 
-def trace_in_time(log: Logbook, options: Options, clock: Clock, threads: Threads) -> Trace:
-    """The exact method works from one end, so if it is slow, caps that halve the widest gaps come before it."""
+def trace_in_time(
+    log: Logbook, options: Options, clock: Clock, threads: Threads, seeking: Callable[[], AbstractContextManager[None]]
+) -> Trace:
+    """The exact method works from one end, so if it is slow, solves across the front come before it.
+
+    If not even one end is solved by then, those are made within `seeking`, in which the solver finds solutions early.
+    """
     if options.is_query or math.isinf(clock.limit):
         return trace_front(log, options, clock, threads=threads)
     first_try = Clock(_FIRST_TRY * clock.remaining)
@@ -102,7 +110,8 @@ def trace_in_time(log: Logbook, options: Options, clock: Clock, threads: Threads
     log.recall()
     spreads_itself = options.points or options.method == "weighted"
     if not (spreads_itself and log.has_solved(_CHEAPEST) and log.has_solved(_QUICKEST)):
-        with suppress(KeyboardInterrupt), clock.running():
+        settings = nullcontext() if log.has_solved(_CHEAPEST) else seeking()
+        with suppress(KeyboardInterrupt), clock.running(), settings:
             _Spreading(log, options, clock).run(threads)
         clock.resume()
         log.recall()
@@ -117,6 +126,7 @@ class _Spreading:
         self._options = options
         self._clock = clock
         self._caps: list[float] = []
+        self._chords: set[bytes] = set()
         self._ends = deque([_CHEAPEST, _QUICKEST])
         self._misses: deque[bool] = deque(maxlen=_RECENT)
 
@@ -137,20 +147,26 @@ class _Spreading:
                     self._misses.append(not is_new)
 
     def _next(self) -> tuple[Vector, Vector] | None:
-        """The ends; then the cheapest plan at the quickest end; then a cap in the largest box that is unsearched."""
+        """The ends; and then the largest box between two levels of the second objective that are known or tried.
+
+        A weighted sum is quicker to solve than a cap, so it comes first. Only a cap reaches into a dent of the front.
+        """
         if self._ends:
             return self._ends.popleft(), UNCAPPED
-        front = self._log.front()
+        front = self._log.front()[::-1]
         if len(front) < 2:
             return None
-        cap = front[-1, 1] * (1 + self._log.precision)
-        if self._caps:
-            levels = np.unique(np.r_[front[:, 1], self._caps])
-            cost = np.interp(levels, front[::-1, 1], front[::-1, 0])
-            boxes = np.diff(levels) / np.ptp(front[:, 1]) - np.diff(cost) / np.ptp(front[:, 0])
-            boxes[np.diff(levels) <= (self._options.resolution or 10 * self._log.precision * levels[-1])] = 0
-            if not boxes.any():
-                return None
-            cap = levels[boxes.argmax()] + ABOUT_HALF * np.diff(levels)[boxes.argmax()]
-        self._caps.append(cap)
-        return _CHEAPEST, (math.inf, float(cap))
+        levels = np.unique(np.r_[front[:, 1], np.clip(self._caps, front[0, 1], front[-1, 1])])
+        heights = np.diff(levels)
+        widths = -np.diff(np.interp(levels, front[:, 1], front[:, 0]))
+        boxes = heights / heights.sum() + widths / widths.sum()
+        boxes[heights <= (self._options.resolution or 10 * self._log.precision * levels[-1])] = 0
+        if not boxes.any():
+            return None
+        chords = [front[lower : lower + 2].tobytes() for lower in front[:, 1].searchsorted(levels[:-1], "right") - 1]
+        box = int((boxes * [1 if chord in self._chords else _SUMS_FIRST for chord in chords]).argmax())
+        if chords[box] not in self._chords:
+            self._chords.add(chords[box])
+            return (1.0, float(widths[box] / heights[box])), UNCAPPED
+        self._caps.append(float(levels[box] + ABOUT_HALF * heights[box]))
+        return _CHEAPEST, (math.inf, self._caps[-1])

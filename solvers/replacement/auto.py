@@ -1,5 +1,6 @@
 """`auto`: the solver that suits the size and the limits of a `replacement` instance."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -38,6 +39,8 @@ _NEARLY_PROVED = 1e-3
 """While the gap of a front is wider, `search` narrows it faster than HiGHS can list the points."""
 _EASY_FOR_HIGHS = 150
 """Elements x stops up to which HiGHS gets its turn under a user's rules, whatever the gap."""
+_BRIEFLY = 0.03
+"""The share of the time that `search` then has first."""
 
 
 @delegates
@@ -92,7 +95,9 @@ def _search_first(instance: Replacement, options: Options) -> Outcome:
     from .search.solver import solve_with
 
     second = partial(_finish_by_highs, instance) if _within_reach_of_highs(instance) else None
-    outcome = solve_with(instance, options, second, _SEARCH_FIRST)
+    outcome = solve_with(
+        instance, options, second, _BRIEFLY if _is_easy_for_highs(instance, options) else _SEARCH_FIRST
+    )
     if outcome.solver:
         reason = "it finished the proof that search began"
     elif options.customise:
@@ -103,11 +108,15 @@ def _search_first(instance: Replacement, options: Options) -> Outcome:
     return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
 
 
-def _is_worth_a_turn_of_highs(session: "Session") -> bool:
+def _is_easy_for_highs(instance: Replacement, options: Options) -> bool:
+    return options.customise is not None and math.prod(instance.system.shape) <= _EASY_FOR_HIGHS
+
+
+def _is_worth_a_turn_of_highs(instance: Replacement, session: "Session") -> bool:
     options = session.options
     if session.gap_reached() or not session.remaining:
         return False
-    if options.customise and len(session.network.cell) <= _EASY_FOR_HIGHS:
+    if _is_easy_for_highs(instance, options):
         return True
     few_points = options.is_query or options.points or options.method == "weighted"
     return session.tree is not None and session.tree.gap <= _NEARLY_PROVED * (10 if few_points else 1)
@@ -115,7 +124,7 @@ def _is_worth_a_turn_of_highs(session: "Session") -> bool:
 
 def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | None:
     """HiGHS's outcome if it is proved. Otherwise its plans and its bounds join those of the search."""
-    if not _is_worth_a_turn_of_highs(session):
+    if not _is_worth_a_turn_of_highs(instance, session):
         return None
     options = session.options
     clock = Clock(session.remaining * _HIGHS_SHARE)

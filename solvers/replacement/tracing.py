@@ -7,19 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import UnsuitableSolverError
+from ...core.errors import InputError, UnsuitableSolverError
 from ...models.replacement import evaluator
+from ...models.replacement.description.additions import ENDLESS_COST
 from ...models.replacement.description.arcs import arcs_of, cheapest_paths
 from ...models.replacement.formulations import levels, minlp
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
+from ..backends.highs import HighsProblem
 from ..base import Options, Outcome
 from ..claims import Candidates
 from ..clock import Clock
 from ..pareto.anytime import Logbook, trace_in_time
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
-from ..pareto.tracer import Threads
+from ..pareto.tracer import Threads, UnboundedError
 from .conflicts import element_conflicts, infeasible, shared_conflict
 from .submodel import BYTES_PER_ARC
 
@@ -73,7 +75,7 @@ class _OnPlans:
 def solve_formulation(
     instance: Replacement, options: Options, formulation: str, make_problem: Callable[[Any], Any]
 ) -> Outcome:
-    """`make_problem(model)` gives a `Problem` with `variables`, and with a `stop` event if threads may share it."""
+    """`make_problem(model)` gives a `Problem` with `variables`."""
     system = instance.system
     clock = Clock(options.time_limit)
     formulation = "levels" if options.customise else formulation
@@ -88,10 +90,15 @@ def solve_formulation(
     model = (system.additions.whole_model or partial(_BUILDERS[formulation], system))()
     problem = make_problem(model)
     log = Logbook(_OnPlans(system, model, problem))
-    if hasattr(problem, "stop"):
-        trace = trace_in_time(log, options, clock, Threads(options.thread_count, problem.stop))
-    else:
-        trace = trace_front(log, options, clock)
+    try:
+        if isinstance(problem, HighsProblem):
+            trace = trace_in_time(
+                log, options, clock, Threads(options.thread_count, problem.stop), problem.seeking_solutions
+            )
+        else:
+            trace = trace_front(log, options, clock)
+    except UnboundedError:  # nothing else in the model can be
+        raise InputError(ENDLESS_COST) from None
     if trace.status == "infeasible":
         conflicts, _ = shared_conflict(instance, options, clock)
         if options.is_query and not conflicts:

@@ -11,6 +11,8 @@ from scipy import sparse
 from ....core.values import Array, Mask
 from .linear import Amount, Limit, Quantity
 
+ENDLESS_COST = '"added_cost" falls without end; give its variables bounds'
+
 
 class Variables(NamedTuple):
     names: Sequence[str] = ()

@@ -44,8 +44,12 @@ class CustomisedModel:
         self._name = name_of(customise)
         self.model = model = stops_model(system, "replacement_milp")
         self.is_complete = False
+        most = {quantity: system.by_origin(quantity).max(axis=1).ravel().tolist() for quantity in _FAILURES}
         model.overhaul_unknown = pyo.Var(
-            _FAILURES, range(system.sizes[Quantity.FAILURES]), bounds=self._range, initialize=0
+            _FAILURES,
+            range(system.sizes[Quantity.FAILURES]),
+            bounds=lambda _, quantity, column: (0, most[quantity][column]),
+            initialize=0,
         )
         every = list(model.overhaul_unknown.values())
         self._unknowns = dict(zip(_FAILURES, (every[: len(every) // 2], every[len(every) // 2 :]), strict=True))
@@ -61,10 +65,16 @@ class CustomisedModel:
         finally:
             model.put_off((), None)
         self.guard.check()
+        self._state_whole_durations()
 
-    def _range(self, _: Any, quantity: Quantity, column: int) -> tuple[float, float]:
-        element, period = divmod(column, self._system.shape[1])
-        return 0.0, max(self._system.by_origin(quantity)[element, :, period].tolist())
+    def _state_whole_durations(self) -> None:
+        """As constraints, since a length is no variable of the search, and so has no domain there."""
+        model = self.model
+        if stops := [stop for stop, duration in model.duration.items() if duration.is_integer()]:
+            model.overhaul_hours = pyo.Var(stops, domain=pyo.NonNegativeIntegers)
+            model.duration_is_whole = pyo.Constraint(
+                stops, rule=lambda _, at: model.duration[at] == model.overhaul_hours[at]
+            )
 
     def _unknown_sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
         return linear_sum(self._unknowns[quantity], columns, coefficients)

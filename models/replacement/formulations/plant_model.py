@@ -5,10 +5,19 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
+from pyomo.core.expr import SumExpression
 
 _YIELDING = ("failures", "added_cost")
 """Programs from before these parts existed may use the names for their own. The part then moves aside."""
 _ASIDE = "overhaul_"
+
+
+def _assign(expression: Any, value: Any) -> None:
+    """As for a number. Pyomo would refuse `e += variable`, and make `e = e + term` contain itself."""
+    terms = value.args if isinstance(value, SumExpression) else ()
+    if terms and (terms[0] is expression or terms[-1] is expression):
+        value = sum(expression.expr if term is expression else term for term in terms)
+    expression.set_value(value)
 
 
 class PlantModel(pyo.ConcreteModel):
@@ -51,7 +60,10 @@ class PlantModel(pyo.ConcreteModel):
 
     def __setattr__(self, name: str, value: Any) -> None:
         self._make_way(name, value)
-        super().__setattr__(name, value)
+        if name == "added_cost" and self.component(name) is not None and value is not self.component(name):
+            _assign(self.component(name), value)
+        else:
+            super().__setattr__(name, value)
 
     def add_component(self, name: str, val: Any) -> None:
         self._make_way(name, val)

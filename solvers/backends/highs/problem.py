@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -20,7 +21,7 @@ from ...pareto.subproblems.repair import Answer, Branch, Repair
 from ..native import deferred_interrupt
 from .matrix import Matrix
 from .starts import Starts
-from .tuning import LEAN, Tuning
+from .tuning import LEAN, SEEKING, Tuning
 
 _STATUS = highspy.HighsModelStatus
 _ENDINGS = {
@@ -75,6 +76,17 @@ class HighsProblem:
         self._settings = LEAN if lean else {}
         chosen = lean or LEAN.keys() & self._options.keys()
         self._tuning = Tuning() if program.integer.any() and not chosen else None
+
+    @contextmanager
+    def seeking_solutions(self) -> Iterator[None]:
+        """For solves that are likely to be cut off."""
+        before = self._settings, self._tuning
+        self._settings = SEEKING
+        self._tuning = None
+        try:
+            yield
+        finally:
+            self._settings, self._tuning = before
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
         clock = Clock(seconds)

@@ -22,6 +22,11 @@ LEAN = {
     "mip_pscost_minreliable": 0,
     "mip_find_analytic_centre": False,
 }
+# A solve that may be cut off must have a solution by then, so it gets the heuristics back, and two more that round.
+SEEKING = {key: value for key, value in LEAN.items() if "heuristic" not in key} | {
+    "mip_heuristic_run_zi_round": True,
+    "mip_heuristic_run_shifting": True,
+}
 _RACES = (0, 6, 24, 96, 384, 1536)
 """The solves that are run both ways."""
 _PATIENCE, _LEAST_SECONDS = 4, 1.0

@@ -10,7 +10,7 @@ from pyomo.core.expr import identify_mutable_parameters, identify_variables, rep
 from ....core.errors import InputError, SolverError
 from ....core.values import Array, Integers
 from ....core.wording import listed
-from ....models.replacement.description.additions import Breach
+from ....models.replacement.description.additions import ENDLESS_COST, Breach
 from ....models.replacement.description.linear import Quantity
 from ...backends.translation import limits
 from ...choosing import nonlinear_solver
@@ -95,7 +95,7 @@ class NonlinearAdditions:
 
             ending, message = BonminBackend(self._model).solve()
         if ending is Ending.UNBOUNDED:
-            raise InputError('"added_cost" falls without end; give its variables bounds')
+            raise InputError(ENDLESS_COST)
         if ending not in (Ending.SOLVED, Ending.INFEASIBLE):
             raise SolverError(f"the values of the added variables could not be found for a plan: {message}")
         return ending is Ending.SOLVED

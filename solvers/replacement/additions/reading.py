@@ -14,7 +14,7 @@ from scipy import sparse
 from ....core.errors import InputError, SolverError
 from ....core.values import Array, Integers
 from ....models.customising import name_of
-from ....models.replacement.description.additions import Additions, Variables
+from ....models.replacement.description.additions import ENDLESS_COST, Additions, Variables
 from ....models.replacement.description.linear import Amount, Limit, Quantity, Terms
 from ....models.replacement.formulations.customisable import CustomisedModel
 from ....models.replacement.instance import Replacement
@@ -188,5 +188,5 @@ def cheapest_values(variables: Variables, prices: Array, matrix: sparse.csr_arra
         and may_be_endless
         and solve_milp(milp._replace(cost=0 * prices), exact).values is not None
     ):
-        raise InputError('"added_cost" falls without end; give its variables bounds')
+        raise InputError(ENDLESS_COST)
     return solved.values
