@@ -10,6 +10,7 @@ from ...core.wording import listed, number
 from ..base import Findings
 from ..fronts import minimised, spread
 from . import evaluator
+from .description.linear import Quantity
 from .instance import Replacement, ReplacementPoint
 from .system import Plan, System
 
@@ -26,9 +27,8 @@ def overlap_downtime(system: System, plans: Mask) -> Array:
     lost = np.zeros((len(plans), system.shape[1]))
     standing_by = [component for component in system.components if component.has_standby]
     if standing_by:
-        down = (
-            np.array([evaluator.failures(system, plan) for plan in plans]) * system.repair_time[:, None] / system.period
-        )
+        failures = evaluator.Evaluation(system, plans).values(Quantity.FAILURES).reshape(plans.shape)
+        down = failures * system.repair_time[:, None] / system.period
         for component in standing_by:
             lost += component.chance_down([down[:, list(rows)].sum(axis=1).clip(max=1) for rows in component.branches])
     return lost @ system.period

@@ -13,18 +13,20 @@ from .network import Network
 class Lives(NamedTuple):
     """`cost` and `downtime` are by element, origin and end, and BARRED where a life is not in the network.
 
-    Elements go by falling `time`, as in the network. Opening a stop for a job costs `hourly * time + setup`.
+    Elements go by falling `time`, as in the network. opening[element, stop] is what a stop costs whose longest job
+    is that element's.
     """
 
     cost: Array
     downtime: Array
     time: Array
-    hourly: Array
-    setup: Array
+    opening: Array
 
     @classmethod
     def of(cls, network: Network) -> "Lives":
         arcs = arcs_of(network.system)
         cost = np.where(network.lives, arcs.cost[network.order], BARRED)
         downtime = np.where(network.lives, arcs.downtime[network.order], BARRED)
-        return cls(cost, downtime, network.jobs.time[: network.elements], network.stops.hourly, network.stops.setup)
+        time = network.jobs.time[: network.elements]
+        opening = np.outer(time, network.stops.hourly) + network.stops.setup
+        return cls(cost, downtime, time, opening)

@@ -149,7 +149,7 @@ def network_of(system: System) -> Network:
     longest = np.minimum(limits.longest, system.longest_stop)
     return Network(
         system=system,
-        graphs=Graphs.of_lives(arcs.cost[order], arcs.downtime[order], allowed, job_numbers),
+        graphs=Graphs.of_lives(arcs.cost, arcs.downtime, allowed, job_numbers, order),
         jobs=jobs,
         stops=Stops(
             np.arange(stops + 1) * elements, prices[Quantity.DURATION], prices[Quantity.USED], len(system.load)

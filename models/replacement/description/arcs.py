@@ -45,9 +45,10 @@ def on_arcs(system: System, prices: Prices) -> Array:
     """[element, origin, end]: what an arc's job and its failures come to. A constant goes on the very first lives."""
     elements, stops = system.shape
     total = np.zeros((elements, stops + 1, stops + 1))
-    for quantity in (Quantity.FAILURES, Quantity.PRESENT_FAILURES):
-        if quantity in prices:
-            total += up_to_end(system.by_origin(quantity) * prices[quantity].reshape(elements, 1, stops))
+    by_period = total[:, :, 1:]
+    for quantity in sorted({Quantity.FAILURES, Quantity.PRESENT_FAILURES} & prices.keys()):
+        by_period += system.by_origin(quantity) * prices[quantity].reshape(elements, 1, stops)
+    np.cumsum(total, axis=2, out=total)
     if Quantity.REPLACE in prices:
         total[:, 1:] += prices[Quantity.REPLACE].reshape(elements, stops, 1)
     if Quantity.LIFE in prices:
@@ -58,7 +59,8 @@ def on_arcs(system: System, prices: Prices) -> Array:
 
 def cheapest_paths(arcs: Arcs, usable: Mask) -> Mask:
     """[element, stop]: each element's cheapest replacements among its `usable` stops, which must leave it a path."""
-    graphs = Graphs.of_lives(arcs.cost, arcs.downtime, arcs.allowed, np.arange(usable.size).reshape(usable.shape))
+    jobs = np.arange(usable.size).reshape(usable.shape)
+    graphs = Graphs.of_lives(arcs.cost, arcs.downtime, arcs.allowed, jobs, np.arange(len(usable)))
     tariff = Tariff(1.0, 0.0, np.r_[np.where(usable.ravel(), 0, BARRED), 0], np.empty(0))
     labels = Labels.blank(graphs)
     chosen = np.zeros(usable.size + 1, dtype=bool)

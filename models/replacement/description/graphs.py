@@ -6,6 +6,7 @@ what a job does: a graph may have several jobs at a stop, and several nodes for 
 The routine is plain Python, so that small models need no compiler. The solvers compile this same function.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,11 @@ class Graphs(NamedTuple):
     downtime: Array
 
     @classmethod
-    def of_lives(cls, cost: Array, downtime: Array, allowed: Mask, jobs: Integers) -> "Graphs":
-        """From arrays by [element, origin, end], where a node is a replacement. jobs[element, stop] numbers those."""
+    def of_lives(cls, cost: Array, downtime: Array, allowed: Mask, jobs: Integers, order: Integers) -> "Graphs":
+        """From arrays by [element, origin, end], where a node is a replacement. jobs[element, stop] numbers those.
+
+        The elements of `allowed` and of `jobs` are those of `cost` and `downtime` in this `order`.
+        """
         elements, stops = jobs.shape
         first_node = np.arange(elements + 1) * (stops + 2)
         job = np.full((elements, stops + 2), jobs.size, dtype=np.uint32)
@@ -45,7 +49,11 @@ class Graphs(NamedTuple):
         first_arc = np.r_[0, arc_counts.cumsum()].astype(np.uint32)
         ends = (first_node[:-1, None, None] + np.arange(1, stops + 2)).astype(np.uint32)
         head = np.broadcast_to(ends, allowed.shape)[allowed]
-        return cls(first_node, job.ravel(), first_arc, head, cost[allowed], downtime[allowed])
+        graphs = cls(first_node, job.ravel(), first_arc, head, np.empty(len(head)), np.empty(len(head)))
+        for element, kept, (first, end) in zip(order, allowed, pairwise(first_arc[first_node].tolist()), strict=True):
+            graphs.cost[first:end] = cost[element][kept]
+            graphs.downtime[first:end] = downtime[element][kept]
+        return graphs
 
 
 class Tariff(NamedTuple):

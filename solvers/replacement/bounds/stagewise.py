@@ -131,20 +131,17 @@ class Pass:
     work: float
 
 
-def _reduced_lives(network: Network, weights: Array, multipliers: Array) -> tuple[Array, float]:
+def _reduced_lives(network: Network, lives: Lives, weights: Array, multipliers: Array) -> tuple[Array, float]:
     """[origin, end, element]: what a life adds to its element's best path; and the sum of those paths."""
-    lives = Lives.of(network)
     to_go = best_paths(network.graphs, weights, multipliers.ravel())[2].value.reshape(network.elements, -1).T
     length = (weights[0] * lives.cost + weights[1] * lives.downtime).transpose(1, 2, 0)
     on_a_path = (lives.cost < BARRED).transpose(1, 2, 0) & (to_go[:-1, None] < BARRED / 2)
     return np.ascontiguousarray(np.where(on_a_path, length + to_go[1:] - to_go[:-1, None], BARRED)), to_go[0].sum()
 
 
-def _reduced_openings(network: Network, weights: Array, multipliers: Array) -> tuple[Array, float]:
+def _reduced_openings(lives: Lives, weights: Array, multipliers: Array) -> tuple[Array, float]:
     """[stop, level]: a stop's price, less its least loss after its multipliers; and the sum of those losses."""
-    stops = network.stops
-    price = np.outer(weights[0] * stops.hourly + weights[1], network.jobs.time[: network.elements])
-    price += weights[0] * stops.setup[:, None]
+    price = weights[0] * lives.opening.T + weights[1] * lives.time
     losses = (price - multipliers[:, ::-1].cumsum(axis=1)[:, ::-1]).min(axis=1, initial=0)
     return np.pad(price, ((0, 0), (0, 1))) - losses[:, None], losses.sum()
 
@@ -159,9 +156,10 @@ def _level_costs(labels: Array, life: Array) -> Array:
 def forward_pass(network: Network, weights: Array, multipliers: Array, ceiling: float, width: int, halt: Mask) -> Pass:
     """`multipliers[stop, element]` may be any that are not negative; the better they are, the fewer the labels."""
     stops, elements = multipliers.shape
-    lives, of_paths = _reduced_lives(network, weights, multipliers)
-    opening, of_stops = _reduced_openings(network, weights, multipliers)
-    levels = np.r_[np.flatnonzero(np.diff(network.jobs.time[:elements], prepend=-1)), elements]
+    plant = Lives.of(network)
+    lives, of_paths = _reduced_lives(network, plant, weights, multipliers)
+    opening, of_stops = _reduced_openings(plant, weights, multipliers)
+    levels = np.r_[np.flatnonzero(np.diff(plant.time, prepend=-1)), elements]
     labels = lives[0][:, :, None].copy()
     bounds = np.array([of_paths + of_stops])
     history = []

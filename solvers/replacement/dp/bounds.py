@@ -98,8 +98,7 @@ class Bounds:
         self.weights = weights
         self._lives = lives
         self._tick = tick
-        elements = len(lives.time)
-        stops = len(lives.hourly)
+        elements, stops = lives.opening.shape
         table = np.zeros((weights.shape[1], 1 << stops))
         self.all_kept = (elements + 1) * table.nbytes <= room
         self._stride = 1 if self.all_kept else math.isqrt(elements) + 1
@@ -114,10 +113,8 @@ class Bounds:
                 self._kept[element] = table
 
     def _earlier(self, element: int, later: Array) -> Array:
-        lives = self._lives
-        time = lives.time[element]
-        self._tick(1 - element / len(lives.time))
-        job = Job(lives.cost[element], lives.downtime[element], lives.hourly * time + lives.setup, time)
+        self._tick(1 - element / len(self._lives.time))
+        job = Job.of(self._lives, element)
         bound = np.empty(later.shape)
         _one_element_earlier(later, job, self.weights, np.empty((4, later.shape[1])), bound)
         return bound

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ....core.values import Array, Integers
 from ....models.replacement.description.graphs import BARRED
 from ..kernels import inner, kernel
+from ..lives import Lives
 from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Shift, Span, merge, move
 
 _WORK_PER_CALL = 2_000_000
@@ -58,6 +59,10 @@ class Job(NamedTuple):
     downtime: Array
     opening: Array
     time: float
+
+    @classmethod
+    def of(cls, lives: Lives, element: int) -> "Job":
+        return cls(lives.cost[element], lives.downtime[element], lives.opening[element], lives.time[element])
 
 
 class Step(NamedTuple):

@@ -184,13 +184,6 @@ class _Programme:
         finally:
             self.clock.resume()
 
-    def _job(self, element: int) -> Job:
-        lives = self.lives
-        time = lives.time[element]
-        is_possible = self.network.lives[element].any(axis=0)[:-1]
-        opening = np.where(is_possible, lives.hourly * time + lives.setup, BARRED)
-        return Job(lives.cost[element], lives.downtime[element], opening, time)
-
     def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
         elements, stops = self.system.shape
         pool = np.zeros((_FIRST_POOL, 4))
@@ -198,10 +191,12 @@ class _Programme:
         spans[0, 0] = 1, 2  # the empty plan, with no stop open
         used = 2
         scratch = Scratch.blank(target, stops)
+        is_possible = self.network.lives.any(axis=1)[:, :-1]
+        lives = self.lives._replace(opening=np.where(is_possible, self.lives.opening, BARRED))
         history = []
         room = (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
         for element in range(elements):
-            step = Step(self._job(element), bounds[element], bounds[element + 1])
+            step = Step(Job.of(lives, element), bounds[element], bounds[element + 1])
             state = 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)

@@ -19,6 +19,7 @@ from ..bounds.relaxation import Hint, Relaxation
 from ..bounds.tree import Tree
 from ..kernels import BackgroundCompiler, warm_up
 from ..network import network_of
+from ..paths import best_paths
 from .archive import Archive
 from .loop import WORK_PER_SECOND, Loop, Task
 from .progress import Stall
@@ -61,6 +62,7 @@ class Session(ABC):
         room = min(options.memory_limit * 2**30 / _BYTES_PER_JOB_KEPT, clock.limit * _JOBS_KEPT_PER_SECOND)
         capacity = np.clip(room / len(self.network.cell), _FEWEST_POINTS, most_points)
         self.archive = Archive(self.network, options, int(capacity))
+        self._plain_plans = self._offer_plain_plans()
         self.tree: Tree | None = None
         self.is_infeasible = False
         self._most_work = clock.limit * WORK_PER_SECOND / _TURNS_IN_THE_LIMIT
@@ -70,6 +72,15 @@ class Session(ABC):
         self._next_check = 0.0
         self._other_proof = Proof()
         self._loop: Loop | None = None
+
+    def _offer_plain_plans(self) -> Mask:
+        """The fewest jobs, and each element's best for either objective: often a first plan at once."""
+        graphs = self.network.graphs
+        jobs = len(self.network.cell)
+        fewest = best_paths(graphs, np.zeros(2), np.ones(jobs))[0]
+        chosen = np.array([fewest, *(best_paths(graphs, weights, np.zeros(jobs))[0] for weights in np.eye(2))])
+        self.archive.offer(chosen)
+        return chosen
 
     @abstractmethod
     def _own_tasks(self) -> list[Task]: ...
@@ -136,7 +147,7 @@ class Session(ABC):
         gap = self.tree.gap if self.tree else math.inf
         found = counted(len(self.front), "point") if len(self.front) else "looking for a first plan"
         self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.clock.spent, 1.0))
-        if self.search.rounds and len(self.front):
+        if len(self.front):
             return self.clock.spent < until
         return self.clock.elapsed < self.clock.limit + GRACE_SECONDS
 

@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
 from .....core.values import Array, Integers, Mask
-from .....models.fronts import non_dominated
+from .....models.fronts import non_dominated, spread
 from .....models.replacement.description.graphs import BARRED
 from ...bounds.relaxation import Hint
 from ...network import Network
@@ -22,9 +23,13 @@ _FILL_PRICES = 48
 _FILL_REACH = 8
 """How many of those prices beyond a schedule's own are mixed."""
 _FEWEST_MIXED, _MOST_MIXED = 8, 400
-_ARCS_PER_ROUND = 500_000
+_ARCS_PER_ROUND = 120_000
 """At one price. It sets how many schedules are tried between two looks at the clock."""
+_ARCS_PER_SCAN = 50_000_000
+"""The most that may be visited to turn a scan's new points into plans."""
 _MOST_IN_A_ROUND = 4
+_WORK_PER_ARC = 40
+_WORK_IN_PYTHON = 1e6
 _FIRST_SCHEDULES = 13
 _POINTS_SAMPLED = 500
 _ANY_PARENT = 0.3
@@ -43,21 +48,24 @@ class LocalSearch:
         self._archive = archive
         self._halt = halt
         self._random = np.random.default_rng(seed)
-        self._plant = Plant.of(network)
         self._closed, self._stops = network.system.shape
         self._explored: set[bytes] = set()
         size = network.elements * self._stops**2
         self._batch = int(np.clip(_ARCS_PER_ROUND // size, 1, _MOST_IN_A_ROUND))
         self.most_threads: int | None = 1 + size // _ARCS_PER_THREAD
 
+    @cached_property
+    def _plant(self) -> Plant:
+        return Plant.of(self._network)
+
     def improve(self, hint: Hint | None = None) -> bool:
         """One short round. Returns whether every point of the front has had its neighbours tried."""
         tables = Tables.blank(self._plant)
         if self.rounds == 0:
-            first = self._evenly_spaced()[::-1]  # all stops open comes first, as it is sure to give a plan
+            first = self._evenly_spaced()
             self._scan(tables, np.repeat(first, 2, axis=0), np.tile(prices_along(self._archive.front, 2), len(first)))
         self.rounds += 1
-        self.work += self._batch * self._closed * self._stops * (self._stops + 20) * 20 + 5e5
+        self.work += self._batch * self._closed * self._stops * (self._stops + 20) * _WORK_PER_ARC + _WORK_IN_PYTHON
         prices = prices_along(self._archive.front, _PRICES, self._random.random())
         chosen = np.resize(self._random.permutation(prices), 2 * self._batch)
         schedules = np.array([self._changed(self._parent(price)) for price in chosen])
@@ -121,7 +129,9 @@ class LocalSearch:
         found = found[: scan(self._plant, schedules, prices, descend, self._archive.front, tables, found, self._halt)]
         if not len(found):
             return
-        rows, stops, levels = found[non_dominated(found[:, :2]), SCHEDULE:].astype(int).T
+        found = found[non_dominated(found[:, :2])]
+        most = max(_ARCS_PER_SCAN // len(self._network.graphs.head), 2)
+        rows, stops, levels = found[spread(found[:, :2], most), SCHEDULE:].astype(int).T
         changed = schedules[rows]
         changed[np.arange(len(rows)), stops] = levels
         chosen, totals = plans_under(self._plant, changed, prices[rows], tables)
@@ -137,7 +147,7 @@ class LocalSearch:
         self._archive.add(values, incumbents)
 
     def _explore(self, tables: Tables, prices: Array) -> bool:
-        """Try the neighbours of some points at the prices near their own: new points first, and then any again."""
+        """Try the neighbours of some points: new ones at the prices near their own, or else any at any prices."""
         incumbents = self._archive.now.incumbents
         starts = [
             self._start_of(incumbents[row]) for row in self._random.permutation(len(incumbents))[:_POINTS_SAMPLED]
@@ -146,7 +156,8 @@ class LocalSearch:
         fresh = [key for key in by_key if key not in self._explored][: self._batch]
         self._explored.update(fresh)
         schedules, own = zip(*([by_key[key] for key in fresh] or starts[: self._batch]), strict=True)
-        lowest = np.clip(prices.searchsorted(own) - _NEARBY_PRICES // 2, 0, len(prices) - _NEARBY_PRICES)
+        middles = prices.searchsorted(own) if fresh else self._random.integers(len(prices), size=len(own))
+        lowest = np.clip(middles - _NEARBY_PRICES // 2, 0, len(prices) - _NEARBY_PRICES)
         nearby = prices[lowest[:, None] + np.arange(_NEARBY_PRICES)]
         self._scan(tables, np.repeat(schedules, _NEARBY_PRICES, axis=0), nearby.ravel())
         return not fresh

@@ -38,15 +38,15 @@ class Plant(NamedTuple):
     @classmethod
     def of(cls, network: Network) -> "Plant":
         arcs = arcs_of(network.system)
-        cost = _turned(arcs.cost[network.order])
-        downtime = _turned(arcs.downtime[network.order])
-        allowed = _turned(network.lives)
         jobs = network.jobs.of_element.reshape(network.system.shape).astype(int)
+        backward = Graphs.of_lives(
+            _turned(arcs.cost), _turned(arcs.downtime), _turned(network.lives), jobs[:, ::-1], network.order
+        )
         time = network.jobs.time[: network.elements]
         opening = np.zeros((jobs.shape[1], network.elements + 1, 2))
         opening[:, :-1, COST] = np.outer(network.stops.hourly, time) + network.stops.setup[:, None]
         opening[:, :-1, DOWNTIME] = time
-        return cls(network.graphs, Graphs.of_lives(cost, downtime, allowed, jobs[:, ::-1]), opening)
+        return cls(network.graphs, backward, opening)
 
 
 class Tables(NamedTuple):
@@ -100,7 +100,7 @@ def _each_stop_both_ways(plant: Plant, tariff: Tariff, element: int, tables: Tab
         job = graphs.job[node]
         tables.free[stop, element, COST] = tables.barred[stop, element, COST] = cost
         tables.free[stop, element, DOWNTIME] = tables.barred[stop, element, DOWNTIME] = downtime
-        if tariff.charge[job] == BARRED:
+        if tariff.charge[job] == BARRED and graphs.first_arc[node] < graphs.first_arc[node + 1]:
             mirror = end - 1 - stop
             tariff.charge[job] = 0.0
             shortest_paths(graphs, tariff, node, node + 1, tables.ahead)
@@ -184,16 +184,16 @@ def scan(
     stops, levels, _ = plant.opening.shape
     size = 0
     for number in range(len(schedules)):
-        if halt[0] and (size or len(front)):
-            break
         schedule = schedules[number]
         tariff = Tariff(1.0, prices[number], tables.charge, tables.surcharge)
         for moves in range(_MOST_MOVES + 1):
             _set_charges(schedule, levels - 1, tables.charge)
             for element in range(levels - 1):
+                if halt[0]:
+                    return size
                 _each_stop_both_ways(plant, tariff, element, tables)
             _sum_levels(plant, schedule, tables)
-            if not descend or halt[0] or moves == _MOST_MOVES:
+            if not descend or moves == _MOST_MOVES:
                 break
             stop, level = _best_neighbour(tables.totals, schedule, prices[number])
             if stop < 0:

@@ -17,7 +17,7 @@ _FILL_UNTIL = 0.8
 """Shares of the time limit."""
 _LAST_VISITS = 120
 """Unless a gap is asked for, the bounds end so many nodes after the front is filled in."""
-_BOUNDS_SHARE = 0.3
+_BOUNDS_SHARE = 0.4
 _STAGEWISE_SHARE = 2.0
 
 

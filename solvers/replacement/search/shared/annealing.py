@@ -121,11 +121,13 @@ def _set_charges(plant: Plant, run: Run, state: State, terms: Terms, element: in
     for index in range(jobs.first[element], jobs.first[element + 1]):
         job = jobs.of_element[index]
         if not plant.usable[job]:
-            scratch.charge[job] = BARRED
-            continue
-        charge = job_charge(plant, state, terms, job) + terms.stage.temperature * _noise(run, place + index)
-        if terms.stage.guided and job < run.guide[jobs.stop[job]]:
-            charge += _FIRM
+            charge = BARRED
+        elif not state.steps[element]:  # its first path
+            charge = -_FIRM if run.jobs[job] else _FIRM
+        else:
+            charge = job_charge(plant, state, terms, job) + terms.stage.temperature * _noise(run, place + index)
+            if terms.stage.guided and job < run.guide[jobs.stop[job]]:
+                charge += _FIRM
         scratch.charge[job] = charge
     if len(scratch.surcharge):
         first_arc = plant.graphs.first_arc
@@ -157,28 +159,32 @@ def _copy_path(source: Indices, target: Indices, steps: int) -> int:
 
 @inner
 def _move(plant: Plant, run: Run, state: State, terms: Terms, count: int, tested: bool, scratch: Scratch) -> bool:
-    """Give the elements in `moved` new paths. If `tested`, Metropolis's test applies. Says if the plan changed."""
-    change = 0.0
-    for k in range(count):
-        element = scratch.moved[k]
-        scratch.old_steps[k] = _copy_path(state.paths[element], scratch.old_paths[k], state.steps[element])
-        change += count_path(plant, state, terms, element, -1.0)
+    """Give the elements in `moved` new paths. If `tested`, Metropolis's test applies. Says if the plan changed.
+
+    A move that fails the test is undone by a second round, in which each element takes its old path.
+    """
     changed = False
-    for k in range(count):
-        element = scratch.moved[k]
-        _set_charges(plant, run, state, terms, element, scratch)
-        _take_best_path(plant, state, terms, element, scratch)
-        change += count_path(plant, state, terms, element, 1.0)
-        for step in range(min(state.steps[element], scratch.old_steps[k])):
-            changed |= state.paths[element, step] != scratch.old_paths[k, step]
-    if changed and tested and change > terms.stage.temperature * abs(_noise(run, _random(scratch))):
+    undoing = False
+    while True:
+        change = 0.0
+        for k in range(count):
+            change += count_path(plant, state, terms, scratch.moved[k], -1.0)
         for k in range(count):
             element = scratch.moved[k]
-            count_path(plant, state, terms, element, -1.0)
-            state.steps[element] = _copy_path(scratch.old_paths[k], state.paths[element], scratch.old_steps[k])
-            count_path(plant, state, terms, element, 1.0)
-        return False
-    return changed
+            if undoing:
+                state.steps[element] = _copy_path(scratch.old_paths[k], state.paths[element], scratch.old_steps[k])
+            else:
+                scratch.old_steps[k] = _copy_path(state.paths[element], scratch.old_paths[k], state.steps[element])
+                _set_charges(plant, run, state, terms, element, scratch)
+                _take_best_path(plant, state, terms, element, scratch)
+                for step in range(min(state.steps[element], scratch.old_steps[k])):
+                    changed |= state.paths[element, step] != scratch.old_paths[k, step]
+            change += count_path(plant, state, terms, element, 1.0)
+        if undoing:
+            return False
+        if not (changed and tested and change > terms.stage.temperature * abs(_noise(run, _random(scratch)))):
+            return changed
+        undoing = True
 
 
 @inner
@@ -190,8 +196,8 @@ def _set_variable(plant: Plant, state: State, stage: Stage, variable: int, value
 
 
 @inner
-def _move_variable(plant: Plant, run: Run, state: State, terms: Terms, variable: int, scratch: Scratch) -> None:
-    """To the best of: where it is, either end of the range that its rows leave it, and a step downhill."""
+def _best_value(plant: Plant, run: Run, state: State, terms: Terms, variable: int, scratch: Scratch) -> float:
+    """The best of: where it is, either end of the range that its rows leave it, and a step downhill."""
     rows = plant.rows
     column = rows.layout.variables + variable
     price = terms.of_cost * plant.prices[variable]
@@ -222,8 +228,7 @@ def _move_variable(plant: Plant, run: Run, state: State, terms: Terms, variable:
             if change < lowest:
                 lowest = change
                 best = candidate
-    if best != value:
-        _set_variable(plant, state, terms.stage, variable, best)
+    return best
 
 
 @inner
@@ -255,25 +260,22 @@ def anneal(plant: Plant, partners: Partners, run: Run, state: State, finds: Find
     """Each pass moves the multipliers, then every element once, and then every added variable."""
     elements = len(state.steps)
     scratch.random[0] = run.seed
-    terms = _terms_at(run, 0)
-    for job in range(len(run.jobs)):
-        scratch.charge[job] = -_FIRM if run.jobs[job] else _FIRM
-    for arc in range(len(scratch.surcharge)):
-        scratch.surcharge[arc] = 0.0
-    for element in range(elements):
-        _take_best_path(plant, state, terms, element, scratch)
-        count_path(plant, state, terms, element, 1.0)
-    for variable in range(len(run.variables)):
-        _set_variable(plant, state, terms.stage, variable, run.variables[variable])
-    for number in range(len(run.stages)):
-        terms = _terms_at(run, number)
-        update_multipliers(plant, state, terms.stage)
+    for number in range(-1, len(run.stages)):
+        is_first = number < 0  # which only lays out the plan to start from
+        terms = _terms_at(run, max(number, 0))
+        if not is_first:
+            update_multipliers(plant, state, terms.stage)
         for first in range(elements):
-            count = _draw(partners, first, int(terms.stage.most_moved), scratch)
+            count = _draw(partners, first, 1 if is_first else int(terms.stage.most_moved), scratch)
             changed = _move(plant, run, state, terms, count, count > 1 or partners.entangled[first], scratch)
-            if not state.broken[0] and (first == elements - 1 or (changed and terms.stage.penalty > 0)):
+            is_due = first == elements - 1 or (changed and terms.stage.penalty > 0)
+            if is_due and not state.broken[0]:
                 _record(plant, state, terms, finds)
-        for variable in range(0 if terms.stage.guided else len(run.variables)):
-            _move_variable(plant, run, state, terms, variable, scratch)
+        for variable in range(len(run.variables)):
+            value = run.variables[variable]
+            if not (is_first or terms.stage.guided):
+                value = _best_value(plant, run, state, terms, variable, scratch)
+            if value != state.variables[variable]:
+                _set_variable(plant, state, terms.stage, variable, value)
         if run.halt[0]:
             return

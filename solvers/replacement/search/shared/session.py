@@ -2,14 +2,12 @@
 
 import numpy as np
 
-from .....core.values import Array
 from .....models.replacement import evaluator
 from .....models.replacement.system import System
 from ....base import Options
 from ....clock import Clock
 from ...bounds.relaxation import Hint
 from ...feasibility import any_plan, fits_in, needing_jobs
-from ...paths import best_paths
 from ..loop import WORK_PER_SECOND, Task
 from ..progress import Stall
 from ..session import GRACE_SECONDS, Session
@@ -31,21 +29,13 @@ class SharedSession(Session):
 
     def __init__(self, system: System, options: Options, clock: Clock) -> None:
         super().__init__(system, options, clock, _MOST_POINTS)
-        typical = self._offer_plain_plans()
+        plain = self.network.plans(self._plain_plans)
+        typical = np.abs(evaluator.objectives(system, plain)).min(axis=0)
         self.search = Annealer(self.network, self.archive, options, typical, clock.halt, self._most_work)
         self._reoptimiser = Reoptimiser(self.network, self.archive, self.search.partners, options.seed, clock)
         self._gap_stall = Stall(_GAP_GAIN)
         self._attempts = 0
         self._fits_highs = fits_in(self.network, options.memory_limit / 2)
-
-    def _offer_plain_plans(self) -> Array:
-        """The fewest jobs; and each element's best for either objective. Returns the least of their values."""
-        network = self.network
-        jobs = len(network.cell)
-        fewest = best_paths(network.graphs, np.zeros(2), np.ones(jobs))[0]
-        chosen = np.array([fewest, *(best_paths(network.graphs, weights, np.zeros(jobs))[0] for weights in np.eye(2))])
-        self.archive.offer(chosen)
-        return np.abs(evaluator.objectives(network.system, network.plans(chosen))).min(axis=0)
 
     def _own_tasks(self) -> list[Task]:
         return [
