@@ -191,7 +191,7 @@ class _Programme:
         spans[0, 0] = 1, 2  # the empty plan, with no stop open
         used = 2
         scratch = Scratch.blank(target, stops)
-        is_possible = self.network.lives.any(axis=1)[:, :-1]
+        is_possible = self.network.lives[:, :, :-1].any(axis=1)
         lives = self.lives._replace(opening=np.where(is_possible, self.lives.opening, BARRED))
         history = []
         room = (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
