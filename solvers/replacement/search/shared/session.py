@@ -17,7 +17,9 @@ from .reoptimiser import Reoptimiser
 _MOST_POINTS = 2_000
 _GAP_GAIN = 0.05
 """The bounds are worth more time while they still narrow the gap by this share."""
+_BOUNDS_SHARE = 0.5
 _BOUNDS_SHARE_ONCE_SETTLED = 4.0
+"""On the `crew` benchmarks, the gap is mostly narrowed by more plans, for as long as any are found."""
 _LEAST_HIGHS_SHARE = 0.05
 _MOST_HIGHS_SHARE = 4.0
 """Between these, HiGHS's share is its rate of gain over that of annealing."""
@@ -44,7 +46,7 @@ class SharedSession(Session):
         ]
 
     def _bounds_share(self) -> float:
-        return _BOUNDS_SHARE_ONCE_SETTLED if self._plans_stall.stalled else 1.0
+        return _BOUNDS_SHARE_ONCE_SETTLED if self._plans_stall.stalled else _BOUNDS_SHARE
 
     def _plans_settled(self) -> bool:
         return self._plans_stall.stalled and (len(self.front) > 0 or not self._fits_highs)
