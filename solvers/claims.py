@@ -25,11 +25,13 @@ _WITHDRAWN = (
 class Candidates(Outcome):
     """All the plans that a solver has, with its bounds. It leaves the picking and the gap to `conclude`.
 
-    `resolution_used` is the part of the resolution that the solver has given up already.
+    `resolution_used` is the part of the resolution that the solver has given up already. `interrupted` tells
+    Ctrl-C from the time limit.
     """
 
     proof: Proof | None = None
     resolution_used: float = 0.0
+    interrupted: bool = False
 
 
 def conclude(outcome: Outcome, front: Array, options: Options, second: str) -> tuple[NDArray[np.intp], Outcome]:
@@ -43,6 +45,8 @@ def conclude(outcome: Outcome, front: Array, options: Options, second: str) -> t
         rows = picked(front, options.model_copy(update={"resolution": None, "method": "epsilon"}), second)
     if outcome.complete and len(front) and not len(rows):
         return rows, replace(outcome, status="infeasible")
+    if outcome.status == "optimal" and not len(rows):  # its plan keeps a cap only within the solver's tolerance
+        return rows, replace(outcome, status="heuristic")
     return rows, replace(outcome, complete=outcome.complete and len(rows) == len(front))
 
 
@@ -58,13 +62,17 @@ def _with_proof(outcome: Outcome, proof: Proof, front: Array, points: Array, opt
             details={**details, "gap": None},
             warnings=(*outcome.warnings, _WITHDRAWN),
         )
+    if not len(points):
+        if proof.query_gap(Query.of(options, front)) < 0:
+            return replace(outcome, status="infeasible")
+        return outcome
     if outcome.status == "optimal":
         return outcome
-    if not len(points):
-        return replace(outcome, status="infeasible") if proof.query_gap(Query.of(options, front)) < 0 else outcome
     details = {**outcome.details, **gap_details(proof, front, points, options)}
-    notes = [*outcome.notes, _sentence(details, options)]
     exact = proof.gap(points if options.is_query else front, options) <= PROVED
+    notes = list(outcome.notes)
+    if proof.gap(points, options) > PROVED:
+        notes.append(_sentence(details, options))
     if options.resolution and exact:
         details["resolution"] = options.resolution
     elif options.resolution and "resolution" not in details:

@@ -52,7 +52,9 @@ def solve_milp(
     highs.changeColsCost(count, columns, milp.cost)
     highs.changeColsIntegrality(count, columns, milp.integer.astype(np.uint8))
     rows = milp.matrix
-    highs.addRows(rows.shape[0], milp.least, milp.most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    added = highs.addRows(rows.shape[0], milp.least, milp.most, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    if added == highspy.HighsStatus.kError:  # a coefficient is too large, and it would go on without any row
+        return Solved(None, False, 0)
     if start is not None:
         given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
         highs.setSolution(len(given), given, start[given])

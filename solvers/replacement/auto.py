@@ -14,7 +14,6 @@ from ...models.replacement.instance import Replacement
 from ..base import Options, Outcome
 from ..choosing import nonlinear_solver, solve_by
 from ..claims import Candidates
-from ..clock import Clock
 from ..declarations import delegates
 from ..registry import find_solver
 
@@ -127,17 +126,17 @@ def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | Non
     if not _is_worth_a_turn_of_highs(instance, session):
         return None
     options = session.options
-    clock = Clock(session.remaining * _HIGHS_SHARE)
     held = f"gap {percent_up(session.tree.gap)}; highs: " if session.tree and session.tree.gap < 10 else "highs: "
     changes = {
-        "time_limit": clock.limit,
+        "time_limit": session.remaining * _HIGHS_SHARE,
         "gap": None,
         "progress": lambda work, _: options.progress(held + work, min(session.clock.spent, 1.0)),
     }
     try:
         exact = find_solver("highs", instance.kind)(instance, options.model_copy(update=changes))
     except KeyboardInterrupt:
-        exact = Outcome([], "time_limit")
+        session.clock.interrupted = True
+        return None
     except (SolverError, UnsuitableSolverError):
         return None
     proof = exact.proof if isinstance(exact, Candidates) else None
@@ -146,7 +145,7 @@ def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | Non
         return replace(exact, solver="highs")
     if exact.status == "infeasible" and not options.within_caps(session.front).any():
         return replace(exact, solver="highs")
-    session.clock.interrupted = exact.status == "time_limit" and clock.spent < 0.95
+    session.clock.interrupted = isinstance(exact, Candidates) and exact.interrupted
     if len(exact.plans):
         session.take(np.array(exact.plans), None if is_refuted else proof)
     return None

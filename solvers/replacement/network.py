@@ -18,6 +18,7 @@ from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import fewer_jobs_never_harm, presolved
 from ...models.replacement.description.rows import rows_of
 from ...models.replacement.system import System, per_system
+from .strengthening import strengthened
 
 _MOST_TO_PRUNE = 50_000_000
 """Elements x stops^3 up to which finding the dominated arcs takes less than a second."""
@@ -147,6 +148,16 @@ def network_of(system: System) -> Network:
     limits = presolved(system)
     matrix, most, origins = _rows(system, jobs, cell, order, allowed)
     longest = np.minimum(limits.longest, system.longest_stop)
+    low = np.r_[limits.forced.ravel()[cell], np.zeros(2 * stops), variables.low]
+    high = np.r_[allowed[:, :, :-1].any(axis=1).T.ravel(), longest, np.ones(stops), variables.high]
+    integer = np.r_[np.ones(len(cell), bool), np.zeros(stops, bool), np.ones(stops, bool), variables.integer]
+    if system.additions.limits:
+        arc_columns = (0, matrix.shape[1] - layout.arcs)
+        binary = np.pad(integer & (low >= 0) & (high <= 1), arc_columns)
+        may_switch = binary & (np.arange(len(binary)) >= layout.used)
+        bounds = np.pad(low, arc_columns), np.pad(high, arc_columns, constant_values=1)
+        matrix, most, sources = strengthened(matrix, most, *bounds, binary, may_switch)
+        origins = [origins[row] for row in sources.tolist()]
     return Network(
         system=system,
         graphs=Graphs.of_lives(arcs.cost, arcs.downtime, allowed, job_numbers, order),
@@ -158,9 +169,9 @@ def network_of(system: System) -> Network:
         matrix=matrix,
         most=most,
         origins=origins,
-        low=np.r_[limits.forced.ravel()[cell], np.zeros(2 * stops), variables.low],
-        high=np.r_[allowed[:, :, :-1].any(axis=1).T.ravel(), longest, np.ones(stops), variables.high],
-        integer=np.r_[np.ones(len(cell), bool), np.zeros(stops, bool), np.ones(stops, bool), variables.integer],
+        low=low,
+        high=high,
+        integer=integer,
         prices=prices[Quantity.ADDED],
         longest=limits.longest,
         order=order,

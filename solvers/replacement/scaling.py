@@ -53,10 +53,10 @@ def _units(network: Network, jobs_at_a_stop: float) -> tuple[Array, Array]:
     entries = network.matrix.tocoo()
     count = len(network.most)
     of_elements = (entries.col < layout.lengths) | (entries.col >= layout.arcs)
-    has_elements = np.bincount(entries.row, of_elements, count) > 0
-    telling = of_elements | ~has_elements[entries.row]
+    jobs_in_row = np.bincount(entries.row, of_elements, count)
+    telling = of_elements | (jobs_in_row[entries.row] == 0)
     row = entries.row[telling]
-    step, worth = _typical_steps(network, jobs_at_a_stop, np.bincount(entries.row, of_elements, count))
+    step, worth = _typical_steps(network, jobs_at_a_stop, jobs_in_row)
     size = np.abs(entries.data[telling]) * step[entries.col[telling]]
 
     total = np.bincount(row, size, count)
@@ -64,9 +64,9 @@ def _units(network: Network, jobs_at_a_stop: float) -> tuple[Array, Array]:
     one_term = np.where(total > 0, total / terms, 1.0)
     per_job = one_term * terms / np.bincount(row, worth[entries.col[telling]], count).clip(1)
     # Where terms of both signs cancel, the right-hand side says little of how much the row holds.
-    both_signs = (np.bincount(entries.row, entries.data > 0, count) > 0) & (
-        np.bincount(entries.row, entries.data < 0, count) > 0
-    )
+    positive = np.bincount(entries.row, entries.data > 0, count)
+    negative = np.bincount(entries.row, entries.data < 0, count)
+    both_signs = (positive > 0) & (negative > 0)
     capacity = np.maximum(np.abs(network.most), both_signs * _BUSY_SHARE * total)
     unit = np.maximum(np.minimum(capacity, jobs_at_a_stop * per_job), one_term)
     return unit, unit / per_job
@@ -99,9 +99,8 @@ def working_bounds(network: Network) -> tuple[Array, Array]:
     entries = abs(network.matrix[:, own]).tocoo()
     reach = np.zeros(len(low))
     for _ in range(2):  # the second time for variables whose rows hold only other variables
-        others = (abs(network.matrix) @ sizes + np.abs(network.most))[entries.row] - entries.data * sizes[own][
-            entries.col
-        ]
+        row_sizes = abs(network.matrix) @ sizes + np.abs(network.most)
+        others = row_sizes[entries.row] - entries.data * sizes[own][entries.col]
         found = np.zeros(len(low))
         np.maximum.at(found, entries.col, others / entries.data)
         reach = np.where(reach > 0, reach, found)

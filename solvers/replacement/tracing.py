@@ -109,7 +109,9 @@ def solve_formulation(
     details: dict[str, Any] = {"step": trace.step}
     if trace.status == "time_limit":
         plans = [solution.values for solution in log.solutions()]
-        return Candidates(plans, trace.status, notes=trace.notes, details=details, proof=log.proof())
+        return Candidates(
+            plans, trace.status, notes=trace.notes, details=details, proof=log.proof(), interrupted=clock.interrupted
+        )
     if options.resolution and trace.status == "optimal":
         details["resolution"] = options.resolution
     return Candidates(

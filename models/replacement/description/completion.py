@@ -6,7 +6,7 @@ which to push. Those follow in closed form, level by level. Any others are open,
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +20,11 @@ from .costs import cost_prices
 from .linear import Quantity
 from .rows import CANCELLATION, rows_of
 
+_MOST_BLOCKS = 32
 _SOLVES_KEPT = 256
+"""For each block."""
+_NEARLY_WHOLE = 1e-13
+"""A need that exceeds a whole number by less than this share is met by that number."""
 _PAIRS_AT_ONCE = 2_000_000
 
 
@@ -41,6 +45,18 @@ class _Level:
     others: sparse.csr_array
 
 
+@dataclass(frozen=True)
+class _Block:
+    """Open variables that share no row with the rest, and their rows among the open ones.
+
+    A change of plan leaves most blocks as they were, so `solve` remembers its answers, by the rows' room as bytes.
+    """
+
+    variables: Mask
+    rows: Mask
+    solve: Callable[[bytes], Array | None]
+
+
 class Completion:
     """Inside, a variable that is cheapest at its upper bound is negated, so that every implied one is pushed up."""
 
@@ -51,20 +67,30 @@ class Completion:
         self._most = rows.most
         self.prices = cost_prices(system)[Quantity.ADDED]
         self.matrix = rows.matrix(Quantity.ADDED)
-        self._sizes = abs(self.matrix)
+        self._real_sizes = sparse.csr_array(abs(self.matrix) * ~variables.integer)
         self._sign = _directions(self.matrix, self.prices, variables.low)
         self._signed = sparse.csr_array(self.matrix * self._sign)
         self._low = np.where(self._sign > 0, variables.low, -variables.high)
         self._high = np.where(self._sign > 0, variables.high, -variables.low)
 
         depth = _depths(self._signed, self._low)
-        self.open = _in_parts_with(self.matrix, depth < 0)
-        self.open_rows: Integers = np.flatnonzero(self._sizes @ self.open)
+        component = _components(self.matrix)
+        self.open = np.isin(component, component[depth < 0])
+        self.open_rows: Integers = np.flatnonzero(abs(self.matrix) @ self.open)
         depth[self.open] = -1
         self._levels = [self._level(depth == level) for level in range(1, depth.max(initial=0) + 1)]
         self._at_rest = np.where(depth == 0, self._low, 0.0)
-        self._open_matrix = self.matrix[self.open_rows][:, self.open]
-        self._solve: Callable[[bytes], Array | None] = lru_cache(_SOLVES_KEPT)(self._solve_afresh)
+        open_components = np.unique(component[self.open])
+        groups = np.array_split(open_components, _MOST_BLOCKS)
+        self._blocks = [self._block(np.isin(component, group)) for group in groups if len(group)]
+
+    def _block(self, chosen: Mask) -> _Block:
+        additions = self._system.additions
+        assert additions.solve_linear
+        matrix = self.matrix[self.open_rows][:, chosen]
+        rows = np.diff(matrix.indptr) > 0
+        solve = partial(additions.solve_linear, additions.variables.among(chosen), self.prices[chosen], matrix[rows])
+        return _Block(chosen[self.open], rows, lru_cache(_SOLVES_KEPT)(lambda room: solve(np.frombuffer(room))))
 
     def _level(self, chosen: Mask) -> _Level:
         pushing = sparse.csc_array((-self._signed[:, chosen]).maximum(0))
@@ -86,22 +112,23 @@ class Completion:
 
     def _meeting(self, needs: Array, variables: Integers) -> Array:
         """The least values that meet the needs, as far as their bounds let them."""
-        needs = np.where(self._system.additions.variables.integer[variables], np.ceil(needs), needs)
+        whole = np.ceil(needs - _NEARLY_WHOLE * np.abs(needs))
+        needs = np.where(self._system.additions.variables.integer[variables], whole, needs)
         return needs.clip(self._low[variables], self._high[variables])
 
     def rounding(self, values: Array) -> Array:
         """[..., row]: by how much a row that these values just meet may seem broken."""
-        return CANCELLATION * (self._sizes @ np.abs(values).T).T
+        return CANCELLATION * (self._real_sizes @ np.abs(values).T).T
 
     def open_values(self, activity: Array) -> Array | None:
         """Of the open variables, for one plan's activity of the open rows without them; None if no values fit."""
-        return self._solve((self._most[self.open_rows] - activity).tobytes())
-
-    def _solve_afresh(self, room: bytes) -> Array | None:
-        additions = self._system.additions
-        assert additions.solve_linear
-        variables = additions.variables.among(self.open)
-        return additions.solve_linear(variables, self.prices[self.open], self._open_matrix, np.frombuffer(room))
+        room = self._most[self.open_rows] - activity
+        values = np.empty(self.open.sum())
+        for block in self._blocks:
+            if (found := block.solve(room[block.rows].tobytes())) is None:
+                return None
+            values[block.variables] = found
+        return values
 
     def no_values_fit(self) -> Breach:
         keys = rows_of(self._system).keys(self.open_rows)
@@ -160,10 +187,7 @@ def _depths(signed: sparse.csr_array, low: Array) -> Integers:
         depth[ready] = max(depth.max(), 0) + 1
 
 
-def _in_parts_with(matrix: sparse.csr_array, chosen: Mask) -> Mask:
-    """The variables that are linked by rows to any of the chosen."""
-    if not chosen.any():
-        return chosen
+def _components(matrix: sparse.csr_array) -> Integers:
+    """[variable]: the same number for those that are linked by rows."""
     graph = sparse.block_array([[None, matrix.T], [matrix, None]])
-    part = connected_components(graph, directed=False)[1][: len(chosen)]
-    return np.isin(part, part[chosen])
+    return connected_components(graph, directed=False)[1][: matrix.shape[1]]

@@ -91,13 +91,11 @@ def fewer_jobs_never_harm(system: System) -> bool:
     """Whether a job that saves nothing for its own element can always be left out, whatever else is done."""
     rows = rows_of(system)
     shared = presolved(system).shared
-    for quantity, matrix in rows.terms.items():
-        coefficients = matrix[shared].data
-        if (
-            quantity is not Quantity.ADDED
-            and (coefficients < 0 if quantity is not Quantity.LIFE else coefficients).any()
-        ):
+    for quantity in (Quantity.REPLACE, Quantity.DURATION, Quantity.USED):
+        if (rows.matrix(quantity)[shared].data < 0).any():
             return False
+    if rows.matrix(Quantity.LIFE)[shared].nnz:  # any job changes its element's failures
+        return False
     return not _idling_pays(system)
 
 

@@ -18,6 +18,8 @@ COLUMNS = (Quantity.REPLACE, Quantity.DURATION, Quantity.USED, Quantity.LIFE, Qu
 """The quantities that rows have. Failures are spread over the arcs on which they come."""
 CANCELLATION = 1e-12
 """The rounding allowed where terms of both signs cancel, as a share of them."""
+_OF_FINEST_TERM = 1e-6
+_FLOAT_NOISE = 4e-15
 _MOST_ARC_CELLS = 100_000_000
 _ARC_CELLS_AT_ONCE = 2_000_000
 
@@ -28,8 +30,8 @@ Ranges = Mapping[Quantity, tuple[Array | float, Array | float]]
 class Rows:
     """A cell with two finite sides gives two rows, and a lower side is negated. `terms` has no empty matrix."""
 
-    def __init__(self, system: System, limits: Sequence[Limit]) -> None:
-        self.limits = limits
+    def __init__(self, system: System, declared: Sequence[Limit], added: Sequence[Limit]) -> None:
+        self.limits = limits = (*declared, *added)
         self._sizes = system.sizes
         sides = [
             (number, sign, np.flatnonzero(np.isfinite(side)), side)
@@ -38,6 +40,7 @@ class Rows:
         ]
         counts = [len(cells) for _, _, cells, _ in sides]
         self.limit_of: Integers = np.repeat([number for number, *_ in sides], counts)
+        self._is_added = self.limit_of >= len(declared)
         self._sign: Array = np.repeat([sign for _, sign, *_ in sides], counts)
         self._cell: Integers = np.concatenate([cells for _, _, cells, _ in sides])
         self.most: Array = self._sign * np.concatenate([side[cells] for _, _, cells, side in sides])
@@ -90,7 +93,24 @@ class Rows:
         """`most`, and what rounding may add: 0.1 + 0.2 hours fit into 0.3."""
         least, greatest = self.reach(self.ranges)
         cancelling = np.nan_to_num(np.minimum(-least, greatest), posinf=0).clip(0)
-        return self.most + ROUNDING * np.abs(self.most) + CANCELLATION * cancelling
+        rounding = ROUNDING * np.abs(self.most) + CANCELLATION * cancelling
+        if self._is_added.any():
+            # A big M, as in b + c <= 1 + 1e9 (1 - a), makes both sides huge, yet the small terms must still count.
+            finest = self._finest_terms()
+            noise = np.minimum(_FLOAT_NOISE * (np.abs(self.most) + cancelling), finest / 10)
+            most_rounding = np.maximum(_OF_FINEST_TERM * finest, noise)
+            rounding = np.where(self._is_added, np.minimum(rounding, most_rounding), rounding)
+        return self.most + rounding
+
+    def _finest_terms(self) -> Array:
+        """[row]: its smallest coefficient. Failures take any value, so the largest of those stands for them all."""
+        finest = np.full(len(self), np.inf)
+        for quantity, matrix in self.terms.items():
+            filled = np.diff(matrix.indptr) > 0
+            pick = np.maximum if quantity is Quantity.LIFE else np.minimum
+            found = pick.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])
+            finest[filled] = np.minimum(finest[filled], found)
+        return finest
 
     def keys(self, rows: Integers) -> list[str]:
         """Of the limits that have these rows, in the order of their declaration."""
@@ -131,7 +151,7 @@ class Rows:
 
 @per_system
 def rows_of(system: System) -> Rows:
-    return Rows(system, (*limits_of(system), *system.additions.limits))
+    return Rows(system, limits_of(system), system.additions.limits)
 
 
 def _on_arcs(system: System, quantity: Quantity, terms: Terms, key: str) -> list[Terms]:

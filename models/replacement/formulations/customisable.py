@@ -25,7 +25,8 @@ from .stops import define_amounts, stops_model
 PUT_OFF = frozenset(
     """
     LIVES life first_life replacement_ends_a_life replacement_begins_a_life life_limit
-    STOPS_WITH_SETUP job_needs_setup setup_needs_a_job stop_outlasts_its_trades
+    failures_in repair_spares_in repair_crew_in failure_downtime_cost_in
+    job_needs_setup setup_needs_a_job stop_outlasts_its_trades
     LEVELS level_of rise reaches longest_job stop_outlasts_its_jobs levels_are_nested duration_is_its_levels
     level_needs_a_job sets_duration trade_sets_duration job_sets_duration
     """.split()  # noqa: SIM905

@@ -15,8 +15,9 @@ from ..description.arcs import always_pays, arcs_of, cheapest_paths, undominated
 from ..description.presolve import fewer_jobs_never_harm, presolved, shared_limits
 from ..system import SLACK, System
 from .crews import hold_duration_down
+from .figures import jobs_in, parameter
 from .milp import add_lives
-from .stops import jobs_in, parameter, stops_model
+from .stops import stops_model
 
 
 def build(system: System) -> Any:
@@ -38,7 +39,7 @@ def complete(model: Any, system: System) -> None:
         jobs = sum(model.replace[element, stop] for element in elements_of[level])
         return model.reaches[level, stop] <= jobs + (model.reaches[level + 1, stop] if level + 1 in model.LEVELS else 0)
 
-    @model.Constraint(model.STOPS_WITH_SETUP)
+    @model.Constraint(model.STOPS)
     def setup_needs_a_job(model: Any, stop: int) -> Any:
         return model.used[stop] <= model.reaches[1, stop]
 

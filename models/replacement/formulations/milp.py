@@ -15,6 +15,7 @@ from ..description.arcs import arcs_of
 from ..description.linear import Quantity
 from ..system import System, up_to_end
 from .expressions import FailureSum, linear_sum
+from .figures import add_figures_of_lives
 from .stops import add_limits, define_amounts, outlast_the_jobs, stops_model
 
 
@@ -38,6 +39,7 @@ def add_lives(model: Any, system: System, kept: Mask, editable: bool) -> None:
     add_limits(model, system, failure_sum, editable)
     if editable:
         _define_failures(model, system)
+        add_figures_of_lives(model, system, kept)
 
     beginning = defaultdict(list)
     ending = defaultdict(list)

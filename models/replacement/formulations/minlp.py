@@ -14,7 +14,8 @@ from ....core.values import Array, Integers
 from ..description.linear import Quantity
 from ..system import System
 from .expressions import linear_sum
-from .stops import add_limits, define_amounts, jobs_in, outlast_the_jobs, parameter, stops_model
+from .figures import jobs_in, parameter
+from .stops import add_limits, define_amounts, outlast_the_jobs, stops_model
 
 MAX_FAILURES = 700
 """Beyond this many expected failures in one period, the reliability is too small for a float."""
@@ -28,6 +29,8 @@ def build(system: System, editable: bool = True) -> Any:
         )
     model = stops_model(system, "replacement_minlp")
     outlast_the_jobs(model)
+    model.repair_crew_rate = parameter(model.STOPS, system.repair_crew)
+    model.failure_downtime_rate = parameter(model.STOPS, system.failure_downtime)
     model.ORIGINS = pyo.RangeSet(0, system.shape[1])
     model.PERIODS_OF_LIVES = model.ELEMENTS * model.ORIGINS * model.STOPS
     model.survival = parameter(model.PERIODS_OF_LIVES, np.exp(-system.failures).ravel())  # (14) to (19)

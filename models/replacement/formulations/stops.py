@@ -7,9 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 
-from ....core.values import Mask
 from ..description.amounts import amounts_of
 from ..description.costs import cost_parts, cost_prices, downtime_parts
 from ..description.limits import limits_of
@@ -18,26 +16,14 @@ from ..description.rows import rows_of
 from ..system import System
 from .crews import add_trades, outlast_the_trades
 from .expressions import FailureSum, Writer
+from .figures import add_figures
 from .plant_model import PlantModel
-
-
-def jobs_in(system: System, mask: Mask) -> list[tuple[str, int]]:
-    """The model's indices of the true cells of an [element, stop] array."""
-    return [(system.names[element], stop + 1) for element, stop in np.argwhere(mask).tolist()]
-
-
-def parameter(index: Any, values: NDArray[Any]) -> Any:
-    return pyo.Param(index, initialize=dict(zip(index, values.tolist(), strict=True)), within=pyo.Any)
 
 
 def stops_model(system: System, name: str) -> PlantModel:
     """The variables and the objectives, with no constraint. The named amounts are empty until `define_amounts`."""
     model = PlantModel(name)
-    model.ELEMENTS = pyo.Set(initialize=system.names)
-    model.STOPS = pyo.RangeSet(system.shape[1])
-    for key in ("replace_time", "work", "replace_cost", "repair_time", "repair_cost", "lost_time"):
-        model.add_component(key, parameter(model.ELEMENTS, getattr(system, key)))
-    model.discount = parameter(model.STOPS, system.discount)
+    add_figures(model, system)
 
     model.replace = pyo.Var(model.ELEMENTS, model.STOPS, domain=pyo.Binary, initialize=0)
     model.duration = pyo.Var(model.STOPS, bounds=lambda _, stop: (0, system.longest_stop.item(stop - 1)), initialize=0)
@@ -80,9 +66,8 @@ def define_amounts(model: Any, system: System, failure_sum: FailureSum) -> None:
 def add_limits(model: Any, system: System, failure_sum: FailureSum, editable: bool) -> None:
     """Unless the model is to be edited, `used` is tied to the jobs only at the stops where it counts."""
     counts = (cost_prices(system)[Quantity.USED] != 0) | (abs(rows_of(system).matrix(Quantity.USED)).sum(axis=0) > 0)
-    model.STOPS_WITH_SETUP = pyo.Set(initialize=(np.flatnonzero(counts | editable) + 1).tolist())
 
-    @model.Constraint(model.ELEMENTS, model.STOPS_WITH_SETUP)
+    @model.Constraint(model.ELEMENTS, (np.flatnonzero(counts | editable) + 1).tolist())
     def job_needs_setup(model: Any, element: str, stop: int) -> Any:
         return model.used[stop] >= model.replace[element, stop]
 

@@ -11,23 +11,27 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 from scipy import sparse
 
-from ....core.errors import InputError, SolverError
-from ....core.values import Array, Integers
+from ....core.errors import InputError
+from ....core.values import Array, Integers, Mask
 from ....models.customising import name_of
-from ....models.replacement.description.additions import ENDLESS_COST, Additions, Variables
+from ....models.replacement.description.additions import Additions, Variables
 from ....models.replacement.description.linear import Amount, Limit, Quantity, Terms
 from ....models.replacement.formulations.customisable import CustomisedModel
 from ....models.replacement.instance import Replacement
-from ...backends.milp import Milp, solve_milp
 from ...backends.translation import limits
 from ...base import Customise
 from ...pareto.subproblems.terms import Terms as Expressions
 from .nonlinear import NonlinearAdditions
+from .open_values import cheapest_values
 
 Columns = Mapping[Quantity, tuple[Sequence[Any], Integers]]
 """Each quantity's Pyomo variables, and their columns."""
 
-_BROKEN = "{title} comes to {amount:g} (limit {limit:g})"
+_BROKEN = "{title} comes to {amount:.10g} (limit {limit:.10g})"
+_OWN_ADDED_COST = (
+    '`customise` makes a component of its own called "added_cost", which is no part of the cost. '
+    "To add to the cost, write model.added_cost += ..."
+)
 
 
 def with_additions(instance: Replacement, customise: Customise) -> Replacement:
@@ -40,61 +44,55 @@ def with_additions(instance: Replacement, customise: Customise) -> Replacement:
 
 
 def _read(customised: CustomisedModel, instance: Replacement) -> Additions:
+    """In what is read, row 0 is the added cost. The columns are the plan's quantities, and then all other variables."""
     model = customised.model
     added_cost = model.own("added_cost")
     columns = customised.columns()
-    known = {id(variable) for variables, _ in columns.values() for variable in variables}
+    of_plan = [variable for variables, _ in columns.values() for variable in variables]
+    known = set(map(id, of_plan))
     others = [each for each in model.component_data_objects(pyo.Var) if id(each) not in known]
-    every = [*(variable for variables, _ in columns.values() for variable in variables), *others]
 
-    owners = [added_cost, *customised.added_constraints()]
-    read = Expressions([added_cost, *(each.body for each in owners[1:])], owners, every)
+    constraints = customised.added_constraints()
+    read = _expressions(added_cost, constraints, [*of_plan, *others])
     if defining := _defining_constraints(customised, read, others):
-        owners += defining
-        read = Expressions([added_cost, *(each.body for each in owners[1:])], owners, every)
-    is_other = np.arange(len(every)) >= len(known)
-    has_variables = read.involve(is_other)
-    is_linear = np.ones(len(owners), dtype=bool)
-    is_linear[list(read.nonlinear)] = False
-    if (has_variables & ~is_linear).any():  # the variables must then be found all together
-        is_linear &= ~has_variables
+        read = _expressions(added_cost, [*constraints, *defining], [*of_plan, *others])
+    is_linear = _linear_rows(read, len(of_plan))
 
-    in_use = np.unique(read.matrix[np.flatnonzero(is_linear)][:, is_other].indices)
+    in_use = np.unique(read.matrix[np.flatnonzero(is_linear)][:, len(of_plan) :].indices)
     variables = [others[number] for number in in_use]
-    place = np.r_[np.arange(len(known)), len(known) + in_use]
-    matrix = read.matrix[:, place]
+    matrix = read.matrix[:, np.r_[np.arange(len(of_plan)), len(of_plan) + in_use]]
     columns = {**columns, Quantity.ADDED: (variables, np.arange(len(variables)))}
-    by_component = defaultdict(list)
-    for row in np.flatnonzero(is_linear[1:]) + 1:
-        by_component[owners[row].parent_component().name].append(row)
-    rules = [
-        _limit(key, [owners[row] for row in rows], matrix[rows], read.constant[rows], columns)
-        for key, rows in by_component.items()
-    ]
 
-    nonlinear = [owners[row] for row in np.flatnonzero(~is_linear[1:]) + 1]
+    nonlinear = None
+    if not is_linear.all():
+        left = list(compress(read.owners[1:], ~is_linear[1:]))
+        nonlinear = NonlinearAdditions(left, 0 if is_linear[0] else added_cost, columns)
     added = _variables(variables)
     narrowed = list(_narrowed(columns, instance))
     return Additions(
         variables=added,
-        limits=(*narrowed, *rules),
+        limits=(*narrowed, *_limits(read, np.flatnonzero(is_linear[1:]) + 1, matrix, columns)),
         checksum=_checksum(read, added, narrowed),
         cost=_amount({}, matrix[[0]] * is_linear[0], columns),
         fixed_cost=read.constant[0] * is_linear[0],
         has_cost=bool(matrix[[0]].nnz or read.constant[0] or not is_linear[0]),
         solve_linear=cheapest_values,
-        nonlinear=None
-        if is_linear.all()
-        else NonlinearAdditions(nonlinear, 0 if is_linear[0] else added_cost, columns),
+        nonlinear=nonlinear,
         whole_model=customised.whole,
         warnings=() if model.component("added_cost") is added_cost else (_OWN_ADDED_COST,),
     )
 
 
-_OWN_ADDED_COST = (
-    '`customise` makes a component of its own called "added_cost", which is no part of the cost. '
-    "To add to the cost, write model.added_cost += ..."
-)
+def _expressions(added_cost: Any, constraints: Sequence[Any], variables: Sequence[Any]) -> Expressions:
+    return Expressions([added_cost, *(each.body for each in constraints)], [added_cost, *constraints], variables)
+
+
+def _linear_rows(read: Expressions, first_added: int) -> Mask:
+    """Those that are taken as linear. If a nonlinear row has added variables, all rows with any must go together."""
+    is_linear = np.ones(len(read.owners), dtype=bool)
+    is_linear[list(read.nonlinear)] = False
+    has_added = read.involve(np.arange(read.matrix.shape[1]) >= first_added)
+    return is_linear & ~has_added if (has_added & ~is_linear).any() else is_linear
 
 
 def _checksum(read: Expressions, variables: Variables, narrowed: Sequence[Limit]) -> str:
@@ -134,10 +132,16 @@ def _amount(axes: Mapping[str, Sequence[Any]], matrix: sparse.csr_array, columns
     return Amount(axes, terms)
 
 
-def _limit(key: str, constraints: Sequence[Any], matrix: sparse.csr_array, constants: Array, columns: Columns) -> Limit:
-    least, most = np.array([limits(each) for each in constraints], dtype=float).T - constants
-    amount = _amount({"name": [each.name for each in constraints]}, matrix, columns)
-    return Limit(amount.between(least, most), broken=_BROKEN, key=key)
+def _limits(read: Expressions, rows: Integers, matrix: sparse.csr_array, columns: Columns) -> Iterator[Limit]:
+    """One for each Pyomo component among these rows."""
+    by_component = defaultdict(list)
+    for row in rows:
+        by_component[read.owners[row].parent_component().name].append(row)
+    for key, own in by_component.items():
+        constraints = [read.owners[row] for row in own]
+        least, most = np.array([limits(each) for each in constraints], dtype=float).T - read.constant[own]
+        amount = _amount({"name": [each.name for each in constraints]}, matrix[own], columns)
+        yield Limit(amount.between(least, most), broken=_BROKEN, key=key)
 
 
 def _narrowed(columns: Columns, instance: Replacement) -> Iterator[Limit]:
@@ -173,20 +177,3 @@ def _variables(variables: Sequence[Any]) -> Variables:
     for number in np.flatnonzero(low > high).tolist():
         raise InputError(f'the bounds of "{variables[number].name}" leave it no value')
     return Variables([each.name for each in variables], low, high, integer)
-
-
-def cheapest_values(variables: Variables, prices: Array, matrix: sparse.csr_array, most: Array) -> Array | None:
-    """Of the variables that a plan's jobs leave open."""
-    milp = Milp(prices, matrix, np.full(len(most), -np.inf), most, variables.low, variables.high, variables.integer)
-    exact = {"mip_rel_gap": 0.0, "mip_abs_gap": 0.0, "mip_heuristic_run_feasibility_jump": False}
-    solved = solve_milp(milp, exact)
-    if not solved.proved:
-        raise SolverError("HiGHS could not find the values of the added variables for a plan")
-    may_be_endless = np.isinf(np.where(prices > 0, variables.low, variables.high))[prices != 0].any()
-    if (
-        solved.values is None
-        and may_be_endless
-        and solve_milp(milp._replace(cost=0 * prices), exact).values is not None
-    ):
-        raise InputError(ENDLESS_COST)
-    return solved.values

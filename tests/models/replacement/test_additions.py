@@ -230,3 +230,10 @@ def test_an_addition_that_means_nothing_is_refused(cli, rules, text, message, so
 def test_other_kinds_say_that_a_given_plan_is_not_judged_under_additions():
     with pytest.raises(overhaul.InputError, match="only for the kind replacement"):
         overhaul.evaluate("analyser", {"intervals": [14600]}, customise=lambda model, instance: None)
+
+
+@pytest.mark.parametrize("formulation", ["milp", "levels"])
+def test_the_models_hold_the_plants_figures(formulation):
+    model = overhaul.build_model(PAIR | {"limits": {"crew_hours": [8, 9, 10]}}, formulation)
+    assert (model.hours_limit[2], model.budget_limit[1], list(model.STOPS_WITH_SETUP)) == (9, np.inf, [])
+    assert model.failures_in["a", 0, 3] == pytest.approx((1100**2 - 300**2) / 500**2)

@@ -12,7 +12,7 @@ from replacement_oracle import covers, element, same_front, system, values
 
 import overhaul
 from overhaul.experiments.generate.replacement import generate
-from overhaul.solvers.base import Outcome
+from overhaul.solvers.claims import Candidates
 from overhaul.solvers.clock import Clock
 from overhaul.solvers.replacement import auto
 from overhaul.solvers.replacement.search import progress, session
@@ -83,9 +83,14 @@ def test_highs_finishes_the_proof_that_search_began(crewed_certa):
     assert same_front(values(result)[[0, -1]], np.array([[9050.8121, 72.35743], [16287.5523, 32.00927]]), 1e-6)
 
 
-def test_an_interrupt_of_highs_keeps_the_plans_of_search(crewed_certa, monkeypatch):
+def pressed(*_):
+    raise KeyboardInterrupt
+
+
+@pytest.mark.parametrize("highs", [pressed, lambda *_: Candidates([], "time_limit", interrupted=True)])
+def test_an_interrupt_of_highs_keeps_the_plans_of_search(crewed_certa, monkeypatch, highs):
     monkeypatch.setattr(session.Session, "gap_reached", lambda _: False)
-    monkeypatch.setattr(auto, "find_solver", lambda *_: lambda *_: Outcome([], "time_limit"))
+    monkeypatch.setattr(auto, "find_solver", lambda *_: highs)
     result = overhaul.solve(crewed_certa)
     assert result.solver == "search"
     assert "Interrupted" in " ".join(result.notes)
