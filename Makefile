@@ -26,6 +26,7 @@ test: setup
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/python tests/acceptance/check_messages.py
 	mkdir -p .venv/link && ln -sfn ../.. .venv/link/overhaul
 	cd .venv/link && ../bin/mypy --config-file ../../pyproject.toml --package overhaul
 	cd .venv/link && ../bin/python ../../tests/acceptance/check_types.py

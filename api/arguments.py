@@ -13,11 +13,11 @@ from pandas import DataFrame
 from pydantic import BaseModel
 
 from ..core.errors import InputError, OverhaulWarning, suggestion
+from ..core.validation import validate
 from ..instances import loading
 from ..instances.loading import Source
-from ..instances.options import RecordOptions, TableOptions
+from ..instances.options import Layout, RecordOptions, TableOptions
 from ..instances.plans import read_plan
-from ..instances.validation import validate
 from ..models.base import Instance, Point
 from ..models.kinds import kind_named
 
@@ -63,7 +63,7 @@ class RecordReading(TableReading, total=False):
     time_unit: str | None
     duplicates: Literal["keep", "drop"] | None
     skip_bad_rows: bool
-    layout: Literal["log", "lifetimes", "gaps", "inspections"] | None
+    layout: Layout | None
     population: int | None
     blank_earliest: Literal["zero", "exact"] | None
     group_by: Texts
@@ -123,7 +123,7 @@ def plan_in(instance: Instance, plan: Any, point: int | None) -> Any:
     )
 
 
-def warn_of(sentences: Iterable[str]) -> None:
-    """For the body of a public function that has `known_keywords`, so that the caller's own line is named."""
+def warn_of(sentences: Iterable[str], depth: int = 2) -> None:
+    """It names the caller's own line, `depth` calls up: 2 for a public function that has `known_keywords`."""
     for sentence in sentences:
-        warnings.warn(sentence, OverhaulWarning, stacklevel=4)
+        warnings.warn(sentence, OverhaulWarning, stacklevel=2 + depth)

@@ -9,8 +9,10 @@ from ..estimation.forecasting.forecast import forecast_records
 from ..estimation.forecasting.results import ForecastOptions
 from ..instances.records.reader import read_records
 from ..solvers.base import Progress, silent
-from .arguments import Data, RecordReading, Texts, record_options, settings_among
+from .arguments import Data, RecordReading, Texts, record_options, settings_among, warn_of
 from .results import Fit, Forecast
+
+Confidence = float | Literal["profile", "curvature", "none"]
 
 
 def fit(
@@ -25,7 +27,7 @@ def fit(
     criterion: Literal["aic", "bic", "lcv"] = "aic",
     repair: Literal["minimal", "pas", "par", "new"] = "minimal",
     method: Literal["profile", "nelder-mead", "differential-evolution"] = "profile",
-    confidence: Literal["profile", "curvature", "none"] | None = None,
+    confidence: Confidence | Sequence[Confidence] | None = None,
     folds: int | None = None,
     bootstrap: int | None = None,
     seed: int = 0,
@@ -38,15 +40,17 @@ def fit(
     Args:
         data: An event log or a lifetime table: a path, a bundled name, a DataFrame, or a list of them.
         models: The models to fit, such as "weibull-par"; by default those that suit the records.
-        covariate: Columns, such as a load or a maker, that stretch life.
-        shape: Fit a Weibull of this shape. With no failures, its scale is a 95% lower bound.
+        covariate: Columns, such as a load or a maker, that stretch life. "log(COLUMN)" and "arrhenius(COLUMN)" give
+            the usual acceleration laws.
+        shape: Fit a Weibull of this shape. With no failures, its scale is a lower bound.
         life: Percentages for B-lives: 10 gives the age by which a tenth has failed.
         at: Ages at which to give the reliability.
         given: The covariates' values for `life` and `at`; by default their means and first levels.
         criterion: What selects among them.
         repair: What a repair does to the age.
         method: How the likelihood is maximised. The last two are cross-checks.
-        confidence: How the 95% intervals are found; by default from the profile, unless that is slow.
+        confidence: The level of every interval, 0.95 by default; or how they are found, by default from the profile
+            unless that is slow; or both in a list.
         folds: The most folds of the cross-validation; 0 leaves it out.
         bootstrap: The samples for the test of fit; 0 leaves it out.
         seed: The seed of anything random.
@@ -61,7 +65,9 @@ def fit(
     """
     options = settings_among(FitOptions, locals() | {"models": [models] if isinstance(models, str) else models})
     records = read_records(data, record_options({**reading, "covariate": covariate}))
-    return Fit.of(fit_records(records, options, progress or silent), records)
+    result = fit_records(records, options, progress or silent)
+    warn_of(result.warnings, depth=1)
+    return Fit.of(result, records)
 
 
 def forecast(
@@ -75,7 +81,7 @@ def forecast(
     criterion: Literal["aic", "bic", "lcv"] = "aic",
     repair: Literal["minimal", "pas", "par", "new"] = "minimal",
     method: Literal["profile", "nelder-mead", "differential-evolution"] = "profile",
-    confidence: Literal["profile", "curvature"] | None = None,
+    confidence: Confidence | Sequence[Confidence] | None = None,
     folds: int | None = None,
     bootstrap: int | None = None,
     seed: int = 0,
@@ -99,4 +105,6 @@ def forecast(
     arguments = locals() | {"models": [models] if isinstance(models, str) else models}
     wanted, options = settings_among(ForecastOptions, arguments), settings_among(FitOptions, arguments)
     records = read_records(data, record_options({**reading, "covariate": covariate}))
-    return Forecast(**dict(forecast_records(records, wanted, options, progress or silent)))
+    result = forecast_records(records, wanted, options, progress or silent)
+    warn_of(result.warnings, depth=1)
+    return Forecast(**dict(result))

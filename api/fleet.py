@@ -9,7 +9,7 @@ from pandas import DataFrame
 from ..estimation.fitting.options import FitOptions
 from ..experiments.fleet.planning import FleetOptions, plan_fleet, read_fleet
 from ..solvers.base import Progress, silent
-from .arguments import Data, File, RecordReading, record_options, settings_among
+from .arguments import Data, File, RecordReading, record_options, settings_among, warn_of
 from .results import Fleet
 
 
@@ -21,6 +21,7 @@ def fleet(
     repair: Literal["minimal", "pas", "par", "new"] | None = None,
     min_failures: int = 3,
     models: str | Sequence[str] = (),
+    shape: float | None = None,
     criterion: Literal["aic", "bic", "lcv"] = "aic",
     bootstrap: int | None = None,
     seed: int = 0,
@@ -40,6 +41,7 @@ def fleet(
             default. With "new" the part is swapped, and is scheduled by the kind `age`.
         min_failures: The fewest failures on which to schedule an item.
         models: As for `fit`.
+        shape: As for `fit`.
         criterion: As for `fit`.
         bootstrap: The samples for a test of every item's fit, or 0 for none. By default the first 10 items get one.
         seed: As for `fit`.
@@ -61,4 +63,6 @@ def fleet(
     options = settings_among(FleetOptions, arguments | {"fit": fit})
     sources = [data] if isinstance(data, str | PathLike | DataFrame) else list(data)
     records, table = read_fleet(sources, costs, record_options(reading))
-    return Fleet.model_construct(**dict(plan_fleet(records, table, options, progress or silent)))
+    result = plan_fleet(records, table, options, progress or silent)
+    warn_of(result.warnings, depth=1)
+    return Fleet.model_construct(**dict(result))

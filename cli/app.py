@@ -9,10 +9,10 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError, OverhaulError
+from ..core.spelling import with_flags
 from ..core.version import VERSION
 from ..core.wording import printable
 from .flags.groups import with_groups
-from .flags.spelling import with_flags
 
 COMMANDS = (
     "solve",

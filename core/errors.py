@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+from .messages import Message, fault
+
 
 class OverhaulError(Exception):
     """An error whose message is meant for the user."""
@@ -19,9 +21,10 @@ class InputError(OverhaulError, ValueError):
 
     exit_status = 2
 
-    def __init__(self, *faults: str) -> None:
-        super().__init__(*faults)
-        self.faults = faults
+    def __init__(self, *faults: Message | str) -> None:
+        self.messages = tuple(each if isinstance(each, Message) else fault("", each) for each in faults)
+        self.faults = tuple(map(str, self.messages))
+        super().__init__(*self.faults)
 
     def __str__(self) -> str:
         return "\n".join(self.faults)

@@ -1,5 +1,7 @@
 """Units of time: their names, and the factors between them."""
 
+import re
+
 _DAY = 86_400.0
 _YEAR = 365.25 * _DAY
 
@@ -34,9 +36,37 @@ def canonical_unit(text: str | None) -> str | None:
     return _UNITS.get(_plain(text or ""))
 
 
+_MULTIPLE = re.compile(
+    r"""(?: (?P<number> 1(?:[,.' ]?000)+ | 100 | 10 | 1e-?\d\d? ) (?![\d.,]) | 10\^(?P<exponent> -?\d\d? )
+          | (?P<thousand> ['\u2019]?000s? | (?i: thousands? | tsd\.? ) | [kK] | T(?= EUR | € | CHF ) )
+          | (?P<million> (?i: millions? | mio\.? | mn ) | M | m(?= [$€£] | $ ) ) )
+        \s* (?: of \s+ )?""",
+    re.VERBOSE,
+)
+
+
+def split_multiple(text: str) -> tuple[float, str] | None:
+    """(1000, "h") for "1000 h" or "kh". It would split "km" too, so look for a plain unit first."""
+    if not (found := _MULTIPLE.match(text)):
+        return None
+    if number := found["number"]:
+        multiple = float(re.sub(r"[,.' ]", "", number))
+    else:
+        multiple = 10.0 ** int(found["exponent"]) if found["exponent"] else 1e3 if found["thousand"] else 1e6
+    return multiple, text[found.end() :]
+
+
+def _in_plain_unit(label: str) -> tuple[float, str]:
+    """A label such as "1000 hours" is a unit too."""
+    return (label[:1].isdecimal() and split_multiple(label)) or (1.0, label)
+
+
 def conversion(from_unit: str, to_unit: str) -> float | None:
     """What to multiply a time by: 24 from days to hours. Any label converts to itself; None where nothing does."""
-    source, target = canonical_unit(from_unit), canonical_unit(to_unit)
+    given, from_unit = _in_plain_unit(from_unit)
+    wanted, to_unit = _in_plain_unit(to_unit)
+    source = canonical_unit(from_unit)
+    target = canonical_unit(to_unit)
     if source and target:
-        return SECONDS[source] / SECONDS[target]
-    return 1.0 if _plain(from_unit).removesuffix("s") == _plain(to_unit).removesuffix("s") else None
+        return given / wanted * SECONDS[source] / SECONDS[target]
+    return given / wanted if _plain(from_unit).removesuffix("s") == _plain(to_unit).removesuffix("s") else None

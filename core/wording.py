@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from .errors import InputError
+from .messages import Message, fault, faults_in
 
 DIGITS = 7
 _FAULTS_SHOWN = 50
@@ -52,6 +53,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
 def percent_up(share: float) -> str:
     """Rounded up, beyond rounding errors, so that a gap claims no more than is proved."""
     return f"{math.ceil((share - 1e-9) * 1e4) / 100:.2f}%"
@@ -66,10 +71,11 @@ def rows_named(rows: Sequence[Any]) -> str:
     return f"row{'' if len(rows) == 1 else 's'} {listed(rows, 5)}"
 
 
-def refuse(faults: Sequence[str]) -> None:
-    """Raise all the faults at once, if there are any."""
-    faults = list(dict.fromkeys(faults))
+def refuse(messages: Iterable[Message | str]) -> None:
+    """Raise all the faults among them at once, if there are any. A plain sentence is a fault."""
+    faults = faults_in(each if isinstance(each, Message) else fault("", each) for each in messages)
+    faults = list({str(each): each for each in faults}.values())
     if len(faults) > _FAULTS_SHOWN:
-        faults[_FAULTS_SHOWN:] = [f"... and {counted(len(faults) - _FAULTS_SHOWN, 'more fault')}"]
+        faults[_FAULTS_SHOWN:] = [fault("", f"... and {counted(len(faults) - _FAULTS_SHOWN, 'more fault')}")]
     if faults:
         raise InputError(*faults)

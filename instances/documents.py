@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.messages import Message, fault
 from ..core.wording import quoted
 from . import limits
 from .tables.decoding import decode, read_bytes
@@ -21,7 +22,7 @@ _HINTS = (
 )
 
 
-def read_toml(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], list[str]]:
+def read_toml(path: Path, encoding: str | None = None) -> tuple[dict[str, Any], list[Message]]:
     """The document, and notes on what was assumed."""
     text, notes = decode(read_bytes(path, limits.INSTANCE_BYTES), path.name, encoding)
     text = re.sub(r"\r+\n?", "\n", text)
@@ -36,7 +37,7 @@ def read_json(path: Path | str) -> Any:
     place = path.name
     text = decode(read_bytes(path, limits.JSON_BYTES), place)[0]
     if not text.strip():
-        raise InputError(f"{place}: is empty")
+        raise InputError(fault(place, "is empty"))
     try:
         return _parse(json.loads, text, place)
     except json.JSONDecodeError as error:
@@ -44,7 +45,7 @@ def read_json(path: Path | str) -> Any:
 
 
 def _parse(loads: Callable[[str], Any], text: str, place: str) -> Any:
-    too_deep = InputError(f"{place}: is nested more than the limit of {limits.NESTING} levels deep")
+    too_deep = InputError(fault(place, f"is nested more than the limit of {limits.NESTING} levels deep"))
     try:
         document = loads(text)
     except RecursionError:
@@ -52,7 +53,7 @@ def _parse(loads: Callable[[str], Any], text: str, place: str) -> Any:
     except (json.JSONDecodeError, tomllib.TOMLDecodeError):
         raise
     except ValueError:
-        raise InputError(f"{place}: holds a number with too many digits") from None
+        raise InputError(fault(place, "holds a number with too many digits")) from None
     level = [document] if isinstance(document, dict | list) else []
     for _ in range(limits.NESTING):
         members = (parent.values() if isinstance(parent, dict) else parent for parent in level)
@@ -62,11 +63,21 @@ def _parse(loads: Callable[[str], Any], text: str, place: str) -> Any:
     return document
 
 
-def _toml_fault(place: str, text: str, message: str) -> str:
-    found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", message, re.DOTALL)
+def _is_toml(text: str) -> bool:
+    try:
+        tomllib.loads(text)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _toml_fault(place: str, text: str, report: str) -> str:
+    found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", report, re.DOTALL)  # tomllib gives it no other way
     if not found:
-        return f"{place}: is not valid TOML: {message}"
-    line = text.split("\n")[int(found[2]) - 1].strip()
+        return f"{place}: is not valid TOML: {report}"
+    *before, line = (each.strip() for each in text.split("\n")[: int(found[2])])
+    if _is_toml(line) and _is_toml("\n".join(before)):
+        return f"{place}, line {found[2]}: {quoted(line)} is not valid TOML (the key is given twice)"
     hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
-    cause = "the key is given twice" if "overwrite" in found[1] else found[1][0].lower() + found[1][1:]
+    cause = found[1][0].lower() + found[1][1:]
     return f"{place}, line {found[2]}: {quoted(line)} is not valid TOML ({cause}){hint}"

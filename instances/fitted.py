@@ -10,11 +10,14 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import Field, model_validator
 
 from ..core.errors import InputError
-from ..core.units import conversion
-from ..estimation.data.covariates import Covariate
+from ..core.messages import Keys, Message, Messages, Severity, as_messages, fault, note, routine, warning
+from ..core.units import canonical_unit, conversion
+from ..core.validation import validate
+from ..estimation.data.covariates import Covariate, by_name
 from ..estimation.data.records import Records
 from ..estimation.fitting.catalogue import EXTENDED_GAMMA, Repair
 from ..estimation.fitting.results import Candidate, ComponentFit, Criterion, FitResult
+from ..estimation.fitting.rivals import narrow_wins
 from ..estimation.fitting.selection import FitOptions, fit_records
 from ..estimation.fitting.survival import extrapolations
 from ..estimation.hazards import Competing, Family
@@ -24,9 +27,8 @@ from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..estimation.uncertainty.gamma_process import GammaOptions
 from ..models.base import Instance
 from .documents import read_json
-from .items import list_fields
-from .options import RecordOptions, TableOptions, Texts
-from .validation import Keys, validate
+from .options import RecordOptions, TableOptions, Texts, as_keys, beside
+from .schema import list_fields
 
 T = TypeVar("T")
 Lookup = Callable[[Covariate], Any]
@@ -62,7 +64,7 @@ class Reference(RecordOptions):
 class Resolved:
     hazard: Family
     maintenance: Maintenance | None
-    notes: tuple[str, ...]
+    messages: Messages
     fitted: FittedHazard | None
 
 
@@ -71,9 +73,9 @@ def read_fit(path: Path) -> FitResult:
     path = path / "result.json" if path.is_dir() else path
     document = read_json(path)
     if not isinstance(document, dict) or "components" not in document or "points" in document:
-        raise InputError(f"{path.name}: is not a saved fit; make one with  overhaul fit RECORDS --out FOLDER")
+        raise InputError(fault(path.name, "is not a saved fit; make one with  overhaul fit RECORDS --out FOLDER"))
     if isinstance(document.get("format"), int) and document["format"] > 1:
-        raise InputError(f"{path.name}: has format {document['format']}, which needs a later release of overhaul")
+        raise InputError(fault(path.name, f"has format {document['format']}, which needs a later release of overhaul"))
     return validate(FitResult, document, path.name)
 
 
@@ -90,7 +92,7 @@ class FitResolver:
         self._folder, self._kind, self._time_unit = folder, instance_type, time_unit
         self._table_options = table_options or TableOptions()
         self._done: dict[tuple[str, ...], Any] = {}
-        self._said: set[str] = set()
+        self._said: set[Message] = set()
 
     def resolve(
         self, reference: Mapping[str, Any], owner: str, wants_maintenance: bool, lookup: Lookup = lambda _: None
@@ -109,8 +111,8 @@ class FitResolver:
             factor, unit_notes = self._conversion(result.time_unit, source)
             maintenance = _maintenance(components[0], pms) if wants_maintenance else None
         except InputError as error:
-            raise InputError(*(f"{source}: {fault}" for fault in error.faults)) from None
-        notes = [*((result.reading, *result.notes) if given.data else ()), *result.warnings, *unit_notes]
+            raise InputError(*(as_keys(each).within(source) for each in error.messages)) from None
+        messages = [*self._reading(given, result), *unit_notes]
         for component, each in zip(components, found, strict=True):
             remarks = [
                 f"took {each.model}{f' at its {given.quantile:g} quantile' if given.quantile else ''}"
@@ -120,9 +122,11 @@ class FitResolver:
                 *extrapolations(each, values),
                 *self._mismatches(component, each, wants_maintenance),
             ]
-            notes += [f'{source}, "{component.name}": {remark}' for remark in remarks]
-        fresh = tuple(note for note in notes if note not in self._said)
-        self._said.update(notes)
+            place = f'{source}, "{component.name}"'
+            messages += [note(place, remark) for remark in remarks]
+            messages += [warning(place, doubt) for doubt in narrow_wins(component.candidates, each)]
+        fresh = tuple(each for each in messages if each not in self._said)
+        self._said.update(messages)
         drawers = [
             Drawer(candidate, component.log or component.lifetimes, factor, wants_maintenance, values)
             for component, candidate in zip(components, found, strict=True)
@@ -131,8 +135,19 @@ class FitResolver:
             (hazards[0], drawers[0]) if len(drawers) == 1 else (Competing(modes=hazards), ModesDrawer(drawers))
         )
         repair, shared = _repair(components[0], found[0]), repr([each.point for each in found]) if values else None
-        fitted = FittedHazard(owner, drawer.method, drawer, repair, shared) if drawer.method else None
+        may_be_dated = components[0].trend or components[0].log
+        dated = (
+            result.dated if result.dated is not None or (may_be_dated and canonical_unit(result.time_unit)) else False
+        )
+        fitted = FittedHazard(owner, drawer.method, drawer, repair, shared, dated) if drawer.method else None
         return Resolved(hazard.rescaled(factor), maintenance, fresh, fitted)
+
+    def _reading(self, given: Reference, result: FitResult) -> list[Message]:
+        """What there is to say of how the records were read. A saved fit has told its notes already."""
+        if given.fit:
+            return [warning(given.fit, text) for text in result.warnings]
+        notes = [each for each in self._records(given).messages if each.severity < Severity.WARNING]
+        return [*map(as_keys, [note("", result.reading), *notes, *as_messages(warnings=result.warnings)])]
 
     def _once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
         if key not in self._done:
@@ -145,16 +160,22 @@ class FitResolver:
         return self._done[key]
 
     def _saved(self, name: str) -> FitResult:
-        return self._once((name,), lambda: read_fit(self._folder / name))
+        return self._once((name,), lambda: read_fit(beside(self._folder, name)))
 
-    def _fitted_now(self, given: Reference, owner: str) -> FitResult:
+    def _records(self, given: Reference) -> Records:
         from .records.reader import read_records
 
         reading = RecordOptions(**{key: getattr(given, key) for key in RecordOptions.model_fields})
         if "table" not in given.model_fields_set:
             reading = reading.model_copy(update={"table": self._table_options})
-        files = (*given.data, reading.model_dump_json())
-        records = self._once(files, lambda: read_records([self._folder / name for name in given.data], reading))
+        paths = [beside(self._folder, name) for name in given.data]
+        try:
+            return self._once((*given.data, reading.model_dump_json()), lambda: read_records(paths, reading))
+        except InputError as error:
+            raise InputError(*map(as_keys, error.messages)) from None
+
+    def _fitted_now(self, given: Reference, owner: str) -> FitResult:
+        records = self._records(given)
         name = None if records.modes else _named(given, owner, [*records.components, *records.refused])
         model = given.model or (EXTENDED_GAMMA if given.quantile else None)
         settings = given.model_dump(include={"criterion", "repair", "seed", "gamma"})
@@ -162,17 +183,22 @@ class FitResolver:
         options = validate(
             FitOptions, settings | {"folds": None if given.criterion == "lcv" else 0}, lambda _: '"model"'
         )
-        return self._once((*files, str(name), options.model_dump_json()), lambda: _fit_one(records, name, options))
+        return self._once(
+            (str(id(records)), str(name), options.model_dump_json()), lambda: _fit_one(records, name, options)
+        )
 
-    def _conversion(self, unit: str | None, source: str) -> tuple[float, list[str]]:
+    def _conversion(self, unit: str | None, source: str) -> tuple[float, list[Message]]:
         if unit is None:
-            return 1.0, [f"{source}: states no unit of time; took it to be {self._time_unit}"] * bool(self._time_unit)
+            assumed = note(source, f"states no unit of time; took it to be {self._time_unit}")
+            return 1.0, [assumed] if self._time_unit else []
         if self._time_unit is None:
             self._time_unit = unit
-            return 1.0, [f"{source}: is in {unit}, and the instance has no time_unit; took its times to be {unit} too"]
+            return 1.0, [
+                note(source, f"is in {unit}, and the instance has no time_unit; took its times to be {unit} too")
+            ]
         if (factor := conversion(unit, self._time_unit)) is None:
             raise InputError(f"its times are in {unit}, which cannot be turned into the instance's {self._time_unit}")
-        return factor, [f"{source}: converted from {unit} to {self._time_unit}"] * (factor != 1)
+        return factor, [routine(source, f"converted from {unit} to {self._time_unit}")] if factor != 1 else []
 
     def _mismatches(self, component: ComponentFit, candidate: Candidate, took_maintenance: bool) -> Iterator[str]:
         """What the fit found or assumed that this kind of instance does not share."""
@@ -216,10 +242,11 @@ def _components(result: FitResult, name: str | None) -> list[ComponentFit]:
 
 def _covariate_values(candidate: Candidate, given: Reference, lookup: Lookup) -> dict[str, Any]:
     values = {each.name: lookup(each) for each in candidate.covariates}
-    if unknown := [name for name in given.given if name not in values]:
+    stated = by_name(candidate.covariates, given.given)
+    if unknown := [name for name in stated if name not in values]:
         raise InputError(f'"given" has "{unknown[0]}", which is not a covariate of the fit')
-    values |= given.given
-    if missing := [name for name, value in values.items() if value is None]:
+    values |= stated
+    if missing := [each.column for each in candidate.covariates if values[each.name] is None]:
         raise InputError(f'the fit has the covariate "{missing[0]}"; give its value in a column or key of that name')
     return values
 

@@ -1,116 +1,78 @@
-"""An instance's lists of elements or components: from a table or inline, flat or nested."""
+"""An instance's table of elements, components or actions."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
+from functools import partial
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pydantic import BaseModel
 
-from ..core.errors import InputError
-from ..core.wording import listed, quoted, refuse
-from ..estimation.hazards import Hazard
+from ..core.dimensions import CALENDAR_TIME, MONEY
+from ..core.errors import InputError, suggestion
+from ..core.messages import Code, Message, fault, note, routine, warning
+from ..core.spelling import option
+from ..core.validation import key_place, position_place, validate
+from ..core.wording import listed, quoted, refuse, rows_named
+from ..estimation.data.covariates import Covariate
 from ..estimation.hazards.table import FAMILIES
-from ..estimation.maintenance import Maintenance
-from ..models.faults import Fault
-from ..models.formats import MISSING, OPTIONAL_IN_FORMAT_2, format_1_required, format_2_fields, models_in
+from ..models.formats import first_format, first_format_without, needs_format
 from . import limits
-from .tables.body import TOTAL
-from .tables.cells import Distinct, as_text, trimmed
+from .options import ItemOptions, TableOptions, beside
+from .own_columns import own_column_doubts
+from .schema import GROUP_FIELDS, OTHER_COLUMNS, FlatKeys, dimension_of, flat_keys, item_columns
+from .tables.body import TOTAL, unit_row
+from .tables.cells import Distinct, as_text
 from .tables.grids import Grid
-from .tables.headers import Header, find_header, same_heading
-from .tables.reader import WHOLE_ROW, Column, Table, TableOptions, open_grid
+from .tables.headers import Column, Header, find_header, hinted, same_heading
+from .tables.reader import WHOLE_ROW, Table, open_grid, scan_table
+from .tables.stated_units import temperature_unit
 from .units import Units, scan_in_units
-from .validation import key_place, position_place, validate
 
-_GROUPS: dict[str, list[type[BaseModel]]] = {"hazard": models_in(Hazard), "maintenance": [Maintenance]}
-GROUP_FIELDS = {
-    group: {name: field for model in models for name, field in model.model_fields.items()}
-    for group, models in _GROUPS.items()
-}
-_FLAT_REFERENCE = {"fit": "fit", "fit_component": "component"}
-_ALWAYS_READ = {"family", "scale", "shape", "rate", "power", "times", "rates"}
-"""Any other parameter is read only where a row's family has it: "location" may well say where an element stands."""
-_KEYWORDS = ("family", "effect")
-OTHER_COLUMNS = "other_columns"
+_IGNORE = "ignore"
+_SOURCES_OF_AGE = {"age", "last_replaced"}
+_MOST_APART = 2
+"""More rows than this with the very same fault are told of in one message."""
 
 
-def list_fields(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
-    """The fields that may be tables, each with the type of its items."""
-    return {
-        name: models_in(field.annotation)[0]
-        for name, field in model.model_fields.items()
-        if get_origin(field.annotation) is tuple and models_in(field.annotation)
-    }
+@dataclass(frozen=True)
+class ItemSource:
+    """The table of the list `key`, and how to read it."""
+
+    key: str
+    table: Path | pd.DataFrame
+    options: ItemOptions
+    place: str
+
+    @classmethod
+    def of(cls, given: Any, key: str, folder: Path, options: TableOptions, place: str) -> "ItemSource":
+        """`given` is a path, a frame, or a group of keys with `table` and that table's own options."""
+        own = {}
+        if isinstance(given, Mapping):
+            if "table" not in given:
+                text = f"give a table's path, or start each entry with [[{key}]]"
+                raise InputError(fault(key_place(place, (key,)), text))
+            own = {name: value for name, value in given.items() if name != "table"}
+            given = given["table"]
+        merged = options.model_dump(exclude_none=True) | own
+        checked = validate(ItemOptions, merged, lambda keys: key_place(place, (key, *keys)))
+        if not isinstance(given, str | Path | pd.DataFrame):
+            raise InputError(fault(key_place(place, (key,)), "must be the path of a table, or a list of entries"))
+        return cls(key, given if isinstance(given, pd.DataFrame) else beside(folder, given), checked, place)
+
+    def naming(self, role: str, heading: str) -> str:
+        return f"{self.key} = {{ table = ..., {option('column', **{role: heading}).as_key()} }}"
 
 
-def flat_keys(item_type: type[BaseModel]) -> dict[str, tuple[str, str]]:
-    """The keys that may stand directly in an item, each with its group and its key there."""
-    fields = item_type.model_fields
-    keys = {name: (group, name) for group, names in GROUP_FIELDS.items() if group in fields for name in names}
-    if "hazard" in fields:
-        keys |= {name: ("hazard", key) for name, key in _FLAT_REFERENCE.items()}
-    return {name: path for name, path in keys.items() if name not in fields}
+class CovariateColumn(NamedTuple):
+    """With None for a blank."""
 
-
-def nested(item: dict[str, Any], flat: Mapping[str, tuple[str, str]]) -> tuple[dict[str, Any], list[Fault]]:
-    """The item with its flat keys moved into their groups."""
-    result = {key: value for key, value in item.items() if key not in flat}
-    faults = []
-    for name in (key for key in item if key in flat):
-        group, key = flat[name]
-        if group in item:
-            faults.append(Fault((name,), f'"{group}" is given too; put this key inside it'))
-        else:
-            value = item[name]
-            keyword = key in _KEYWORDS and isinstance(value, str)
-            result.setdefault(group, {})[key] = "_".join(value.lower().split()) if keyword else value
-    if isinstance(result.get("name"), str):
-        result["name"] = trimmed(result["name"])
-    return result, faults
-
-
-def _leaves(annotation: Any) -> set[Any]:
-    arguments = get_args(annotation)
-    own = {get_origin(annotation)} if arguments else {annotation} if isinstance(annotation, type) else set()
-    return own.union(*map(_leaves, arguments))
-
-
-def _column(role: str, annotation: Any, required: bool) -> Column:
-    leaves = _leaves(annotation)
-    if date in leaves:
-        return Column(role, "date", required)
-    if not leaves & {int, float} or str in leaves:
-        return Column(role, "keyword" if role in _KEYWORDS else "text", required)
-    if tuple in leaves:
-        return Column(role, "numbers" if float in leaves else "whole numbers", required)
-    return Column(role, "number", required)
-
-
-def item_columns(item_type: type[BaseModel], version: int, parameters: Collection[str] = ()) -> list[Column]:
-    own = [
-        _column(name, field.annotation, field.is_required() or (version == 1 and name in format_1_required(item_type)))
-        for name, field in item_type.model_fields.items()
-        if name not in (*_GROUPS, OTHER_COLUMNS) and (version == 2 or name not in format_2_fields(item_type))
-    ]
-    return own + [
-        _column(name, GROUP_FIELDS[group][key].annotation if key in GROUP_FIELDS[group] else str, required=False)
-        for name, (group, key) in flat_keys(item_type).items()
-        if group != "hazard" or name in {*_ALWAYS_READ, *_FLAT_REFERENCE, *parameters}
-    ]
-
-
-def _parameters_named(grid: Grid, header: Header) -> set[str]:
-    """Those of the families in the table's column "family"."""
-    if "family" not in header.positions:
-        return set()
-    cells = grid.column(header.positions["family"], np.arange(header.index + 1, len(grid)))
-    names = {"_".join(str(cell).lower().split()) for cell in Distinct.of(cells).cells}
-    return {parameter for name in names & FAMILIES.keys() for parameter in FAMILIES[name].parameters()}
+    heading: str
+    values: list[Any]
 
 
 @dataclass(frozen=True)
@@ -118,132 +80,212 @@ class ItemTable:
     """A table of items, which knows the cell that each of their keys came from."""
 
     table: Table
-    flat: Mapping[str, tuple[str, str]]
-    any_column: Callable[[str, bool], list[Any]]
-    """The cells under a heading, as numbers or not, with None for a blank; empty where there is no such heading."""
+    grid: Grid
+    header: Header
+    columns: Sequence[Column]
+    options: TableOptions
+    flat: FlatKeys
+    relies_on: frozenset[str]
+    _covariates: dict[str, CovariateColumn | None] = field(default_factory=dict)
 
-    def items(self) -> list[dict[str, Any]]:
+    def entries(self) -> list[dict[str, Any]]:
         rows = self.table.frame.to_dict("records")
         return [{key: value for key, value in row.items() if value is not None and value == value} for row in rows]
 
-    def describe(self, fault: Fault) -> str | None:
-        """The message for a fault whose keys start at a row's position; None if the table has already given one."""
-        position, *keys = fault.keys
-        row = self.table.frame.index[position]
-        names = tuple(key for key in keys if isinstance(key, str))
-        role = next((name for name, path in self.flat.items() if path == names[:2]), names[0] if names else WHOLE_ROW)
-        unread = {name for name, causes in self.table.problems.items() if row in causes.index}
-        if unread & {role, WHOLE_ROW} or any(self.flat[name][0] == role for name in unread & set(self.flat)):
+    def covariate(self, covariate: Covariate) -> CovariateColumn | None:
+        if covariate.name not in self._covariates:
+            self._covariates[covariate.name] = self._read_covariate(covariate)
+        return self._covariates[covariate.name]
+
+    def _read_covariate(self, covariate: Covariate) -> CovariateColumn | None:
+        headings = self.header.headings
+        position = next((at for at, heading in enumerate(headings) if same_heading(covariate.column, heading)), None)
+        if position is None:
             return None
-        if role == WHOLE_ROW and unread & {"age", "last_replaced"}:
-            return None
-        if role in _GROUPS:
-            if fault.cause != MISSING:
-                return f"{self.table.cell(row)}, {role}: {fault.cause}"
-            wanted = (
-                "scale and shape, or another family's parameters" if role == "hazard" else "effect and effectiveness"
+        role = "="
+        wider = [*self.columns, Column(role, "text" if covariate.levels else "number", required=False)]
+        header = replace(self.header, positions=self.header.positions | {role: position})
+        again = scan_table(self.grid, wider, self.options, header)
+        refuse(replace(again, problems={role: again.problems[role]} if role in again.problems else {}).cell_faults())
+        values = again.frame[role].reindex(self.table.frame.index)
+        if covariate.law and (unit := temperature_unit(headings[position], unit_row(self.grid, header).get(position))):
+            values = covariate.law.from_unit(values, unit)
+        return CovariateColumn(headings[position], [None if pd.isna(value) else value for value in values])
+
+    def placed(self, faults: Sequence[Message]) -> Iterator[Message]:
+        """Faults whose keys start at a row's position, at their cells; but none that the table has told of already."""
+        rows_by_fault = defaultdict(list)
+        for each in faults:
+            position, *keys = each.keys
+            row = self.table.frame.index[position]
+            names = tuple(key for key in keys if isinstance(key, str))
+            role = next(
+                (name for name, path in self.flat.items() if path == names[:2]), names[0] if names else WHOLE_ROW
             )
-            has_columns = any(self.flat[name][0] == role for name in self.table.headings if name in self.flat)
-            return (
-                f"{self.table.cell(row) if has_columns else self.table.place}: has no {role}; give {wanted}, or a fit"
-            )
-        if fault.cause == MISSING and role not in self.table.headings:
-            return f"{self.table.place}: the column {quoted(role)} is missing" if role in self.flat else None
-        cause = "is blank" if fault.cause == MISSING else fault.cause
-        if role in self.flat and cause.startswith("is not known here"):
-            cause = 'is not a parameter of this row\'s hazard; leave it blank, or name the hazard in a column "family"'
-        return f"{self.table.cell(row, role)}{position_place(tuple(keys))}: {cause}"
+            if self._is_unread(row, role):
+                continue
+            if each.code is Code.MISSING and not self._roles_for(role) & self.table.headings.keys():
+                yield from self._missing_column(role)
+            else:
+                rows_by_fault[role, position_place(tuple(keys)), self._text(each, role)].append(row)
+        for (role, value, text), rows in rows_by_fault.items():
+            for some in [rows] if len(rows) > _MOST_APART else [[row] for row in rows]:
+                yield fault(f"{self.table.place}, {rows_named(some)}{self._column_place(role)}{value}", text)
+
+    def _roles_for(self, role: str) -> set[str]:
+        """The columns that can give a key."""
+        of_group = {name for name, (group, _) in self.flat.items() if group == role}
+        return {role, *of_group, *(_SOURCES_OF_AGE if role in _SOURCES_OF_AGE else ())}
+
+    def _is_unread(self, row: int, role: str) -> bool:
+        problems = self.table.problems
+        return any(row in problems[name].index for name in {WHOLE_ROW, *self._roles_for(role)} & problems.keys())
+
+    def _column_place(self, role: str) -> str:
+        if role in self.table.headings:
+            return f", column {quoted(self.table.headings[role])}"
+        return f", {role}" if role in GROUP_FIELDS else "" if role in (WHOLE_ROW, "age") else f", column {quoted(role)}"
+
+    def _text(self, found: Message, role: str) -> str:
+        if found.code is Code.MISSING and role not in _SOURCES_OF_AGE:
+            return _GROUP_LACKING.get(role, "is blank")
+        if found.code is Code.UNKNOWN_KEY and role in self.flat:
+            return 'is not a parameter of this row\'s hazard; leave it blank, or name the hazard in a column "family"'
+        return found.text
+
+    def _missing_column(self, role: str) -> Iterator[Message]:
+        if any(each.code is Code.MISSING and each.keys == (role,) for each in self.table.messages):
+            return
+        text = _GROUP_LACKING.get(role, f"the column {quoted(role)} is missing")
+        if role == "age":
+            text += '; give it, or "last_replaced", or a log as "history"'
+        for column in self.columns:
+            if column.role in self._roles_for(role) and column.naming and (heading := hinted(self.header, column)):
+                text += f". If {quoted(heading)} is the {column.role}, give {column.naming(heading)}"
+        yield fault(self.table.place, text, Code.MISSING)
 
 
-def read_items(
-    given: Any,
-    key: str,
-    item_type: type[BaseModel],
-    folder: Path,
-    options: TableOptions,
-    place: str,
-    version: int,
-    units: Units,
-) -> ItemTable:
-    """`given` is a path, a frame, or a group of keys with `table` and that table's own options."""
-    if isinstance(given, Mapping):
-        if "table" not in given:
-            raise InputError(f"{key_place(place, (key,))}: give a table's path, or start each entry with [[{key}]]")
-        own = {name: value for name, value in given.items() if name != "table"}
-        merged = options.model_dump(exclude_none=True) | own
-        options, given = validate(TableOptions, merged, lambda keys: key_place(place, (key, *keys))), given["table"]
-    if not isinstance(given, str | Path | pd.DataFrame):
-        raise InputError(f"{key_place(place, (key,))}: must be the path of a table, or a list of entries")
-    columns = item_columns(item_type, version)
-    source = given if isinstance(given, pd.DataFrame) else beside(folder, given)
-    grid = open_grid(source, columns, options, usual_sheet=key)
-    columns = item_columns(item_type, version, _parameters_named(grid, find_header(grid, columns, options.header_row)))
-    header = find_header(grid, columns, options.header_row)
-    for name in format_1_required(item_type):
-        missing = f"the column {quoted(name)} is missing"
-        header.faults[:] = [fault.replace(missing, f"{missing} ({OPTIONAL_IN_FORMAT_2})") for fault in header.faults]
-    others = _take_other_columns(header, grid.place) if version == 2 and OTHER_COLUMNS in item_type.model_fields else {}
-    table = _without_total(scan_in_units(grid, header, columns, options, units))
+_GROUP_LACKING = {
+    "hazard": "has no hazard; give scale and shape, or another family's parameters, or a fit",
+    "maintenance": "has no maintenance; give effect and effectiveness, or a fit",
+}
+
+
+def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, start: date | None) -> ItemTable:
+    """`start` is the instance's first date, if it has dates."""
+    options = source.options
+    columns_with = partial(_columns, source, item_type, units.format)
+    grid = open_grid(source.table, columns_with(()), options, usual_sheet=source.key)
+    columns = columns_with(_parameters_named(grid, _header(grid, columns_with(()), source)))
+    header = _header(grid, columns, source)
+    by_calendar = tuple(name for name, each in item_type.model_fields.items() if dimension_of(each) == CALENDAR_TIME)
+    table, relies_on = scan_in_units(grid, header, columns, options, replace(units, calendar_keys=by_calendar))
+    table = _without_total(_with_later_formats(table, item_type), columns)
     if len(table.frame) > limits.ITEMS:
-        raise InputError(f"{table.place}: has more than the limit of {limits.ITEMS:,} {key}")
-    later = format_2_fields(item_type) if version == 1 else ()
-    warnings = [
-        f"{table.place}: the column {quoted(heading)} is ignored; with format = 2 the instance would read it"
-        for heading in header.headings
-        if any(same_heading(name, heading) for name in later)
+        raise InputError(fault(table.place, f"has more than the limit of {limits.ITEMS:,} {source.key}"))
+    rows = table.frame.index.to_numpy() - grid.first_row
+    dismissed = options.column.get(_IGNORE, ())
+    own = {
+        at: heading
+        for at, heading in header.unused.items()
+        if not any(same_heading(each, heading) for each in dismissed)
+    }
+    later = {
+        name: first_format(each) for name, each in item_type.model_fields.items() if first_format(each) > units.format
+    }
+    for at, heading in list(own.items()):
+        for name in (name for name in later if same_heading(name, heading)):
+            text = f"the column {quoted(heading)} is ignored; with format = {later[name]} the instance would read it"
+            table = table.telling(warning(table.place, text))
+            del own[at]
+    doubts = own_column_doubts(grid, header, own, rows, columns, item_type, start, partial(source.naming, _IGNORE))
+    table = table.telling(*doubts)
+    if OTHER_COLUMNS in item_type.model_fields and OTHER_COLUMNS not in later:
+        table = _with_own_columns(table, grid, header)
+    return ItemTable(table, grid, header, columns, options, flat_keys(item_type), relies_on)
+
+
+def _columns(source: ItemSource, item_type: type[BaseModel], format: int, parameters: Sequence[str]) -> list[Column]:
+    """With the headings that the user chose."""
+    chosen = source.options.column
+    columns = item_columns(item_type, format, [*parameters, *chosen])
+    roles = [*(each.role for each in columns), _IGNORE]
+    for role in (role for role in chosen if role not in roles):
+        later = item_type.model_fields.get(role)
+        is_later = later is not None and first_format(later) > format
+        text = (
+            needs_format(first_format(later)) if later and is_later else f"is not known here; {suggestion(role, roles)}"
+        )
+        raise InputError(fault(key_place(source.place, (source.key, "column", role)), text))
+    return [
+        replace(each, chosen=chosen.get(each.role, ()), naming=partial(source.naming, each.role)) for each in columns
     ]
-    frame = table.frame
-    if others:
-        rows = frame.index.to_numpy() - grid.first_row
-        texts = zip(*(map(as_text, Distinct.of(grid.column(at, rows)).by_row()) for at in others.values()), strict=True)
-        frame = frame.assign(**{OTHER_COLUMNS: [dict(zip(others, row, strict=True)) for row in texts]})
-
-    @cache
-    def any_column(name: str, numeric: bool) -> list[Any]:
-        found = [at for at, heading in enumerate(header.headings) if same_heading(name, heading)]
-        if not found:
-            return []
-        wider = [*columns, Column("=", "number" if numeric else "text", required=False)]
-        again = scan_in_units(
-            grid, replace(header, positions=header.positions | {"=": found[0]}), wider, options, units
-        )
-        refuse(
-            replace(
-                again, header_faults=(), problems={r: why for r, why in again.problems.items() if r == "="}
-            ).faults()
-        )
-        return [None if pd.isna(value) else value for value in again.frame["="].reindex(frame.index)]
-
-    return ItemTable(
-        replace(table, frame=frame, warnings=(*warnings, *table.warnings)), flat_keys(item_type), any_column
-    )
 
 
-def _without_total(table: Table) -> Table:
+def _header(grid: Grid, columns: Sequence[Column], source: ItemSource) -> Header:
+    """A column to ignore is claimed, so that no role takes it, and is then the user's own."""
+    chosen = source.options.column
+    ignored = [Column(f"-{heading}", required=False, chosen=(heading,)) for heading in chosen.get(_IGNORE, ())]
+    header = find_header(grid, [*columns, *ignored], source.options.header_row)
+    for role, headings in chosen.items():
+        absent = [each for each in headings if not any(same_heading(each, found) for found in header.headings)]
+        if absent and (role == _IGNORE or len(absent) == len(headings)):
+            text = (
+                f"{grid.place} has no column {quoted(absent[0])}; "
+                f"{suggestion(absent[0], filter(None, header.headings))}"
+            )
+            raise InputError(fault(key_place(source.place, (source.key, "column", role)), text))
+    roles = {each.role for each in columns}
+    return replace(header, positions={role: at for role, at in header.positions.items() if role in roles})
+
+
+def _parameters_named(grid: Grid, header: Header) -> list[str]:
+    """Those of the families in the table's column "family"."""
+    if "family" not in header.positions:
+        return []
+    cells = grid.column(header.positions["family"], np.arange(header.index + 1, len(grid)))
+    names = {"_".join(str(cell).lower().split()) for cell in Distinct.of(cells).cells}
+    return [parameter for name in names & FAMILIES.keys() for parameter in FAMILIES[name].parameters()]
+
+
+def _with_later_formats(table: Table, item_type: type[BaseModel]) -> Table:
+    """Say which of the missing columns a later format does without."""
+
+    def with_remedy(message: Message) -> Message:
+        field = item_type.model_fields.get(str(message.keys[0])) if message.code is Code.MISSING else None
+        if field is None or field.is_required():
+            return message
+        return replace(message, text=f"{message.text}. With format = {first_format_without(field)} it may be left out")
+
+    return replace(table, messages=tuple(map(with_remedy, table.messages)))
+
+
+def _without_total(table: Table, columns: Sequence[Column]) -> Table:
     """A last row that is named like a total may fill every column. It is one if its costs are the others' sums."""
     frame = table.frame
     if len(frame) < 2 or "name" not in frame or not TOTAL.fullmatch(name := str(frame["name"].iloc[-1])):
         return table
-    row, costs = frame.index[-1], frame.filter(regex="_cost$").astype(float).fillna(0).to_numpy()
+    row = frame.index[-1]
+    of_money = [each.role for each in columns if each.dimension == MONEY and each.role in frame]
+    costs = frame[of_money].astype(float).fillna(0).to_numpy()
     if len(frame) > 2 and costs[-1].any() and np.allclose(costs[:-1].sum(axis=0), costs[-1], rtol=1e-3):
         problems = {role: causes.drop(row, errors="ignore") for role, causes in table.problems.items()}
-        note = f"{table.place}: skipped 1 total row (row {row})"
-        return replace(table, frame=frame.iloc[:-1], problems=problems, notes=(*table.notes, note))
-    doubt = f"{table.cell(row)}: {quoted(name)} is read like any other row; if it is a total, delete it"
-    return replace(table, warnings=(*table.warnings, doubt))
+        table = replace(table, frame=frame.iloc[:-1], problems=problems)
+        return table.telling(note(table.place, f"skipped 1 total row (row {row})"))
+    text = f"{quoted(name)} is read like any other row; if it is a total, delete it"
+    return table.telling(warning(table.cell(row), text))
 
 
-def _take_other_columns(header: Header, place: str) -> dict[str, int]:
-    """The positions of the planner's own columns, by heading. They are kept, which the header's notes then say."""
-    others: dict[str, int] = {}
-    for position, heading in enumerate(header.headings):
-        if heading and position not in header.positions.values():
-            others[f"{heading} {position + 1}" if heading in others else heading] = position
-    if others:
-        header.notes[-1] = f"{place}: kept {listed([*map(quoted, others)])} for the work list"
-    return others
-
-
-def beside(folder: Path, name: str | Path) -> Path:
-    """A path that an instance file names, which may have been written on Windows."""
-    return folder / str(name).replace("\\", "/")
+def _with_own_columns(table: Table, grid: Grid, header: Header) -> Table:
+    """The planner's own columns are kept as text, by heading."""
+    positions: dict[str, int] = {}
+    for position, heading in header.unused.items():
+        positions[f"{heading} {position + 1}" if heading in positions else heading] = position
+    if not positions:
+        return table
+    rows = table.frame.index.to_numpy() - grid.first_row
+    texts = zip(*(map(as_text, Distinct.of(grid.column(at, rows)).by_row()) for at in positions.values()), strict=True)
+    frame = table.frame.assign(**{OTHER_COLUMNS: [dict(zip(positions, row, strict=True)) for row in texts]})
+    messages = tuple(each for each in table.messages if each.code is not Code.UNUSED_COLUMNS or each.keys)
+    kept = routine(table.place, f"kept {listed([*map(quoted, positions)])} for the work list")
+    return replace(table, frame=frame, messages=messages).telling(kept)

@@ -7,12 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.messages import Message
 from ..core.wording import refuse
 from ..models.base import Instance
 from .documents import read_toml
 from .examples import locate_instance, matching_examples
-from .loader import Loader, plain
+from .loader import load_document
 from .options import TableOptions
+from .stages.beginning import Document
+from .stages.draft import plain
 
 Source = Instance | str | PathLike[str] | Mapping[str, Any]
 
@@ -24,19 +27,19 @@ def load(
 
     `overrides` maps dotted paths to new values: stops.interval, components.valve.pm_cost, elements.*.age.
     """
-    options = table_options or TableOptions()
+    return load_document(_document(source, table_options or TableOptions()), overrides or {})
+
+
+def _document(source: Source, options: TableOptions) -> Document:
     if isinstance(source, Instance):
-        loader = Loader(plain(source), "the instance", Path(), options, [])
-        loader.inherit(*source.origin)
-    elif isinstance(source, Mapping):
-        loader = Loader(plain(source), "the instance", Path(), options, [])
-    elif isinstance(source, str | PathLike):
-        path = locate_instance(source)
-        data, notes = read_toml(path, options.encoding)
-        loader = Loader(data, path.name, path.parent, options, notes)
-    else:
+        return Document(plain(source), "the instance", Path(), options, origin=source.origin)
+    if isinstance(source, Mapping):
+        return Document(plain(source), "the instance", Path(), options)
+    if not isinstance(source, str | PathLike):
         raise InputError(f"an instance is a path, a bundled name or a dictionary, not a {type(source).__name__}")
-    return loader.load(overrides or {})
+    path = locate_instance(source)
+    data, messages = read_toml(path, options.encoding)
+    return Document(data, path.name, path.parent, options, tuple(messages))
 
 
 def load_all(sources: Sequence[Source], table_options: TableOptions | None = None) -> dict[str, Instance]:
@@ -46,13 +49,13 @@ def load_all(sources: Sequence[Source], table_options: TableOptions | None = Non
     """
     files = [source for source in sources if isinstance(source, str | PathLike)]
     stems = Counter(path.stem for path in {Path(name) for source in files for name in matching_examples(source)})
-    instances, faults = dict[str, Instance](), list[str]()
+    instances, faults = dict[str, Instance](), list[Message]()
     for position, source in enumerate(sources, 1):
         for each in map(Path, matching_examples(source)) if isinstance(source, str | PathLike) else [source]:
             try:
                 instance = each if isinstance(each, Instance) else load(each, table_options)
             except InputError as error:
-                faults += error.faults
+                faults += error.messages
                 continue
             if isinstance(each, Path):
                 instances[each.stem if stems[each.stem] == 1 else str(each)] = instance

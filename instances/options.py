@@ -2,12 +2,16 @@
 
 import codecs
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
 from ..core.errors import suggestion
+from ..core.messages import Message
+from ..core.spelling import Option, respelt
 from ..core.values import Count, Value
 
 _MARKS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "point": ".", "dot": "."}
@@ -50,12 +54,20 @@ COLUMN_ROLES = (
     *("unit", "time", "event", "component", "entry", "count", "earliest", "installed"),
     *("mode", "failures", "survivors", "inspected", "ignore"),
 )
-EVENT_ROLES = ("failure", "pm", "replacement", "start", "end", "censored", "left", "interval", "ignore")
+EVENT_ROLES = ("failure", "pm", "replacement", "start", "end", "censored", "retired", "left", "interval", "ignore")
+
+Layout = Literal["log", "lifetimes", "gaps", "inspections", "nevada", "nevada-intervals"]
 
 Texts = Annotated[
     tuple[str, ...], BeforeValidator(lambda value: value if isinstance(value, list | tuple | set) else (value,))
 ]
 Moment = Annotated[str, BeforeValidator(lambda value: value.isoformat() if isinstance(value, date) else value)]
+
+
+class ItemOptions(TableOptions):
+    """Of an instance's own table. `column` maps keys to headings, and "ignore" to those that do not matter."""
+
+    column: Mapping[str, Texts] = Field(default_factory=dict)
 
 
 class RecordOptions(Value):
@@ -75,13 +87,23 @@ class RecordOptions(Value):
     time_unit: str | None = None
     duplicates: Literal["keep", "drop"] | None = None
     skip_bad_rows: bool = False
-    layout: Literal["log", "lifetimes", "gaps", "inspections"] | None = None
+    layout: Layout | None = None
     population: Count | None = None
     blank_earliest: Literal["zero", "exact"] | None = None
     covariate: Texts = ()
     group_by: Texts = ()
     where: Mapping[str, Texts] = Field(default_factory=dict)
     table: TableOptions = TableOptions()
+
+    @property
+    def named_headings(self) -> list[str]:
+        """All that these options give a use."""
+        return [
+            *(each for names in self.column.values() for each in names),
+            *self.covariate,
+            *self.group_by,
+            *self.where,
+        ]
 
     @field_validator("column", "event", "file_event")
     @classmethod
@@ -94,3 +116,18 @@ class RecordOptions(Value):
         if unknown := [role for role in merged if role not in roles]:
             raise ValueError("\n".join(f'"{role}" is not a role; {suggestion(role, roles)}' for role in unknown))
         return merged
+
+
+def as_keys(message: Message) -> Message:
+    """For records that an instance names. Their options are keys there, and no flags or keywords."""
+
+    def spell(option: Option) -> str:
+        is_key = option.name in (*RecordOptions.model_fields, "criterion", "repair")
+        return option.as_key() if is_key else str(option)
+
+    return replace(message, place=respelt(message.place, spell), text=respelt(message.text, spell))
+
+
+def beside(folder: Path, name: str | Path) -> Path:
+    """A path that an instance file names, which may have been written on Windows."""
+    return folder / str(name).replace("\\", "/")

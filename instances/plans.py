@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
+from ..core.messages import Message, Messages, fault, warning
 from ..core.wording import counted, quoted, refuse, rows_named, unguarded
 from ..models.base import Instance
 from .documents import read_json
@@ -26,31 +27,34 @@ def read_plan(
     instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
 ) -> Any:
     """The plan in the form that the instance's methods take. `point` counts from 1."""
-    return read_plan_with_notes(instance, path, point, table_options)[0]
+    return read_plan_with_messages(instance, path, point, table_options)[0]
 
 
-def read_plan_with_notes(
+def read_plan_with_messages(
     instance: Instance,
     path: Source,
     point: int | None = None,
     table_options: TableOptions | None = None,
     customised: bool = False,
-) -> tuple[Any, Sequence[str], Sequence[str]]:
-    """The plan, what was skipped or assumed in reading it, and the warnings. It may be judged as `customised`."""
+) -> tuple[Any, Messages]:
+    """The plan, and what there is to say of its reading. It may be judged as `customised`."""
     if not isinstance(path, pd.DataFrame) and _is_json(path):
         place = Path(path).name
         document = read_json(Path(path))
         chosen = _choose_point(document, instance.kind, point, place)
         lacks_additions = document.get("customised") and not customised
         with _placed(place):
-            return instance.plan_from_point(chosen), (), [f"{place}: {_WITHOUT_ADDITIONS}"] if lacks_additions else []
+            return instance.plan_from_point(chosen), (warning(place, _WITHOUT_ADDITIONS),) if lacks_additions else ()
     if point is not None:
         raise InputError("`point` chooses among the points of a result.json, but a table holds one plan; leave it out")
     options = table_options or TableOptions()
-    columns = [Column(column.name, "number" if column.numeric else "text") for column in instance.plan_columns]
+    columns = [
+        Column(each.name, "number", dimension=each.dimension) if each.dimension else Column(each.name)
+        for each in instance.plan_columns
+    ]
     grid = open_grid(path, columns, options, usual_sheet="plan")
     header = find_header(grid, columns, options.header_row)
-    table = scan_in_units(grid, header, columns, options, Units(instance.time_unit, lenient=True))
+    table = scan_in_units(grid, header, columns, options, Units(instance.time_unit)).table
     refuse(table.faults())
     frame = table.frame.copy()
     for column in columns:
@@ -58,10 +62,10 @@ def read_plan_with_notes(
             frame[column.role] = frame[column.role].map(unguarded)
     with _placed(table.place):
         plan = instance.plan_from_table(frame)
-    return plan, table.notes, (*table.warnings, *_other_dates(grid, header, frame, instance.stop_dates))
+    return plan, (*table.messages, *_other_dates(grid, header, frame, instance.stop_dates))
 
 
-def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequence[str]) -> list[str]:
+def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequence[str]) -> list[Message]:
     """Stops are renumbered when a past one is dropped, so an old work list would be read for the wrong dates."""
     if not dates or "date" not in header.headings:
         return []
@@ -69,9 +73,8 @@ def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequenc
     stated = parse_dates(cells, "ymd", [], grid.place)[0].astype("datetime64[D]")
     actual = np.array([date[:10] for date in dates], dtype="datetime64[D]")[frame["stop"].to_numpy(dtype=int) - 1]
     rows = frame.index[~np.isnat(stated) & (stated != actual)].tolist()
-    return [f"{grid.place}: in {rows_named(rows)} the date is not that of the stop; took the stop's number"] * bool(
-        rows
-    )
+    text = f"in {rows_named(rows)} the date is not that of the stop; took the stop's number"
+    return [warning(grid.place, text)] if rows else []
 
 
 def _is_json(source: str | PathLike[str]) -> bool:
@@ -89,16 +92,18 @@ def _is_json(source: str | PathLike[str]) -> bool:
 
 def _choose_point(document: Any, kind: str, point: int | None, place: str) -> Mapping[str, Any]:
     if not isinstance(document, dict):
-        raise InputError(f'{place}: must hold one point of a result, as in {{"plan": ...}}, or a whole result.json')
+        raise InputError(fault(place, 'must hold one point of a result, as in {"plan": ...}, or a whole result.json'))
     if document.get("format", 1) != 1:
-        raise InputError(f"{place}: this version of overhaul reads only format 1, not {document['format']!r}")
+        raise InputError(fault(place, f"this version of overhaul reads only format 1, not {document['format']!r}"))
     if document.get("kind", kind) != kind:
-        raise InputError(f'{place}: is a result of the kind {quoted(document["kind"])}, but the instance is "{kind}"')
+        raise InputError(
+            fault(place, f'is a result of the kind {quoted(document["kind"])}, but the instance is "{kind}"')
+        )
     points = document.get("points", [document])
     if not isinstance(points, list) or not points or not all(isinstance(found, dict) for found in points):
-        raise InputError(f"{place}: holds no points")
+        raise InputError(fault(place, "holds no points"))
     if (point is None and len(points) > 1) or (point is not None and not 1 <= point <= len(points)):
-        raise InputError(f"{place}: holds {counted(len(points), 'point')}; give `point`, from 1 to {len(points)}")
+        raise InputError(fault(place, f"holds {counted(len(points), 'point')}; give `point`, from 1 to {len(points)}"))
     return points[(point or 1) - 1]
 
 
@@ -108,5 +113,5 @@ def _placed(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        refuse([f"{place}{', ' if fault.startswith(('row ', 'key ')) else ': '}{fault}" for fault in error.faults])
+        refuse(each.within(place) for each in error.messages)
         raise

@@ -11,13 +11,16 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
 from pydantic import ConfigDict, PrivateAttr, model_validator
 
+from ..core.dimensions import Dimension
+from ..core.errors import InputError
+from ..core.messages import Code, Message, Messages, as_messages, fault, notes_in, warnings_in
 from ..core.units import canonical_unit
 from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from .failures import OnFailure, disagreements
-from .faults import Fault, refuse_faults
-from .formats import format_1_faults
+from .formats import FORMATS, format_faults, least_format
+from .origin import Origin
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -37,13 +40,20 @@ class PlanColumn:
     """A column of a kind's plan table that is needed to read the plan back."""
 
     name: str
-    numeric: bool
+    dimension: Dimension | None = None
+    """None for text."""
 
 
-def repeated_names(items: str, names: Sequence[str]) -> Iterator[str]:
+def repeated_names(items: str, names: Sequence[str]) -> Iterator[Message]:
     for name, times in Counter(names).items():
         if times > 1:
-            yield f"{times} {items} have the name {quoted(name)}; each needs its own"
+            yield fault("", f"{times} {items} have the name {quoted(name)}; each needs its own", Code.REPEATED_NAME)
+
+
+def refuse_all(faults: Iterable[Message | str]) -> None:
+    """For a validator. The faults' keys start at the value that it validates."""
+    if faults := list(faults):
+        raise InputError(*faults)
 
 
 class PlanFields(Value):
@@ -64,31 +74,33 @@ class Instance(Value):
     objectives: ClassVar[tuple[Objective, ...]]
     plan_columns: ClassVar[tuple[PlanColumn, ...]]
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     kind: str
     name: str | None = None
     time_unit: str | None = None
     currency: str | None = None
 
-    _notes: tuple[str, ...] = PrivateAttr(())
-    _fitted: tuple[FittedHazard, ...] = PrivateAttr(())
-    _warnings: tuple[str, ...] = PrivateAttr(())
+    _origin: Origin = PrivateAttr(Origin())
 
     @model_validator(mode="before")
     @classmethod
     def _settle_format(cls, data: Any) -> Any:
         """Without a `format`, it is the first that has all the keys given."""
-        if isinstance(data, Mapping) and data.get("format", 1) == 1 and (faults := format_1_faults(cls, data)):
-            refuse_faults(faults if "format" in data else ())
-            return {**data, "format": 2}
+        if not isinstance(data, Mapping):
+            return data
+        if "format" not in data:
+            format = least_format(cls, data)
+            return data if format == cls.model_fields["format"].default else {**data, "format": format}
+        if data["format"] in FORMATS:
+            refuse_all(format_faults(cls, data, data["format"]))
         return data
 
     @model_validator(mode="after")
     def _refuse_faults(self) -> Self:
-        refuse_faults(self._faults())
+        refuse_all(self._faults())
         return self
 
-    def _faults(self) -> Iterable[Fault | str]:
+    def _faults(self) -> Iterable[Message | str]:
         """A sentence for each way in which keys that are sound alone do not go together."""
         return ()
 
@@ -103,25 +115,26 @@ class Instance(Value):
             del copy.__dict__[cached]
         return copy
 
+    @cached_property
+    def messages(self) -> Messages:
+        """All that there is to say of the instance and its reading."""
+        can_choose = "on_failure" in type(self).model_fields
+        doubts = (*self._doubts(), *disagreements(self.failure_effects, self.fitted, can_choose))
+        return (*self._origin.messages, *as_messages(warnings=doubts))
+
     @property
     def notes(self) -> tuple[str, ...]:
         """What was skipped or assumed in reading the instance, and then its `warnings`."""
-        return (*self._notes, *self.warnings)
-
-    @property
-    def reading_notes(self) -> tuple[str, ...]:
-        """The `notes` without the `warnings`."""
-        return self._notes
+        return (*notes_in(self.messages), *self.warnings)
 
     def notes_with(self, more: Iterable[str]) -> list[str]:
         """The notes, and then those of a result, which repeat the instance's warnings."""
         return [*self.notes, *(note for note in more if note not in self.warnings)]
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
         """What a user must not miss about the instance or its reading. Every result repeats them."""
-        can_choose = "on_failure" in type(self).model_fields
-        return (*self._warnings, *self._doubts(), *disagreements(self.failure_effects, self._fitted, can_choose))
+        return warnings_in(self.messages)
 
     @property
     def failure_effects(self) -> Mapping[str, OnFailure]:
@@ -129,21 +142,18 @@ class Instance(Value):
         return {}
 
     @property
-    def origin(self) -> tuple[tuple[str, ...], tuple[FittedHazard, ...], tuple[str, ...]]:
-        """What `with_origin` was given."""
-        return self._notes, self._fitted, self._warnings
+    def origin(self) -> Origin:
+        return self._origin
 
     @property
     def fitted(self) -> tuple[FittedHazard, ...]:
         """The hazards that came from a fit."""
-        return self._fitted
+        return self._origin.fitted
 
-    def with_origin(
-        self, notes: Sequence[str], fitted: Sequence[FittedHazard] = (), warnings: Sequence[str] = ()
-    ) -> Self:
+    def with_origin(self, origin: Origin) -> Self:
         copy = self.model_copy()
-        copy._notes, copy._fitted, copy._warnings = tuple(notes), tuple(fitted), tuple(warnings)
-        vars(copy).pop("warnings", None)
+        copy._origin = origin
+        vars(copy).pop("messages", None)
         return copy
 
     @property
@@ -194,14 +204,13 @@ class Instance(Value):
 class Findings:
     """What a kind adds to a result: sentences, top-level keys of result.json, and tables by title.
 
-    With `presume_optimum`, all but the `warnings` speak of the plain problem's best plan, so a customised result
+    With `presume_optimum`, all but the warnings speak of the plain problem's best plan, so a customised result
     leaves them out.
     """
 
-    notes: tuple[str, ...] = ()
+    messages: Messages = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     tables: Mapping[str, DataFrame] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
     presume_optimum: bool = False
 
 
@@ -216,7 +225,7 @@ class Export:
 
     model: Any
     label: Callable[[Any], str] | None = None
-    warnings: tuple[str, ...] = ()
+    messages: Messages = ()
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
@@ -10,9 +10,12 @@ from ..core.wording import listed, quoted
 from ..estimation.fitting.catalogue import REPAIR_MEANING, Repair
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
 
-OnFailure = Annotated[
-    Literal["repair", "replace"], BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
-]
+
+def plain_word(word: Any) -> Any:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
+OnFailure = Annotated[Literal["repair", "replace"], BeforeValidator(plain_word)]
 """A minimal repair, which leaves the age as it was; or a swap for a new part."""
 
 _REPAIR: dict[OnFailure, Repair] = {"repair": "minimal", "replace": "new"}

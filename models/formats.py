@@ -1,93 +1,96 @@
-"""The keys that need `format = 2`, in an instance of any kind."""
+"""The formats of instance files. A field that came with a later one says so by its number."""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import BaseModel, Field
+from pydantic.fields import FieldInfo
 
-from .faults import Fault, Keys
+from ..core.messages import Code, Keys, Message, key_fault
+from ..core.validation import MISSING, models_in
 
-FORMATS = (1, 2)
-NEEDS_FORMAT_2 = "needs format = 2 at the top of the instance"
-MISSING = "is missing"
-OPTIONAL_IN_FORMAT_2 = "with format = 2 it may be left out"
+FORMATS = (1, 2, 3)
 
-_NEW: dict[str, Any] = {"since format": 2}
-_OPTIONAL: dict[str, Any] = {"optional since format": 2}
+_SINCE = "since format"
+_OPTIONAL_SINCE = "optional since format"
 
 
-def format_2(default: Any) -> Any:
-    """Marks a field of an instance or of any of its parts, as in `workers: Count = format_2(1)`.
+def since(format: int, default: Any) -> Any:
+    """Marks a field of an instance or of any of its parts, as in `workers: Count = since(2, 1)`.
 
-    At its default the field is left out of `model_dump`, so that the dump of a format-1 instance is one too.
+    At its default the field is left out of `model_dump`, so that the dump of an earlier format's instance is one too.
     """
-    return Field(default=default, exclude_if=lambda value: value == default, json_schema_extra=_NEW)
+    return Field(default=default, exclude_if=lambda value: value == default, json_schema_extra={_SINCE: format})
 
 
-def required_in_format_1(default: Any) -> Any:
-    """Marks a field that only format 2 may leave out."""
-    return Field(default=default, json_schema_extra=_OPTIONAL)
+def optional_since(format: int, default: Any) -> Any:
+    """Marks a field that earlier formats require."""
+    return Field(default=default, json_schema_extra={_OPTIONAL_SINCE: format})
+
+
+def _number(field: FieldInfo, mark: str) -> int:
+    marks: Any = field.json_schema_extra or {}
+    return marks.get(mark, 1)
+
+
+def first_format(field: FieldInfo) -> int:
+    return _number(field, _SINCE)
+
+
+def first_format_without(field: FieldInfo) -> int:
+    """The first in which a field with a default may be left out."""
+    return _number(field, _OPTIONAL_SINCE)
+
+
+def needs_format(format: int) -> str:
+    return f"needs format = {format} at the top of the instance"
 
 
 @cache
-def format_2_fields(model: type[BaseModel]) -> tuple[str, ...]:
-    return tuple(name for name, field in model.model_fields.items() if field.json_schema_extra == _NEW)
+def _marked_fields(model: type[BaseModel], format: int) -> list[tuple[str, int, int]]:
+    """Those that this format lacks or requires, unlike some later one; each with its two numbers."""
+    numbers = [(name, first_format(each), first_format_without(each)) for name, each in model.model_fields.items()]
+    return [entry for entry in numbers if max(entry[1:]) > format]
 
 
 @cache
-def format_1_required(model: type[BaseModel]) -> tuple[str, ...]:
-    return tuple(name for name, field in model.model_fields.items() if field.json_schema_extra == _OPTIONAL)
-
-
-def models_in(annotation: Any) -> list[type[BaseModel]]:
-    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
-        return [annotation]
-    return [model for argument in get_args(annotation) for model in models_in(argument)]
-
-
-@cache
-def _marked_parts(model: type[BaseModel]) -> list[tuple[str, type[BaseModel]]]:
-    """The fields of format 1 that have a field of format 2 somewhere within."""
+def _marked_parts(model: type[BaseModel], format: int) -> list[tuple[str, type[BaseModel]]]:
+    """The fields of this format that have such a field somewhere within."""
     return [
         (name, part)
         for name, field in model.model_fields.items()
         for part in models_in(field.annotation)
-        if name not in format_2_fields(model) and (format_2_fields(part) or _marked_parts(part))
+        if first_format(field) <= format and (_marked_fields(part, format) or _marked_parts(part, format))
     ]
 
 
-def _groups(
-    model: type[BaseModel], data: Any, keys: Keys = ()
-) -> Iterator[tuple[Keys, type[BaseModel], Mapping[str, Any]]]:
-    """Each group of keys in the data for a model, which need not be valid, with its path and its own model."""
+def _misfits(model: type[BaseModel], data: Any, format: int, keys: Keys = ()) -> Iterator[tuple[Message, int]]:
+    """What the format does not allow in a model's data, which need not be valid; each with the first that does."""
     if isinstance(data, list | tuple):
         for at, entry in enumerate(data):
-            yield from _groups(model, entry, (*keys, at))
+            yield from _misfits(model, entry, format, (*keys, at))
     elif isinstance(data, BaseModel):
         fields = type(data).model_fields
-        yield from _groups(model, {name: value for name, value in data if value != fields[name].default}, keys)
+        yield from _misfits(model, {name: value for name, value in data if value != fields[name].default}, format, keys)
     elif isinstance(data, Mapping):
-        yield keys, model, data
-        for name, part in _marked_parts(model):
-            yield from _groups(part, data.get(name), (*keys, name))
+        is_entry = bool(keys) and isinstance(keys[-1], int)
+        for name, first, first_without in _marked_fields(model, format):
+            if data.get(name) is not None and first > format:
+                yield key_fault((*keys, name), needs_format(first), Code.NEEDS_LATER_FORMAT), first
+            elif data.get(name) is None and first_without > format and is_entry:
+                yield key_fault((*keys, name), MISSING, Code.MISSING), first_without
+        for name, part in _marked_parts(model, format):
+            yield from _misfits(part, data.get(name), format, (*keys, name))
 
 
-def format_2_keys(model: type[BaseModel], data: Any) -> list[Keys]:
-    return [
-        (*keys, name)
-        for keys, part, group in _groups(model, data)
-        for name in format_2_fields(part)
-        if group.get(name) is not None
-    ]
+def format_faults(model: type[BaseModel], data: Any, format: int) -> list[Message]:
+    return [fault for fault, _ in _misfits(model, data, format)]
 
 
-def format_1_faults(model: type[BaseModel], data: Any) -> list[Fault]:
-    """The keys that format 1 lacks, and those that it requires of the entries of a list."""
-    omitted = [
-        Fault((*keys, name), MISSING)
-        for keys, part, group in _groups(model, data)
-        for name in format_1_required(part)
-        if keys and isinstance(keys[-1], int) and group.get(name) is None
-    ]
-    return [*(Fault(keys, NEEDS_FORMAT_2) for keys in format_2_keys(model, data)), *omitted]
+def least_format(model: type[BaseModel], data: Any) -> int:
+    """The first that has the kind, and allows its keys as they are."""
+    format = model.model_fields["format"].default
+    while later := [number for _, number in _misfits(model, data, format)]:
+        format = max(later)
+    return format

@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+from ..core.messages import Message, as_messages, notes_in, warnings_in
+
 if TYPE_CHECKING:
     from pandas import DataFrame
 
@@ -58,19 +60,31 @@ class Decision:
 
 @dataclass(frozen=True)
 class Report:
-    """`document` is result.json. `warnings` go to standard error. `files` are further text files, by name."""
+    """`document` is result.json. Of the `messages`, the terminal has the warnings on standard error and the notes
+    last; the page folds the notes. `files` are further text files, by name.
+    """
 
     title: str
     document: Mapping[str, Any]
     summary: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    messages: Sequence[Message] = ()
     tables: Sequence[Table] = ()
     charts: Sequence[Chart] = ()
     files: Mapping[str, str] = field(default_factory=dict)
-    notes: Sequence[str] = ()
-    """How the input was read. They come last in the terminal, and folded on the page."""
     explorer: Callable[[], Mapping[str, Any]] | None = None
     """The data of the page's plan matrix and, with a front, of the chart that takes the place of the first."""
     decision: Decision | None = None
-    instance_notes: Sequence[str] = ()
-    """How an instance or a plan was read. They go to standard error, and are folded on the page."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return notes_in(self.messages)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return warnings_in(self.messages)
+
+
+def of_result(notes: Sequence[str], warnings: Sequence[str], reading: Sequence[Message]) -> list[Message]:
+    """A result's sentences as messages. Those from its `reading` are routine if they were then."""
+    known = {str(each): each for each in reading}
+    return [known.get(each.text, each) for each in as_messages(notes, warnings)]

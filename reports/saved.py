@@ -12,13 +12,13 @@ from typing import Annotated, Any, Literal
 from pydantic import ConfigDict, Field, FiniteFloat, PositiveInt
 
 from ..core.errors import InputError
+from ..core.validation import key_place, validate
 from ..core.values import Value
 from ..core.wording import listed, number, quoted
 from ..instances.documents import read_json
 from ..instances.examples import BUNDLED, locate_instance
 from ..instances.loading import load
 from ..instances.options import TableOptions
-from ..instances.validation import key_place, validate
 from ..models.base import Instance, Point
 from ..models.kinds import kind_named, point_of, points_of
 from ..models.results import Result, Status

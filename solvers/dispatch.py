@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.errors import InputError, SolverError
+from ..core.messages import as_messages, notes_in, warnings_in
 from ..core.wording import number
 from ..models.base import Findings, Instance, Point
 from ..models.failures import assumed_keys, assumed_notes
@@ -42,7 +43,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
     seconds = time.perf_counter() - started - outcome.compile_seconds
     current, findings = instance.current_plan(), _findings(instance, chosen, options)
     notes = tuple(outcome.notes)
-    warnings = (*instance.warnings, *outcome.warnings, *findings.warnings)
+    warnings = (*instance.warnings, *outcome.warnings, *warnings_in(findings.messages))
     if points and not chosen:
         notes += (_out_of_reach(points, options, outcome.status == "infeasible", exact),)
     if options.customise:
@@ -57,7 +58,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         points=tuple(chosen),
         current=None if current is None else point_of(instance, current),
         customised=options.customise is not None,
-        notes=(*notes, *findings.notes, *assumed_notes(instance.failure_effects), *warnings),
+        notes=(*notes, *notes_in(findings.messages), *assumed_notes(instance.failure_effects), *warnings),
         warnings=warnings,
         details={
             **assumed_keys(instance.failure_effects),
@@ -96,7 +97,9 @@ def _checked(instance: Instance, name: str, outcome: Outcome) -> list[Point]:
 
 def _findings(instance: Instance, points: Sequence[Point], options: Options) -> Findings:
     findings = kind_named(instance.kind).findings(instance, points) if points else Findings()
-    return Findings(warnings=findings.warnings) if options.customise and findings.presume_optimum else findings
+    if options.customise and findings.presume_optimum:
+        return Findings(as_messages(warnings=warnings_in(findings.messages)))
+    return findings
 
 
 def _check_options(instance: Instance, options: Options) -> None:

@@ -23,11 +23,11 @@ def command(
     """Break down what a given plan costs, and say whether a better one exists."""
     from ...experiments.assessment import assess
     from ...instances.loading import load
-    from ...instances.plans import read_plan_with_notes
+    from ...instances.plans import read_plan_with_messages
     from ...reports.commands.solution import assessment_report
 
     instance = load(source, tables.options())
-    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options(), bool(customise))
+    given, messages = read_plan_with_messages(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
         assessment = assess(instance, given, compare, callback, CustomiseFile.read(customise))
-    output.emit(assessment_report(assessment, notes, warnings))
+    output.emit(assessment_report(assessment, messages))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from ...core.errors import InputError
+from ...core.messages import Keys
 from ...estimation.families import FAMILY_NAMES
 from ..flags.groups import given
 from ..flags.output import Output, progress
@@ -51,19 +52,23 @@ class ModelFlags:
             "all is every family. By default, those that suit the records.",
         ),
     ] = None
+    shape: Annotated[
+        float | None,
+        Option(metavar="VALUE", help="Fit a Weibull of this shape; with no failures, give its scale's lower bound."),
+    ] = None
     criterion: Annotated[str, Option(metavar="aic|bic|lcv", help="What selects the model.")] = "aic"
     seed: SeedOption = 0
 
     def options(self, **more: Any) -> "FitOptions":
+        from ...core.validation import flag_place, validate
         from ...estimation.fitting.options import FitOptions
-        from ...instances.validation import Keys, flag_place, validate
 
         def place(keys: Keys) -> str:
             names = tuple(key for key in keys if isinstance(key, str))[0 if keys[0] == "given" else -1 :]
             return flag_place(({"models": "model", "gamma": "draws"}.get(names[0], names[0]),))
 
         models = [name for names in self.model or () for name in names.split(",")]
-        settings = {"models": models, "criterion": self.criterion.lower(), "seed": self.seed}
+        settings = {"models": models, "criterion": self.criterion.lower(), "seed": self.seed, "shape": self.shape}
         return validate(FitOptions, settings | more, place)
 
 
@@ -79,9 +84,11 @@ class MethodFlags:
         ),
     ] = None
     confidence: Annotated[
-        str | None,
+        list[str] | None,
         Option(
-            metavar="profile|curvature|none", help="How the 95% intervals are found (profile, unless that is slow)."
+            metavar="LEVEL|METHOD",
+            help="The level of every interval (0.95); or how they are found: profile, curvature or none (profile, "
+            "unless that is slow). Give it twice for both.",
         ),
     ] = None
     folds: Annotated[int | None, Option(metavar="N", help="The most folds for LCV; 0 leaves it out.")] = None
@@ -92,10 +99,6 @@ class MethodFlags:
 
 @dataclass(frozen=True)
 class LifeFlags:
-    shape: Annotated[
-        float | None,
-        Option(metavar="VALUE", help="Fit a Weibull of this shape; with no failures, give its scale's lower bound."),
-    ] = None
     life: Annotated[
         list[float] | None,
         Option(metavar="PERCENT", help="Give the age by which this share has failed: 10 is the B10 life. Repeatable."),
@@ -112,7 +115,13 @@ class FitFlags:
     models: ModelFlags
     covariate: Annotated[
         list[str] | None,
-        Option(metavar="COLUMN", help="A column, such as a load or a maker, that stretches life. Repeatable."),
+        Option(
+            metavar="COLUMN",
+            help=(
+                "A column, such as a load or a maker, that stretches life; or log(COLUMN) or "
+                "arrhenius(COLUMN). Repeatable."
+            ),
+        ),
     ] = None
     given: Annotated[
         list[str] | None,

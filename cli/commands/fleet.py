@@ -54,9 +54,9 @@ def command(
     output: Output,
 ) -> None:
     """Fit and schedule every item of a fleet, and rank them by saving."""
+    from ...core.validation import flag_place, validate
     from ...experiments.fleet.planning import FleetOptions, plan_fleet, read_fleet
     from ...instances.tables.sql import read_query
-    from ...instances.validation import flag_place, validate
     from ...reports.commands.fleet import fleet_report
 
     settings = {
@@ -77,4 +77,4 @@ def command(
     records, table = read_fleet(sources, costs, reading.options())
     with progress() as callback:
         result = plan_fleet(records, table, options, callback)
-    output.emit(fleet_report(result))
+    output.emit(fleet_report(result, (*records.messages, *table.messages)))

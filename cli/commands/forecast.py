@@ -19,13 +19,13 @@ def command(
     output: Output,
 ) -> None:
     """Forecast how many items will fail in the next period, which ones, and the spares to hold."""
+    from ...core.validation import flag_place, validate
     from ...estimation.forecasting.forecast import forecast_records
     from ...estimation.forecasting.results import ForecastOptions
-    from ...instances.validation import flag_place, validate
     from ...reports.commands.forecast import forecast_report
 
     wanted = validate(ForecastOptions, {"period": period, "service_level": service_level}, flag_place)
     records, options = fitting.read(data)
     with progress() as callback:
         result = forecast_records(records, wanted, options, callback)
-    output.emit(forecast_report(result))
+    output.emit(forecast_report(result, records.messages))

@@ -25,8 +25,8 @@ def command(
     json: JsonFlag = False,
 ) -> None:
     """Write a seeded, simulated system as an instance file and its tables."""
+    from ...core.validation import flag_place, validate
     from ...experiments.generate.recipes import Recipe, generate, instance_files
-    from ...instances.validation import flag_place, validate
 
     recipe = validate(Recipe, {"size": size, "family": family, "seed": seed, "stops": stops, "site": site}, flag_place)
     instance = generate(kind, recipe)

@@ -5,10 +5,10 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ...core.spelling import with_flags
 from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output
 from ..flags.reading import TableFlags
-from ..flags.spelling import with_flags
 
 
 def command(

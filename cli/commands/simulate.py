@@ -28,17 +28,17 @@ def command(
     output: Output,
 ) -> None:
     """Simulate failures under a plan, and show the spread of its cost."""
+    from ...core.validation import flag_place, validate
     from ...experiments.simulate.simulation import SimulationOptions, simulate
     from ...instances.loading import load
-    from ...instances.plans import read_plan_with_notes
-    from ...instances.validation import flag_place, validate
+    from ...instances.plans import read_plan_with_messages
     from ...reports.commands.simulation import simulation_report
 
     settings = {"runs": runs, "seed": seed, "budget": budget, "max_downtime": max_downtime}
     more = {"uncertainty": uncertainty, "draws": draws, "customise": CustomiseFile.read(customise)}
     options = validate(SimulationOptions, settings | more, flag_place)
     instance = load(source, tables.options())
-    given, notes, warnings = read_plan_with_notes(instance, plan, point, tables.options(), bool(customise))
+    given, messages = read_plan_with_messages(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
         simulation = simulate(instance, given, options.model_copy(update={"progress": callback}))
-    output.emit(simulation_report(simulation, notes, warnings))
+    output.emit(simulation_report(simulation, messages))

@@ -28,6 +28,7 @@ class Output:
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write result.json, report.html, tables and charts here.")
     ] = None
+    verbose: Annotated[bool, Option("--verbose", help="Also show the routine notes on how the input was read.")] = False
     context: Context = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
@@ -42,7 +43,7 @@ class Output:
         from ...reports.render.terminal import show, show_warnings
 
         report = report_with_flags(report)
-        show_warnings([*report.instance_notes, *report.warnings])
+        show_warnings([*(report.notes if self.json and self.verbose else ()), *report.warnings])
         try:
             if self.out is not None and empty and (self.out / RESULT).exists():
                 show_warnings([f"The earlier results in {self.out} are left as they were."])
@@ -50,7 +51,7 @@ class Output:
                 command = self.context.info_name or ""
                 show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command)))
         finally:
-            sys.stdout.write(json_text(report.document)) if self.json else show(report)
+            sys.stdout.write(json_text(report.document)) if self.json else show(report, self.verbose)
 
 
 @contextmanager

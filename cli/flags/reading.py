@@ -25,8 +25,8 @@ class TableFlags:
     header_row: Annotated[int | None, _flag("N", "The row that holds the headings.")] = None
 
     def options(self) -> "TableOptions":
+        from ...core.validation import flag_place, validate
         from ...instances.options import TableOptions
-        from ...instances.validation import flag_place, validate
 
         return validate(TableOptions, asdict(self), flag_place)
 
@@ -46,8 +46,8 @@ class RecordFlags:
         list[str] | None,
         _flag(
             "ROLE=VALUE",
-            "Say that an event code means failure, pm, replacement, start, end, censored, left (failed by "
-            "then), interval or ignore. Repeatable. The value * stands for every other code.",
+            "Say that an event code means failure, pm, replacement, start, end, censored, retired, left "
+            "(failed by then), interval or ignore. Repeatable. The value * stands for every other code.",
         ),
     ] = None
     file_event: Annotated[
@@ -71,8 +71,9 @@ class RecordFlags:
         str | None,
         _flag(
             "NAME",
-            "What the rows are, where the file leaves it open: log, lifetimes, gaps (times between a unit's events) "
-            "or inspections (each failure came after the previous age in the table).",
+            "What the rows are, where the file leaves it open: log, lifetimes, gaps (times between a unit's events), "
+            "inspections (each failure came after the previous age in the table), or nevada or nevada-intervals "
+            "(a warranty chart).",
         ),
     ] = None
     population: Annotated[
@@ -96,8 +97,8 @@ class RecordFlags:
     table: TableFlags
 
     def options(self, **more: Any) -> "RecordOptions":
+        from ...core.validation import flag_place, validate
         from ...instances.options import RecordOptions
-        from ...instances.validation import flag_place, validate
 
         given: dict[str, Any] = asdict(self) | {"table": self.table.options(), "group_by": self.group_by or ()}
         given["where"] = [text if "=" in text else text.replace("~", "~=", 1) for text in self.where or ()]

@@ -60,7 +60,7 @@ class SolveFlags:
     customise: CustomiseOption = None
 
     def options(self, **more: Any) -> "Options":
-        from ...instances.validation import flag_place, validate
+        from ...core.validation import flag_place, validate
         from ...solvers.base import Options
 
         settings = given(self)

@@ -1,33 +1,45 @@
-"""Messages name an option as Python does, between backticks. At the command line it is shown as its flag."""
+"""A report as the command line words it: with flags in place of Python's keywords."""
 
-import re
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
-from ...reports.report import Report
+from ...core.spelling import with_flags
+from ...reports.report import Report, Table
 
-_OPTION = re.compile(r'`([a-z]+(?:_[a-z]+)*)(?:="?([^`"]*)"?)?`')
-_OTHER_FLAGS = {"solver_options": "option", "overrides": "set", "values": "set", "store": "out"}
+_SENTENCES = ("notes", "warnings", "error", "reason", "skipped")
+"""The keys of a document, and the columns of a table, that hold messages."""
+_PARTS = ("components", "candidates", "combined", "fit", "items", "runs")
+"""The keys under which a document has more of them."""
 
 
-def with_flags(text: str) -> str:
-    """`solver="search"` becomes --solver search, and `memory_limit` --memory-limit."""
+def _sentences(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _sentences(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_sentences, value))
+    return with_flags(value) if isinstance(value, str) else value
 
-    def flag(found: re.Match[str]) -> str:
-        name, value = _OTHER_FLAGS.get(found[1], found[1]).replace("_", "-"), found[2]
-        return {None: f"--{name}", "True": f"--{name}", "False": f"--no-{name}"}.get(value, f"--{name} {value}")
 
-    return _OPTION.sub(flag, text)
+def _document(document: Any) -> Any:
+    if isinstance(document, list):
+        return list(map(_document, document))
+    if not isinstance(document, Mapping):
+        return document
+    sentences = {key: _sentences(document[key]) for key in _SENTENCES if key in document}
+    return {**document, **sentences, **{key: _document(document[key]) for key in _PARTS if key in document}}
+
+
+def _table(table: Table) -> Table:
+    columns = {key: table.frame[key].map(_sentences) for key in _SENTENCES if key in table.frame}
+    return replace(table, frame=table.frame.assign(**columns)) if columns else table
 
 
 def report_with_flags(report: Report) -> Report:
-    notes = {
-        key: list(map(with_flags, report.document[key])) for key in ("notes", "warnings") if key in report.document
-    }
     return replace(
         report,
-        document={**report.document, **notes},
+        document=_document(report.document),
         summary=list(map(with_flags, report.summary)),
-        warnings=list(map(with_flags, report.warnings)),
-        notes=list(map(with_flags, report.notes)),
-        instance_notes=list(map(with_flags, report.instance_notes)),
+        messages=[replace(each, place=with_flags(each.place), text=with_flags(each.text)) for each in report.messages],
+        tables=list(map(_table, report.tables)),
     )

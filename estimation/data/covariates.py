@@ -1,5 +1,6 @@
 """Covariates z multiply every life by exp(sum of b * z). A text gives one z, 0 or 1, for each level but the first."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ...core.errors import InputError, suggestion
 from ...core.values import Array
 from ...core.wording import listed, quoted
+from .acceleration import Acceleration
 from .records import EventLog, Lifetimes
 from .saved import Saved
 
@@ -19,13 +21,24 @@ Values = Mapping[str, Any]
 
 
 class Covariate(Saved):
-    """A text with its `levels` in alphabetical order, or a number with its range and mean in the records."""
+    """A text with its `levels` in alphabetical order, or a number with its range and mean in the records.
+
+    Under a `law`, z is a function of the number, and the `mean` is the number at the mean of z.
+    """
 
     name: str
     levels: tuple[str, ...] = ()
     low: float = 0
     high: float = 0
     mean: float = 0
+    law: Acceleration | None = None
+
+    @property
+    def column(self) -> str:
+        return self.law.column if self.law else self.name
+
+    def term(self, values: Any) -> Any:
+        return self.law.term(values) if self.law else values
 
     @property
     def terms(self) -> list[str]:
@@ -41,11 +54,23 @@ class Covariate(Saved):
                 raise InputError(f"the covariate {quoted(self.name)} has no level {quoted(value)}; {known}")
             return value if value in alike else alike[0]
         try:
-            if not isinstance(value, bool) and np.isfinite(number := float(value)):
-                return number
+            number = math.nan if isinstance(value, bool) else float(value)
         except (TypeError, ValueError):
-            pass
-        raise InputError(f"the covariate {quoted(self.name)} is a number, and {quoted(value)} is not")
+            number = math.nan
+        if not math.isfinite(number):
+            raise InputError(f"the covariate {quoted(self.name)} is a number, and {quoted(value)} is not")
+        if self.law and number <= self.law.least:
+            raise InputError(
+                f"the covariate {quoted(self.name)} needs a value above {self.law.least:g}, not {number:g}"
+            )
+        return number
+
+
+def by_name(covariates: Sequence[Covariate], given: Values) -> dict[str, Any]:
+    """A value may be given under the covariate's name, or under its column's."""
+    columns = {each.column for each in covariates}
+    of_columns = {each.name: given[each.column] for each in covariates if each.column in given}
+    return of_columns | {name: value for name, value in given.items() if name not in columns}
 
 
 def typical(covariates: Sequence[Covariate]) -> dict[str, float | str]:
@@ -57,7 +82,9 @@ def terms_at(covariates: Sequence[Covariate], values: Values) -> Array:
     """z, with one row for each coefficient."""
     rows: list[Any] = []
     for each in covariates:
-        rows += [values[each.name] == level for level in each.levels[1:]] if each.levels else [values[each.name]]
+        rows += (
+            [values[each.name] == level for level in each.levels[1:]] if each.levels else [each.term(values[each.name])]
+        )
     return np.array(rows, dtype=float)
 
 
@@ -83,9 +110,9 @@ class Design:
         return [term for covariate in self.covariates for term in covariate.terms]
 
 
-def design_of(values: Values, weight: Array, failed_in: NDArray[np.intp]) -> Design:
+def design_of(values: Values, laws: Mapping[str, Acceleration], weight: Array, failed_in: NDArray[np.intp]) -> Design:
     """`values` are by cycle. Raises InputError where the records cannot tell what a covariate does."""
-    covariates = tuple(_described(name, column, weight, failed_in) for name, column in values.items())
+    covariates = tuple(_described(name, column, laws.get(name), weight, failed_in) for name, column in values.items())
     matrix = terms_at(covariates, values)
     centre = matrix @ weight / weight.sum()
     matrix -= centre[:, None]
@@ -100,20 +127,23 @@ def design_of(values: Values, weight: Array, failed_in: NDArray[np.intp]) -> Des
     return design
 
 
-def _described(name: str, values: NDArray[Any], weight: Array, failed_in: NDArray[np.intp]) -> Covariate:
+def _described(
+    name: str, values: NDArray[Any], law: Acceleration | None, weight: Array, failed_in: NDArray[np.intp]
+) -> Covariate:
     about = f"the covariate {quoted(name)}"
     if (values == values[0]).all():
         shown = f"{values[0]:g}" if values.dtype.kind == "f" else quoted(values[0])
         raise InputError(f"{about} is constant ({shown} throughout), so its effect cannot be estimated; leave it out")
     if values.dtype.kind == "f":
-        return Covariate(name=name, low=values.min(), high=values.max(), mean=np.average(values, weights=weight))
+        mean = law.value_at(np.average(law.term(values), weights=weight)) if law else np.average(values, weights=weight)
+        return Covariate(name=name, low=values.min(), high=values.max(), mean=mean, law=law)
     levels = sorted(set(values), key=lambda level: (level.casefold(), level))
     if len(levels) > MOST_LEVELS:
         raise InputError(f"{about} has {len(levels):,} levels, over the limit of {MOST_LEVELS}; merge some")
     if idle := sorted(set(levels) - set(values[failed_in])):
         raise InputError(
             f"{about} has no failures at {listed([*map(quoted, idle)])}, so the likelihood has no maximum: life there "
-            "could be endless; merge such a level with another, or pick the others with --where"
+            "could be endless; merge such a level with another, or pick the others with `where`"
         )
     return Covariate(name=name, levels=tuple(levels))
 

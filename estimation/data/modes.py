@@ -34,6 +34,6 @@ def under_repair(records: Records, repair: str) -> Records:
     if not logs or repair == "minimal":
         return records
     if repair != "new":
-        raise InputError("with modes of failure, a repair is either minimal or new; give one of those as --repair")
+        raise InputError("with modes of failure, a repair is either minimal or new; give one of those as `repair`")
     again = {name: of_mode(modes.data, mode, True) for modes in logs for name, mode in modes.components.items()}
     return replace(records, components={name: again.get(name, data) for name, data in records.components.items()})

@@ -1,14 +1,19 @@
 """Failure and maintenance records, as the estimators take them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import ConfigDict
 
-from ...core.values import Array
+from ...core.messages import Message, Messages, notes_in, warning, warnings_in
+from ...core.spelling import option
+from ...core.values import Array, Value
+from ...core.wording import quoted
+from .acceleration import Acceleration
 
 GROUP_JOINT = " / "
 """Between the parts of a component's name."""
@@ -30,7 +35,8 @@ class EventLog:
 
     A unit is new at time 0. It is observed from its START, or else from 0, to its END, or else its last row. A PM or
     a replacement before START changes the age, but the time before START adds nothing to the likelihood.
-    `mode` has an entry for each row, and each of `covariates` a number or a level for each unit.
+    `mode` has an entry for each row, and each of `covariates` a number or a level for each unit. `retired` marks the
+    units that are no longer in service. A unit that was observed in several windows has a history for each.
     """
 
     unit_names: tuple[str, ...]
@@ -39,6 +45,8 @@ class EventLog:
     event: NDArray[np.int8]
     mode: NDArray[np.object_] | None = None
     covariates: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    laws: Mapping[str, Acceleration] = field(default_factory=dict)
+    retired: NDArray[np.bool_] | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ class Lifetimes:
     """`count` items entered observation at the age `entry`, and failed or were censored at the age `time`.
 
     With `earliest`, failures are binned: each fell somewhere after `earliest` and no later than `time`.
-    `labels` has each row's unit, or else the row's number in its file.
+    `labels` has each row's unit, or else the row's number in its file. `retired` marks survivors out of service.
     """
 
     time: Array
@@ -56,6 +64,8 @@ class Lifetimes:
     earliest: Array | None = None
     mode: NDArray[np.object_] | None = None
     covariates: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    laws: Mapping[str, Acceleration] = field(default_factory=dict)
+    retired: NDArray[np.bool_] | None = None
     labels: NDArray[Any] | None = None
 
 
@@ -75,19 +85,66 @@ class Group:
     units: int
 
 
+class ColumnUse(Value):
+    """The role that a column of a file played, or None."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    file: str
+    column: str
+    role: str | None = None
+
+
+@dataclass(frozen=True)
+class OtherReading:
+    """What a column may hold, the options that say so, and the records as they would then be if that was tried."""
+
+    meaning: str
+    advice: str
+    records: "Records | None" = None
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """An unused column that may matter."""
+
+    place: str
+    heading: str
+    readings: tuple[OtherReading, ...]
+
+    def message(self, estimate: "Callable[[Records], str | None]" = lambda _: None) -> Message:
+        sentences = [f"the column {quoted(self.heading)} is not used."]
+        for reading in self.readings:
+            found = reading.records and estimate(reading.records)
+            sentences.append(f"If it holds {reading.meaning}, give {reading.advice}{f' ({found})' if found else ''}.")
+        sentences.append(f"If it does not matter, give {option('column', ignore=self.heading)}")
+        return warning(self.place, " ".join(sentences))
+
+
 @dataclass(frozen=True)
 class Records:
     """All that was read, by component. `refused` gives the reason for each component whose rows cannot be used.
 
     `groups` has an entry for every component, refused or not; its values are empty unless rows were grouped.
-    `reading` says in one line how the rows were understood, and `warnings` where they could be read otherwise.
+    `reading` says in one line how the rows were understood, and `dated` whether their ages came from dates.
     """
 
     components: Mapping[str, EventLog | Lifetimes]
     refused: Mapping[str, str] = field(default_factory=dict)
     time_unit: str | None = None
-    notes: tuple[str, ...] = ()
+    messages: Messages = ()
     groups: Mapping[str, Group] = field(default_factory=dict)
     reading: str = ""
-    warnings: tuple[str, ...] = ()
     modes: Mapping[str, Modes] = field(default_factory=dict)
+    columns: tuple[ColumnUse, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+    dated: bool = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return notes_in(self.messages)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """With the doubts, but no estimates for them."""
+        return warnings_in([*self.messages, *(doubt.message() for doubt in self.doubts)])

@@ -9,7 +9,6 @@ from ...core.values import Array
 from ..data.histories import Exposure, Histories, histories_of
 from ..data.records import EventLog, Lifetimes
 from ..fitting.candidate import Candidate
-from ..uncertainty.intervals import Z_95
 from ..uncertainty.lives import log_gradient
 from .nonparametric import Steps
 
@@ -52,10 +51,11 @@ class FittedCurves:
         return np.linspace(0, self.exposure.oldest, _POINTS + 1)[1:]
 
     def band(self) -> tuple[Array, Array] | None:
-        """The hazard's pointwise 95% band at `ages`: from the posterior, or else by the delta method on ln h."""
+        """The hazard's pointwise band at `ages`: from the posterior, or else by the delta method on ln h."""
         candidate = self.candidate
         if candidate.posterior:
-            return candidate.quantile(0.025).hazard(self.ages), candidate.quantile(0.975).hazard(self.ages)
+            low, high = (candidate.quantile(tail).hazard(self.ages) for tail in candidate.tails)
+            return low, high
         if candidate.covariance is None:
             return None
         hazard, slopes = (
@@ -63,7 +63,7 @@ class FittedCurves:
             log_gradient(candidate, lambda each: each.hazard(self.ages)),
         )
         variance = np.einsum("ia,ij,ja->a", slopes, np.array(candidate.covariance), slopes)
-        reach = np.exp(np.minimum(Z_95 * np.sqrt(np.maximum(variance, 0)), 50))
+        reach = np.exp(np.minimum(candidate.z * np.sqrt(np.maximum(variance, 0)), 50))
         return hazard / reach, hazard * reach
 
     def mean_cumulative(self) -> Steps:

@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.special import ndtri
 
 from ...core.errors import InputError
 from ...core.values import Array, NonNegative
@@ -14,6 +15,9 @@ from ..data.saved import Saved
 from ..hazards import Family, Piecewise
 from ..maintenance import Maintenance
 from .catalogue import TERM, Model, Point, Repair, model_named, point_of, time_powers
+
+LEVEL = 0.95
+"""Of every interval, unless another is asked for."""
 
 
 class Check(Saved):
@@ -39,7 +43,8 @@ class Candidate(Saved):
 
     An end of a `confidence` interval is None where the records set none. `converged` is false where the likelihood
     was still rising at a bound of the search. The `parameters` hold where all `covariates` are 0; those in `fixed` were
-    given. `covariance` is that of `point`. With `lower_bound`, nothing failed, and the scale is a 95% lower bound.
+    given. `covariance` is that of `point`. With `lower_bound`, nothing failed, and the scale is a lower bound.
+    Intervals and that bound hold at `level`. `unbounded` names open parameters that `confidence` does not show.
     """
 
     model: str
@@ -60,6 +65,8 @@ class Candidate(Saved):
     covariates: tuple[Covariate, ...] = ()
     fixed: tuple[str, ...] = ()
     lower_bound: bool = False
+    level: Annotated[float, Field(gt=0, lt=1)] = LEVEL
+    unbounded: tuple[str, ...] = ()
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
@@ -73,6 +80,21 @@ class Candidate(Saved):
         if self.posterior and set(map(len, self.posterior.draws)) != {np.size(self.parameters.get("times", ()))}:
             raise ValueError("each posterior draw must have one rate per time")
         return self
+
+    @property
+    def z(self) -> float:
+        """The standard errors that an interval reaches to either side."""
+        return float(ndtri((1 + self.level) / 2))
+
+    @property
+    def tails(self) -> tuple[float, float]:
+        """The quantiles at an interval's ends."""
+        return (1 - self.level) / 2, (1 + self.level) / 2
+
+    @property
+    def open_parameters(self) -> tuple[str, ...]:
+        """Those on which the records set no bound, above or below."""
+        return self.unbounded or tuple(name for name, ends in self.confidence.items() if None in ends)
 
     @property
     def form(self) -> Model:

@@ -9,14 +9,27 @@ import numpy as np
 from pydantic import ValidationError
 
 from ...core.errors import InputError
+from ...core.spelling import option
+from ...core.wording import percent
 from ..data.histories import Histories
 from ..data.records import EventLog, Lifetimes
-from ..hazards import Weibull
+from ..hazards import Family, Weibull
 from ..uncertainty.gamma_process import sample_hazards
-from ..uncertainty.intervals import Z_95, Intervals, closed, covariance, intervals, on_limit
+from ..uncertainty.intervals import Intervals, closed, covariance, intervals, on_limit
 from ..uncertainty.mixing import effective_draws, r_hat
-from .candidate import Candidate, Posterior, as_tuples
-from .catalogue import EFFECTS, EXTENDED_GAMMA, MEAN_MEDIAN, TERM, Model, parameters_at, point_of, time_powers
+from ..uncertainty.profiler import Profiler
+from .candidate import LEVEL, Candidate, Posterior, as_tuples
+from .catalogue import (
+    EFFECTS,
+    EXTENDED_GAMMA,
+    MEAN_MEDIAN,
+    TERM,
+    Model,
+    is_logged,
+    parameters_at,
+    point_of,
+    time_powers,
+)
 from .likelihood import Estimate, Likelihood, log_likelihood
 from .maximising import cross_check, maximise
 from .mean_median import mean_median_weibulls
@@ -43,6 +56,11 @@ class Fitted:
 
 def fit_model(data: EventLog | Lifetimes, histories: Histories, model: Model, options: FitOptions) -> Fitted:
     """Raises InputError with the reason where this model cannot be fitted."""
+    fitted = _fit(data, histories, model, options)
+    return fitted if options.level == LEVEL else fitted.updated(level=options.level)
+
+
+def _fit(data: EventLog | Lifetimes, histories: Histories, model: Model, options: FitOptions) -> Fitted:
     if model.pm and not histories.pms and (model.pm != "new" or isinstance(data, Lifetimes)):
         raise InputError(
             f'the records hold no PM with time after it, so a PM\'s effect is unknown; use "{model.family}"'
@@ -53,7 +71,7 @@ def fit_model(data: EventLog | Lifetimes, histories: Histories, model: Model, op
         model = replace(model, terms=tuple(TERM + term for term in histories.design.terms))
     likelihood = Likelihood(histories, model)
     if not histories.failures:
-        return Fitted(_without_failures(likelihood), likelihood)
+        return Fitted(_without_failures(likelihood, options.level), likelihood)
     if model.family == EXTENDED_GAMMA:
         return Fitted(_by_sampling(likelihood, options), likelihood)
     if histories.failures < len(model.parameters):
@@ -85,15 +103,18 @@ def _candidate(likelihood: Likelihood, loglik: float, size: float, warnings: lis
     )
 
 
-def _without_failures(likelihood: Likelihood) -> Candidate:
-    """The scale at which no failure has a chance of 5%: scale ** shape = sum of t ** shape / -ln 0.05."""
+def _without_failures(likelihood: Likelihood, level: float) -> Candidate:
+    """The scale at which no failure has the chance 1 - level: scale ** shape = sum of t ** shape / -ln(1 - level)."""
     model = likelihood.model
     if model.effects or not model.shape:
         raise InputError("with no failures, no effect of a PM or a repair can be estimated")
     exposure = likelihood.exposure({})
     relative = Weibull(scale=exposure.oldest, shape=model.shape).failures(exposure.enter, exposure.leave)
-    scale = exposure.oldest * float(relative @ exposure.weight / -math.log(0.05)) ** (1 / model.shape)
-    warning = "with no failures, the scale is a 95% lower bound and no estimate; what follows from it is a bound too"
+    scale = exposure.oldest * float(relative @ exposure.weight / -math.log1p(-level)) ** (1 / model.shape)
+    warning = (
+        f"with no failures, the scale is a {percent(level)} lower bound and no estimate; what follows from "
+        "it is a bound too"
+    )
     fields = {"confidence": {"scale": (scale, None)}, "fixed": ("shape",), "lower_bound": True, "warnings": (warning,)}
     return Candidate.model_validate(
         {"model": model.name, "parameters": {"scale": scale, "shape": model.shape}} | fields
@@ -149,7 +170,8 @@ def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
     model, settings = likelihood.model, options.gamma
     if model.effects:
         raise InputError(
-            "the extended gamma process cannot estimate the effect of repairs; use --repair minimal or new"
+            "the extended gamma process cannot estimate the effect of repairs; use "
+            f"{option('repair', 'minimal')} or new"
         )
     exposure = likelihood.exposure({})
     chains = sample_hazards(exposure, settings, np.random.default_rng(options.seed))
@@ -181,7 +203,7 @@ def _sampling_warnings(likelihood: Likelihood, posterior: Posterior, pooled: boo
     warnings = []
     if posterior.r_hat > 1.05 or posterior.effective_draws < 100:
         figures = f"R-hat {posterior.r_hat:.3f}, {posterior.effective_draws:.0f} effective draws"
-        warnings.append(f"the chains have not mixed well ({figures}); raise --draws and --burn-in")
+        warnings.append(f"the chains have not mixed well ({figures}); raise `draws` and `burn_in`")
     if pooled:
         warnings.append("failures at nearly the same age were pooled to keep the sampler quick")
     if likelihood.histories.pms and not likelihood.model.pm:
@@ -190,12 +212,12 @@ def _sampling_warnings(likelihood: Likelihood, posterior: Posterior, pooled: boo
 
 
 def with_confidence(fitted: Fitted, method: str) -> Fitted:
-    """Add the 95% intervals and the covariance. A search that ran to a bound has no top to measure them from."""
+    """Add the intervals and the covariance. A search that ran to a bound has no top to measure them from."""
     if fitted.estimate is None or method == "none" or not fitted.candidate.converged:
         return fitted
     likelihood, estimate = fitted.likelihood, fitted.estimate
     spread = covariance(likelihood, estimate)
-    ends = intervals(likelihood, estimate, spread, method == "profile")
+    ends = intervals(likelihood, estimate, spread, method == "profile", fitted.candidate.z)
     fitted = fitted.updated(
         confidence_method="profile" if spread is None else method,
         covariance=None if spread is None else as_tuples(spread),
@@ -204,7 +226,8 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
         fitted, ends = _in_own_units(fitted, ends)
     confidence, warnings = {}, []
     for name, pair in ends.items():
-        low, high = (parameters_at({name: end})[name] if abs(end) < _LARGEST_LOG else None for end in pair)
+        largest = _LARGEST_LOG if is_logged(name) else math.inf
+        low, high = (parameters_at({name: end})[name] if abs(end) < largest else None for end in pair)
         low = 0.0 if low is None and name in closed(likelihood) else low
         key = fitted.candidate.key_of(name[1:]) if name.startswith(TERM) else name
         confidence[key] = (low, high)
@@ -216,16 +239,36 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
 
 
 def _in_own_units(fitted: Fitted, ends: Intervals) -> tuple[Fitted, Intervals]:
-    """From standardised covariates to the user's. A parameter at z = 0 has no profile, so it gets the curvature's."""
+    """From standardised covariates to the user's. The search has no coordinate for a parameter at z = 0."""
     model, design, candidate = fitted.likelihood.model, fitted.likelihood.histories.design, fitted.candidate
     assert design
     spreads = dict(zip(model.terms, design.spread.tolist(), strict=True))
     ends = {name: (low / spreads.get(name, 1), high / spreads.get(name, 1)) for name, (low, high) in ends.items()}
     timed = [name for name, power in time_powers(model).items() if power]
-    if candidate.covariance is None:
-        return fitted, {name: pair for name, pair in ends.items() if name not in timed}
-    units = np.array([spreads.get(name, 1) for name in model.parameters])
-    spread = candidate.shifted_covariance(np.array(candidate.covariance) / np.outer(units, units), -design.centre)
-    errors = dict(zip(model.parameters, Z_95 * np.sqrt(np.diag(spread)), strict=True))
-    ends |= {name: (candidate.point[name] - errors[name], candidate.point[name] + errors[name]) for name in timed}
-    return fitted.updated(covariance=as_tuples(spread)), ends
+    errors = dict.fromkeys(timed, math.nan)
+    if candidate.covariance is not None:
+        units = np.array([spreads.get(name, 1) for name in model.parameters])
+        spread = candidate.shifted_covariance(np.array(candidate.covariance) / np.outer(units, units), -design.centre)
+        errors = dict(zip(model.parameters, np.sqrt(np.diag(spread)).tolist(), strict=True))
+        fitted = fitted.updated(covariance=as_tuples(spread))
+    return fitted, ends | {name: _ends_at_zero(fitted, name, errors[name]) for name in timed}
+
+
+def _ends_at_zero(fitted: Fitted, name: str, error: float) -> tuple[float, float]:
+    """Of the logarithm of a parameter that has a unit of time, and so is a power of a typical age."""
+    candidate = fitted.candidate
+    centre = candidate.point[name]
+    if candidate.confidence_method != "profile":
+        return centre - candidate.z * error, centre + candidate.z * error
+    model = fitted.likelihood.model
+    design = fitted.likelihood.histories.design
+    assert design
+    assert fitted.estimate
+    power = time_powers(model)[name]
+    offsets = dict(zip(model.terms, (-design.centre / design.spread).tolist(), strict=True))
+    profiler = Profiler(fitted.likelihood, fitted.estimate, offsets, candidate.z)
+
+    def typical_age(hazard: Family) -> float:
+        return getattr(hazard, name) ** (1 / power)
+
+    return profiler.ends(lambda log: (typical_age, math.exp(np.clip(log / power, -700, 700))), centre, error)

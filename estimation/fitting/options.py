@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Literal
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
+from ...core.errors import InputError
+from ...core.messages import Message, key_fault, note
+from ...core.spelling import option
 from ...core.values import Number, Positive, Value
 from ..data.histories import Histories
 from ..diagnostics.cross_validation import Parts
 from ..hazards.family import SHAPE_LIMITS
 from ..uncertainty.gamma_process import GammaOptions
+from .candidate import LEVEL
 from .catalogue import ALL, Repair, model_named
 from .maximising import Method
 from .results import Criterion
@@ -24,11 +28,20 @@ _MEDIUM_JOB = 40_000
 _ONE_OR_MORE = BeforeValidator(lambda value: (value,) if isinstance(value, int | float | str) else value)
 
 
+def _as_level(given: Any) -> float | None:
+    text = str(given).strip()
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        return None
+
+
 class FitOptions(Value):
     """Without `models`, those that suit the records are fitted. None leaves a setting to the size of the job.
 
     `folds` is the most folds of the cross-validation and `bootstrap` the samples behind the p-value; 0 skips either.
     `life` lists the percentages of the B-lives, and `at` the ages for reliabilities, at the covariates in `given`.
+    `confidence` may be given as a method, as the `level` of every interval, or as both in a list.
     """
 
     models: tuple[str, ...] = ()
@@ -36,6 +49,7 @@ class FitOptions(Value):
     repair: Repair = "minimal"
     method: Method = "profile"
     confidence: Literal["profile", "curvature", "none"] | None = None
+    level: Annotated[Number, Field(gt=0, lt=1)] = LEVEL
     folds: Annotated[int, Field(ge=0)] | None = None
     bootstrap: Annotated[int, Field(ge=0, le=1_000_000)] | None = None
     seed: Annotated[int, Field(ge=0)] = 0
@@ -44,6 +58,24 @@ class FitOptions(Value):
     life: Annotated[tuple[Annotated[Number, Field(gt=0, lt=100)], ...], _ONE_OR_MORE] = ()
     at: Annotated[tuple[Positive, ...], _ONE_OR_MORE] = ()
     given: Mapping[str, float | str] = Field(default_factory=dict)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _method_and_level(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping) or data.get("confidence") is None:
+            return data
+        given = data["confidence"]
+        settings = {**data, "confidence": None}
+        for each in given if isinstance(given, list | tuple) else [given]:
+            if (level := _as_level(each)) is None:
+                settings["confidence"] = each
+            elif 0 < level < 1:
+                settings["level"] = level
+            else:
+                raise InputError(
+                    key_fault(("confidence",), f"{each} is no level; give one between 0 and 1, such as 0.9")
+                )
+        return settings
 
     @field_validator("models")
     @classmethod
@@ -74,14 +106,14 @@ class Effort:
     options: FitOptions
     rows: int
     components: int
-    notes: dict[str, None]
+    economies: dict[Message, None] = field(default_factory=dict)
 
     @property
     def _work(self) -> int:
         return self.rows + _COMPONENT_OVERHEAD * self.components
 
     def _note(self, text: str) -> None:
-        self.notes[text] = None
+        self.economies[note("", text)] = None
 
     def folds(self, histories: Histories) -> int:
         most = self.options.folds
@@ -90,12 +122,12 @@ class Effort:
         if most == 0:
             return 0
         if most is None and (self._work > _MEDIUM_JOB or Parts(histories).count * self._work > 250_000):
-            self._note("LCV is left out to save time; --criterion lcv or --folds N computes it.")
+            self._note(f"LCV is left out to save time; {option('criterion', 'lcv')} or `folds=N` computes it.")
             return 0
         parts = Parts(histories).count
         if most and most < parts:
             self._note(
-                f"LCV leaves out {most} groups in turn, not one unit or item at a time; --folds N sets how many."
+                f"LCV leaves out {most} groups in turn, not one unit or item at a time; `folds=N` sets how many."
             )
         return 0 if parts < 2 else most or parts
 
@@ -105,7 +137,7 @@ class Effort:
             return self.options.bootstrap
         if max(self._work, items) <= _SMALL_JOB:
             return BOOTSTRAP_SAMPLES
-        self._note(f"The Kolmogorov-Smirnov test is left out to save time; --bootstrap {BOOTSTRAP_SAMPLES} runs it.")
+        self._note(f"The Kolmogorov-Smirnov test is left out to save time; `bootstrap={BOOTSTRAP_SAMPLES}` runs it.")
         return 0
 
     def confidence(self, histories: Histories, selected: bool) -> str:
@@ -117,7 +149,7 @@ class Effort:
             which = "To save time, the intervals of models that were not selected"
         else:
             return "profile"
-        self._note(f"{which} come from the likelihood's curvature; --confidence profile profiles them.")
+        self._note(f"{which} come from the likelihood's curvature; {option('confidence', 'profile')} profiles them.")
         return "curvature"
 
     def other_repairs(self) -> list[Repair]:
@@ -132,5 +164,8 @@ class Effort:
 
     def tries_exponentiated_weibull(self) -> bool:
         if self._work > _MEDIUM_JOB:
-            self._note("The exponentiated Weibull is left out to save time; --model exponentiated_weibull fits it.")
+            self._note(
+                "The exponentiated Weibull is left out to save time; "
+                f"{option('models', 'exponentiated_weibull')} fits it."
+            )
         return self._work <= _MEDIUM_JOB

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import Field
 
 from ...core.errors import InputError, suggestion
+from ..data.records import ColumnUse
 from ..data.saved import Saved, SavedLifetimes, SavedLog
 from ..hazards import Hazard
-from .candidate import Candidate, Check
+from .candidate import LEVEL, Candidate, Check
 from .catalogue import PARAMETERS, Repair
 
 __all__ = ["Candidate", "Check", "Combined", "ComponentFit", "Criterion", "FitResult", "Life", "Reliability"]
@@ -26,6 +27,13 @@ class Life(Saved):
     """The `age` by which `percent` of new items have failed. An end of the interval is None where there is none."""
 
     percent: float
+    age: float | None
+    confidence: tuple[float | None, float | None] | None = None
+
+
+class MeanLife(Saved):
+    """The mean `age` at which a new item fails. None stands for an infinite one."""
+
     age: float | None
     confidence: tuple[float | None, float | None] | None = None
 
@@ -50,6 +58,7 @@ class Combined(Saved):
     error: str | None = None
     warnings: tuple[str, ...] = ()
     given: dict[str, float | str] = Field(default_factory=dict)
+    mean_life: MeanLife | None = None
     lives: tuple[Life, ...] = ()
     reliabilities: tuple[Reliability, ...] = ()
 
@@ -58,7 +67,7 @@ class ComponentFit(Saved):
     """The candidates of one component, best first. Where none could be fitted, `error` says why.
 
     `pms` counts the PMs that the records say something about, and `skipped` gives the reason for each model left out.
-    `lives` and `reliabilities` are those of the selected model, at the values of the covariates in `given`.
+    `mean_life`, `lives` and `reliabilities` are those of the selected model, at the covariates in `given`.
     """
 
     name: str
@@ -73,6 +82,7 @@ class ComponentFit(Saved):
     oldest_age: float | None = None
     trend: Check | None = None
     given: dict[str, float | str] = Field(default_factory=dict)
+    mean_life: MeanLife | None = None
     lives: tuple[Life, ...] = ()
     reliabilities: tuple[Reliability, ...] = ()
     log: SavedLog | None = Field(default=None, repr=False)
@@ -100,7 +110,12 @@ class FitResult(Saved):
     repair: Repair | None = None
     """What a repair was taken to do; None where the records hold no log, and in fits of release 0.1."""
     seed: int = 0
+    level: float = LEVEL
+    """Of every interval."""
+    dated: bool | None = None
+    """Whether the ages came from dates; None in fits of releases 0.1 and 0.2."""
     reading: str = ""
+    columns: tuple[ColumnUse, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     components: tuple[ComponentFit, ...]

@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.messages import notes_in, warnings_in
+from ...core.spelling import option
 from ...core.wording import counted
 from ..data.covariates import design_of
 from ..data.histories import Histories, histories_of
@@ -17,16 +21,18 @@ from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
 from ..diagnostics.repair_effects import better_repair_warnings
 from ..families import FAMILY_NAMES
-from .catalogue import ALL, MODEL_NAMES, Repair, model_named
+from .catalogue import ALL, EXTENDED_GAMMA, MODEL_NAMES, Repair, model_named
 from .estimating import Fitted, fit_model, with_confidence
 from .options import Effort, FitOptions
 from .results import ComponentFit, Criterion, FitResult
+from .rivals import with_open_parameters
 from .survival import combined, extrapolations, survival_fields
 
 __all__ = ["FitOptions", "FitResult", "fit_records"]
 
 _PLAIN_MODELS = ("exponential", "weibull", "linear")
 _PM_MODELS = ("linear-new", "weibull-new", "weibull-pas", "weibull-par", "linear-pas", "linear-par")
+_MOST_ESTIMATES = 3
 _MOST_SAVED_ITEMS = 2000
 """Up to this size the records are saved with the fit, for a bootstrap. Beyond it the covariance does as well."""
 
@@ -37,11 +43,17 @@ def fit_records(
     """A component that cannot be fitted gets the reason as its `error`. Raises InputError if that is all of them."""
     options = options or FitOptions()
     records = under_repair(records, options.repair)
-    known = [name for data in records.components.values() for name in data.covariates]
+    known = [
+        name
+        for data in records.components.values()
+        for name in (*data.covariates, *(law.column for law in data.laws.values()))
+    ]
     if records.components and (unknown := [name for name in options.given if name not in known]):
-        raise InputError(f"--given {unknown[0]}: is not a covariate of the fit; add --covariate {unknown[0]}")
+        raise InputError(
+            f"{option('given', unknown[0])}: is not a covariate of the fit; add {option('covariate', unknown[0])}"
+        )
     rows = sum(len(data.time) for data in records.components.values())
-    effort = Effort(options, rows, len(records.components), {})
+    effort = Effort(options, rows, len(records.components))
     components = []
     for done, (name, data) in enumerate(records.components.items()):
         if progress:
@@ -57,15 +69,19 @@ def fit_records(
     if not any(component.candidates for component in components):
         faults = [f'"{component.name}" cannot be fitted: {component.error}' for component in components[:20]]
         raise InputError(*faults or ["there are no records to fit"], *records.warnings)
+    estimate = partial(_estimate_in_words, components=components, options=options)
     return FitResult(
         time_unit=records.time_unit,
         criterion=options.criterion,
         method=options.method,
         repair=options.repair if any(isinstance(data, EventLog) for data in records.components.values()) else None,
         seed=options.seed,
+        level=options.level,
+        dated=records.dated,
         reading=records.reading,
-        warnings=records.warnings,
-        notes=(*records.notes, *effort.notes),
+        columns=records.columns,
+        warnings=warnings_in([*records.messages, *(each.message(estimate) for each in records.doubts)]),
+        notes=notes_in([*records.messages, *effort.economies]),
         components=tuple(components),
         combined=tuple(
             combined(name, [each for each in components if each.name in modes.components], options)
@@ -74,9 +90,25 @@ def fit_records(
     )
 
 
+def _estimate_in_words(other: Records, components: Sequence[ComponentFit], options: FitOptions) -> str | None:
+    """The selected models, fitted to the records as they would be under another reading."""
+    selected = {each.name: each.selected for each in components if each.selected}
+    parts = []
+    for name, data in list(under_repair(other, options.repair).components.items())[:_MOST_ESTIMATES]:
+        model = selected.get(name) or next(iter(selected.values()))
+        # A model that is slow, or has no parameters to show, gives way to the plain Weibull.
+        for each in dict.fromkeys(["weibull" if model.startswith(EXTENDED_GAMMA) else model, "weibull"]):
+            with suppress(InputError):
+                form = model_named(each, options.repair, options.shape)
+                found = fit_model(data, checked_histories(data, options), form, options).candidate
+                parts.append(f"{f'{name}: ' if len(other.components) > 1 else ''}{each}, {found.describe()}")
+                break
+    return "; ".join(parts) or None
+
+
 def checked_histories(data: EventLog | Lifetimes, options: FitOptions) -> Histories:
     if isinstance(data, Lifetimes) and options.repair != "minimal":
-        raise InputError("a lifetime table holds no repairs; leave --repair out")
+        raise InputError("a lifetime table holds no repairs; leave `repair` out")
     histories = histories_of(data, options.repair != "minimal")
     if not histories.failures and (not options.shape or data.covariates):
         detail = "only failures at age zero" if histories.at_age_zero else "no failures"
@@ -88,16 +120,17 @@ def checked_histories(data: EventLog | Lifetimes, options: FitOptions) -> Histor
     values = {name: column[histories.unit] for name, column in data.covariates.items()}
     # Each unit of a log counts once towards the mean of a covariate, however many cycles it has.
     weight = histories.weight / np.bincount(histories.unit)[histories.unit]
-    return replace(histories, design=design_of(values, weight, histories.failed_in))
+    return replace(histories, design=design_of(values, data.laws, weight, histories.failed_in))
 
 
 def _without_failures(data: EventLog | Lifetimes) -> str:
     if isinstance(data, EventLog) and (count := int((data.event == Event.REPLACEMENT).sum())):
         return (
-            f"; if its {counted(count, 'replacement')} followed failures, give --event failure=replacement (with the "
-            "file's own code), and also --event replacement=replacement if each made the whole unit new"
+            f"; if its {counted(count, 'replacement')} followed failures, give "
+            f"{option('event', failure='replacement')} (with the "
+            f"file's own code), and also {option('event', replacement='replacement')} if each made the whole unit new"
         )
-    return "" if data.covariates else "; with a known shape, --shape VALUE gives a lower bound on life"
+    return "" if data.covariates else "; with a known shape, `shape=VALUE` gives a lower bound on life"
 
 
 def usual_models(histories: Histories) -> tuple[str, ...]:
@@ -159,12 +192,9 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
         names += ("exponentiated_weibull",)
     fits, skipped = fit_models(data, histories, names, effort)
     fits = [with_confidence(each, effort.confidence(histories, each is fits[0])) for each in fits]
-    best = fits[0] = with_goodness(fits[0], data, effort)
+    best = fits[0] = with_goodness(with_open_parameters(fits), data, effort)
     items = _size(data)
-    log, saved = (
-        isinstance(data, EventLog),
-        items <= _MOST_SAVED_ITEMS and not data.covariates and histories.failures > 0,
-    )
+    saved = items <= _MOST_SAVED_ITEMS and not data.covariates and histories.failures > 0
     return ComponentFit(
         name=name,
         selected=best.candidate.model,
@@ -175,7 +205,7 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
             *extrapolations(best.candidate, options.given),
         ),
         skipped=skipped,
-        units=int(histories.unit[-1]) + 1 if log else items,
+        units=_units(data, histories) if isinstance(data, EventLog) else items,
         failures=histories.failures,
         pms=histories.pms,
         oldest_age=oldest_age(best),
@@ -189,6 +219,11 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
 def oldest_age(fitted: Fitted) -> float:
     """The greatest age that the records reach under a model; beyond it the hazard is extrapolated."""
     return fitted.likelihood.ages(fitted.estimate.point if fitted.estimate else {}).oldest
+
+
+def _units(log: EventLog, histories: Histories) -> int:
+    """One that was observed in several windows has several histories."""
+    return int(histories.unit[-1]) + 1 - len(log.unit_names) + len(set(log.unit_names))
 
 
 def _size(data: EventLog | Lifetimes) -> int:

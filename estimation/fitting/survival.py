@@ -1,11 +1,12 @@
-"""The B-lives and reliabilities that a fit was asked for: of each component, and of items with several modes."""
+"""A fit's mean life, B-lives and reliabilities: of each component, and of items with several modes."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...core.wording import listed, quoted
-from ..data.covariates import Values, terms_at, typical
-from ..uncertainty.lives import Profiler, Survival
+from ..data.covariates import Values, by_name, terms_at, typical
+from ..uncertainty.lives import Survival
+from ..uncertainty.profiler import Profiler
 from .candidate import Candidate
 from .estimating import Fitted
 from .options import FitOptions
@@ -14,6 +15,7 @@ from .results import Combined, ComponentFit
 
 def values_for(candidate: Candidate, given: Values) -> dict[str, float | str]:
     """The covariates as given, and otherwise at their typical values."""
+    given = by_name(candidate.covariates, given)
     stated = {each.name: each.checked(given[each.name]) for each in candidate.covariates if each.name in given}
     return typical(candidate.covariates) | stated
 
@@ -22,11 +24,12 @@ def extrapolations(candidate: Candidate, given: Values) -> Iterator[str]:
     values = values_for(candidate, given)
     for each in candidate.covariates:
         if not each.levels and not each.low <= float(values[each.name]) <= each.high:
-            yield f"{each.name} {values[each.name]:g} is outside the records' {each.low:g} to {each.high:g}"
+            yield f"{each.column} {values[each.name]:g} is outside the records' {each.low:g} to {each.high:g}"
 
 
 def _answers(survival: Survival, options: FitOptions) -> dict[str, Any]:
     return {
+        "mean_life": survival.mean_life(),
         "lives": tuple(map(survival.life, options.life)),
         "reliabilities": tuple(map(survival.reliability, options.at)),
     }
@@ -41,7 +44,7 @@ def survival_fields(fitted: Fitted, options: FitOptions) -> dict[str, Any]:
         standard = (terms_at(design.covariates, values) - design.centre) / design.spread
         offsets = dict(zip(likelihood.model.terms, standard.tolist(), strict=True))
     if fitted.estimate and candidate.confidence_method == "profile":
-        profiler = Profiler(likelihood, fitted.estimate, offsets)
+        profiler = Profiler(likelihood, fitted.estimate, offsets, candidate.z)
     return {"given": values, **_answers(Survival([candidate.at(values)], profiler), options)}
 
 

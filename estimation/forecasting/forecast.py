@@ -1,10 +1,11 @@
 """Fit the records, and forecast the failures of the items that are still in service."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.spelling import option
 from ...core.values import Array
 from ..data.covariates import typical
 from ..data.histories import Histories, histories_of
@@ -15,7 +16,7 @@ from ..fitting.results import ComponentFit, FitResult
 from ..fitting.selection import fit_records
 from .counts import MOST_FAILURES
 from .in_service import InService
-from .laws import Laws
+from .laws import Law, Laws
 from .outlook import computed, simulated
 from .results import ComponentForecast, Forecast, ForecastOptions, Step, UnitRisk
 
@@ -33,7 +34,9 @@ def forecast_records(
     """A component with no forecast gets the reason as its `error`. Raises InputError if that is all of them."""
     options = options or FitOptions()
     if options.confidence == "none":
-        raise InputError("--confidence none: a forecast's interval needs the uncertainty of the parameters")
+        raise InputError(
+            f"{option('confidence', 'none')}: a forecast's interval needs the uncertainty of the parameters"
+        )
     fit, records = fit_records(records, options, progress), under_repair(records, options.repair)
     found: dict[str, ComponentForecast] = {}
     combined = []
@@ -65,9 +68,15 @@ def forecast_records(
 
 def _assumptions(records: Records) -> Iterator[str]:
     if any(isinstance(data, Lifetimes) for data in records.components.values()):
-        yield "Every survivor is taken to be in service at its recorded age. Failures of its spare are not counted."
+        yield (
+            "Every survivor that is not retired is taken to be in service at its recorded age. Failures of its "
+            "spare are not counted."
+        )
     if any(isinstance(data, EventLog) for data in records.components.values()):
-        yield "Every unit is taken to run on from the end of its history, with no PM or replacement in the period."
+        yield (
+            "Every unit that is not retired is taken to run on from the end of its history, with no PM or "
+            "replacement in the period."
+        )
 
 
 def _attempt(
@@ -106,7 +115,9 @@ def _forecasts(
     laws = [_laws(*each) for each in zip(fits, parts, histories, strict=True)]
     items, rng = InService.of(data, laws[0], histories), np.random.default_rng(seed)
     if not len(items.count):
-        raise InputError("every item in the records has failed; add those in service as survivors, with their ages")
+        raise InputError(
+            "every item in the records has failed or is retired; add those in service as survivors, with their ages"
+        )
     times = wanted.period * np.arange(1, _STEPS + 1) / _STEPS
     count = min(max(10**8 // (1 + sum(each.size for each in items.histories)), 100), _DRAWS)
     draws = list(zip(*(each.drawn(count, rng) for each in laws), strict=True))
@@ -120,11 +131,12 @@ def _forecasts(
             Step(
                 time=time,
                 expected=total,
-                interval=tuple(outlook.quantile(index, step, level) for level in (0.025, 0.975)),
+                interval=tuple(outlook.quantile(index, step, level) for level in fits[0].candidate().tails),
             )
             for step, (time, total) in enumerate(zip(times, outlook.totals[index], strict=True))
         ]
         mode = index % len(fits)
+        own_laws = {mode: fitted[mode]} if index == mode else dict(enumerate(fitted))
         ages = np.sum(items.ages(mode, fitted[mode]), axis=0)
         warnings = [*warnings, *([f"only the {_MOST_UNITS:,} riskiest units are listed"] * (len(ages) > _MOST_UNITS))]
         return ComponentForecast(
@@ -135,7 +147,7 @@ def _forecasts(
             interval=steps[-1].interval,
             spares=outlook.quantile(index, _STEPS - 1, wanted.service_level),
             steps=tuple(steps),
-            units=_ranked(items, ages, outlook.risk[index], outlook.expected[index]),
+            units=_ranked(items, own_laws, ages, outlook.risk[index], outlook.expected[index]),
             warnings=tuple(warnings),
         )
 
@@ -174,9 +186,12 @@ def _doubts(fit: ComponentFit, extrapolates: bool) -> Iterator[str]:
         yield "the period reaches ages well beyond any in the records, where the model is untested"
 
 
-def _ranked(items: InService, ages: Array, risk: Array, expected: Array) -> tuple[UnitRisk, ...]:
+def _ranked(
+    items: InService, laws: Mapping[int, Law], ages: Array, risk: Array, expected: Array
+) -> tuple[UnitRisk, ...]:
     order = np.lexsort((-expected, -risk))[:_MOST_UNITS]
-    columns = (items.labels, ages, items.count, risk, expected * items.count)
+    remaining = items.among(order, items.count[order]).remaining_lives(laws)
+    columns = [column[order].tolist() for column in (items.labels, ages, items.count, risk, expected * items.count)]
     return tuple(
         UnitRisk(
             unit=label if isinstance(label, str) else f"row {label}",
@@ -184,6 +199,7 @@ def _ranked(items: InService, ages: Array, risk: Array, expected: Array) -> tupl
             count=round(count),
             risk=own,
             expected=mean,
+            remaining_life=life if life < np.inf else None,
         )
-        for label, age, count, own, mean in zip(*(column[order].tolist() for column in columns), strict=True)
+        for label, age, count, own, mean, life in zip(*columns, remaining.tolist(), strict=True)
     )

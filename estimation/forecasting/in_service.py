@@ -1,6 +1,6 @@
 """The items in service at the end of the records, and their failures under one law for each mode."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -13,6 +13,7 @@ from ...core.values import Array
 from ..data.covariates import terms_at
 from ..data.histories import Histories, Indices
 from ..data.records import EventLog, Lifetimes
+from ..hazards.mean_life import remaining_lives
 from .laws import Law, Laws
 
 _MOST_FAILURES_OF_A_UNIT = 2000
@@ -35,17 +36,19 @@ class InService:
     @classmethod
     def of(cls, data: EventLog | Lifetimes, laws: Laws, histories: Sequence[Histories]) -> Self:
         if isinstance(data, Lifetimes):
-            rows = np.flatnonzero(~data.failed)
+            rows = np.flatnonzero(~data.failed if data.retired is None else ~data.failed & ~data.retired)
             labels = rows + 1 if data.labels is None else data.labels[rows]
             found = {"count": data.count[rows], "age": data.time[rows]}
             histories, cycles = (), []
         else:
             rows = np.unique(data.unit)
+            serving = np.ones(len(rows), dtype=bool) if data.retired is None else ~data.retired[rows]
+            rows = rows[serving]
             labels, found = (
                 np.array(data.unit_names, dtype=object)[rows],
                 {"count": np.ones(len(rows)), "age": np.zeros(len(rows))},
             )
-            cycles = [np.flatnonzero(np.append(np.diff(each.unit), 1)) for each in histories]
+            cycles = [np.flatnonzero(np.append(np.diff(each.unit), 1))[serving] for each in histories]
         terms = terms_at(laws.candidate.covariates, {name: column[rows] for name, column in data.covariates.items()})
         terms = terms.reshape(len(laws.centre), len(rows)) - laws.centre[:, None]
         return cls(labels, terms=terms, histories=histories, cycles=cycles, **found)
@@ -66,6 +69,12 @@ class InService:
     def pace(self, law: Law) -> Array:
         """How much faster than a typical item each row ages."""
         return np.exp(-np.clip(law.coefficients @ self.terms, -300, 300))
+
+    def remaining_lives(self, laws: Mapping[int, Law]) -> Array:
+        """By row, the mean time to its next failure in any of these modes."""
+        ages = np.array([sum(self.ages(mode, law)) for mode, law in laws.items()])
+        paces = np.array([self.pace(law) for law in laws.values()])
+        return remaining_lives([law.hazard for law in laws.values()], ages, paces)
 
     def by_step(self, laws: Sequence[Law], times: Array) -> Array:
         """One item's expected failures up to each time, by mode, time and row. A log's repairs are minimal."""

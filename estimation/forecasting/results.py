@@ -22,17 +22,21 @@ class ForecastOptions(Value):
 
 
 class UnitRisk(Value):
-    """`count` like items of this `age`. `risk` is the chance that one of them fails, and `expected` is for them all."""
+    """`count` like items of this `age`. `risk` is the chance that one of them fails, and `expected` is for them all.
+
+    `remaining_life` is the mean time to one's next failure, or None if it may never come.
+    """
 
     unit: str
     age: float
     count: int
     risk: float
     expected: float
+    remaining_life: float | None = None
 
 
 class Step(Value):
-    """The failures up to a `time` within the period, with their 95% interval."""
+    """The failures up to a `time` within the period, with their interval."""
 
     time: float
     expected: float
@@ -40,7 +44,7 @@ class Step(Value):
 
 
 class ComponentForecast(Value):
-    """`interval` holds the number of failures with 95% chance, and `spares` suffice at the service level.
+    """`interval` holds the number of failures at the level of the fit, and `spares` suffice at the service level.
 
     `units` are ranked by risk. Where there is no forecast, `error` says why.
     """

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, xlogy
 
-from ...core.values import Array
-from .family import Algebra, Exponent, Family, Scale, floats
+from ...core.values import Array, Positive
+from .family import SHAPE_LIMITS, Algebra, Family, Parameter, Scale, floats
 from .shapes import ALWAYS, Shape, power_law
 
 _DEPTH = 24
+_MOST_SHAPE = 200_000.0
+"""Lives then vary as little as those of the steepest Weibull."""
 
 
 def _far(shape: Any) -> Any:
@@ -37,14 +39,14 @@ class Gamma(Family):
 
     family: Literal["gamma"] = "gamma"
     scale: Scale
-    shape: Exponent
+    shape: Annotated[Positive, Parameter(SHAPE_LIMITS[0], _MOST_SHAPE)]
 
     broadcasts = True
 
     @classmethod
     def starts(cls, shape: float, oldest: float) -> Iterator[Mapping[str, float]]:
         """With the Weibull's spread and median; and with its early failures, for heavy censoring."""
-        for own in (min(shape**1.8, 400), shape):
+        for own in (min(max(shape**1.8, shape**2 / 1.6), 0.9 * _MOST_SHAPE), shape):
             yield {"scale": math.log(2) ** (1 / shape) / float(gammaincinv(own, 0.5)), "shape": own}
 
     def _parts(self, age: ArrayLike) -> tuple[Array, Array]:

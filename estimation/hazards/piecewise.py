@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from ...core.dimensions import RUNNING_TIME, of_time_power
 from ...core.values import Array, NonNegative
 from .family import Algebra, Family, floats
 from .shapes import Shape
@@ -21,8 +22,8 @@ class Piecewise(Family):
     """The hazard is linear between the points, and constant before the first and after the last."""
 
     family: Literal["piecewise"] = "piecewise"
-    times: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=MAX_PIECEWISE_POINTS)]
-    rates: tuple[NonNegative, ...]
+    times: Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=MAX_PIECEWISE_POINTS), RUNNING_TIME]
+    rates: Annotated[tuple[NonNegative, ...], of_time_power(-1)]
 
     @model_validator(mode="after")
     def _check_points(self) -> Self:

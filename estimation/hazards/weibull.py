@@ -1,11 +1,11 @@
 """The Weibull hazard."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.values import Array
+from ...core.values import Array, Headed
 from .family import Algebra, Exponent, Family, Scale, floats
 from .shapes import Shape, power_law
 
@@ -14,8 +14,8 @@ class Weibull(Family):
     """H(t) = (t / scale) ** shape."""
 
     family: Literal["weibull"] = "weibull"
-    scale: Scale
-    shape: Exponent
+    scale: Annotated[Scale, Headed("eta, η, characteristic life, weibull scale")]
+    shape: Annotated[Exponent, Headed("beta, β, weibull shape")]
 
     broadcasts = True
 

@@ -20,7 +20,8 @@ class FittedHazard:
     """`owner` is the element's or component's name, or "" for a single item. `draw(count, seed)` must pickle.
 
     `repair` is what the fit took a repair to do, where that bears on the hazard. Hazards that differ by their
-    covariates alone have one `source`, and with one seed their draws share that fit's errors.
+    covariates alone have one `source`, and with one seed their draws share that fit's errors. `dated` says
+    whether its ages came from dates, and is None where an older saved fit leaves that open.
     """
 
     owner: str
@@ -28,3 +29,4 @@ class FittedHazard:
     draw: Callable[[int, int], Sequence[Draw]]
     repair: Repair | None = None
     source: str | None = None
+    dated: bool | None = False

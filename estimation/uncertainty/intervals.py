@@ -1,4 +1,4 @@
-"""95% intervals, from the profile likelihood or from the curvature at its top."""
+"""Intervals, from the profile likelihood or from the curvature at its top."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -13,8 +13,9 @@ from ..fitting.catalogue import EFFECTS, Point
 from ..fitting.likelihood import Estimate, Likelihood
 from ..fitting.maximising import EFFECT_GRID, maximise
 
-Z_95 = 1.959963984540054
 _STEP = 1e-4
+_MOST_RESTARTS = 5
+_LEAST_JUMP = 0.003
 
 Intervals = dict[str, tuple[float, float]]
 """In the coordinates of the search. An end that the records do not give is infinite."""
@@ -65,7 +66,9 @@ def covariance(likelihood: Likelihood, estimate: Estimate) -> Array | None:
     return steps @ drops @ steps
 
 
-def intervals(likelihood: Likelihood, estimate: Estimate, spread: Array | None, by_profile: bool) -> Intervals:
+def intervals(
+    likelihood: Likelihood, estimate: Estimate, spread: Array | None, by_profile: bool, z: float
+) -> Intervals:
     """`spread` is the covariance. Where it says nothing about a parameter, the profile is used in any case."""
     names = likelihood.model.parameters
     errors = np.zeros(len(names)) if spread is None else np.sqrt(np.diag(spread))
@@ -73,17 +76,17 @@ def intervals(likelihood: Likelihood, estimate: Estimate, spread: Array | None, 
     # The effects come first, since their intervals narrow the search along the other profiles.
     for name, error in reversed(list(zip(names, errors.tolist(), strict=True))):
         if by_profile or not error:
-            low, high = (_profile_end(likelihood, estimate, name, side, error or 0.1, found) for side in (0, 1))
+            low, high = (_profile_end(likelihood, estimate, name, side, error or 0.1, found, z) for side in (0, 1))
         else:
-            low, high = estimate.point[name] - Z_95 * error, estimate.point[name] + Z_95 * error
+            low, high = estimate.point[name] - z * error, estimate.point[name] + z * error
         found[name] = (max(low, 0.0), min(high, 1.0)) if name in EFFECTS else (low, high)
     return {name: found[name] for name in names}
 
 
 def _profile_end(
-    likelihood: Likelihood, estimate: Estimate, name: str, side: int, error: float, known: Intervals
+    likelihood: Likelihood, estimate: Estimate, name: str, side: int, error: float, known: Intervals, z: float
 ) -> float:
-    """Where the profile has fallen by Z_95 ** 2 / 2, below the estimate (side 0) or above it (side 1)."""
+    """Where the profile has fallen by z ** 2 / 2, below the estimate (side 0) or above it (side 1)."""
     centre, limit, sign = estimate.point[name], likelihood.limits(name)[side], 2 * side - 1
 
     def profile(value: float, near: Point) -> Estimate:
@@ -91,7 +94,7 @@ def _profile_end(
 
     # The profile of an effect may have two humps, and dip and rise again, so come in from the limit.
     trials = sorted((x for x in EFFECT_GRID if sign * (x - centre) > 0), reverse=bool(side))
-    end = profile_end(profile, estimate, centre, error, limit, trials if name in EFFECTS else None)
+    end = profile_end(profile, estimate, centre, error, limit, z, trials if name in EFFECTS else None)
     return math.copysign(end, sign) if math.isinf(end) else end
 
 
@@ -101,32 +104,45 @@ def profile_end(
     centre: float,
     error: float,
     limit: float,
+    z: float,
     trials: Sequence[float] | None = None,
 ) -> float:
     """The end of an interval towards `limit`, or infinity. `profile` takes a value and a point to start from.
 
     The search steps out from `centre`, or else comes in along `trials`.
     """
-    inside, sign = [estimate.point], math.copysign(1, limit - centre)
+    sign = math.copysign(1, limit - centre)
+    inside = [(centre, estimate.point)]
 
     @cache
     def excess(value: float) -> float:
         """The root of the likelihood ratio less its critical value: nearly straight, so a root is quick to find."""
         if value == centre:
-            return -Z_95
-        best = profile(value, inside[-1])
+            return -z
+        best = profile(value, inside[-1][1])
         root = math.sqrt(2 * min(max(estimate.loglik - best.loglik, 0), 1e6))
-        if root < Z_95:
-            inside.append(best.point)
-        return root - Z_95
+        if root < z:
+            inside.append((value, best.point))
+        return root - z
 
-    if trials is None:
-        bracket = _step_out(excess, centre, sign * min(Z_95 * error, 1.0), limit)
-    else:
+    tolerance = 1e-5 * min(error, 1.0)
+    if trials is not None:
         trials = [*trials, centre]
         first = next(at for at, value in enumerate(trials) if excess(value) < 0)
-        bracket = (trials[first], trials[first - 1]) if first else None
-    return sign * math.inf if bracket is None else brentq(excess, *bracket, xtol=1e-5 * min(error, 1.0))
+        return brentq(excess, trials[first], trials[first - 1], xtol=tolerance) if first else sign * math.inf
+    end = centre
+    step = sign * min(z * error, 1.0)
+    for _ in range(_MOST_RESTARTS):
+        start = inside[-1][0]
+        if (bracket := _step_out(excess, start, step, limit)) is None:
+            return sign * math.inf
+        end = brentq(excess, *bracket, xtol=tolerance)
+        if abs(excess(end)) < _LEAST_JUMP or abs(end - start) < 10 * tolerance:
+            break
+        # A jump is no crossing: a climb from too far off has stalled. So go on from close by, in shorter steps.
+        excess.cache_clear()
+        step /= 4
+    return end
 
 
 def _step_out(excess: Callable[[float], float], inner: float, step: float, limit: float) -> tuple[float, float] | None:

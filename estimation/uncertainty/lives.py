@@ -1,71 +1,26 @@
-"""B-lives and reliabilities, with 95% intervals.
-
-Both ask which curves of H through the point (age, H) the records allow: a B-life moves the age, a reliability moves H.
-"""
+"""Mean lives, B-lives and reliabilities, with their intervals."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...core.values import Array
 from ..fitting.candidate import Candidate
-from ..fitting.catalogue import Point, parameters_at, stretched
-from ..fitting.likelihood import Estimate, Likelihood
-from ..fitting.maximising import climb, maximise
-from ..fitting.results import Life, Reliability
+from ..fitting.catalogue import parameters_at
+from ..fitting.results import Life, MeanLife, Reliability
 from ..hazards import Competing, Family, Piecewise
-from .intervals import Z_95, profile_end
+from ..hazards.mean_life import mean_life
+from .profiler import Condition, Ends, Measure, Profiler
 
-_LEAST_LOG, _REACH = -40.0, 40.0
-Ends = tuple[float, float]
-
-
-class _Through(Likelihood):
-    """The likelihood of the hazards with a given H at a given age. The first parameter with a unit is set by that.
-
-    `offsets` are the standardised covariates at which it holds.
-    """
-
-    def __init__(self, whole: Likelihood, top: Point, offsets: Point, age: float, cumulative: float) -> None:
-        super().__init__(whole.histories, whole.model)
-        marks = whole.model.hazard_type.parameters()
-        lead = next(name for name in marks if marks[name].time_power)
-        self.searched = tuple(name for name in whole.model.parameters if name != lead)
-        self._whole, self._lead, self._offsets, self._target = whole, {lead: top[lead]}, offsets, (age, cumulative)
-
-    def best(self, given: Point) -> Estimate:
-        point, (age, cumulative) = {**given, **self._lead}, self._target
-        with np.errstate(all="ignore"):
-            shift = float(np.log(age / self.model.hazard(parameters_at(point)).age_at(cumulative)))
-        shift -= sum(point[name] * offset for name, offset in self._offsets.items())
-        if not abs(shift) < 200:
-            return Estimate(given, -math.inf)
-        return Estimate(given, self._whole.best(stretched(self.model, point, shift)).loglik)
+_LEAST_LOG = -40.0
+_DRAWS_FOR_A_VARIANCE = 50
 
 
-@dataclass(frozen=True)
-class Profiler:
-    """Profile-likelihood intervals for one fitted model."""
-
-    likelihood: Likelihood
-    estimate: Estimate
-    offsets: Point
-
-    def ends(self, through: Callable[[float], Ends], centre: float, error: float) -> Ends:
-        """`through` turns the logarithm that is sought into an age and its H."""
-
-        def profile(value: float, near: Point) -> Estimate:
-            likelihood = _Through(self.likelihood, self.estimate.point, self.offsets, *through(value))
-            best = maximise(likelihood, near=near)
-            if len(likelihood.model.hazard_parameters) > 2:  # ridges and cliffs stall a search by gradient
-                best = climb(likelihood, likelihood.searched, {}, best.point, "Nelder-Mead", 1e-4)
-            return best
-
-        error = error if 0 < error < math.inf else 0.3
-        low, high = (profile_end(profile, self.estimate, centre, error, centre + side * _REACH) for side in (-1, 1))
-        return low, high
+def _age_at(cumulative: float) -> Measure:
+    return lambda hazard: hazard.age_at(cumulative)
 
 
 def log_gradient(candidate: Candidate, measure: Callable[[Family], Array]) -> Array:
@@ -110,16 +65,16 @@ class Survival:
             float(self.hazard.cumulative(age)), 1e-300
         )
 
-    def _ends(self, measure: Callable[[Family], Array], through: Callable[[float], Ends], error: float) -> Ends | None:
+    def _ends(self, measure: Measure, through: Callable[[float], Condition], error: float) -> Ends | None:
         """Of a positive measure of the hazard."""
         value = float(measure(self.hazard))
         if len(self.modes) == 1 and self.modes[0].posterior:
-            low, high = np.quantile([measure(each) for each in _posterior_hazards(self.modes[0])], [0.025, 0.975])
+            low, high = np.quantile([measure(each) for each in _posterior_hazards(self.modes[0])], self.modes[0].tails)
             return float(low), float(high)
         if self.profiler and value < math.inf:
             logs = self.profiler.ends(through, max(math.log(value or 1e-300), _LEAST_LOG), error)
             return min(math.exp(logs[0]), value), math.exp(min(logs[1], 700)) if logs[1] < math.inf else math.inf
-        reach = math.exp(min(Z_95 * error, 300))
+        reach = math.exp(min(self.modes[0].z * error, 300))
         return None if math.isnan(error) else (value / reach, value * reach)
 
     def life(self, percent: float) -> Life:
@@ -130,15 +85,41 @@ class Survival:
         if all(mode.lower_bound for mode in self.modes):
             return Life(percent=percent, age=age, confidence=(age, None))
         error = self._log_error(age) * cumulative / max(age * float(hazard.hazard(age)), 1e-300)
-        ends = self._ends(lambda each: each.age_at(cumulative), lambda log: (math.exp(log), cumulative), error)
-        confidence = ends and (ends[0], ends[1] if ends[1] < math.inf else None)
-        return Life(percent=percent, age=age, confidence=confidence)
+        return Life(percent=percent, age=age, confidence=self._ends_of_age(_age_at(cumulative), error))
+
+    def mean_life(self) -> MeanLife:
+        age = mean_life(self.hazard)
+        if not age < math.inf:
+            return MeanLife(age=None)
+        if all(mode.lower_bound for mode in self.modes):
+            return MeanLife(age=age, confidence=(age, None))
+        variance = sum(self._log_variance_of_mean(number) for number in range(len(self.modes)))
+        return MeanLife(age=age, confidence=self._ends_of_age(mean_life, math.sqrt(variance)))
+
+    def _log_variance_of_mean(self, number: int) -> float:
+        """That which comes from one mode; NaN where its fit does not say."""
+        mode = self.modes[number]
+        others = [each.hazard for at, each in enumerate(self.modes) if at != number]
+
+        def mean_with(own: Family) -> Any:
+            return np.float64(mean_life(Competing(modes=(own, *others)) if others else own))
+
+        if mode.posterior and others:
+            return float(np.var(np.log([mean_with(each) for each in _posterior_hazards(mode)[:_DRAWS_FOR_A_VARIANCE]])))
+        if mode.covariance is None:
+            return math.nan
+        slopes = log_gradient(mode, mean_with)
+        return max(float(slopes @ np.array(mode.covariance) @ slopes), 0.0)
+
+    def _ends_of_age(self, typical_age: Measure, error: float) -> tuple[float, float | None] | None:
+        ends = self._ends(typical_age, lambda log: (typical_age, math.exp(log)), error)
+        return ends and (ends[0], ends[1] if ends[1] < math.inf else None)
 
     def reliability(self, age: float) -> Reliability:
         chance = math.exp(-float(self.hazard.cumulative(age)))
         if all(mode.lower_bound for mode in self.modes):
             return Reliability(age=age, reliability=chance, confidence=(chance, 1.0))
         ends = self._ends(
-            lambda each: each.cumulative(age), lambda log: (age, math.exp(min(log, 600))), self._log_error(age)
+            lambda each: each.cumulative(age), lambda log: (_age_at(math.exp(min(log, 600))), age), self._log_error(age)
         )
         return Reliability(age=age, reliability=chance, confidence=ends and (math.exp(-ends[1]), math.exp(-ends[0])))

@@ -85,18 +85,18 @@ class _Cluster:
         try:
             import distributed
         except ImportError:
-            raise InputError(missing_extra("cluster", "--scheduler")) from None
+            raise InputError(missing_extra("cluster", "`scheduler`")) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
         self._address, self._guard = address, guard
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
-            raise InputError(f"--scheduler: no Dask scheduler answers at {address}: {error}") from None
+            raise InputError(f"`scheduler`: no Dask scheduler answers at {address}: {error}") from None
         try:
             self._client.wait_for_workers(1, timeout=_WORKER_SECONDS)
         except TimeoutError:
             self.close()
-            raise InputError(f"--scheduler: {address} has no workers; start one with: dask worker {address}") from None
+            raise InputError(f"`scheduler`: {address} has no workers; start one with: dask worker {address}") from None
 
     def run(self, function: Callable[..., Any], tasks: Tasks) -> Iterator[tuple[int, Any]]:
         """The scheduler gives the tasks of a lost worker to another."""

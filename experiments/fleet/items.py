@@ -8,12 +8,15 @@ from dataclasses import replace
 from pydantic import Field
 
 from ...core.errors import InputError
+from ...core.messages import Message
+from ...core.validation import validate
 from ...core.values import Value
 from ...core.wording import counted
 from ...estimation.data.records import EventLog, Lifetimes
 from ...estimation.fitting.candidate import Candidate
 from ...estimation.fitting.catalogue import Repair
 from ...estimation.fitting.options import Effort
+from ...estimation.fitting.rivals import narrow_wins, with_open_parameters
 from ...estimation.fitting.selection import (
     checked_histories,
     component_warnings,
@@ -25,7 +28,6 @@ from ...estimation.fitting.selection import (
 )
 from ...estimation.maintenance import Maintenance
 from ...instances.records.costs import Costs
-from ...instances.validation import validate
 from ...models.horizon.instance import Horizon
 from .schedules import Schedule, when_repaired, when_swapped
 
@@ -78,7 +80,7 @@ class FleetItem(Value):
 Task = tuple[str, EventLog | Lifetimes, Costs]
 
 
-def plan_items(tasks: Sequence[Task], effort: Effort, min_failures: int) -> tuple[list[FleetItem], list[str]]:
+def plan_items(tasks: Sequence[Task], effort: Effort, min_failures: int) -> tuple[list[FleetItem], list[Message]]:
     """A chunk of a fleet, and notes on the economies made. A fault in one item does not touch the others."""
     items = []
     for name, data, costs in tasks:
@@ -86,7 +88,7 @@ def plan_items(tasks: Sequence[Task], effort: Effort, min_failures: int) -> tupl
             items.append(_plan_item(name, data, costs, _for_item(effort, data, costs.repair), min_failures))
         except InputError as error:
             items.append(FleetItem(name=name, reason="; ".join(error.faults)))
-    return items, list(effort.notes)
+    return items, list(effort.economies)
 
 
 def _for_item(effort: Effort, data: EventLog | Lifetimes, repair: Repair | None) -> Effort:
@@ -105,11 +107,11 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
     histories = checked_histories(data, options)
     if histories.failures < min_failures:
         reason = (
-            f"only {counted(histories.failures, 'failure')}; pool like items with --group-by, or lower --min-failures"
+            f"only {counted(histories.failures, 'failure')}; pool like items with `group_by`, or lower `min_failures`"
         )
         return FleetItem(name=name, failures=histories.failures, reason=reason)
     fits, _ = fit_models(data, histories, options.models or usual_models(histories), effort)
-    best = with_goodness(fits[0], data, effort).candidate
+    best = with_goodness(with_open_parameters(fits), data, effort).candidate
     if not best.converged:
         raise InputError(f"{best.model}: {best.warnings[0]}")
     given = costs.model_dump(exclude={"quantity", "repair"}) | {"hazard": best.hazard}
@@ -122,7 +124,7 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
         raise InputError("its costs are too large to compute; check that the horizon is in the records' unit of time")
     renewing = _renewing(instance, costs.quantity) if isinstance(data, Lifetimes) and costs.repair != "new" else None
     warnings = [*component_warnings(histories, fits, options.criterion), *repair_warnings(data, fits, effort)]
-    warnings += [*best.warnings, *caveats]
+    warnings += [*best.warnings, *narrow_wins([each.candidate for each in fits], best), *caveats]
     if best.model != "exponential":
         swapped = costs.repair == "new" or best.parameters.get("repair_effectiveness") == 1
         warnings += _extrapolations(instance, schedule, oldest_age(fits[0]), swapped)

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.messages import Message, as_messages, note, notes_in, warning, warnings_in
 from ...core.values import Count, Positive, Value
 from ...core.wording import listed, quoted
 from ...estimation.data.records import Records
@@ -100,33 +101,35 @@ def plan_fleet(
 ) -> FleetResult:
     """An item that cannot be fitted or scheduled gets the reason. Ctrl-C keeps the items that are done."""
     options, costs = options or FleetOptions(), costs.in_unit(records.time_unit)
-    notes = [*filter(None, [records.reading]), *records.notes, *costs.notes]
-    if strangers := costs.strangers([*records.components, *records.refused]):
-        notes.append(f"{costs.place}: no item of the records is named {listed([*map(quoted, strangers)], 5)}")
+    messages = [*as_messages(filter(None, [records.reading])), *records.messages, *costs.messages]
+    if unmatched := costs.unmatched([*records.components, *records.refused]):
+        messages.append(note(costs.place, f"no item of the records is named {listed([*map(quoted, unmatched)], 5)}"))
     items = {name: FleetItem(name=name, reason=" ".join(why.splitlines())) for name, why in records.refused.items()}
-    tasks = list(_tasks(records, costs, options, notes))
+    tasks = list(_tasks(records, costs, options, messages))
     items |= {name: FleetItem(name=name, reason=f"{costs.place} has no row for it") for name in records.components}
     items |= {name: FleetItem(name=name, reason="the run was interrupted") for name, _, _ in tasks}
     if records.components and not tasks:
         names = listed([quoted(name) for name in records.components], 5)
-        raise InputError(f"{costs.place}: has no row for any item of the records ({names}); see --group-by")
+        raise InputError(f"{costs.place}: has no row for any item of the records ({names}); see `group_by`")
     try:
-        for item in _planned(tasks, options, notes, progress):
+        for item in _planned(tasks, options, messages, progress):
             items[item.name] = item
         if options.fit.bootstrap is None:
-            items |= {item.name: item for item in _tested(tasks, items, options, notes, progress)}
+            items |= {item.name: item for item in _tested(tasks, items, options, messages, progress)}
     except KeyboardInterrupt:
-        notes.append("Interrupted: only the items that were done by then are scheduled")
+        messages.append(note("", "Interrupted: only the items that were done by then are scheduled"))
     for name, group in records.groups.items():
         items[name] = items[name].model_copy(update={"group": dict(group.values), "units": group.units})
     ranked = sorted(items.values(), key=lambda item: (math.inf if item.saving is None else -item.saving, item.name))
-    warnings = (*records.warnings, *[_MODES_APART] * any(len(each.components) > 1 for each in records.modes.values()))
+    messages += [doubt.message() for doubt in records.doubts]
+    if any(len(each.components) > 1 for each in records.modes.values()):
+        messages.append(warning("", _MODES_APART))
     return FleetResult(
-        time_unit=records.time_unit, notes=tuple(dict.fromkeys(notes)), warnings=warnings, items=tuple(ranked)
+        time_unit=records.time_unit, notes=notes_in(messages), warnings=warnings_in(messages), items=tuple(ranked)
     )
 
 
-def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: list[str]) -> Iterator[Task]:
+def _tasks(records: Records, table: CostTable, options: FleetOptions, messages: list[Message]) -> Iterator[Task]:
     horizon = options.horizon
     for name, data in records.components.items():
         group = records.groups.get(name)
@@ -134,9 +137,13 @@ def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: lis
             continue
         if costs.horizon is None and horizon is None:
             horizon = max(float(each.time.max()) for each in records.components.values())
-            notes.append(
-                f"Took the horizon to be {horizon:.6g} {records.time_unit or 'time units'}, the longest time in the "
-                'records; --horizon, or a column "horizon" in the cost table, sets it'
+            messages.append(
+                note(
+                    "",
+                    f"Took the horizon to be {horizon:.6g} {records.time_unit or 'time units'}, the "
+                    "longest time in the "
+                    'records; `horizon`, or a column "horizon" in the cost table, sets it',
+                )
             )
         usual = {"horizon": costs.horizon or horizon, "repair": costs.repair or options.repair}
         yield name, data, costs.model_copy(update=usual)
@@ -145,29 +152,38 @@ def _tasks(records: Records, table: CostTable, options: FleetOptions, notes: lis
 def _effort(tasks: Sequence[Task], options: FleetOptions, bootstrap: int | None) -> Effort:
     folds = options.fit.folds if options.fit.criterion == "lcv" else 0
     fitting = options.fit.model_copy(update={"folds": folds, "bootstrap": bootstrap})
-    return Effort(fitting, sum(len(data.time) for _, data, _ in tasks), len(tasks), {})
+    return Effort(fitting, sum(len(data.time) for _, data, _ in tasks), len(tasks))
 
 
 def _tested(
-    tasks: Sequence[Task], items: Mapping[str, FleetItem], options: FleetOptions, notes: list[str], progress: Progress
+    tasks: Sequence[Task],
+    items: Mapping[str, FleetItem],
+    options: FleetOptions,
+    messages: list[Message],
+    progress: Progress,
 ) -> Iterator[FleetItem]:
     """The items with the largest savings, each with any further warnings that it gets when fitted alone."""
     planned = [task for task in tasks if items[task[0]].saving is not None]
     if len(planned) > _MOST_TESTED:
-        notes.append(
-            f"Only the {_MOST_TESTED} items that save most are tested for a poor fit and for imperfect repairs; "
-            f"`bootstrap={BOOTSTRAP_SAMPLES}` tests all."
+        messages.append(
+            note(
+                "",
+                f"Only the {_MOST_TESTED} items that save most are tested for a poor fit and for imperfect repairs; "
+                f"`bootstrap={BOOTSTRAP_SAMPLES}` tests all.",
+            )
         )
     chosen = sorted(planned, key=lambda task: -(items[task[0]].saving or 0))[:_MOST_TESTED]
     for done, task in enumerate(chosen):
         progress("testing the fits", done / len(chosen))
         (alone,), economies = plan_items([task], _effort([task], options, None), options.min_failures)
-        notes += economies
+        messages += economies
         if (item := items[alone.name]).model == alone.model:
             yield item.model_copy(update={"warnings": alone.warnings})
 
 
-def _planned(tasks: Sequence[Task], options: FleetOptions, notes: list[str], progress: Progress) -> Iterator[FleetItem]:
+def _planned(
+    tasks: Sequence[Task], options: FleetOptions, messages: list[Message], progress: Progress
+) -> Iterator[FleetItem]:
     """A task is too small to send alone, so they go in chunks."""
     effort = _effort(tasks, options, options.fit.bootstrap or 0)
     size = min(len(tasks) // 16 + 1, _LARGEST_CHUNK)
@@ -179,5 +195,5 @@ def _planned(tasks: Sequence[Task], options: FleetOptions, notes: list[str], pro
                 yield from (FleetItem(name=name, reason=outcome.reason) for name, _, _ in chunks[index])
             else:
                 yield from outcome[0]
-                notes += outcome[1]
+                messages += outcome[1]
             progress("fitting and scheduling", done / len(chunks))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...instances.validation import validate
+from ...core.validation import validate
 from ...models.mission.instance import Mission
 
 _LENGTH = 100

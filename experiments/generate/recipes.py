@@ -11,11 +11,11 @@ from pydantic import Field
 
 from ...core.errors import InputError, suggestion
 from ...core.values import Count, Value
-from ...instances.items import list_fields
+from ...instances.schema import list_fields
 from ...models.base import Instance
-from ...models.formats import FORMATS
 from . import intervals as generate_intervals, mission as generate_mission, replacement as generate_replacement
 
+_FORMAT = 2
 GENERATORS: dict[str, Callable[..., Instance]] = {
     "replacement": generate_replacement.generate,
     "intervals": generate_intervals.generate,
@@ -41,7 +41,7 @@ def generate(kind: str, recipe: Recipe) -> Instance:
     settings = recipe.model_dump(exclude_none=True, exclude=None if recipe.site else {"site"})
     for unused in settings.keys() - inspect.signature(GENERATORS[kind]).parameters.keys():
         raise InputError(f'`{unused}` does not apply to the kind "{kind}"')
-    return GENERATORS[kind](**settings).model_copy(update={"format": FORMATS[-1]})
+    return GENERATORS[kind](**settings).model_copy(update={"format": _FORMAT})
 
 
 def instance_files(instance: Instance, stem: str) -> dict[str, str]:

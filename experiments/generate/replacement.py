@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ...instances.validation import validate
+from ...core.validation import validate
 from ...models.replacement.data import MAX_STOPS
 from ...models.replacement.instance import Replacement
 from .site import at_a_site

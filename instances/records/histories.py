@@ -6,28 +6,38 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.messages import routine
+from ...core.spelling import option
 from ...estimation.data.records import Event, EventLog
 from .. import limits
 from .clocks import Clock
 from .files.columns import covariate_role
 from .files.event_codes import CENSORED, SEEN
 from .ledger import Ledger
+from .windows import by_window, without_gaps
 
 
 def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Sequence[str]) -> dict[str, EventLog]:
     """`rows` has `name`, `unit`, `time`, `event`, and a `history` number that rises with name and unit."""
     rows = rows.assign(event=rows["event"].replace(CENSORED, int(Event.END)))
     named = (rows["unit"] != "").groupby(rows["part"]).transform("any")
-    rows = ledger.without(rows, named & (rows["unit"] == ""), "no unit", "name it (see --column unit=HEADER)")
+    rows = ledger.without(
+        rows, named & (rows["unit"] == ""), "no unit", f"name it (see {option('column', unit='HEADER')})"
+    )
     rows = rows.iloc[np.lexsort((rows["event"], rows["time"], rows["history"]))]
     if "count" in rows and rows["count"].sum() > limits.ROWS:
         raise InputError(f"The counts in the log add up to more than the limit of {limits.ROWS:,} events")
-    rows = _consistent(_once_each(rows, ledger), ledger)
+    rows, gaps = without_gaps(_once_each(rows, ledger), ledger)
+    rows = _consistent(rows, ledger)
     units = _units(rows, clock, ledger)
     rows = _from_new(rows, units, clock, ledger)
     rows, units = _within_window(rows, units, clock, ledger)
     _remark(rows, ledger)
-    return _split(_with_bounds(rows, units, clock), units, covariates)
+    events = _with_bounds(rows, units, clock)
+    if len(gaps := gaps[gaps["history"].isin(units.index)]):
+        ages = {edge: (gaps[edge] - _of_unit(units["new"], gaps)) / clock.step for edge in ("end", "start")}
+        events, units = by_window(events, units, gaps.assign(**ages), ledger)
+    return _split(events, units, covariates)
 
 
 def _time_of(rows: pd.DataFrame, event: int) -> pd.Series:
@@ -54,11 +64,19 @@ def _once_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _consistent(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     late = rows["time"] > _of_unit(_time_of(rows, Event.END), rows)
-    remedy = "correct it, give --layout lifetimes if each row is a life of its own or --layout gaps if times add up"
+    remedy = (
+        f"correct it, give {option('layout', 'lifetimes')} if each row is a life of its own or "
+        f"{option('layout', 'gaps')} if times add up"
+    )
     seen = rows["event"] == SEEN
     rows = ledger.without(rows[~(late & seen)], late[~(late & seen)], "an event after its unit's end", remedy)
     again = (rows["event"] == Event.START) & (rows["time"] > _of_unit(_time_of(rows, Event.START), rows))
-    return ledger.without(rows, again, "a second start of its unit", "call it a replacement if the unit was renewed")
+    return ledger.without(
+        rows,
+        again,
+        "a second start of its unit",
+        "end the earlier window first, or call it a replacement if the unit was renewed",
+    )
 
 
 def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
@@ -78,6 +96,9 @@ def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
         end=np.fmin(end, clock.observed_to),
         last=rows.groupby("history")["time"].max(),
         seen=_time_of(rows, SEEN).notna(),
+        retired=units.index.isin(
+            rows["history"][rows["retired"].eq(True) & (rows["event"] == Event.END)] if "retired" in rows else []
+        ),
     )
     if clock.dated:
         _tell_origins(units, (stated.isna() & starts_new).sum(), clock, ledger)
@@ -87,12 +108,12 @@ def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
 def _tell_origins(units: pd.DataFrame, started: int, clock: Clock, ledger: Ledger) -> None:
     at_first_row = units["assumed"] & (units["new"] == units["time"])
     replaced = at_first_row & (units["event"] == Event.REPLACEMENT)
-    advice = '; if not, give --new-at, or a column "installed"'
-    ledger.notes.append(f"Turned dates into ages in {clock.unit}; --time-unit chooses another unit")
+    advice = '; if not, give `new_at`, or a column "installed"'
+    ledger.messages.append(routine("", f"Turned dates into ages in {clock.unit}; `time_unit` chooses another unit"))
     ledger.tell(started, "unit", "Took {} as new at their start" + advice)
     ledger.tell(replaced.sum(), "unit", "Counted the ages of {} from a first row that is a replacement")
     ledger.tell((at_first_row & ~replaced).sum(), "unit", "Took {} as new at their first row" + advice)
-    ledger.tell((units["assumed"] & ~at_first_row).sum(), "unit", "Took {} as new at --observed-from" + advice)
+    ledger.tell((units["assumed"] & ~at_first_row).sum(), "unit", "Took {} as new at `observed_from`" + advice)
 
 
 def _from_new(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
@@ -114,7 +135,7 @@ def _within_window(
     ledger.tell((~observed).sum(), "unit", "Left out {} observed for no length of time")
     ledger.set_aside += int((~_of_unit(observed, rows) & (rows["event"] != SEEN)).sum())
     open_ended = (observed & units["end"].isna()).sum()
-    ledger.tell(open_ended, "unit", "Took {} with no end as observed up to their last row; --observed-to sets an end")
+    ledger.tell(open_ended, "unit", "Took {} with no end as observed up to their last row; `observed_to` sets an end")
     rows = rows[_of_unit(observed, rows) & ~rows["event"].isin([Event.START, Event.END, SEEN])]
     late = rows["time"] > clock.observed_to
     early = rows["time"] < _of_unit(units["begin"], rows)
@@ -160,6 +181,7 @@ def _split(events: pd.DataFrame, units: pd.DataFrame, covariates: Sequence[str])
     names, unit_names = units["name"].tolist(), units["unit"].tolist()
     modes = events["mode"].to_numpy(dtype=object) if "mode" in events else None
     values = {name: units[covariate_role(name)].to_numpy() for name in covariates}
+    retired = units["retired"].to_numpy(dtype=bool)
     firsts = [*np.flatnonzero(~units["name"].duplicated()), len(units)]
     cuts = np.searchsorted(unit, firsts)
     return {
@@ -170,6 +192,7 @@ def _split(events: pd.DataFrame, units: pd.DataFrame, covariates: Sequence[str])
             event[low:high],
             None if modes is None else modes[low:high],
             {name: column[first:after] for name, column in values.items()},
+            retired=retired[first:after] if retired.any() else None,
         )
         for first, after, low, high in zip(firsts, firsts[1:], cuts, cuts[1:], strict=False)
     }

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.messages import warning
+from ...core.spelling import option
 from ...core.wording import counted, quoted
 from ...estimation.data.records import Event
 from ..options import RecordOptions
@@ -18,9 +20,9 @@ from .ledger import Ledger
 
 _DURATIONS = ("time_to_failure", "ttf", "lifetime", "lifetimes", "life", "duration")
 _READINGS = {
-    "log": "--layout log if they are ages of the unit",
-    "lifetimes": "--layout lifetimes if each is a life from new",
-    "gaps": "--layout gaps if each runs from the unit's previous row, and repairs do not renew it",
+    "log": f"{option('layout', 'log')} if they are ages of the unit",
+    "lifetimes": f"{option('layout', 'lifetimes')} if each is a life from new",
+    "gaps": f"{option('layout', 'gaps')} if each runs from the unit's previous row, and repairs do not renew it",
 }
 
 
@@ -30,7 +32,7 @@ def laid_out(
     """The rows, with times between events added up to ages; and which of them belong to logs."""
     if options.layout:
         if options.layout == "gaps" and clock.dated:
-            raise InputError("--layout gaps: is for lengths of time, and these records have dates")
+            raise InputError(f"{option('layout', 'gaps')}: is for lengths of time, and these records have dates")
         rows = _added_up(rows, rows["file"] >= 0, ledger) if options.layout == "gaps" else rows
         return rows, np.full(len(rows), options.layout in ("log", "gaps"))
     telling = _telling(rows, clock)
@@ -50,6 +52,9 @@ def _telling(rows: pd.DataFrame, clock: Clock) -> pd.Series:
     has_unit, ends = rows["unit"] != "", rows["event"] == Event.END
     telling = rows["event"].isin([Event.START, Event.PM, Event.REPLACEMENT])
     telling |= ends & (has_unit | (ends.groupby(rows["history"]).transform("sum") == 1))
+    if "retired" in rows:  # the one unit of a log with no unit column may end so
+        censored = (rows["event"] == CENSORED).groupby(rows["history"]).transform("sum")
+        telling |= rows["retired"].eq(True) & ~has_unit & (censored == 1)
     lives = rows.reindex(columns=["entry", "earliest", "life"]).notna().any(axis=1)
     telling |= has_unit & rows["history"].duplicated() & ~lives
     return telling | (clock.dated and "installed" not in rows and bool(np.isnan(clock.new_at)))
@@ -71,7 +76,9 @@ def _guess(rows: pd.DataFrame, file: RecordFile, ledger: Ledger) -> str:
         taken = {"log": "ages", "lifetimes": "lives from new", "gaps": "running from the unit's previous row"}[layout]
         why = f", though they are out of order in {counted(len(falls), 'unit')}" if jumbled and layout == "log" else ""
         others = ", or ".join(text for name, text in _READINGS.items() if name != layout)
-        ledger.warnings.append(f"{file.place}: took the times under {quoted(heading)} as {taken}{why}; give {others}")
+        ledger.messages.append(
+            warning(file.place, f"took the times under {quoted(heading)} as {taken}{why}; give {others}")
+        )
     return layout
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...core.spelling import option
 from ...estimation.data.records import Event, Lifetimes
 from .clocks import Clock
 from .files.columns import covariate_role
@@ -17,11 +18,15 @@ def lifetime_tables(
     rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Sequence[str]
 ) -> dict[str, Lifetimes]:
     used = ["name", "file", "row", "unit", "time", "event", "entry", "count", "earliest", "installed"]
-    rows = rows.reindex(columns=[*used, *map(covariate_role, covariates), *rows.columns.intersection(["mode"])])
+    rows = rows.reindex(
+        columns=[*used, *map(covariate_role, covariates), *rows.columns.intersection(["mode", "retired"])]
+    )
     rows = rows.fillna({"entry": 0.0, "count": 1.0, "installed": clock.new_at if clock.dated else 0.0})
-    rows = ledger.without(rows, rows["installed"].isna(), "a date but no date of installation", "give one, or --new-at")
+    rows = ledger.without(rows, rows["installed"].isna(), "a date but no date of installation", "give one, or `new_at`")
     ends_a_life = rows["event"].isin([Event.FAILURE, Event.REPLACEMENT, Event.END, CENSORED])
-    rows = ledger.without(rows, ~ends_a_life, "a PM or a start, which only a log can hold", "give --layout log")
+    rows = ledger.without(
+        rows, ~ends_a_life, "a PM or a start, which only a log can hold", f"give {option('layout', 'log')}"
+    )
     ledger.tell((rows["event"] == Event.REPLACEMENT).sum(), "replacement", "Took {} as censoring a life")
     rows = _within_window(_consistent(rows, clock, ledger), clock, ledger)
     columns = {role: rows[role].to_numpy(dtype=float) for role in ("time", "entry", "count", "earliest")}
@@ -29,6 +34,9 @@ def lifetime_tables(
     named = (rows["unit"] != "").to_numpy()
     labels = np.where(named, rows["unit"].to_numpy(), rows["row"].to_numpy()) if named.any() else rows["row"].to_numpy()
     modes = rows["mode"].to_numpy(dtype=object) if "mode" in rows else None
+    retired = (rows["event"] == Event.REPLACEMENT).to_numpy() | (
+        rows["retired"].eq(True).to_numpy() if "retired" in rows else False
+    )
     values = {name: rows[covariate_role(name)].to_numpy() for name in covariates}
     return {
         str(name): replace(
@@ -36,6 +44,7 @@ def lifetime_tables(
             mode=None if modes is None else modes[at],
             covariates={heading: column[at] for heading, column in values.items()},
             labels=labels[at],
+            retired=retired[at] if retired.any() else None,
         )
         for name, at in rows.groupby("name", observed=True).indices.items()
     }

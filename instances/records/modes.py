@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...core.messages import Message, warning
+from ...core.spelling import option
 from ...core.wording import quoted
 from ...estimation.data.modes import of_mode
 from ...estimation.data.records import GROUP_JOINT, Event, EventLog, Lifetimes, Modes, Records
@@ -17,7 +19,8 @@ from .files.rows import RecordFile
 def with_modes_apart(records: Records) -> Records:
     """A mode is named by itself, or after its component where there are several."""
     components: dict[str, EventLog | Lifetimes] = {}
-    modes, warnings = {}, list(records.warnings)
+    modes = {}
+    messages = list(records.messages)
     groups = {name: records.groups[name] for name in records.refused}
     for whole, data in records.components.items():
         assert data.mode is not None
@@ -30,16 +33,21 @@ def with_modes_apart(records: Records) -> Records:
         groups |= dict.fromkeys(names, records.groups[whole])
         modes[whole] = Modes(data, names)
         if UNKNOWN_MODE in data.mode[failed]:
-            warnings.append(f'{whole}: the failures with no mode are fitted as a mode of their own, "{UNKNOWN_MODE}"')
-        if isinstance(data, Lifetimes) and data.earliest is not None and len(found) > 1:
-            warnings.append(
-                f"{whole}: a failure within an interval counts for the other modes as a suspension at its start, "
-                "so their lives come out too short if the intervals are wide"
+            messages.append(
+                warning(whole, f'the failures with no mode are fitted as a mode of their own, "{UNKNOWN_MODE}"')
             )
-    return replace(records, components=components, groups=groups, modes=modes, warnings=tuple(warnings))
+        if isinstance(data, Lifetimes) and data.earliest is not None and len(found) > 1:
+            messages.append(
+                warning(
+                    whole,
+                    "a failure within an interval counts for the other modes as a suspension at its start, "
+                    "so their lives come out too short if the intervals are wide",
+                )
+            )
+    return replace(records, components=components, groups=groups, modes=modes, messages=tuple(messages))
 
 
-def modes_in_disguise(files: Sequence[RecordFile], options: RecordOptions) -> tuple[RecordOptions, list[str]]:
+def modes_in_disguise(files: Sequence[RecordFile], options: RecordOptions) -> tuple[RecordOptions, list[Message]]:
     """Fitted apart, modes would lose each other's failures as suspensions. Gives the options to read with instead.
 
     A column holds modes if it is headed so and no survivor has one. With less to go on, there is only a warning.
@@ -55,17 +63,19 @@ def modes_in_disguise(files: Sequence[RecordFile], options: RecordOptions) -> tu
         unnamed = (ended | marked).any() and (marked | rows[role].isna())[ended].all()
         if rows[role][failed & ~marked].nunique() < 2 and not marked.any():
             continue
-        about = f"{having[0].place}: the column {quoted(heading)}"
+        about = f"the column {quoted(heading)}"
         if heading and unnamed and (names_modes(heading) or (marked.any() and not ended.any())):
             column = {key: names for key, names in options.column.items() if key != role} | {"mode": (heading,)}
             changes = {"column": column, "group_by": tuple(name for name in options.group_by if name != group)}
-            warning = (
-                f"{about} was read as with --column mode=HEADER: each mode's failures are suspensions of the others"
+            text = (
+                f"{about} was read as with {option('column', mode='HEADER')}: each mode's failures are "
+                "suspensions of the others"
             )
-            return options.model_copy(update=changes), [warning]
+            return options.model_copy(update=changes), [warning(having[0].place, text)]
         if (names_modes(heading) and not ended.any()) or (unnamed and "unit" not in rows and heading):
-            return options, [
+            text = (
                 f"{about} parts the rows into separate items; if it holds the modes in which one sort of item fails, "
-                "the lives come out too short, and --column mode=HEADER is right instead"
-            ]
+                f"the lives come out too short, and {option('column', mode='HEADER')} is right instead"
+            )
+            return options, [warning(having[0].place, text)]
     return options, []

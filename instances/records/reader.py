@@ -1,19 +1,24 @@
 """Reading event logs and lifetime tables, from one file or several, into each component's records."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.messages import Message, fault, note, notes_in
+from ...core.spelling import option
 from ...core.wording import counted, listed, quoted, refuse
+from ...estimation.data.acceleration import Acceleration
 from ...estimation.data.records import GROUP_JOINT, Event, EventLog, Group, Lifetimes, Records
 from ..examples import locate_data
 from ..options import RecordOptions
 from ..tables.headers import same_heading
 from ..tables.reader import Source
 from .clocks import Clock, clock_of, factor_between
+from .doubts import doubts_about
 from .files.columns import covariate_role, shared_role, unit_of
 from .files.event_codes import SEEN, UNKNOWN_MODE, unused_codes
 from .files.rows import RecordFile, names_file, read_record_file
@@ -31,28 +36,35 @@ def read_records(sources: Source | Sequence[Source], options: RecordOptions | No
     """The records in files, bundled data (by name) or frames. A frame's `attrs["name"]` names it in messages."""
     options = options or RecordOptions()
     sources = [sources] if isinstance(sources, str | PathLike | pd.DataFrame) else sources
+    files, records = _read(sources, options)
+    doubts = doubts_about(files, records, options, lambda other: _read(sources, other)[1])
+    return replace(records, doubts=tuple(doubts))
+
+
+def _read(sources: Sequence[Source], options: RecordOptions) -> tuple[list[RecordFile], Records]:
     files = _read_files(sources, options)
-    instead, warnings = modes_in_disguise(files, options)
+    instead, messages = modes_in_disguise(files, options)
     if instead != options:
-        options, files = instead, _read_files(sources, instead)
-    warnings += [warning for file in files for warning in file.warnings]
+        options = instead
+        files = _read_files(sources, options)
     set_aside = sum(file.set_aside for file in files)
-    notes = [note for file in files for note in file.notes]
-    notes += [
-        f"No row has the code in --event {pair}"
-        for pair in unused_codes((code for file in files for code in file.codes), options.event)
-    ]
+    messages += [message for file in files for message in file.messages]
+    for role, code in unused_codes((code for file in files for code in file.codes), options.event):
+        messages.append(note("", f"No row has the code in {option('event', **{role: code})}"))
     if not (files := [file for file in files if (file.rows["event"] != SEEN).any()]):
-        raise InputError(*notes, "No rows are left to use")
+        raise InputError(*notes_in(messages), "No rows are left to use")
     clock = clock_of(files, options)
-    notes += [*clock.notes(), *_strangers(files)]
-    ledger = Ledger([file.place for file in files], options.skip_bad_rows, notes, warnings, set_aside)
+    messages += [*clock.messages(), *_without_shared_units(files)]
+    ledger = Ledger([file.place for file in files], options.skip_bad_rows, messages, set_aside)
     rows = _for_each_component(_joined(files, clock, ledger), options, ledger)
     rows = _identified(rows, options, ledger)
-    if clock.dated and len(files) > 1 and "installed" not in rows and options.duplicates != "keep":
+    is_work_orders = "installed" not in rows or (rows["unit"] != "").all()
+    if clock.dated and len(files) > 1 and is_work_orders and options.duplicates != "keep":
         rows = _without_overlap(rows, ledger)
     groups = _groups(rows, options)
-    rows, in_log = laid_out(_with_covariates(_counted(rows, ledger), options, ledger), files, clock, options, ledger)
+    laws = _laws(files)
+    rows = _with_covariates(_counted(rows, ledger), options, laws, ledger)
+    rows, in_log = _without_zero_counts(*laid_out(rows, files, clock, options, ledger), ledger)
     components: dict[str, EventLog | Lifetimes] = {}
     if in_log.any():
         _tell_late_failures(rows[in_log], clock, ledger)
@@ -61,11 +73,23 @@ def read_records(sources: Source | Sequence[Source], options: RecordOptions | No
         components |= lifetime_tables(rows[~in_log & (rows["event"] != SEEN)], clock, ledger, options.covariate)
     for name in groups.keys() - components.keys():
         ledger.refused.setdefault(name, "none of its units was observed for any length of time")
-    usable = {name: components[name] for name in groups if name not in ledger.refused}
+    usable = {
+        name: replace(components[name], laws=laws) if laws else components[name]
+        for name in groups
+        if name not in ledger.refused
+    }
     refused = {name: ledger.refused[name] for name in groups if name in ledger.refused}
-    reading = reading_of(usable.values(), ledger.set_aside)
-    records = Records(usable, refused, clock.unit, tuple(ledger.notes), groups, reading, tuple(ledger.warnings))
-    return with_modes_apart(records) if "mode" in options.column else records
+    records = Records(
+        components=usable,
+        refused=refused,
+        time_unit=clock.unit,
+        messages=tuple(ledger.messages),
+        groups=groups,
+        reading=reading_of(usable.values(), ledger.set_aside),
+        columns=tuple(use for file in files for use in file.columns),
+        dated=clock.dated,
+    )
+    return files, with_modes_apart(records) if "mode" in options.column else records
 
 
 def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[RecordFile]:
@@ -74,26 +98,26 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
     refuse(
         [f"{path.name}: is given twice, which would count every event twice" for path in paths if paths.count(path) > 1]
         + [
-            f"--file-event: {quoted(name)} is not one of the data files"
+            f"`file_event`: {quoted(name)} is not one of the data files"
             for names in options.file_event.values()
             for name in names
             if not any(names_file(name, source) for source in sources)
         ]
     )
     files = []
-    faults: list[str] = []
+    faults: list[Message] = []
     for source in sources:
         try:
             files.append(read_record_file(source, options))
         except InputError as error:
-            faults += error.faults
+            faults += error.messages
     refuse(faults if sources else ["No data was given"])
     if options.population and len(files) > 1:
-        raise InputError("--population: is for a single file; list the survivors of each in a row with a count")
+        raise InputError("`population`: is for a single file; list the survivors of each in a row with a count")
     places = listed([file.place for file in files])
     refuse(
         [
-            f"--column {role}={heading}: there is no such column in {places}"
+            f"{option('column', **{role: heading})}: there is no such column in {places}"
             for role, headings in options.column.items()
             for heading in headings
             if not any(
@@ -101,7 +125,7 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
             )
         ]
         + [
-            f"--covariate {name}: there is no such column in {places}"
+            f"{option('covariate', name)}: there is no such column in {places}"
             for name in options.covariate
             if not any(covariate_role(name) in file.rows for file in files)
         ]
@@ -109,11 +133,11 @@ def _read_files(sources: Sequence[Source], options: RecordOptions) -> list[Recor
     return files
 
 
-def _strangers(files: Sequence[RecordFile]) -> list[str]:
+def _without_shared_units(files: Sequence[RecordFile]) -> list[Message]:
     """Files that share no unit may be spelling the same units differently, as 7 and 007."""
     units = [(file.place, set(file.rows["unit"].unique())) for file in files if len(files) > 1 and "unit" in file.rows]
     return [
-        f"{place}: shares no unit with {units[0][0]}; if it should, spell the units alike in both"
+        note(place, f"shares no unit with {units[0][0]}; if it should, spell the units alike in both")
         for place, names in units[1:]
         if names.isdisjoint(units[0][1])
     ]
@@ -126,15 +150,18 @@ def _joined(files: Sequence[RecordFile], clock: Clock, ledger: Ledger) -> pd.Dat
     for number, file in enumerate(files):
         if named and "component" not in file.rows and (file.rows["event"] == Event.FAILURE).any():
             raise InputError(
-                f"{file.place}: has no component column, though {named[0].place} has; "
-                "name it with --column component=HEADER"
+                fault(
+                    file.place,
+                    f"has no component column, though {named[0].place} has; "
+                    f"name it with {option('column', component='HEADER')}",
+                )
             )
-        factor = factor_between(file.time_unit, clock.unit, file.place, ledger.notes)
+        factor = factor_between(file.time_unit, clock.unit, file.place, ledger.messages)
         times = {role: file.rows[role] * factor for role in ("time", "entry", "earliest") if role in file.rows}
         for role in ("entry", "earliest"):
             if own := unit_of(heading := file.headings.get(role, "")):
                 place = f"{file.place}, column {quoted(heading)}"
-                times[role] = file.rows[role] * factor_between(own, clock.unit, place, ledger.notes)
+                times[role] = file.rows[role] * factor_between(own, clock.unit, place, ledger.messages)
         frames.append(file.rows.assign(file=number, **times))
     rows = pd.concat(frames, ignore_index=True)
     if "mode" in rows:
@@ -185,7 +212,9 @@ def _identified(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> p
     if not groups and len(units) > 1:
         absent = len(units) * rows["part"].nunique() - (rows["part"] * len(units) + unit).nunique()
         if absent and len(units) < len(rows):
-            ledger.notes.append("A component counts only on the units where it has a row; an end row adds a unit")
+            ledger.messages.append(
+                note("", "A component counts only on the units where it has a row; an end row adds a unit")
+            )
     return rows.assign(history=rows["name"].cat.codes.astype(np.int64) * len(units) + unit)
 
 
@@ -193,7 +222,7 @@ def _without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     """Exports of overlapping periods hold the same work orders."""
     again = rows["file"] > rows.groupby(["history", "time", "event"])["file"].transform("min")
     again &= rows["event"] != SEEN
-    ledger.leave_out(again.sum(), "row", "Dropped {} that another file also holds; --duplicates keep counts both")
+    ledger.leave_out(again.sum(), "row", 'Dropped {} that another file also holds; `duplicates="keep"` counts both')
     return rows[~again]
 
 
@@ -214,12 +243,31 @@ def _counted(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         return rows
     ledger.tell(rows["count"].isna().sum(), "row", "Took {} with no count to stand for one")
     rows = rows.fillna({"count": 1.0})
-    rows = ledger.without(rows, (rows["count"] < 0) | (rows["count"] % 1 > 0), "a count that is not a whole number")
-    ledger.leave_out((rows["count"] == 0).sum(), "row", "Left out {} with a count of zero")
-    return rows[rows["count"] > 0]
+    return ledger.without(rows, (rows["count"] < 0) | (rows["count"] % 1 > 0), "a count that is not a whole number")
 
 
-def _with_covariates(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger) -> pd.DataFrame:
+def _without_zero_counts(rows: pd.DataFrame, in_log: np.ndarray, ledger: Ledger) -> tuple[pd.DataFrame, np.ndarray]:
+    """A log counts only failures. Its other rows stand, and a count of none shows that the unit was observed."""
+    if "count" not in rows:
+        return rows, in_log
+    is_zero = (rows["count"] == 0).to_numpy()
+    ledger.leave_out((is_zero & ~in_log).sum(), "row", "Left out {} with a count of zero")
+    rows = rows.assign(event=rows["event"].mask(is_zero & (rows["event"] == Event.FAILURE), SEEN))
+    return rows[~is_zero | in_log], in_log[~is_zero | in_log]
+
+
+def _laws(files: Sequence[RecordFile]) -> dict[str, Acceleration]:
+    laws: dict[str, Acceleration] = {}
+    for file in files:
+        for name, law in file.laws.items():
+            if laws.setdefault(name, law) != law:
+                raise InputError(fault(file.place, f"has {quoted(law.column)} in {law.unit}, unlike another file"))
+    return laws
+
+
+def _with_covariates(
+    rows: pd.DataFrame, options: RecordOptions, laws: Mapping[str, Acceleration], ledger: Ledger
+) -> pd.DataFrame:
     """A unit's value need stand in only one of its rows."""
     for name in options.covariate:
         role = covariate_role(name)
@@ -227,6 +275,8 @@ def _with_covariates(rows: pd.DataFrame, options: RecordOptions, ledger: Ledger)
             of_unit = rows[role].groupby(rows["history"]).transform("first").where(rows["unit"] != "")
             rows = rows.assign(**{role: rows[role].where(rows[role].notna(), of_unit)})
             rows = ledger.without(rows, rows[role].isna(), f"a blank covariate {quoted(name)}", "fill it in")
+        if law := laws.get(name):
+            rows = ledger.without(rows, rows[role] <= law.least, f"a value of {law.least:g} or less for {quoted(name)}")
     return rows
 
 
@@ -248,7 +298,11 @@ def _tell_late_failures(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> Non
     elsewhere = ~rows["file"].isin(rows["file"][failed].unique())
     earlier = (elsewhere & (rows["time"] < rows["time"][failed].min())).sum()
     if clock.dated and np.isnan(clock.observed_from) and earlier > 10:
-        ledger.notes.append(
-            f"{counted(earlier, 'row')} come before the first failure, on {clock.show(rows['time'][failed].min())}; "
-            "if failures were not recorded then, give --observed-from, or the hazard will come out too low"
+        ledger.messages.append(
+            note(
+                "",
+                f"{counted(earlier, 'row')} come before the first failure, on "
+                f"{clock.show(rows['time'][failed].min())}; "
+                "if failures were not recorded then, give `observed_from`, or the hazard will come out too low",
+            )
         )

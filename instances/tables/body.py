@@ -6,20 +6,22 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.messages import Message, note, routine
 from ...core.units import canonical_unit
 from ...core.wording import counted, rows_named
 from .cells import Distinct
 from .grids import Grid, Rows, filled, is_blank
 from .headers import Header
+from .stated_units import money_in
 
-_UNIT = re.compile(r"[-$€£¥%]+|[(\[]\D*[)\]]|EUR|USD|GBP|CHF|km|miles|cycles")
+_UNIT = re.compile(r"[-$€£¥%]+|[(\[]\D*[)\]]|EUR|USD|GBP|CHF|km|miles|cycles|°[CF]")
 TOTAL = re.compile(r"\s*((grand )?totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _REMARK = re.compile(r"\s*(#\s|```|\(?\d+ (rows?|records?)\b|end of\b|(source|notes?):)", re.IGNORECASE)
 
 
 def data_rows(
     grid: Grid, header: Header, rows: Rows, columns: Mapping[str, Distinct], required: list[str]
-) -> tuple[NDArray[np.bool_], list[str]]:
+) -> tuple[NDArray[np.bool_], list[Message]]:
     """A mask over `rows`, and notes on what it leaves out. Only rows that cannot be data are looked at one by one."""
     blanks = {role: (column.cells == "")[column.codes] for role, column in columns.items()}
     repeats = np.ones(len(rows), dtype=bool)
@@ -56,7 +58,9 @@ def data_rows(
     kinds["blank row"] = [index for index in kinds["blank row"] if index < last]
     numbers = rows + grid.first_row
     return keep, [
-        f"{grid.place}: skipped {counted(len(indices), kind)} ({rows_named(numbers[sorted(indices)].tolist())})"
+        (note if kind == "remark or total row" else routine)(
+            grid.place, f"skipped {counted(len(indices), kind)} ({rows_named(numbers[sorted(indices)].tolist())})"
+        )
         for kind, indices in kinds.items()
         if indices
     ]
@@ -71,7 +75,9 @@ def unit_row(grid: Grid, header: Header) -> dict[int, str]:
 
 
 def _is_unit(cell: object) -> bool:
-    return isinstance(cell, str) and bool(_UNIT.fullmatch(cell.strip()) or canonical_unit(cell))
+    if not isinstance(cell, str) or cell.strip()[:1].isdecimal():
+        return False
+    return bool(_UNIT.fullmatch(cell.strip()) or canonical_unit(cell) or money_in(cell.strip(), known_only=True))
 
 
 def _is_remark(grid: Grid, row: int, width: int, at_foot: bool) -> bool:

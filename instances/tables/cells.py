@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...core.messages import Message, note, routine
 from ...core.units import SECONDS, canonical_unit
 from ...core.wording import quoted
 from .dates import dates_in_numbers, is_date, parse_dates
@@ -52,7 +53,7 @@ class Parsed:
 
     values: NDArray[Any]
     explain: Callable[[Any], str] = str
-    notes: list[str] = field(default_factory=list)
+    messages: Sequence[Message] = ()
 
 
 def _hardly_repeats(column: Cells) -> bool:
@@ -98,7 +99,7 @@ def names(cells: Cells, place: str) -> Parsed:
     first: dict[str, str] = {}
     for name in filter(None, values):
         if (twin := first.setdefault(name.casefold(), name)) != name:
-            return Parsed(values, notes=[f"{place}: took {quoted(twin)} and {quoted(name)} as different names"])
+            return Parsed(values, messages=[note(place, f"took {quoted(twin)} and {quoted(name)} as different names")])
     return Parsed(values)
 
 
@@ -111,7 +112,9 @@ def numbers(cells: Cells, mark: str, place: str) -> Parsed:
     values = parse_numbers(cells, mark)
     # A percentage is a small number, so the large ones need no second look.
     share = next((cell for cell in cells[abs(values) <= 100] if isinstance(cell, str) and cell[-1] == "%"), None)
-    return Parsed(values, explain, [f"{place}: read {quoted(share)} as {parse_number(share, mark):g}"] if share else [])
+    if share is None:
+        return Parsed(values, explain)
+    return Parsed(values, explain, [routine(place, f"read {quoted(share)} as {parse_number(share, mark):g}")])
 
 
 def durations(cells: Cells, mark: str, unit: str | None, place: str) -> Parsed:
@@ -132,8 +135,8 @@ def durations(cells: Cells, mark: str, unit: str | None, place: str) -> Parsed:
     for index in np.flatnonzero(np.isnan(values)):
         if unit and (seconds := _seconds_in(cells[index])) is not None and not obstacle(cells[index]):
             values[index] = seconds / SECONDS[unit]
-            notes = [f"{place}: read durations such as {quoted(cells[index])} as {values[index]:g} {unit}"]
-    return Parsed(values, explain, [*parsed.notes, *notes])
+            notes = [routine(place, f"read durations such as {quoted(cells[index])} as {values[index]:g} {unit}")]
+    return Parsed(values, explain, [*parsed.messages, *notes])
 
 
 def _seconds_in(cell: Any) -> float | None:
@@ -173,7 +176,7 @@ def dates(cells: Cells, order: str | None, others: Iterator[Cells], place: str) 
 def numeric_times(cells: Cells, mark: str, heading: str, place: str) -> Parsed:
     parsed = numbers(cells, mark, place)
     if found := dates_in_numbers(parsed.values, heading):
-        return Parsed(found[0], _why_not_a_date, [f"{place}: read the numbers as {found[1]}"])
+        return Parsed(found[0], _why_not_a_date, [routine(place, f"read the numbers as {found[1]}")])
     return parsed
 
 

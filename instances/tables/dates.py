@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...core.errors import InputError
+from ...core.messages import Message, fault, routine
+from ...core.spelling import option
 from ...core.wording import quoted
 from .grids import Cells
 
@@ -30,7 +32,7 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december dezember décembre diciembre dicembre dezembro",
 )
-_MONTHS = {
+MONTHS = {
     spelling: month
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
@@ -56,14 +58,14 @@ def _day(text: str, order: str) -> date | None:
         return None
     if len(parts[0]) == 4 and parts[0].isdecimal():
         order = "ymd"
-    elif parts[0] in _MONTHS:
+    elif parts[0] in MONTHS:
         order = "mdy"
-    elif parts[1] in _MONTHS and (order != "ymd" or len(parts[2]) == 4):
+    elif parts[1] in MONTHS and (order != "ymd" or len(parts[2]) == 4):
         order = "dmy"
     day, month, year = (parts[order.index(letter)] for letter in "dmy")
     try:
         century = {4: 0, 2: 2000 if int(year) < 69 else 1900}[len(year)]
-        return date(century + int(year), _MONTHS.get(month) or int(month), int(day))
+        return date(century + int(year), MONTHS.get(month) or int(month), int(day))
     except (KeyError, ValueError, OverflowError):
         return None
 
@@ -97,7 +99,7 @@ def _likeliest_orders(days: Iterable[str], orders: list[str]) -> list[str]:
     return [order for order in orders if valid[order] == max(valid.values())]
 
 
-def _find_order(days: Cells, others: Iterable[Cells], place: str) -> tuple[str, list[str]]:
+def _find_order(days: Cells, others: Iterable[Cells], place: str) -> tuple[str, list[Message]]:
     open_days = [day for day in days if re.search(r"(?<!\d)\d\d?([-/. ]) ?\d\d?\1 ?\d{2}", day)]
     if not open_days:
         return "dmy", []
@@ -110,16 +112,22 @@ def _find_order(days: Cells, others: Iterable[Cells], place: str) -> tuple[str, 
         orders = ["dmy"]
     doubtful = next((day for day in open_days if len({_day(day, order) for order in orders}) > 1), None)
     if doubtful:
-        readings = [f"{day:%d %B %Y} (--date-order {order})" for order in orders if (day := _day(doubtful, order))]
+        readings = [
+            f"{day:%d %B %Y} ({option('date_order', order)})" for order in orders if (day := _day(doubtful, order))
+        ]
         if len(readings) == 1:
-            raise InputError(f"{place}: its dates are in more than one order of day and month; write them all alike")
-        raise InputError(f"{place}: {quoted(doubtful)} may be {' or '.join(readings)}; nothing in the file settles it")
+            raise InputError(
+                fault(place, "its dates are in more than one order of day and month; write them all alike")
+            )
+        raise InputError(
+            fault(place, f"{quoted(doubtful)} may be {' or '.join(readings)}; nothing in the file settles it")
+        )
     first = _day(open_days[0], orders[0])
     example = f", {quoted(open_days[0])} as {first}" if first else ""
-    return orders[0], [f"{place}: read dates {_ORDERS[orders[0]]}{example}; see --date-order"]
+    return orders[0], [routine(place, f"read dates {_ORDERS[orders[0]]}{example}; see `date_order`")]
 
 
-def parse_dates(cells: Cells, order: str | None, others: Iterable[Cells], place: str) -> tuple[Dates, list[str]]:
+def parse_dates(cells: Cells, order: str | None, others: Iterable[Cells], place: str) -> tuple[Dates, list[Message]]:
     """NaT for what is not a date, with notes. `others`, the unused columns, may settle the order of day and month."""
     dates = np.full(len(cells), _NO_DATE)
     typed = np.array([isinstance(cell, date) for cell in cells], dtype=bool)
@@ -134,7 +142,7 @@ def parse_dates(cells: Cells, order: str | None, others: Iterable[Cells], place:
     midnights = np.array([_day(day, order) for day in days], dtype="datetime64[us]")
     dates[rest] = midnights[day_codes] + _lapse(np.array([_seconds(clock) for clock in clocks]))[clock_codes]
     if any(re.search(r"[-+]\d\d", clock) for clock in clocks):
-        notes.append(f"{place}: converted times with an offset to UTC, and took any without one as UTC")
+        notes.append(routine(place, "converted times with an offset to UTC, and took any without one as UTC"))
     return dates, notes
 
 

@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from ...core.errors import InputError
+from ...core.messages import Message, fault, note
 from ...core.wording import quoted
 from .. import limits
 
@@ -33,31 +34,29 @@ def read_bytes(path: Path, limit: int) -> bytes:
         close = get_close_matches(path.name, [other.name for other in path.parent.glob("*")], n=1, cutoff=0.8)
         raise InputError(f"{path}: no such file" + (f'; did you mean "{close[0]}"?' if close else "")) from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({(error.strerror or str(error)).lower()})") from None
+        raise InputError(fault(str(path), f"cannot be read ({(error.strerror or str(error)).lower()})")) from None
     limits.check_size(path.name, len(content), limit, " or more")
     return content
 
 
-def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str, list[str]]:
+def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str, list[Message]]:
     """The text, and a note if its encoding had to be guessed. A byte-order mark outranks `encoding`."""
     notes = []
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding) or _unicode_form(content)
     if guessed := encoding is None:
         if b"\x00" in content.rstrip(b"\x00"):
-            raise InputError(f"{place}: is not a text file")
+            raise InputError(fault(place, "is not a text file"))
         content, encoding = _guess(content)
     try:
         text = content.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeError as error:
         where = f" at byte {error.start + 1}" if isinstance(error, UnicodeDecodeError) else ""
-        raise InputError(f"{place}: is not {encoding} text{where}; save it as UTF-8, or give --encoding") from None
+        raise InputError(fault(place, f"is not {encoding} text{where}; save it as UTF-8, or give `encoding`")) from None
     if "\x00" in text or len(_CONTROL.findall(text, 0, _SAMPLE)) > min(len(text), _SAMPLE) / 50:
-        raise InputError(f"{place}: is not a text file")
+        raise InputError(fault(place, "is not a text file"))
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
-        notes.append(
-            f"{place}: is not all UTF-8; the best guess ({encoding}) gives {quoted(word[0])}; "
-            "if that is wrong, save it as UTF-8 or give --encoding"
-        )
+        guess = f"is not all UTF-8; the best guess ({encoding}) gives {quoted(word[0])}"
+        notes.append(note(place, f"{guess}; if that is wrong, save it as UTF-8 or give `encoding`"))
     return text, notes
 
 

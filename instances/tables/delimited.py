@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...core.errors import InputError
+from ...core.messages import fault
 from .. import limits
 from ..options import TableOptions
 from .decoding import decode
@@ -23,7 +24,7 @@ def read_delimited(content: bytes, place: str, options: TableOptions, recognise:
     text, notes = decode(content, place, options.encoding)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r"\s*(<[?!a-zA-Z]|%PDF)", text):
-        raise InputError(f"{place}: is a web page, XML or PDF, not a table; open it and save it as xlsx or CSV")
+        raise InputError(fault(place, "is a web page, XML or PDF, not a table; open it and save it as xlsx or CSV"))
     delimiter, first_row = options.delimiter, 1
     if declared := _DECLARATION.match(text):
         delimiter, text, first_row = delimiter or declared[1], text[declared.end() :], 2
@@ -34,7 +35,7 @@ def read_delimited(content: bytes, place: str, options: TableOptions, recognise:
     except csv.Error:
         _check_quotes(text, delimiter, place, first_row)
         cells, widths = gather(place, _rows(text, delimiter))
-    return Grid(place, cells, widths, delimiter, first_row, notes)
+    return Grid(place, cells, widths, delimiter, first_row, tuple(notes))
 
 
 def _rows(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:

@@ -1,7 +1,7 @@
 """The raw cells of a file or a frame, before any heading or value is interpreted."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...core.messages import Messages
 from .. import limits
 
 Cells = NDArray[np.object_]
@@ -24,7 +25,7 @@ class Grid:
     """Rows laid end to end, so that one overlong row costs no memory in the others. A blank cell is "".
 
     Cells are text where there is a `delimiter` ("" for a file of one column); else also numbers and dates.
-    `first_row` is the number that messages give the first row.
+    `first_row` is the number that messages give the first row. With `may_hide_percent`, a cell of 0.8 may show as 80%.
     """
 
     place: str
@@ -32,7 +33,8 @@ class Grid:
     widths: Rows
     delimiter: str | None = None
     first_row: int = 1
-    notes: list[str] = field(default_factory=list)
+    messages: Messages = ()
+    may_hide_percent: bool = False
 
     def __len__(self) -> int:
         return len(self.widths)

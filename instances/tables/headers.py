@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, Literal
 
+from ...core.dimensions import NUMBER, Dimension
 from ...core.errors import InputError
+from ...core.messages import Code, Message, fault, note, routine
 from ...core.wording import listed, quoted
 from .grids import Grid, Recogniser, filled
 
@@ -24,8 +26,8 @@ class Column:
 
     Plural types are lists in one cell; a `keyword` is text whose case means nothing; `time` is numbers or dates; and a
     `duration` is a number of `unit`, or hours and minutes as in 7:30. The heading is the first of `chosen` (by the
-    user), `role` and `synonyms` that the file has. `flag` is how a user chooses it, where there is a way. A `shared`
-    column may also play another role.
+    user), `role` and `synonyms` that the file has. `hints` are only suggested. A `shared` column may also play another
+    role. A heading that is nearly that of an optional column is taken for a slip, unless `may_be_near`.
     """
 
     role: str
@@ -33,9 +35,14 @@ class Column:
     required: bool = True
     synonyms: tuple[str, ...] = ()
     chosen: tuple[str, ...] = ()
-    flag: str | None = None
+    hints: tuple[str, ...] = ()
+    naming: Callable[[str], str] | None = None
+    """Says how a user gives a heading this role, where there is a way."""
+    may_be_near: bool = False
     shared: bool = False
     unit: str | None = None
+    dimension: Dimension | Mapping[str, Dimension] = NUMBER
+    """That of a hazard's parameter is by family."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -49,8 +56,13 @@ class Header:
     index: int
     headings: list[str]
     positions: dict[str, int]
-    notes: list[str] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
+
+    @property
+    def unused(self) -> dict[int, str]:
+        """The headings that have no role, by position."""
+        used = set(self.positions.values())
+        return {position: heading for position, heading in enumerate(self.headings) if heading and position not in used}
 
 
 @lru_cache(maxsize=4096)
@@ -74,7 +86,7 @@ def same_heading(name: str, heading: str) -> bool:
 
 
 def recogniser(columns: Sequence[Column]) -> Recogniser:
-    roles = {folded(name): column.role for column in reversed(columns) for name in column.names}
+    roles = {folded(name): column.role for column in reversed(columns) for name in (*column.hints, *column.names)}
 
     def recognise(row: Sequence[Any]) -> int:
         texts = (cell for cell in row if isinstance(cell, str) and cell)
@@ -102,7 +114,7 @@ def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -
 def _header_index(grid: Grid, recognise: Recogniser, header_row: int | None) -> int:
     head = grid.head()
     if not any(map(filled, head)):
-        raise InputError(f"{grid.place}: is empty")
+        raise InputError(fault(grid.place, "is empty"))
     if grid.first_row == 0:
         return 0
     if header_row is None:
@@ -111,7 +123,9 @@ def _header_index(grid: Grid, recognise: Recogniser, header_row: int | None) -> 
             return max(range(len(head)), key=lambda index: min(len(filled(head[index])), 2))
         return scores.index(max(scores))
     if not 0 <= header_row - grid.first_row < len(grid) or not filled(grid.row(header_row - grid.first_row)):
-        raise InputError(f"{grid.place}: row {header_row} is empty, so it cannot be the header; check --header-row")
+        raise InputError(
+            fault(grid.place, f"row {header_row} is empty, so it cannot be the header; check `header_row`")
+        )
     return header_row - grid.first_row
 
 
@@ -123,10 +137,8 @@ def _claim(header: Header, column: Column, names: Sequence[str], place: str) -> 
         if name in column.chosen:
             found = [position for position in found if free[position] == name] or found
         if len(found) > 1:
-            header.faults.append(
-                f"{place}: columns {listed([position + 1 for position in found])} are all headed {quoted(name)}; "
-                "rename or remove all but one"
-            )
+            twins = f"columns {listed([position + 1 for position in found])} are all headed {quoted(name)}"
+            header.messages.append(fault(place, f"{twins}; rename or remove all but one"))
         if found:
             header.positions[column.role] = found[0]
             return
@@ -145,32 +157,42 @@ def _tell_synonyms(header: Header, columns: Sequence[Column], place: str) -> Non
         if not any(same_heading(name, heading) for name in (column.role, *column.chosen))
     ]
     if guessed:
-        header.notes.append(f"{place}: took the column{'s' * (len(guessed) > 1)} {listed(guessed)}")
+        header.messages.append(routine(place, f"took the column{'s' * (len(guessed) > 1)} {listed(guessed, 20)}"))
+
+
+def hinted(header: Header, column: Column) -> str | None:
+    """An unused heading that is a usual one for the column."""
+    return next((each for hint in column.hints for each in header.unused.values() if same_heading(hint, each)), None)
 
 
 def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str) -> None:
-    used = header.positions.values()
-    unused = [heading for position, heading in enumerate(header.headings) if heading and position not in used]
+    unused = list(header.unused.values())
     by_spelling = {_spellings(heading)[1]: heading for heading in unused}
     for column in columns:
         if column.role in header.positions or column.shared:
             continue
         name = column.chosen[0] if column.chosen else column.role
         close = get_close_matches(folded(name), by_spelling, n=1, cutoff=0.7 if column.required else _NEAR)
-        guess = quoted(by_spelling[close[0]]) if close else None
+        guess = by_spelling[close[0]] if close else None
         if column.required:
-            seen = (
-                f"is it {guess}?"
-                if guess
-                else f"the headings are {listed([*map(quoted, filled(header.headings))], 15)}"
-            )
-            remedy = f" (name it with {column.flag})" if column.flag else ""
-            header.faults.append(f"{place}: the column {quoted(name)} is missing{remedy}; {seen}")
-        elif guess and column.flag:
-            header.notes.append(f"{place}: column {guess} is not read as {quoted(name)}; if it is, give {column.flag}")
+            text = _missing(name, hinted(header, column) or guess, column, header)
+            header.messages.append(replace(fault(place, text, Code.MISSING), keys=(column.role,)))
+        elif guess and column.may_be_near and column.naming:
+            text = f"column {quoted(guess)} is not read as {quoted(name)}; if it is, give {column.naming(guess)}"
+            header.messages.append(note(place, text))
         elif guess:
-            header.faults.append(
-                f"{place}, column {guess}: did you mean {quoted(name)}? Correct it, or give it a name less like that"
-            )
+            text = f"did you mean {quoted(name)}? Correct it, or give it a name less like that"
+            header.messages.append(fault(f"{place}, column {quoted(guess)}", text))
     if unused:
-        header.notes.append(f"{place}: ignored the column{'s' * (len(unused) > 1)} {listed([*map(quoted, unused)])}")
+        text = f"ignored the column{'s' * (len(unused) > 1)} {listed([*map(quoted, unused)])}"
+        header.messages.append(routine(place, text, Code.UNUSED_COLUMNS))
+
+
+def _missing(name: str, guess: str | None, column: Column, header: Header) -> str:
+    seen = (
+        f"is it {quoted(guess)}?"
+        if guess
+        else f"the headings are {listed([*map(quoted, filled(header.headings))], 15)}."
+    )
+    remedy = f" Name it with {column.naming(guess or 'HEADER')}" if column.naming else ""
+    return f"the column {quoted(name)} is missing; {seen}{remedy}".removesuffix(".")

@@ -1,4 +1,4 @@
-"""The rows of a workbook's sheet that are hidden or filtered out, which the workbook library does not tell."""
+"""What the workbook library does not tell: which rows are hidden, and whether cells show as percentages."""
 
 import io
 import re
@@ -26,6 +26,18 @@ def hidden_rows(content: bytes, sheet: str) -> list[int]:
             if link.get("Id") in links and path in names:
                 return _in_xlsx(archive.read(path))
     return []
+
+
+def has_percent_format(content: bytes) -> bool:
+    """Whether any cell of an xlsx or ods file may."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        if "content.xml" in names:
+            return b'value-type="percentage"' in archive.read("content.xml")
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in names else b""
+    own = [each.get("numFmtId") for each in _tags(styles, "numFmt") if "%" in each.get("formatCode", "")]
+    of_cells = re.split(rb"cellXfs\b", styles)[1:2]
+    return any(each.get("numFmtId") in ("9", "10", *own) for part in of_cells for each in _tags(part, "xf"))
 
 
 def _tags(xml: bytes, name: str) -> list[dict[str, str]]:

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
+from ...core.messages import Message, fault, note, routine
+from ...core.spelling import option
 from ...core.values import Array
 from ...core.wording import quoted
 from .grids import Cells, Grid
@@ -96,7 +98,7 @@ def _evidence(columns: Iterable[Cells]) -> tuple[dict[str, list[str]], list[str]
     return only, either
 
 
-def decimal_mark(grid: Grid, columns: Sequence[Cells], others: Iterable[Cells]) -> tuple[str, list[str]]:
+def decimal_mark(grid: Grid, columns: Sequence[Cells], others: Iterable[Cells]) -> tuple[str, list[Message]]:
     """The file's decimal mark, with notes. `others`, the unused columns, are consulted only to settle a doubt."""
     only, doubtful = _evidence(columns)
     if doubtful and not any(only.values()):
@@ -106,16 +108,19 @@ def decimal_mark(grid: Grid, columns: Sequence[Cells], others: Iterable[Cells]) 
             only = _evidence(others)[0]
     if any(only.values()):
         mark = max(only, key=lambda candidate: len(only[candidate]))
-        notes = [f"{grid.place}: read decimal commas, as in {quoted(only[mark][0])}"] if mark == "," else []
+        notes = [routine(grid.place, f"read decimal commas, as in {quoted(only[mark][0])}")] if mark == "," else []
         if grouped := next((cell for cell in doubtful if mark not in cell), None):
-            notes.append(f"{grid.place}: read {quoted(grouped)} as {parse_number(grouped, mark):g}; see --decimal")
+            notes.append(note(grid.place, f"read {quoted(grouped)} as {parse_number(grouped, mark):g}; see `decimal`"))
         return mark, notes
     if not doubtful:
         return ".", []
     if not grid.delimiter and all("." in cell for cell in doubtful):
-        return ".", [f"{grid.place}: took the point in {quoted(doubtful[0])} as a decimal point; see --decimal"]
+        return ".", [routine(grid.place, f"took the point in {quoted(doubtful[0])} as a decimal point; see `decimal`")]
     raise InputError(
-        f"{grid.place}: {quoted(doubtful[0])} may be {parse_number(doubtful[0], '.'):g} or "
-        f"{parse_number(doubtful[0], ','):g}, and nothing else in the file settles it; "
-        "give --decimal point or --decimal comma"
+        fault(
+            grid.place,
+            f"{quoted(doubtful[0])} may be {parse_number(doubtful[0], '.'):g} or "
+            f"{parse_number(doubtful[0], ','):g}, and nothing else in the file settles it; "
+            f"give {option('decimal', 'point')} or {option('decimal', 'comma')}",
+        )
     )

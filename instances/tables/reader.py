@@ -1,7 +1,7 @@
 """The one table reader, for elements, components, logs, lifetimes, costs and plans."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.messages import Code, Message, Messages, fault, faults_in, routine
 from ...core.wording import counted, quoted, refuse, rows_named
 from .. import limits
 from ..options import TableOptions
@@ -34,33 +35,38 @@ class Table:
     """`frame` has a column for each role found, and the file's row numbers as its index. A blank cell is missing.
 
     So is a cell that could not be read: `problems` says why, by role (or WHOLE_ROW) and row number.
-    `header_faults` are about whole columns.
+    The faults among the `messages` are about whole columns.
     """
 
     place: str
     frame: pd.DataFrame
     headings: Mapping[str, str]
-    notes: tuple[str, ...] = ()
-    header_faults: tuple[str, ...] = ()
+    messages: Messages = ()
     problems: Mapping[str, pd.Series] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
 
     def cell(self, row: int, role: str = WHOLE_ROW) -> str:
         """The place of a cell, for a message."""
         return f"{self.place}, row {row}" + (f", column {quoted(self.headings.get(role, role))}" if role else "")
 
-    def faults(self) -> list[str]:
+    def telling(self, *more: Message) -> "Table":
+        return replace(self, messages=(*self.messages, *more))
+
+    def cell_faults(self) -> list[Message]:
         most = limits.FAULTS_SHOWN_PER_COLUMN
         shown = [(row, role, why) for role, causes in self.problems.items() for row, why in causes.head(most).items()]
         return [
-            *self.header_faults,
-            *(f"{self.cell(row, role)}: {why}" for row, role, why in sorted(shown, key=lambda fault: fault[0])),
+            *(fault(self.cell(row, role), why) for row, role, why in sorted(shown, key=lambda each: each[0])),
             *(
-                f"{self.cell(causes.index[most], role)}: is the first of {counted(len(causes) - most, 'more fault')}"
+                fault(
+                    self.cell(causes.index[most], role), f"is the first of {counted(len(causes) - most, 'more fault')}"
+                )
                 for role, causes in self.problems.items()
                 if len(causes) > most
             ),
         ]
+
+    def faults(self) -> list[Message]:
+        return [*faults_in(self.messages), *self.cell_faults()]
 
 
 def read_table(source: Source, columns: Sequence[Column], options: TableOptions | None = None) -> Table:
@@ -85,7 +91,7 @@ def scan_table(grid: Grid, columns: Sequence[Column], options: TableOptions, hea
     """All that can be read, with the faults of the rest, for a caller that adds its own or sets bad rows aside."""
     header = header or find_header(grid, columns, options.header_row)
     if not header.positions:
-        raise InputError(*header.faults or [f"{grid.place}: has none of the expected columns"])
+        raise InputError(*faults_in(header.messages) or [fault(grid.place, "has none of the expected columns")])
     found = [column for column in columns if column.role in header.positions]
     rows, distinct, skipped = _body(grid, header, found)
     headings = {role: header.headings[position] for role, position in header.positions.items()}
@@ -99,20 +105,21 @@ def scan_table(grid: Grid, columns: Sequence[Column], options: TableOptions, hea
         of_row = causes[distinct[column.role].codes]
         bad = pd.notna(of_row) & ~overlong
         problems[column.role] = pd.Series(of_row[bad], index=index[bad], dtype=object)
-        assumed += [f"{grid.place}, column {quoted(headings[column.role])}: took {word} as blank" for word in no_value]
+        place = f"{grid.place}, column {quoted(headings[column.role])}"
+        assumed += [routine(place, f"took {word} as blank") for word in no_value]
     values = {role: parsed[role].values[column.codes] for role, column in distinct.items()}
     frame = pd.DataFrame({role: pd.Series(column, index, column.dtype) for role, column in values.items()})
-    notes = (f"{grid.place}: read {counted(len(rows), 'row')}", *grid.notes, *skipped, *header.notes, *assumed)
+    read = routine(grid.place, f"read {counted(len(rows), 'row')}", Code.ROW_COUNT)
     problems = {role: causes for role, causes in problems.items() if len(causes)}
-    return Table(grid.place, frame, headings, notes, tuple(header.faults), problems)
+    return Table(grid.place, frame, headings, (read, *grid.messages, *skipped, *header.messages, *assumed), problems)
 
 
-def _body(grid: Grid, header: Header, found: Sequence[Column]) -> tuple[Rows, dict[str, Distinct], list[str]]:
+def _body(grid: Grid, header: Header, found: Sequence[Column]) -> tuple[Rows, dict[str, Distinct], list[Message]]:
     rows = np.arange(header.index + 1, len(grid))
     distinct = {column.role: Distinct.of(grid.column(header.positions[column.role], rows)) for column in found}
     keep, notes = data_rows(grid, header, rows, distinct, [column.role for column in found if column.required])
     if titles := [index + grid.first_row for index in range(header.index) if filled(grid.row(index))]:
-        notes.insert(0, f"{grid.place}: skipped {rows_named(titles)}, above the header")
+        notes.insert(0, routine(grid.place, f"skipped {rows_named(titles)}, above the header", Code.TITLE_ROWS))
     if not keep.all():
         distinct = {role: column.among(keep) for role, column in distinct.items()}
     return rows[keep], distinct, notes
@@ -125,7 +132,7 @@ def _parse(
     found: Sequence[Column],
     distinct: Mapping[str, Distinct],
     options: TableOptions,
-) -> tuple[dict[str, Parsed], list[str]]:
+) -> tuple[dict[str, Parsed], list[Message]]:
     def unused() -> Iterator[Cells]:
         positions = sorted(set(range(len(header.headings))) - set(header.positions.values()))
         return (Distinct.of(grid.column(position, rows)).cells for position in positions)
@@ -158,7 +165,7 @@ def _parse(
                 parsed[column.role] = cells.dates(raw, options.date_order, unused(), place)
             case "time":
                 parsed[column.role] = cells.numeric_times(raw, mark, heading, place)
-        notes += parsed[column.role].notes
+        notes += parsed[column.role].messages
     return parsed, notes
 
 

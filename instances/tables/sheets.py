@@ -1,7 +1,6 @@
 """Workbooks (xlsx, xls, ods) and frames in memory, as grids."""
 
 import io
-import re
 import zipfile
 import zlib
 from dataclasses import replace
@@ -11,11 +10,13 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError, suggestion
+from ...core.messages import fault, note, routine
 from ...core.wording import counted, listed, quoted, rows_named
 from .. import limits
 from ..options import TableOptions
 from .grids import Grid, Recogniser, filled, gather
-from .hidden import hidden_rows
+from .hidden import has_percent_format, hidden_rows
+from .spread import WORKSHEET, Extent, check_extents, check_spread
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -30,19 +31,21 @@ def read_workbook(content: bytes, place: str, options: TableOptions, recognise: 
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
+        percent = True  # an xls file does not tell
         if content.startswith(_ZIP):
             content = _vetted(content, place)
+            percent = has_percent_format(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if options.sheet is not None:
-            return _sheet(book, content, _named(options.sheet, names, place), place)
+            return _sheet(book, content, _named(options.sheet, names, place), place, percent)
         shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
         names = [name for name in names if name in shown] or names
         names = [name for name in names if name.casefold() == usual] or names
-        return _likeliest({name: _sheet(book, content, name, place) for name in names}, place, recognise)
+        return _likeliest({name: _sheet(book, content, name, place, percent) for name in names}, place, recognise)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
-            f"{place}: cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password"
+            fault(place, f"cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password")
         ) from None
 
 
@@ -51,12 +54,11 @@ def _vetted(content: bytes, place: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_size(place, size, limits.UNZIPPED_BYTES, " when unzipped")
+        check_spread(archive, place)
         mended = {}
         for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                _check_spread(xml := archive.read(name), place)
-                if b' t="e"' in xml:
-                    mended[name] = xml.replace(b' t="e"', b' t="str"')
+            if WORKSHEET.fullmatch(name) and b' t="e"' in (xml := archive.read(name)):
+                mended[name] = xml.replace(b' t="e"', b' t="str"')
         if not mended:
             return content
         with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
@@ -65,33 +67,23 @@ def _vetted(content: bytes, place: str) -> bytes:
     return buffer.getvalue()
 
 
-def _check_spread(xml: bytes, place: str) -> None:
-    """One stray cell in a far corner makes a sheet of billions. Formatting alone may also stretch the stated size."""
-    stated = re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', xml[:10_000])
-    if not stated or _area(stated) > limits.CELLS:
-        limits.check_extent(place, 0, _area(re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*><[vfi]', xml)))
-
-
-def _area(corners: list[tuple[bytes, bytes]]) -> int:
-    columns = {column for column, _ in corners}
-    widths = (sum((letter - 64) * 26**power for power, letter in enumerate(reversed(name))) for name in columns)
-    return max(widths, default=0) * max((int(row) for _, row in corners), default=0)
-
-
 def _named(wanted: str, names: list[str], place: str) -> str:
     for name in names:
         if name.strip().casefold() == wanted.strip().casefold():
             return name
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return names[int(wanted) - 1]
-    raise InputError(f"{place}: has no sheet {quoted(wanted)}; {suggestion(wanted, names)}")
+    raise InputError(fault(place, f"has no sheet {quoted(wanted)}; {suggestion(wanted, names)}"))
 
 
-def _sheet(book: Any, content: bytes, name: str, place: str) -> Grid:
+def _sheet(book: Any, content: bytes, name: str, place: str, percent: bool) -> Grid:
     place = f"{place}, sheet {quoted(name)}"
     sheet = book.get_sheet_by_name(name)
     limits.check_extent(place, sheet.height, sheet.height * sheet.width)
-    rows, (top, left) = sheet.to_python(), sheet.start or (0, 0)
+    top, left = sheet.start or (0, 0)
+    if content.startswith(_OLE):  # each of its cells takes some bytes
+        check_extents([Extent(top + sheet.height, left + sheet.width, len(content) // 6)], place)
+    rows = sheet.to_python()
     merged = [
         (first - top, last - top, column - left)
         for (first, column), (last, last_column) in sheet.merged_cell_ranges or ()
@@ -100,27 +92,30 @@ def _sheet(book: Any, content: bytes, name: str, place: str) -> Grid:
     for first, last, column in merged:
         for row in rows[first + 1 : last + 1]:
             row[column] = rows[first][column]
-    notes = [f"{place}: gave each row of a merged cell that cell's value"] if merged else []
+    notes = [routine(place, "gave each row of a merged cell that cell's value")] if merged else []
     if hidden := [
         row for row in hidden_rows(content, name) if 0 < row - top <= len(rows) and filled(rows[row - top - 1])
     ]:
-        notes.append(f"{place}: read {counted(len(hidden), 'hidden row')} like any other ({rows_named(hidden)})")
-    return Grid(place, *gather(place, rows), first_row=top + 1, notes=notes)
+        notes.append(note(place, f"read {counted(len(hidden), 'hidden row')} like any other ({rows_named(hidden)})"))
+    return Grid(place, *gather(place, rows), first_row=top + 1, messages=tuple(notes), may_hide_percent=percent)
 
 
 def _likeliest(grids: dict[str, Grid], place: str, recognise: Recogniser) -> Grid:
     scores = {name: max(map(recognise, grid.head())) for name, grid in grids.items() if any(map(filled, grid.head()))}
     if not scores:
-        raise InputError(f"{place}: is empty")
+        raise InputError(fault(place, "is empty"))
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) > 1:
         raise InputError(
-            f"{place}: the table could be on any of the sheets {listed([*map(quoted, best)])}; "
-            'choose with --sheet (in an instance file: { table = "...", sheet = "..." })'
+            fault(
+                place,
+                f"the table could be on any of the sheets {listed([*map(quoted, best)])}; "
+                'choose with `sheet` (in an instance file: { table = "...", sheet = "..." })',
+            )
         )
     others = [quoted(name) for name in scores if name != best[0]]
-    notes = [f"{place}: left out the other sheets ({listed(others)}); --sheet chooses one"] if others else []
-    return replace(grids[best[0]], notes=[*notes, *grids[best[0]].notes])
+    notes = [note(place, f"left out the other sheets ({listed(others)}); `sheet` chooses one")] if others else []
+    return replace(grids[best[0]], messages=(*notes, *grids[best[0]].messages))
 
 
 def frame_grid(frame: pd.DataFrame, place: str) -> Grid:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ...core.messages import as_messages
 from ..base import Findings
 from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
 from . import evaluator
@@ -38,7 +39,7 @@ def findings(instance: Age, points: Sequence[AgePoint]) -> Findings:
         notes.append("The cost is the steady payment that has the same present value as all future replacements.")
     details["sensitivity"] = sensitivity(instance, _best)
     tables = tables_of({"Best age by failure cost": details["sensitivity"]})
-    return Findings(tuple(notes), details, tables, _warnings(instance, mean_life), presume_optimum=True)
+    return Findings(as_messages(notes, _warnings(instance, mean_life)), details, tables, presume_optimum=True)
 
 
 def _reason(instance: Age) -> str:

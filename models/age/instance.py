@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
+from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError
 from ...core.values import NonNegative, Positive
 from ...estimation.renewal.life import Life
 from ..base import Objective, PlanColumn, PlanFields, Point
 from ..failures import OnFailure
-from ..formats import NEEDS_FORMAT_2
+from ..formats import needs_format
 from ..single.item import SingleItem, read_fields
 
 if TYPE_CHECKING:
@@ -44,16 +45,16 @@ class Age(SingleItem):
 
     point_type: ClassVar[type[AgePoint]] = AgePoint
     objectives: ClassVar[tuple[Objective, ...]] = (Objective("cost", RATE),)
-    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("age", numeric=True),)
+    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("age", RUNNING_TIME),)
 
-    format: Literal[1, 2] = 2
+    format: Literal[1, 2, 3] = 2
     kind: Literal["age"] = "age"
     discount_rate: NonNegative = 0.0
     current_interval: Positive | None = None
 
     def _faults(self) -> Iterator[str]:
         if self.format == 1:
-            yield f'the kind "age" {NEEDS_FORMAT_2}'
+            yield f'the kind "age" {needs_format(2)}'
 
     @property
     def failure_effects(self) -> Mapping[str, OnFailure]:

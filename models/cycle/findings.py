@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from ...core.messages import as_messages
 from ..base import Findings
 from ..single.cost_rate import best_gap
 from ..single.findings import far_future_warnings, finite_or_none, saving_note, sensitivity, tables_of
@@ -23,7 +24,7 @@ def findings(instance: Cycle, points: Sequence[CyclePoint]) -> Findings:
         )
         remedy = 'For a known service life, use the kind "horizon" or "sequential".'
         warnings = far_future_warnings(instance, "Replacement", instance.replacement_cost, 0.0, remedy)
-        return Findings((note,), warnings=warnings, presume_optimum=True)
+        return Findings(as_messages([note], warnings), presume_optimum=True)
     interval, periods = point.interval, point.periods
     alone = _best_with(instance, 1, interval)
     details: dict[str, Any] = {"no_pm_cost": alone["cost"]}
@@ -46,7 +47,7 @@ def findings(instance: Cycle, points: Sequence[CyclePoint]) -> Findings:
         "Best interval by number of periods": details["other_periods"],
         "Best interval by failure cost": details["sensitivity"],
     }
-    return Findings(tuple(notes), details, tables_of(tables), presume_optimum=True)
+    return Findings(as_messages(notes), details, tables_of(tables), presume_optimum=True)
 
 
 def _neighbours(periods: int) -> list[int]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError
 from ...core.values import Count, NonNegative, Positive
 from ..base import Objective, PlanColumn, PlanFields, Point
@@ -49,8 +50,8 @@ class Cycle(SingleItem):
     point_type: ClassVar[type[CyclePoint]] = CyclePoint
     objectives: ClassVar[tuple[Objective, ...]] = (Objective("cost", RATE),)
     plan_columns: ClassVar[tuple[PlanColumn, ...]] = (
-        PlanColumn("interval", numeric=True),
-        PlanColumn("then", numeric=False),
+        PlanColumn("interval", RUNNING_TIME),
+        PlanColumn("then"),
     )
 
     kind: Literal["cycle"] = "cycle"

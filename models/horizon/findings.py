@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.messages import as_messages
 from ...estimation.hazards import Piecewise
 from ..base import Findings
 from ..single.findings import finite_or_none, saving_note, sensitivity, tables_of
@@ -45,7 +46,7 @@ def findings(instance: Horizon, points: Sequence[HorizonPoint]) -> Findings:
         "Best equal intervals by failure cost": details["sensitivity"],
         "Best equal intervals by quartile of the hazard": quartiles,
     }
-    return Findings(tuple(notes), details, tables_of(tables), presume_optimum=True)
+    return Findings(as_messages(notes), details, tables_of(tables), presume_optimum=True)
 
 
 def _no_pm_note(instance: Horizon) -> str:

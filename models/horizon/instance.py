@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError
 from ...core.values import Positive
 from ...estimation.hazards import Family
 from ...estimation.renewal.function import Renewal, renewal_of
 from ..base import PlanColumn, PlanFields, Point
 from ..failures import OnFailure
-from ..formats import format_2
+from ..formats import since
 from ..single.item import SingleItem, read_fields
 
 if TYPE_CHECKING:
@@ -45,12 +46,12 @@ class Horizon(SingleItem):
     """
 
     point_type: ClassVar[type[HorizonPoint]] = HorizonPoint
-    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("interval", numeric=True),)
+    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("interval", RUNNING_TIME),)
 
     kind: Literal["horizon"] = "horizon"
     horizon: Positive
     current_interval: Positive | None = None
-    on_failure: OnFailure = format_2("repair")
+    on_failure: OnFailure = since(2, "repair")
 
     @model_validator(mode="after")
     def _check_current_interval(self) -> Self:

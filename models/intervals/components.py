@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from ...core.values import NonNegative, Positive, Share, Value
+from ...core.values import Cost, Headed, Share, Span, Value
 from ...estimation.hazards import Hazard
 from ...estimation.maintenance import Maintenance
 
@@ -40,16 +40,16 @@ class AgeRange:
 class Component(Value):
     """One of the components in series. `demand_failure_probability` is the chance of a failure per PM cycle."""
 
-    name: Annotated[str, Field(min_length=1)]
+    name: Annotated[str, Field(min_length=1), Headed("tag, component, equipment, item, id")]
     hazard: Hazard
     maintenance: Maintenance
-    pm_cost: NonNegative
-    failure_cost: NonNegative
-    replacement_cost: NonNegative = 0.0
+    pm_cost: Cost
+    failure_cost: Cost
+    replacement_cost: Cost = 0.0
     demand_failure_probability: Share = 0.0
-    current_interval: Positive | None = None
-    min_interval: Positive | None = None
-    max_interval: Positive | None = None
+    current_interval: Span | None = None
+    min_interval: Span | None = None
+    max_interval: Span | None = None
 
     def bounds(self, horizon: float) -> tuple[float, float]:
         """The shortest and the longest interval allowed."""

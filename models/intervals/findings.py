@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.messages import as_messages
 from ...core.rounding import rounded
 from ...core.values import Array
 from ...core.wording import listed, quoted
@@ -53,10 +54,11 @@ def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
     details: dict[str, Any] = {"pm_never_pays": list(compress(instance.names, never_pays | only_for_reliability))}
     details["trade_offs"], warnings = _trade_offs(instance, plans), _par_warnings(instance, plans)
     if instance.current_plan() is None:
-        return Findings(tuple(notes), details, warnings=warnings, presume_optimum=True)
+        return Findings(as_messages(notes, warnings), details, presume_optimum=True)
     today, ends = instance.baseline, {"cheapest": points[0], "most_reliable": points[-1]}
     details["gains"] = {name: _gain(today, point) for name, point in ends.items()}
-    return Findings((*_gain_notes(instance, *ends.values()), *notes), details, warnings=warnings, presume_optimum=True)
+    gains = _gain_notes(instance, *ends.values())
+    return Findings(as_messages([*gains, *notes], warnings), details, presume_optimum=True)
 
 
 def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:

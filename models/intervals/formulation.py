@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...core.errors import UnsuitableSolverError
+from ...core.messages import warning
 from ...estimation.hazards import Piecewise
 from ..algebra import PYOMO
 from ..base import Export, Formulations
@@ -139,5 +140,7 @@ def _plan_in(instance: Intervals, values: Values) -> Plan:
 
 
 FORMULATIONS = Formulations(
-    {"nlp": build}, _plan_in, export=lambda instance, _: Export(build_pruned(instance), warnings=(_PRUNED,))
+    {"nlp": build},
+    _plan_in,
+    export=lambda instance, _: Export(build_pruned(instance), messages=(warning("", _PRUNED),)),
 )

@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError, suggestion
+from ...core.messages import Message, fault
 from ...core.values import Positive
 from ...core.wording import listed, quoted
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
@@ -39,18 +41,18 @@ class Intervals(Instance):
     """Components in series, all replaced after `horizon`. A plan is a tuple of one PM interval per component."""
 
     point_type: ClassVar[type[IntervalsPoint]] = IntervalsPoint
-    plan_columns = (PlanColumn("component", numeric=False), PlanColumn("interval", numeric=True))
+    plan_columns = (PlanColumn("component"), PlanColumn("interval", RUNNING_TIME))
 
     kind: Literal["intervals"] = "intervals"
     horizon: Positive
     cost_period: Positive = 1.0
     components: Annotated[tuple[Component, ...], Field(min_length=1)]
 
-    def _faults(self) -> Iterator[str]:
+    def _faults(self) -> Iterator[Message | str]:
         yield from repeated_names("components", self.names)
         for component in self.components:
-            if fault := component.fault(self.horizon):
-                yield f'component "{component.name}": {fault}'
+            if cause := component.fault(self.horizon):
+                yield f'component "{component.name}": {cause}'
         lacking = [quoted(component.name) for component in self.components if component.current_interval is None]
         if 0 < len(lacking) < len(self.components):
             yield f"current_interval is missing for {listed(lacking)}; give it for every component or for none"
@@ -98,7 +100,7 @@ class Intervals(Instance):
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         if not isinstance(intervals := point.get("intervals"), Mapping):
             raise InputError(
-                f'key "intervals": give each component\'s interval by name, as in {{"{self.names[0]}": 90}}'
+                fault('key "intervals"', f'give each component\'s interval by name, as in {{"{self.names[0]}": 90}}')
             )
         return self._plan([('key "intervals"', name, interval) for name, interval in intervals.items()])
 
@@ -117,16 +119,18 @@ class Intervals(Instance):
         known, given, faults = dict(zip(self.names, self.components, strict=True)), {}, []
         for place, name, interval in entries:
             if name not in known:
-                faults.append(f'{place}: there is no component "{name}"; {suggestion(name, known)}')
+                faults.append(fault(place, f'there is no component "{name}"; {suggestion(name, known)}'))
             elif name in given:
-                faults.append(f'{place}: "{name}" has an interval already; give each component one')
+                faults.append(fault(place, f'"{name}" has an interval already; give each component one'))
             elif isinstance(interval, bool) or not isinstance(interval, Real) or not 0 < float(interval) < math.inf:
-                faults.append(f'{place}: the interval of "{name}" must be a number above 0, not {interval!r}')
+                faults.append(fault(place, f'the interval of "{name}" must be a number above 0, not {interval!r}'))
             elif known[name].overflows(float(interval), self.horizon):
-                faults.append(f'{place}: the cost of "{name}" overflows at an interval of {interval}; check its unit')
+                faults.append(
+                    fault(place, f'the cost of "{name}" overflows at an interval of {interval}; check its unit')
+                )
             given[name] = interval
         if lacking := [quoted(name) for name in known if name not in given]:
-            faults.append(f"the plan has no interval for {listed(lacking)}; give one for every component")
+            faults.append(fault("", f"the plan has no interval for {listed(lacking)}; give one for every component"))
         if faults:
             raise InputError(*faults)
         return tuple(float(given[name]) for name in known)

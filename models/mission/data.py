@@ -1,47 +1,54 @@
 """The validated parts of a `mission` instance."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from ...core.values import NonNegative, Share, Value
+from ...core.messages import Code, key_fault
+from ...core.values import Age, Cost, Headed, Share, Value, WorkTime
 from ...estimation.hazards import Hazard
-from ..plant.parts import Name, Part
+from ..base import refuse_all
+from ..failures import OnFailure, plain_word
+from ..formats import optional_since, since
+from ..plant.ages import AgedPart
+from ..plant.parts import LastReplaced, Name, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
 
 REPLACE, REPAIR, NO_WORK = "replace", "repair", "none"
 
 
-def _in_lower_case(word: Any) -> Any:
-    return word.strip().lower() if isinstance(word, str) else word
+class Element(AgedPart):
+    """`state` and `age` are as the break begins. Only a failed element needs `repair_time` and `repair_cost`.
 
+    `on_failure` says only whether the failures in a log renewed it. `other_columns` holds the planner's own text.
+    """
 
-class Element(Part):
-    """`state` and `age` are as the break begins. Only a failed element needs `repair_time` and `repair_cost`."""
-
-    state: Annotated[Literal["working", "failed"], BeforeValidator(_in_lower_case)] = "working"
-    age: NonNegative
+    state: Annotated[Literal["working", "failed"], BeforeValidator(plain_word)] = "working"
+    age: Age = optional_since(3, math.nan)
     hazard: Hazard
-    replace_time: NonNegative
-    replace_cost: NonNegative
-    repair_time: NonNegative | None = None
-    repair_cost: NonNegative | None = None
+    replace_time: ReplaceTime
+    replace_cost: ReplaceCost
+    repair_time: RepairTime | None = None
+    repair_cost: RepairCost | None = None
+    last_replaced: LastReplaced | None = since(3, None)
+    on_failure: OnFailure | None = since(3, None)
+    other_columns: OwnColumns | None = since(3, None)
 
     @model_validator(mode="after")
     def _check_repair(self) -> Self:
         lacking = [key for key in ("repair_time", "repair_cost") if getattr(self, key) is None]
-        if self.state == "failed" and lacking:
-            raise ValueError(f"a failed element needs {' and '.join(lacking)}")
+        if self.state == "failed":
+            refuse_all(key_fault((key,), f"a failed element needs {key}", Code.MISSING) for key in lacking)
         return self
 
 
 class Action(Value):
     """Imperfect maintenance of one element, which takes the share `effectiveness` off its age."""
 
-    element: Name
-    action: Name
-    time: NonNegative
-    cost: NonNegative
+    element: Annotated[Name, Headed("tag, name, equipment")]
+    action: Annotated[Name, Headed("job, task")]
+    time: Annotated[WorkTime, Headed("duration, job duration")]
+    cost: Cost
     effectiveness: Share
 
     @field_validator("action")

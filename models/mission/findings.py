@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...core.messages import as_messages
 from ...core.wording import listed, quoted
 from ..base import Findings
 from ..plant.structure import Component
@@ -18,12 +19,14 @@ def findings(instance: Mission, points: Sequence[MissionPoint]) -> Findings:
     if points[-1].reliability > 0:
         return Findings()
     if reasons := obstacles(instance.system):
-        return Findings(warnings=tuple(reasons))
+        return Findings(as_messages(warnings=reasons))
     plan = instance.plan_from_point(dict(points[-1]))
     if down := _down(instance.system, plan):
         names = listed([quoted(component.name) for component in down])
-        return Findings(warnings=(f"The reliability is zero, since this plan leaves too few branches in {names}.",))
-    return Findings(warnings=("The reliability is too small to hold as a number; check the units of length and ages.",))
+        doubt = f"The reliability is zero, since this plan leaves too few branches in {names}."
+    else:
+        doubt = "The reliability is too small to hold as a number; check the units of length and ages."
+    return Findings(as_messages(warnings=[doubt]))
 
 
 def _down(system: System, plan: Plan) -> list[Component]:

@@ -11,11 +11,17 @@ import numpy as np
 from pydantic import Field
 
 from ...core.errors import InputError, suggestion
+from ...core.messages import Message, fault, key_fault
+from ...core.units import canonical_unit
+from ...core.validation import MISSING
 from ...core.values import Positive
 from ...core.wording import quoted, refuse
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
-from ..faults import Fault
+from ..failures import OnFailure
+from ..formats import since
+from ..plant.ages import Running, age_faults, aged, calendar_faults, idle_time_doubts
 from ..plant.crews import Crews, crew_faults
+from ..plant.dates import Moment
 from ..plant.structure import Needed, structure_doubts, structure_faults
 from .data import NO_WORK, REPAIR, Action, Element, Limits
 from .system import Plan, System
@@ -41,9 +47,9 @@ class Mission(Instance):
 
     point_type: ClassVar[type[MissionPoint]] = MissionPoint
     objectives = (Objective("cost", "{currency}"), Objective("reliability", maximised=True))
-    plan_columns = (PlanColumn("element", numeric=False), PlanColumn("action", numeric=False))
+    plan_columns = (PlanColumn("element"), PlanColumn("action"))
 
-    format: Literal[2] = 2
+    format: Literal[2, 3] = 2
     kind: Literal["mission"] = "mission"
     length: Positive
     elements: Annotated[tuple[Element, ...], Field(min_length=1)]
@@ -51,9 +57,20 @@ class Mission(Instance):
     crews: Crews = 1
     needed: Needed = None
     limits: Limits = Limits()
+    today: Moment | None = since(3, None)
+    """When the break begins."""
+    running: Running = since(3, 1.0)
+    on_failure: OnFailure = since(3, "repair")
+    history: None = since(3, None)
+    """Loading turns it into each element's `last_replaced`."""
 
-    def _faults(self) -> Iterator[Fault | str]:
-        faults: list[Fault | str] = [
+    def model_post_init(self, context: Any) -> None:
+        if self.today and (unit := canonical_unit(self.time_unit)):
+            vars(self).update(elements=aged(self.elements, self.today, self.running, unit))
+
+    def _faults(self) -> Iterator[Message | str]:
+        faults: list[Message | str] = [
+            *self._age_faults(),
             *repeated_names("elements", [element.name for element in self.elements]),
             *self._action_faults(),
             *self._name_clashes(),
@@ -63,31 +80,41 @@ class Mission(Instance):
         yield from faults or self._overflows()
 
     def _doubts(self) -> Iterator[str]:
-        return structure_doubts(self.elements)
+        yield from structure_doubts(self.elements)
+        yield from idle_time_doubts(self.fitted, self.running)
 
-    def _action_faults(self) -> Iterator[Fault]:
+    def _age_faults(self) -> Iterator[Message]:
+        yield from age_faults(self.elements, self.today, '"today"', "move that to the start of the break")
+        if self.today:
+            yield from calendar_faults(self.time_unit)
+        elif any(each.last_replaced for each in self.elements):
+            yield key_fault(("today",), f"{MISSING}; for ages from dates, give the date on which the break begins")
+
+    def _action_faults(self) -> Iterator[Message]:
         own: dict[str, set[str]] = {element.name: set() for element in self.elements}
         for at, each in enumerate(self.actions):
             element, action = quoted(each.element), quoted(each.action)
             if each.element not in own:
                 advice = suggestion(each.element, own)
-                yield Fault(("actions", at, "element"), f"there is no element {element}; {advice}")
+                yield key_fault(("actions", at, "element"), f"there is no element {element}; {advice}")
             elif each.action in own[each.element]:
-                yield Fault(
+                yield key_fault(
                     ("actions", at, "action"), f"{element} has an action {action} already; give each its own name"
                 )
             elif len(own[each.element]) == MAX_ACTIONS:
-                yield Fault(("actions", at, "action"), f"{element} has more than the limit of {MAX_ACTIONS} actions")
+                yield key_fault(
+                    ("actions", at, "action"), f"{element} has more than the limit of {MAX_ACTIONS} actions"
+                )
             else:
                 own[each.element].add(each.action)
 
-    def _name_clashes(self) -> Iterator[Fault]:
+    def _name_clashes(self) -> Iterator[Message]:
         """An element that stands alone is a component of its own name."""
         components = {element.component for element in self.elements}
         for at, element in enumerate(self.elements):
             if element.component is None and element.name in components:
                 cause = f"is blank, but {quoted(element.name)} is also the name of a component; give this one another"
-                yield Fault(("elements", at, "component"), cause)
+                yield key_fault(("elements", at, "component"), cause)
 
     def _overflows(self) -> Iterator[str]:
         system = self.system
@@ -105,7 +132,7 @@ class Mission(Instance):
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         if not isinstance(jobs := point.get("plan"), Mapping):
             example = f'{{{quoted(self.elements[0].name)}: "replace"}}'
-            raise InputError(f'key "plan": give the action of each element that gets work, as in {example}')
+            raise InputError(fault('key "plan"', f"give the action of each element that gets work, as in {example}"))
         return self._plan(('key "plan"', name, action) for name, action in jobs.items())
 
     def plan_from_table(self, table: DataFrame) -> Plan:
@@ -130,17 +157,19 @@ class Mission(Instance):
         plan = system.no_work
         for place, name, action in jobs:
             if (row := system.rows.get(str(name))) is None:
-                faults.append(f"{place}: there is no element {quoted(name)}; {suggestion(str(name), system.rows)}")
+                faults.append(fault(place, f"there is no element {quoted(name)}; {suggestion(str(name), system.rows)}"))
                 continue
             known, action = [choice.name for choice in system.choices[row]], str(action or NO_WORK)
             if row in seen:
-                faults.append(f"{place}: {quoted(name)} has an action already; an element gets at most one")
+                faults.append(fault(place, f"{quoted(name)} has an action already; an element gets at most one"))
             elif action in known:
                 plan[row] = known.index(action)
             elif action == REPAIR:
-                faults.append(f"{place}: {quoted(name)} is working, and only a failed element can be repaired")
+                faults.append(fault(place, f"{quoted(name)} is working, and only a failed element can be repaired"))
             else:
-                faults.append(f"{place}: {quoted(name)} has no action {quoted(action)}; {suggestion(action, known)}")
+                faults.append(
+                    fault(place, f"{quoted(name)} has no action {quoted(action)}; {suggestion(action, known)}")
+                )
             seen.add(row)
         refuse(faults)
         return plan

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from ...core.errors import suggestion
+from ...core.errors import InputError, suggestion
+from ...core.messages import Code, Keys, Message, key_fault
 from ...core.values import AS_IT_IS, Array
 from ...core.wording import counted, listed, quoted
-from ..faults import Fault, FaultsError, Keys
 from .parts import Part
 
 POOL = "crew"
@@ -22,7 +22,7 @@ Crew = int | tuple[int, ...]
 def _people(value: Any, keys: Keys) -> int:
     if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value <= _MOST_PEOPLE or value % 1:
         shown = quoted(value) if isinstance(value, str) else quoted(value)[1:-1].lower()
-        raise FaultsError(Fault(keys, f"{shown} is not a number of people; give a whole number, zero or more"))
+        raise InputError(key_fault(keys, f"{shown} is not a number of people; give a whole number, zero or more"))
     return int(value)
 
 
@@ -94,13 +94,13 @@ def _shortage(workers: int, trade: str, people: str) -> str:
     return f"needs {counted(workers, 'worker')}, and the {trade}{'' if trade == POOL else ' crew'} has {people}"
 
 
-def crew_faults(parts: Sequence[Part], crews: Crews, stops: int = 1) -> Iterator[Fault]:
+def crew_faults(parts: Sequence[Part], crews: Crews, stops: int = 1) -> Iterator[Message]:
     """For an instance whose keys are `elements` and `crews`."""
     by_trade = _by_trade(crews)
     for trade, crew in by_trade.items():
         if isinstance(crew, tuple) and len(crew) != stops:
             keys = ("crews", trade) if isinstance(crews, dict) else ("crews",)
-            yield Fault(
+            yield key_fault(
                 keys, f"has {counted(len(crew), 'value')} for {counted(stops, 'stop')}; give one, or one per stop"
             )
     largest = [(trade, int(np.max(crew, initial=0))) for trade, crew in by_trade.items()]
@@ -109,7 +109,11 @@ def crew_faults(parts: Sequence[Part], crews: Crews, stops: int = 1) -> Iterator
             cause = (
                 f'{quoted(part.trade)} is not a trade of "crews"' if part.trade else f"{quoted(part.name)} has no trade"
             )
-            yield Fault(("elements", at, "trade"), f"{cause}; {suggestion(part.trade or '', by_trade)}")
+            yield key_fault(
+                ("elements", at, "trade"),
+                f"{cause}; {suggestion(part.trade or '', by_trade)}",
+                Code.OTHER if part.trade else Code.MISSING,
+            )
         elif part.workers > largest[row][1]:
             why = _shortage(part.workers, largest[row][0], f"at most {largest[row][1]}")
-            yield Fault(("elements", at, "workers"), f"no crew can staff {quoted(part.name)}: it {why}")
+            yield key_fault(("elements", at, "workers"), f"no crew can staff {quoted(part.name)}: it {why}")

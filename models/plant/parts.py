@@ -4,11 +4,19 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...core.values import Count, Value
-from ..formats import format_2, required_in_format_1
+from ...core.values import Cost, Count, Headed, Value, WorkTime
+from ..formats import optional_since, since
+from .dates import Moment
 
 Name = Annotated[str, Field(min_length=1)]
 People = Annotated[Count, Field(le=1_000_000)]
+
+ReplaceTime = Annotated[WorkTime, Headed("job duration, job time, replacement time, pm time, duration")]
+RepairTime = Annotated[WorkTime, Headed("MTTR, time to repair, mean time to repair")]
+ReplaceCost = Annotated[Cost, Headed("replacement cost, material cost, part cost, spare cost")]
+RepairCost = Annotated[Cost, Headed("breakdown cost, failure cost")]
+LastReplaced = Annotated[Moment, Headed("last changed, last replacement, last renewed")]
+OwnColumns = dict[str, str]
 
 
 class Part(Value):
@@ -17,9 +25,9 @@ class Part(Value):
     `needed` is its component's entry of the instance's `needed`, for those who would rather give it in the table.
     """
 
-    name: Name
-    component: Name | None = required_in_format_1(None)
-    branch: Name | None = required_in_format_1(None)
-    needed: Count | None = format_2(None)
-    trade: Name | None = format_2(None)
-    workers: People = format_2(1)
+    name: Annotated[Name, Headed("tag, tag no, tag number, element, equipment, equipment id, item, id")]
+    component: Name | None = optional_since(2, None)
+    branch: Name | None = optional_since(2, None)
+    needed: Count | None = since(2, None)
+    trade: Annotated[Name | None, Headed("craft, discipline, skill")] = since(2, None)
+    workers: Annotated[People, Headed("men, people, persons, crew size, headcount")] = since(2, 1)

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import suggestion
+from ...core.messages import Message, key_fault
 from ...core.values import Array, Count
 from ...core.wording import quoted
-from ..faults import Fault
 from .parts import Part
 from .spelling import near_matches
 
@@ -67,28 +67,30 @@ def without_standby(components: Sequence[Component]) -> NDArray[np.bool_]:
     return np.array([alone[at] for at in range(len(alone))], dtype=bool)
 
 
-def structure_faults(parts: Sequence[Part], needed: Needed) -> Iterator[Fault]:
+def structure_faults(parts: Sequence[Part], needed: Needed) -> Iterator[Message]:
     """For an instance whose keys are `elements` and `needed`."""
     branches, needs = _branches(parts), dict(needed or {})
     for name, count in needs.items():
         if name not in branches:
             advice = suggestion(name, branches) if branches else 'no element has a "component"'
-            yield Fault(("needed", name), f"there is no such component; {advice}")
+            yield key_fault(("needed", name), f"there is no such component; {advice}")
         elif count > len(branches[name]):
-            yield Fault(("needed", name), _too_many(name, count, branches[name]))
+            yield key_fault(("needed", name), _too_many(name, count, branches[name]))
     for at, part in enumerate(parts):
         if part.component is None:
             if part.branch is not None or (part.needed or 1) > 1:
-                yield Fault(("elements", at, "component"), 'is blank, but "branch" and "needed" belong to a component')
+                yield key_fault(
+                    ("elements", at, "component"), 'is blank, but "branch" and "needed" belong to a component'
+                )
             continue
         name, own = part.component, branches[part.component]
         if part.branch is None and len(own) > 1:
-            yield Fault(("elements", at, "branch"), f"is blank, but other elements of {quoted(name)} name theirs")
+            yield key_fault(("elements", at, "branch"), f"is blank, but other elements of {quoted(name)} name theirs")
         if part.needed and needs.setdefault(name, part.needed) != part.needed:
             cause = f"is {part.needed}, but {quoted(name)} is elsewhere said to need {needs[name]}"
-            yield Fault(("elements", at, "needed"), cause)
+            yield key_fault(("elements", at, "needed"), cause)
         elif part.needed and part.needed > len(own):
-            yield Fault(("elements", at, "needed"), _too_many(name, part.needed, own))
+            yield key_fault(("elements", at, "needed"), _too_many(name, part.needed, own))
 
 
 def _too_many(name: str, count: int, branches: Mapping[str | None, object]) -> str:

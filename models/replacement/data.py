@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import date
 from functools import partial
 from itertools import pairwise
@@ -10,13 +10,17 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from ...core.values import AS_IT_IS, Count, NonNegative, Number, Positive, Value
+from ...core.dimensions import CALENDAR_TIME
+from ...core.messages import Code, Message, key_fault
+from ...core.validation import MISSING
+from ...core.values import AS_IT_IS, Age, Count, Headed, Positive, Span, Value
 from ...estimation.hazards import Hazard
+from ..base import refuse_all
 from ..failures import OnFailure
-from ..faults import Fault, refuse_faults
-from ..formats import MISSING, format_2, required_in_format_1
-from ..plant.parts import Part
-from .dates import Moment, elapsed, written
+from ..formats import optional_since, since
+from ..plant.ages import AgedPart, Running
+from ..plant.dates import Moment, elapsed, written
+from ..plant.parts import LastReplaced, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
 
 MAX_STOPS = 200
 
@@ -42,42 +46,27 @@ Rate = Annotated[float | tuple[float, ...], _per_stop(), AS_IT_IS]
 Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True), AS_IT_IS]
 
 
-def _without(dumped: dict[str, Any], *worked_out: str) -> dict[str, Any]:
-    """What follows from dates stays out of a dump, so that it is worked out afresh if they change."""
-    return {key: value for key, value in dumped.items() if key not in worked_out}
-
-
-class Element(Part):
+class Element(AgedPart):
     """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan.
 
     The instance works `age` out from `last_replaced`. `other_columns` holds the planner's own text, by heading.
     Without `on_failure`, the instance's holds.
     """
 
-    age: NonNegative = required_in_format_1(math.nan)
-    replace_time: NonNegative
-    repair_time: NonNegative
-    replace_cost: NonNegative
-    repair_cost: NonNegative
+    age: Age = optional_since(2, math.nan)
+    replace_time: ReplaceTime
+    repair_time: RepairTime
+    replace_cost: ReplaceCost
+    repair_cost: RepairCost
     hazard: Hazard
-    life_limit: Positive | None = None
+    life_limit: Annotated[Span | None, Headed("max age, maximum age, age limit")] = None
+    calendar_life_limit: Annotated[Positive | None, CALENDAR_TIME] = since(3, None)
     required: tuple[Count, ...] = ()
     forbidden: tuple[Count, ...] = ()
-    current: tuple[Count, ...] = ()
-    last_replaced: Moment | None = format_2(None)
-    on_failure: OnFailure | None = format_2(None)
-    other_columns: dict[str, str] | None = format_2(None)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _one_source_of_age(cls, data: Any) -> Any:
-        if isinstance(data, Mapping) and "age" in data and data.get("last_replaced") is not None:
-            refuse_faults([Fault(("last_replaced",), 'is given beside "age"; keep one of the two')])
-        return data
-
-    @model_serializer(mode="wrap")
-    def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without(dump(self), "age") if self.last_replaced else dump(self)
+    current: Annotated[tuple[Count, ...], Headed("current plan")] = ()
+    last_replaced: LastReplaced | None = since(2, None)
+    on_failure: OnFailure | None = since(2, None)
+    other_columns: OwnColumns | None = since(2, None)
 
     @model_validator(mode="after")
     def _check_stops(self) -> Self:
@@ -94,34 +83,41 @@ class Stops(Value):
 
     count: Annotated[Count, Field(le=MAX_STOPS)] = 0
     interval: Annotated[float | tuple[float, ...], _per_stop(positive=True), AS_IT_IS] = ()
-    dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = format_2(None)
-    end: Moment | None = format_2(None)
-    running: Annotated[Number, Field(ge=1e-6, le=1)] = format_2(1.0)
+    dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = since(2, None)
+    end: Moment | None = since(2, None)
+    running: Running = since(2, 1.0)
 
     @model_validator(mode="after")
     def _one_way_of_timing(self) -> Self:
-        refuse_faults(self._date_faults(self.dates) if self.dates else self._count_faults())
+        refuse_all(self._date_faults(self.dates) if self.dates else self._count_faults())
         return self
 
-    def _count_faults(self) -> Iterator[Fault]:
-        yield from (Fault((key,), MISSING) for key in ("count", "interval") if key not in self.model_fields_set)
+    def _count_faults(self) -> Iterator[Message]:
+        yield from (
+            key_fault((key,), MISSING, Code.MISSING)
+            for key in ("count", "interval")
+            if key not in self.model_fields_set
+        )
         for key in ["end"] * (self.end is not None) + ["running"] * (self.running != 1):
-            yield Fault((key,), 'goes with "dates"; an "interval" is operating time already')
+            yield key_fault((key,), 'goes with "dates"; an "interval" is operating time already')
 
-    def _date_faults(self, dates: tuple[date, ...]) -> Iterator[Fault]:
+    def _date_faults(self, dates: tuple[date, ...]) -> Iterator[Message]:
         for key in sorted(self.model_fields_set & {"count", "interval"}):
-            yield Fault((key,), 'follows from "dates"; keep one of the two')
+            yield key_fault((key,), 'follows from "dates"; keep one of the two')
         for at, (before, after) in enumerate(pairwise(dates), 1):
             if elapsed(before, after) <= 0:
-                yield Fault(("dates", at), f"{written(after)} is not after {written(before)}; list the dates in order")
+                yield key_fault(
+                    ("dates", at), f"{written(after)} is not after {written(before)}; list the dates in order"
+                )
         if self.end is None:
-            yield Fault(("end",), f"{MISSING}; give the date up to which the plant runs after the last stop")
+            yield key_fault(("end",), f"{MISSING}; give the date up to which the plant runs after the last stop")
         elif elapsed(dates[-1], self.end) <= 0:
-            yield Fault(("end",), f"{written(self.end)} is not after the last stop, {written(dates[-1])}")
+            yield key_fault(("end",), f"{written(self.end)} is not after the last stop, {written(dates[-1])}")
 
     @model_serializer(mode="wrap")
     def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        return _without(dump(self), "count", "interval") if self.dates else dump(self)
+        """What follows from dates stays out of a dump, so that it is worked out afresh if they change."""
+        return {key: value for key, value in dump(self).items() if not (self.dates and key in ("count", "interval"))}
 
     def timed(self, unit: str) -> Self:
         """With the `count` and `interval` that its dates give in a unit of time."""
@@ -149,6 +145,6 @@ class Limits(Value):
     stop_duration: Limit = math.inf
     stop_budget: Limit = math.inf
     crew_hours: Limit = math.inf
-    total_budget: Annotated[float, PlainValidator(lambda value: _amount(value, may_be_infinite=True))] = format_2(
-        math.inf
+    total_budget: Annotated[float, PlainValidator(lambda value: _amount(value, may_be_infinite=True))] = since(
+        2, math.inf
     )

@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from ...core.messages import as_messages
 from ...core.values import Array, Mask
 from ...core.wording import listed, number
 from ..base import Findings
@@ -42,10 +43,10 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     subjects = [f"the plan of point {row + 1}" if len(points) > 1 else "the plan" for row in rows]
     stopping = list(compress(system.names, system.stops_system))
     which = "any element" if system.stops_system.all() else "any of " * (len(stopping) > 1) + listed(stopping)
+    stops = f"A failure of {which} stops the plant." if stopping else "No single failure stops the plant."
     return Findings(
-        notes=(f"A failure of {which} stops the plant." if stopping else "No single failure stops the plant.",),
+        as_messages([stops], _warnings(instance, plans, subjects)),
         details={"stops_plant": stopping, **({"dates": list(instance.stop_dates)} if instance.stop_dates else {})},
-        warnings=tuple(_warnings(instance, plans, subjects)),
     )
 
 
@@ -56,9 +57,7 @@ def plan_findings(instance: Replacement, plan: Plan) -> Findings:
         notes.append(
             f"Overlapping failures would add about {_time(instance, overlap)} to the downtime of the plan shown."
         )
-    return Findings(
-        tuple(notes), {"overlap_downtime": overlap}, warnings=tuple(_warnings(instance, plan[None], ["the plan"]))
-    )
+    return Findings(as_messages(notes, _warnings(instance, plan[None], ["the plan"])), {"overlap_downtime": overlap})
 
 
 def _time(instance: Replacement, time: float) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -11,22 +10,24 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field
 
+from ...core.dimensions import NUMBER
 from ...core.errors import InputError, suggestion
-from ...core.units import SECONDS, canonical_unit
+from ...core.messages import Message, fault, key_fault, warnings_in
+from ...core.units import canonical_unit
 from ...core.values import NonNegative
-from ...core.wording import listed, quoted
+from ...core.wording import listed, number, quoted
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
 from ..failures import OnFailure
-from ..faults import Fault
-from ..formats import format_2
+from ..formats import since
+from ..plant.ages import age_faults, aged, calendar_faults, idle_time_doubts
 from ..plant.crews import Crews, crew_faults
+from ..plant.dates import written
 from ..plant.structure import Needed, structure_doubts, structure_faults
 from .data import Element, Limits, Rates, Stops
-from .dates import elapsed, written
 from .description.additions import NO_ADDITIONS, Additions
 from .description.costs import cost_prices
 from .description.linear import Quantity
-from .system import Plan, System
+from .system import SLACK, Plan, System
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -47,7 +48,7 @@ class Replacement(Instance):
 
     point_type: ClassVar[type[ReplacementPoint]] = ReplacementPoint
     objectives = (Objective("cost", "{currency}"), Objective("downtime", "{time_unit}"))
-    plan_columns = (PlanColumn("stop", numeric=True), PlanColumn("element", numeric=False))
+    plan_columns = (PlanColumn("stop", NUMBER), PlanColumn("element"))
 
     kind: Literal["replacement"] = "replacement"
     elements: Annotated[tuple[Element, ...], Field(min_length=1)]
@@ -55,30 +56,23 @@ class Replacement(Instance):
     rates: Rates
     limits: Limits = Limits()
     discount_rate: NonNegative = 0.0
-    crews: Crews = format_2(None)
-    needed: Needed = format_2(None)
-    on_failure: OnFailure = format_2("repair")
-    history: None = format_2(None)
+    crews: Crews = since(2, None)
+    needed: Needed = since(2, None)
+    on_failure: OnFailure = since(2, "repair")
+    history: None = since(2, None)
     """Loading turns it into each element's `last_replaced`."""
 
     def model_post_init(self, context: Any) -> None:
         """Work out the periods and the ages that are given by dates, before anything is checked against them."""
         if self.stops.dates and (unit := canonical_unit(self.time_unit)):
-            first, running = self.stops.dates[0], self.stops.running
-            elements = tuple(
-                each.model_copy(update={"age": running * elapsed(each.last_replaced, first, unit)})
-                if each.last_replaced
-                else each
-                for each in self.elements
-            )
+            elements = aged(self.elements, self.stops.dates[0], self.stops.running, unit)
             vars(self).update(stops=self.stops.timed(unit), elements=elements)
 
-    def _faults(self) -> Iterator[Fault | str]:
+    def _faults(self) -> Iterator[Message | str]:
         if self.stops.dates and not canonical_unit(self.time_unit):
-            cause = "is missing" if self.time_unit is None else f"{quoted(self.time_unit)} is no unit of the calendar"
-            yield Fault(("time_unit",), f"{cause}; stops by date need one of {listed(list(SECONDS))}")
+            yield from calendar_faults(self.time_unit)
             return
-        faults: list[Fault | str] = [
+        faults: list[Message | str] = [
             *self._mismatches(),
             *self._age_faults(),
             *crew_faults(self.elements, self.crews, self.stops.count),
@@ -88,24 +82,31 @@ class Replacement(Instance):
 
     def _doubts(self) -> Iterator[str]:
         yield from structure_doubts(self.elements)
-        yield from self.system.additions.warnings
+        yield from self._overdue()
+        yield from idle_time_doubts(self.fitted, self.stops.running)
+        yield from warnings_in(self.system.additions.messages)
 
-    def _age_faults(self) -> Iterator[Fault]:
-        for at, element in enumerate(self.elements):
-            keys, name = ("elements", at, "last_replaced"), quoted(element.name)
-            if element.last_replaced is None:
-                if math.isnan(element.age):
-                    yield Fault(keys[:2], f'{name} has no age; give "age", "last_replaced", or a log as "history"')
-            elif not self.stops.dates:
-                yield Fault(keys, 'a date gives an age only where the stops have "dates" too')
-            elif element.age < 0:
-                cause = (
-                    f"{name} was replaced on {written(element.last_replaced)}, after the first stop "
-                    f"({written(self.stops.dates[0])}); correct the date, or drop the stops that are past"
-                )
-                yield Fault(keys, cause)
+    def _overdue(self) -> Iterator[str]:
+        system = self.system
+        past = system.age - system.life_limit
+        if len(overdue := np.flatnonzero(system.age > system.life_limit * SLACK)):
+            unit = self.time_unit or "time units"
+            names = listed(
+                [
+                    f"{quoted(system.names[row])} by {number(past[row], 0 if past[row] > 10 else 2)} {unit}"
+                    for row in overdue
+                ],
+                5,
+            )
+            yield f"Already overdue at the first stop, and past the life limit until then: {names}."
 
-    def _mismatches(self) -> Iterator[str]:
+    def _age_faults(self) -> Iterator[Message]:
+        first = self.stops.dates[0] if self.stops.dates else None
+        yield from age_faults(self.elements, first, "the first stop", "drop the stops that are past")
+        if not first and any(each.last_replaced for each in self.elements):
+            yield key_fault(("stops",), 'a log or "last_replaced" gives an age only where the stops have "dates" too')
+
+    def _mismatches(self) -> Iterator[Message | str]:
         count = self.stops.count
         yield from repeated_names("elements", [element.name for element in self.elements])
         for section in ("stops", "rates", "limits"):
@@ -139,7 +140,7 @@ class Replacement(Instance):
         """A copy whose plans are judged under a user's additions. They are no keys, so a dump leaves them out."""
         copy = self.model_copy()
         vars(copy)["system"] = self.system.with_additions(additions)
-        vars(copy).pop("warnings", None)
+        vars(copy).pop("messages", None)
         return copy
 
     @property
@@ -163,9 +164,9 @@ class Replacement(Instance):
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         stops = point.get("plan")
         if not isinstance(stops, list | tuple) or not all(isinstance(names, list | tuple) for names in stops):
-            raise InputError('key "plan": give one list of element names per stop, such as [[], ["4", "8"], []]')
+            raise InputError(fault('key "plan"', 'give one list of element names per stop, as in [[], ["4", "8"], []]'))
         if len(stops) != self.stops.count:
-            raise InputError(f'key "plan": it has {len(stops)} stops, but the instance has {self.stops.count}')
+            raise InputError(fault('key "plan"', f"it has {len(stops)} stops, but the instance has {self.stops.count}"))
         with suppress(KeyError, TypeError):  # the quick way, for the many points of a front
             plan = np.zeros(self.system.shape, dtype=bool)
             for stop, names in enumerate(stops):
@@ -196,9 +197,9 @@ class Replacement(Instance):
         plan, faults = np.zeros(self.system.shape, dtype=bool), []
         for place, stop, name in jobs:
             if (row := self.system.rows.get(str(name))) is None:
-                faults.append(f'{place}: there is no element "{name}"; {suggestion(str(name), self.system.rows)}')
+                faults.append(fault(place, f'there is no element "{name}"; {suggestion(str(name), self.system.rows)}'))
             elif stop not in range(1, self.stops.count + 1):
-                faults.append(f"{place}: there is no stop {stop:g}; the stops run from 1 to {self.stops.count}")
+                faults.append(fault(place, f"there is no stop {stop:g}; the stops run from 1 to {self.stops.count}"))
             else:
                 plan[row, int(stop) - 1] = True
         if faults:

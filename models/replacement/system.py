@@ -57,7 +57,9 @@ class System:
         def by_stop(value: float | tuple[float, ...]) -> Array:
             return np.full(stops.count, value, dtype=float)
 
-        self.age, self.life_limit = by_element("age"), np.nan_to_num(by_element("life_limit"), nan=np.inf)
+        self.age = by_element("age")
+        life_limit = np.fmin(by_element("life_limit"), stops.running * by_element("calendar_life_limit"))
+        self.life_limit = np.nan_to_num(life_limit, nan=np.inf)
         self.replace_time, self.repair_time = by_element("replace_time"), by_element("repair_time")
         self.replace_cost, self.repair_cost = by_element("replace_cost"), by_element("repair_cost")
         self.required, self.forbidden, self.current = map(self._marked, ("required", "forbidden", "current"))

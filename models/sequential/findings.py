@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.messages import as_messages
 from ...core.rounding import rounded
 from ..base import Findings
 from ..single.cost_rate import best_gap
@@ -42,7 +43,7 @@ def findings(instance: Sequential, points: Sequence[SequentialPoint]) -> Finding
             _warnings(instance, point, no_pm) if instance.until is None else [saving_note(point.cost, no_pm, "no PM")]
         )
     tables = tables_of({"Next PM by failure cost": details["sensitivity"]})
-    return Findings(tuple(notes), details, tables, _far_future(instance, point), presume_optimum=True)
+    return Findings(as_messages(notes, _far_future(instance, point)), details, tables, presume_optimum=True)
 
 
 def _far_future(instance: Sequential, point: SequentialPoint) -> tuple[str, ...]:

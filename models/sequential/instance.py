@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
+from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError
 from ...core.values import Array, Count, NonNegative, Positive, Share
 from ...estimation.maintenance import Maintenance
@@ -42,7 +43,7 @@ class Sequential(SingleItem):
     """
 
     point_type: ClassVar[type[SequentialPoint]] = SequentialPoint
-    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("time", numeric=True),)
+    plan_columns: ClassVar[tuple[PlanColumn, ...]] = (PlanColumn("time", RUNNING_TIME),)
 
     kind: Literal["sequential"] = "sequential"
     maintenance: Maintenance

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, TypeVar
 
-from pydantic import BeforeValidator, ConfigDict, TypeAdapter, ValidationError
+from pydantic import BeforeValidator, ConfigDict, TypeAdapter
 
-from ...core.errors import InputError
 from ...core.rounding import rounded
+from ...core.validation import check, key_place
 from ...core.values import NonNegative, Share, Value
+from ...core.wording import refuse
 from ...estimation.hazards import Hazard
 from ...estimation.hazards.shapes import Shape
 from ..base import Instance, Objective, PlanFields
@@ -99,13 +100,7 @@ class SingleItem(Instance):
 
 def read_fields(fields: type[Fields], point: Mapping[str, Any]) -> Fields:
     """The fields of a point that make up its plan."""
-    try:
-        return fields.model_validate(point)
-    except ValidationError as error:
-        raise InputError(*(_fault(fault["loc"], fault["msg"]) for fault in error.errors())) from None
-
-
-def _fault(place: tuple[int | str, ...], message: str) -> str:
-    where = ", ".join(f"entry {step + 1}" if isinstance(step, int) else f'"{step}"' for step in place)
-    message = message.removeprefix("Value error, ").replace("Field required", "is missing").replace("Tuple", "list")
-    return f"key {where}: {message.removeprefix('Input ').replace('tuple', 'list')}"
+    checked, faults = check(fields, point)
+    refuse(each.within(key_place("", each.keys).removeprefix(", ")) for each in faults)
+    assert checked is not None
+    return checked

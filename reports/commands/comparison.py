@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.messages import as_messages
 from ...core.wording import counted, listed
 from ...experiments.compare import Comparison
 from ...models.fronts import spread
@@ -30,9 +31,12 @@ _WITH_RANGE = ("seconds", "hypervolume_ratio")
 
 def comparison_report(comparison: Comparison) -> Report:
     instances = comparison.instances.values()
-    doubts = [warning for instance in instances for warning in instance.warnings]
+    messages = [
+        *(each for instance in instances for each in instance.messages),
+        *as_messages(warnings=comparison.notes),
+    ]
     if not comparison.runs:
-        return Report("Comparison of solvers", comparison.to_dict(), ["No run was finished."], comparison.notes)
+        return Report("Comparison of solvers", comparison.to_dict(), ["No run was finished."], messages)
     runs, summary = comparison.to_frame(), comparison.summary()
     readable, ranking = _readable(summary), _ranking(runs)
     reasons = runs.dropna(subset="reason").drop_duplicates(["instance", "solver", "reason"])
@@ -55,8 +59,7 @@ def comparison_report(comparison: Comparison) -> Report:
             f"{len(runs)} runs, each limited to {comparison.time_limit:g} s. Medians over the seeds, with their range.",
             "The reference is the exact front where a run proved one, and else the union of all runs.",
         ],
-        warnings=list(dict.fromkeys([*doubts, *comparison.notes])),
-        instance_notes=list(dict.fromkeys(note for instance in instances for note in instance.reading_notes)),
+        messages=messages,
         decision=_decision(ranking, runs),
         tables=[
             Table("ranking", "Solvers by cases solved, then by time", ranking, False, in_files=False, leads=True),

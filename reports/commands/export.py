@@ -12,6 +12,7 @@ from pyomo.common.log import LoggingIntercept
 
 from ...core.atomic import write_files
 from ...core.errors import InputError, suggestion
+from ...core.messages import warnings_in
 from ...models.base import Export, Instance
 from ...models.customising import customised, editable_model, formulation_named
 from ...models.kinds import kind_named
@@ -54,9 +55,15 @@ def export(
     summary = "{file}: {formulation}, {variables:,} variables, {constraints:,} constraints, objective {objective}."
     return Report(
         f"Export: {instance.name or instance.kind}",
-        {"format": 1, **document, **sizes, "files": sorted(map(str, written)), "warnings": list(exported.warnings)},
+        {
+            "format": 1,
+            **document,
+            **sizes,
+            "files": sorted(map(str, written)),
+            "warnings": list(warnings_in(exported.messages)),
+        },
         [summary.format(**document, **sizes)],
-        [*instance.notes, *exported.warnings],
+        [*instance.messages, *exported.messages],
     )
 
 

@@ -8,12 +8,12 @@ from functools import partial
 
 import pandas as pd
 
-from ...core.wording import counted, listed, number
+from ...core.wording import counted, listed, number, percent
 from ...estimation.data.records import Records
 from ...estimation.fitting.candidate import Candidate, short
 from ...estimation.fitting.catalogue import REPAIR_MEANING
-from ...estimation.fitting.results import Combined, ComponentFit, FitResult
-from ..report import Chart, Report, Table
+from ...estimation.fitting.results import Combined, ComponentFit, FitResult, Life, MeanLife, Reliability
+from ..report import Chart, Report, Table, of_result
 from .fit_charts import component_charts, file_stem, values_in_words
 from .fit_decision import close_rivals, fit_decision
 from .fit_survival import by_mode
@@ -35,22 +35,24 @@ def fit_report(result: FitResult, records: Records) -> Report:
     notes = list(result.notes)
     if brief:
         notes.append(
-            f"Only the {MOST_IN_DETAIL} components with the most failures get charts; --where COLUMN=VALUE picks "
+            f"Only the {MOST_IN_DETAIL} components with the most failures get charts; `where` picks "
             "others. --out DIR writes every candidate."
         )
     unit = f"; times in {result.time_unit}" if result.time_unit else ""
     criterion = result.criterion.upper()
-    answers = [table for table in answer_tables([*wholes, *fitted], brief) if len(table.frame)]
+    level = percent(result.level)
     draw_modes = partial(by_mode, result=result, records=records, unit=result.time_unit or "time units")
     return Report(
         title=f"Fit of {counted(len(fitted), 'component')}, selected by {criterion}{unit}",
         document=result.to_dict(),
         summary=[*summary, *filter(None, [result.reading]), _assumption(result)],
-        notes=notes,
-        warnings=[*result.warnings, *shared_warnings(_remarks(result))],
+        messages=of_result(notes, [*result.warnings, *shared_warnings(_remarks(result))], records.messages),
         tables=[
-            Table("selected", "Selected models, with 95% intervals", _selected(fitted), in_terminal=brief, leads=True),
-            *answers,
+            Table(
+                "selected", f"Selected models, with {level} intervals", _selected(fitted), in_terminal=brief, leads=True
+            ),
+            *answer_tables([*wholes, *fitted], level, brief),
+            columns_table(result),
             Table(
                 "ranking",
                 f"Models ranked by {criterion}",
@@ -93,7 +95,9 @@ def _within(ends: tuple[float | None, float | None] | None, digits: int) -> str:
 
 
 def _answers(item: ComponentFit | Combined) -> Iterator[str]:
-    parts = [f"B{life.percent:g} life {short(life.age, 4)}{_within(life.confidence, 4)}" for life in item.lives]
+    mean = item.mean_life
+    parts = [f"mean life {short(mean.age, 4)}{_within(mean.confidence, 4)}"] if mean else []
+    parts += [f"B{life.percent:g} life {short(life.age, 4)}{_within(life.confidence, 4)}" for life in item.lives]
     for each in item.reliabilities:
         # Near 1, it is the nines that count.
         digits = 3 + min(int(-math.log10(max(1 - each.reliability, 1e-9) if each.reliability < 1 else 0.01)), 9)
@@ -104,15 +108,27 @@ def _answers(item: ComponentFit | Combined) -> Iterator[str]:
         yield f"{item.name}{f', at {values_in_words(item.given)}' if item.given else ''}: {'; '.join(parts)}."
 
 
-def answer_tables(items: Sequence[ComponentFit | Combined], in_terminal: bool) -> Iterator[Table]:
-    for name, title in (("lives", "B-lives"), ("reliabilities", "Reliabilities")):
+def answer_tables(items: Sequence[ComponentFit | Combined], level: str, in_terminal: bool) -> Iterator[Table]:
+    answers: dict[tuple[str, str], list[tuple[str, Life | MeanLife | Reliability]]] = {
+        ("mean-lives", "Mean lives"): [(item.name, item.mean_life) for item in items if item.mean_life],
+        ("lives", "B-lives"): [(item.name, each) for item in items for each in item.lives],
+        ("reliabilities", "Reliabilities"): [(item.name, each) for item in items for each in item.reliabilities],
+    }
+    for (name, title), found in answers.items():
         rows = [
-            {"component": item.name, **answer.model_dump(exclude={"confidence"})}
+            {"component": owner, **answer.model_dump(exclude={"confidence"})}
             | dict(zip(("low", "high"), answer.confidence or (None, None), strict=True))
-            for item in items
-            for answer in getattr(item, name)
+            for owner, answer in found
         ]
-        yield Table(name, f"{title}, with 95% intervals", pd.DataFrame(rows), in_terminal)
+        if rows:
+            yield Table(name, f"{title}, with {level} intervals", pd.DataFrame(rows), in_terminal)
+
+
+def columns_table(result: FitResult) -> Table:
+    rows = [(each.file, each.column, each.role or "not used") for each in result.columns]
+    frame = pd.DataFrame(rows, columns=["file", "column", "role"])
+    frame = frame.drop(columns="file") if frame["file"].nunique() < 2 else frame
+    return Table("columns", "How the columns were read", frame, in_files=False)
 
 
 def _estimates(candidate: Candidate, with_intervals: bool) -> str:
@@ -125,7 +141,7 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
     best = component.candidate()
     pms = f" and {counted(component.pms, 'PM')}" if component.pms else ""
     seen = f"{counted(component.failures or 0, 'failure')}{pms} on {counted(component.units or 0, 'unit')}"
-    intervals = ", with 95% intervals" if best.confidence and not best.lower_bound else ""
+    intervals = f", with {percent(best.level)} intervals" if best.confidence and not best.lower_bound else ""
     yield f"{component.name} ({seen}): {best.model}{intervals}: {_estimates(best, True)}."
     if best.covariates:
         typical = best.at(component.given).describe()

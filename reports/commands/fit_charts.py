@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.wording import percent
 from ...estimation.data.records import Event, EventLog, Lifetimes
 from ...estimation.diagnostics.curves import FittedCurves, thinned
 from ...estimation.diagnostics.nonparametric import Steps, kaplan_meier, mean_cumulative, nelson_aalen
@@ -150,7 +151,7 @@ class _Plots:
         if band := self.curves.band():
             area = _layer(Steps(ages, band[0]), self.curves.candidate.model, high=band[1])
             layers.insert(0, area.mark_area(opacity=0.2, clip=True).encode(y2="high:Q"))
-            top, title = min(band[1].max(), 3 * top), f"{title}, with its 95% band"
+            top, title = min(band[1].max(), 3 * top), f"{title}, with its {percent(self.curves.candidate.level)} band"
         y = {"title": title, "scale": alt.Scale(domain=[0, float(top)])}
         return self._framed(layers, None, {"title": f"Age ({self.unit})"}, y)
 

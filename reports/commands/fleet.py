@@ -6,19 +6,20 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.messages import Message
 from ...core.rounding import percent, rounded
 from ...core.wording import counted, listed
 from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...experiments.fleet.items import FleetItem
 from ...experiments.fleet.planning import FleetResult
-from ..report import Chart, Decision, Figure, Report, Table
+from ..report import Chart, Decision, Figure, Report, Table, of_result
 from .fit import shared_warnings
 
 _MOST_SHOWN = 25
 _IF_SWAPPED = "Instead, if a part that fails is swapped for a new one"
 
 
-def fleet_report(result: FleetResult) -> Report:
+def fleet_report(result: FleetResult, reading: Sequence[Message] = ()) -> Report:
     planned = [item for item in result.items if item.reason is None]
     with_pm = sum(item.interval is not None for item in planned)
     unit = result.time_unit or "time units"
@@ -39,8 +40,7 @@ def fleet_report(result: FleetResult) -> Report:
         title=f"Fleet of {counted(len(result.items), 'item')}",
         document=result.to_dict(),
         summary=summary,
-        notes=list(result.notes),
-        warnings=[*result.warnings, *shared_warnings(remarks)],
+        messages=of_result(result.notes, [*result.warnings, *shared_warnings(remarks)], reading),
         tables=[
             Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False, leads=True),
             *([Table("renewing", _IF_SWAPPED, _renewing(beside, unit), in_files=False)] if beside else []),

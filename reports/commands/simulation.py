@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.messages import Message, warning
 from ...core.rounding import percent, rounded
 from ...core.values import Array
 from ...core.wording import number
@@ -18,9 +19,7 @@ _BARS = 50
 _MARK_COLOURS = {"mean": "#222222", "95% quantile": "#e69f00", "budget": "#d55e00"}
 
 
-def simulation_report(
-    simulation: Simulation, plan_notes: Sequence[str] = (), plan_warnings: Sequence[str] = ()
-) -> Report:
+def simulation_report(simulation: Simulation, plan_messages: Sequence[Message] = ()) -> Report:
     instance, spreads = simulation.instance, simulation.spreads
     labels = {
         objective.name: instance.label(objective.name.capitalize(), objective.unit) for objective in instance.objectives
@@ -43,15 +42,14 @@ def simulation_report(
         title=f"Simulation: {instance.name or instance.kind}",
         document=simulation.to_dict(),
         summary=[*summary, *assumed_notes(instance.failure_effects)],
-        warnings=[
-            *instance.warnings,
-            *plan_warnings,
-            *(f"The plan breaks a limit: {fault}" for fault in simulation.violations),
+        messages=[
+            *instance.messages,
+            *plan_messages,
+            *(warning("", f"The plan breaks a limit: {breach}") for breach in simulation.violations),
         ],
         tables=[Table("spread", "Spread over the runs", _spread_table(amounts), leads=True)] if amounts else [],
         charts=charts,
         decision=_decision(simulation, labels),
-        instance_notes=[*instance.reading_notes, *plan_notes],
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.messages import Message, as_messages, notes_in, warning, warnings_in
 from ...core.rounding import rounded
 from ...core.wording import percent_up
 from ...experiments.assessment import Assessment
@@ -122,12 +123,11 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
         instance.name or f"Maintenance plan ({instance.kind})",
         solution_document(result, choice),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
-        list(dict.fromkeys([*instance.warnings, *result.warnings])),
-        instance_notes=instance.reading_notes,
+        [*instance.messages, *as_messages(warnings=result.warnings)],
     )
     if not result.points:
-        reasons = list(dict.fromkeys([*instance.warnings, *result.notes]))
-        return replace(report, summary=report.summary[:1], warnings=reasons, decision=no_plan_decision(result))
+        reasons = [*instance.messages, *as_messages(warnings=result.notes)]
+        return replace(report, summary=report.summary[:1], messages=reasons, decision=no_plan_decision(result))
     today = [f"Today: {_values(instance, result.current)}."] if result.current else []
     if result.current and (broken := violations_of(instance, instance.current_plan())):
         today.append(f"Today's plan breaks a limit: {broken[0]}.")
@@ -141,7 +141,7 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
     plan = result.plan(chosen)
     return replace(
         report,
-        summary=[*report.summary, *views_of(instance).about(instance, plan).notes, *today],
+        summary=[*report.summary, *notes_in(views_of(instance).about(instance, plan).messages), *today],
         tables=[*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))],
         charts=[*report.charts, *_plan_charts(instance, plan)],
         explorer=report.explorer or _matrix(instance, plan),
@@ -150,15 +150,15 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
 
 
 def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[int, Report]:
-    (bend, chosen), warnings = _marked_rows(result, choice), list(report.warnings)
+    bend, chosen = _marked_rows(result, choice)
+    messages = list(report.messages)
     if chosen is None:
         chosen = bend
-        warnings.append(
-            f"`choose`: none of the {len(result.points):,} points meets it, so the plan shown is the knee's."
-        )
+        text = f"none of the {len(result.points):,} points meets it, so the plan shown is the knee's."
+        messages.append(warning("`choose`", text))
     return chosen, replace(
         report,
-        warnings=warnings,
+        messages=messages,
         tables=[
             Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen, folded=True)
         ],
@@ -179,7 +179,7 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
         "violations": list(assessment.violations),
         "dominated": assessment.dominated,
         "dominated_by": better and better.model_dump(mode="json"),
-        "warnings": [*instance.warnings, *about.warnings],
+        "warnings": [*instance.warnings, *warnings_in(about.messages)],
         **assumed_keys(instance.failure_effects),
         **about.details,
         "breakdown": {
@@ -189,10 +189,10 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
     }
 
 
-def assessment_report(assessment: Assessment[Any], notes: Sequence[str], warnings: Sequence[str] = ()) -> Report:
+def assessment_report(assessment: Assessment[Any], plan_messages: Sequence[Message]) -> Report:
     instance, better = assessment.instance, assessment.dominated_by
     about = views_of(instance).about(instance, assessment.plan)
-    summary = [f"This plan: {_values(instance, assessment.point)}.", *about.notes]
+    summary = [f"This plan: {_values(instance, assessment.point)}.", *notes_in(about.messages)]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]
     tables = _plan_tables(instance, assessment.plan, "The plan", 3)
     on_front = len(instance.objectives) > 1
@@ -212,10 +212,9 @@ def assessment_report(assessment: Assessment[Any], notes: Sequence[str], warning
         f"Evaluation: {instance.name or instance.kind}",
         assessment_document(assessment),
         summary,
-        [*instance.warnings, *warnings, *about.warnings],
+        [*instance.messages, *plan_messages, *as_messages(warnings=warnings_in(about.messages))],
         tables,
         _plan_charts(instance, assessment.plan),
         explorer=_matrix(instance, assessment.plan),
         decision=assessment_decision(assessment),
-        instance_notes=[*instance.reading_notes, *notes],
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.messages import as_messages
 from ...core.rounding import rounded
 from ...core.wording import counted
 from ...experiments.sweep import SweepResult
@@ -23,8 +24,7 @@ def sweep_report(result: SweepResult) -> Report:
         title=f"Sweep: {instance.name or instance.kind}",
         document=result.to_dict(),
         summary=[f"{len(result.cases)} cases over {', '.join(result.keys)}; {solved} have a plan."],
-        warnings=list(dict.fromkeys([*instance.warnings, *result.notes])),
-        instance_notes=instance.reading_notes,
+        messages=[*instance.messages, *as_messages(warnings=result.notes)],
         decision=_decision(result, table),
         tables=[
             Table("cheapest", "The cheapest plan of each case", _cheapest(table), False, in_files=False, leads=True),

@@ -32,7 +32,7 @@ def _in_words(report: Report) -> list[str]:
     if decision := report.decision:
         figures = (f"{each.label}: {each.value}. {each.note}".strip() for each in decision.figures)
         lines += [decision.advice, *figures]
-    return [*lines, *report.warnings, *report.summary, *report.instance_notes, *report.notes]
+    return [*lines, *report.warnings, *report.summary, *report.notes]
 
 
 def write_report(report: Report, folder: Path, command: str) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any
 from pandas import DataFrame
 
 from ...core.errors import InputError, suggestion
+from ...core.messages import Severity, notes_in
 from ..report import Report
 from .charts import specification
 
@@ -13,7 +14,8 @@ _MOST_ROWS = 40
 
 
 def html(report: Report, table: DataFrame) -> str:
-    lines = "".join(f"<br>{escape(line)}" for line in (*report.summary, *report.instance_notes, *report.warnings))
+    notes = notes_in(each for each in report.messages if each.severity > Severity.ROUTINE)
+    lines = "".join(f"<br>{escape(line)}" for line in (*report.summary, *notes, *report.warnings))
     return f"<p><b>{escape(report.title)}</b>{lines}</p>{table.to_html(max_rows=_MOST_ROWS, escape=True)}"
 
 

@@ -60,7 +60,7 @@ def page(report: Report, svgs: Mapping[str, str]) -> str:
         report=report,
         listings=[_Listing.of(table) for table in report.tables if len(table.frame)],
         pictures=[_Picture.of(chart, svgs[chart.name]) for chart in report.charts[has_front:]],
-        notes=[*report.instance_notes, *report.notes],
+        notes=report.notes,
         explorer=explorer,
         style=_asset("report.css"),
         scripts=scripts,

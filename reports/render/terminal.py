@@ -8,6 +8,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
+from ...core.messages import Severity, notes_in
 from ...core.wording import printable
 from ..report import Report, Table
 from .cells import is_numeric, rows_to_show, text_rows
@@ -24,7 +25,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
         print(printable(warning), file=sys.stderr)
 
 
-def show(report: Report) -> None:
+def show(report: Report, verbose: bool) -> None:
     console = Console(width=None if sys.stdout.isatty() else 200)
     console.print(_plain(report.title, "bold"), soft_wrap=True)
     for line in report.summary:
@@ -34,10 +35,10 @@ def show(report: Report) -> None:
             console.print()
             console.print(_plain(table.title, "bold"), soft_wrap=True)
             _show_table(console, table)
-    if report.notes:
+    if notes := notes_in(each for each in report.messages if verbose or each.severity > Severity.ROUTINE):
         console.print()
         console.print(_plain("Notes", "bold"))
-        console.print(_plain("\n".join(report.notes)), soft_wrap=True)
+        console.print(_plain("\n".join(notes)), soft_wrap=True)
 
 
 def _show_table(console: Console, table: Table) -> None:

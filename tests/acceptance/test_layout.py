@@ -45,7 +45,10 @@ def test_a_circle_inside_a_function_would_be_found():
         refuse_a_circle({"p.a": "from .b import x", "p.b": "def f():\n    from . import a"})
 
 
-def test_models_and_solvers_name_no_flag():
-    texts = {name: path.read_text(encoding="utf-8") for name, path in FILES.items()}
-    below = [name for name in texts if name.startswith(("overhaul.models", "overhaul.solvers"))]
-    assert below and [name for name in below if re.search(r"[ \"'`]--[a-z{]", texts[name])] == []
+def test_nothing_that_python_callers_meet_names_a_flag():
+    """Only the command line reads a database, and prints or writes a result."""
+    layers = tuple(f"overhaul.{layer}" for layer in ("models", "solvers", "estimation", "instances", "experiments"))
+    texts = {name: path.read_text(encoding="utf-8") for name, path in FILES.items() if name.startswith(layers)}
+    assert (
+        texts and [name for name in texts if re.search(r"[ \"'`(]--(?!database|sql|json|out)[a-z{]", texts[name])] == []
+    )

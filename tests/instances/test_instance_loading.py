@@ -97,7 +97,7 @@ def test_a_mapping_takes_frames_and_flat_entries_and_is_left_alone(plant):
 
 def test_a_table_has_options_of_its_own(plant):
     ambiguous = ELEMENTS.replace(",", ";").replace("1.5", "1,500")
-    assert "--decimal" in faults(plant(elements=ambiguous))[0]
+    assert '`decimal="point"`' in faults(plant(elements=ambiguous))[0]
     assert load(plant(elements=ambiguous), TableOptions(decimal="point")).elements[0].repair_time == 1500
     toml = PLANT.replace('"elements.csv"', '{ table = "elements.csv", decimal = "comma" }')
     assert load(plant(toml, ambiguous)).elements[0].repair_time == 1.5
@@ -114,9 +114,10 @@ def test_every_fault_comes_at_once_and_once(plant):
         'elements.csv, row 2, column "shape": "1.38x" is not a number',
         'elements.csv, row 3, column "name": "a" is a duplicate of the name in row 2; give each its own',
         'elements.csv, row 3, column "scale": is blank',
-        'elements.csv: the column "branch" is missing (with format = 2 it may be left out); '
+        'elements.csv: the column "branch" is missing; '
         'the headings are "name", "component", "twig", "age", '
-        '"replace_time", "repair_time", "replace_cost", "repair_cost", "scale", "shape"',
+        '"replace_time", "repair_time", "replace_cost", "repair_cost", "scale", "shape". Name it with '
+        'elements = { table = ..., column = { branch = "HEADER" } }. With format = 2 it may be left out',
         'plant.toml, key "rates.repair_crow": is not known here; did you mean "repair_crew"?',
         'plant.toml, key "stops.count": 2.5 is not a whole number',
     ]
@@ -125,7 +126,7 @@ def test_every_fault_comes_at_once_and_once(plant):
 @pytest.mark.parametrize(
     ("toml", "elements", "message"),
     [
-        (PLANT.replace("format = 1", "format = 3"), ELEMENTS, "reads formats 1 and 2"),
+        (PLANT.replace("format = 1", "format = 4"), ELEMENTS, "reads formats 1 to 3"),
         (PLANT.replace('"replacement"', '"replace"'), ELEMENTS, 'did you mean "replacement"'),
         (PLANT.replace('kind = "replacement"', ""), ELEMENTS, 'key "kind": is missing'),
         (PLANT.replace("800", "800,5"), ELEMENTS, "line 7"),

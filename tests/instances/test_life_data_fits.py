@@ -125,6 +125,6 @@ def test_an_override_reaches_a_covariate_wherever_it_is_given(saved):
     single = instances_with({"fit": path, "given": {"load": 1}})["horizon"]
     for key in ("load", "hazard.given.load"):
         assert overhaul.load(single, {key: 3}).hazard.scale == scale
-    assert '"fit" is not used' in overhaul.load(overhaul.load(single), {"fit": path}).warnings[0]
+    assert '"fit" is not used' in overhaul.load(overhaul.load(single), {"fit": path}).warnings[-1]
     with pytest.raises(overhaul.InputError, match="laod: is not known"):
         overhaul.load(elements(fit=path, load=1), {"elements.*.laod": 3})

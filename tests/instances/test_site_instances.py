@@ -148,7 +148,7 @@ PUMPS = table("name,component,branch,age", "a,pumps,1,0", "b,pumps,2,0")
         ),
         (HEAD + DATES, table("name,last_replaced", "a,soon"), 'row 2, column "last_replaced": "soon" is not a date'),
         (HEAD + DATES, table("name,last_replaced,age", "a,2027-01-01,4"), 'is given beside "age"'),
-        (HEAD + DATES, table("name", "a"), 'row 2: "a" has no age'),
+        (HEAD + DATES, table("name,age", "a,", "b,1"), 'row 2, column "age": "a" has no age'),
         (HEAD + COUNTED, table("name,last_replaced", "a,2027-01-01"), 'only where the stops have "dates"'),
         (LOGGED, table("name", "7 seel"), 'row 2, column "name": "7 seel" is not in log.csv (did you mean "7 seal"?)'),
         (LOGGED, table("name", "9 seal"), '"9 seal" has no replacement in log.csv'),

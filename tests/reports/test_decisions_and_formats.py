@@ -7,6 +7,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import overhaul
+from overhaul.core.messages import as_messages
 from overhaul.core.rounding import percent, rounded
 from overhaul.reports.choice import Choice
 from overhaul.reports.commands.solution import solution_report
@@ -40,7 +41,7 @@ def test_the_decision_gives_cost_saving_and_no_more_certainty_than_is_proved():
 
 def test_a_page_opens_with_the_decision_and_ends_with_the_notes():
     report = solution_report(overhaul.solve("bearing"), Choice())
-    report = replace(report, warnings=["a doubt"], instance_notes=["read 3 rows"])
+    report = replace(report, messages=as_messages(["read 3 rows"], ["a doubt"]))
     html = page(report, {chart.name: "<svg/>" for chart in report.charts})
     order = ["Replace the part at the age of 493 days", "less than today", "a doubt", "<img", "read 3 rows"]
     assert sorted(order, key=html.index) == order

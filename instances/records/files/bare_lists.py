@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError
+from ....core.messages import Code, fault, note
+from ....core.spelling import option
 from ....core.wording import quoted, refuse
 from ...tables.cells import as_text, trimmed
 from ...tables.grids import Grid, filled
@@ -46,9 +48,13 @@ def _check_one_column(lines: list[str], place: str) -> None:
     for parting, mark in ((",", "comma"), (" ", "point")):
         if all(re.fullmatch(rf"\d+{parting}\d+", line) for line in lines):
             raise InputError(
-                f"{place}: {quoted(lines[0])} may be one number or two columns; add a header such as "
-                f'"time{parting}event" or "time{parting}count", or, if it is one number, say which decimal mark the '
-                f"file has, as with --decimal {mark}"
+                fault(
+                    place,
+                    f"{quoted(lines[0])} may be one number or two columns; add a header such as "
+                    f'"time{parting}event" or "time{parting}count", or, if it is one number, say which '
+                    "decimal mark the "
+                    f"file has, as with {option('decimal', mark)}",
+                )
             )
 
 
@@ -62,12 +68,12 @@ def _listed(grid: Grid, first: int, position: int, options: TableOptions) -> Tab
     table = _scan(grid, first, position, [Column("time", "number")], options)
     lines = [" ".join(as_text(trimmed(cell)) for cell in filled(grid.row(index))) for index in range(first)]
     lines = [line for line in lines if line]
-    notes = [f"{grid.place}: has no known header, so it was read as a list of times from row {first + grid.first_row}"]
+    text = f"has no known header, so it was read as a list of times from row {first + grid.first_row}"
     if len(lines) == 1 and not options.header_row:
-        notes[0] += f"; if that row is a description too, give --header-row {first + grid.first_row}"
+        text += f"; if that row is a description too, give `header_row={first + grid.first_row}`"
     frame = table.frame.assign(component=" ".join(lines[-2:])) if lines else table.frame
-    kept = [note for note in table.notes if not note.endswith("above the header")]
-    return replace(table, frame=frame, notes=(*kept, *notes))
+    kept = tuple(each for each in table.messages if each.code is not Code.TITLE_ROWS)
+    return replace(table, frame=frame, messages=kept).telling(note(grid.place, text))
 
 
 def _binned(grid: Grid, first: int, position: int, options: TableOptions) -> Table:
@@ -83,11 +89,13 @@ def _binned(grid: Grid, first: int, position: int, options: TableOptions) -> Tab
     starts = ends.shift(fill_value=0.0)
     if (ends <= starts).any():
         row = (ends <= starts).idxmax()
-        raise InputError(f"{table.cell(row)}: a bin that ends at {ends[row]:g} cannot follow one at {starts[row]:g}")
+        raise InputError(
+            fault(table.cell(row), f"a bin that ends at {ends[row]:g} cannot follow one at {starts[row]:g}")
+        )
     frame = table.frame.assign(
         time=ends.reindex(table.frame.index).ffill(),
         earliest=starts,
         event=pd.Series(np.where(failed, "failure", "censored"), table.frame.index, dtype=object),
     )
-    note = f"{grid.place}: read as failures counted by bin, with those censored at each bin's end"
-    return replace(table, frame=frame, notes=(*table.notes, note))
+    text = "read as failures counted by bin, with those censored at each bin's end"
+    return replace(table, frame=frame).telling(note(grid.place, text))

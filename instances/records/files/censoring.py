@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ....core.wording import counted, quoted
+from ....core.messages import note, warning
+from ....core.spelling import option
+from ....core.wording import counted, listed, quoted
 from ...options import RecordOptions
 from ...tables.cells import NO_VALUE, as_text, trimmed
 from ...tables.grids import Grid
@@ -44,6 +46,30 @@ def is_open(texts: pd.Series) -> pd.Series:
     return is_endless(texts) | texts.map(lambda text: not text or text.casefold() in {"nan", *NO_VALUE}).astype(bool)
 
 
+def with_open_marks(table: Table, texts: Mapping[str, pd.Series]) -> tuple[Table, dict[str, pd.Series]]:
+    """At either end of an interval, a cell with no digit in it, such as "*", is a blank. So is an impossible age."""
+    frame = table.frame
+    if "earliest" not in frame or frame["time"].dtype.kind == "M":
+        return table, dict(texts)
+    impossible = {"earliest": frame["earliest"] == -1, "time": frame["time"].isin([-1, 0]) & (frame["earliest"] > 0)}
+    problems = dict(table.problems)
+    blanked = {}
+    marks = set()
+    for role, cells in texts.items():
+        is_mark = ~is_open(cells) & cells.map(lambda text: not re.search(r"\d", text)).astype(bool)
+        rows = frame.index[impossible[role]]
+        marks |= {*cells[is_mark], *(f"{value:g}" for value in frame[role][rows])}
+        blanked[role] = pd.concat([cells.mask(is_mark, ""), pd.Series("", rows, dtype=object)])
+        if len(rows):
+            problems[role] = pd.concat([*([problems[role]] if role in problems else []), pd.Series("is no age", rows)])
+    table = replace(
+        table, frame=frame.assign(**{role: frame[role].mask(impossible[role]) for role in texts}), problems=problems
+    )
+    if marks:
+        table = table.telling(note(table.place, f"took {listed([*map(quoted, sorted(marks))], 5)} as an open end"))
+    return table, blanked
+
+
 def with_ends(table: Table, texts: Mapping[str, pd.Series], events: pd.DataFrame, bounds: bool) -> Table:
     """Each row with a `time`, and `open` where that is the age that it is known to have outlived.
 
@@ -71,11 +97,11 @@ def with_ends(table: Table, texts: Mapping[str, pd.Series], events: pd.DataFrame
     return replace(table, frame=frame, problems=problems)
 
 
-def with_starts(table: Table, events: pd.DataFrame, bounds: bool, options: RecordOptions) -> tuple[Table, list[str]]:
+def with_starts(table: Table, events: pd.DataFrame, bounds: bool, options: RecordOptions) -> Table:
     """Each failure that is not exact with its `earliest`; and a warning where a blank one can be read in two ways."""
-    frame, warnings = table.frame, []
+    frame = table.frame
     if "earliest" not in frame and not events[["left", "interval"]].any(axis=None):
-        return table, []
+        return table
     earliest = frame.get("earliest", pd.Series(np.nan, frame.index))
     failed = events["failure"] & ~frame.get("open", pd.Series(False, frame.index))
     blank, binned = failed & earliest.isna(), (failed | events["interval"]) & (earliest < frame["time"])
@@ -85,14 +111,17 @@ def with_starts(table: Table, events: pd.DataFrame, bounds: bool, options: Recor
         edges = pd.concat([earliest[binned], frame["time"][binned]])
         from_new = frame["time"][blank].isin(edges).all() and frame["time"][blank].min() <= earliest[binned].min()
         readings = ["a failure at some age up to its time", "a failure at exactly its time"][:: 1 if from_new else -1]
-        warnings.append(
-            f"{table.place}: took {counted(blank.sum(), 'row')} with a blank {quoted(table.headings['earliest'])} as "
-            f"{readings[0]}; for {readings[1]}, give --blank-earliest {'exact' if from_new else 'zero'}"
+        text = (
+            f"took {counted(blank.sum(), 'row')} with a blank {quoted(table.headings['earliest'])} as {readings[0]}; "
+            f"for {readings[1]}, give {option('blank_earliest', 'exact' if from_new else 'zero')}"
         )
+        table = table.telling(warning(table.place, text))
     startless = frame.index[events["interval"] & earliest.isna() & (not from_new)]
-    cause = "is an interval with no start; give its start in a column, named with --column earliest=HEADER"
+    cause = (
+        f"is an interval with no start; give its start in a column, named with {option('column', earliest='HEADER')}"
+    )
     problems = {**table.problems, "event": pd.Series(cause, startless, dtype=object)}
     frame = frame.assign(
         earliest=earliest.mask(events["left"] | ((blank | events["interval"]) & from_new & earliest.isna()), 0.0)
     )
-    return replace(table, frame=frame, problems=problems), warnings
+    return replace(table, frame=frame, problems=problems)

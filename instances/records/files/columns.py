@@ -1,29 +1,36 @@
 """Which column of a file of records plays which role, and whether an ignored column should have played one."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from ....core.errors import InputError
+from ....core.messages import Message, fault, routine, warning
+from ....core.spelling import option
 from ....core.units import canonical_unit
 from ....core.wording import quoted, refuse
+from ....estimation.data.acceleration import Acceleration
+from ....estimation.data.records import ColumnUse
 from ...options import RecordOptions
+from ...tables.body import unit_row
 from ...tables.cells import NO_VALUE, Distinct, as_text
 from ...tables.grids import Grid, filled
 from ...tables.headers import Column, ColumnType, Header, find_header, folded, recogniser, same_heading, unit_in
+from ...tables.stated_units import USAGE, temperature_unit, time_unit_in
 from .bare_lists import is_number
 from .event_codes import looks_like_events, says_survived
 
-_USAGE = ("km", "kilometres", "kilometers", "miles", "cycles", "starts", "landings", "operations")
 BETWEEN_FAILURES = ("time_between_failures", "times_between_failures", "tbf", "interarrival", "interarrival_time")
 _SYNONYMS = {
     "unit": "unit_id system system_id machine machine_id asset asset_id equipment equipment_id id engine vehicle "
     "serial serial_number serial_no tag item",
     "time": "age lifetime life failure_time time_to_failure ttf event_time times failure_times lifetimes "
     "operating_hours running_hours datetime timestamp date event_date failure_date "
-    f"hours days weeks months years minutes {' '.join(_USAGE)} mileage t duration",
+    f"hours days weeks months years minutes {' '.join(USAGE)} mileage t duration",
     "event": "event_type status type failed failure censored is_censored suspended state event_code",
     "component": "comp component_name component_id part",
     "entry": "entry_age entry_time age_at_entry start_age left_truncation truncation",
@@ -57,11 +64,13 @@ _COUNTED = {
     | {"unfailed", "withdrawn", "withdrawals"},
     "inspected": {"inspected", "tested", "examined"},
 }
-_AT_RISK = {"risk", "service", "population", "running", "operating", "alive", "working"}
 _FILLERS = {"n", "no", "nr", "num", "number", "of", "count", "qty", "quantity", "units", "items", "parts", "new"}
 _FILLERS |= {"right", "still", "at", "in"}
 _MODE_WORDS = {"mode", "modes", "cause", "mechanism"}
 _SAMPLE = 5000
+_ROLES_IN_WORDS = {"=": "to group or select by", "*": "covariate", "-": "ignored"}
+_ALSO_COVARIATES = ("entry", "earliest")
+"""The roles that a covariate's column keeps. Under any other heading, such as "type", it is only a covariate."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,18 @@ class Layout:
     columns: list[Column]
     header: Header
     bounds: bool = False
-    warnings: list[str] = field(default_factory=list)
+    laws: Mapping[str, Acceleration] = field(default_factory=dict)
+
+    def uses(self, place: str, roles: Collection[str]) -> list[ColumnUse]:
+        """Of every column that has a heading. Only these `roles` count."""
+        by_position = defaultdict(list)
+        for role in (role for role in self.header.positions if role in roles):
+            by_position[self.header.positions[role]].append(_ROLES_IN_WORDS.get(role[0], role))
+        return [
+            ColumnUse(file=place, column=heading, role=", ".join(dict.fromkeys(by_position[position])) or None)
+            for position, heading in enumerate(self.header.headings)
+            if heading
+        ]
 
 
 def shared_role(heading: str) -> str:
@@ -100,7 +120,10 @@ def counts_what(heading: str) -> str | None:
 def unit_of(heading: str) -> str | None:
     """The unit in a heading such as "Hours", "age_days" or "Time (h)"."""
     word = unit_in(heading) or re.split(r"[\W_]+", heading)[-1]
-    return canonical_unit(word) or (folded(word) if folded(word) in _USAGE else None)
+    unit = time_unit_in(word) if unit_in(heading) else None
+    if unit and unit.power == 1:
+        return unit.label.casefold()
+    return canonical_unit(word) or (folded(word) if folded(word) in USAGE else None)
 
 
 def wanted_columns(options: RecordOptions, has_events: bool, **found: str) -> list[Column]:
@@ -114,7 +137,8 @@ def wanted_columns(options: RecordOptions, has_events: bool, **found: str) -> li
             required=role == "time",
             synonyms=(*_SYNONYMS.get(role, "").split(), *(more_times if role == "time" else ())),
             chosen=chosen.get(role, ()),
-            flag=f"--column {role}=HEADER",
+            naming=partial(_naming, role),
+            may_be_near=True,
         )
         for role in (*_SYNONYMS, *(role for role in _ONLY_IF_NAMED if role in chosen))
         if role != "event" or (has_events and "failures" not in chosen)
@@ -125,8 +149,20 @@ def wanted_columns(options: RecordOptions, has_events: bool, **found: str) -> li
         for role, name in names.items()
     ]
     ignored = [Column(f"-{name}", "keyword", False, chosen=(name,)) for name in options.column.get("ignore", ())]
-    covariates = [Column(covariate_role(name), required=False, chosen=(name,)) for name in options.covariate]
+    covariates = [_covariate_column(name, [columns[role] for role in _ALSO_COVARIATES]) for name in options.covariate]
     return [*columns.values(), *shared, *ignored, *covariates]
+
+
+def _naming(role: str, heading: str) -> str:
+    return str(option("column", **{role: heading}))
+
+
+def _covariate_column(name: str, sharing: list[Column]) -> Column:
+    """A column that is headed "log(load)" comes before the logarithm of one headed "load"."""
+    law = Acceleration.written_as(name)
+    headings = (name, law.column) if law else (name,)
+    shared = any(same_heading(each, headings[-1]) for column in sharing for each in column.names)
+    return Column(covariate_role(name), required=False, chosen=headings, shared=shared)
 
 
 def header_row(grid: Grid, columns: list[Column]) -> int | None:
@@ -145,20 +181,24 @@ def layout_of(grid: Grid, options: RecordOptions, has_events: bool) -> Layout:
     columns = wanted_columns(options, has_events)
     row = options.table.header_row or header_row(grid, columns)
     sheet = _Sheet(grid, find_header(grid, columns, row), options)
-    refuse(sheet.header.faults)
+    refuse(sheet.header.messages)
     bounds = sheet.bounds()
     if found := bounds | ((sheet.counts() or sheet.modes()) if has_events else {}):
         columns = wanted_columns(options, has_events, **found)
         sheet = replace(sheet, header=find_header(grid, columns, row))
-        refuse(sheet.header.faults)
-        sheet.header.notes.extend(f"{grid.place}: took the column {quoted(found[role])} as {role}" for role in found)
-    if "unit" not in sheet.header.positions and sheet.ignored():
-        sheet.header.notes.append(
-            f"{grid.place}: has no unit column; if an ignored column names repaired units, give --column unit=HEADER, "
-            "with --layout gaps if each time runs from the unit's previous failure"
+        refuse(sheet.header.messages)
+        sheet.header.messages.extend(
+            routine(grid.place, f"took the column {quoted(found[role])} as {role}") for role in found
         )
+    if "unit" not in sheet.header.positions and sheet.ignored():
+        text = (
+            f"has no unit column; if an ignored column names repaired units, give {option('column', unit='HEADER')}, "
+            f"with {option('layout', 'gaps')} if each time runs from the unit's previous failure"
+        )
+        sheet.header.messages.append(routine(grid.place, text))
+    sheet.header.messages.extend(sheet.doubts(has_events))
     columns = [sheet.typed(column) for column in columns]
-    return Layout(columns, sheet.header, bool(bounds), list(sheet.doubts(has_events)))
+    return Layout(columns, sheet.header, bool(bounds), dict(sheet.laws()))
 
 
 @dataclass(frozen=True)
@@ -204,6 +244,27 @@ class _Sheet:
         numeric = column.role.startswith(covariate_role("")) and position is not None and self._is_numeric(position)
         return replace(column, type="number") if numeric else column
 
+    def laws(self) -> Iterator[tuple[str, Acceleration]]:
+        for name in self.options.covariate:
+            law = Acceleration.written_as(name)
+            position = self.header.positions.get(covariate_role(name))
+            if law is None or position is None or same_heading(name, heading := self.header.headings[position]):
+                continue
+            place = f"{self.grid.place}, column {quoted(heading)}"
+            if not self._is_numeric(position):
+                raise InputError(fault(place, f"holds no numbers, which {quoted(name)} needs"))
+            if law.law == "arrhenius":
+                unit = temperature_unit(heading, unit_row(self.grid, self.header).get(position))
+                if unit and law.unit not in (None, unit):
+                    raise InputError(fault(place, f"is in {unit}, but {quoted(name)} says {law.unit}"))
+                if not (unit or law.unit):
+                    told = option("covariate", f"arrhenius({law.column}, C)")
+                    raise InputError(
+                        fault(place, f"states no unit; end its heading in (°C) or (K), or give {told}, or K for C")
+                    )
+                law = law.model_copy(update={"unit": unit or law.unit})
+            yield name, law
+
     def bounds(self) -> dict[str, str]:
         time = self.header.headings[self.header.positions["time"]]
         starts = [start for end, start in _BOUNDS.items() if same_heading(end, time)]
@@ -238,45 +299,44 @@ class _Sheet:
                 return {"mode": heading}
         return {}
 
-    def doubts(self, has_events: bool) -> Iterator[str]:
-        """Raises where an ignored column seems to hold events or survivors; yields a warning where it only may."""
+    def doubts(self, has_events: bool) -> Iterator[Message]:
+        """Raises where an ignored column's heading and cells together say that it holds events or survivors."""
         roles = self.header.positions.keys()
         all_fail = has_events and not roles & {"event", "mode", "failures"}
         for position, heading in self.ignored().items():
-            about, words = f"{self.grid.place}: the column {quoted(heading)}", words_in(heading)
-            unless = f"; if it is something else, give --column {quoted(f'ignore={heading}')}"
-            counted = counts_what(heading) or ("at risk" if words and words - _FILLERS <= _AT_RISK else None)
-            counted = "survivors" if all_fail and words & _COUNTED["survivors"] else counted
+            unless = f"; if it is something else, give {option('column', ignore=heading)}"
+            counted = "survivors" if all_fail and words_in(heading) & _COUNTED["survivors"] else counts_what(heading)
             if has_events and counted and self._holds_counts(position):
-                text = f"{about} is not read, but {_ADVICE[counted].replace('HEADER', heading)}{unless}"
-                if "unit" not in roles and (counted == "survivors" or (all_fail and counted != "at risk")):
-                    raise InputError(text)
-                if all_fail or counted == "survivors" or (counted == "failures" and not roles & {"unit", "count"}):
-                    yield text
+                if "unit" not in roles and (counted == "survivors" or all_fail):
+                    text = f"the column {quoted(heading)} is not read, but {_advice(counted, heading)}{unless}"
+                    raise InputError(fault(self.grid.place, text))
             elif all_fail and (looks_like_events(texts := self._texts(position)) or says_survived(texts)):
-                raise InputError(
-                    f"{self.grid.place}: has no event column, but {quoted(heading)} looks like one; name it with "
-                    "--column event=HEADER and its codes with --event failure=CODE --event censored=CODE, "
-                    f"or say what every row is with --file-event failure=FILE{unless}"
+                text = (
+                    f"has no event column, but {quoted(heading)} looks like one; name it with "
+                    f"{_naming('event', heading)} "
+                    f"and its codes with {option('event', failure='CODE', censored='CODE')}, "
+                    f"or say what every row is with {option('file_event', failure='FILE')}{unless}"
                 )
+                raise InputError(fault(self.grid.place, text))
             elif all_fail and names_modes(heading) and "" in self._texts(position) and self._values(position):
-                yield f"{about} has blanks, taken as failures too; if they are survivors, give --column mode=HEADER"
-            elif folded(heading) in _STARTS and not roles & {"earliest", "entry"} and self._is_numeric(position):
-                yield (
-                    f"{about} is not read; give --column earliest=HEADER if each failure came some time after it, "
-                    "or --column entry=HEADER if it is the age at which observation began"
-                )
+                text = f"the column {quoted(heading)} has blanks, taken as failures too; if they are survivors, give "
+                yield warning(self.grid.place, text + _naming("mode", heading))
 
 
-_STARTS = {"start", "from", "begin", "lastinspection", "lastinspected", *map(folded, _BOUNDS.values())}
-_ADVICE = {
-    "failures": "looks like counts of failures. Give --column failures=HEADER if they failed at these very ages, "
-    "or --layout inspections if each was found then and came after the previous inspection. If the survivors are "
-    "not in the file, add --population N, the number of items in all",
-    "survivors": "looks as if it holds survivors. If it counts them at each age, give --column survivors=HEADER; "
-    "if it lists their ages, put those under the times, and mark them in an event column",
-    "inspected": "looks like counts of items inspected. Give --column inspected=HEADER, and name the counts of "
-    "those found failed with --column failures=...",
-    "at risk": "may count survivors. If so, give --column survivors=HEADER for those last seen working at each "
-    "age, or --population N for the number of items in all",
-}
+def _advice(role: str, heading: str) -> str:
+    named = _naming(role, heading)
+    if role == "failures":
+        return (
+            f"looks like counts of failures. Give {named} if they failed at these very ages, or "
+            f"{option('layout', 'inspections')} if each was found then and came after the previous inspection. If the "
+            "survivors are not in the file, add `population=N`, the number of items in all"
+        )
+    if role == "survivors":
+        return (
+            f"looks as if it holds survivors. If it counts them at each age, give {named}; if it lists their ages, "
+            "put those under the times, and mark them in an event column"
+        )
+    return (
+        f"looks like counts of items inspected. Give {named}, and name the counts of those found failed with "
+        + _naming("failures", "HEADER")
+    )

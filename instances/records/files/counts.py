@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError
+from ....core.messages import fault
+from ....core.spelling import option
 from ....estimation.data.records import Event
 from ...options import RecordOptions
 from .event_codes import CENSORED
@@ -23,7 +25,9 @@ def with_counts(rows: pd.DataFrame, place: str, keys: Sequence[str], options: Re
 
 def _between_inspections(rows: pd.DataFrame, place: str, keys: Sequence[str]) -> pd.DataFrame:
     if "earliest" in rows or "inspected" in rows:
-        raise InputError(f"{place}: already says when each failure can have come; leave out --layout inspections")
+        raise InputError(
+            fault(place, f"already says when each failure can have come; leave out {option('layout', 'inspections')}")
+        )
     ages = rows[[*keys, "time"]].drop_duplicates().sort_values("time")
     before = ages.groupby(list(keys), dropna=False)["time"] if keys else ages["time"]
     return rows.merge(ages.assign(earliest=before.shift(fill_value=0.0)), how="left")
@@ -35,7 +39,9 @@ def _one_event_each(rows: pd.DataFrame, place: str) -> pd.DataFrame:
     if "inspected" in rows:
         survivors = rows["inspected"] - failures
         if "failures" not in rows:
-            raise InputError(f"{place}: name the counts of those found failed too, with --column failures=HEADER")
+            raise InputError(
+                fault(place, f"name the counts of those found failed too, with {option('column', failures='HEADER')}")
+            )
         if (wrong := ~(survivors >= 0)).any():
             raise InputError(f"{place}, row {rows['row'][wrong].iloc[0]}: has fewer inspected than failed; correct it")
         rows = rows.assign(earliest=0.0)
@@ -48,11 +54,11 @@ def _with_the_rest(
 ) -> pd.DataFrame:
     """The items that the file leaves out were still working at its greatest age."""
     if any(rows[key].nunique(dropna=False) > 1 for key in keys):
-        raise InputError(f"--population: {place} holds several groups; list the survivors of each in the file")
+        raise InputError(f"`population`: {place} holds several groups; list the survivors of each in the file")
     if not rows["event"].isin([Event.FAILURE, CENSORED]).all():
-        raise InputError(f"--population: is for lifetimes, and {place} is a log; give each unit an end row")
+        raise InputError(f"`population`: is for lifetimes, and {place} is a log; give each unit an end row")
     counts = rows["count"].fillna(1) if "count" in rows else pd.Series(1.0, rows.index)
     if (rest := population - counts.sum()) < 0:
-        raise InputError(f"--population: {population:,} is less than the {counts.sum():,.0f} items in {place}")
+        raise InputError(f"`population`: {population:,} is less than the {counts.sum():,.0f} items in {place}")
     survivors = last.assign(count=rest, event=np.int8(CENSORED)).drop(columns=["unit", "entry"], errors="ignore")
     return pd.concat([rows.assign(count=counts), survivors], ignore_index=True).assign(life=True)

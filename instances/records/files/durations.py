@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from ....core.messages import routine
 from ....core.units import SECONDS, canonical_unit
 from ...options import RecordOptions
 from ...tables.grids import Grid
@@ -34,4 +35,6 @@ def as_numbers(grid: Grid, options: RecordOptions, has_events: bool) -> tuple[Gr
         return grid, None
     cells = grid.cells.copy()
     cells[spans] = [cell.total_seconds() / SECONDS[unit] for cell in cells[spans]]
-    return replace(grid, cells=cells, notes=[*grid.notes, f"{grid.place}: counted its durations in {unit}"]), unit
+    return replace(
+        grid, cells=cells, messages=(*grid.messages, routine(grid.place, f"counted its durations in {unit}"))
+    ), unit

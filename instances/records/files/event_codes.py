@@ -12,7 +12,7 @@ CENSORED = max(Event) + 1
 SEEN = CENSORED + 1
 """A row about something else, which shows only that its unit was in service."""
 
-EVENTS = {event.name.lower(): int(event) for event in Event} | {"censored": CENSORED}
+EVENTS = {event.name.lower(): int(event) for event in Event} | dict.fromkeys(("censored", "retired"), CENSORED)
 EVENTS |= dict.fromkeys(("left", "interval"), int(Event.FAILURE))
 ANY_OTHER = "*"
 BLANK = ""
@@ -24,7 +24,8 @@ _WORDS = {
     "pm": "pm preventive preventative preventivemaintenance preventativemaintenance plannedmaintenance",
     "replacement": "replacement replace replaced renewal renewed",
     "start": "start begin installed installation commissioned startofobservation",
-    "end": "end endofobservation retired decommissioned",
+    "end": "end endofobservation",
+    "retired": "retired decommissioned",
     "censored": "censored censor rightcensored c s suspended suspension survived running working alive",
 }
 _ROLE_OF_WORD = {word: role for role, words in _WORDS.items() for word in words.split()}
@@ -33,6 +34,7 @@ _CENSORING = {
     **dict.fromkeys(("interval", "intervalcensored"), "interval"),
     **dict.fromkeys(("right", "survivor", "surviving", "suspensions", "unfailed", "notfailed"), "censored"),
     **dict.fromkeys(("nofailure", "inservice", "stillrunning", "stillworking", "withdrawn", "runout"), "censored"),
+    **dict.fromkeys(("scrapped", "sold", "disposed"), "retired"),
     "exact": "failure",
 }
 """Words that count only where the user has not said what every other code is."""
@@ -111,6 +113,6 @@ def _answers(codes: set[str], heading: str, stated: Mapping[str, list[str]]) -> 
     return {code: role for code, role in answers.items() if code not in stated and role not in taken}
 
 
-def unused_codes(seen: Iterable[str], given: Mapping[str, Sequence[str]]) -> list[str]:
+def unused_codes(seen: Iterable[str], given: Mapping[str, Sequence[str]]) -> list[tuple[str, str]]:
     present = {ANY_OTHER, *map(_plain, seen)}
-    return [f"{role}={value}" for role, values in given.items() for value in values if _plain(value) not in present]
+    return [(role, value) for role, values in given.items() for value in values if _plain(value) not in present]

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ....core.errors import InputError
+from ....core.messages import Message, fault, note, warning
+from ....core.spelling import option
 from ....core.wording import counted, listed, quoted
 from ....estimation.data.records import Event
 from ...options import RecordOptions
@@ -12,12 +14,14 @@ from .columns import names_modes, shared_role
 from .event_codes import CENSORED, SEEN
 
 
-def selected(table: Table, options: RecordOptions, notes: list[str], warnings: list[str]) -> pd.DataFrame:
+def selected(table: Table, options: RecordOptions, messages: list[Message]) -> pd.DataFrame:
     """The rows that have the values asked for."""
     frame = table.frame
     for name in [*options.group_by, *options.where]:
         if shared_role(name) not in frame:
-            raise InputError(f"{table.place}: has no column {quoted(name.partition('~')[0])} to group or select by")
+            raise InputError(
+                fault(table.place, f"has no column {quoted(name.partition('~')[0])} to group or select by")
+            )
     for name, values in options.where.items():
         if name.endswith("~"):
             continue
@@ -28,11 +32,17 @@ def selected(table: Table, options: RecordOptions, notes: list[str], warnings: l
             keep |= column.isna()
         others = listed([quoted(value) for value in column[~keep].dropna().unique()], 5) or "blank"
         if not keep.all():
-            notes.append(f"{table.place}: left out {counted((~keep).sum(), 'row')} where {quoted(name)} is {others}")
+            messages.append(
+                note(table.place, f"left out {counted((~keep).sum(), 'row')} where {quoted(name)} is {others}")
+            )
             if names_modes(name):
-                warnings.append(
-                    f"{table.place}: if {quoted(name)} holds modes of failure, the rows left out are this mode's "
-                    "survivors and its lives come out too short; give --column mode=HEADER in place of --where"
+                messages.append(
+                    warning(
+                        table.place,
+                        f"if {quoted(name)} holds modes of failure, the rows left out are this mode's "
+                        f"survivors and its lives come out too short; give {option('column', mode='HEADER')} "
+                        "in place of `where`",
+                    )
                 )
         frame = frame[keep]
     return frame
@@ -47,26 +57,28 @@ def _mentions(texts: pd.Series, phrase: str) -> pd.Series:
     return texts.isin([text for text in distinct if any(each in " ".join(text.casefold().split()) for each in wanted)])
 
 
-def matched(rows: pd.DataFrame, place: str, options: RecordOptions, notes: list[str]) -> pd.DataFrame:
+def matched(rows: pd.DataFrame, place: str, options: RecordOptions, messages: list[Message]) -> pd.DataFrame:
     """The rows whose text matches, once for each group that it matches."""
     for name, phrases in options.where.items():
         if name.endswith("~"):
-            rows = _about(rows, name, "|".join(phrases), place, notes)
+            rows = _about(rows, name, "|".join(phrases), place, messages)
     for name in options.group_by:
         if "~" in name:
             words = dict.fromkeys(phrase.strip() for phrase in name.partition("~")[2].split(","))
             groups = [
-                _about(rows, name, phrase, place, notes).assign(**{shared_role(name): phrase}) for phrase in words
+                _about(rows, name, phrase, place, messages).assign(**{shared_role(name): phrase}) for phrase in words
             ]
             rows = pd.concat(groups, ignore_index=True)
     return rows
 
 
-def _about(rows: pd.DataFrame, name: str, phrase: str, place: str, notes: list[str]) -> pd.DataFrame:
+def _about(rows: pd.DataFrame, name: str, phrase: str, place: str, messages: list[Message]) -> pd.DataFrame:
     """The other rows of a log still show when their unit was in service, so its first and last stay, as SEEN."""
     found = _mentions(rows[shared_role(name)], phrase)
     heading = quoted(name.partition("~")[0])
-    notes.append(f"{place}: {quoted(phrase)} is in the {heading} of {rows['row'][found].nunique():,} of its rows")
+    messages.append(
+        note(place, f"{quoted(phrase)} is in the {heading} of {rows['row'][found].nunique():,} of its rows")
+    )
     # A survivor, a start or an end with no text is about the whole unit; in a log, so is one with any text.
     bound = rows["event"].isin([Event.START, Event.END]) | (
         (rows["event"] == CENSORED) & rows[shared_role(name)].isna()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ....core.errors import InputError
+from ....core.messages import warning
 from ...base import Export, Formulations
 from ...variables import Values, read
 from ..combinations import all_combinations, efficient_combinations
@@ -45,7 +46,9 @@ def _plan_in(instance: Mission, values: Values) -> Plan:
 def _export(instance: Mission, formulation: str) -> Export:
     if formulation == "minlp":
         return Export(minlp.build(instance.system))
-    return Export(milp.build(instance.system, efficient_combinations(instance.system)), warnings=(_PRUNED,))
+    return Export(
+        milp.build(instance.system, efficient_combinations(instance.system)), messages=(warning("", _PRUNED),)
+    )
 
 
 FORMULATIONS = Formulations({"milp": editable_milp, "minlp": editable_minlp}, _plan_in, export=_export)

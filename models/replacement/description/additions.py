@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ....core.messages import Messages
 from ....core.values import Array, Mask
 from .linear import Amount, Limit, Quantity
 
@@ -55,7 +56,7 @@ class Additions:
     nonlinear: Nonlinear | None = None
     checksum: str | None = None
     """Of all that was added, by which a saved result knows its own additions again."""
-    warnings: tuple[str, ...] = ()
+    messages: Messages = ()
     whole_model: Callable[[], Any] | None = None
     """Gives the Pyomo model that they were read from, for a solver to take over."""
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError
+from ....core.messages import warning
 from ...base import Export, Formulations
 from ...variables import Values, read
 from ..instance import Replacement
@@ -52,7 +53,7 @@ def _by_position(system: System, part: Any) -> str:
 def _export(instance: Replacement, formulation: str) -> Export:
     label = partial(_by_position, instance.system)
     if formulation == "levels":
-        return Export(levels.build_pruned(instance.system), label, (_PRUNED,))
+        return Export(levels.build_pruned(instance.system), label, (warning("", _PRUNED),))
     build = milp.build if formulation == "milp" else minlp.build
     return Export(build(instance.system, editable=False), label)
 

@@ -7,6 +7,7 @@ from ....core.wording import listed
 from ....models.mission import evaluator
 from ....models.mission.instance import Mission
 from ....models.mission.system import Plan, System, rows_of
+from ..own_columns import with_own_columns
 
 _NAMES_IN_OUTLINE = 30
 
@@ -23,7 +24,8 @@ def work_list(instance: Mission, plan: Plan) -> pd.DataFrame:
         what = (element.name, job.name, components[row], element.state)
         jobs.append((*what, trade, element.workers, job.time, job.cost, element.age, job.age))
     columns = ["element", "action", "component", "state", "trade", "workers", "time", "cost", "age", "age_after"]
-    return pd.DataFrame(jobs, columns=columns).drop(columns=[] if isinstance(instance.crews, dict) else ["trade"])
+    frame = pd.DataFrame(jobs, columns=columns).drop(columns=[] if isinstance(instance.crews, dict) else ["trade"])
+    return with_own_columns(system.elements, dict(frame), [system.elements[row] for row, _ in system.jobs(plan)])
 
 
 def outline(instance: Mission, plan: Plan) -> pd.DataFrame:

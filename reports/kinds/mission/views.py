@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.messages import as_messages
 from ....core.rounding import rounded
 from ....core.wording import counted, quoted
 from ....models.base import Findings
@@ -37,7 +38,7 @@ def about(instance: Mission, plan: Plan) -> Findings:
     name, percent = weakest["component"], weakest["percent_of_risk"]
     if len(system.components) > 1 and 0 < weakest["reliability"] < 1:
         notes.append(f"Its weakest component is {quoted(name)}, with {percent:.0f}% of the risk.")
-    return Findings(tuple(notes))
+    return Findings(as_messages(notes))
 
 
 def charts(instance: Mission, plan: Plan) -> list[Chart]:

@@ -1,6 +1,6 @@
 """The work list to hand out, and the sheets that go with it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ....core.values import Array
 from ....core.wording import DIGITS
-from ....instances.tables.headers import folded, same_heading
+from ....instances.tables.headers import folded
 from ....models.replacement.alternatives import Alternatives
 from ....models.replacement.data import Element
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Plan
+from ..own_columns import own_cells, own_headings, with_own_columns
 from .stops import stop_columns, stop_labels
 
 LEFT_OUT_PER_STOP = 5
@@ -23,25 +24,6 @@ _SPARE_HEADINGS = ("spare", "sparepart", "partnumber", "partno", "part", "articl
 def _rounded(values: Array) -> Array:
     """For a list that people read: a difference of two large costs ends in noise."""
     return np.array([float(f"{value:.{DIGITS}g}") for value in values.tolist()])
-
-
-def _own_headings(instance: Replacement) -> list[str]:
-    return list(dict.fromkeys(heading for element in instance.elements for heading in element.other_columns or ()))
-
-
-def _own_cells(elements: Sequence[Element], heading: str) -> list[str]:
-    return [(element.other_columns or {}).get(heading, "") for element in elements]
-
-
-def _with_own_columns(instance: Replacement, columns: Mapping[str, Any], elements: Sequence[Element]) -> pd.DataFrame:
-    """The planner's own columns go last, renamed where they could be taken for one of the others."""
-    table = dict(columns)
-    for heading in _own_headings(instance):
-        name = heading
-        while name in table or any(same_heading(ours, name) for ours in columns):
-            name = f"own {name}"
-        table[name] = _own_cells(elements, heading)
-    return pd.DataFrame(table)
 
 
 def _places(instance: Replacement, elements: Sequence[Element]) -> dict[str, list[str]]:
@@ -65,7 +47,9 @@ def element_facts(instance: Replacement) -> pd.DataFrame:
     columns = _places(instance, instance.elements) | {"replace_time": instance.system.replace_time}
     columns |= _staffing(instance, np.arange(len(instance.elements)))
     stop_headings = dict.fromkeys(("stop", "date", "time"), 0)  # so that no column of the planner's takes their names
-    return _with_own_columns(instance, stop_headings | columns, instance.elements).drop(columns=[*stop_headings])
+    return with_own_columns(instance.elements, stop_headings | columns, instance.elements).drop(
+        columns=[*stop_headings]
+    )
 
 
 def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
@@ -83,7 +67,7 @@ def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
         columns[f"cost_if_{word}"] = _rounded(changes.cost)
         columns[f"downtime_if_{word}"] = _rounded(changes.downtime)
         columns[f"breaks_if_{word}"] = changes.breaks
-    return _with_own_columns(instance, columns, elements)
+    return with_own_columns(instance.elements, columns, elements)
 
 
 def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:
@@ -120,9 +104,9 @@ def spares(instance: Replacement, plan: Plan) -> pd.DataFrame:
     """Counted by the planner's column of part numbers where there is one, and else by element."""
     stops, rows = np.nonzero(plan.T)
     elements = [instance.elements[row] for row in rows.tolist()]
-    own = {folded(heading): heading for heading in _own_headings(instance)}
+    own = {folded(heading): heading for heading in own_headings(instance.elements)}
     heading = next((own[name] for name in _SPARE_HEADINGS if name in own), "")
-    names = [cell or element.name for cell, element in zip(_own_cells(elements, heading), elements, strict=True)]
+    names = [cell or element.name for cell, element in zip(own_cells(elements, heading), elements, strict=True)]
     keys = stop_columns(instance, stops) | {"spare": names}
     jobs = pd.DataFrame(keys | {"quantity": np.ones_like(rows), "cost": instance.system.replace_cost[rows]})
     return jobs.groupby(list(keys), sort=False, as_index=False).sum()
@@ -130,4 +114,4 @@ def spares(instance: Replacement, plan: Plan) -> pd.DataFrame:
 
 def element_by_stop(instance: Replacement, plan: Plan) -> pd.DataFrame:
     marks = {stop: np.where(jobs, "x", "") for stop, jobs in zip(stop_labels(instance), plan.T, strict=True)}
-    return _with_own_columns(instance, _places(instance, instance.elements) | marks, instance.elements)
+    return with_own_columns(instance.elements, _places(instance, instance.elements) | marks, instance.elements)

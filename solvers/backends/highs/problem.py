@@ -158,7 +158,8 @@ class HighsProblem:
         warnings: list[str] = []
 
         def heed(event: Any) -> None:
-            if event.message.startswith(("WARNING", "ERROR")) and any(word in event.message for word in _GRAVE):
+            is_grave = any(word in event.message for word in _GRAVE)
+            if is_grave and event.message.startswith(("WARNING", "ERROR")):  # foreign
                 warnings.append(
                     f"HiGHS warned, so it may have missed a solution: {' '.join(event.message.split()[1:])}"
                 )

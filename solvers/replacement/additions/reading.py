@@ -12,6 +12,7 @@ from pyomo.core.expr import identify_variables
 from scipy import sparse
 
 from ....core.errors import InputError
+from ....core.messages import warning
 from ....core.values import Array, Integers, Mask
 from ....models.customising import name_of
 from ....models.replacement.description.additions import Additions, Variables
@@ -79,7 +80,7 @@ def _read(customised: CustomisedModel, instance: Replacement) -> Additions:
         solve_linear=cheapest_values,
         nonlinear=nonlinear,
         whole_model=customised.whole,
-        warnings=() if model.component("added_cost") is added_cost else (_OWN_ADDED_COST,),
+        messages=() if model.component("added_cost") is added_cost else (warning("", _OWN_ADDED_COST),),
     )
 
 

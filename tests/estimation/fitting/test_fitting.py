@@ -261,8 +261,8 @@ def test_one_bad_component_does_not_stop_the_others():
 
 def test_a_large_job_says_what_it_left_out():
     result = fit_records(Records({"many": lifetimes_of(np.random.default_rng(0).weibull(2, 50_000))}))
-    for flag in ("--criterion lcv", "--bootstrap", "--confidence profile", "--model exponentiated_weibull"):
-        assert flag in " ".join(result.notes)
+    for keyword in ('criterion="lcv"', "bootstrap=", 'confidence="profile"', 'models="exponentiated_weibull"'):
+        assert keyword in " ".join(result.notes)
     assert len(json.dumps(result.to_dict())) < 5000
 
 

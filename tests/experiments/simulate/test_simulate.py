@@ -13,6 +13,7 @@ from overhaul.experiments.simulate.simulation import SIMULATORS, SimulationOptio
 from overhaul.instances.loading import load
 from overhaul.models.intervals.means import mean_hazard
 from overhaul.models.kinds import KINDS, point_of
+from overhaul.models.origin import Origin
 from overhaul.solvers.dispatch import solve
 
 MODES = [{"probability": 0.1, "cost": 400}, {"probability": 0.9, "cost": 8}]
@@ -102,7 +103,7 @@ def test_parameter_uncertainty_gives_the_gamma_mixture_and_an_honest_error():
         return [Draw(Exponential(rate=rate)) for rate in np.random.default_rng(seed).gamma(4, 2.5, count)]
 
     instance = changed("analyser", hazard={"family": "exponential", "rate": 10}, horizon=1, failure_cost=1)
-    instance = instance.with_origin((), [FittedHazard("", "posterior draws", draw)])
+    instance = instance.with_origin(Origin(fitted=(FittedHazard("", "posterior draws", draw),)))
     spread = simulate(instance, (1,), SimulationOptions(draws=1000)).spreads["cost"]
     assert spread.standard_deviation == pytest.approx((10 + 25) ** 0.5, rel=0.06)
     assert spread.standard_error == pytest.approx((25 / 1000 + 10 / 10_000) ** 0.5, rel=0.1)
@@ -113,7 +114,7 @@ def test_parameter_uncertainty_gives_the_gamma_mixture_and_an_honest_error():
 def test_a_drawn_effectiveness_is_walked_through_the_past_too():
     cooler, plan = load("cooler"), (700.0, 800.0)
     fitted = FittedHazard("", "test", lambda count, seed: [Draw(cooler.hazard, 0.3)])
-    spread = simulate(cooler.with_origin((), [fitted]), plan).spreads["cost"]
+    spread = simulate(cooler.with_origin(Origin(fitted=(fitted,))), plan).spreads["cost"]
     expected = point_of(changed("cooler", maintenance={"effect": "par", "effectiveness": 0.3}), plan).cost
     assert spread.mean == pytest.approx(expected, abs=3.5 * spread.standard_error)
 

@@ -3,9 +3,10 @@
 import pytest
 from pytest import approx
 from record_samples import QUICK
+from refusals import refused
 
 import overhaul
-from overhaul import InputError
+from overhaul.core.spelling import with_flags
 from overhaul.estimation.data.records import Event
 from overhaul.instances.records.reader import RecordOptions, read_records
 
@@ -90,9 +91,9 @@ def test_a_layout_gives_its_lives(read, text, options, expected):
     ],
 )
 def test_a_doubtful_layout_stops_without_a_flag_that_would_bias_it(read, text, words):
-    with pytest.raises(InputError, match=words) as stop:
+    with refused(words) as stop:
         read(text)
-    assert "--skip-bad-rows" not in str(stop.value) and "ignore=*" not in str(stop.value)
+    assert "skip_bad_rows" not in str(stop.value) and '"ignore": "*"' not in str(stop.value)
 
 
 @pytest.mark.parametrize(
@@ -102,16 +103,16 @@ def test_a_doubtful_layout_stops_without_a_flag_that_would_bias_it(read, text, w
         ("unit,ttf u,10 u,20", {}, "as ages; give --layout lifetimes"),
         ("earliest,time ,7 10,20", {}, "--blank-earliest zero"),
         ("hours,cens 1,0 2,1 3,1", {"column": {"event": "cens"}}, "--event censored=1 --event failure=0, 1 row"),
-        ("hours,mode 10,seal 20,", {}, "--column mode=HEADER"),
+        ("hours,mode 10,seal 20,", {}, "--column mode=mode"),
         ("hours,mode 10,seal 20,gear", {"group_by": "mode"}, "--column mode=HEADER"),
         ("hours,mode 10,seal 20,gear", {"where": {"mode": "seal"}}, "--column mode=HEADER"),
-        ("from,time 0,10 10,20", {}, "--column earliest=HEADER"),
+        ("from,time 0,10 10,20", {}, "--column earliest=from"),
         ("days,fail 10,5", {"column": {"count": "fail"}}, "--population N"),
     ],
 )
 def test_a_reading_that_may_be_right_is_kept_with_a_warning(read, text, options, words):
     (warning,) = read(text, **options).warnings
-    assert words in warning
+    assert words in with_flags(warning)
 
 
 def test_an_ordinary_log_gets_no_warning_and_one_line(read):
@@ -158,7 +159,7 @@ def test_a_covariate_need_stand_in_one_row_of_a_unit_but_cannot_change(read):
     assert list(read(text, covariate="load").components["a"].covariates["load"]) == [2.5, 3]
     assert 'row 5: the covariate "load" differs' in read(text + "4", covariate="load").refused["a"]
     assert 'row 3: a blank covariate "load"' in read("time,load 1,2 3,", covariate="load").refused["a"]
-    with pytest.raises(InputError, match='row 4, column "load": "3x" is not a number'):
+    with refused('row 4, column "load": "3x" is not a number'):
         read("time,load 1,2 3,1 4,3x", covariate="load")
 
 
@@ -181,5 +182,5 @@ def test_the_known_fits_of_such_files(shared, name, options, expected):
 
 def test_a_log_of_replacements_names_the_flag_that_makes_them_failures(read, tmp_path):
     read("unit,days,event u,98,replacement u,700,end")
-    with pytest.raises(InputError, match="--event failure=replacement"):
+    with refused("--event failure=replacement"):
         overhaul.fit(tmp_path / "a.csv")

@@ -4,9 +4,10 @@ import random
 import numpy as np
 import pandas as pd
 import pytest
+from refusals import refused
 
-from overhaul import InputError
 from overhaul.cli.flags.reading import RecordFlags, TableFlags
+from overhaul.core.spelling import with_flags
 from overhaul.estimation.data.records import Event, EventLog, Group, Lifetimes
 from overhaul.instances.records.reader import RecordOptions, read_records
 
@@ -37,7 +38,7 @@ def lives(records):
 
 
 def told(records, words):
-    return any(words in note for note in records.notes)
+    return any(words in with_flags(note) for note in records.notes)
 
 
 def test_a_log_in_any_order_with_synonyms(read):
@@ -102,7 +103,7 @@ def test_lifetime_codes(read):
     ],
 )
 def test_a_refusal_names_its_cause(read, texts, options, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(*texts, **options)
 
 
@@ -252,7 +253,7 @@ def test_flags_become_options():
     ],
 )
 def test_bad_flags_are_named(flags, table, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         RecordFlags(**flags, table=TableFlags(**table)).options()
 
 
@@ -282,32 +283,32 @@ def test_the_public_data_needs_no_editing(shared, names, options, units, failure
 
 def test_an_entry_age_is_converted_from_its_own_unit(read):
     assert lives(read("Hours,Entry(days) 100,2 90,0")) == [(48, 100, True, 1), (0, 90, True, 1)]
-    with pytest.raises(InputError, match="in km, which cannot be converted to hours"):
+    with refused("in km, which cannot be converted to hours"):
         read("Hours,Entry(km) 100,2 90,0")
 
 
 def test_a_column_that_may_have_another_role_is_pointed_out(read):
     assert told(read("Pump,time,event A,5,failure B,7,pm"), "--column unit=HEADER")
     assert not told(read("time,event 5,failure 7,pm"), "--column unit=HEADER")
-    with pytest.raises(InputError, match=r"--column component=HEADER.*--file-event"):
+    with refused(r"--column component=HEADER.*--file-event"):
         read("date,unit,failure 2020-01-05,1,seal 2020-03-06,1,bearing")
 
 
 @pytest.mark.parametrize(("text", "times"), [("100,1\n200,0\n", [100.1, 200]), ("1 592\n2 589\n", [1592, 2589])])
 def test_a_list_that_may_be_two_columns_is_not_guessed_at(tmp_path, text, times):
     (path := tmp_path / "a.txt").write_text(text)
-    with pytest.raises(InputError, match="one number or two columns"):
+    with refused("one number or two columns"):
         read_records(path)
     assert [life[1] for life in lives(read_records(path, RecordOptions(table={"decimal": "comma"})))] == times
 
 
 def test_an_end_in_the_year_9999_is_no_real_date(read):
     text = "date,event 2020-01-01,start 2020-01-05,failure 9999-12-31,end"
-    with pytest.raises(InputError, match="--observed-to"):
+    with refused("--observed-to"):
         read(text)
     assert story(read(text, observed_to="2020-01-11")) == {"1": "failure 4, end 10"}
 
 
 def test_dates_in_two_orders_are_called_that(read):
-    with pytest.raises(InputError, match="more than one order"):
+    with refused("more than one order"):
         read("date,event 13/04/2020,start 05/16/2020,failure")

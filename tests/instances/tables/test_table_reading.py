@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from hypothesis import given, settings, strategies as st
+from refusals import refused
 
 from overhaul import InputError
+from overhaul.core.messages import notes_in
 from overhaul.instances import limits
 from overhaul.instances.tables.reader import Column, TableOptions, read_table
 
@@ -81,7 +83,7 @@ def test_rows_keep_their_numbers_and_skipped_ones_are_reported(read):
     table = read(FORMS["titles and blank rows"])
     assert list(table.frame.index) == [4, 7, 8]
     for told in ("read 3 rows", "row 1, above the header", "2 blank rows (rows 5, 6)", "total row (row 10)"):
-        assert told in " ".join(table.notes)
+        assert told in " ".join(notes_in(table.messages))
     assert list(read(FORMS["xls"]).frame.index) == list(read(FORMS["ods"]).frame.index) == [4, 5, 6]
 
 
@@ -89,7 +91,7 @@ def test_rows_keep_their_numbers_and_skipped_ones_are_reported(read):
 def test_a_code_page_is_guessed_aloud(read, name, encoding):
     table = read(CLEAN.replace("NA", name).encode(encoding))
     assert table.frame["unit"][3] == name
-    assert any(encoding in note and "--encoding" in note for note in table.notes)
+    assert any(encoding in note and "`encoding`" in note for note in notes_in(table.messages))
 
 
 def test_a_stated_encoding_and_a_stray_byte(read):
@@ -120,13 +122,13 @@ def test_the_file_settles_its_numbers(read, text, options, cost):
 
 @pytest.mark.parametrize("text", ["unit;cost\na;1,234\n", 'unit,cost\na,"1,234"\n', "unit;cost\na;1.234\n"])
 def test_an_ambiguous_number_names_the_flag(read, text):
-    with pytest.raises(InputError, match=r"may be (1234 or 1\.234|1\.234 or 1234).*--decimal"):
+    with refused(r"may be (1234 or 1\.234|1\.234 or 1234).*--decimal"):
         read(text, [COLUMNS[0], COLUMNS[2]])
 
 
 def test_an_ambiguous_date_is_settled_by_a_flag_or_another_column(read):
     text, columns = "unit,date\na,03/04/2020\n", COLUMNS[:2]
-    with pytest.raises(InputError, match=r"03 April 2020 \(--date-order dmy\) or 04 March 2020"):
+    with refused(r"03 April 2020 \(--date-order dmy\) or 04 March 2020"):
         read(text, columns)
     assert read(text, columns, date_order="mdy").frame["date"][2] == datetime(2020, 3, 4)
     assert read("unit,date,closed\na,03/04/2020,13/04/2020\n", columns).frame["date"][2] == datetime(2020, 4, 3)
@@ -146,7 +148,7 @@ def test_all_faults_come_at_once(read):
 
 
 def test_a_long_run_of_faults_is_capped(read):
-    with pytest.raises(InputError, match="990 more faults") as caught:
+    with refused("990 more faults") as caught:
         read("unit,date,cost\n" + "a,2020-01-01,x\n" * 1000)
     assert len(caught.value.faults) == 11
 
@@ -166,19 +168,19 @@ def test_a_long_run_of_faults_is_capped(read):
         (CLEAN.replace("2.25", '"2,25"'), "use one mark throughout"),
         (workbook({"A": ROWS, "B": ROWS}), "choose with --sheet"),
         (workbook({"A": ROWS}, lambda sheet: sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")), '"#DIV/0!" is not'),
-        (workbook({"A": ROWS}, lambda sheet: sheet.write(1_000_000, 16_000, "stray")), "limit of 60,000,000 cells"),
+        (workbook({"A": ROWS}, lambda sheet: sheet.write(1_000_000, 16_000, "stray")), "is nearly emptycells"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
 def test_a_refusal_names_its_cause(read, content, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(content)
 
 
 def test_sheets_by_name_or_position_and_merged_cells(read):
     book = workbook({"A": ROWS[:2], "Pumps": ROWS})
     assert len(read(book, sheet="pumps").frame) == len(read(book, sheet="2").frame) == 3
-    with pytest.raises(InputError, match='no sheet "Pump"; did you mean "Pumps"'):
+    with refused('no sheet "Pump"; did you mean "Pumps"'):
         read(book, sheet="Pump")
     merged = workbook({"A": ROWS}, lambda sheet: sheet.merge_range(1, 0, 2, 0, "both"))
     assert list(read(merged).frame["unit"]) == ["both", "both", "12"]
@@ -188,13 +190,13 @@ def test_limits_on_size_rows_and_unzipped_size(read, monkeypatch):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("content.xml", bytes(3_000_000))
     monkeypatch.setattr(limits, "UNZIPPED_BYTES", 2_000_000)
-    with pytest.raises(InputError, match="3 MB when unzipped, over the limit of 2 MB"):
+    with refused("3 MB when unzipped, over the limit of 2 MB"):
         read(buffer.getvalue())
     monkeypatch.setattr(limits, "ROWS", 3)
-    with pytest.raises(InputError, match="limit of 3 rows"):
+    with refused("limit of 3 rows"):
         read(CLEAN)
     monkeypatch.setattr(limits, "TABLE_BYTES", 10)
-    with pytest.raises(InputError, match="over the limit"):
+    with refused("over the limit"):
         read(CLEAN)
 
 

@@ -10,6 +10,7 @@ from overhaul.estimation.uncertainty.fitted_hazard import Draw, FittedHazard
 from overhaul.models.horizon import evaluator
 from overhaul.models.horizon.instance import Horizon
 from overhaul.models.kinds import point_of
+from overhaul.models.origin import Origin
 from overhaul.reports.kinds.table import views_of
 from overhaul.solvers.base import Options
 from overhaul.solvers.dispatch import solve
@@ -206,7 +207,7 @@ def test_quartiles_of_a_fitted_piecewise_hazard():
         return Piecewise(times=(0, 100), rates=(0, 100 * slope))
 
     fitted = FittedHazard("", "posterior", lambda count, seed: [Draw(ramp(slope)) for slope in (1, 2, 3, 4, 5)])
-    rows = solve(item(ramp(3), 20, 1, 1).with_origin((), [fitted])).details["quartiles"]
+    rows = solve(item(ramp(3), 20, 1, 1).with_origin(Origin(fitted=(fitted,)))).details["quartiles"]
     assert [row["relaxed_interval"] for row in rows] == pytest.approx([math.sqrt(2 / slope) for slope in (2, 3, 4)])
 
 
@@ -220,7 +221,7 @@ def test_failure_modes_are_weighted_and_checked():
 
 @pytest.mark.parametrize(
     ("point", "fault"),
-    [({}, "is missing"), ({"intervals": [5, -1]}, "entry 2"), ({"intervals": [5]}, "must fill the horizon")],
+    [({}, "is missing"), ({"intervals": [5, -1]}, "value 2"), ({"intervals": [5]}, "must fill the horizon")],
 )
 def test_bad_plans(point, fault):
     with pytest.raises(InputError, match=fault):

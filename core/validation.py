@@ -7,16 +7,16 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..core.errors import suggestion
-from ..core.wording import counted, quoted, refuse
-from ..models.faults import Fault, FaultsError, Keys
-from ..models.formats import MISSING, models_in
+from .errors import InputError, suggestion
+from .messages import Code, Keys, Message, key_fault
+from .wording import counted, quoted, refuse
+
+MISSING = "is missing"
 
 Place = str | Callable[[Keys], str]
 Model = TypeVar("Model", bound=BaseModel)
 
 _SENTENCES = {
-    "missing": MISSING,
     "greater_than": "{value} must be more than {gt:g}",
     "greater_than_equal": "{value} must be at least {ge:g}",
     "less_than": "{value} must be less than {lt:g}",
@@ -34,11 +34,17 @@ _SENTENCES = {
 }
 
 
+def models_in(annotation: Any) -> list[type[BaseModel]]:
+    if isinstance(annotation, type) and not get_args(annotation) and issubclass(annotation, BaseModel):
+        return [annotation]
+    return [model for argument in get_args(annotation) for model in models_in(argument)]
+
+
 def validate(model_type: type[Model], data: Any, place: Place) -> Model:
     """The value, or InputError with every fault. `place` is a file's name, or a function that names a path of keys."""
     value, faults = check(model_type, data)
     name = place if callable(place) else lambda keys: key_place(place, keys)
-    refuse([f"{name(fault.keys)}: {fault.cause}" for fault in faults])
+    refuse([each.within(name(each.keys)) for each in faults])
     assert value is not None
     return value
 
@@ -58,7 +64,7 @@ def flag_place(keys: Keys) -> str:
     return "--" + str(keys[0]).replace("_", "-") if keys else "the options"
 
 
-def check(model_type: type[Model], data: Any) -> tuple[Model | None, list[Fault]]:
+def check(model_type: type[Model], data: Any) -> tuple[Model | None, list[Message]]:
     try:
         return model_type.model_validate(data), []
     except ValidationError as error:
@@ -128,29 +134,33 @@ def _choices(expected: str) -> list[str]:
     return [choice.strip("'") for choice in expected.replace("' or '", "', '").split(", ")]
 
 
-def _faults(detail: ErrorDetails, keys: Keys, known: list[str]) -> Iterator[Fault]:
+def _faults(detail: ErrorDetails, keys: Keys, known: list[str]) -> Iterator[Message]:
     context, value = detail.get("ctx", {}), detail["input"]
     match detail["type"]:
         case "extra_forbidden":
-            yield Fault(keys, f"is not known here; {suggestion(str(keys[-1]), known)}")
-        case "value_error" if isinstance(context["error"], FaultsError):
-            yield from (Fault((*keys, *fault.keys), fault.cause) for fault in context["error"].faults)
+            yield key_fault(keys, f"is not known here; {suggestion(str(keys[-1]), known)}", Code.UNKNOWN_KEY)
+        case "missing":
+            yield key_fault(keys, MISSING, Code.MISSING)
+        case "value_error" if isinstance(context["error"], InputError):
+            yield from (each.under(*keys) for each in context["error"].messages)
         case "value_error" | "assertion_error":
-            yield from (Fault(keys, line) for line in str(context["error"]).splitlines())
+            yield from (key_fault(keys, line) for line in str(context["error"]).splitlines())
         case "literal_error":
-            yield Fault(keys, f"{_shown(value)} is not known; {suggestion(str(value), _choices(context['expected']))}")
+            yield key_fault(
+                keys, f"{_shown(value)} is not known; {suggestion(str(value), _choices(context['expected']))}"
+            )
         case "union_tag_invalid":
             advice = suggestion(context["tag"], _choices(context["expected_tags"]))
-            yield Fault(
+            yield key_fault(
                 (*keys, context["discriminator"].strip("'")), f"{quoted(context['tag'])} is not known; {advice}"
             )
         case "union_tag_not_found":
-            yield Fault((*keys, context["discriminator"].strip("'")), MISSING)
+            yield key_fault((*keys, context["discriminator"].strip("'")), MISSING, Code.MISSING)
         case "too_short":
-            yield Fault(keys, f"needs at least {counted(context['min_length'], 'item')}")
+            yield key_fault(keys, f"needs at least {counted(context['min_length'], 'item')}")
         case "too_long":
-            yield Fault(keys, f"has more than the limit of {counted(context['max_length'], 'item')}")
+            yield key_fault(keys, f"has more than the limit of {counted(context['max_length'], 'item')}")
         case known_type if known_type in _SENTENCES:
-            yield Fault(keys, _SENTENCES[known_type].format(value=_shown(value), **context))
+            yield key_fault(keys, _SENTENCES[known_type].format(value=_shown(value), **context))
         case _:
-            yield Fault(keys, f"{_shown(value)} is not allowed: {detail['msg'][0].lower()}{detail['msg'][1:]}")
+            yield key_fault(keys, f"{_shown(value)} is not allowed: {detail['msg'][0].lower()}{detail['msg'][1:]}")

@@ -1,0 +1,280 @@
+"""A warranty ("Nevada") chart: for each month of sale, the number sold and the returns in each later month."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....core.errors import InputError
+from ....core.messages import Message, fault, note, routine
+from ....core.spelling import option
+from ....core.values import Array
+from ....core.wording import counted, listed, quoted, refuse
+from ....estimation.data.records import ColumnUse
+from ...options import RecordOptions
+from ...tables.body import TOTAL
+from ...tables.cells import as_text, trimmed
+from ...tables.contents import Contents, are_years
+from ...tables.dates import MONTHS, is_date, parse_dates
+from ...tables.grids import Grid, Rows, filled, gather
+from ...tables.headers import same_heading
+
+_HEADER_WITHIN = 12
+_SHORTEST_MONTH = 28
+_JUST_SOLD = 1e-6
+"""The age of those sold in the last month. It adds nothing to a fit, but keeps them in service for a forecast."""
+_MONTH_FORMS = (
+    r"(?P<year>(?:19|20)\d\d)[-/. ]?m?(?P<month>\d\d?)",
+    r"(?P<month>\d\d?)[-/. ](?P<year>(?:19|20)\d\d)",
+    r"(?P<month>[^\W\d]+)\.?[-/ ']*(?P<year>\d{4}|\d\d)?",
+    r"(?P<year>\d{4})[-/ ]*(?P<month>[^\W\d]+)",
+    r"(?P<year>\d{4})[-/ ]*q(?P<quarter>[1-4])",
+    r"q(?P<quarter>[1-4])[-/ ]*(?P<year>\d{4})",
+)
+
+
+class Chart(NamedTuple):
+    """The chart as a lifetime table, with the options that read it."""
+
+    grid: Grid
+    options: RecordOptions
+    columns: tuple[ColumnUse, ...]
+
+
+@dataclass(frozen=True)
+class _Outline:
+    """The header's row, the rows of sales, the column of their dates, and the columns of returns."""
+
+    header: int
+    rows: Rows
+    sold_at: int
+    returns: list[int]
+
+
+class _Periods(NamedTuple):
+    """ages[row, column] of the returns, and each row's age at the chart's end."""
+
+    unit: str
+    ages: Array
+    reached: Array
+
+
+def _month(cell: Any) -> int | None:
+    """Counted from the year 0, where a month with no year lies."""
+    text = as_text(trimmed(cell)).casefold()
+    for form in _MONTH_FORMS:
+        if found := re.fullmatch(form, text):
+            parts = found.groupdict()
+            name = parts.get("month") or str(3 * int(parts["quarter"]))
+            month = int(name) if name.isdecimal() else MONTHS.get(name, 0)
+            if 1 <= month <= 12:
+                year = parts["year"] or "0"
+                return 12 * (int(year) + (2000 if len(year) == 2 else 0)) + month - 1
+    return None
+
+
+def _is_period(cell: Any, may_be_number: bool) -> bool:
+    is_number = may_be_number and as_text(trimmed(cell)).isdecimal()
+    return is_number or _month(cell) is not None or is_date(trimmed(cell))
+
+
+def _outline(grid: Grid, options: RecordOptions, is_asked: bool) -> _Outline | None:
+    """Dates in a row with numbers under them, and to their left a column of dates."""
+    given = options.table.header_row
+    for header in [given - grid.first_row] if given else range(min(len(grid) - 1, _HEADER_WITHIN)):
+        if not 0 <= header < len(grid) - 1 or grid.widths[header] < 4:
+            continue
+        cells = grid.row(header)
+        returns = [at for at, cell in enumerate(cells) if _is_period(cell, is_asked)]
+        if len(returns) < 2 or returns[0] < 2:
+            continue
+        below = np.arange(header + 1, min(len(grid), header + 200))
+        under = Contents(np.concatenate([Contents.of(grid, at, below).cells for at in returns]))
+        if under.numbers is None:
+            continue
+        for may_be_number in {False, is_asked}:
+            for at in range(returns[0]):
+                labels = filled(grid.column(at, below))
+                if 2 * sum(_is_period(cell, may_be_number) for cell in labels) > len(labels):
+                    return _Outline(header, _rows_of_sales(grid, header, at, may_be_number), at, returns)
+    return None
+
+
+def _rows_of_sales(grid: Grid, header: int, sold_at: int, may_be_number: bool) -> Rows:
+    rows = []
+    faults = []
+    for row in range(header + 1, len(grid)):
+        cells = filled(grid.row(row))
+        label = grid.column(sold_at, np.array([row]))[0]
+        if _is_period(label, may_be_number):
+            rows.append(row)
+        elif len(cells) > 1 and not TOTAL.fullmatch(str(cells[0])):
+            faults.append(fault(f"{grid.place}, row {row + grid.first_row}", f"{quoted(label)} is no date of sale"))
+    refuse(faults)
+    return np.array(rows)
+
+
+def read_chart(grid: Grid, options: RecordOptions) -> Chart | None:
+    """None for a table that is no such chart."""
+    is_asked = options.layout in ("nevada", "nevada-intervals")
+    outline = _outline(grid, options, is_asked) if is_asked or options.layout is None else None
+    if outline is None and is_asked:
+        text = (
+            "is no warranty chart, which has columns for the month of sale, the number sold, and each month's returns"
+        )
+        raise InputError(fault(grid.place, text))
+    if outline is None:
+        return None
+    headings = [as_text(trimmed(cell)) for cell in grid.row(outline.header)]
+    returns = np.column_stack([_counts(grid, at, outline.rows, headings[at]) for at in outline.returns])
+    others = [at for at, heading in enumerate(headings) if heading and at not in (outline.sold_at, *outline.returns)]
+    totals = [
+        at for at in others if np.array_equal(Contents.of(grid, at, outline.rows).values, np.nansum(returns, axis=1))
+    ]
+    sold = _column_of_sales(grid, outline, headings, [at for at in others if at not in totals], options)
+    carried = [at for at in others if at not in (sold, *totals)]
+    periods = _periods(grid, outline, returns, options)
+    as_intervals = options.layout == "nevada-intervals"
+    lives = _lives(grid, outline, periods, returns, _counts(grid, sold, outline.rows, headings[sold]))
+
+    table: list[list[Any]] = [[periods.unit, "event", headings[sold], "earliest", *(headings[at] for at in carried)]]
+    for row, age, event, count, earliest in lives:
+        own = [grid.column(at, np.array([row]))[0] for at in carried]
+        table.append([age, event, count, earliest if as_intervals else age, *own])
+    cells, widths = gather(grid.place, table)
+    messages = (*grid.messages, *_remarks(grid.place, outline, periods, returns, as_intervals))
+    long = replace(grid, cells=cells, widths=widths, first_row=0, messages=messages)
+    changes = {
+        "column": {**options.column, "time": (periods.unit,), "count": (headings[sold],)},
+        "layout": "lifetimes",
+        "duplicates": None,
+        "table": options.table.model_copy(update={"header_row": None}),
+    }
+    span = f"{headings[outline.returns[0]]} to {headings[outline.returns[-1]]}"
+    roles = [(headings[outline.sold_at], "date of sale"), (headings[sold], "number sold"), (span, "returns")]
+    roles += [(headings[at], "total of the returns") for at in totals]
+    uses = tuple(ColumnUse(file=grid.place, column=heading, role=role) for heading, role in roles)
+    return Chart(long, options.model_copy(update=changes), uses)
+
+
+def _counts(grid: Grid, position: int, rows: Rows, heading: str) -> Array:
+    """With NaN for a blank."""
+    contents = Contents.of(grid, position, rows)
+    numbers = contents.as_numbers
+    wrong = (contents.cells != "") & ~((numbers >= 0) & (numbers % 1 == 0))
+    refuse(
+        fault(f"{grid.place}, row {row + grid.first_row}, column {quoted(heading)}", f"{quoted(cell)} is not a count")
+        for row, cell in zip(rows[wrong], contents.cells[wrong], strict=True)
+    )
+    return numbers
+
+
+def _column_of_sales(
+    grid: Grid, outline: _Outline, headings: Sequence[str], others: Sequence[int], options: RecordOptions
+) -> int:
+    named = [at for at in others if any(same_heading(name, headings[at]) for name in options.column.get("count", ()))]
+    free = [at for at in others if not any(same_heading(name, headings[at]) for name in options.named_headings)]
+    found = named or [at for at in free if Contents.of(grid, at, outline.rows).numbers is not None]
+    if len(found) == 1:
+        return found[0]
+    cause = f"any of {listed([quoted(headings[at]) for at in found])} may be" if found else "no column is"
+    remedy = f"name it with {option('column', count='HEADER')}"
+    raise InputError(fault(grid.place, f"is a warranty chart, but {cause} the number sold; {remedy}"))
+
+
+def _periods(grid: Grid, outline: _Outline, returns: Array, options: RecordOptions) -> _Periods:
+    """Columns that are blank to the chart's right are still to come."""
+    sales = [trimmed(cell) for cell in grid.column(outline.sold_at, outline.rows)]
+    columns = [trimmed(grid.row(outline.header)[at]) for at in outline.returns]
+    is_filled = ~np.isnan(returns)
+    numbered = [
+        all(as_text(cell).isdecimal() and _month(cell) is None and not is_date(cell) for cell in cells)
+        for cells in (sales, columns)
+    ]
+    if numbered == [False, True]:  # by months in service, so that each row ends at its own last cell
+        ages = np.tile([float(as_text(cell)) for cell in columns], (len(sales), 1))
+        return _Periods("months", ages, (ages * is_filled).max(axis=1))
+    if all(numbered):
+        times = np.array([float(as_text(cell)) for cell in (*sales, *columns)])
+        unit = "years" if are_years(times) else "time"
+    else:
+        unit, times = _on_the_calendar(sales, columns, grid.place, options)
+    ages = times[None, len(sales) :] - times[: len(sales), None]
+    if (np.diff(ages[0]) <= 0).any():
+        raise InputError(fault(grid.place, "is a warranty chart, but its columns of returns are not in order of time"))
+    return _Periods(unit, ages, ages[:, np.flatnonzero(is_filled.any(axis=0))[-1]])
+
+
+def _on_the_calendar(sales: list[Any], columns: list[Any], place: str, options: RecordOptions) -> tuple[str, Array]:
+    """In months, unless the columns are dates that lie closer than that."""
+    cells = np.array([*sales, *columns], dtype=object)
+    months = np.array([_month(cell) for cell in cells], dtype=float)
+    if (has_day := np.isnan(months)).any():
+        dates = parse_dates(cells[has_day], options.table.date_order, [], place)[0]
+        if np.isnat(dates).any():
+            raise InputError(
+                fault(place, f"{quoted(cells[has_day][np.isnat(dates)][0])} is not a date like the others")
+            )
+        days = dates.astype("datetime64[D]").astype(float)
+        if has_day.all() and np.diff(days[len(sales) :]).min() < _SHORTEST_MONTH:
+            return "days", days
+        months[has_day] = dates.astype("datetime64[M]").astype(float) + 12 * 1970
+    if (months < 12).all():  # no year is given, so each list runs on through December
+        for first, last in ((0, len(sales)), (len(sales), len(months))):
+            months[first + 1 : last] += 12 * np.cumsum([b < a for a, b in pairwise(months[first:last])], dtype=int)
+        months[len(sales) :] += 12 * (months[len(sales)] < months[0])
+    elif (months < 12).any():
+        raise InputError(fault(place, "is a warranty chart, but only some of its months have a year; give all one"))
+    return "months", months
+
+
+def _step(periods: _Periods) -> float:
+    return float(np.diff(periods.ages[0]).min())
+
+
+def _lives(
+    grid: Grid, outline: _Outline, periods: _Periods, returns: Array, sold: Array
+) -> list[tuple[int, float, str, float, float]]:
+    """Each with its row, its age, its event, its count, and the age at which its period began."""
+    lives = []
+    faults = []
+    step = _step(periods)
+    for row, ages, counts, total, reached in zip(
+        outline.rows, periods.ages, np.nan_to_num(returns), sold, periods.reached, strict=True
+    ):
+        place = f"{grid.place}, row {row + grid.first_row}"
+        if counts[ages < 0].any():
+            faults.append(fault(place, "has returns from before its date of sale"))
+        if not counts.sum() <= total:
+            faults.append(
+                fault(
+                    place,
+                    f"has {counts.sum():,.0f} returns, but "
+                    f"{'no number' if np.isnan(total) else f'only {total:,.0f}'} sold",
+                )
+            )
+        for age, count in zip(ages[counts > 0].tolist(), counts[counts > 0].tolist(), strict=True):
+            lives.append((row, age or step / 2, "failure", count, max(age - step, 0.0)))
+        reached = max(float(reached), step / 2 if counts.any() else _JUST_SOLD)
+        if total > counts.sum():
+            lives.append((row, reached, "censored", float(total - counts.sum()), reached))
+    refuse(faults)
+    return lives
+
+
+def _remarks(place: str, outline: _Outline, periods: _Periods, returns: Array, as_intervals: bool) -> list[Message]:
+    timing = f"at its whole age; {option('layout', 'nevada-intervals')} takes it to be somewhere in the period before"
+    remarks = [
+        routine(place, f"read {counted(len(outline.rows), 'row')}"),
+        note(
+            place,
+            "read as a warranty chart of the new returns in each period, with each return "
+            + ("somewhere in the period before its age" if as_intervals else timing),
+        ),
+    ]
+    if np.nansum(returns[periods.ages == 0]):
+        remarks.append(note(place, "took a return in the period of its sale to be half a period old"))
+    return remarks

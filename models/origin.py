@@ -1,0 +1,26 @@
+"""What an instance keeps of how it was read."""
+
+from dataclasses import dataclass
+
+from ..core.messages import Messages
+from ..estimation.uncertainty.fitted_hazard import FittedHazard
+
+
+@dataclass(frozen=True)
+class Reliance:
+    """Something that was worked out in reading, and the keys that bore on it. Changing one later does not change it.
+
+    The keys are patterns for dotted paths, as in "elements.*.name".
+    """
+
+    what: str
+    keys: frozenset[str]
+
+
+@dataclass(frozen=True)
+class Origin:
+    messages: Messages = ()
+    fitted: tuple[FittedHazard, ...] = ()
+    reliances: tuple[Reliance, ...] = ()
+    states_format: bool = True
+    """Otherwise the format followed from the keys."""
