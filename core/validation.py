@@ -43,8 +43,8 @@ def models_in(annotation: Any) -> list[type[BaseModel]]:
 def validate(model_type: type[Model], data: Any, place: Place) -> Model:
     """The value, or InputError with every fault. `place` is a file's name, or a function that names a path of keys."""
     value, faults = check(model_type, data)
-    name = place if callable(place) else lambda keys: key_place(place, keys)
-    refuse([each.within(name(each.keys)) for each in faults])
+    if faults:
+        refuse(each.within(place(each.keys) if callable(place) else key_place(place, each.keys)) for each in faults)
     assert value is not None
     return value
 

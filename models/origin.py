@@ -1,6 +1,7 @@
 """What an instance keeps of how it was read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 from ..core.messages import Messages
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
@@ -21,6 +22,10 @@ class Reliance:
 class Origin:
     messages: Messages = ()
     fitted: tuple[FittedHazard, ...] = ()
-    reliances: tuple[Reliance, ...] = ()
-    states_format: bool = True
+    reliances: tuple[Reliance, ...] = field(default=(), compare=False)
+    states_format: bool = field(default=True, compare=False)
     """Otherwise the format followed from the keys."""
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        """Pydantic would copy the default for each new instance."""
+        return self

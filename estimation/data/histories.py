@@ -39,7 +39,7 @@ class Exposure:
     @cached_property
     def late(self) -> Indices:
         """The stretches that begin after age zero."""
-        return np.flatnonzero(self.enter > 0)
+        return (self.enter > 0).nonzero()[0]
 
     @cached_property
     def oldest(self) -> float:
@@ -66,11 +66,11 @@ class Histories:
     @cached_property
     def watched(self) -> Indices:
         """The cycles that add to the likelihood."""
-        return np.flatnonzero((self.leave > self.enter) & (self.weight > 0))
+        return ((self.leave > self.enter) & (self.weight > 0)).nonzero()[0]
 
     @cached_property
     def failures(self) -> int:
-        return round(self._from_new.count.sum())
+        return round(float(self._from_new.count.sum()))
 
     @cached_property
     def pms(self) -> int:
@@ -125,7 +125,7 @@ def histories_of(data: EventLog | Lifetimes, repairs_matter: bool = False) -> Hi
 
 def _from_lifetimes(table: Lifetimes) -> Histories:
     rows = len(table.time)
-    failed = np.flatnonzero(table.failed & (table.time > 0) & (table.count > 0))
+    failed = (table.failed & (table.time > 0) & (table.count > 0)).nonzero()[0]
     leave, earliest = table.time, None
     if table.earliest is not None and (table.earliest[failed] < table.time[failed]).any():
         earliest = np.maximum(table.earliest[failed], table.entry[failed])
@@ -141,7 +141,7 @@ def _from_lifetimes(table: Lifetimes) -> Histories:
         failed_in=failed,
         failed_after=table.time[failed],
         earliest=earliest,
-        at_age_zero=round(table.count[table.failed & (table.time <= 0)].sum()),
+        at_age_zero=round(float(table.count[table.failed & (table.time <= 0)].sum())),
     )
 
 

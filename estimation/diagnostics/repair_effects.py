@@ -3,8 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
 
 from ...core.errors import InputError
+from ...core.wording import counted
 from ..data.histories import Histories
 from ..data.records import EventLog
 from ..fitting.candidate import Candidate
@@ -15,21 +19,34 @@ from ..fitting.options import Effort
 _CLEARLY_BETTER = 6.0
 """In AIC: the other effect is then 20 times as likely."""
 _ABOUT_AS_GOOD = 2.0
+_MOST_ROWS = 200_000
 
 
 def better_repair_warnings(
-    log: EventLog, fits: Sequence[Fitted], histories_under: Callable[[Repair], Histories], effort: Effort
+    log: EventLog, fits: Sequence[Fitted], histories_under: Callable[[EventLog, Repair], Histories], effort: Effort
 ) -> list[str]:
     """`fits` are the models under the repair that was asked for, best first."""
     best, options = fits[0].candidate, effort.options
     names = _worth_trying([each.candidate for each in fits])
     if best.aic is None or not names:
         return []
-    failures, rivals = fits[0].likelihood.histories.failures, []
+    failures = fits[0].likelihood.histories.failures
+    sample = ""
+    if (part := _some_units(log)) is not log:
+        log = part
+        sample = f" on {counted(len(np.unique(log.unit)), 'unit')}"
+        try:
+            histories = histories_under(log, options.repair)
+            best = fit_model(log, histories, model_named(best.model, options.repair, options.shape), options).candidate
+        except InputError:
+            return []
+        failures = histories.failures
+    assert best.aic is not None
+    rivals = []
     for repair in effort.other_repairs():
         with suppress(InputError):
             # Likelihoods compare only where they count the same failures.
-            if (histories := histories_under(repair)).failures == failures:
+            if (histories := histories_under(log, repair)).failures == failures:
                 for name in names:
                     with suppress(InputError):
                         model = model_named(name, repair, options.shape)
@@ -42,8 +59,17 @@ def better_repair_warnings(
     aic, rival = min(close, key=lambda score: (len(score[1].parameters), score[0]))
     return [
         f'the log fits clearly better if {REPAIR_MEANING[rival.repair]}: with `repair="{rival.repair}"`, '
-        f"{rival.model} ({rival.describe()}) is {best.aic - aic:.0f} better in AIC"
+        f"{rival.model} ({rival.describe()}) is {best.aic - aic:.0f} better in AIC{sample}"
     ]
+
+
+def _some_units(log: EventLog) -> EventLog:
+    """Evenly spaced ones of a long log. A difference that matters shows clearly in so many rows."""
+    every = math.ceil(len(log.time) / _MOST_ROWS)
+    if every == 1 or len(log.unit_names) < 10 * every:
+        return log
+    rows = log.unit % every == 0
+    return replace(log, unit=log.unit[rows], time=log.time[rows], event=log.event[rows], mode=None)
 
 
 def _worth_trying(fitted: Sequence[Candidate]) -> list[str]:

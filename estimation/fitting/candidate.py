@@ -100,7 +100,7 @@ class Candidate(Saved):
     def form(self) -> Model:
         shape = self.parameters.get("shape") if self.fixed else None
         model = model_named(self.model, self.repair, shape if isinstance(shape, float) else None)
-        return replace(model, terms=tuple(TERM + term for term in self.coefficients))
+        return replace(model, terms=tuple(TERM + term for term in self.coefficients)) if self.coefficients else model
 
     @property
     def point(self) -> Point:

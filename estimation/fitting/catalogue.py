@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, Literal
 
 from ...core.errors import InputError, suggestion
@@ -94,6 +94,7 @@ def _effect(kind: str, effectiveness: Any) -> Maintenance | None:
     return None
 
 
+@lru_cache(256)
 def model_named(name: str, repair: Repair = "minimal", shape: float | None = None) -> Model:
     if name not in MODEL_NAMES:
         raise InputError(f'"{name}" is not a model; {suggestion(name, MODEL_NAMES)}')
@@ -116,7 +117,8 @@ def point_of(parameters: Mapping[str, Any]) -> Point:
     return {name: math.log(value) if is_logged(name) else value for name, value in parameters.items()}
 
 
-def time_powers(model: Model) -> dict[str, int]:
+@lru_cache(256)
+def time_powers(model: Model) -> Mapping[str, int]:
     """For each parameter, the power of time in its unit."""
     marks = model.hazard_type.parameters()
     return {name: marks[name].time_power if name in marks else 0 for name in model.parameters}
@@ -124,4 +126,5 @@ def time_powers(model: Model) -> dict[str, int]:
 
 def stretched(model: Model, point: Point, log_factor: float) -> Point:
     """The point at which every life is exp(log_factor) times as long."""
-    return {name: point[name] + power * log_factor for name, power in time_powers(model).items()}
+    powers = time_powers(model)
+    return {name: value + powers[name] * log_factor for name, value in point.items()}

@@ -57,6 +57,7 @@ class Fitted:
 def fit_model(data: EventLog | Lifetimes, histories: Histories, model: Model, options: FitOptions) -> Fitted:
     """Raises InputError with the reason where this model cannot be fitted."""
     fitted = _fit(data, histories, model, options)
+    fitted.likelihood.release()
     return fitted if options.level == LEVEL else fitted.updated(level=options.level)
 
 
@@ -127,12 +128,13 @@ def _at_maximum(likelihood: Likelihood, estimate: Estimate) -> Candidate:
         raise InputError(_OUT_OF_RANGE)
     values = parameters_at(estimate.point) | model.fixed
     stuck = on_limit(likelihood, estimate)
-    converged = set(stuck) <= closed(likelihood)
+    converged = not stuck or set(stuck) <= closed(likelihood)
     warnings = [_bound_warning(name, values[name], name in closed(likelihood)) for name in stuck]
-    exposure = likelihood.ages(estimate.point)
-    exact = exposure.earliest is None or (exposure.earliest >= exposure.failures).any()
+    histories = likelihood.histories
+    exact = histories.earliest is None or (histories.earliest >= histories.failed_after).any()
     if exact and (reason := model.hazard(values).without_maximum()):
-        warnings, converged = [reason], False
+        warnings = [reason]
+        converged = False
     parameters = {name: values[name] for name in (*model.hazard_parameters, *model.effects)}
     fields: dict[str, Any] = {"parameters": parameters, "converged": converged, "fixed": tuple(model.fixed)}
     if design:
@@ -224,7 +226,9 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
     )
     if likelihood.histories.design:
         fitted, ends = _in_own_units(fitted, ends)
-    confidence, warnings = {}, []
+    likelihood.release()
+    confidence = {}
+    warnings = []
     for name, pair in ends.items():
         largest = _LARGEST_LOG if is_logged(name) else math.inf
         low, high = (parameters_at({name: end})[name] if abs(end) < largest else None for end in pair)
@@ -260,13 +264,9 @@ def _ends_at_zero(fitted: Fitted, name: str, error: float) -> tuple[float, float
     centre = candidate.point[name]
     if candidate.confidence_method != "profile":
         return centre - candidate.z * error, centre + candidate.z * error
-    model = fitted.likelihood.model
-    design = fitted.likelihood.histories.design
-    assert design
     assert fitted.estimate
-    power = time_powers(model)[name]
-    offsets = dict(zip(model.terms, (-design.centre / design.spread).tolist(), strict=True))
-    profiler = Profiler(fitted.likelihood, fitted.estimate, offsets, candidate.z)
+    power = time_powers(fitted.likelihood.model)[name]
+    profiler = Profiler(fitted.likelihood, fitted.estimate, candidate.z).at(np.zeros(len(candidate.coefficients)))
 
     def typical_age(hazard: Family) -> float:
         return getattr(hazard, name) ** (1 / power)

@@ -15,6 +15,8 @@ from .regression import Regression
 
 _COEFFICIENT_REACH = 20.0
 """How far one standard deviation of a covariate may move the logarithm of life."""
+_MOST_LOG_PACE = 600.0
+_SMALL = 10_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Likelihood:
         self.profiled = bool(power_law) and histories.earliest is None
         self.searched = model.effects if self.profiled else model.parameters
         """The parameters that `best` must be given; it finds the others itself."""
-        self._shape = 1.5
+        self._shape: float | None = None
         self._last_ages: tuple[list[float], Exposure] | None = None
         self._last_law: tuple[Exposure, PowerLaw | Regression] | None = None
         self._last_regression: Array | None = None
@@ -62,19 +64,25 @@ class Likelihood:
             )
         return self._last_ages[1]
 
+    def release(self) -> None:
+        """Let go of the arrays kept for the next point, which for a long log are as large as the log."""
+        if self.histories.size > _SMALL:
+            self._last_ages = self._last_law = None
+
     def _log_stretch(self, point: Point) -> Array:
         """By cycle, the logarithm of how much longer than at the centre its covariates make life."""
         assert self.histories.design
-        return np.einsum("t,ti->i", [point[term] for term in self.model.terms], self.histories.design.matrix)
+        logs = np.einsum("t,ti->i", [point[term] for term in self.model.terms], self.histories.design.matrix)
+        return logs.clip(-_MOST_LOG_PACE, _MOST_LOG_PACE)
 
     def exposure(self, point: Point) -> Exposure:
         """In ages at the centre of the covariates."""
         ages = self.ages(point)
         if not self.model.terms:
             return ages
-        with np.errstate(over="ignore"):
-            pace = np.exp(-self._log_stretch(point))
-        watched, failed = pace[self.histories.watched], pace[self.histories.failed_in]
+        pace = np.exp(-self._log_stretch(point))
+        watched = pace[self.histories.watched]
+        failed = pace[self.histories.failed_in]
         earliest = None if ages.earliest is None else ages.earliest * failed
         return Exposure(
             ages.enter * watched, ages.leave * watched, ages.weight, ages.failures * failed, ages.count, earliest

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, product
 from typing import Literal
 
 import numpy as np
@@ -18,6 +18,10 @@ Ranges = Mapping[str, tuple[float, float]]
 # Dense at the ends: over many PMs, a slight effect or a slight leftover adds up to a large age.
 EFFECT_GRID = (0.0, 0.02, 0.07, 0.15, 0.27, 0.4, 0.53, 0.65, 0.76, 0.85, 0.91, 0.95, 0.98, 0.993, 0.999, 1.0)
 _STARTS = 3
+_DIFFERENCE = 1e-4
+_NEWTON_STEPS = 12
+_CLOSE_ENOUGH = 1e-4
+"""After a step that gains less log-likelihood than this, about its square is left."""
 
 
 def maximise(
@@ -36,10 +40,49 @@ def maximise(
         grid = np.linspace(*within[free[0]], 4).tolist() if within and free[0] in within else EFFECT_GRID
         return _scan(lambda value: likelihood.best({**fixed, free[0]: value}), grid)
     if near is not None:
+        if (close := _newton(likelihood, free, fixed, near)) is not None:
+            return close
         return climb(likelihood, free, fixed, near, "L-BFGS-B")
     best = _highest([climb(likelihood, free, fixed, start, "L-BFGS-B") for start in _starts(likelihood)])
     best = climb(likelihood, free, fixed, best.point, "Nelder-Mead")
     return best if fixed else _along_ridges(likelihood, best)
+
+
+def _newton(likelihood: Likelihood, free: Sequence[str], fixed: Point, start: Point) -> Estimate | None:
+    """From close by, with differences for derivatives. None where the top is not plainly rounded, or near a limit."""
+    low, high = np.array([likelihood.limits(name) for name in free]).T
+    steps = _DIFFERENCE * np.eye(len(free))
+
+    def at(values: np.ndarray) -> Estimate:
+        return likelihood.best({**fixed, **dict(zip(free, values.tolist(), strict=True))})
+
+    def is_inside(values: np.ndarray) -> bool:
+        return bool(((low + _DIFFERENCE < values) & (values < high - 2 * _DIFFERENCE)).all())
+
+    point = np.array([start[name] for name in free])
+    if not is_inside(point) or not math.isfinite((best := at(point)).loglik):
+        return None
+    for _ in range(_NEWTON_STEPS):
+        up, down = (np.array([at(point + side * step).loglik for step in steps]) - best.loglik for side in (1, -1))
+        if not np.isfinite(up + down).all():
+            return None
+        bends = np.diag(-(up + down))
+        for one, other in combinations(range(len(free)), 2):
+            both = at(point + steps[one] + steps[other]).loglik - best.loglik
+            bends[one, other] = bends[other, one] = up[one] + up[other] - both
+        if not np.isfinite(bends).all() or np.linalg.eigvalsh(bends)[0] <= 1e-13 * abs(best.loglik):
+            return None
+        slopes = (up - down) / 2
+        move = np.linalg.solve(bends, slopes)
+        gain = slopes @ move / 2
+        move *= _DIFFERENCE
+        point = point + move / max(np.abs(move).max(), 1)
+        if not is_inside(point) or (moved := at(point)).loglik < best.loglik - _CLOSE_ENOUGH**2:
+            return None
+        best = moved
+        if gain < _CLOSE_ENOUGH:
+            return best
+    return None
 
 
 def _along_ridges(likelihood: Likelihood, best: Estimate) -> Estimate:

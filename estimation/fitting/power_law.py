@@ -13,11 +13,12 @@ from ..data.histories import Exposure
 from ..hazards.family import SHAPE_LIMITS
 
 _LOCATION_LOGITS = (-4.5, -2.2, -1.1, -0.4, 0.2, 0.8, 1.4, 2, 2.7, 3.5, 4.5, 5.7, 7, 9, 11.5, 14, 20)
+_THREADED = 1000
 
 
 def weighted_sum(weights: Array, values: Array) -> float:
     """A dot product that starts no BLAS threads, which cost more than they save here."""
-    return float(np.einsum("i,i", weights, values))
+    return float(weights.dot(values) if len(weights) < _THREADED else np.einsum("i,i", weights, values))
 
 
 class PowerLaw:
@@ -30,8 +31,9 @@ class PowerLaw:
     def __init__(self, exposure: Exposure) -> None:
         late = exposure.late
         self._log_unit = math.log(exposure.oldest)
-        self._logs = np.log(np.concatenate([exposure.leave, exposure.enter[late]])) - self._log_unit
-        self._signed = np.concatenate([exposure.weight, -exposure.weight[late]])
+        ages = np.concatenate([exposure.leave, exposure.enter[late]]) if len(late) else exposure.leave
+        self._logs = np.log(ages) - self._log_unit
+        self._signed = np.concatenate([exposure.weight, -exposure.weight[late]]) if len(late) else exposure.weight
         self._failures = float(exposure.count.sum())
         self._log_ages = weighted_sum(exposure.count, np.log(exposure.failures)) - self._failures * self._log_unit
         self._known: dict[float, tuple[float, float, float]] = {}
@@ -41,10 +43,11 @@ class PowerLaw:
         if shape not in self._known:
             terms = self._logs * shape
             np.exp(terms, out=terms)
-            terms *= self._signed
-            total = max(float(terms.sum()), 1e-300)
+            total = max(weighted_sum(terms, self._signed), 1e-300)
             terms *= self._logs
-            self._known[shape] = math.log(total), float(terms.sum()) / total, weighted_sum(terms, self._logs) / total
+            first = weighted_sum(terms, self._signed)
+            terms *= self._logs
+            self._known[shape] = math.log(total), first / total, weighted_sum(terms, self._signed) / total
         return self._known[shape]
 
     def best_log_scale(self, shape: float) -> float:
@@ -57,7 +60,7 @@ class PowerLaw:
         per_failure = math.log(shape) - shape * (log_scale - self._log_unit) - self._log_unit
         return self._failures * per_failure + (shape - 1) * self._log_ages - self._expected(shape, log_scale)
 
-    def best_shape(self, start: float, log_scale: float | None = None) -> float:
+    def best_shape(self, start: float | None, log_scale: float | None = None) -> float:
         """At a given scale, or else at the best scale for each shape."""
         failures = self._failures
 
@@ -70,7 +73,9 @@ class PowerLaw:
             spread = second - 2 * shift * first + shift**2
             return slope - failures * shift - expected * (first - shift), bend - expected * spread
 
-        return _newton(derivatives, start)
+        # For a complete sample, the failures' logarithms lie about 2 / shape below that of the greatest.
+        guess = min(max(-2 * failures / min(self._log_ages, -1e-9), 0.3), 20)
+        return _newton(derivatives, start or guess)
 
 
 def _newton(derivatives: Callable[[float], tuple[float, float]], shape: float) -> float:

@@ -138,12 +138,15 @@ def usual_models(histories: Histories) -> tuple[str, ...]:
     return _PLAIN_MODELS + (_PM_MODELS if histories.pms else ())
 
 
-def _chosen(names: Sequence[str], histories: Histories, options: FitOptions) -> list[str]:
-    """The name "all" is each family, with each effect where there are PMs. A fixed shape needs a Weibull."""
+def _every_model(histories: Histories) -> list[str]:
     suffixes = ("", "-new", "-pas", "-par") if histories.pms else ("",)
     families = dict.fromkeys((*_PLAIN_MODELS, *FAMILY_NAMES))
-    every = [family + suffix for family in families for suffix in suffixes if family + suffix in MODEL_NAMES]
-    names = list(dict.fromkeys(each for name in names for each in (every if name == ALL else [name])))
+    return [family + suffix for family in families for suffix in suffixes if family + suffix in MODEL_NAMES]
+
+
+def _chosen(names: Sequence[str], histories: Histories, options: FitOptions) -> list[str]:
+    """The name "all" is each family, with each effect where there are PMs. A fixed shape needs a Weibull."""
+    names = list(dict.fromkeys(each for name in names for each in (_every_model(histories) if name == ALL else [name])))
     if options.shape and not options.models:
         # Without failures the records cannot say what a PM does. That it renews the item gives the lowest bound.
         unfailed = "weibull-new" if histories.pms and options.shape >= 1 else "weibull"
@@ -218,7 +221,9 @@ def _fit_component(name: str, data: EventLog | Lifetimes, effort: Effort) -> Com
 
 def oldest_age(fitted: Fitted) -> float:
     """The greatest age that the records reach under a model; beyond it the hazard is extrapolated."""
-    return fitted.likelihood.ages(fitted.estimate.point if fitted.estimate else {}).oldest
+    oldest = fitted.likelihood.ages(fitted.estimate.point if fitted.estimate else {}).oldest
+    fitted.likelihood.release()
+    return oldest
 
 
 def _units(log: EventLog, histories: Histories) -> int:
@@ -234,8 +239,8 @@ def repair_warnings(data: EventLog | Lifetimes, fits: Sequence[Fitted], effort: 
     if isinstance(data, Lifetimes):
         return []
 
-    def histories_under(repair: Repair) -> Histories:
-        return checked_histories(data, effort.options.model_copy(update={"repair": repair}))
+    def histories_under(log: EventLog, repair: Repair) -> Histories:
+        return checked_histories(log, effort.options.model_copy(update={"repair": repair}))
 
     return better_repair_warnings(data, fits, histories_under, effort)
 

@@ -36,15 +36,14 @@ def _answers(survival: Survival, options: FitOptions) -> dict[str, Any]:
 
 
 def survival_fields(fitted: Fitted, options: FitOptions) -> dict[str, Any]:
-    candidate, likelihood, design = fitted.candidate, fitted.likelihood, fitted.likelihood.histories.design
-    values, offsets, profiler = values_for(candidate, options.given), {}, None
+    candidate = fitted.candidate
+    values = values_for(candidate, options.given)
     if not candidate.converged:
         return {"given": values}
-    if design:
-        standard = (terms_at(design.covariates, values) - design.centre) / design.spread
-        offsets = dict(zip(likelihood.model.terms, standard.tolist(), strict=True))
+    profiler = None
     if fitted.estimate and candidate.confidence_method == "profile":
-        profiler = Profiler(likelihood, fitted.estimate, offsets, candidate.z)
+        profiler = Profiler(fitted.likelihood, fitted.estimate, candidate.z)
+        profiler = profiler.at(terms_at(candidate.covariates, values)) if candidate.covariates else profiler
     return {"given": values, **_answers(Survival([candidate.at(values)], profiler), options)}
 
 

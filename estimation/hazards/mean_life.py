@@ -19,7 +19,8 @@ def mean_life(hazard: Family) -> float:
     """Infinite for a part that may never fail."""
     if power := hazard.hazard_shape.power:
         return float(hazard.age_at(1.0)) * math.exp(min(gammaln(1 + 1 / power), 700))
-    return float(remaining_lives([hazard], np.zeros((1, 1)), np.ones((1, 1)))[0])
+    with np.errstate(all="ignore"):
+        return float(_remaining([hazard], np.zeros((1, 1, 1)), np.ones((1, 1, 1)))[0])
 
 
 def remaining_lives(modes: Sequence[Family], ages: Array, paces: Array) -> Array:

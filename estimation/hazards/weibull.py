@@ -9,6 +9,8 @@ from ...core.values import Array, Headed
 from .family import Algebra, Exponent, Family, Scale, floats
 from .shapes import Shape, power_law
 
+_NO_OVERFLOW = 1e100
+
 
 class Weibull(Family):
     """H(t) = (t / scale) ** shape."""
@@ -24,6 +26,8 @@ class Weibull(Family):
             return self.shape / self.scale * (floats(age) / self.scale) ** (self.shape - 1)
 
     def cumulative(self, age: ArrayLike) -> Array:
+        if type(age) is float and 0 <= age <= self.scale * _NO_OVERFLOW ** min(1 / self.shape, 1):  # ten times as quick
+            return np.float64((age / self.scale) ** self.shape)
         with np.errstate(over="ignore"):
             return (floats(age) / self.scale) ** self.shape
 

@@ -114,8 +114,8 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
     best = with_goodness(with_open_parameters(fits), data, effort).candidate
     if not best.converged:
         raise InputError(f"{best.model}: {best.warnings[0]}")
-    given = costs.model_dump(exclude={"quantity", "repair"}) | {"hazard": best.hazard}
-    instance = validate(Horizon, given, lambda _: "its costs")
+    given = {key: getattr(costs, key) for key in ("pm_cost", "failure_cost", "horizon", "current_interval")}
+    instance = validate(Horizon, given | {"format": 2, "hazard": best.hazard}, lambda _: "its costs")
     # Records with no PM in them cannot say what one does, so it is taken to renew the item.
     pm = best.maintenance or (_NO_EFFECT if histories.pms else None)
     pm = None if pm and pm.effectiveness == 1 else pm

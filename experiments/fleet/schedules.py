@@ -11,7 +11,7 @@ import numpy as np
 from ...core.errors import InputError
 from ...estimation.hazards import Family
 from ...estimation.maintenance import Maintenance
-from ...models.age import evaluator as by_age
+from ...models.age import evaluator as by_age, power_law
 from ...models.age.instance import RUN_TO_FAILURE, Age
 from ...models.horizon import evaluator
 from ...models.horizon.instance import MAX_INTERVALS, Horizon, Plan
@@ -42,25 +42,61 @@ class Schedule:
 
 def when_swapped(item: Horizon) -> Schedule:
     """The kind `age`. Its costs per unit of time are carried over the horizon."""
-    part = Age.model_construct(hazard=item.hazard, pm_cost=item.pm_cost, failure_cost=item.failure_cost)
-    age = by_age.best_age(part)
-    pms, failures, lengths = by_age.one_life(part, [age, RUN_TO_FAILURE, item.current_interval or RUN_TO_FAILURE])
-    lives = item.horizon / lengths
-    cost, no_pm_cost, current_cost = (lives * (item.pm_cost * pms + item.mean_failure_cost * failures)).tolist()
+    age, ends = _best_age(item)
+    lives = [item.horizon / length if length else math.inf for _, _, length in ends]
+    cost, no_pm_cost, current_cost = (
+        count * (item.pm_cost * pms + item.mean_failure_cost * failures)
+        for count, (pms, failures, _) in zip(lives, ends, strict=True)
+    )
     if not math.isfinite(cost):
         raise InputError("its costs are too large to compute; check that the horizon is in the records' unit of time")
     return Schedule(
         status="optimal",
         interval=None if age == RUN_TO_FAILURE else age,
-        pms=math.ceil(lives[0] * pms[0]),
+        pms=math.ceil(lives[0] * ends[0][0]),
         cost=cost,
         no_pm_cost=no_pm_cost,
         current_cost=current_cost if item.current_interval else None,
     )
 
 
+def _best_age(item: Horizon) -> tuple[float, list[tuple[float, float, float]]]:
+    """And how one life ends, as in `one_life`: at that age, with no PM, and at the current age.
+
+    A rising power law has one minimum in closed form, and most items of a large fleet have such a hazard.
+    """
+    power = item.shape.power or 0.0
+    extra = item.mean_failure_cost - item.pm_cost
+    current = item.current_interval or RUN_TO_FAILURE
+    if power > 1 and extra > 0 and item.pm_cost / extra > power_law.LEAST_RATIO:
+        age = min(power_law.local_minima(item.hazard, power, item.pm_cost / extra), default=RUN_TO_FAILURE)
+        ends = [power_law.one_life(item.hazard, power, each) for each in (age, RUN_TO_FAILURE, current)]
+        planned, unplanned = ((item.pm_cost + extra * failures) / length for _, failures, length in ends[:2])
+        if planned < unplanned * (1 - by_age.WORTHWHILE):
+            return age, ends
+    part = Age.model_construct(hazard=item.hazard, pm_cost=item.pm_cost, failure_cost=item.failure_cost)
+    age = by_age.best_age(part)
+    return age, np.transpose(by_age.one_life(part, [age, RUN_TO_FAILURE, current])).tolist()
+
+
+def _at_equal_intervals(item: Horizon) -> Schedule:
+    """For a rising power law, whose best plan is known to have them. Its costs need no list of the intervals."""
+    count = evaluator.count_near(item, evaluator.check_interval(item, evaluator.relaxed_interval(item)))
+    current = item.current_plan()
+    return Schedule(
+        status="optimal",
+        interval=item.horizon / count if count > 1 else None,
+        pms=count - 1,
+        cost=evaluator.equal_cost(item, count),
+        no_pm_cost=evaluator.equal_cost(item, 1),
+        current_cost=evaluator.cost(item, current) if current else None,
+    )
+
+
 def when_repaired(item: Horizon, pm: Maintenance | None, repair: Maintenance | None, seed: int) -> Schedule:
     """PMs at fixed dates. `pm` is None where a PM renews the item, and `repair` where a repair is minimal."""
+    if pm is None and repair is None and (item.shape.power or 0) > 1 and item.mean_failure_cost:
+        return _at_equal_intervals(item)
     cost = cache(partial(_simulated_cost, item, pm, repair, seed) if repair else partial(_cost, item, pm))
     if pm is None and repair is None:
         outcome = solve_auto(item, _SOLVING)

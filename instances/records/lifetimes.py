@@ -1,7 +1,6 @@
 """From the rows of a lifetime table to lifetimes, within the window of observation."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -38,13 +37,21 @@ def lifetime_tables(
         rows["retired"].eq(True).to_numpy() if "retired" in rows else False
     )
     values = {name: rows[covariate_role(name)].to_numpy() for name in covariates}
+    binned = failed & (columns["earliest"] < columns["time"])
+    earliest = np.where(binned, np.fmax(columns["earliest"], columns["entry"]), columns["time"])
+    has_bins = binned.any()
+    has_retired = retired.any()
     return {
-        str(name): replace(
-            _lifetimes(failed[at], **{role: column[at] for role, column in columns.items()}),
+        str(name): Lifetimes(
+            columns["time"][at],
+            failed[at],
+            columns["entry"][at],
+            columns["count"][at],
+            earliest[at] if has_bins and binned[at].any() else None,
             mode=None if modes is None else modes[at],
             covariates={heading: column[at] for heading, column in values.items()},
             labels=labels[at],
-            retired=retired[at] if retired.any() else None,
+            retired=retired[at] if has_retired else None,
         )
         for name, at in rows.groupby("name", observed=True).indices.items()
     }
@@ -71,12 +78,3 @@ def _within_window(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataF
     unseen = (rows["time"] < rows["entry"]) | ((rows["time"] == rows["entry"]) & (rows["event"] != Event.FAILURE))
     ledger.leave_out(unseen.sum(), "row", "Left out {} observed for no length of time")
     return rows[~unseen]
-
-
-def _lifetimes(
-    failed: np.ndarray, time: np.ndarray, entry: np.ndarray, count: np.ndarray, earliest: np.ndarray
-) -> Lifetimes:
-    binned = failed & (earliest < time)
-    return Lifetimes(
-        time, failed, entry, count, np.where(binned, np.fmax(earliest, entry), time) if binned.any() else None
-    )

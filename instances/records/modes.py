@@ -57,7 +57,8 @@ def modes_in_disguise(files: Sequence[RecordFile], options: RecordOptions) -> tu
         having = [file for file in files if role in file.rows]
         if not having:
             continue
-        heading, rows = having[0].headings.get(role, ""), pd.concat([file.rows for file in having])
+        heading = having[0].headings.get(role, "")
+        rows = pd.concat([file.rows for file in having])
         failed, ended = rows["event"] == Event.FAILURE, rows["event"].isin([CENSORED, Event.END])
         marked = rows[role].isin(says_survived(rows[role].dropna().unique()))
         unnamed = (ended | marked).any() and (marked | rows[role].isna())[ended].all()

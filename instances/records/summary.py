@@ -25,11 +25,14 @@ def _of_logs(logs: list[EventLog]) -> str:
 
 
 def _of_tables(tables: list[Lifetimes]) -> str:
-    failed = survived = binned = late = 0.0
-    for table in tables:
-        failed, survived = failed + table.count[table.failed].sum(), survived + table.count[~table.failed].sum()
-        binned += 0 if table.earliest is None else table.count[table.failed & (table.earliest < table.time)].sum()
-        late += table.count[table.entry > 0].sum()
+    count, is_failure, time, entry = (
+        np.concatenate([getattr(table, name) for table in tables]) for name in ("count", "failed", "time", "entry")
+    )
+    earliest = np.concatenate([table.time if table.earliest is None else table.earliest for table in tables])
+    failed = count[is_failure].sum()
+    survived = count[~is_failure].sum()
+    binned = count[is_failure & (earliest < time)].sum()
+    late = count[entry > 0].sum()
     inexact = f" ({'all' if binned == failed else f'{binned:,.0f}'} within an interval)" if binned else ""
     truncated = f", {late:,.0f} entered observation late" if late else ""
     return f"lifetimes: {failed:,.0f} failed{inexact}, {survived:,.0f} survived{truncated}"

@@ -59,7 +59,7 @@ class Parsed:
 def _hardly_repeats(column: Cells) -> bool:
     """Then looking for equal cells would cost more than it saves."""
     sample = column[:: len(column) // 20_000 + 1]
-    return len(sample) < len(column) and len(set(sample)) > 0.98 * len(sample)
+    return 5 * len(sample) < len(column) and len(set(sample)) > 0.98 * len(sample)
 
 
 def _trimmer(cells: Cells) -> Callable[[Any], Any]:

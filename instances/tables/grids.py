@@ -52,6 +52,8 @@ class Grid:
 
     def column(self, position: int, rows: Rows) -> Cells:
         present = self.widths[rows] > position
+        if present.all():
+            return self.cells[self.starts[rows] + position]
         column = np.full(len(rows), "", dtype=object)
         column[present] = self.cells[self.starts[rows[present]] + position]
         return column

@@ -77,6 +77,7 @@ def unit_in(heading: str) -> str | None:
     return found[1].strip() if found else None
 
 
+@lru_cache(maxsize=4096)
 def _spellings(heading: str) -> tuple[str, str]:
     return folded(heading), folded(_UNIT.sub("", heading[:200]))
 

@@ -6,6 +6,7 @@ exactly where the hazard does. Each range in which the hazard rises holds at mos
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +25,8 @@ WORTHWHILE = 1e-9
 def one_life(instance: Age, ages: ArrayLike) -> tuple[Array, Array, Array]:
     """The chances that a life ends in a PM and in a failure, and its length; all discounted."""
     if power := _closed_form_power(instance):
-        return power_law.one_life(instance.hazard, power, ages)
+        with np.errstate(over="ignore"):
+            return np.vectorize(partial(power_law.one_life, instance.hazard, power), [float] * 3)(ages)
     life = instance.life
     reached = np.minimum(ages, life.edges[-1])
     for_ever = np.asarray(ages) == RUN_TO_FAILURE
@@ -59,7 +61,7 @@ def local_minima(instance: Age) -> list[float]:
     hazard, extra = instance.hazard, instance.mean_failure_cost - instance.pm_cost
     if extra <= 0 or not instance.shape.rises:
         return []
-    if (ratio := instance.pm_cost / extra) > 1e-290 and (power := _closed_form_power(instance)):
+    if (ratio := instance.pm_cost / extra) > power_law.LEAST_RATIO and (power := _closed_form_power(instance)):
         return power_law.local_minima(hazard, power, ratio)
     life = instance.life
 

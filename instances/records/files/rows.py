@@ -84,7 +84,7 @@ def _read_grid(grid: Grid, source: Source, options: RecordOptions, stated: list[
     messages: list[Message] = []
     table = replace(table, frame=selected(table, options, messages))
     codes, roles = roles_of_rows(table, stated, options, messages)
-    events = pd.DataFrame({role: codes.isin([code for code in roles if role in roles[code]]) for role in EVENTS})
+    events = _events(codes, roles)
     unread = {role: texts[texts.index.isin(codes.index)] for role, texts in unread.items()}
     table = censoring.with_ends(table, unread, events, layout.bounds)
     table = censoring.with_starts(table, events, layout.bounds, options)
@@ -142,6 +142,13 @@ def _table(grid: Grid, options: RecordOptions, has_events: bool) -> tuple[Table,
     )
 
 
+def _events(codes: pd.Series, roles: Mapping[str, list[str]]) -> pd.DataFrame:
+    """For each role, whether each row has it."""
+    numbers, distinct = pd.factorize(codes)
+    by_code = {role: np.array([role in roles[code] for code in distinct], dtype=bool) for role in EVENTS}
+    return pd.DataFrame({role: has[numbers] for role, has in by_code.items()}, codes.index)
+
+
 def _no_survivors(table: Table, rows: pd.DataFrame) -> list[Message]:
     heading = table.headings.get("count", "")
     if counts_what(heading) != "failures" or "unit" in rows or not (rows["event"] == EVENTS["failure"]).all():
@@ -177,10 +184,8 @@ def _as_events(frame: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
     if events["retired"].any():
         frame = frame.assign(retired=events["retired"])
     running, endless = (frame.get(name, pd.Series(False, frame.index)) for name in ("running", "open"))
-    parts = [
-        frame[running].assign(time=np.inf, event=np.int8(CENSORED)),
-        frame[endless].assign(event=np.int8(CENSORED)),
-    ]
-    for role, event in EVENTS.items():
-        parts.append(frame[events[role][frame.index] & ~running & ~endless].assign(event=np.int8(event)))
-    return pd.concat(parts).sort_index(kind="stable").reset_index()
+    plain = events.loc[frame.index].to_numpy() & ~(running | endless).to_numpy(dtype=bool)[:, None]
+    rows, roles = np.nonzero(np.column_stack([running, endless, plain]))
+    numbers = np.array([CENSORED, CENSORED, *EVENTS.values()], dtype=np.int8)
+    found = frame.iloc[rows].reset_index().assign(event=numbers[roles])
+    return found.assign(time=found["time"].mask(roles == 0, np.inf))

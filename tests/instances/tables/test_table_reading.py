@@ -168,7 +168,7 @@ def test_a_long_run_of_faults_is_capped(read):
         (CLEAN.replace("2.25", '"2,25"'), "use one mark throughout"),
         (workbook({"A": ROWS, "B": ROWS}), "choose with --sheet"),
         (workbook({"A": ROWS}, lambda sheet: sheet.write_formula(1, 2, "=1/0", None, "#DIV/0!")), '"#DIV/0!" is not'),
-        (workbook({"A": ROWS}, lambda sheet: sheet.write(1_000_000, 16_000, "stray")), "is nearly emptycells"),
+        (workbook({"A": ROWS}, lambda sheet: sheet.write(1_000_000, 16_000, "stray")), "is nearly empty"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
