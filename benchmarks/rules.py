@@ -1,6 +1,6 @@
 """`auto` under a user's linear rules. Run: python benchmarks/rules.py [SYSTEM:RULE...]
 
-Without arguments it takes about half an hour. Each rule is a `customise` that suits any of the simulated systems.
+Without arguments it takes about 20 minutes. Each rule is a `customise` that suits any of the simulated systems.
 """
 
 import sys

@@ -147,7 +147,9 @@ class FitResolver:
         if given.fit:
             return [warning(given.fit, text) for text in result.warnings]
         notes = [each for each in self._records(given).messages if each.severity < Severity.WARNING]
-        return [*map(as_keys, [note("", result.reading), *notes, *as_messages(warnings=result.warnings)])]
+        return [
+            *map(as_keys, [note(", ".join(given.data), result.reading), *notes, *as_messages(warnings=result.warnings)])
+        ]
 
     def _once(self, key: tuple[str, ...], work: Callable[[], T]) -> T:
         if key not in self._done:

@@ -43,7 +43,7 @@ def own_column_doubts(
         if role and role.naming:
             reason = f"it may be {quoted(role.role)}. If so, give {role.naming(heading)}"
         elif found := _rule_like(contents, heading, unit, names, start):
-            reason = f"{found}. If it is a rule, the plan may break it; state it under one of the table's own headings"
+            reason = f"{found}. If it is a rule, the plan may break it"
         else:
             continue
         text = f"no plan uses the column {quoted(heading)}, but {reason}. If not, give {dismissal(heading)}"

@@ -176,7 +176,10 @@ def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str)
         close = get_close_matches(folded(name), by_spelling, n=1, cutoff=0.7 if column.required else _NEAR)
         guess = by_spelling[close[0]] if close else None
         if column.required:
-            text = _missing(name, hinted(header, column) or guess, column, header)
+            usual = hinted(header, column)
+            text = _missing(name, usual or guess, column, header) + (
+                ", or let format = 3 recognise it" if usual else ""
+            )
             header.messages.append(replace(fault(place, text, Code.MISSING), keys=(column.role,)))
         elif guess and column.may_be_near and column.naming:
             text = f"column {quoted(guess)} is not read as {quoted(name)}; if it is, give {column.naming(guess)}"

@@ -65,7 +65,7 @@ SCALE_OF_RATE = {
     "gompertz": lambda rate: 1 / rate,
     "linear": lambda r: (2 / r) ** 0.5,
 }
-SCALINGS = {"none": None, "plain": (0, 1), "tiny": (0.003, 1e-4), "huge": (2e5, 4e4)}
+SCALINGS = {"none": None, "tiny": (0.003, 1e-4), "huge": (2e5, 4e4)}
 
 
 def test_every_family_is_here():

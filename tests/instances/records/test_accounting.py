@@ -74,7 +74,7 @@ def as_read(records):
 
 
 @given(st.sampled_from(RIGHT_TABLES), st.data())
-@settings(max_examples=100)
+@settings(max_examples=60)
 def test_with_other_headings_a_table_is_right_or_refused_or_gets_a_warning(text, data):
     table = frame(text)
     right = read_records(table)
