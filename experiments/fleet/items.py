@@ -106,9 +106,8 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
     options = effort.options
     histories = checked_histories(data, options)
     if histories.failures < min_failures:
-        reason = (
-            f"only {counted(histories.failures, 'failure')}; pool like items with `group_by`, or lower `min_failures`"
-        )
+        remedy = "pool like items with `group_by`" + (", or lower `min_failures`" if histories.failures else "")
+        reason = f"only {counted(histories.failures, 'failure')}; {remedy}"
         return FleetItem(name=name, failures=histories.failures, reason=reason)
     fits, _ = fit_models(data, histories, options.models or usual_models(histories), effort)
     best = with_goodness(with_open_parameters(fits), data, effort).candidate

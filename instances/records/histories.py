@@ -27,6 +27,7 @@ def event_logs(rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Seq
     rows = rows.iloc[np.lexsort((rows["event"], rows["time"], rows["history"]))]
     if "count" in rows and rows["count"].sum() > limits.ROWS:
         raise InputError(f"The counts in the log add up to more than the limit of {limits.ROWS:,} events")
+    rows = _until_retired(rows, ledger)
     rows, gaps = without_gaps(_once_each(rows, ledger), ledger)
     rows = _consistent(rows, ledger)
     units = _units(rows, clock, ledger)
@@ -51,6 +52,17 @@ def _of_unit(values: pd.Series, rows: pd.DataFrame) -> np.ndarray:
 
 def _repeats_instant(rows: pd.DataFrame) -> pd.Series:
     return (rows["history"].diff() == 0) & (rows["time"].diff() == 0)
+
+
+def _until_retired(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """With the time at which each row's unit was `retired`, if it was."""
+    if "retired" not in rows:
+        return rows
+    is_retirement = rows["retired"].eq(True) & (rows["event"] == Event.END)
+    rows = rows.assign(retired=rows["time"].where(is_retirement).groupby(rows["history"]).transform("min"))
+    starts_again = (rows["event"] == Event.START) & (rows["time"] >= rows["retired"])
+    remedy = "call the retirement a replacement if a new unit took its place, or an end if the same one came back"
+    return ledger.without(rows, starts_again, "a start after its unit was retired", remedy)
 
 
 def _once_each(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
@@ -96,9 +108,8 @@ def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
         end=np.fmin(end, clock.observed_to),
         last=rows.groupby("history")["time"].max(),
         seen=_time_of(rows, SEEN).notna(),
-        retired=units.index.isin(
-            rows["history"][rows["retired"].eq(True) & (rows["event"] == Event.END)] if "retired" in rows else []
-        ),
+        retired=units.index.isin(rows["history"][rows["retired"].notna()] if "retired" in rows else [])
+        & ~(end > clock.observed_to),
     )
     if clock.dated:
         _tell_origins(units, (stated.isna() & starts_new).sum(), clock, ledger)

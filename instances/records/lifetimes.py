@@ -16,9 +16,9 @@ from .ledger import Ledger
 def lifetime_tables(
     rows: pd.DataFrame, clock: Clock, ledger: Ledger, covariates: Sequence[str]
 ) -> dict[str, Lifetimes]:
-    used = ["name", "file", "row", "unit", "time", "event", "entry", "count", "earliest", "installed"]
+    used = ["name", "history", "file", "row", "unit", "time", "event", "entry", "count", "earliest", "installed"]
     rows = rows.reindex(
-        columns=[*used, *map(covariate_role, covariates), *rows.columns.intersection(["mode", "retired"])]
+        columns=[*used, "retired", *map(covariate_role, covariates), *rows.columns.intersection(["mode"])]
     )
     rows = rows.fillna({"entry": 0.0, "count": 1.0, "installed": clock.new_at if clock.dated else 0.0})
     rows = ledger.without(rows, rows["installed"].isna(), "a date but no date of installation", "give one, or `new_at`")
@@ -33,9 +33,7 @@ def lifetime_tables(
     named = (rows["unit"] != "").to_numpy()
     labels = np.where(named, rows["unit"].to_numpy(), rows["row"].to_numpy()) if named.any() else rows["row"].to_numpy()
     modes = rows["mode"].to_numpy(dtype=object) if "mode" in rows else None
-    retired = (rows["event"] == Event.REPLACEMENT).to_numpy() | (
-        rows["retired"].eq(True).to_numpy() if "retired" in rows else False
-    )
+    retired = _out_of_service(rows, named)
     values = {name: rows[covariate_role(name)].to_numpy() for name in covariates}
     binned = failed & (columns["earliest"] < columns["time"])
     earliest = np.where(binned, np.fmax(columns["earliest"], columns["entry"]), columns["time"])
@@ -57,6 +55,14 @@ def lifetime_tables(
     }
 
 
+def _out_of_service(rows: pd.DataFrame, named: np.ndarray) -> np.ndarray:
+    """The survivors that were replaced or retired, and those whose life goes on in a later row of their unit."""
+    gone = (rows["event"] == Event.REPLACEMENT) | rows["retired"].eq(True)
+    if named.any() and rows["entry"].any():
+        gone |= named & (rows["entry"].groupby(rows["history"]).transform("max") >= rows["time"])
+    return gone.to_numpy()
+
+
 def _consistent(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
     rows = rows.assign(time=(rows["time"] - rows["installed"]) / clock.step)
     early = "a date before its unit was installed" if clock.dated else "a negative time"
@@ -74,6 +80,7 @@ def _within_window(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataF
         entry=np.fmax(rows["entry"], first),
         time=np.fmin(rows["time"], last),
         event=rows["event"].mask(outlasts, CENSORED),
+        retired=rows["retired"].eq(True) & ~outlasts,
     )
     unseen = (rows["time"] < rows["entry"]) | ((rows["time"] == rows["entry"]) & (rows["event"] != Event.FAILURE))
     ledger.leave_out(unseen.sum(), "row", "Left out {} observed for no length of time")

@@ -1,6 +1,7 @@
 """The one line that says how records were understood."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,11 +18,17 @@ def reading_of(components: Iterable[EventLog | Lifetimes], set_aside: int) -> st
 
 
 def _of_logs(logs: list[EventLog]) -> str:
-    events = np.bincount(np.concatenate([log.event for log in logs]), minlength=len(Event))
+    events = np.bincount(np.concatenate([_events_once(log) for log in logs]), minlength=len(Event))
     units = len({name for log in logs for name in log.unit_names})
     kinds = (("failure", Event.FAILURE), ("PM", Event.PM), ("replacement", Event.REPLACEMENT))
     tally = ", ".join(counted(int(events[event]), noun) for noun, event in kinds)
     return f"an event log of {counted(units, 'unit')}: {tally}"
+
+
+def _events_once(log: EventLog) -> np.ndarray:
+    """The history of a unit's last window repeats the events of its earlier ones."""
+    is_last = np.array([name != following for name, following in pairwise([*log.unit_names, None])], dtype=bool)
+    return log.event[is_last[log.unit]]
 
 
 def _of_tables(tables: list[Lifetimes]) -> str:

@@ -128,7 +128,7 @@ def _find_order(days: Cells, others: Iterable[Cells], place: str) -> tuple[str, 
 
 
 def parse_dates(cells: Cells, order: str | None, others: Iterable[Cells], place: str) -> tuple[Dates, list[Message]]:
-    """NaT for what is not a date, with notes. `others`, the unused columns, may settle the order of day and month."""
+    """NaT for what is not a date, with notes. `others`, the other columns, may settle the order of day and month."""
     dates = np.full(len(cells), _NO_DATE)
     typed = np.array([isinstance(cell, date) for cell in cells], dtype=bool)
     dates[typed] = _through_pandas(cells[typed])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -162,7 +163,8 @@ def _parse(
             case "date" if column.role not in dated:
                 parsed[column.role] = cells.day_numbers(raw, mark, place)
             case "time" | "date" if column.role in dated:
-                parsed[column.role] = cells.dates(raw, options.date_order, unused(), place)
+                other_dates = (distinct[role].cells for role in sorted(dated - {column.role}))
+                parsed[column.role] = cells.dates(raw, options.date_order, chain(other_dates, unused()), place)
             case "time":
                 parsed[column.role] = cells.numeric_times(raw, mark, heading, place)
         notes += parsed[column.role].messages

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.wording import percent
+from ...estimation.data.acceleration import Acceleration
 from ...estimation.data.records import Event, EventLog, Lifetimes
 from ...estimation.diagnostics.curves import FittedCurves, thinned
 from ...estimation.diagnostics.nonparametric import Steps, kaplan_meier, mean_cumulative, nelson_aalen
@@ -55,7 +56,12 @@ def file_stem(number: int, name: str) -> str:
 
 
 def values_in_words(values: Mapping[str, float | str]) -> str:
-    return ", ".join(f"{name} {value if isinstance(value, str) else short(value, 4)}" for name, value in values.items())
+    """The value under an acceleration law is its column's, so that is the name given."""
+    words = []
+    for name, value in values.items():
+        law = Acceleration.written_as(name)
+        words.append(f"{law.column if law else name} {value if isinstance(value, str) else short(value, 4)}")
+    return ", ".join(words)
 
 
 def _layer(steps: Steps, series: str, **more: Any) -> Any:

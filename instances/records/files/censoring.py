@@ -15,6 +15,7 @@ from ...tables.cells import NO_VALUE, as_text, trimmed
 from ...tables.grids import Grid
 from ...tables.reader import Table
 from .bare_lists import is_number
+from .event_codes import meanings
 
 _ENDLESS = re.compile(r"[+-]?(inf|infinity|infinite|∞|open)", re.IGNORECASE)
 _MARKED = re.compile(r"(?P<after>>=?|≥)?(?P<before><=?|≤)?\s*(?P<number>.*?)\s*(?P<plus>\+)?")
@@ -47,7 +48,10 @@ def is_open(texts: pd.Series) -> pd.Series:
 
 
 def with_open_marks(table: Table, texts: Mapping[str, pd.Series]) -> tuple[Table, dict[str, pd.Series]]:
-    """At either end of an interval, a cell with no digit in it, such as "*", is a blank. So is an impossible age."""
+    """At either end of an interval, a cell with no digit in it, such as "*", is a blank. So is an impossible age.
+
+    A spreadsheet's error, such as #REF!, stays a fault.
+    """
     frame = table.frame
     if "earliest" not in frame or frame["time"].dtype.kind == "M":
         return table, dict(texts)
@@ -56,7 +60,7 @@ def with_open_marks(table: Table, texts: Mapping[str, pd.Series]) -> tuple[Table
     blanked = {}
     marks = set()
     for role, cells in texts.items():
-        is_mark = ~is_open(cells) & cells.map(lambda text: not re.search(r"\d", text)).astype(bool)
+        is_mark = ~is_open(cells) & cells.map(lambda text: not re.search(r"\d|^#\w", text)).astype(bool)
         rows = frame.index[impossible[role]]
         marks |= {*cells[is_mark], *(f"{value:g}" for value in frame[role][rows])}
         blanked[role] = pd.concat([cells.mask(is_mark, ""), pd.Series("", rows, dtype=object)])
@@ -66,7 +70,8 @@ def with_open_marks(table: Table, texts: Mapping[str, pd.Series]) -> tuple[Table
         table, frame=frame.assign(**{role: frame[role].mask(impossible[role]) for role in texts}), problems=problems
     )
     if marks:
-        table = table.telling(note(table.place, f"took {listed([*map(quoted, sorted(marks))], 5)} as an open end"))
+        tell = warning if ["failure"] in meanings(list(marks - {"0", "-1"}), "", {})[0].values() else note
+        table = table.telling(tell(table.place, f"took {listed([*map(quoted, sorted(marks))], 5)} as an open end"))
     return table, blanked
 
 

@@ -34,7 +34,7 @@ _CENSORING = {
     **dict.fromkeys(("interval", "intervalcensored"), "interval"),
     **dict.fromkeys(("right", "survivor", "surviving", "suspensions", "unfailed", "notfailed"), "censored"),
     **dict.fromkeys(("nofailure", "inservice", "stillrunning", "stillworking", "withdrawn", "runout"), "censored"),
-    **dict.fromkeys(("scrapped", "sold", "disposed"), "retired"),
+    **dict.fromkeys(("sold", "disposed"), "retired"),
     "exact": "failure",
 }
 """Words that count only where the user has not said what every other code is."""
@@ -61,7 +61,7 @@ def says_survived(codes: Iterable[str]) -> list[str]:
     words = {code: folded(code) for code in codes if code}
     lone_s = [word for word in set(words.values()) if len(word) == 1] == ["s"]
     roles = _ROLE_OF_WORD | _CENSORING | {"right": "", "c": "", "s": "censored" * lone_s}
-    return [code for code, word in words.items() if roles.get(word) == "censored"]
+    return [code for code, word in words.items() if roles.get(word) in ("censored", "retired")]
 
 
 def names_no_mode(codes: Collection[str]) -> list[str]:
@@ -71,9 +71,11 @@ def names_no_mode(codes: Collection[str]) -> list[str]:
 def mode_meanings(codes: Sequence[str], given: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     """The roles of the codes in a column of modes. Where no word marks the survivors, having no mode does."""
     stated = _stated(given)
-    survivors = [code for code in names_no_mode(codes) if code or not says_survived(codes)]
     roles = {code: [role] for code in codes if len(code) > 1 and (role := _ROLE_OF_WORD.get(folded(code)))}
-    roles |= {code: ["censored"] for code in survivors}
+    is_retired = {code: (_ROLE_OF_WORD | _CENSORING).get(folded(code)) == "retired" for code in codes}
+    marks_service = any(not is_retired[code] for code in says_survived(codes))
+    survivors = [code for code in names_no_mode(codes) if code or not marks_service]
+    roles |= {code: ["retired" if is_retired[code] else "censored"] for code in survivors}
     return {code: stated.get(_plain(code)) or roles.get(code) or stated.get(ANY_OTHER, ["failure"]) for code in codes}
 
 

@@ -25,7 +25,7 @@ def roles_of_rows(
         roles = _event_roles(table, codes, options, messages)
     elif column in frame:
         roles = mode_meanings(list(codes.unique()), options.event)
-        survivors = [quoted(code) if code else "a blank" for code in roles if "censored" in roles[code]]
+        survivors = [quoted(code) if code else "a blank" for code in roles if {"censored", "retired"} & {*roles[code]}]
         messages.append(
             note(
                 table.place,

@@ -1,7 +1,7 @@
 """A warranty ("Nevada") chart: for each month of sale, the number sold and the returns in each later month."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....core.errors import InputError
-from ....core.messages import Message, fault, note, routine
+from ....core.messages import Message, fault, note, routine, warning
 from ....core.spelling import option
 from ....core.values import Array
 from ....core.wording import counted, listed, quoted, refuse
@@ -24,6 +24,8 @@ from ...tables.headers import same_heading
 
 _HEADER_WITHIN = 12
 _SHORTEST_MONTH = 28
+_TELLING_SILENCE = 7
+"""Where this many returns are expected, chance gives none once in a thousand times."""
 _JUST_SOLD = 1e-6
 """The age of those sold in the last month. It adds nothing to a fit, but keeps them in service for a forecast."""
 _MONTH_FORMS = (
@@ -37,11 +39,12 @@ _MONTH_FORMS = (
 
 
 class Chart(NamedTuple):
-    """The chart as a lifetime table, with the options that read it."""
+    """The chart as a lifetime table, with the options that read it, and the chart's row for each of the table's."""
 
     grid: Grid
     options: RecordOptions
     columns: tuple[ColumnUse, ...]
+    rows: Rows
 
 
 @dataclass(frozen=True)
@@ -55,11 +58,12 @@ class _Outline:
 
 
 class _Periods(NamedTuple):
-    """ages[row, column] of the returns, and each row's age at the chart's end."""
+    """ages[row, column] of the returns, and each row's age at the chart's end. `sold` is each row's time of sale."""
 
     unit: str
     ages: Array
     reached: Array
+    sold: Array
 
 
 def _month(cell: Any) -> int | None:
@@ -138,14 +142,20 @@ def read_chart(grid: Grid, options: RecordOptions) -> Chart | None:
     carried = [at for at in others if at not in (sold, *totals)]
     periods = _periods(grid, outline, returns, options)
     as_intervals = options.layout == "nevada-intervals"
-    lives = _lives(grid, outline, periods, returns, _counts(grid, sold, outline.rows, headings[sold]))
+    numbers_sold = _counts(grid, sold, outline.rows, headings[sold])
+    lives = _lives(grid, outline, periods, returns, numbers_sold)
 
     table: list[list[Any]] = [[periods.unit, "event", headings[sold], "earliest", *(headings[at] for at in carried)]]
     for row, age, event, count, earliest in lives:
         own = [grid.column(at, np.array([row]))[0] for at in carried]
         table.append([age, event, count, earliest if as_intervals else age, *own])
     cells, widths = gather(grid.place, table)
-    messages = (*grid.messages, *_remarks(grid.place, outline, periods, returns, as_intervals))
+    messages = (
+        *grid.messages,
+        *_remarks(grid.place, outline, periods, returns, as_intervals),
+        *_unread_returns(grid, outline, {at: headings[at] for at in carried}, options),
+        *_suspect_silence(grid.place, periods, returns, numbers_sold),
+    )
     long = replace(grid, cells=cells, widths=widths, first_row=0, messages=messages)
     changes = {
         "column": {**options.column, "time": (periods.unit,), "count": (headings[sold],)},
@@ -157,7 +167,7 @@ def read_chart(grid: Grid, options: RecordOptions) -> Chart | None:
     roles = [(headings[outline.sold_at], "date of sale"), (headings[sold], "number sold"), (span, "returns")]
     roles += [(headings[at], "total of the returns") for at in totals]
     uses = tuple(ColumnUse(file=grid.place, column=heading, role=role) for heading, role in roles)
-    return Chart(long, options.model_copy(update=changes), uses)
+    return Chart(long, options.model_copy(update=changes), uses, np.array([row for row, *_ in lives]) + grid.first_row)
 
 
 def _counts(grid: Grid, position: int, rows: Rows, heading: str) -> Array:
@@ -177,7 +187,7 @@ def _column_of_sales(
 ) -> int:
     named = [at for at in others if any(same_heading(name, headings[at]) for name in options.column.get("count", ()))]
     free = [at for at in others if not any(same_heading(name, headings[at]) for name in options.named_headings)]
-    found = named or [at for at in free if Contents.of(grid, at, outline.rows).numbers is not None]
+    found = named or [at for at in free if Contents.of(grid, at, outline.rows).numbers is not None] or free
     if len(found) == 1:
         return found[0]
     cause = f"any of {listed([quoted(headings[at]) for at in found])} may be" if found else "no column is"
@@ -194,18 +204,22 @@ def _periods(grid: Grid, outline: _Outline, returns: Array, options: RecordOptio
         all(as_text(cell).isdecimal() and _month(cell) is None and not is_date(cell) for cell in cells)
         for cells in (sales, columns)
     ]
-    if numbered == [False, True]:  # by months in service, so that each row ends at its own last cell
-        ages = np.tile([float(as_text(cell)) for cell in columns], (len(sales), 1))
-        return _Periods("months", ages, (ages * is_filled).max(axis=1))
+    numbers = np.array([float(as_text(cell)) for cell in columns]) if numbered[1] else np.empty(0)
+    sold = np.array([float(as_text(cell)) for cell in sales]) if numbered[0] else np.empty(0)
+    if numbered[1] and (not numbered[0] or (are_years(sold) and not are_years(numbers))):
+        # The columns count periods in service, so each row ends at its own last cell.
+        unit, sold = ("years", sold) if numbered[0] else _on_the_calendar(sales, [], grid.place, options)
+        ages = np.tile(numbers, (len(sales), 1))
+        return _Periods(unit, ages, (ages * is_filled).max(axis=1), sold)
     if all(numbered):
-        times = np.array([float(as_text(cell)) for cell in (*sales, *columns)])
+        times = np.r_[sold, numbers]
         unit = "years" if are_years(times) else "time"
     else:
         unit, times = _on_the_calendar(sales, columns, grid.place, options)
     ages = times[None, len(sales) :] - times[: len(sales), None]
     if (np.diff(ages[0]) <= 0).any():
         raise InputError(fault(grid.place, "is a warranty chart, but its columns of returns are not in order of time"))
-    return _Periods(unit, ages, ages[:, np.flatnonzero(is_filled.any(axis=0))[-1]])
+    return _Periods(unit, ages, ages[:, np.flatnonzero(is_filled.any(axis=0))[-1]], times[: len(sales)])
 
 
 def _on_the_calendar(sales: list[Any], columns: list[Any], place: str, options: RecordOptions) -> tuple[str, Array]:
@@ -219,13 +233,13 @@ def _on_the_calendar(sales: list[Any], columns: list[Any], place: str, options: 
                 fault(place, f"{quoted(cells[has_day][np.isnat(dates)][0])} is not a date like the others")
             )
         days = dates.astype("datetime64[D]").astype(float)
-        if has_day.all() and np.diff(days[len(sales) :]).min() < _SHORTEST_MONTH:
+        if columns and has_day.all() and np.diff(days[len(sales) :]).min() < _SHORTEST_MONTH:
             return "days", days
         months[has_day] = dates.astype("datetime64[M]").astype(float) + 12 * 1970
     if (months < 12).all():  # no year is given, so each list runs on through December
         for first, last in ((0, len(sales)), (len(sales), len(months))):
             months[first + 1 : last] += 12 * np.cumsum([b < a for a, b in pairwise(months[first:last])], dtype=int)
-        months[len(sales) :] += 12 * (months[len(sales)] < months[0])
+        months[len(sales) :] += 12 * (months[len(sales) :][:1] < months[0])
     elif (months < 12).any():
         raise InputError(fault(place, "is a warranty chart, but only some of its months have a year; give all one"))
     return "months", months
@@ -275,6 +289,46 @@ def _remarks(place: str, outline: _Outline, periods: _Periods, returns: Array, a
             + ("somewhere in the period before its age" if as_intervals else timing),
         ),
     ]
+    apart = np.diff(np.unique(periods.sold))
+    if len(apart) and apart.min() > _step(periods) and (periods.ages == periods.ages[0]).all():
+        text = (
+            f"took its columns as {periods.unit} in service, though the sales lie {apart.min():g} {periods.unit} "
+            f"apart; if they are longer periods, head them by their {periods.unit}"
+        )
+        remarks.append(warning(place, text))
     if np.nansum(returns[periods.ages == 0]):
         remarks.append(note(place, "took a return in the period of its sale to be half a period old"))
     return remarks
+
+
+def _unread_returns(
+    grid: Grid, outline: _Outline, unused: Mapping[int, str], options: RecordOptions
+) -> Iterator[Message]:
+    for at, heading in unused.items():
+        is_named = any(same_heading(name, heading) for name in options.named_headings)
+        if at >= outline.returns[0] - 1 and not is_named and Contents.of(grid, at, outline.rows).is_whole:
+            yield warning(
+                grid.place,
+                f"the column {quoted(heading)} is not used. If it holds returns, head it like the other periods. "
+                f"If it does not matter, give {option('column', ignore=heading)}",
+            )
+
+
+def _suspect_silence(place: str, periods: _Periods, returns: Array, sold: Array) -> Iterator[Message]:
+    """Periods still to come, or after the warranty's end, must not count as service without a failure."""
+    has_returns = returns > 0
+    if not has_returns.any():
+        return
+    exposure = sold[:, None] * ((periods.ages > 0) & (periods.ages <= periods.reached[:, None]))
+    times = periods.sold[:, None] + periods.ages
+    oldest = periods.ages[has_returns].max()
+    by_service = f"list the returns by {periods.unit} in service up to its end, and give {option('layout', 'nevada')}"
+    for is_silent, where, remedy in (
+        (times > times[has_returns].max(), "in its last periods", "If those are still to come, leave them blank"),
+        (periods.ages > oldest, f"past the age {oldest:g}", f"If the warranty ends there, {by_service}"),
+    ):
+        expected = np.nansum(returns) * exposure[is_silent].sum() / max(exposure[~is_silent].sum(), 1)
+        if expected >= _TELLING_SILENCE:
+            text = f"has no returns {where}, where the earlier rate would give {expected:,.0f}"
+            yield warning(place, f"{text}; took that as service without a failure. {remedy}")
+            return

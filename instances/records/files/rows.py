@@ -66,9 +66,9 @@ def read_record_file(source: Source, options: RecordOptions) -> RecordFile:
         file = _read_grid(chart.grid, source, chart.options, [])
         made_up = {file.headings[role] for role in ("time", "event", "count", "earliest")}
         columns = (*chart.columns, *(each for each in file.columns if each.column not in made_up))
-        return replace(
-            file, columns=columns, messages=tuple(each for each in file.messages if each.code is not Code.ROW_COUNT)
-        )
+        messages = tuple(each for each in file.messages if each.code is not Code.ROW_COUNT)
+        rows = file.rows.assign(row=chart.rows[file.rows["row"] - 1])
+        return replace(file, rows=rows, columns=columns, messages=messages)
     return _read_grid(grid, source, options, stated)
 
 

@@ -264,3 +264,72 @@ def test_a_warranty_chart_as_intervals_by_number_and_with_faults(tmp_path):
             read_records(path, RecordOptions(layout="nevada"))
     with pytest.raises(InputError, match="is no warranty chart"):
         fit(COUNTS, layout="nevada")
+
+
+def test_one_column_of_dates_settles_the_order_of_day_and_month_in_another():
+    rows = "a,01/02/2019,03/25/2020,F b,06/01/2019,01/15/2021,F c,02/01/2018,08/21/2021,S"
+    iso = "a,2019-01-02,2020-03-25,F b,2019-06-01,2021-01-15,F c,2018-02-01,2021-08-21,S"
+    assert pair(fit("id,installed,date,status " + rows)) == approx(pair(fit("id,installed,date,status " + iso)))
+
+
+def test_one_odd_year_is_a_fault_of_its_row_and_an_early_one_is_none():
+    with pytest.raises(InputError, match='row 2, column "installed": 198 is no year'):
+        fit(YEARS.replace("1980", "198"))
+    early = read_records(frame(YEARS.replace("1972", "1875")))
+    assert early.components["all"].time.max() == approx(2024 - 1875)
+
+
+def test_readings_of_a_meter_under_installed_are_not_dropped_in_silence():
+    table = "id,installed,time,status a,3208,4260,S b,3624,4199,F c,55,3379,F d,3959,4584,F"
+    assert "their difference" in " ".join(fit(table).warnings)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "serving"),
+    [
+        ("unit,entry,hours,status A,0,500,S A,900,1400,S B,0,300,S B,600,800,F C,0,700,F", {}, ["A"]),
+        ("unit,hours,event A,100,failure B,420,failure A,600,end A,600,retired B,700,end", {}, ["B"]),
+        ("unit,hours,event A,100,failure B,420,failure A,600,retired B,700,end", {"observed_to": 550}, ["A", "B"]),
+        ("unit,hours,event A,100,failure B,420,failure C,600,retired", {"observed_to": 550}, ["C"]),
+        ("hours,mode 100,seal 300,sold 420,seal 500,running 700,retired", {"column": {"mode": "mode"}}, ["row 4"]),
+    ],
+)
+def test_only_units_that_are_still_in_service_get_a_forecast(text, options, serving):
+    (found,) = overhaul.forecast(frame(text), 100, "exponential", **QUICK, **options).components
+    assert sorted(each.unit for each in found.units) == serving
+
+
+def test_a_retired_unit_cannot_start_again():
+    with pytest.raises(InputError, match="a start after its unit was retired"):
+        fit("unit,hours,event A,0,start A,100,failure A,200,retired A,250,start A,300,failure A,400,end")
+
+
+def test_the_summary_counts_each_failure_of_several_windows_once():
+    log = "unit,hours,event A,0,start A,120,failure A,500,end A,900,start A,950,failure A,1400,end"
+    assert "1 unit: 2 failures" in read_records(frame(log)).reading
+
+
+def test_a_spreadsheets_error_is_no_open_end():
+    with pytest.raises(InputError, match='"#REF!" is not a number'):
+        fit("lower,upper 10,20 20,30 0,10 30,#REF!")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("m,n,2025-02,2025-03,2025-04 2025-01,800,9,15,0 2025-02,950,0,12,0", {}, "no returns in its last periods"),
+        ("m,n,2025-02,2025-03,2025-04 2025-01,800,9,, 2025-02,950,,12, 2025-03,900,,,8", {}, "past the age 1"),
+        ("m,n,2025-02,2025-03,2025-04* 2025-01,800,3,5,7 2025-02,950,,2,6", {"column": {"count": "n"}}, '"2025-04*"'),
+        ("m,n,1,2 2024-Q1,800,3,5 2024-Q2,950,2,", {"layout": "nevada"}, "sales lie 3 months apart"),
+    ],
+)
+def test_a_doubtful_warranty_chart_gets_a_warning(text, options, words):
+    assert words in " ".join(read_records(frame(text), RecordOptions(**options)).warnings)
+
+
+def test_a_warranty_chart_by_years_in_service_names_its_own_rows(tmp_path):
+    rows = "year,sold,1,2,3,4 2020,500,2,4,7,9 2021,620,3,5,8, 2022,580,2,6,, 2023,700,3,,,"
+    (path := tmp_path / "returns.csv").write_text(rows.replace(" ", "\n"))
+    result = overhaul.forecast(path, 1, "weibull", layout="nevada", **QUICK)
+    assert pair(result.fit) == approx((12.2275, 2.60072), rel=2e-5)
+    assert {each.unit: each.age for each in result.component().units} == {f"row {6 - age}": age for age in (1, 2, 3, 4)}
