@@ -1,6 +1,7 @@
 """Units of time: their names, and the factors between them."""
 
 import re
+import unicodedata
 
 _DAY = 86_400.0
 _YEAR = 365.25 * _DAY
@@ -37,9 +38,12 @@ def canonical_unit(text: str | None) -> str | None:
 
 
 _MULTIPLE = re.compile(
-    r"""(?: (?P<number> 1(?:[,.' ]?000)+ | 100 | 10 | 1e-?\d\d? ) (?![\d.,]) | 10\^(?P<exponent> -?\d\d? )
+    r"""(?: [x\u00d7*] \s* (?= 1 ) )?
+        (?: (?: 10 (?: \^ | \*\* | (?= - ) ) | 1?[eE] ) (?P<exponent> [-+]?\d\d? ) (?![\d.,])
+          | 10 (?P<raised> ⁻?[⁰¹²³⁴-⁹]{1,2} )
+          | (?P<number> 1(?:[,.' ]?000)+ | 100 | 10 ) (?![\d.,])
           | (?P<thousand> ['\u2019]?000s? | (?i: thousands? | tsd\.? ) | [kK] | T(?= EUR | € | CHF ) )
-          | (?P<million> (?i: millions? | mio\.? | mn ) | M | m(?= [$€£] | $ ) ) )
+          | (?P<million> (?i: millions? | mio\.? | mn\b ) | mn | M | m(?= [$€£] | $ ) ) )
         \s* (?: of \s+ )?""",
     re.VERBOSE,
 )
@@ -47,12 +51,14 @@ _MULTIPLE = re.compile(
 
 def split_multiple(text: str) -> tuple[float, str] | None:
     """(1000, "h") for "1000 h" or "kh". It would split "km" too, so look for a plain unit first."""
-    if not (found := _MULTIPLE.match(text)):
+    if not (found := _MULTIPLE.match(text.replace("\u2212", "-"))):
         return None
-    if number := found["number"]:
+    if exponent := found["exponent"] or found["raised"]:
+        multiple = float("1e" + unicodedata.normalize("NFKC", exponent).replace("\u2212", "-"))
+    elif number := found["number"]:
         multiple = float(re.sub(r"[,.' ]", "", number))
     else:
-        multiple = 10.0 ** int(found["exponent"]) if found["exponent"] else 1e3 if found["thousand"] else 1e6
+        multiple = 1e3 if found["thousand"] else 1e6
     return multiple, text[found.end() :]
 
 

@@ -30,6 +30,8 @@ def own_column_doubts(
 ) -> Iterator[Message]:
     """`own` has the headings to look at, by position. `dismissal` says how a user tells that one does not matter."""
     absent = [each for each in columns if each.role not in header.positions]
+    if "age" in header.positions:  # the one stands in for the other
+        absent = [each for each in absent if each.role != "last_replaced"]
     names = (
         set(Contents.of(grid, header.positions["name"], rows).texts) if own and "name" in header.positions else set()
     )

@@ -18,7 +18,7 @@ from .tables.body import unit_row
 from .tables.grids import Grid
 from .tables.headers import Column, Header, same_heading, unit_in
 from .tables.reader import Table, scan_table
-from .tables.stated_units import Money, TimeUnit, money_in, share_in, stated_unit, time_unit_in
+from .tables.stated_units import Money, TimeUnit, leading_unit, money_in, per_event, share_in, stated_unit, time_unit_in
 
 STRICT_FORMAT = 3
 """From this format on, text in brackets that is no known unit is a fault, and no longer a warning."""
@@ -71,8 +71,11 @@ def scan_in_units(
     but: Collection[str] = (),
 ) -> Converted:
     """`scan_table`, with the numbers converted. A unit that cannot be is a fault. `but` are roles to leave."""
-    stated = stated_units(grid, header, columns)
     present = [each for each in columns if each.role in header.positions]
+    stated = stated_units(grid, header, columns)
+    for column in present if time_unit_in(units.time) else ():
+        if _is_duration(column) and (leading := leading_unit(header.headings[header.positions[column.role]])):
+            stated.setdefault(column.role, leading)
     table = scan_table(grid, [_with_durations(each, stated, units) for each in columns], options, header)
     standing = _standing(present, stated, units)
     costs = [stated.get(each.role) for each in present if Measure.MONEY in _measures(each)]
@@ -98,8 +101,8 @@ def scan_in_units(
             except InputError as error:
                 messages += [each.within(place) for each in error.messages]
                 continue
-            if dimension.measure is Measure.SHARE and factor.value != 1 and grid.may_hide_percent:
-                factor = _unless_shown_as_percent(factor, frame.loc[rows, column.role])
+            if dimension.measure is Measure.SHARE and factor.value != 1:
+                factor = _for_small_shares(factor, frame.loc[rows, column.role], grid, units)
             relies_on |= _keys_behind(dimension, text)
             if factor.doubt:
                 messages.append(warning(place, factor.doubt))
@@ -179,6 +182,11 @@ def _standing(columns: Sequence[Column], stated: Mapping[str, str], units: Units
 
 def _factor(dimension: Dimension, text: str, units: Units, costs: Sequence[str | None]) -> _Factor:
     """Raises InputError for a unit that cannot be converted. `costs` are the units of all the table's costs."""
+    is_rate = dimension.is_time and dimension.power != 1
+    if not is_rate and (parts := per_event(text, units.time)):
+        each = _factor(dimension, parts[0], units, costs) if parts[0] else _Factor()
+        doubt = None if dimension.measure is Measure.SHARE else f"took each {parts[1]} to be one job or failure"
+        return _Factor(each.value, each.doubt or doubt)
     time = time_unit_in(text, units.time)
     if dimension.is_time and time:
         return _time_factor(dimension, time, text, units)
@@ -236,7 +244,9 @@ def _time_factor(dimension: Dimension, unit: TimeUnit, text: str, units: Units) 
     own = time_unit_in(units.time)
     length = conversion(unit.label, own.label if own else units.time)
     if length is None:
-        raise InputError(f"is in {unit.label}, which cannot be converted to the instance's {quoted(units.time)}")
+        raise InputError(
+            f"is in {unit.label}, which cannot be converted to {quoted(units.time)}, the unit of time in use"
+        )
     doubt = None
     if unit.power != dimension.power:
         example = {1: unit.name, -1: f"1/{unit.name}", -2: f"1/{unit.name}²"}.get(dimension.power, "its own unit")
@@ -251,14 +261,15 @@ def _time_factor(dimension: Dimension, unit: TimeUnit, text: str, units: Units) 
     return _Factor(unit.times * float(length**dimension.power), doubt)
 
 
-def _unless_shown_as_percent(factor: _Factor, values: pd.Series) -> _Factor:
-    """A workbook holds 0.8 in a cell that shows 80%."""
-    if values.empty or np.max(values) > 1:
+def _for_small_shares(factor: _Factor, values: pd.Series, grid: Grid, units: Units) -> _Factor:
+    """A workbook holds 0.8 in a cell that shows 80%, and so may a table that was made from one."""
+    if values.empty or not 0 < (most := np.max(values)) <= 1:
         return factor
-    return _Factor(
-        doubt=f"took {np.max(values):g} for {100 * np.max(values):g}%, as a workbook holds a cell that shows that; "
-        'to settle it, give shares from 0 to 1 under a heading without "%"'
-    )
+    remedy = 'to settle it, give shares from 0 to 1 under a heading without "%"'
+    if grid.may_hide_percent:
+        return _Factor(doubt=f"took {most:g} for {100 * most:g}%, as a workbook holds a cell that shows that; {remedy}")
+    doubt = f"took {most:g} for {100 * most * factor.value:g}%, and not for {100 * most:g}%; {remedy}"
+    return _Factor(factor.value, doubt if units.format < STRICT_FORMAT else None)
 
 
 def _money_factor(text: str, currency: str | None, costs: Sequence[str | None]) -> _Factor | None:
@@ -269,16 +280,18 @@ def _money_factor(text: str, currency: str | None, costs: Sequence[str | None]) 
     if currency is None:
         others = [money_in(each) or Money(1.0, frozenset()) for each in costs]
         if any(other.multiple != given.multiple or not other.agrees_with(given) for other in others):
-            raise InputError(f"is in {text}, unlike another cost, and there is no currency to convert to")
+            raise InputError(f"is in {text}, unlike another cost, with no currency to convert to; head all alike")
         doubt = f"is in {text}, and there is no currency to convert to, so every other cost and rate is taken to be too"
         return _Factor(doubt=doubt if given.multiple != 1 else None)
     wanted = money_in(currency)
     if wanted is None:
-        doubt = f"took {text} to be in the instance's currency, {quoted(currency)}, which is not a known one"
+        doubt = f"took {text} to be in {quoted(currency)}, which is not a known currency"
         is_own = given.codes <= {currency.upper()}
         return _Factor(given.multiple, None if is_own else doubt)
+    if not given.agrees_with(wanted) and given.may_be(wanted):
+        return _Factor(given.multiple / wanted.multiple, f"took {text} and {quoted(currency)} to be one currency")
     if not given.agrees_with(wanted):
-        raise InputError(f"is in {text}, which cannot be converted to the instance's {quoted(currency)}")
+        raise InputError(f"is in {text}, which cannot be converted to {quoted(currency)}, the currency in use")
     return _Factor(given.multiple / wanted.multiple)
 
 
@@ -288,4 +301,7 @@ def _foreign_cells(cells: pd.Series, place: str, currency: str | None) -> Iterat
     wanted = money_in(currency) or (money_in(symbols[0]) if symbols else None)
     for symbol in symbols:
         if wanted and (given := money_in(symbol)) and not given.agrees_with(wanted):
-            yield fault(place, f"has amounts in {symbol}, which cannot be converted to {currency or symbols[0]}")
+            if given.may_be(wanted):
+                yield warning(place, f"took {symbol} and {quoted(currency)} to be one currency")
+            else:
+                yield fault(place, f"has amounts in {symbol}, which cannot be converted to {currency or symbols[0]}")

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -32,6 +32,16 @@ _UNCHECKED = (
 )
 _ADDITIONS = "customise"
 """The key of the fingerprint for what that has added."""
+_UNFITTED = "not fitted"
+"""The key of the fingerprint for all but the `_FITTED` keys, where hazards are fitted on loading."""
+_FITTED = ("hazard", "effectiveness")
+_SAME = 1e-7
+_SAME_IF_REFITTED = 1e-5
+"""The top of a likelihood is flat, so the last digits of a fit differ between machines and between releases."""
+_REFITTED = (
+    "The instance's hazards are fitted on loading, and it is not read digit for digit as it was. The plans have the "
+    "same values and keep its limits, but a change that bears only on other plans would go unseen."
+)
 _UNSEEN_ADDITIONS = (
     "The result was solved under `customise`. Without that file, the explanations of its jobs ignore the added limits."
 )
@@ -82,12 +92,12 @@ class SavedResult(Value):
         return self.model_dump(include={"gap", "point_gaps", "no_pm_cost"}, exclude_unset=True) | kept
 
 
-def _canonical(value: Any) -> Any:
-    """Nine digits, since the last ones of a hazard that is fitted on loading may differ between machines."""
+def _canonical(value: Any, without: Collection[str] = ()) -> Any:
+    """To nine digits, and `without` some keys at any depth."""
     if isinstance(value, Mapping):
-        return {str(key): _canonical(member) for key, member in value.items()}
+        return {str(key): _canonical(member, without) for key, member in value.items() if key not in without}
     if isinstance(value, list | tuple):
-        return [_canonical(member) for member in value]
+        return [_canonical(member, without) for member in value]
     if isinstance(value, set | frozenset):
         return sorted(map(_canonical, value))
     return f"{value:.9g}" if isinstance(value, int | float) and not isinstance(value, bool) else str(value)
@@ -97,6 +107,8 @@ def fingerprint(instance: Instance) -> dict[str, str]:
     """A checksum of each key as it was read, with its tables and fits. Comments and layout do not count."""
     keys = instance.model_dump(exclude_unset=True, exclude_none=True, exclude={"format", "kind", "name"})
     texts = {key: json.dumps(_canonical(value), sort_keys=True) for key, value in keys.items()}
+    if instance.origin.fitted:
+        texts[_UNFITTED] = json.dumps(_canonical(keys, _FITTED), sort_keys=True)
     checksums = {key: hashlib.sha256(text.encode()).hexdigest()[:12] for key, text in texts.items()}
     return checksums | ({_ADDITIONS: instance.additions_checksum} if instance.additions_checksum else {})
 
@@ -148,15 +160,20 @@ def instance_of(
     raise InputError(f"{path}: its instance is no longer at {quoted(recorded.path)}. {remedy}")
 
 
-def _changes(saved: SavedResult, instance: Instance) -> str | None:
+def _changes(saved: SavedResult, instance: Instance) -> tuple[str | None, bool]:
+    """How the instance differs, if it does; and whether that may be only in the last digits of its fits."""
     if saved.kind != instance.kind:
-        return f"its kind was {quoted(saved.kind)}, and is {quoted(instance.kind)}"
+        return f"its kind was {quoted(saved.kind)}, and is {quoted(instance.kind)}", False
     before = saved.fingerprint or {}
     now = fingerprint(instance)
-    keys = [key for key in before | now if key != _ADDITIONS]
-    if before and (changed := [quoted(key) for key in keys if before.get(key) != now.get(key)]):
-        return f"it differs in {listed(changed)}, or in a table or fit that is read for that"
-    return None
+    changed = [key for key in before | now if key not in (_ADDITIONS, _UNFITTED) and before.get(key) != now.get(key)]
+    if not before or not changed:
+        return None, False
+    parts = [instance.model_dump(include={key}) for key in changed]
+    hold_fits = all(_canonical(part, _FITTED) != _canonical(part) for part in parts)
+    may_be_refitted = _UNFITTED in now and before.get(_UNFITTED) in (None, now[_UNFITTED]) and hold_fits
+    change = f"it differs in {listed([*map(quoted, changed)])}, or in a table or fit that is read for that"
+    return change, may_be_refitted
 
 
 def _as_customised(
@@ -174,7 +191,7 @@ def _as_customised(
     return instance, [] if before else [_UNCHECKED_ADDITIONS]
 
 
-def _evaluated(instance: Instance, saved: SavedResult) -> list[Point]:
+def _evaluated(instance: Instance, saved: SavedResult, tolerance: float) -> list[Point]:
     """The saved plans evaluated afresh, if they keep the limits and have the values that were saved."""
     plans = [instance.plan_from_point(point) for point in saved.points]
     if broken := kind_named(instance.kind).violations(instance, plans):
@@ -185,7 +202,7 @@ def _evaluated(instance: Instance, saved: SavedResult) -> list[Point]:
             was, value = before.get(name), getattr(now, name)
             if not isinstance(was, int | float):
                 raise InputError(f"point {row} has no {name}")
-            if not math.isclose(was, value, rel_tol=1e-7):
+            if not math.isclose(was, value, rel_tol=tolerance):
                 raise InputError(f"the {name} of point {row} was {number(was)}, and is now {number(value)}")
     return points
 
@@ -200,12 +217,16 @@ def restored(
 ) -> Result[Any]:
     """The result as it was solved. `as_saved` gives a note of the instance in the words that a result would hold."""
     instance, name = load(source, options), Path(source).name
-    if change := _changes(saved, instance):
-        raise InputError(f"{name} has changed since {path} was written: {change}.", _SOLVE_AGAIN)
+    change, may_be_refitted = _changes(saved, instance)
+    changed = InputError(f"{name} has changed since {path} was written: {change}.", _SOLVE_AGAIN)
+    if change and not may_be_refitted:
+        raise changed
     instance, unchecked = _as_customised(saved, path, instance, customise)
     try:
-        points = _evaluated(instance, saved)
+        points = _evaluated(instance, saved, _SAME_IF_REFITTED if instance.origin.fitted else _SAME)
     except InputError as error:
+        if change:
+            raise changed from None
         if _UNSEEN_ADDITIONS in unchecked:
             raise InputError(
                 f"{path}: was solved under `customise`, and without it {error.faults[0]}; give the same file again"
@@ -217,6 +238,8 @@ def restored(
     outdated = as_saved(_UNSEEN_ADDITIONS)  # that of an earlier report
     if saved.fingerprint is None:
         unchecked.append(_UNCHECKED)
+    if change:
+        unchecked.append(_REFITTED)
     warnings = [*(own.get(warning, warning) for warning in saved.warnings if warning != outdated), *unchecked]
     current, findings = instance.current_plan(), kind_named(instance.kind).findings(instance, points)
     return Result(

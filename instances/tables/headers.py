@@ -87,7 +87,7 @@ def same_heading(name: str, heading: str) -> bool:
 
 
 def recogniser(columns: Sequence[Column]) -> Recogniser:
-    roles = {folded(name): column.role for column in reversed(columns) for name in (*column.hints, *column.names)}
+    roles = {folded(name): column.role for column in reversed(columns) for name in column.names}
 
     def recognise(row: Sequence[Any]) -> int:
         texts = (cell for cell in row if isinstance(cell, str) and cell)
@@ -97,7 +97,7 @@ def recogniser(columns: Sequence[Column]) -> Recogniser:
 
 
 def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -> Header:
-    index = _header_index(grid, recogniser(columns), header_row)
+    index = _header_index(grid, columns, header_row)
     header = Header(index, [" ".join(str(cell).split()) for cell in grid.row(index)], {})
     # What the user chose goes first, so that no other role takes that column by a synonym.
     for tier in (lambda column: column.chosen, lambda column: (column.role,), lambda column: column.synonyms):
@@ -112,15 +112,17 @@ def find_header(grid: Grid, columns: Sequence[Column], header_row: int | None) -
     return header
 
 
-def _header_index(grid: Grid, recognise: Recogniser, header_row: int | None) -> int:
+def _header_index(grid: Grid, columns: Sequence[Column], header_row: int | None) -> int:
     head = grid.head()
     if not any(map(filled, head)):
         raise InputError(fault(grid.place, "is empty"))
     if grid.first_row == 0:
         return 0
     if header_row is None:
-        scores = [recognise(row) for row in head]
-        if not any(scores):
+        by_name = recogniser(columns)
+        by_hint = recogniser([replace(column, synonyms=column.hints) for column in columns])
+        scores = [(by_name(row), by_hint(row)) for row in head]
+        if not any(max(scores)):
             return max(range(len(head)), key=lambda index: min(len(filled(head[index])), 2))
         return scores.index(max(scores))
     if not 0 <= header_row - grid.first_row < len(grid) or not filled(grid.row(header_row - grid.first_row)):

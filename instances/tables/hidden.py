@@ -13,19 +13,23 @@ def hidden_rows(content: bytes, sheet: str) -> list[int]:
     if not content.startswith(b"PK"):
         return []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        names = archive.namelist()
-        if "content.xml" in names:
+        if "content.xml" in archive.namelist():
             return _in_ods(archive.read("content.xml"), sheet)
-        if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(names):
-            return []
-        links = [
-            each.get("id") for each in _tags(archive.read("xl/workbook.xml"), "sheet") if each.get("name") == sheet
-        ]
-        for link in _tags(archive.read("xl/_rels/workbook.xml.rels"), "Relationship"):
-            path = "xl/" + link.get("Target", "").removeprefix("/xl/")
-            if link.get("Id") in links and path in names:
-                return _in_xlsx(archive.read(path))
-    return []
+        path = sheet_path(archive, sheet)
+        return _in_xlsx(archive.read(path)) if path else []
+
+
+def sheet_path(archive: zipfile.ZipFile, sheet: str) -> str | None:
+    """Where an xlsx file keeps the sheet of that name."""
+    names = archive.namelist()
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= set(names):
+        return None
+    links = [each.get("id") for each in _tags(archive.read("xl/workbook.xml"), "sheet") if each.get("name") == sheet]
+    for link in _tags(archive.read("xl/_rels/workbook.xml.rels"), "Relationship"):
+        path = "xl/" + link.get("Target", "").removeprefix("/xl/")
+        if link.get("Id") in links and path in names:
+            return path
+    return None
 
 
 def has_percent_format(content: bytes) -> bool:

@@ -16,7 +16,7 @@ from .. import limits
 from ..options import TableOptions
 from .grids import Grid, Recogniser, filled, gather
 from .hidden import has_percent_format, hidden_rows
-from .spread import WORKSHEET, Extent, check_extents, check_spread
+from .spread import WORKSHEET, Extent, check_extents, check_ods, check_xlsx
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -38,10 +38,15 @@ def read_workbook(content: bytes, place: str, options: TableOptions, recognise: 
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if options.sheet is not None:
-            return _sheet(book, content, _named(options.sheet, names, place), place, percent)
-        shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-        names = [name for name in names if name in shown] or names
-        names = [name for name in names if name.casefold() == usual] or names
+            names = [_named(options.sheet, names, place)]
+        else:
+            shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+            names = [name for name in names if name in shown] or names
+            names = [name for name in names if name.casefold() == usual] or names
+        if content.startswith(_ZIP):
+            check_xlsx(content, names, place)
+        if options.sheet is not None:
+            return _sheet(book, content, names[0], place, percent)
         return _likeliest({name: _sheet(book, content, name, place, percent) for name in names}, place, recognise)
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
@@ -54,7 +59,7 @@ def _vetted(content: bytes, place: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(member.file_size for member in archive.infolist())
         limits.check_size(place, size, limits.UNZIPPED_BYTES, " when unzipped")
-        check_spread(archive, place)
+        check_ods(archive, place)
         mended = {}
         for name in archive.namelist():
             if WORKSHEET.fullmatch(name) and b' t="e"' in (xml := archive.read(name)):
@@ -82,7 +87,7 @@ def _sheet(book: Any, content: bytes, name: str, place: str, percent: bool) -> G
     limits.check_extent(place, sheet.height, sheet.height * sheet.width)
     top, left = sheet.start or (0, 0)
     if content.startswith(_OLE):  # each of its cells takes some bytes
-        check_extents([Extent(top + sheet.height, left + sheet.width, len(content) // 6)], place)
+        check_extents([Extent(name, top + sheet.height, left + sheet.width, len(content) // 6)], place)
     rows = sheet.to_python()
     merged = [
         (first - top, last - top, column - left)

@@ -1,13 +1,17 @@
 """One stray cell in a far corner makes a sheet of millions. It is found before the library takes the memory."""
 
+import io
 import re
 import zipfile
 from collections.abc import Iterator, Sequence
+from html import unescape
 from typing import NamedTuple
 
 from ...core.errors import InputError
 from ...core.messages import fault
+from ...core.wording import quoted
 from .. import limits
+from .hidden import sheet_path
 
 WORKSHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
 
@@ -25,17 +29,25 @@ _ODS_VALUE = b"office:value-type="
 class Extent(NamedTuple):
     """A sheet's last row and last column with anything in them, and about how many cells it has filled."""
 
+    sheet: str
     rows: int
     columns: int
     filled: int
 
 
-def check_spread(archive: zipfile.ZipFile, place: str) -> None:
-    names = archive.namelist()
-    if "content.xml" in names:
+def check_ods(archive: zipfile.ZipFile, place: str) -> None:
+    """The library reads all its sheets on opening it."""
+    if "content.xml" in archive.namelist():
         check_extents(list(_ods_extents(archive.read("content.xml"))), place)
-    else:
-        check_extents([_xlsx_extent(archive.read(name)) for name in names if WORKSHEET.fullmatch(name)], place)
+
+
+def check_xlsx(content: bytes, sheets: Sequence[str], place: str) -> None:
+    """The library reads only the sheets that are asked for."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        paths = {sheet_path(archive, sheet): sheet for sheet in sheets}
+        if None in paths:
+            paths = {name: name for name in archive.namelist() if WORKSHEET.fullmatch(name)}
+        check_extents([_xlsx_extent(sheet, archive.read(path)) for path, sheet in paths.items() if path], place)
 
 
 def check_extents(extents: Sequence[Extent], place: str) -> None:
@@ -43,8 +55,9 @@ def check_extents(extents: Sequence[Extent], place: str) -> None:
     if sum(each.rows * each.columns for each in sparse) > limits.EMPTY_CELLS:
         widest = max(sparse, key=lambda each: each.rows * each.columns)
         text = (
-            f"a sheet reaches out to {_letters(widest.columns)}{widest.rows} but is nearly empty, so some cell must "
-            "be astray; find it with Ctrl+End, delete its row or column, and save again"
+            f"the sheet {quoted(widest.sheet)} reaches out to {_letters(widest.columns)}{widest.rows} "
+            "but is nearly empty, so some cell must be astray; find it with Ctrl+End, "
+            "delete its row or column, and save again"
         )
         raise InputError(fault(place, text))
     for each in extents:
@@ -59,15 +72,15 @@ def _number(letters: bytes) -> int:
     return sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
 
 
-def _xlsx_extent(xml: bytes) -> Extent:
+def _xlsx_extent(sheet: str, xml: bytes) -> Extent:
     """A large sheet's stated size will do if it is modest. Formatting alone may stretch it, though."""
     if len(xml) > _SMALL_XML and (corner := _STATED_CORNER.search(xml, 0, 10_000)):
-        stated = Extent(int(corner[2]), _number(corner[1]), xml.count(b"</v>"))
+        stated = Extent(sheet, int(corner[2]), _number(corner[1]), xml.count(b"</v>"))
         if stated.rows * stated.columns <= min(_SPARSE * stated.filled, limits.CELLS):
             return stated
     cells = _XLSX_CELL.findall(xml)
     columns = max(map(_number, {column for column, _ in cells}), default=0)
-    return Extent(max((int(row) for _, row in cells), default=0), columns, len(cells))
+    return Extent(sheet, max((int(row) for _, row in cells), default=0), columns, len(cells))
 
 
 def _repeats(tag: bytes, axis: bytes) -> int:
@@ -87,4 +100,5 @@ def _ods_extents(xml: bytes) -> Iterator[Extent]:
                     columns = max(columns, sum(_repeats(tag, b"columns") for tag in _ODS_CELL.findall(filled_part)))
                 else:
                     columns = max(columns, filled_part.count(b"<table:table-cell"))
-        yield Extent(rows, columns, sheet.count(_ODS_VALUE))
+        name = re.search(rb'table:name="([^"]*)"', sheet)
+        yield Extent(unescape(name[1].decode(errors="replace")) if name else "", rows, columns, sheet.count(_ODS_VALUE))

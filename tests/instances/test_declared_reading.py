@@ -55,6 +55,9 @@ def test_every_column_of_numbers_declares_a_dimension_or_is_a_count():
         ("EUR", "k€", 0.09),
         ("$", "CAD", 90),
         ("k credits", "credits", 90_000),
+        *((unit, unit, 90) for unit in ("thousands", "'000", "MNOK", "kZAR", "1000 RUB", "thousand TRY")),
+        ("MNOK", "kNOK", 90_000),
+        ("10^3 EUR", "EUR", 90_000),
     ],
 )
 def test_money_is_converted(unit, currency, cost):
@@ -65,7 +68,8 @@ def test_money_is_converted(unit, currency, cost):
 @pytest.mark.parametrize(
     ("column", "heading", "more", "cause"),
     [
-        ("replace_cost", "Replace cost ($)", {}, "cannot be converted to the instance's"),
+        ("replace_cost", "Replace cost ($)", {}, "cannot be converted to"),
+        ("replace_cost", "Replace cost (KES)", {}, "cannot be converted to"),
         ("replace_cost", "Replace cost (h)", {}, "is an amount of money"),
         ("age", "Age (%)", {}, "is a running time"),
         ("scale", "Rate (per day)", {"family": "linear"}, "is a rate per time squared"),
@@ -86,7 +90,15 @@ def test_unknown_text_in_brackets_is_a_warning_and_in_format_3_a_fault():
 
 
 @pytest.mark.parametrize(
-    ("unit", "rate"), [("per 1000 h", 0.99), ("1/day", 990 / 24), ("failures per million hours", 990e-6), ("%/h", 9.9)]
+    ("unit", "rate"),
+    [
+        ("per 1000 h", 0.99),
+        ("1/day", 990 / 24),
+        ("%/h", 9.9),
+        *((unit, 990e-6) for unit in ("failures per million hours", "failures/10^6 h", "10^-6/h", "10⁻⁶/h", "10-6/h")),
+        *((unit, 990e-6) for unit in ("x1e-6/h", "\u00d710⁻⁶/h", "E-6/h", "1E-06 failures/h")),
+        *((unit, 990) for unit in ("Malfunctions/h", "Maintenance calls per hour", "KO/h", "events/h")),
+    ],
 )
 def test_a_rate_is_converted_by_its_rows_family(unit, rate):
     elements = table(without=["shape"], renamed={"scale": f"Rate ({unit})"}, family="exponential")
@@ -112,7 +124,7 @@ def test_a_share_in_per_cent_is_converted_once(cell):
     assert overhaul.load(data).components[0].demand_failure_probability == approx(0.005)
 
 
-@pytest.mark.parametrize(("cell", "style", "warnings"), [(0.5, "0.0", 0), (0.005, "0.0%", 1)])
+@pytest.mark.parametrize(("cell", "style", "warnings"), [(0.5, "0.0", 1), (0.005, "0.0%", 1)])
 def test_also_where_a_workbook_shows_the_per_cent(tmp_path, cell, style, warnings):
     with xlsxwriter.Workbook(path := tmp_path / "components.xlsx") as book:
         sheet = book.add_worksheet()
@@ -316,3 +328,54 @@ def test_a_stray_cell_is_named_before_it_takes_the_memory(tmp_path, workbook):
     (tmp_path / "lives").write_bytes(workbook())
     with pytest.raises(InputError, match="reaches out to BE1048576"):
         overhaul.fit(tmp_path / "lives")
+
+
+def test_a_stray_cell_on_another_sheet_does_no_harm(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "lives.xlsx") as book:
+        book.add_worksheet("lives").write_column(0, 0, ["time", 10, 20])
+        notes = book.add_worksheet("notes")
+        notes.write("A1", "x")
+        notes.write("BE1048576", "x")
+    assert overhaul.fit(path, "exponential", sheet="lives").component().failures == 2
+    with pytest.raises(InputError, match='the sheet "notes" reaches out'):
+        overhaul.fit(path)
+
+
+@pytest.mark.parametrize("unit", ["million cycles", "thousand hours", "kh", "batches"])
+def test_the_instances_own_unit_changes_nothing(unit):
+    instance = overhaul.load(plant(table(renamed={"age": f"age ({unit})"}), time_unit=unit))
+    assert (instance.elements[0].age, instance.warnings) == (100, ())
+
+
+@pytest.mark.parametrize(
+    ("heading", "age"),
+    [
+        *((heading, 100) for heading in ("Age at start of year", "Hours this year", "Hours at start")),
+        *((heading, 2400) for heading in ("Days in service", "age_day", "Age at start, days", "Age now in days")),
+    ],
+)
+def test_a_word_in_a_heading_is_a_unit_only_where_it_stands_as_one(tmp_path, heading, age):
+    table(renamed={"age": heading}).to_csv(path := tmp_path / "elements.csv", index=False)
+    assert overhaul.load(plant({"table": str(path), "column": {"age": heading}})).elements[0].age == age
+
+
+@pytest.mark.parametrize(
+    ("column", "unit", "currency", "value"),
+    [
+        ("replace_cost", "$", "UYU", 90),
+        ("replace_cost", "PKR", "rupees", 90),
+        ("replace_cost", "per operation", "EUR", 90),
+        ("replace_cost", "k€/job", "EUR", 90_000),
+        ("replace_time", "days per cycle", "EUR", 120),
+        *(("replace_time", unit, "EUR", 5) for unit in ("hours/year", "MH", "Mhrs", "kW")),
+    ],
+)
+def test_a_unit_that_may_fit_is_taken_with_a_warning(column, unit, currency, value):
+    instance = overhaul.load(plant(table(renamed={column: f"{column} ({unit})"}), currency=currency))
+    assert (getattr(instance.elements[0], column), len(instance.warnings)) == (value, 1)
+
+
+def test_a_row_of_labels_does_not_displace_the_header(tmp_path):
+    labels = "Item,Duration,Men,Craft,Tag,Beta,Eta,MTTR,Max age,Last changed\n"
+    (path := tmp_path / "elements.csv").write_text(labels + table().to_csv(index=False))
+    assert overhaul.load(plant(str(path))).elements[0].age == 100

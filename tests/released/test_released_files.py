@@ -15,5 +15,6 @@ def test_an_instance_and_its_result_still_open(path):
     instance = overhaul.load(path.with_name(path.name.replace(".result.json", ".toml")))
     points = json.loads(path.read_text())["points"]
     assert points
+    digits = 1e-6 if instance.origin.fitted else 1e-9
     for number, stored in enumerate(points, 1):
-        assert overhaul.evaluate(instance, path, number).point.cost == pytest.approx(stored["cost"], rel=1e-9)
+        assert overhaul.evaluate(instance, path, number).point.cost == pytest.approx(stored["cost"], rel=digits)

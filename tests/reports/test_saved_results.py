@@ -82,3 +82,12 @@ def test_a_result_of_the_first_release_needs_its_instance_named(cli, name):
     assert "holds no fingerprint" in run.err
     costs = [point["cost"] for point in json.loads(result.read_text())["points"]]
     assert [point["cost"] for point in run.json["points"]] == pytest.approx(costs, rel=1e-9)
+
+
+def test_the_last_digits_of_a_fit_do_not_shut_a_result_but_any_other_change_does(cli, tmp_path):
+    shutil.copytree(RELEASED.with_name("0.2.0"), tmp_path, dirs_exist_ok=True)
+    instance = tmp_path / "valve-fitted.toml"
+    assert cli("report", tmp_path / "valve-fitted.result.json", instance).status == 0
+    (result := tmp_path / "printed.json").write_text(cli("solve", instance, "--points", 2, "--json").out)
+    edit(instance, "current_interval = 4320", "current_interval = 4000")
+    assert 'it differs in "components"' in cli("report", result).err
