@@ -91,7 +91,7 @@ def _without_impossible_years(table: Table, roles: list[str]) -> Table:
     frame, problems = table.frame, dict(table.problems)
     for role in roles:
         is_wrong = frame[role].notna() & ~frame[role].between(*_POSSIBLE_YEARS)
-        causes = frame[role][is_wrong].map("{:g} is no year, as the others are".format).astype(object)
+        causes = frame[role][is_wrong].map("{:g} is not a year like the others".format).astype(object)
         problems[role] = pd.concat([problems.get(role, causes[:0]), causes])
         frame = frame.assign(**{role: frame[role].mask(is_wrong)})
     return replace(table, frame=frame, problems=problems)

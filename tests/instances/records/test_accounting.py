@@ -273,7 +273,7 @@ def test_one_column_of_dates_settles_the_order_of_day_and_month_in_another():
 
 
 def test_one_odd_year_is_a_fault_of_its_row_and_an_early_one_is_none():
-    with pytest.raises(InputError, match='row 2, column "installed": 198 is no year'):
+    with pytest.raises(InputError, match='row 2, column "installed": 198 is not a year'):
         fit(YEARS.replace("1980", "198"))
     early = read_records(frame(YEARS.replace("1972", "1875")))
     assert early.components["all"].time.max() == approx(2024 - 1875)
