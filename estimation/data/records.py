@@ -68,6 +68,10 @@ class Lifetimes:
     retired: NDArray[np.bool_] | None = None
     labels: NDArray[Any] | None = None
 
+    @property
+    def in_service(self) -> NDArray[np.bool_]:
+        return ~self.failed if self.retired is None else ~self.failed & ~self.retired
+
 
 @dataclass(frozen=True)
 class Modes:

@@ -36,7 +36,7 @@ class InService:
     @classmethod
     def of(cls, data: EventLog | Lifetimes, laws: Laws, histories: Sequence[Histories]) -> Self:
         if isinstance(data, Lifetimes):
-            rows = np.flatnonzero(~data.failed if data.retired is None else ~data.failed & ~data.retired)
+            rows = np.flatnonzero(data.in_service)
             labels = rows + 1 if data.labels is None else data.labels[rows]
             found = {"count": data.count[rows], "age": data.time[rows]}
             histories, cycles = (), []

@@ -26,8 +26,7 @@ def with_modes_apart(records: Records) -> Records:
         assert data.mode is not None
         failed = data.failed if isinstance(data, Lifetimes) else data.event == Event.FAILURE
         # A mode that only survivors carry gets a component too, which says that it has no failures.
-        serving = ~failed if data.retired is None or isinstance(data, EventLog) else ~failed & ~data.retired
-        idle = set(data.mode[serving]) if isinstance(data, Lifetimes) else set()
+        idle = set(data.mode[data.in_service]) if isinstance(data, Lifetimes) else set()
         found = sorted({*data.mode[failed], *(idle - {UNKNOWN_MODE, *names_no_mode(idle)})}) or [UNKNOWN_MODE]
         names = {(mode if len(records.groups) == 1 else whole + GROUP_JOINT + mode): mode for mode in found}
         components |= {name: of_mode(data, mode) for name, mode in names.items()}

@@ -28,7 +28,7 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, place: str, options: TableOptions, recognise: Recogniser, usual: str | None) -> Grid:
     """The sheet that `options` names, or else the one called `usual`, or else the one with the wanted headings."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import CalamineError, CalamineWorkbook
 
     try:
         percent = True  # an xls file does not tell
@@ -36,13 +36,7 @@ def read_workbook(content: bytes, place: str, options: TableOptions, recognise: 
             content = _vetted(content, place)
             percent = has_percent_format(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-        if options.sheet is not None:
-            names = [_named(options.sheet, names, place)]
-        else:
-            shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
-            names = [name for name in names if name in shown] or names
-            names = [name for name in names if name.casefold() == usual] or names
+        names = _sheets_to_read(book, options.sheet, usual, place)
         if content.startswith(_ZIP):
             check_xlsx(content, names, place)
         if options.sheet is not None:
@@ -70,6 +64,17 @@ def _vetted(content: bytes, place: str) -> bytes:
             for name in archive.namelist():
                 copy.writestr(name, mended.get(name) or archive.read(name))
     return buffer.getvalue()
+
+
+def _sheets_to_read(book: Any, wanted: str | None, usual: str | None, place: str) -> list[str]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    if wanted is not None:
+        return [_named(wanted, names, place)]
+    shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+    names = [name for name in names if name in shown] or names
+    return [name for name in names if name.casefold() == usual] or names
 
 
 def _named(wanted: str, names: list[str], place: str) -> str:

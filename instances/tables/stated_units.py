@@ -130,10 +130,13 @@ def _events_counted(text: str) -> float | None:
     """What one unit of a rate's numerator stands for: 1 for "failures", 1e-6 for "10^-6". None if it counts none."""
     if share := share_in(text):
         return share
-    multiple, rest = 1.0, text.removeprefix("1") if re.match(r"1\b(?![.,])", text) else text
+    multiple = 1.0
+    rest = re.sub(r"^1\b(?![.,])", "", text)
     if split := split_multiple(text):
-        is_start_of_word = text.removesuffix(split[1])[-1].isalpha() and split[1][:1].isalpha()
-        multiple, rest = (multiple, rest) if is_start_of_word else split
+        prefix = text.removesuffix(split[1])
+        is_start_of_word = prefix[-1].isalpha() and split[1][:1].isalpha()  # as the M of "Malfunctions" is
+        if not is_start_of_word:
+            multiple, rest = split
     is_other = any(map(str.isdigit, rest)) or canonical_unit(rest) or money_in(text, known_only=True)
     return None if is_other else multiple
 
@@ -164,7 +167,10 @@ def _currency(text: str, multiple: float, own: str | None, known_only: bool) -> 
 def money_in(text: str | None, own: str | None = None, known_only: bool = False) -> Money | None:
     """As in "k€", "USD 1000" or "thousands". `own` is a further currency to know. Any three capitals may be one."""
     text = _bare(text or "")
-    return _money(text, None, True) or _money(text, None, known_only) or _money(text, own, known_only)
+    if known := _money(text, None, known_only=True):
+        return known
+    unlisted = None if known_only else _money(text, None, known_only=False)
+    return unlisted or (_money(text, own, known_only) if own else None)
 
 
 def _money(text: str, own: str | None, known_only: bool) -> Money | None:
@@ -181,11 +187,15 @@ def _money(text: str, own: str | None, known_only: bool) -> Money | None:
     return None
 
 
+def _words(heading: str) -> list[str]:
+    return re.split(r"[\s_,]+", heading.strip())
+
+
 def stated_unit(heading: str) -> str | None:
     """The text in brackets; or else last words that are a known unit, as in "age_days" or "Cost, k€"."""
     if bracketed := unit_in(heading):
         return bracketed
-    words = re.split(r"[\s_,]+", heading.strip())
+    words = _words(heading)
     if len(words) > 2 and leading_unit(heading):
         return None
     for text in (" ".join(words[-count:]) for count in (3, 2, 1)):
@@ -199,7 +209,7 @@ def stated_unit(heading: str) -> str | None:
 
 def leading_unit(heading: str) -> str | None:
     """As in "Days in service"."""
-    first = re.split(r"[\s_,]+", heading.strip())[0]
+    first = _words(heading)[0]
     return first if first.casefold() == canonical_unit(first) else None
 
 

@@ -1,9 +1,7 @@
 """A warranty ("Nevada") chart: for each month of sale, the number sold and the returns in each later month."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,25 +15,16 @@ from ....estimation.data.records import ColumnUse
 from ...options import RecordOptions
 from ...tables.body import TOTAL
 from ...tables.cells import as_text, trimmed
-from ...tables.contents import Contents, are_years
-from ...tables.dates import MONTHS, is_date, parse_dates
+from ...tables.contents import Contents
 from ...tables.grids import Grid, Rows, filled, gather
 from ...tables.headers import same_heading
+from .periods import Periods, is_period, periods_of
 
 _HEADER_WITHIN = 12
-_SHORTEST_MONTH = 28
 _TELLING_SILENCE = 7
 """Where this many returns are expected, chance gives none once in a thousand times."""
 _JUST_SOLD = 1e-6
 """The age of those sold in the last month. It adds nothing to a fit, but keeps them in service for a forecast."""
-_MONTH_FORMS = (
-    r"(?P<year>(?:19|20)\d\d)[-/. ]?m?(?P<month>\d\d?)",
-    r"(?P<month>\d\d?)[-/. ](?P<year>(?:19|20)\d\d)",
-    r"(?P<month>[^\W\d]+)\.?[-/ ']*(?P<year>\d{4}|\d\d)?",
-    r"(?P<year>\d{4})[-/ ]*(?P<month>[^\W\d]+)",
-    r"(?P<year>\d{4})[-/ ]*q(?P<quarter>[1-4])",
-    r"q(?P<quarter>[1-4])[-/ ]*(?P<year>\d{4})",
-)
 
 
 class Chart(NamedTuple):
@@ -57,34 +46,6 @@ class _Outline:
     returns: list[int]
 
 
-class _Periods(NamedTuple):
-    """ages[row, column] of the returns, and each row's age at the chart's end. `sold` is each row's time of sale."""
-
-    unit: str
-    ages: Array
-    reached: Array
-    sold: Array
-
-
-def _month(cell: Any) -> int | None:
-    """Counted from the year 0, where a month with no year lies."""
-    text = as_text(trimmed(cell)).casefold()
-    for form in _MONTH_FORMS:
-        if found := re.fullmatch(form, text):
-            parts = found.groupdict()
-            name = parts.get("month") or str(3 * int(parts["quarter"]))
-            month = int(name) if name.isdecimal() else MONTHS.get(name, 0)
-            if 1 <= month <= 12:
-                year = parts["year"] or "0"
-                return 12 * (int(year) + (2000 if len(year) == 2 else 0)) + month - 1
-    return None
-
-
-def _is_period(cell: Any, may_be_number: bool) -> bool:
-    is_number = may_be_number and as_text(trimmed(cell)).isdecimal()
-    return is_number or _month(cell) is not None or is_date(trimmed(cell))
-
-
 def _outline(grid: Grid, options: RecordOptions, is_asked: bool) -> _Outline | None:
     """Dates in a row with numbers under them, and to their left a column of dates."""
     given = options.table.header_row
@@ -92,7 +53,7 @@ def _outline(grid: Grid, options: RecordOptions, is_asked: bool) -> _Outline | N
         if not 0 <= header < len(grid) - 1 or grid.widths[header] < 4:
             continue
         cells = grid.row(header)
-        returns = [at for at, cell in enumerate(cells) if _is_period(cell, is_asked)]
+        returns = [at for at, cell in enumerate(cells) if is_period(cell, is_asked)]
         if len(returns) < 2 or returns[0] < 2:
             continue
         below = np.arange(header + 1, min(len(grid), header + 200))
@@ -102,7 +63,7 @@ def _outline(grid: Grid, options: RecordOptions, is_asked: bool) -> _Outline | N
         for may_be_number in {False, is_asked}:
             for at in range(returns[0]):
                 labels = filled(grid.column(at, below))
-                if 2 * sum(_is_period(cell, may_be_number) for cell in labels) > len(labels):
+                if 2 * sum(is_period(cell, may_be_number) for cell in labels) > len(labels):
                     return _Outline(header, _rows_of_sales(grid, header, at, may_be_number), at, returns)
     return None
 
@@ -113,7 +74,7 @@ def _rows_of_sales(grid: Grid, header: int, sold_at: int, may_be_number: bool) -
     for row in range(header + 1, len(grid)):
         cells = filled(grid.row(row))
         label = grid.column(sold_at, np.array([row]))[0]
-        if _is_period(label, may_be_number):
+        if is_period(label, may_be_number):
             rows.append(row)
         elif len(cells) > 1 and not TOTAL.fullmatch(str(cells[0])):
             faults.append(fault(f"{grid.place}, row {row + grid.first_row}", f"{quoted(label)} is no date of sale"))
@@ -140,7 +101,9 @@ def read_chart(grid: Grid, options: RecordOptions) -> Chart | None:
     ]
     sold = _column_of_sales(grid, outline, headings, [at for at in others if at not in totals], options)
     carried = [at for at in others if at not in (sold, *totals)]
-    periods = _periods(grid, outline, returns, options)
+    sales = [trimmed(cell) for cell in grid.column(outline.sold_at, outline.rows)]
+    columns = [trimmed(grid.row(outline.header)[at]) for at in outline.returns]
+    periods = periods_of(sales, columns, returns, grid.place, options)
     as_intervals = options.layout == "nevada-intervals"
     numbers_sold = _counts(grid, sold, outline.rows, headings[sold])
     lives = _lives(grid, outline, periods, returns, numbers_sold)
@@ -195,67 +158,13 @@ def _column_of_sales(
     raise InputError(fault(grid.place, f"is a warranty chart, but {cause} the number sold; {remedy}"))
 
 
-def _periods(grid: Grid, outline: _Outline, returns: Array, options: RecordOptions) -> _Periods:
-    """Columns that are blank to the chart's right are still to come."""
-    sales = [trimmed(cell) for cell in grid.column(outline.sold_at, outline.rows)]
-    columns = [trimmed(grid.row(outline.header)[at]) for at in outline.returns]
-    is_filled = ~np.isnan(returns)
-    numbered = [
-        all(as_text(cell).isdecimal() and _month(cell) is None and not is_date(cell) for cell in cells)
-        for cells in (sales, columns)
-    ]
-    numbers = np.array([float(as_text(cell)) for cell in columns]) if numbered[1] else np.empty(0)
-    sold = np.array([float(as_text(cell)) for cell in sales]) if numbered[0] else np.empty(0)
-    if numbered[1] and (not numbered[0] or (are_years(sold) and not are_years(numbers))):
-        # The columns count periods in service, so each row ends at its own last cell.
-        unit, sold = ("years", sold) if numbered[0] else _on_the_calendar(sales, [], grid.place, options)
-        ages = np.tile(numbers, (len(sales), 1))
-        return _Periods(unit, ages, (ages * is_filled).max(axis=1), sold)
-    if all(numbered):
-        times = np.r_[sold, numbers]
-        unit = "years" if are_years(times) else "time"
-    else:
-        unit, times = _on_the_calendar(sales, columns, grid.place, options)
-    ages = times[None, len(sales) :] - times[: len(sales), None]
-    if (np.diff(ages[0]) <= 0).any():
-        raise InputError(fault(grid.place, "is a warranty chart, but its columns of returns are not in order of time"))
-    return _Periods(unit, ages, ages[:, np.flatnonzero(is_filled.any(axis=0))[-1]], times[: len(sales)])
-
-
-def _on_the_calendar(sales: list[Any], columns: list[Any], place: str, options: RecordOptions) -> tuple[str, Array]:
-    """In months, unless the columns are dates that lie closer than that."""
-    cells = np.array([*sales, *columns], dtype=object)
-    months = np.array([_month(cell) for cell in cells], dtype=float)
-    if (has_day := np.isnan(months)).any():
-        dates = parse_dates(cells[has_day], options.table.date_order, [], place)[0]
-        if np.isnat(dates).any():
-            raise InputError(
-                fault(place, f"{quoted(cells[has_day][np.isnat(dates)][0])} is not a date like the others")
-            )
-        days = dates.astype("datetime64[D]").astype(float)
-        if columns and has_day.all() and np.diff(days[len(sales) :]).min() < _SHORTEST_MONTH:
-            return "days", days
-        months[has_day] = dates.astype("datetime64[M]").astype(float) + 12 * 1970
-    if (months < 12).all():  # no year is given, so each list runs on through December
-        for first, last in ((0, len(sales)), (len(sales), len(months))):
-            months[first + 1 : last] += 12 * np.cumsum([b < a for a, b in pairwise(months[first:last])], dtype=int)
-        months[len(sales) :] += 12 * (months[len(sales) :][:1] < months[0])
-    elif (months < 12).any():
-        raise InputError(fault(place, "is a warranty chart, but only some of its months have a year; give all one"))
-    return "months", months
-
-
-def _step(periods: _Periods) -> float:
-    return float(np.diff(periods.ages[0]).min())
-
-
 def _lives(
-    grid: Grid, outline: _Outline, periods: _Periods, returns: Array, sold: Array
+    grid: Grid, outline: _Outline, periods: Periods, returns: Array, sold: Array
 ) -> list[tuple[int, float, str, float, float]]:
     """Each with its row, its age, its event, its count, and the age at which its period began."""
     lives = []
     faults = []
-    step = _step(periods)
+    step = periods.step
     for row, ages, counts, total, reached in zip(
         outline.rows, periods.ages, np.nan_to_num(returns), sold, periods.reached, strict=True
     ):
@@ -279,7 +188,7 @@ def _lives(
     return lives
 
 
-def _remarks(place: str, outline: _Outline, periods: _Periods, returns: Array, as_intervals: bool) -> list[Message]:
+def _remarks(place: str, outline: _Outline, periods: Periods, returns: Array, as_intervals: bool) -> list[Message]:
     timing = f"at its whole age; {option('layout', 'nevada-intervals')} takes it to be somewhere in the period before"
     remarks = [
         routine(place, f"read {counted(len(outline.rows), 'row')}"),
@@ -290,7 +199,7 @@ def _remarks(place: str, outline: _Outline, periods: _Periods, returns: Array, a
         ),
     ]
     apart = np.diff(np.unique(periods.sold))
-    if len(apart) and apart.min() > _step(periods) and (periods.ages == periods.ages[0]).all():
+    if len(apart) and apart.min() > periods.step and (periods.ages == periods.ages[0]).all():
         text = (
             f"took its columns as {periods.unit} in service, though the sales lie {apart.min():g} {periods.unit} "
             f"apart; if they are longer periods, head them by their {periods.unit}"
@@ -314,7 +223,7 @@ def _unread_returns(
             )
 
 
-def _suspect_silence(place: str, periods: _Periods, returns: Array, sold: Array) -> Iterator[Message]:
+def _suspect_silence(place: str, periods: Periods, returns: Array, sold: Array) -> Iterator[Message]:
     """Periods still to come, or after the warranty's end, must not count as service without a failure."""
     has_returns = returns > 0
     if not has_returns.any():
