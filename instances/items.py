@@ -26,7 +26,7 @@ from .options import ItemOptions, TableOptions, beside
 from .own_columns import own_column_doubts
 from .schema import GROUP_FIELDS, OTHER_COLUMNS, FlatKeys, dimension_of, flat_keys, item_columns
 from .tables.body import TOTAL, unit_row
-from .tables.cells import Distinct, as_text
+from .tables.cells import Distinct, as_identifier, as_text
 from .tables.grids import Grid
 from .tables.headers import Column, Header, find_header, hinted, same_heading
 from .tables.reader import WHOLE_ROW, Table, open_grid, scan_table
@@ -244,7 +244,7 @@ def _parameters_named(grid: Grid, header: Header) -> list[str]:
     if "family" not in header.positions:
         return []
     cells = grid.column(header.positions["family"], np.arange(header.index + 1, len(grid)))
-    names = {"_".join(str(cell).lower().split()) for cell in Distinct.of(cells).cells}
+    names = {as_identifier(str(cell)) for cell in Distinct.of(cells).cells}
     return [parameter for name in names & FAMILIES.keys() for parameter in FAMILIES[name].parameters()]
 
 

@@ -16,7 +16,7 @@ from ..estimation.hazards import Hazard
 from ..estimation.hazards.family import Parameter
 from ..estimation.maintenance import Maintenance
 from ..models.formats import first_format, first_format_without
-from .tables.cells import trimmed
+from .tables.cells import as_identifier, trimmed
 from .tables.headers import Column, ColumnType
 
 Mark = TypeVar("Mark")
@@ -68,7 +68,7 @@ def nested(item: dict[str, Any], flat: FlatKeys) -> tuple[dict[str, Any], list[M
         else:
             value = item[name]
             keyword = key in _KEYWORDS and isinstance(value, str)
-            result.setdefault(group, {})[key] = "_".join(value.lower().split()) if keyword else value
+            result.setdefault(group, {})[key] = as_identifier(value) if keyword else value
     if isinstance(result.get("name"), str):
         result["name"] = trimmed(result["name"])
     return result, faults

@@ -15,6 +15,7 @@ from ..core.units import canonical_unit, conversion
 from ..core.wording import listed, quoted
 from .options import TableOptions
 from .tables.body import unit_row
+from .tables.cells import as_identifier
 from .tables.grids import Grid
 from .tables.headers import Column, Header, same_heading, unit_in
 from .tables.reader import Table, scan_table
@@ -142,7 +143,7 @@ def _rows_by_dimension(column: Column, frame: pd.DataFrame) -> Iterator[tuple[Di
         rows = filled
         if isinstance(column.dimension, Mapping) and len(_dimensions(column)) > 1:
             families = frame.get("family", pd.Series("", frame.index)).fillna("")
-            names = families.map(lambda name: "_".join(name.lower().split()) or "weibull")
+            names = families.map(lambda name: as_identifier(name) or "weibull")
             rows = filled & names.isin([name for name, own in column.dimension.items() if own == dimension])
         if rows.any():
             yield dimension, rows.copy()

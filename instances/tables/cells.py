@@ -70,6 +70,11 @@ def _trimmer(cells: Cells) -> Callable[[Any], Any]:
     return trimmed
 
 
+def as_identifier(text: str) -> str:
+    """As an instance file spells a name, such as exponentiated_weibull."""
+    return "_".join(text.lower().split())
+
+
 def trimmed(cell: Any) -> Any:
     if not isinstance(cell, str):
         return " ".join(map(str, cell)) if isinstance(cell, list | tuple | np.ndarray) else cell
