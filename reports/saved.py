@@ -222,8 +222,9 @@ def restored(
     if change and not may_be_refitted:
         raise changed
     instance, unchecked = _as_customised(saved, path, instance, customise)
+    may_differ = instance.fitted and (change or saved.fingerprint is None)
     try:
-        points = _evaluated(instance, saved, _SAME_IF_REFITTED if instance.origin.fitted else _SAME)
+        points = _evaluated(instance, saved, _SAME_IF_REFITTED if may_differ else _SAME)
     except InputError as error:
         if change:
             raise changed from None

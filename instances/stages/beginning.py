@@ -44,7 +44,9 @@ def begin(document: Document, overrides: Mapping[str, Any]) -> Draft:
     if origin is None:
         return draft
     changed = [path for path in overrides if path not in document.data or plain(overrides[path]) != document.data[path]]
-    return _inheriting(draft, origin, [*changed, *(["format"] if draft.format != document.data["format"] else [])])
+    if draft.format != document.data["format"] and "format" not in changed:
+        changed.append("format")
+    return _inheriting(draft, origin, changed)
 
 
 def _kind_of(data: Mapping[str, Any], place: str) -> type[Instance]:

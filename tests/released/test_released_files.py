@@ -8,6 +8,7 @@ import pytest
 import overhaul
 
 RESULTS = sorted(Path(__file__).parent.glob("*/*.result.json"))
+FLAT_TOPPED = {"valve-fitted.result.json"}  # its effectiveness is fitted on loading, to about seven digits
 
 
 @pytest.mark.parametrize("path", RESULTS, ids=lambda path: f"{path.parent.name}/{path.name}")
@@ -15,6 +16,6 @@ def test_an_instance_and_its_result_still_open(path):
     instance = overhaul.load(path.with_name(path.name.replace(".result.json", ".toml")))
     points = json.loads(path.read_text())["points"]
     assert points
-    digits = 1e-6 if instance.origin.fitted else 1e-9
+    digits = 1e-7 if path.name in FLAT_TOPPED else 1e-9
     for number, stored in enumerate(points, 1):
         assert overhaul.evaluate(instance, path, number).point.cost == pytest.approx(stored["cost"], rel=digits)
