@@ -59,7 +59,7 @@ def generate(
     size: int = 20,
     *,
     stops: int | None = None,
-    family: Literal["easy", "hard"] = "easy",
+    family: Literal["easy", "hard", "mill", "wind", "utility"] = "easy",
     site: bool = False,
     seed: int = 0,
     out: File | None = None,
@@ -71,7 +71,8 @@ def generate(
         kind: The kind of instance.
         size: Its elements or components.
         stops: The stops of a `replacement` system; by default 6.
-        family: In a "hard" system the items differ far more.
+        family: In a "hard" system the items differ far more. For `replacement`, there are also a "mill", a "wind"
+            farm of `size` turbines, and a "utility" with circuit breakers.
         site: Give a `replacement` system dates, crews by trade, needed branches and a total budget.
         seed: The same seed gives the same system.
         out: A folder to write it to, as an instance file and its table. A file that differs is never replaced.

@@ -109,7 +109,7 @@ class FitResolver:
             values = _covariate_values(found[0], given, lookup)
             hazards, pms = zip(*(_checked(each, values, given.quantile) for each in found), strict=True)
             factor, unit_notes = self._conversion(result.time_unit, source)
-            maintenance = _maintenance(components[0], pms) if wants_maintenance else None
+            maintenance = _maintenance(components[0], pms, self._kind) if wants_maintenance else None
         except InputError as error:
             raise InputError(*(as_keys(each).within(source) for each in error.messages)) from None
         messages = [*self._reading(given, result), *unit_notes]
@@ -216,6 +216,8 @@ class FitResolver:
             yield f"in the fit {found}, so its effectiveness is taken as 0"
         elif "quality" in fields:
             yield f"in the fit {found}, but {kind} uses its own quality of PM instead"
+        elif took_maintenance and "maintenance" not in fields:
+            yield f'in the fit {found}, which the actions marked "fit" take'
         elif "maintenance" not in fields and not (pm and pm.effectiveness == 1):
             yield f"in the fit {found}, but {kind} makes the item as good as new each time"
 
@@ -282,9 +284,11 @@ def _checked(
         raise InputError(f"the parameters of {candidate.model} are out of range; fit the records again") from None
 
 
-def _maintenance(component: ComponentFit, pms: Sequence[Maintenance | None]) -> Maintenance:
+def _maintenance(component: ComponentFit, pms: Sequence[Maintenance | None], kind: type[Instance]) -> Maintenance:
     """`pms` has the effect of a PM on each mode."""
     remedy = 'add maintenance = { effect = "pas", effectiveness = ... } beside the hazard'
+    if "actions" in kind.model_fields:
+        remedy = 'give its actions an effectiveness from 0 to 1, in place of "fit"'
     if not any(pms) and not component.pms:
         raise InputError(f'the records of "{component.name}" say nothing of what a PM does; {remedy}')
     if len(set(pms)) > 1:

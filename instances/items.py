@@ -24,7 +24,17 @@ from ..models.formats import first_format, first_format_without, needs_format
 from . import limits
 from .options import ItemOptions, TableOptions, beside
 from .own_columns import own_column_doubts
-from .schema import GROUP_FIELDS, OTHER_COLUMNS, FlatKeys, dimension_of, flat_keys, item_columns
+from .schema import (
+    FITTED_PM,
+    GROUP_FIELDS,
+    OTHER_COLUMNS,
+    RESOURCES,
+    FlatKeys,
+    dimension_of,
+    flat_keys,
+    item_columns,
+    words_for,
+)
 from .tables.body import TOTAL, unit_row
 from .tables.cells import Distinct, as_identifier, as_text
 from .tables.grids import Grid
@@ -47,6 +57,7 @@ class ItemSource:
     table: Path | pd.DataFrame
     options: ItemOptions
     place: str
+    resources: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, given: Any, key: str, folder: Path, options: TableOptions, place: str) -> "ItemSource":
@@ -179,7 +190,11 @@ def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, sta
     columns = columns_with(_parameters_named(grid, _header(grid, columns_with(()), source)))
     header = _header(grid, columns, source)
     by_calendar = tuple(name for name, each in item_type.model_fields.items() if dimension_of(each) == CALENDAR_TIME)
-    table, relies_on = scan_in_units(grid, header, columns, options, replace(units, calendar_keys=by_calendar))
+    # A resource's limit is in its column's own unit.
+    table, relies_on = scan_in_units(
+        grid, header, columns, options, replace(units, calendar_keys=by_calendar), but=_resources(source, item_type)
+    )
+    table = _with_words(table, grid, header, item_type)
     table = _without_total(_with_later_formats(table, item_type), columns)
     if len(table.frame) > limits.ITEMS:
         raise InputError(fault(table.place, f"has more than the limit of {limits.ITEMS:,} {source.key}"))
@@ -191,7 +206,9 @@ def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, sta
         if not any(same_heading(each, heading) for each in dismissed)
     }
     later = {
-        name: first_format(each) for name, each in item_type.model_fields.items() if first_format(each) > units.format
+        name: first_format(each)
+        for name, each in item_type.model_fields.items()
+        if first_format(each) > units.format and name not in (RESOURCES, FITTED_PM)
     }
     for at, heading in list(own.items()):
         for name in (name for name in later if same_heading(name, heading)):
@@ -202,13 +219,31 @@ def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, sta
     table = table.telling(*doubts)
     if OTHER_COLUMNS in item_type.model_fields and OTHER_COLUMNS not in later:
         table = _with_own_columns(table, grid, header)
-    return ItemTable(table, grid, header, columns, options, flat_keys(item_type), relies_on)
+    return ItemTable(table, grid, header, columns, options, flat_keys(item_type, source.resources), relies_on)
+
+
+def _resources(source: ItemSource, item_type: type[BaseModel]) -> list[str]:
+    return [name for name, (group, _) in flat_keys(item_type, source.resources).items() if group == RESOURCES]
+
+
+def _with_words(table: Table, grid: Grid, header: Header, item_type: type[BaseModel]) -> Table:
+    """A column of numbers may also take some words, as an effectiveness takes "fit"."""
+    for role, causes in table.problems.items():
+        if role in item_type.model_fields and (words := words_for(item_type.model_fields[role])):
+            cells = grid.column(header.positions[role], causes.index.to_numpy() - grid.first_row)
+            found = pd.Series([as_identifier(str(cell)) for cell in cells], causes.index)
+            found = found[found.isin(words)]
+            frame = table.frame.assign(**{role: table.frame[role].astype(object)})
+            frame.loc[found.index, role] = found
+            table = replace(table, frame=frame, problems={**table.problems, role: causes.drop(found.index)})
+    return table
 
 
 def _columns(source: ItemSource, item_type: type[BaseModel], format: int, parameters: Sequence[str]) -> list[Column]:
     """With the headings that the user chose."""
     chosen = source.options.column
     columns = item_columns(item_type, format, [*parameters, *chosen])
+    columns += [Column(name, "number", required=False) for name in _resources(source, item_type)]
     roles = [*(each.role for each in columns), _IGNORE]
     for role in (role for role in chosen if role not in roles):
         later = item_type.model_fields.get(role)

@@ -52,14 +52,15 @@ def read_plan_with_messages(
         Column(each.name, "number", dimension=each.dimension) if each.dimension else Column(each.name)
         for each in instance.plan_columns
     ]
+    columns += [Column(each.name, required=False) for each in instance.optional_plan_columns]
     grid = open_grid(path, columns, options, usual_sheet="plan")
     header = find_header(grid, columns, options.header_row)
     table = scan_in_units(grid, header, columns, options, Units(instance.time_unit)).table
     refuse(table.faults())
     frame = table.frame.copy()
     for column in columns:
-        if column.type == "text" and grid.delimiter is not None:
-            frame[column.role] = frame[column.role].map(unguarded)
+        if column.type == "text" and grid.delimiter is not None and column.role in frame:
+            frame[column.role] = frame[column.role].map(unguarded, na_action="ignore")
     with _placed(table.place):
         plan = instance.plan_from_table(frame)
     return plan, (*table.messages, *_other_dates(grid, header, frame, instance.stop_dates))

@@ -24,6 +24,8 @@ FlatKeys = Mapping[str, tuple[str, str]]
 """The keys that may stand directly in an entry, each with its group and its key there."""
 
 OTHER_COLUMNS = "other_columns"
+RESOURCES = "resources"
+FITTED_PM = "fitted_pm"
 USUAL_HEADINGS_FORMAT = 3
 """The first that recognises a field's other usual headings."""
 
@@ -49,11 +51,14 @@ def list_fields(model: type[BaseModel]) -> dict[str, type[BaseModel]]:
 
 
 @cache
-def flat_keys(item_type: type[BaseModel]) -> FlatKeys:
+def flat_keys(item_type: type[BaseModel], resources: tuple[str, ...] = ()) -> FlatKeys:
+    """`resources` are the instance's."""
     fields = item_type.model_fields
     keys = {name: (group, name) for group, names in GROUP_FIELDS.items() if group in fields for name in names}
     if "hazard" in fields:
         keys |= {name: ("hazard", key) for name, key in _FLAT_REFERENCE.items()}
+    if RESOURCES in fields:
+        keys = {name: (RESOURCES, name) for name in resources} | keys
     return {name: path for name, path in keys.items() if name not in fields}
 
 
@@ -63,7 +68,9 @@ def nested(item: dict[str, Any], flat: FlatKeys) -> tuple[dict[str, Any], list[M
     faults = []
     for name in (key for key in item if key in flat):
         group, key = flat[name]
-        if group in item:
+        if group == RESOURCES and isinstance(item.get(group, {}), dict):
+            result[group] = {**result.get(group, {}), key: item[name]}
+        elif group in item:
             faults.append(key_fault((name,), f'"{group}" is given too; put this key inside it'))
         else:
             value = item[name]
@@ -124,7 +131,7 @@ def item_columns(item_type: type[BaseModel], format: int, parameters: Collection
     columns = [
         own_column(name, field, format)
         for name, field in item_type.model_fields.items()
-        if name not in (*_GROUPS, OTHER_COLUMNS) and first_format(field) <= format
+        if name not in (*_GROUPS, OTHER_COLUMNS, RESOURCES, FITTED_PM) and first_format(field) <= format
     ]
     for name, (group, key) in flat_keys(item_type).items():
         if name in _FLAT_REFERENCE:

@@ -175,6 +175,11 @@ class Instance(Value):
         """Each stop's date in ISO form, where the instance has stops by date."""
         return ()
 
+    @property
+    def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
+        """Beside `plan_columns`: those that a plan's table may lack, or leave blank."""
+        return ()
+
     def label(self, quantity: str, unit: str) -> str:
         """A quantity with its unit, for an axis or a heading."""
         time_unit = self.time_unit or "time units"

@@ -74,11 +74,10 @@ def _misfits(model: type[BaseModel], data: Any, format: int, keys: Keys = ()) ->
         fields = type(data).model_fields
         yield from _misfits(model, {name: value for name, value in data if value != fields[name].default}, format, keys)
     elif isinstance(data, Mapping):
-        is_entry = bool(keys) and isinstance(keys[-1], int)
         for name, first, first_without in _marked_fields(model, format):
             if data.get(name) is not None and first > format:
                 yield key_fault((*keys, name), needs_format(first), Code.NEEDS_LATER_FORMAT), first
-            elif data.get(name) is None and first_without > format and is_entry:
+            elif data.get(name) is None and first_without > format:
                 yield key_fault((*keys, name), MISSING, Code.MISSING), first_without
         for name, part in _marked_parts(model, format):
             yield from _misfits(part, data.get(name), format, (*keys, name))
@@ -91,6 +90,11 @@ def format_faults(model: type[BaseModel], data: Any, format: int) -> list[Messag
 def least_format(model: type[BaseModel], data: Any) -> int:
     """The first that has the kind, and allows its keys as they are."""
     format = model.model_fields["format"].default
-    while later := [number for _, number in _misfits(model, data, format)]:
+    while later := [number for fault, number in _misfits(model, data, format) if not _is_left_out_of_a_section(fault)]:
         format = max(later)
     return format
+
+
+def _is_left_out_of_a_section(fault: Message) -> bool:
+    """Such as a rate, which is more likely forgotten than meant to choose another format."""
+    return fault.code is Code.MISSING and not any(isinstance(key, int) for key in fault.keys)

@@ -51,7 +51,7 @@ def conclude(outcome: Outcome, front: Array, options: Options, second: str) -> t
 
 
 def _with_proof(outcome: Outcome, proof: Proof, front: Array, points: Array, options: Options) -> Outcome:
-    if options.customise and front[0, 0] <= 0:  # only an added cost can be negative
+    if front[0, 0] < 0 or (options.customise and front[0, 0] == 0):  # by an added cost, or an end value
         return outcome if outcome.status == "optimal" else replace(outcome, notes=(*outcome.notes, _NO_SHARE))
     if proof.contradicts(front):
         details = {key: value for key, value in outcome.details.items() if key != "resolution"}

@@ -17,7 +17,9 @@ def command(
         int, Option("--size", "--elements", "--components", metavar="N", help="The elements or components.")
     ] = 20,
     stops: Annotated[int | None, Option(metavar="J", help="The stops of a replacement system (6).")] = None,
-    family: Annotated[str, Option(metavar="easy|hard", help="How alike the items are.")] = "easy",
+    family: Annotated[
+        str, Option(metavar="NAME", help="easy or hard; for replacement, also mill, wind or utility.")
+    ] = "easy",
     site: Annotated[bool, Option("--site", help="With dates, crews by trade, needed branches and a budget.")] = False,
     seed: SeedOption = 0,
     name: Annotated[str | None, Option(metavar="STEM", help="The name of the files, without an ending.")] = None,

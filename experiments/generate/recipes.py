@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import pandas as pd
 import tomli_w
@@ -13,9 +13,11 @@ from ...core.errors import InputError, suggestion
 from ...core.values import Count, Value
 from ...instances.schema import list_fields
 from ...models.base import Instance
+from ...models.replacement.instance import Replacement
 from . import intervals as generate_intervals, mission as generate_mission, replacement as generate_replacement
 
-_FORMAT = 2
+_FORMAT = 3
+_OF_ANY_KIND = ("easy", "hard")
 GENERATORS: dict[str, Callable[..., Instance]] = {
     "replacement": generate_replacement.generate,
     "intervals": generate_intervals.generate,
@@ -25,7 +27,7 @@ GENERATORS: dict[str, Callable[..., Instance]] = {
 
 class Recipe(Value):
     size: Annotated[Count, Field(le=100_000)]
-    family: Literal["easy", "hard"] = "easy"
+    family: generate_replacement.Family = "easy"
     seed: Annotated[int, Field(ge=0)] = 0
     stops: Count | None = None
     site: bool = False
@@ -41,7 +43,13 @@ def generate(kind: str, recipe: Recipe) -> Instance:
     settings = recipe.model_dump(exclude_none=True, exclude=None if recipe.site else {"site"})
     for unused in settings.keys() - inspect.signature(GENERATORS[kind]).parameters.keys():
         raise InputError(f'`{unused}` does not apply to the kind "{kind}"')
-    return GENERATORS[kind](**settings).model_copy(update={"format": _FORMAT})
+    if kind != "replacement" and recipe.family not in _OF_ANY_KIND:
+        raise InputError(f'`family`: "{recipe.family}" is for the kind "replacement"; choose from easy, hard')
+    instance = GENERATORS[kind](**settings)
+    changes: dict[str, object] = {"format": _FORMAT}
+    if isinstance(instance, Replacement) and instance.format < _FORMAT:  # a seed keeps its front in the new format
+        changes |= {"after_end": "retired", "stops": instance.stops.model_copy(update={"length": "workload"})}
+    return instance.model_copy(update=changes)
 
 
 def instance_files(instance: Instance, stem: str) -> dict[str, str]:
@@ -59,8 +67,9 @@ def instance_files(instance: Instance, stem: str) -> dict[str, str]:
 def _table(entries: Sequence[Value]) -> str:
     """The hazard and the maintenance are flat columns."""
     items = pd.json_normalize([item.model_dump(exclude_none=True) for item in entries])
-    items = items.loc[:, [not isinstance(value, tuple) for value in items.iloc[0]]]
-    if "workers" in items:
+    items = items.map(lambda value: ";".join(map(str, value)) or None if isinstance(value, tuple) else value)
+    items = items.dropna(axis="columns", how="all")
+    if "workers" in items and "name" in items:
         items = items.fillna({"workers": 1})  # a dump leaves the default out
     items = items.rename(columns=lambda name: name.rpartition(".")[2])
     return str(items.to_csv(index=False, lineterminator="\n", float_format="%.12g"))

@@ -6,21 +6,27 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...core.errors import InputError
 from ...core.validation import validate
 from ...models.replacement.data import MAX_STOPS
 from ...models.replacement.instance import Replacement
+from .plants import PLANTS
 from .site import at_a_site
+
+Family = Literal["easy", "hard", "mill", "wind", "utility"]
 
 _BRANCHES = ((1,), (1,), (1,), (1, 1), (1, 1, 1), (2, 2))
 """The components to draw from, as the number of elements in each branch."""
 
 
-def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int = 6, site: bool = False) -> Replacement:
+def generate(size: int, family: Family, seed: int, stops: int = 6, site: bool = False) -> Replacement:
     """`easy` draws from the ranges of Certa's case study, where spares are cheap and fronts are short.
 
     In `hard`, times and costs span one to two orders of magnitude and a spare costs about what a failure does, so
     each element has a trade-off of its own and fronts run to thousands of points.
     """
+    if family in PLANTS:
+        return _plant(size, family, seed, stops, site)
     random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
     planned, failure = {"easy": (10, 500), "hard": (40, 100)}[family]
     data: dict[str, Any] = {
@@ -37,6 +43,22 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int, stops: int =
     return validate(
         Replacement, at_a_site(data, random) if site and stops <= MAX_STOPS else data, "the generated system"
     )
+
+
+def _plant(size: int, family: str, seed: int, stops: int, site: bool) -> Replacement:
+    if site:
+        raise InputError(f'`site` is for the families "easy" and "hard"; a "{family}" has its dates and limits already')
+    if stops > MAX_STOPS:
+        raise InputError(f"`stops`: {stops:,} is over the limit of {MAX_STOPS}")
+    draw, title = PLANTS[family]
+    head = {
+        "format": 3,
+        "name": f"A simulated {title.format(size)} (seed {seed})",
+        "time_unit": "hours",
+        "currency": "EUR",
+    }
+    keys = {key: value for key, value in draw(size, stops, np.random.default_rng(seed)).items() if value}
+    return validate(Replacement, head | keys, "the generated system")
 
 
 def _places(random: np.random.Generator) -> Iterator[dict[str, str]]:

@@ -1,6 +1,8 @@
 """Lives of a system that stops at fixed dates, from the instance's own data and not from the model's tables."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,13 +10,13 @@ import numpy as np
 from ...core.values import Array
 from ...estimation.hazards import Family
 from ...estimation.uncertainty.fitted_hazard import Draw
-from ...models.plant.crews import Staffing
 from ...models.plant.structure import components_of, without_standby
 from ...models.replacement.data import Element
-from ...models.replacement.evaluator import Evaluation
+from ...models.replacement.evaluator import Evaluation, end_value
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan
-from .chance import Chance
+from ...models.replacement.tasks import Task
+from .chance import Chance, with_effectiveness
 from .renewal import swaps
 
 _DATED_ONE_BY_ONE = 5
@@ -34,50 +36,92 @@ class _Life:
 
 def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, Array]:
     count, elements = instance.stops.count, instance.elements
-    rates = {name: np.broadcast_to(value, count) for name, value in instance.rates}
     lengths = np.broadcast_to(instance.stops.interval, count).astype(float)
     dates = np.cumsum(lengths) - lengths
     discount_rate = instance.discount_rate / instance.stops.running
     stops_plant = without_standby(components_of(elements, instance.needed))
+    by_element: list[dict[int, Task]] = [{} for _ in elements]
+    by_stop: list[list[Task]] = [[] for _ in range(count)]
+    for row, stop in np.argwhere(plan).tolist():
+        task = instance.system.tasks.each[row]
+        by_element[task.position][stop] = task
+        by_stop[stop].append(task)
 
-    stop_lengths, spent = _busiest_trade(instance, plan), rates["setup_cost"] * plan.any(axis=0)
+    rates = _Rates(instance)
     cost, downtime = np.zeros((2, chance.runs))
-    for done, (element, replaced) in enumerate(zip(elements, plan, strict=True)):
+    for done, (element, jobs) in enumerate(zip(elements, by_element, strict=True)):
         chance.progress("Simulating", done / len(elements))
-        stop_lengths = np.maximum(stop_lengths, element.replace_time * replaced)
-        work = element.workers * element.replace_time
-        spent = spent + replaced * (element.replace_cost + rates["replacement_crew"] * work)
         lost = element.repair_time if stops_plant[done] else 0.0
-        prices = element.repair_cost + rates["repair_crew"] * element.repair_time + rates["failure_downtime"] * lost
-        life = _Life(dates, _ages(element, replaced, lengths), lengths, prices, discount_rate)
-        swapped = (element.on_failure or instance.on_failure) == "replace"
-        play = partial(_play_swaps, life, replaced, chance) if swapped else partial(_play, life, chance)
-        failures, repairs = chance.over(element.name, element.hazard, play)
+        prices = element.repair_cost + rates.of("repair_crew") * element.repair_time
+        prices += rates.of("failure_downtime", element.asset) * lost
+        life = _Life(dates, _ages(element, jobs, lengths, Draw(element.hazard)), lengths, prices, discount_rate)
+        if (element.on_failure or instance.on_failure) == "replace":
+            play = partial(_play_swaps, life, plan[done], chance)
+        else:
+            play = partial(_play, life, element, jobs, chance)
+        failures, repairs = chance.over(element.name, element.hazard, play, element.fitted_pm)
         cost += repairs
         downtime += failures * lost
-    spent = spent + rates["planned_downtime"] * stop_lengths
-    cost += Evaluation(instance.system, plan[None]).added_cost[0]  # a user's formula, which has no dice of its own
-    return {"cost": cost + spent @ np.exp(-discount_rate * dates), "downtime": downtime + stop_lengths.sum()}
+    spent, stopped = np.array([_stop(instance, rates, stop, jobs) for stop, jobs in enumerate(by_stop)]).T
+    # These two are formulas, which have no dice of their own.
+    cost += Evaluation(instance.system, plan[None]).added_cost[0] + end_value(instance.system, plan)
+    return {"cost": cost + spent @ np.exp(-discount_rate * dates), "downtime": downtime + stopped.sum()}
 
 
-def _busiest_trade(instance: Replacement, plan: Plan) -> Array:
-    """The time that each stop's workload takes."""
-    staffing = Staffing(instance.elements, instance.crews, instance.stops.count)
-    work = np.array([element.workers * element.replace_time for element in instance.elements])
-    return (staffing.load(work) * plan).sum(axis=1).max(axis=0, initial=0)
+class _Rates:
+    def __init__(self, instance: Replacement) -> None:
+        self._instance = instance
+        self.assets = {asset.name: asset for asset in instance.assets}
+
+    def of(self, key: str, asset: str | None = None) -> Array:
+        """By stop: the asset's own, or else the instance's."""
+        own = getattr(self.assets.get(asset or ""), key, None)
+        return np.full(self._instance.stops.count, getattr(self._instance.rates, key) if own is None else own)
 
 
-def _ages(element: Element, replaced: Plan, lengths: Array) -> Array:
-    """The age as each period begins."""
-    ages, age = [], element.age
-    for is_replaced, length in zip(replaced.tolist(), lengths.tolist(), strict=True):
-        ages.append(0.0 if is_replaced else age)
-        age = ages[-1] + length
+def _stop(instance: Replacement, rates: _Rates, stop: int, jobs: list[Task]) -> tuple[float, float]:
+    """What a stop costs, and the sum of its assets' lengths."""
+    staffing = instance.system.staffing
+    lengths: dict[str | None, float] = defaultdict(float)
+    workloads: dict[tuple[str | None, int], float] = defaultdict(float)
+    for job in jobs:
+        asset = job.element.asset
+        lengths[asset] = max(lengths[asset], job.time)
+        for trade in np.flatnonzero(staffing.does[:, instance.system.tasks.number[job.name, job.action]]):
+            workloads[asset, trade] += job.workers * job.time / max(staffing.people[trade, stop], 1)
+            lengths[asset] = max(lengths[asset], workloads[asset, trade])
+    groups = {name for job in jobs for name in job.element.groups}
+    crew = rates.of("replacement_crew")[stop]
+    cost = sum(job.cost + crew * job.workers * job.time for job in jobs)
+    cost += rates.of("setup_cost")[stop] * bool(jobs)
+    cost += sum(group.setup_cost for group in instance.groups if group.name in groups)
+    cost += sum(rates.assets[asset].setup_cost for asset in lengths if asset in rates.assets)
+    cost += sum(rates.of("planned_downtime", asset)[stop] * length for asset, length in lengths.items())
+    return cost, sum(lengths.values())
+
+
+def _ages(element: Element, jobs: Mapping[int, Task], lengths: Array, draw: Draw) -> Array:
+    """The effective age as each period begins."""
+    ages = []
+    after_last = 0.0
+    since = element.age
+    for stop, length in enumerate(lengths.tolist()):
+        job = jobs.get(stop)
+        if job and not job.action:
+            after_last = since = 0.0
+        elif job and job.maintenance.effectiveness:
+            pm = with_effectiveness(job.maintenance, draw) if job.is_fitted else job.maintenance
+            after_last = pm.age_after(after_last, since)
+            since = 0.0
+        ages.append(after_last + since)
+        since += length
     return np.array(ages)
 
 
-def _play(life: _Life, chance: Chance, draw: Draw, runs: int) -> Array:
+def _play(life: _Life, element: Element, jobs: Mapping[int, Task], chance: Chance, draw: Draw, runs: int) -> Array:
     """Each run's failures, and what they cost."""
+    if draw.effectiveness is not None:
+        life = replace(life, ages=_ages(element, jobs, life.lengths, draw))
     means, totals = draw.hazard.failures(life.ages, life.ages + life.lengths), np.zeros((2, runs))
     if life.discount_rate:
         for period, mean in enumerate(means.tolist()):

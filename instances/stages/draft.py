@@ -16,7 +16,7 @@ from ...models.origin import Reliance
 from .. import limits
 from ..items import ItemTable
 from ..options import TableOptions
-from ..schema import list_fields
+from ..schema import RESOURCES, list_fields
 
 Entry = dict[str, Any]
 
@@ -46,6 +46,12 @@ class Draft:
     @property
     def format(self) -> int:
         return self.data["format"]
+
+    @property
+    def resources(self) -> tuple[str, ...]:
+        """Their names, each of which is a column of jobs."""
+        given = self.data.get(RESOURCES)
+        return tuple(map(str, given)) if isinstance(given, Mapping) and RESOURCES in self.kind.model_fields else ()
 
     def text(self, key: str) -> str | None:
         return None if self.data.get(key) is None else str(self.data[key])

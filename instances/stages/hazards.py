@@ -12,7 +12,10 @@ from ...core.messages import Code, Keys, Message, key_fault, routine, warning
 from ...core.wording import quoted
 from ...estimation.data.covariates import Covariate
 from ...estimation.uncertainty.fitted_hazard import FittedHazard
-from ..schema import GROUP_FIELDS, list_fields
+from ...models.failures import plain_word
+from ...models.replacement.tables import FROM_THE_FIT
+from ...models.replacement.tasks import matching
+from ..schema import FITTED_PM, GROUP_FIELDS, list_fields
 from .draft import Draft, Entry, plain
 
 if TYPE_CHECKING:
@@ -48,8 +51,9 @@ def with_hazards(draft: Draft) -> Draft:
         from ..fitted import FitResolver
 
         resolver = FitResolver(draft.folder, draft.kind, draft.text("time_unit"), draft.table_options)
+        serviced = _with_fitted_actions(draft)
         for owner in referring:
-            _resolve(owner, resolver, draft)
+            _resolve(owner, resolver, draft, FITTED_PM if owner.keys in serviced else "maintenance")
         covariates = {f"*{name}" for owner in referring for name in owner.covariates}
         draft = draft.relying("The hazards were taken from a fit", "fit*", "*.fit*", "time_unit", *types, *covariates)
     if any(keys[0] == "fit" for keys in draft.overridden) and not any(owner.takes_default for owner in owners):
@@ -76,20 +80,34 @@ def _complete(owner: _Owner, default: Any) -> bool:
     return is_reference
 
 
-def _resolve(owner: _Owner, resolver: "FitResolver", draft: Draft) -> None:
+def _with_fitted_actions(draft: Draft) -> set[Keys]:
+    """The elements that have an action whose effectiveness is to be that of their fit."""
+    patterns = {
+        str(entry.get("element"))
+        for _, entry in draft.entries("actions")
+        if plain_word(entry.get("effectiveness")) == FROM_THE_FIT
+    }
+    places = {str(entry.get("name")): keys for keys, entry in draft.entries("elements")}
+    names = list(places)
+    found = {names[at] for pattern in patterns - places.keys() for at in matching(pattern, names)}
+    return {places[name] for name in found | (patterns & places.keys())}
+
+
+def _resolve(owner: _Owner, resolver: "FitResolver", draft: Draft, pm_key: str) -> None:
+    """What the fit says of a PM goes under `pm_key`, if the owner has that key and has not given it."""
     entry = owner.entry
-    wants_maintenance = "maintenance" in owner.type.model_fields and "maintenance" not in entry
+    wants_maintenance = pm_key in owner.type.model_fields and pm_key not in entry
     name = str(entry.get("name", "")) if owner.keys else ""
     try:
         reference = _reference(owner, draft.overridden)
         resolved = resolver.resolve(reference, name, wants_maintenance, partial(_covariate, owner, draft))
     except InputError as error:
         owner.messages += [key_fault((*owner.keys, "hazard"), cause) for cause in error.faults]
-        owner.settled += [(*owner.keys, "hazard"), *([(*owner.keys, "maintenance")] if wants_maintenance else [])]
+        owner.settled += [(*owner.keys, "hazard"), *([(*owner.keys, pm_key)] if wants_maintenance else [])]
         return
     entry["hazard"] = plain(resolved.hazard)
     if wants_maintenance and resolved.maintenance:
-        entry["maintenance"] = plain(resolved.maintenance)
+        entry[pm_key] = plain(resolved.maintenance)
     owner.fitted = resolved.fitted
     owner.messages += resolved.messages
 

@@ -19,7 +19,7 @@ def with_lists(draft: Draft) -> Draft:
     for key, item_type in list_fields(draft.kind).items():
         if not isinstance(draft.data.get(key), list | None):
             draft = _with_table(draft, key)
-        entries = {keys: nested(entry, flat_keys(item_type)) for keys, entry in draft.entries(key)}
+        entries = {keys: nested(entry, flat_keys(item_type, draft.resources)) for keys, entry in draft.entries(key)}
         faults = [each.under(*keys) for keys, (_, own) in entries.items() for each in own]
         draft = draft.with_entries({keys: entry for keys, (entry, _) in entries.items()}).telling(*faults)
     return draft
@@ -30,6 +30,7 @@ def _with_table(draft: Draft, key: str) -> Draft:
     units = Units(draft.text("time_unit"), draft.text("currency"), draft.format, running)
     try:
         source = ItemSource.of(draft.data[key], key, draft.folder, draft.table_options, draft.place)
+        source = replace(source, resources=draft.resources)
         items = read_items(source, list_fields(draft.kind)[key], units, start)
         if items.table.frame.empty and draft.kind.model_fields[key].is_required():
             raise InputError(*items.table.faults(), fault(items.table.place, "has no rows under its header"))

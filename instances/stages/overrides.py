@@ -52,7 +52,7 @@ def with_overrides(draft: Draft, overrides: Mapping[str, Any]) -> Draft:
     if not overrides:
         return draft
     data = plain(draft.data)
-    flat = {key: flat_keys(item_type) for key, item_type in list_fields(draft.kind).items()}
+    flat = {key: flat_keys(item_type, draft.resources) for key, item_type in list_fields(draft.kind).items()}
     changed: dict[Keys, str] = {}
     faults: list[Message] = []
     for path, value in overrides.items():

@@ -32,6 +32,9 @@ def _checked(draft: Draft) -> tuple[Instance | None, list[Message]]:
     """With keys that its format does not allow, the rest is checked in the latest one, so that all are told at once."""
     misfits = format_faults(draft.kind, draft.data, draft.format)
     instance, found = check(draft.kind, {**draft.data, "format": FORMATS[-1] if misfits else draft.format})
+    # A misspelt key is one fault, not also a missing one.
+    unknown = {each.keys[:-1] for each in found if each.code is Code.UNKNOWN_KEY and len(each.keys) <= 2}
+    misfits = [each for each in misfits if each.code is not Code.MISSING or each.keys[:-1] not in unknown]
     repeated = list(_repeated_names(draft))
     told = {each.keys for each in misfits}
     found = [each for each in found if each.keys not in told and not (repeated and each.code is Code.REPEATED_NAME)]

@@ -3,18 +3,17 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from ...core.messages import Code, key_fault
-from ...core.values import Age, Cost, Headed, Share, Value, WorkTime
+from ...core.values import Age, Share, Value
 from ...estimation.hazards import Hazard
 from ..base import refuse_all
 from ..failures import OnFailure, plain_word
 from ..formats import optional_since, since
+from ..plant.actions import NamedAction
 from ..plant.ages import AgedPart
-from ..plant.parts import LastReplaced, Name, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
-
-REPLACE, REPAIR, NO_WORK = "replace", "repair", "none"
+from ..plant.parts import LastReplaced, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
 
 
 class Element(AgedPart):
@@ -42,21 +41,10 @@ class Element(AgedPart):
         return self
 
 
-class Action(Value):
+class Action(NamedAction):
     """Imperfect maintenance of one element, which takes the share `effectiveness` off its age."""
 
-    element: Annotated[Name, Headed("tag, name, equipment")]
-    action: Annotated[Name, Headed("job, task")]
-    time: Annotated[WorkTime, Headed("duration, job duration")]
-    cost: Cost
     effectiveness: Share
-
-    @field_validator("action")
-    @classmethod
-    def _not_built_in(cls, action: str) -> str:
-        if action.lower() in (REPLACE, REPAIR, NO_WORK):
-            raise ValueError(f'"{action}" has a meaning of its own in a plan; give this action another name')
-        return action
 
 
 class Limits(Value):

@@ -19,11 +19,12 @@ from ...core.wording import quoted, refuse
 from ..base import Instance, Objective, PlanColumn, Point, repeated_names
 from ..failures import OnFailure
 from ..formats import since
+from ..plant.actions import NO_WORK, REPAIR
 from ..plant.ages import Running, age_faults, aged, calendar_faults, idle_time_doubts
 from ..plant.crews import Crews, crew_faults
 from ..plant.dates import Moment
 from ..plant.structure import Needed, structure_doubts, structure_faults
-from .data import NO_WORK, REPAIR, Action, Element, Limits
+from .data import Action, Element, Limits
 from .system import Plan, System
 
 if TYPE_CHECKING:

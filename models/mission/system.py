@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.values import Array
+from ..plant.actions import NO_WORK, REPAIR, REPLACE
 from ..plant.crews import POOL, Crews, Staffing
 from ..plant.structure import Component, Needed, components_of
-from .data import NO_WORK, REPAIR, REPLACE, Action, Element
+from .data import Action, Element
 
 Plan = NDArray[np.integer]
 """plan[element] is the number of its choice."""

@@ -1,7 +1,7 @@
 """Crews: the people of each trade, who may hand work over to each other."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, Protocol
 
 import numpy as np
 from pydantic import PlainValidator
@@ -10,13 +10,25 @@ from ...core.errors import InputError, suggestion
 from ...core.messages import Code, Keys, Message, key_fault
 from ...core.values import AS_IT_IS, Array
 from ...core.wording import counted, listed, quoted
-from .parts import Part
 
 POOL = "crew"
 """The name of the only trade, where `crews` is one pool."""
 _MOST_PEOPLE = 1_000_000
 
 Crew = int | tuple[int, ...]
+
+
+class Staffed(Protocol):
+    """A part, or a task on one."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def trade(self) -> str | None: ...
+
+    @property
+    def workers(self) -> int: ...
 
 
 def _people(value: Any, keys: Keys) -> int:
@@ -54,7 +66,7 @@ def _by_trade(crews: Crews) -> dict[str, Crew]:
     return crews if isinstance(crews, dict) else {} if crews is None else {POOL: crews}
 
 
-def _trade_rows(parts: Sequence[Part], crews: Crews) -> list[int | None]:
+def _trade_rows(parts: Sequence[Staffed], crews: Crews) -> list[int | None]:
     """Each part's trade, by position. One pool does every job, and a lone trade those that name none."""
     if not isinstance(crews, dict):
         return [0] * len(parts)
@@ -68,7 +80,7 @@ class Staffing:
     `people` is by [trade, stop], and `does` by [trade, part].
     """
 
-    def __init__(self, parts: Sequence[Part], crews: Crews, stops: int = 1) -> None:
+    def __init__(self, parts: Sequence[Staffed], crews: Crews, stops: int = 1) -> None:
         by_trade = _by_trade(crews)
         self.trades = list(by_trade)
         self.people: Array = np.reshape([np.full(stops, crew, dtype=float) for crew in by_trade.values()], (-1, stops))
@@ -94,7 +106,7 @@ def _shortage(workers: int, trade: str, people: str) -> str:
     return f"needs {counted(workers, 'worker')}, and the {trade}{'' if trade == POOL else ' crew'} has {people}"
 
 
-def crew_faults(parts: Sequence[Part], crews: Crews, stops: int = 1) -> Iterator[Message]:
+def crew_faults(parts: Sequence[Staffed], crews: Crews, stops: int = 1) -> Iterator[Message]:
     """For an instance whose keys are `elements` and `crews`."""
     by_trade = _by_trade(crews)
     for trade, crew in by_trade.items():

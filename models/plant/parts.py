@@ -31,3 +31,8 @@ class Part(Value):
     needed: Count | None = since(2, None)
     trade: Annotated[Name | None, Headed("craft, discipline, skill")] = since(2, None)
     workers: Annotated[People, Headed("men, people, persons, crew size, headcount")] = since(2, 1)
+
+    @property
+    def plant(self) -> str | None:
+        """Where an instance has several, the one whose components it belongs to."""
+        return None

@@ -43,20 +43,20 @@ class Component:
         return exactly[-1]
 
 
-def _branches(parts: Sequence[Part]) -> dict[str, dict[str | None, list[int]]]:
-    """The positions of the parts, by component and branch, but for those that stand alone."""
-    found: dict[str, dict[str | None, list[int]]] = defaultdict(lambda: defaultdict(list))
+def _branches(parts: Sequence[Part]) -> dict[tuple[str | None, str], dict[str | None, list[int]]]:
+    """The positions of the parts, by plant and component and then by branch, but for those that stand alone."""
+    found: dict[tuple[str | None, str], dict[str | None, list[int]]] = defaultdict(lambda: defaultdict(list))
     for at, part in enumerate(parts):
         if part.component is not None:
-            found[part.component][part.branch].append(at)
+            found[part.plant, part.component][part.branch].append(at)
     return found
 
 
 def components_of(parts: Sequence[Part], needed: Needed = None) -> list[Component]:
-    needs = {part.component: part.needed for part in parts if part.needed} | dict((needed or {}).items())
+    own_needs = {(part.plant, part.component): part.needed for part in parts if part.needed}
     named = [
-        Component(name, needs.get(name, 1), tuple(map(tuple, branches.values())))
-        for name, branches in _branches(parts).items()
+        Component(name, (needed or {}).get(name) or own_needs.get((plant, name), 1), tuple(map(tuple, own.values())))
+        for (plant, name), own in _branches(parts).items()
     ]
     return named + [Component(part.name, 1, ((at,),)) for at, part in enumerate(parts) if part.component is None]
 
@@ -69,13 +69,15 @@ def without_standby(components: Sequence[Component]) -> NDArray[np.bool_]:
 
 def structure_faults(parts: Sequence[Part], needed: Needed) -> Iterator[Message]:
     """For an instance whose keys are `elements` and `needed`."""
-    branches, needs = _branches(parts), dict(needed or {})
-    for name, count in needs.items():
-        if name not in branches:
-            advice = suggestion(name, branches) if branches else 'no element has a "component"'
-            yield key_fault(("needed", name), f"there is no such component; {advice}")
-        elif count > len(branches[name]):
-            yield key_fault(("needed", name), _too_many(name, count, branches[name]))
+    branches = _branches(parts)
+    names = dict.fromkeys(name for _, name in branches)
+    for name in (name for name in needed or () if name not in names):
+        advice = suggestion(name, names) if names else 'no element has a "component"'
+        yield key_fault(("needed", name), f"there is no such component; {advice}")
+    needs = {(plant, name): needed[name] for plant, name in branches if needed and name in needed}
+    for (plant, name), count in needs.items():
+        if count > len(branches[plant, name]):
+            yield key_fault(("needed", name), _too_many(name, count, branches[plant, name]))
     for at, part in enumerate(parts):
         if part.component is None:
             if part.branch is not None or (part.needed or 1) > 1:
@@ -83,11 +85,12 @@ def structure_faults(parts: Sequence[Part], needed: Needed) -> Iterator[Message]
                     ("elements", at, "component"), 'is blank, but "branch" and "needed" belong to a component'
                 )
             continue
-        name, own = part.component, branches[part.component]
+        name = part.component
+        own = branches[part.plant, name]
         if part.branch is None and len(own) > 1:
             yield key_fault(("elements", at, "branch"), f"is blank, but other elements of {quoted(name)} name theirs")
-        if part.needed and needs.setdefault(name, part.needed) != part.needed:
-            cause = f"is {part.needed}, but {quoted(name)} is elsewhere said to need {needs[name]}"
+        if part.needed and needs.setdefault((part.plant, name), part.needed) != part.needed:
+            cause = f"is {part.needed}, but {quoted(name)} is elsewhere said to need {needs[part.plant, name]}"
             yield key_fault(("elements", at, "needed"), cause)
         elif part.needed and part.needed > len(own):
             yield key_fault(("elements", at, "needed"), _too_many(name, part.needed, own))
@@ -100,7 +103,13 @@ def _too_many(name: str, count: int, branches: Mapping[str | None, object]) -> s
 
 def structure_doubts(parts: Sequence[Part]) -> Iterator[str]:
     """Names so alike that one may be a slip, where that would change what counts as a standby."""
-    branches = _branches(parts)
+    by_plant: dict[str | None, dict[str, dict[str | None, list[int]]]] = defaultdict(dict)
+    for (plant, name), own in _branches(parts).items():
+        by_plant[plant][name] = own
+    yield from dict.fromkeys(doubt for branches in by_plant.values() for doubt in _doubts_in_one_plant(branches))
+
+
+def _doubts_in_one_plant(branches: Mapping[str, Mapping[str | None, list[int]]]) -> Iterator[str]:
     for first, second in near_matches(branches):
         if len(branches[first].keys() | branches[second].keys()) > 1:
             yield (

@@ -1,7 +1,7 @@
 """What one change to a plan would cost, and which limits it would break: a job dropped, deferred or added.
 
-A change touches two or four arcs and at most two stops. So each is a sparse row of differences in the plan's
-quantities, and all of them are priced and checked at once, exactly.
+A change touches one element and at most two stops. So each is a sparse row of differences in the plan's quantities,
+and all of them are priced and checked at once, exactly.
 """
 
 import time
@@ -12,17 +12,18 @@ import numpy as np
 from scipy import sparse
 
 from ...core.values import Array, Integers
-from .description.arcs import arcs_of
 from .description.completion import completion_of
 from .description.costs import cost_prices, downtime_prices
-from .description.linear import Quantity
+from .description.linear import ANY_JOB, BY_PERIOD, Quantity
 from .description.rows import rows_of
-from .evaluator import Evaluation, trade_times
+from .evaluator import Evaluation, longest_jobs, trade_times
+from .histories import NO_JOB, Histories, Jobs, as_columns, jobs_of
 from .system import ROUNDING, Plan, System
 
 NOT_CHECKED = "not checked"
 _SECONDS_OF_SOLVING = 5.0
 """For one list of changes, where each takes a solver."""
+_CELLS_AT_ONCE = 1_000_000
 
 Differences = dict[Quantity, sparse.csr_array]
 """[change, column] of each quantity."""
@@ -38,92 +39,119 @@ class Changes:
 
 
 class Alternatives:
-    """Each method takes jobs as an array of elements and one of stops."""
+    """Each method takes jobs as an array of tasks and one of stops."""
 
     def __init__(self, system: System, plan: Plan) -> None:
         self._system = system
         self._plan = plan
         self._evaluation = Evaluation(system, plan[None])
-        self._duration = self._evaluation.values(Quantity.DURATION)[0]
-        stops = system.shape[1]
-        # The origin of the life that reaches each stop, and the end of the life that leaves it.
-        origins = np.maximum.accumulate(plan * np.arange(1, stops + 1), axis=1)
-        self._origin = np.pad(origins, ((0, 0), (1, 0)))[:, :-1]
-        ends = np.minimum.accumulate(np.where(plan, np.arange(stops), stops)[:, ::-1], axis=1)[:, ::-1]
-        self._end = np.pad(ends, ((0, 0), (0, 1)), constant_values=stops)[:, 1:]
+        self._jobs = jobs_of(system, plan)
+        self._histories = Histories(system, np.arange(system.shape[0]), self._jobs)
+        self._wanted = {*cost_prices(system), *downtime_prices(system), *rows_of(system).terms}
 
-    def age(self, elements: Integers, stops: Integers) -> Array:
-        """On reaching the stop."""
-        return self._system.start_age[elements, self._origin[elements, stops], stops]
+    def age(self, tasks: Integers, stops: Integers) -> Array:
+        """The effective age on reaching the stop."""
+        return self._histories.ages_on_arrival[self._system.tasks.element[tasks], stops]
 
-    def dropped(self, elements: Integers, stops: Integers) -> Changes:
-        return self._judged(self._moved(elements, stops, drop=True, add_at=None))
+    def dropped(self, tasks: Integers, stops: Integers) -> Changes:
+        return self._of(tasks, [(stops, np.full(len(stops), NO_JOB))])
 
-    def added(self, elements: Integers, stops: Integers, *, solving: bool = True) -> Changes:
-        """Without `solving`, the additions that take a solver are left out."""
-        return self._judged(self._moved(elements, stops, drop=False, add_at=stops), solving)
+    def added(self, tasks: Integers, stops: Integers, *, solving: bool = True) -> Changes:
+        """In place of any job that the element has there. Without `solving`, what takes a solver is left out."""
+        return self._of(tasks, [(stops, tasks)], solving)
 
-    def deferred(self, elements: Integers, stops: Integers) -> Changes:
-        """To the next stop, where it merges with any job that the element has there. NaN at the last stop."""
-        changes = Changes(np.full(len(stops), np.nan), np.full(len(stops), np.nan), [""] * len(stops))
-        possible = stops + 1 < self._system.shape[1]
-        merges = self._end[elements, stops] == stops + 1
-        for chosen, later in ((possible & merges, None), (possible & ~merges, stops[possible & ~merges] + 1)):
-            found = self._judged(self._moved(elements[chosen], stops[chosen], drop=True, add_at=later))
-            changes.cost[chosen] = found.cost
-            changes.downtime[chosen] = found.downtime
-            for number, keys in zip(np.flatnonzero(chosen), found.breaks, strict=True):
-                changes.breaks[number] = keys
-        return changes
+    def deferred(self, tasks: Integers, stops: Integers) -> Changes:
+        """To the next stop, or NaN at the last. A job that is there already stays, unless a replacement comes."""
+        is_last = stops + 1 == self._system.shape[1]
+        later = stops + ~is_last
+        there = self._jobs[self._system.tasks.element[tasks], later]
+        stays = (there != NO_JOB) & (tasks >= self._system.shape[0])
+        changes = self._of(tasks, [(stops, np.full(len(stops), NO_JOB)), (later, np.where(stays, there, tasks))])
+        return Changes(
+            np.where(is_last, np.nan, changes.cost), np.where(is_last, np.nan, changes.downtime), changes.breaks
+        )
 
-    def _moved(self, elements: Integers, stops: Integers, *, drop: bool, add_at: Integers | None) -> Differences:
-        """The jobs are dropped, or else are not in the plan; and others come between the same neighbours, or none."""
+    def _of(self, tasks: Integers, edits: list[tuple[Integers, Integers]], solving: bool = True) -> Changes:
+        """Each edit gives, for each change, a stop and the job that the task's element then has there."""
+        cost, downtime = np.empty((2, len(tasks)))
+        breaks = []
+        size = max(_CELLS_AT_ONCE // self._system.shape[1], 1)
+        for some in (slice(first, first + size) for first in range(0, len(tasks), size)):
+            element = self._system.tasks.element[tasks[some]]
+            jobs = self._jobs[element]
+            for stops, new in edits:
+                jobs[np.arange(len(jobs)), stops[some]] = new[some]
+            cost[some], downtime[some], keys = self._judged(element, jobs, solving)
+            breaks += map(", ".join, keys)
+        return Changes(cost, downtime, breaks)
+
+    def _differences(self, element: Integers, jobs: Jobs, histories: Histories) -> Differences:
         system = self._system
-        nodes = system.shape[1] + 1
-        origin = self._origin[elements, stops]
-        end = self._end[elements, stops]
-        parts: list[tuple[Quantity, Integers, Array | int]] = []
-        for sign, at in ((-1, stops if drop else None), (1, add_at)):
-            lives = [(origin, end)] if at is None else [(origin, at), (at + 1, end)]
-            parts += [(Quantity.LIFE, (elements * nodes + first) * nodes + last, sign) for first, last in lives]
-            if at is not None:
-                jobs_otherwise = self._plan.sum(axis=0)[at] - (sign < 0)
-                parts.append((Quantity.REPLACE, elements * system.shape[1] + at, sign))
-                parts.append((Quantity.DURATION, at, self._lengthening(elements, at, sign)))
-                parts.append((Quantity.USED, at, sign * (jobs_otherwise == 0)))
-        differences: Differences = {}
-        for quantity, columns, values in parts:
-            entries = np.broadcast_to(values, len(stops)).astype(float), (np.arange(len(stops)), columns)
-            matrix = sparse.csr_array(entries, shape=(len(stops), system.sizes[quantity]))
-            differences[quantity] = differences[quantity] + matrix if quantity in differences else matrix
+        stops = system.shape[1]
+
+        def matrix(quantity: Quantity, change: Integers, column: Integers, value: Array) -> sparse.csr_array:
+            return sparse.csr_array((value.astype(float), (change, column)), shape=(len(jobs), system.sizes[quantity]))
+
+        change, stop = np.nonzero(jobs != self._jobs[element])
+        old = self._jobs[element[change], stop].astype(np.int64)
+        new = jobs[change, stop].astype(np.int64)
+        either = np.r_[old, new]
+        is_job = either != NO_JOB
+        signs = np.repeat([-1, 1], len(change))
+        columns = either * stops + np.tile(stop, 2)
+        length = system.asset_of[element[change]] * stops + stop
+        differences = {
+            Quantity.JOB: matrix(Quantity.JOB, np.tile(change, 2)[is_job], columns[is_job], signs[is_job]),
+            Quantity.DURATION: matrix(Quantity.DURATION, change, length, self._lengthening(old, new, length)),
+        }
+        more_jobs = (new != NO_JOB).astype(int) - (old != NO_JOB)
+        for quantity in self._wanted.intersection(ANY_JOB):
+            sets = system.task_sets[quantity]
+            edit, own = sparse.csr_array(sets.T)[element[change]].nonzero()
+            before = (sets @ self._plan)[own, stop[edit]]
+            opened = np.sign(before + more_jobs[edit]) - np.sign(before)
+            differences[quantity] = matrix(quantity, change[edit], own * stops + stop[edit], opened)
+        for quantity in self._wanted.intersection(BY_PERIOD):
+            before = self._evaluation.values(quantity).reshape(system.shape)[element]
+            differences[quantity] = as_columns(histories.values(quantity) - before, element, system.shape[0])
+        if Quantity.LIFE in self._wanted:
+            lives = histories.lives(), Histories(system, element, self._jobs[element]).lives()
+            now, then = (matrix(Quantity.LIFE, row, column, np.ones(len(row))) for row, column in lives)
+            differences[Quantity.LIFE] = now - then
         return differences
 
     @cached_property
-    def _two_longest(self) -> Array:
-        """[second longest or longest job, stop]"""
-        times = self._plan * self._system.replace_time[:, None]
-        return np.sort(np.pad(times, ((0, 1), (0, 0))), axis=0)[-2:]
-
-    def _lengthening(self, elements: Integers, stops: Integers, sign: int) -> Array:
-        """What a stop's length changes by when the job joins it (+1) or leaves it (-1)."""
+    def _two_longest(self) -> tuple[Array, Array]:
+        """[asset and stop]: the time of the longest job, and that of the longest once one such has gone."""
         system = self._system
-        own = system.replace_time[elements]
-        second, longest = self._two_longest[:, stops]
-        longest = np.maximum(longest, own) if sign > 0 else np.where(own == longest, second, longest)
-        trades = trade_times(system, self._plan)[:, stops] + sign * system.load[:, elements, stops]
-        longer = np.maximum(longest, trades.max(axis=0, initial=0)) - self._duration[stops]
-        return np.where(abs(longer) < ROUNDING * self._duration[stops], 0, longer)
+        longest = longest_jobs(system, self._plan)
+        is_longest = self._plan & (system.tasks.time[:, None] == longest[system.asset_of_task])
+        is_tied = system.task_sets[Quantity.DOWN] @ is_longest > 1
+        return longest.ravel(), np.where(is_tied, longest, longest_jobs(system, self._plan & ~is_longest)).ravel()
 
-    def _judged(self, differences: Differences, solving: bool = True) -> Changes:
+    def _lengthening(self, old: Integers, new: Integers, column: Integers) -> Array:
+        """What an asset's stop grows by, when one task or none there gives way to another or none."""
         system = self._system
-        arcs = arcs_of(system)
+        asset, stop = np.divmod(column, system.shape[1])
+        times = np.append(system.tasks.time, 0)
+        longest, second = (each[column] for each in self._two_longest)
+        longest = np.maximum(np.where((old != NO_JOB) & (times[old] == longest), second, longest), times[new])
+        trades = trade_times(system, self._plan)[asset, :, stop]
+        for task, sign in ((old, -1), (new, 1)):
+            trades[np.arange(len(task)), system.trade_of[task]] += sign * (task != NO_JOB) * system.load[task, stop]
+        before = self._evaluation.values(Quantity.DURATION)[0, column]
+        longer = np.maximum(longest, trades.max(axis=1)) - before
+        return np.where(abs(longer) < ROUNDING * before, 0, longer)
+
+    def _judged(self, element: Integers, jobs: Jobs, solving: bool) -> tuple[Array, Array, list[list[str]]]:
+        system = self._system
         rows = rows_of(system)
-        lives = differences[Quantity.LIFE]
-        cost = lives @ arcs.cost.ravel()  # an arc's cost includes its job's
-        downtime = lives @ arcs.downtime.ravel()
-        for quantity in (Quantity.DURATION, Quantity.USED):
-            cost += differences[quantity] @ cost_prices(system)[quantity]
-            downtime += differences[quantity] @ downtime_prices(system)[quantity]
+        histories = Histories(system, element, jobs)
+        differences = self._differences(element, jobs, histories)
+        cost, downtime = (
+            np.sum([differences[each] @ prices[each] for each in sorted(differences.keys() & prices.keys())], axis=0)
+            for prices in (cost_prices(system), downtime_prices(system))
+        )
 
         moved = sparse.csr_array((len(cost), len(rows)))
         for quantity in differences.keys() & rows.terms.keys():
@@ -134,20 +162,24 @@ class Alternatives:
             knock_on = completion.knock_on(self._evaluation.activity[0], values, moved)
             cost += knock_on @ completion.prices
             moved += knock_on @ completion.matrix.T
-        keys = self._broken_keys(moved.tocoo(), lives.maximum(0) @ arcs.overage.ravel() > 0)
+        keys = self._broken_keys(moved.tocoo())
+        for key, now, before in (
+            ("life_limit", histories.overage, self._histories.overage),
+            ("most", histories.too_often, self._histories.too_often),
+        ):
+            for change in np.flatnonzero((now & ~before[element]).any(axis=1)):
+                keys[change].append(key)
         if solving:
-            self._solve_the_rest(differences[Quantity.REPLACE], moved, cost, keys)
-        return Changes(cost, downtime, [", ".join(each) for each in keys])
+            self._solve_the_rest(differences[Quantity.JOB], moved, cost, keys)
+        return cost, downtime, [list(dict.fromkeys(each)) for each in keys]
 
-    def _broken_keys(self, moved: sparse.coo_array, too_old: np.ndarray) -> list[list[str]]:
+    def _broken_keys(self, moved: sparse.coo_array) -> list[list[str]]:
         """Of the rows that each change raises beyond their limits."""
         rows = rows_of(self._system)
         broken = (moved.data > 0) & (self._evaluation.overshoot[0, moved.col] + moved.data > 0)
-        keys: list[list[str]] = [[] for _ in too_old]
+        keys: list[list[str]] = [[] for _ in range(moved.shape[0])]
         for change, limit in np.unique(np.c_[moved.row[broken], rows.limit_of[moved.col[broken]]], axis=0).tolist():
             keys[change].append(rows.limits[limit].key)
-        for change in np.flatnonzero(too_old):
-            keys[change].append("life_limit")
         return keys
 
     def _solve_the_rest(
@@ -167,6 +199,6 @@ class Alternatives:
                 cost[change] = np.nan
                 keys[change].append(NOT_CHECKED)
                 continue
-            changed = Evaluation(system, (self._plan + jobs[[change]].toarray().reshape(system.shape) > 0)[None])
+            changed = Evaluation(system, (self._plan + jobs[[change]].toarray().reshape(system.plan_shape) > 0)[None])
             cost[change] = changed.objectives[0, 0] - self._evaluation.objectives[0, 0]
             keys[change] += dict.fromkeys(breach.key for breach in changed.solver_breaches(0))

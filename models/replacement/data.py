@@ -2,25 +2,35 @@
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import partial
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainValidator, SerializerFunctionWrapHandler, model_serializer, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from ...core.dimensions import CALENDAR_TIME
+from ...core.errors import InputError
 from ...core.messages import Code, Message, key_fault
 from ...core.validation import MISSING
 from ...core.values import AS_IT_IS, Age, Count, Headed, Positive, Span, Value
 from ...estimation.hazards import Hazard
+from ...estimation.maintenance import Maintenance
 from ..base import refuse_all
-from ..failures import OnFailure
+from ..failures import OnFailure, plain_word
 from ..formats import optional_since, since
 from ..plant.ages import AgedPart, Running
 from ..plant.dates import Moment, elapsed, written
-from ..plant.parts import LastReplaced, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
+from ..plant.parts import LastReplaced, Name, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
+from .tables import Names, Resources
 
 MAX_STOPS = 200
 
@@ -42,6 +52,20 @@ def _per_stop(*, positive: bool = False, may_be_infinite: bool = False) -> Plain
     return PlainValidator(lambda value: tuple(map(number, value)) if isinstance(value, list | tuple) else number(value))
 
 
+def _yearly(value: Any) -> float | dict[int, float]:
+    if not isinstance(value, Mapping):
+        return _amount(value, may_be_infinite=True, advice=", or one for each year, as in { 2027 = 400000 }")
+    amounts = {}
+    for year, amount in value.items():
+        if not (str(year).isdecimal() and len(str(year)) == 4):
+            raise InputError(key_fault((str(year),), "is not a year; write it as 2027"))
+        try:
+            amounts[int(year)] = _amount(amount, may_be_infinite=True)
+        except ValueError as error:
+            raise InputError(key_fault((str(year),), str(error))) from None
+    return amounts
+
+
 Rate = Annotated[float | tuple[float, ...], _per_stop(), AS_IT_IS]
 Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True), AS_IT_IS]
 
@@ -50,7 +74,7 @@ class Element(AgedPart):
     """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan.
 
     The instance works `age` out from `last_replaced`. `other_columns` holds the planner's own text, by heading.
-    Without `on_failure`, the instance's holds.
+    Without `on_failure`, the instance's holds. Loading gives `fitted_pm`, for the actions that take a fit's.
     """
 
     age: Age = optional_since(2, math.nan)
@@ -66,7 +90,16 @@ class Element(AgedPart):
     current: Annotated[tuple[Count, ...], Headed("current plan")] = ()
     last_replaced: LastReplaced | None = since(2, None)
     on_failure: OnFailure | None = since(2, None)
+    asset: Name | None = since(3, None)
+    groups: Names = since(3, ())
+    spare: Name | None = since(3, None)
+    resources: Resources | None = since(3, None)
+    fitted_pm: Maintenance | None = since(3, None)
     other_columns: OwnColumns | None = since(2, None)
+
+    @property
+    def plant(self) -> str | None:
+        return self.asset
 
     @model_validator(mode="after")
     def _check_stops(self) -> Self:
@@ -86,6 +119,7 @@ class Stops(Value):
     dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = since(2, None)
     end: Moment | None = since(2, None)
     running: Running = since(2, 1.0)
+    length: Annotated[Literal["timetable", "workload"], BeforeValidator(plain_word)] = since(3, "timetable")
 
     @model_validator(mode="after")
     def _one_way_of_timing(self) -> Self:
@@ -130,17 +164,20 @@ class Stops(Value):
 
 
 class Rates(Value):
-    """Costs per unit of time, and the set-up cost of each stop where anything is replaced."""
+    """Costs per unit of time, and the set-up cost of each stop that has a job."""
 
-    planned_downtime: Rate
-    failure_downtime: Rate
-    replacement_crew: Rate
-    repair_crew: Rate
+    planned_downtime: Rate = optional_since(3, 0.0)
+    failure_downtime: Rate = optional_since(3, 0.0)
+    replacement_crew: Rate = optional_since(3, 0.0)
+    repair_crew: Rate = optional_since(3, 0.0)
     setup_cost: Rate = 0.0
 
 
 class Limits(Value):
-    """What one stop allows, and all together. A budget covers spares and crew; crew hours are workers x time."""
+    """What one stop allows, and all together. A budget covers spares, crew, and the set-ups of groups and assets.
+
+    Crew hours are workers x time, and `failures` are those expected of all elements in the period after a stop.
+    """
 
     stop_duration: Limit = math.inf
     stop_budget: Limit = math.inf
@@ -148,3 +185,6 @@ class Limits(Value):
     total_budget: Annotated[float, PlainValidator(lambda value: _amount(value, may_be_infinite=True))] = since(
         2, math.inf
     )
+    yearly_budget: Annotated[float | dict[int, float], PlainValidator(_yearly), AS_IT_IS] = since(3, math.inf)
+    assets_down: Limit = since(3, math.inf)
+    failures: Limit = since(3, math.inf)

@@ -5,15 +5,15 @@ from functools import cached_property
 from itertools import compress
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from ...core.values import Array, Integers, Mask
+from ...core.values import Array, Mask
 from .description.additions import Breach
 from .description.completion import completion_of
-from .description.costs import Prices, cost_parts, cost_prices, downtime_prices
+from .description.costs import Prices, cost_parts, cost_prices, downtime_prices, end_value_part
 from .description.linear import Amount, Quantity
 from .description.rows import rows_of
+from .histories import Histories, jobs_of
 from .instance import Replacement, ReplacementPoint
 from .system import Plan, System
 
@@ -21,20 +21,37 @@ ADDED_COST = "added cost"
 _CELLS_AT_ONCE = 500_000
 
 
+def _summed(sets: sparse.csr_array, by_task: Array | Mask) -> Array:
+    """From [..., task, stop] to [..., set, stop]."""
+    tasks_first = np.moveaxis(by_task, -2, 0)
+    sums = sets @ tasks_first.reshape(len(tasks_first), -1)
+    return np.moveaxis(sums.reshape(-1, *tasks_first.shape[1:]), 0, -2) if len(sums) else by_task[..., :0, :] * 0.0
+
+
 def trade_times(system: System, plans: Mask) -> Array:
-    """[trade, stop]: the time that each trade's crew needs for its jobs."""
-    staffing = system.staffing
-    return (staffing.does * system.work) @ plans / np.maximum(staffing.people, 1)
+    """[asset, trade, stop]: the time that each trade's crew needs for its jobs. Without crews, one trade needs none."""
+    times = _summed(system.crew_tasks, plans * system.load)
+    return times.reshape(*plans.shape[:-2], len(system.assets), -1, system.shape[1])
+
+
+def longest_jobs(system: System, plans: Mask) -> Array:
+    """[asset, stop]"""
+    times = plans * system.tasks.time[:, None]
+    if len(system.assets) == 1:
+        return times.max(axis=-2, keepdims=True)
+    order = np.argsort(system.asset_of_task, kind="stable")
+    firsts = system.asset_of_task[order].searchsorted(np.arange(len(system.assets)))
+    return np.maximum.reduceat(times[..., order, :], firsts, axis=-2)
 
 
 def durations(system: System, plans: Mask) -> Array:
-    """[stop]: as long as its longest job or its busiest trade needs."""
-    longest = (plans * system.replace_time[:, None]).max(axis=-2)
-    return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if len(system.load) else longest
+    """[asset, stop]: as long as its longest job or its busiest trade needs."""
+    longest = longest_jobs(system, plans)
+    return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if system.staffing.trades else longest
 
 
 class Evaluation:
-    """Of plans[plan, element, stop]. Each result has the plan as its first axis, and is worked out when first asked."""
+    """Of plans[plan, task, stop]. Each result has the plan as its first axis, and is worked out when first asked."""
 
     def __init__(self, system: System, plans: Mask) -> None:
         self._system = system
@@ -50,16 +67,19 @@ class Evaluation:
 
     def _work_out(self, quantity: Quantity) -> Array:
         match quantity:
-            case Quantity.REPLACE:
+            case Quantity.JOB:
                 return self._plans.reshape(len(self._plans), -1).astype(float)
             case Quantity.DURATION:
-                return durations(self._system, self._plans)
+                return durations(self._system, self._plans).reshape(len(self._plans), -1)
             case Quantity.USED:
                 return self._plans.any(axis=1).astype(float)
-            case Quantity.FAILURES | Quantity.PRESENT_FAILURES:
-                return self._along(self._system.by_origin(quantity)).reshape(len(self._plans), -1)
+            case Quantity.DOWN | Quantity.SET_UP:
+                jobs = _summed(self._system.task_sets[quantity], self._plans)
+                return (jobs > 0).reshape(len(self._plans), -1).astype(float)
+            case Quantity.FAILURES | Quantity.PRESENT_FAILURES | Quantity.END_VALUE:
+                return self._histories.values(quantity).reshape(len(self._plans), -1)
             case Quantity.LIFE:
-                return self._arcs()
+                return self._lives()
             case Quantity.ADDED:
                 return self._completed[0]
 
@@ -68,28 +88,16 @@ class Evaluation:
         return lambda quantity: _dense(self.values(quantity)[[number]])[0]
 
     @cached_property
-    def _origins(self) -> NDArray[np.int16]:
-        """[plan, element, period]: where the life that runs through the period began."""
-        stops = self._system.shape[1]
-        return np.maximum.accumulate(self._plans * np.arange(1, stops + 1, dtype=np.int16), axis=-1)
-
-    @cached_property
-    def _table_index(self) -> Integers:
+    def _histories(self) -> Histories:
+        """By plan, and then by element."""
         elements, stops = self._system.shape
-        return (np.arange(elements)[:, None] * (stops + 1) + self._origins) * stops + np.arange(stops)
+        jobs = jobs_of(self._system, self._plans).reshape(-1, stops)
+        return Histories(self._system, np.tile(np.arange(elements), len(self._plans)), jobs)
 
-    def _along(self, table: NDArray) -> NDArray:
-        """An [element, origin, period] table, read at the origins that the plans give."""
-        return table.ravel()[self._table_index]
-
-    def _arcs(self) -> sparse.csr_array:
-        nodes = self._system.shape[1] + 1
-        ends_a_life = np.pad(self._plans, ((0, 0), (0, 0), (0, 1)), constant_values=True)
-        plan, element, end = np.nonzero(ends_a_life)
-        origin = np.where(end > 0, self._origins[plan, element, end - 1], 0)
-        columns = (element * nodes + origin) * nodes + end
+    def _lives(self) -> sparse.csr_array:
+        history, columns = self._histories.lives()
         shape = len(self._plans), self._system.sizes[Quantity.LIFE]
-        return sparse.csr_array((np.ones(len(plan)), (plan, columns)), shape=shape)
+        return sparse.csr_array((np.ones(len(history)), (history // self._system.shape[0], columns)), shape=shape)
 
     @cached_property
     def _activity_of_jobs(self) -> Array:
@@ -165,7 +173,9 @@ class Evaluation:
         sizes = np.maximum(np.abs(self.activity), np.abs(rows_of(self._system).most))
         excess = np.divide(self.overshoot, sizes, out=np.zeros(broken.shape), where=broken).sum(axis=1)
         if self._system.overage.any():
-            excess += self._along(self._system.overage).sum(axis=(1, 2))
+            excess += self._histories.overage.reshape(len(excess), -1).sum(axis=1)
+        if self._system.tasks.actions:
+            excess += self._histories.too_often.reshape(len(excess), -1).sum(axis=1)
         if self._system.additions.nonlinear:
             excess += [len(breaches) for _, breaches in self._nonlinear]
         return excess + self._completed[1]
@@ -175,10 +185,15 @@ class Evaluation:
         system = self._system
         rows = rows_of(system)
         found = []
-        overage = self._along(system.overage)[number]
+        overage = self._histories.overage.reshape(-1, *system.shape)[number]
         for element in np.flatnonzero(overage.any(axis=1)):
             passes = f"{system.names[element]} passes its life limit of {system.life_limit[element]:g}"
             found.append(Breach("life_limit", f"{passes} after stop {overage[element].argmax() + 1}"))
+        too_often = self._histories.too_often.reshape(-1, *system.shape)[number]
+        for task, stop in np.argwhere(too_often[system.tasks.element] & self._plans[number]).tolist():
+            job = f"{system.tasks.each[task].action} of {system.tasks.each[task].name} at stop {stop + 1}"
+            most = f"more than the most of {system.tasks.most[task]:g} between two replacements"
+            found.append(Breach("most", f"{job} is {most}"))
         for row in np.flatnonzero(self.overshoot[number] > 0).tolist():
             found.append(Breach(rows.key(row), rows.broken(row, self.activity[number, row])))
         return [*found, *self.solver_breaches(number)]
@@ -194,7 +209,7 @@ def _dense(matrix: Array | sparse.sparray) -> Array:
 
 
 def batches(system: System, plans: Mask) -> Iterator[Mask]:
-    size = max(1, _CELLS_AT_ONCE // (system.shape[0] * system.shape[1] + len(rows_of(system))))
+    size = max(1, _CELLS_AT_ONCE // (system.sizes[Quantity.JOB] + len(rows_of(system))))
     return (plans[start : start + size] for start in range(0, len(plans), size))
 
 
@@ -218,6 +233,11 @@ def failures(system: System, plan: Plan) -> Array:
     return Evaluation(system, plan[None]).values(Quantity.FAILURES).reshape(system.shape)
 
 
+def end_value(system: System, plan: Plan) -> float:
+    """As it counts in the cost: discounted, and 0 for a plant that is retired."""
+    return float(amount_in(system, plan, end_value_part(system).amount).sum()) if system.keys.continues else 0.0
+
+
 def costs_by_cause(system: System, plans: Mask) -> dict[str, Array]:
     """[plan], by cause."""
     prices = {part.cause: Prices(system, part.amount) for part in cost_parts(system)}
@@ -235,18 +255,26 @@ def violations(system: System, plan: Plan) -> list[str]:
 
 
 def points(instance: Replacement, plans: Sequence[Plan]) -> list[ReplacementPoint]:
-    stacked = np.asarray(plans, dtype=bool).reshape(len(plans), *instance.system.shape)
+    system = instance.system
+    elements = system.shape[0]
+    stacked = np.asarray(plans, dtype=bool).reshape(len(plans), *system.plan_shape)
     # Neighbouring points share most of their stops, so the lists of names are made once each.
     listed: dict[bytes, tuple[str, ...]] = {}
 
     def names(replaced: np.ndarray) -> tuple[str, ...]:
         if (key := replaced.tobytes()) not in listed:
-            listed[key] = tuple(compress(instance.system.names, key))
+            listed[key] = tuple(compress(system.names, key))
         return listed[key]
 
+    def actions(plan: Plan) -> tuple[dict[str, str], ...]:
+        done = (compress(system.tasks.actions, jobs.tobytes()) for jobs in plan[elements:].T)
+        return tuple({task.name: task.action for task in tasks} for tasks in done) if instance.format >= 3 else ()
+
     return [
-        ReplacementPoint.model_construct(cost=cost, downtime=downtime, plan=tuple(map(names, plan.T)))
-        for plan, (cost, downtime) in zip(stacked, objectives(instance.system, stacked).tolist(), strict=True)
+        ReplacementPoint.model_construct(
+            cost=cost, downtime=downtime, plan=tuple(map(names, plan[:elements].T)), actions=actions(plan)
+        )
+        for plan, (cost, downtime) in zip(stacked, objectives(system, stacked).tolist(), strict=True)
     ]
 
 

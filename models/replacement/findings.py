@@ -5,18 +5,24 @@ from itertools import compress
 
 import numpy as np
 
+from ...core.errors import InputError
 from ...core.messages import as_messages
+from ...core.rounding import rounded
 from ...core.values import Array, Mask
 from ...core.wording import listed, number
 from ..base import Findings
 from ..fronts import minimised, spread
 from . import evaluator
+from .alternatives import Alternatives
 from .description.linear import Quantity
 from .instance import Replacement, ReplacementPoint
 from .system import Plan, System
 
 NOTABLE_OVERLAP = 0.05
 """The share of a plan's downtime from which the downtime that is left out gets a warning."""
+NOTABLE_END_VALUE = 0.03
+"""The share of a plan's cost that further replacements must save, once the end value counts, for a warning."""
+_MOST_CELLS_CHECKED = 3_000_000
 _POINTS_CHECKED = 50
 
 
@@ -28,7 +34,7 @@ def overlap_downtime(system: System, plans: Mask) -> Array:
     lost = np.zeros((len(plans), system.shape[1]))
     standing_by = [component for component in system.components if component.has_standby]
     if standing_by:
-        failures = evaluator.Evaluation(system, plans).values(Quantity.FAILURES).reshape(plans.shape)
+        failures = evaluator.Evaluation(system, plans).values(Quantity.FAILURES).reshape(-1, *system.shape)
         down = failures * system.repair_time[:, None] / system.period
         for component in standing_by:
             lost += component.chance_down([down[:, list(rows)].sum(axis=1).clip(max=1) for rows in component.branches])
@@ -43,9 +49,10 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     subjects = [f"the plan of point {row + 1}" if len(points) > 1 else "the plan" for row in rows]
     stopping = list(compress(system.names, system.stops_system))
     which = "any element" if system.stops_system.all() else "any of " * (len(stopping) > 1) + listed(stopping)
-    stops = f"A failure of {which} stops the plant." if stopping else "No single failure stops the plant."
+    whole = "its asset" if system.has_assets else "the plant"
+    stops = f"A failure of {which} stops {whole}." if stopping else f"No single failure stops {whole}."
     return Findings(
-        as_messages([stops], _warnings(instance, plans, subjects)),
+        as_messages([stops], [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0])]),
         details={"stops_plant": stopping, **({"dates": list(instance.stop_dates)} if instance.stop_dates else {})},
     )
 
@@ -57,7 +64,42 @@ def plan_findings(instance: Replacement, plan: Plan) -> Findings:
         notes.append(
             f"Overlapping failures would add about {_time(instance, overlap)} to the downtime of the plan shown."
         )
-    return Findings(as_messages(notes, _warnings(instance, plan[None], ["the plan"])), {"overlap_downtime": overlap})
+    details = {"overlap_downtime": overlap}
+    if instance.continues:
+        details["end_value"] = left = evaluator.end_value(system, plan)
+        spent = evaluator.objectives(system, plan[None])[0, 0] - left
+        notes.append(
+            f"Of the cost of the plan shown, {rounded(spent)} falls within the horizon. The other {rounded(left)} is "
+            "the end value: what the wear that it leaves will cost later."
+        )
+    return Findings(as_messages(notes, _warnings(instance, plan[None], ["the plan"])), details)
+
+
+def _cut_short(instance: Replacement, plan: Plan, subject: str) -> Iterator[str]:
+    """In a format with no end value: whether that would plainly call for replacements which the plan leaves out."""
+    system = instance.system
+    if instance.format >= 3 or system.failures.size > _MOST_CELLS_CHECKED:
+        return
+    cost = evaluator.objectives(system, plan[None])[0, 0]
+    if np.exp(-system.discount_rate * system.horizon) * system.job_cost[:, -1].sum() < NOTABLE_END_VALUE * cost:
+        return  # no end value is more than a replacement
+    continuing = system.continuing()
+    elements, stops = np.nonzero(~plan)
+    try:
+        added = Alternatives(continuing, plan).added(elements, stops, solving=False)
+    except InputError:  # the renewal function cannot be followed that far
+        return
+    as_it_is = Alternatives(system, plan).added(elements, stops, solving=False)
+    savings = np.zeros(system.shape[0])
+    only_then = (as_it_is.cost >= 0) & np.array([not keys for keys in added.breaks], dtype=bool)
+    np.maximum.at(savings, elements[only_then], -added.cost[only_then])
+    if savings.sum() > NOTABLE_END_VALUE * abs(cost + evaluator.end_value(continuing, plan)):
+        names = listed([system.names[row] for row in np.argsort(-savings, kind="stable") if savings[row] > 0], 5)
+        yield (
+            f"The life that is left at the end has no value in format {instance.format}, so {subject} leaves out "
+            f"replacements that would pay if the plant goes on: of {names}. Set format = 3 to count it; and if the "
+            'plant does close then, also after_end = "retired".'
+        )
 
 
 def _time(instance: Replacement, time: float) -> str:
@@ -68,6 +110,7 @@ def _warnings(instance: Replacement, plans: Mask, subjects: Sequence[str]) -> It
     """Each speaks of the plan that is worst in that respect."""
     system = instance.system
     downtime, horizon = evaluator.objectives(system, plans)[:, 1], system.period.sum() / instance.stops.running
+    horizon *= len(system.assets)
     if downtime[worst := int(downtime.argmax())] > horizon:
         yield (
             f"The downtime of {subjects[worst]}, {_time(instance, downtime[worst])}, is more than the horizon's "

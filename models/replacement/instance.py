@@ -2,31 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
 from ...core.dimensions import NUMBER
-from ...core.errors import InputError, suggestion
-from ...core.messages import Message, fault, key_fault, warnings_in
+from ...core.messages import Message, key_fault, warnings_in
 from ...core.units import canonical_unit
-from ...core.values import NonNegative
 from ...core.wording import listed, number, quoted
-from ..base import Instance, Objective, PlanColumn, Point, repeated_names
+from ..base import Objective, PlanColumn, Point, repeated_names
 from ..failures import OnFailure
-from ..formats import since
-from ..plant.ages import age_faults, aged, calendar_faults, idle_time_doubts
-from ..plant.crews import Crews, crew_faults
+from ..plant.ages import age_faults, calendar_faults, idle_time_doubts
+from ..plant.crews import crew_faults
 from ..plant.dates import written
-from ..plant.structure import Needed, structure_doubts, structure_faults
-from .data import Element, Limits, Rates, Stops
+from ..plant.structure import structure_doubts, structure_faults
+from . import plans
+from .checks import table_doubts, table_faults
 from .description.additions import NO_ADDITIONS, Additions
-from .description.costs import cost_prices
-from .description.linear import Quantity
+from .keys import ReplacementKeys
 from .system import SLACK, Plan, System
 
 if TYPE_CHECKING:
@@ -37,36 +33,32 @@ MAX_CELLS = 20_000_000
 
 
 class ReplacementPoint(Point):
-    """`plan` holds the names of the elements replaced at each stop."""
+    """`plan` holds the names of the elements replaced at each stop.
+
+    From format 3 on, `actions` maps each element that gets one to its action, for each stop.
+    """
 
     downtime: float
     plan: tuple[tuple[str, ...], ...]
+    actions: tuple[dict[str, str], ...] = Field(default=(), exclude_if=lambda actions: not actions)
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        """The points of earlier formats keep their keys."""
+        yield from ((key, value) for key, value in super().__iter__() if key != "actions" or value)
+
+    def __hash__(self) -> int:
+        return hash((self.cost, self.downtime, self.plan))
 
 
-class Replacement(Instance):
-    """A series-parallel system that stops at fixed dates. A plan is a Boolean array of elements by stops."""
+class Replacement(ReplacementKeys):
+    """Series-parallel systems that stop at fixed dates.
+
+    A plan is a Boolean array by stops: a row for each element's replacement, and then one for each of their actions.
+    """
 
     point_type: ClassVar[type[ReplacementPoint]] = ReplacementPoint
     objectives = (Objective("cost", "{currency}"), Objective("downtime", "{time_unit}"))
     plan_columns = (PlanColumn("stop", NUMBER), PlanColumn("element"))
-
-    kind: Literal["replacement"] = "replacement"
-    elements: Annotated[tuple[Element, ...], Field(min_length=1)]
-    stops: Stops
-    rates: Rates
-    limits: Limits = Limits()
-    discount_rate: NonNegative = 0.0
-    crews: Crews = since(2, None)
-    needed: Needed = since(2, None)
-    on_failure: OnFailure = since(2, "repair")
-    history: None = since(2, None)
-    """Loading turns it into each element's `last_replaced`."""
-
-    def model_post_init(self, context: Any) -> None:
-        """Work out the periods and the ages that are given by dates, before anything is checked against them."""
-        if self.stops.dates and (unit := canonical_unit(self.time_unit)):
-            elements = aged(self.elements, self.stops.dates[0], self.stops.running, unit)
-            vars(self).update(stops=self.stops.timed(unit), elements=elements)
 
     def _faults(self) -> Iterator[Message | str]:
         if self.stops.dates and not canonical_unit(self.time_unit):
@@ -77,11 +69,13 @@ class Replacement(Instance):
             *self._age_faults(),
             *crew_faults(self.elements, self.crews, self.stops.count),
             *structure_faults(self.elements, self.needed),
+            *table_faults(self),
         ]
         yield from faults or self._overflows()
 
     def _doubts(self) -> Iterator[str]:
         yield from structure_doubts(self.elements)
+        yield from table_doubts(self)
         yield from self._overdue()
         yield from idle_time_doubts(self.fitted, self.stops.running)
         yield from warnings_in(self.system.additions.messages)
@@ -124,17 +118,18 @@ class Replacement(Instance):
         system = self.system
         with np.errstate(all="ignore"):
             failures = system.failures.max(axis=(1, 2))
-            hourly = system.work * (1 + system.planned_downtime.max())
-            per_failure = cost_prices(system)[Quantity.PRESENT_FAILURES].reshape(system.shape).max(axis=1)
-            most = failures * (1 + per_failure + system.lost_time) + system.job_cost.max(axis=1) + hourly
-        for element in np.flatnonzero(~(most + system.setup_cost.max() < 1e50))[:10]:
+            own = system.tasks_of_elements
+            stop = (system.planned_downtime + system.asset_setup_cost).max(axis=1)[system.asset_of]
+            jobs = own @ system.job_cost.max(axis=1) + (1 + own @ system.tasks.work) * (1 + stop)
+            most = failures * (1 + system.failure_cost.max(axis=1) + system.lost_time) + jobs
+            most += system.setup_cost.max() + system.group_setup_cost.sum()
+        for element in np.flatnonzero(~(most < 1e50))[:10]:
             name = system.names[element]
             yield f'element "{name}": its failures or costs overflow; check its hazard, the rates and their units'
 
     @cached_property
     def system(self) -> System:
-        site = self.crews, self.needed, self.on_failure
-        return System(self.elements, self.stops, self.rates, self.limits, self.discount_rate, *site)
+        return System(self)
 
     def with_additions(self, additions: Additions) -> Self:
         """A copy whose plans are judged under a user's additions. They are no keys, so a dump leaves them out."""
@@ -158,50 +153,21 @@ class Replacement(Instance):
     def failure_effects(self) -> Mapping[str, OnFailure]:
         return {element.name: element.on_failure or self.on_failure for element in self.elements}
 
+    @property
+    def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
+        """In earlier formats, a work list's column of that name is the planner's own."""
+        return (PlanColumn("action"),) if self.format >= 3 else ()
+
     def current_plan(self) -> Plan | None:
-        return self.system.current if self.system.current.any() else None
+        return plans.from_array(self.system, self.system.current) if self.system.current.any() else None
 
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
-        stops = point.get("plan")
-        if not isinstance(stops, list | tuple) or not all(isinstance(names, list | tuple) for names in stops):
-            raise InputError(fault('key "plan"', 'give one list of element names per stop, as in [[], ["4", "8"], []]'))
-        if len(stops) != self.stops.count:
-            raise InputError(fault('key "plan"', f"it has {len(stops)} stops, but the instance has {self.stops.count}"))
-        with suppress(KeyError, TypeError):  # the quick way, for the many points of a front
-            plan = np.zeros(self.system.shape, dtype=bool)
-            for stop, names in enumerate(stops):
-                plan[list(map(self.system.rows.__getitem__, names)), stop] = True
-            return plan
-        return self._plan([(f"stop {stop}", stop, name) for stop, names in enumerate(stops, 1) for name in names])
+        return plans.from_point(self.system, point)
 
     def plan_from_array(self, values: Any) -> Plan:
-        if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == self.system.shape:
-            return values
-        with suppress(TypeError, ValueError):
-            if not all(isinstance(name, str) for names in values for name in names):
-                marks = np.asarray(values, dtype=float)
-                if marks.shape == self.system.shape and np.isin(marks, (0, 1)).all():
-                    return marks.astype(bool)
-        if isinstance(values, list | tuple) and len(values) == self.stops.count:
-            return self.plan_from_point({"plan": values})
-        elements, stops = self.system.shape
-        raise InputError(
-            f"a plan is an array of 0 and 1 with {elements} rows for the elements and {stops} columns for the stops, "
-            "or one list of names per stop"
-        )
+        return plans.from_array(self.system, values)
 
     def plan_from_table(self, table: DataFrame) -> Plan:
-        return self._plan([(f"row {row}", stop, name) for row, stop, name in table[["stop", "element"]].itertuples()])
-
-    def _plan(self, jobs: Sequence[tuple[str, float, Any]]) -> Plan:
-        plan, faults = np.zeros(self.system.shape, dtype=bool), []
-        for place, stop, name in jobs:
-            if (row := self.system.rows.get(str(name))) is None:
-                faults.append(fault(place, f'there is no element "{name}"; {suggestion(str(name), self.system.rows)}'))
-            elif stop not in range(1, self.stops.count + 1):
-                faults.append(fault(place, f"there is no stop {stop:g}; the stops run from 1 to {self.stops.count}"))
-            else:
-                plan[row, int(stop) - 1] = True
-        if faults:
-            raise InputError(*faults)
-        return plan
+        actions = table["action"].fillna("") if "action" in table else [""] * len(table)
+        rows = zip(table.index, table["stop"], table["element"], actions, strict=True)
+        return plans.from_jobs(self.system, [(f"row {row}", stop, name, action) for row, stop, name, action in rows])

@@ -19,6 +19,7 @@ from .front import axis_labels, front_chart, grid_of, place
 
 _CAUSES_ON_PAGE = 10
 _FILTERS = ("component", "trade", "state")
+_FILTERS_IF_SHOWN = ("asset", "action")
 
 
 def _packed(values: ArrayLike, layout: str) -> str:
@@ -47,7 +48,8 @@ def _matrix(grid: PlanGrid, chosen: int, values: ArrayLike) -> dict[str, Any]:
             "name": str(name).replace("_", " "),
             "values": as_text(column),
             "numeric": is_numeric(column),
-            "filter": name in _FILTERS and name != grid.row_title,
+            "filter": (name in _FILTERS or (name in _FILTERS_IF_SHOWN and name in grid.shown_facts))
+            and name != grid.row_title,
             "shown": name in (grid.row_title, *_FILTERS, *grid.shown_facts),
         }
         for name, column in rows.items()

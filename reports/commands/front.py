@@ -58,6 +58,7 @@ def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
     if count <= 500:
         sample = grid_of(instance, [result.plan(0)])
         brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)
+        brief &= len(set(sample.rows)) == len(sample.rows)  # or a name would not say which of its jobs is meant
         if sample.cells.dtype == bool and brief and len(sample.columns) <= 4:
             cells, names = grid_of(instance, result.plans()).cells, np.array(sample.rows)
             for column, heading in enumerate(sample.columns):

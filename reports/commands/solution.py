@@ -55,6 +55,10 @@ def _tables(frames: Mapping[str, pd.DataFrame], shown: int) -> list[Table]:
 def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: int) -> list[Table]:
     return [
         Table("outline", title, views_of(instance).outline(instance, plan), in_files=False, leads=True),
+        *(
+            replace(each, in_terminal=True, leads=True)
+            for each in _tables(views_of(instance).overview(instance, plan), 0)
+        ),
         Table("plan", "Work list", views_of(instance).work_list(instance, plan), in_terminal=False),
         *_tables(views_of(instance).breakdown(instance, plan), breakdowns_shown),
         *_tables(views_of(instance).sheets(instance, plan), 0),

@@ -53,6 +53,7 @@ class Views(Generic[InstanceT, PlanT]):
 
     `breakdown` says where a plan's cost comes from, as tables by title; the first is short: a label, then its `cost`.
     A kind with two objectives needs a `grid`. `sheets` go into the files beside the work list, by title.
+    `overview` has short tables that are shown right after the outline.
     `about` gives what else is to be said of the plan shown; in a result, the kind's findings give the warnings.
     `charts` are pictures of the kind's own making, for what is no curve.
     `advice` is the plan in one sentence. `idle` names and gives the plan of doing nothing, to measure a saving against.
@@ -63,6 +64,7 @@ class Views(Generic[InstanceT, PlanT]):
     breakdown: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]]
     curves: Callable[[InstanceT, PlanT], Sequence[Curve]] = lambda instance, plan: ()
     grid: Callable[[InstanceT, Sequence[PlanT]], PlanGrid] | None = None
+    overview: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]] = lambda instance, plan: {}
     sheets: Callable[[InstanceT, PlanT], Mapping[str, DataFrame]] = lambda instance, plan: {}
     about: Callable[[InstanceT, PlanT], Findings] = lambda instance, plan: Findings()
     charts: Callable[[InstanceT, PlanT], Sequence[Chart]] = lambda instance, plan: ()

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.errors import SolverError, UnsuitableSolverError
 from ...core.wording import percent_up
 from ...models.replacement.description.presolve import shared_limits
+from ...models.replacement.description.states import states_of
 from ...models.replacement.instance import Replacement
 from ..base import Options, Outcome
 from ..choosing import nonlinear_solver, solve_by
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
     from .search.session import Session
 
 SMALL = 48
-"""Elements x stops up to which HiGHS lists the front in about the time that Numba takes to load."""
+"""Jobs up to which HiGHS lists the front in about the time that Numba takes to load."""
+_FEW_SPELLS = 2_000
 DP_REACH = 2**25
 """Elements x 2^stops up to which the backward pass of `dp` takes seconds."""
 HIGHS_REACH = 30_000
@@ -37,7 +39,8 @@ _HIGHS_SHARE = 0.6
 _NEARLY_PROVED = 1e-3
 """While the gap of a front is wider, `search` narrows it faster than HiGHS can list the points."""
 _EASY_FOR_HIGHS = 150
-"""Elements x stops up to which HiGHS gets its turn under a user's rules, whatever the gap."""
+"""Jobs up to which HiGHS gets its turn in format 3 or under a user's rules, whatever the gap."""
+_REASONS = 3
 _BRIEFLY = 0.03
 """The share of the time that `search` then has first."""
 
@@ -46,12 +49,16 @@ _BRIEFLY = 0.03
 def solve(instance: Replacement, options: Options) -> Outcome:
     system = instance.system
     elements, stops = system.shape
-    is_small = elements * stops <= SMALL
+    is_small = len(system.tasks) * stops <= SMALL
     if system.additions.nonlinear:
         limited = options if is_small else _limited(options, NONLINEAR_SECONDS)
         return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, limited)
     is_special = options.customise or options.solver_options or options.method == "weighted"
-    if is_small and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS):
+    if (
+        is_small
+        and _spells(instance) <= _FEW_SPELLS
+        and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS)
+    ):
         return _by_highs("the model is small", instance, options)
     if options.solver_options:
         return _with_solver_options(instance, options)
@@ -75,7 +82,15 @@ def _limited(options: Options, seconds: float) -> Options:
 
 def _within_reach_of_highs(instance: Replacement) -> bool:
     elements, stops = instance.system.shape
-    return elements * stops**2 <= HIGHS_REACH
+    return elements * stops**2 + 2 * _spells(instance) <= HIGHS_REACH
+
+
+def _spells(instance: Replacement) -> float:
+    """The arcs between the actions' states, or infinity if there are too many to be exact."""
+    if not instance.system.tasks.actions:
+        return 0
+    states = states_of(instance.system)
+    return len(states.tail) if states.is_exact else math.inf
 
 
 def _with_solver_options(instance: Replacement, options: Options) -> Outcome:
@@ -102,13 +117,14 @@ def _search_first(instance: Replacement, options: Options) -> Outcome:
     elif options.customise:
         reason = "it takes any linear additions, at any size"
     else:
-        reason = f"dp cannot take {' or '.join(shared_limits(instance.system))}"
+        reason = f"dp cannot take {' or '.join(shared_limits(instance.system)[:_REASONS])}"
     solver = outcome.solver or "search"
     return replace(outcome, solver=solver, notes=(f"auto chose {solver}: {reason}.", *outcome.notes))
 
 
 def _is_easy_for_highs(instance: Replacement, options: Options) -> bool:
-    return options.customise is not None and math.prod(instance.system.shape) <= _EASY_FOR_HIGHS
+    has_rules = options.customise is not None or instance.format >= 3
+    return has_rules and math.prod(instance.system.plan_shape) <= _EASY_FOR_HIGHS
 
 
 def _is_worth_a_turn_of_highs(instance: Replacement, session: "Session") -> bool:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from ...core.errors import UnsuitableSolverError
 from ...core.values import Integers, Mask
 from ...core.wording import listed
 from ...models.plant.crews import POOL
@@ -14,9 +15,10 @@ from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import NO_ROW, presolved
 from ...models.replacement.description.rows import rows_of
 from ...models.replacement.instance import Replacement
-from ...models.replacement.system import Plan, System
+from ...models.replacement.system import SLACK, Plan, System
 from ..base import Options, Outcome
 from ..clock import Clock
+from .element_graphs import without_a_path
 from .feasibility import any_plan, fits_in, needing_jobs
 from .network import Network, Origin, network_of
 
@@ -51,10 +53,13 @@ def element_conflicts(instance: Replacement) -> list[str]:
     system = instance.system
     reached = reachable(arcs_of(system).allowed)
     unit = f" {instance.time_unit}" if instance.time_unit else ""
-    return [
-        f"No plan fits: {system.names[element]} {_why_stuck(system, element, reached[element], unit)}."
-        for element in np.flatnonzero(~reached[:, -1]).tolist()
-    ]
+    stuck = np.flatnonzero(~reached[:, -1]).tolist()
+    if not stuck and system.tasks.actions:
+        with suppress(UnsuitableSolverError):  # the actions have too many states
+            return [
+                f"No plan fits: {_needs(system, each)} cannot keep its own limits." for each in without_a_path(system)
+            ]
+    return [f"No plan fits: {system.names[each]} {_why_stuck(system, each, reached[each], unit)}." for each in stuck]
 
 
 def _why_stuck(system: System, element: int, reached: Mask, unit: str) -> str:
@@ -63,7 +68,7 @@ def _why_stuck(system: System, element: int, reached: Mask, unit: str) -> str:
 
     def why_barred(stop: int, place: str) -> str:
         row = limits.barred_by[element, stop]
-        alone = np.zeros((1, *system.shape), dtype=bool)
+        alone = np.zeros((1, *system.plan_shape), dtype=bool)
         alone[0, element, stop] = True
         return rows.bars(row, evaluator.Evaluation(system, alone).activity[0, row], place=place, unit=unit)
 
@@ -85,7 +90,10 @@ def _why_stuck(system: System, element: int, reached: Mask, unit: str) -> str:
 
 def shared_conflict(instance: Replacement, options: Options, clock: Clock) -> tuple[list[str], Plan | None]:
     """Elements and rows that are proved to admit no plan, and as few as time allows; or a plan, if one is found."""
-    network = network_of(instance.system)
+    try:
+        network = network_of(instance.system)
+    except UnsuitableSolverError:  # the actions have too many states
+        return [], None
     clock = _to_explain(clock)
     if not len(network.most) or not fits_in(network, options.memory_limit):
         return [], None
@@ -106,10 +114,11 @@ def explained(network: Network, clock: Clock) -> list[str]:
     """Of a plant that is proved to have no plan. A deletion filter does without blocks of suspects, of halving size."""
     clock = _to_explain(clock)
     row_count = len(network.most)
-    suspects = np.r_[np.arange(row_count), row_count + needing_jobs(network)]
+    defines = np.array([origin.row == NO_ROW for origin in network.origins])
+    suspects = np.r_[np.flatnonzero(~defines), row_count + needing_jobs(network)]
 
     def elements_and_rows(chosen: Integers) -> tuple[Integers, Integers]:
-        return chosen[chosen >= row_count] - row_count, chosen[chosen < row_count]
+        return chosen[chosen >= row_count] - row_count, np.r_[chosen[chosen < row_count], np.flatnonzero(defines)]
 
     size = len(suspects)
     with suppress(KeyboardInterrupt):
@@ -124,14 +133,15 @@ def explained(network: Network, clock: Clock) -> list[str]:
 
 def _describe(network: Network, elements: Integers, rows: Integers) -> str:
     system = network.system
-    origins = [network.origins[row] for row in rows]
+    origins = [network.origins[row] for row in rows if network.origins[row].row != NO_ROW]
     limits = listed(list(dict.fromkeys(_title(system, origin) for origin in origins)), _NAMED_AT_MOST)
     if others := _keys_that_bar(system, [origin.row for origin in origins]):
         limits += f", given what is ruled out by {listed(others)}"
     if not len(elements):
         return f"No plan fits: none can meet {limits}."
     needs = listed([_needs(system, element) for element in np.sort(network.order[elements])], _NAMED_AT_MOST)
-    return f"No plan fits: the replacements that {needs} must have do not fit into {limits}."
+    jobs = "jobs" if system.tasks.actions else "replacements"
+    return f"No plan fits: the {jobs} that {needs} must have do not fit into {limits}."
 
 
 def _title(system: System, origin: Origin) -> str:
@@ -147,9 +157,17 @@ def _keys_that_bar(system: System, conflicting: Sequence[int]) -> list[str]:
     """Of the limits that rule out jobs which would have helped to meet these rows."""
     rows = rows_of(system)
     helps = {quantity: (matrix[conflicting] < 0).sum(axis=0) > 0 for quantity, matrix in rows.terms.items()}
-    helpful = np.zeros(system.shape, dtype=bool)
-    for quantity in helps.keys() & {Quantity.REPLACE, Quantity.DURATION, Quantity.USED}:
-        helpful |= helps[quantity].reshape(-1, system.shape[1])
+    helpful = np.zeros(system.plan_shape, dtype=bool)
+    tasks_behind = {Quantity.DURATION: system.task_sets[Quantity.DOWN], **system.task_sets}
+    for quantity in helps.keys() & {Quantity.JOB, *tasks_behind}:
+        by_stop = helps[quantity].reshape(-1, system.shape[1])
+        helpful |= by_stop if quantity is Quantity.JOB else tasks_behind[quantity].T @ by_stop > 0
+    helpful |= (
+        (rows.matrix(Quantity.FAILURES)[conflicting] > 0)
+        .sum(axis=0)
+        .reshape(system.shape)
+        .any(axis=1)[system.tasks.element, None]
+    )
     limits = presolved(system)
     return rows.keys(limits.barred_by[helpful & limits.barred])
 
@@ -158,10 +176,21 @@ def _needs(system: System, element: int) -> str:
     rows = rows_of(system)
     limits = presolved(system)
     parts = [f"life limit {system.life_limit[element]:g}"] if system.overage[element].any() else []
-    for wording, by_row in (("{}", limits.forced_by[element]), ("ruled out by {}", limits.barred_by[element])):
-        stops = np.flatnonzero(by_row != NO_ROW)
-        keys = np.array([rows.key(row) for row in by_row[stops]])
-        parts += [
-            f"{wording.format(key)} at stop {listed((stops[keys == key] + 1).tolist())}" for key in dict.fromkeys(keys)
-        ]
+    tasks = system.tasks
+    for task in (element, *range(*tasks.first_action[element : element + 2])):
+        action = tasks.each[task].action
+        prefix = f"{action} " if action else ""
+        if np.isfinite(tasks.every[task]):
+            parts.append(f"{prefix}every {tasks.every[task] / system.keys.stops.running:g}")
+            if tasks.every[task] * SLACK < system.period.max():
+                parts[-1] += ", which is less than the time between two stops"
+            if np.isfinite(tasks.most[task]):
+                parts.append(f"{prefix}most {tasks.most[task]:g}")
+        for wording, by_row in (("{}", limits.forced_by[task]), ("ruled out by {}", limits.barred_by[task])):
+            stops = np.flatnonzero(by_row != NO_ROW)
+            keys = np.array([rows.key(row) for row in by_row[stops]])
+            parts += [
+                f"{prefix}{wording.format(key)} at stop {listed((stops[keys == key] + 1).tolist())}"
+                for key in dict.fromkeys(keys)
+            ]
     return f"{system.names[element]} ({'; '.join(parts)})"

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 from numba import njit
 
 from ...estimation.hazards import Weibull
-from ...models.replacement.data import Element, Limits, Rates, Stops
+from ...models.replacement.instance import Replacement
 from ...models.replacement.system import System
 from ..backends.native import deferred_interrupt
 from ..base import Options, Progress
@@ -122,8 +122,10 @@ def _is_missing(compiled: Any) -> bool:
 
 def tiny_system(shared: bool = False) -> System:
     amounts = dict.fromkeys(("age", "replace_time", "repair_time", "replace_cost", "repair_cost"), 1)
-    element = Element.model_validate(
-        dict(amounts, name="a", component="a", branch="a", hazard=Weibull(scale=1, shape=2))
-    )
-    rates = Rates(planned_downtime=9, failure_downtime=1, replacement_crew=1, repair_crew=1)
-    return System([element], Stops(count=2, interval=1), rates, Limits(total_budget=3) if shared else Limits(), 0)
+    keys = {
+        "elements": [{**amounts, "name": "a", "hazard": Weibull(scale=1, shape=2)}],
+        "stops": {"count": 2, "interval": 1},
+        "rates": {"planned_downtime": 9, "failure_downtime": 1, "replacement_crew": 1, "repair_crew": 1},
+        "limits": {"total_budget": 3} if shared else {},
+    }
+    return Replacement.model_validate(keys).system

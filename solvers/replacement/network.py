@@ -11,17 +11,16 @@ import numpy as np
 from scipy import sparse
 
 from ...core.values import Array, Integers, Mask
-from ...models.replacement.description.arcs import arcs_of, undominated
-from ...models.replacement.description.costs import cost_prices
+from ...models.replacement.description.costs import cost_prices, downtime_prices
 from ...models.replacement.description.graphs import Graphs, Indices
 from ...models.replacement.description.linear import Quantity
-from ...models.replacement.description.presolve import fewer_jobs_never_harm, presolved
-from ...models.replacement.description.rows import rows_of
+from ...models.replacement.description.presolve import NO_ROW, presolved
+from ...models.replacement.description.rows import CANCELLATION, rows_of
+from ...models.replacement.evaluator import Evaluation
 from ...models.replacement.system import System, per_system
+from .columns import Columns, Layout, columns_of
+from .element_graphs import ElementGraphs, element_graphs, rows_on_arcs
 from .strengthening import strengthened
-
-_MOST_TO_PRUNE = 50_000_000
-"""Elements x stops^3 up to which finding the dominated arcs takes less than a second."""
 
 
 class Jobs(NamedTuple):
@@ -52,17 +51,11 @@ class Stops(NamedTuple):
     trades: int
 
 
-class Layout(NamedTuple):
-    """The first column of each sort, after those of the jobs. Arcs have columns only if some row needs them."""
-
-    lengths: int
-    used: int
-    variables: int
-    arcs: int
-
-
 class Origin(NamedTuple):
-    """The row of the description that a row comes from. With a `trade`, it limits that trade's workload at a `stop`."""
+    """The row of the description that a row comes from, or NO_ROW for one that only defines a variable.
+
+    With a `trade`, it limits that trade's workload at the date `stop`.
+    """
 
     row: int
     trade: int | None = None
@@ -73,9 +66,9 @@ class Origin(NamedTuple):
 class Network:
     """The rows are `matrix` z <= `most`, with rounding allowed for.
 
-    `low`, `high` and `integer` are by column up to the arcs, and `prices` by added variable. Elements go by falling
-    time, as in `order`, and cell[job] is a job's place in a flattened plan. lives[element, origin, end] are
-    the arcs of the graphs: where it is safe, only those that the front needs.
+    `low`, `high` and `integer` are by column up to the arcs, and `prices` by variable. The elements are those of
+    `order`, and cell[job] is a job's place in a flattened plan. Those without actions come first, by falling time,
+    with the arcs lives[element, origin, end]. Where it is safe, the graphs have only the arcs that the front needs.
     """
 
     system: System
@@ -111,19 +104,25 @@ class Network:
     @cached_property
     def tail(self) -> Integers:
         """[arc]: the node that it leaves."""
-        return np.repeat(np.arange(len(self.graphs.job)), np.diff(self.graphs.first_arc))
+        return self.graphs.tail
 
     @cached_property
     def element_of_arc(self) -> Integers:
         return np.repeat(np.arange(self.elements), np.diff(self.graphs.first_arc[self.graphs.first_node]))
 
     def plans(self, chosen: Mask) -> Mask:
-        """From [plan, job] to [plan, element, stop], as the evaluator takes them."""
-        return chosen[:, np.argsort(self.cell)].reshape(len(chosen), *self.system.shape)
+        """From [plan, job] to [plan, task, stop], as the evaluator takes them."""
+        return chosen[:, columns_of(self.system).numbers]
 
     def chosen(self, plans: Mask) -> Mask:
         """The other way round."""
         return plans.reshape(len(plans), len(self.cell))[:, self.cell]
+
+    def variables_in(self, evaluation: Evaluation) -> Array:
+        """[plan, variable]"""
+        switches = columns_of(self.system).switches
+        of_switches = [evaluation.values(quantity)[:, own] for quantity, own in switches.items() if len(own)]
+        return np.hstack([evaluation.values(Quantity.ADDED), *of_switches])
 
     def levels(self, chosen: Mask) -> Integers:
         """[..., stop], of chosen[..., job]."""
@@ -134,23 +133,28 @@ class Network:
 
 @per_system
 def network_of(system: System) -> Network:
-    elements, stops = system.shape
-    order = np.argsort(-system.replace_time, kind="stable")
-    cell = (order * stops + np.arange(stops)[:, None]).ravel()
-    arcs = arcs_of(system)
-    is_prunable = elements * stops**3 <= _MOST_TO_PRUNE and fewer_jobs_never_harm(system)
-    allowed = (undominated(arcs) if is_prunable else arcs.allowed)[order]
-    job_numbers = np.arange(len(cell)).reshape(stops, elements).T
-    jobs = _jobs(system, order, job_numbers)
-    prices = cost_prices(system)
-    variables = system.additions.variables
-    layout = Layout(*np.cumsum([len(cell), stops, stops, len(variables.names)]).tolist())
+    columns = columns_of(system)
+    layout = columns.layout
     limits = presolved(system)
-    matrix, most, origins = _rows(system, jobs, cell, order, allowed)
-    longest = np.minimum(limits.longest, system.longest_stop)
-    low = np.r_[limits.forced.ravel()[cell], np.zeros(2 * stops), variables.low]
-    high = np.r_[allowed[:, :, :-1].any(axis=1).T.ravel(), longest, np.ones(stops), variables.high]
-    integer = np.r_[np.ones(len(cell), bool), np.zeros(stops, bool), np.ones(stops, bool), variables.integer]
+    # The arcs have the prices of the jobs themselves already, but not those of the lone assets that they take down.
+    cost, downtime = (
+        sum(prices[each] @ terms for each, terms in columns.terms.items() if each is not Quantity.JOB)
+        for prices in (cost_prices(system), downtime_prices(system))
+    )
+    found = element_graphs(system, columns.numbers, np.array([cost, downtime])[:, : layout.lengths])
+    graphs = found.graphs
+    jobs = _jobs(system, columns, found.order)
+    longest = columns.by_stop(limits.longest, np.inf)
+    matrix, most, origins = _rows(system, columns, jobs, found, longest)
+
+    variables = system.additions.variables
+    switches = np.ones(layout.arcs - layout.variables - len(variables.names))
+    stops = np.ones(columns.stops)
+    usable = np.bincount(graphs.job[graphs.head], minlength=layout.lengths + 1)[:-1] > 0
+    lengths = np.minimum(longest, columns.by_stop(system.longest_stop, 0.0))
+    low = np.r_[limits.forced.ravel()[columns.cell], 0 * stops, 0 * stops, variables.low, 0 * switches]
+    high = np.r_[usable, lengths, stops, variables.high, switches]
+    integer = np.r_[np.ones(layout.lengths), 0 * stops, stops, variables.integer, switches] > 0
     if system.additions.limits:
         arc_columns = (0, matrix.shape[1] - layout.arcs)
         binary = np.pad(integer & (low >= 0) & (high <= 1), arc_columns)
@@ -160,10 +164,13 @@ def network_of(system: System) -> Network:
         origins = [origins[row] for row in sources.tolist()]
     return Network(
         system=system,
-        graphs=Graphs.of_lives(arcs.cost, arcs.downtime, allowed, job_numbers, order),
+        graphs=graphs,
         jobs=jobs,
         stops=Stops(
-            np.arange(stops + 1) * elements, prices[Quantity.DURATION], prices[Quantity.USED], len(system.load)
+            first_job=columns.stop.searchsorted(np.arange(columns.stops + 1)),
+            hourly=cost[layout.lengths : layout.used].copy(),
+            setup=cost[layout.used : layout.variables].copy(),
+            trades=len(system.staffing.trades),
         ),
         layout=layout,
         matrix=matrix,
@@ -172,53 +179,61 @@ def network_of(system: System) -> Network:
         low=low,
         high=high,
         integer=integer,
-        prices=prices[Quantity.ADDED],
-        longest=limits.longest,
-        order=order,
-        lives=allowed,
-        cell=cell,
+        prices=cost[layout.variables :].copy(),
+        longest=longest,
+        order=found.order,
+        lives=found.lives,
+        cell=columns.cell,
     )
 
 
-def _jobs(system: System, order: Integers, job_numbers: Integers) -> Jobs:
-    elements, stops = system.shape
-    trade = system.staffing.does.argmax(axis=0) if len(system.load) else np.zeros(elements)
+def _jobs(system: System, columns: Columns, order: Integers) -> Jobs:
+    element = np.argsort(order)[system.tasks.element[columns.task]]
+    by_element = np.argsort(element, kind="stable")
     return Jobs(
-        element=np.tile(np.arange(elements, dtype=np.uint32), stops),
-        stop=np.repeat(np.arange(stops, dtype=np.uint32), elements),
-        time=np.tile(system.replace_time[order], stops),
-        trade=np.tile(trade[order].astype(np.uint32), stops),
-        load=system.load.sum(axis=0)[order].T.ravel(),
-        first=np.arange(elements + 1) * stops,
-        of_element=job_numbers.astype(np.uint32).ravel(),
+        element=element.astype(np.uint32),
+        stop=columns.stop.astype(np.uint32),
+        time=np.where(columns.is_lone, 0, system.tasks.time[columns.task]),
+        trade=system.trade_of[columns.task].astype(np.uint32),
+        load=np.where(columns.is_lone, 0, system.load.ravel()[columns.cell]),
+        first=element[by_element].searchsorted(np.arange(len(order) + 1)),
+        of_element=by_element.astype(np.uint32),
     )
 
 
 def _rows(
-    system: System, jobs: Jobs, cell: Integers, order: Integers, allowed: Mask
+    system: System, columns: Columns, jobs: Jobs, found: ElementGraphs, longest: Array
 ) -> tuple[sparse.csr_array, Array, list[Origin]]:
-    """Those that tie the elements together; and where a stop's length is limited, one for each trade's workload."""
+    """Those that tie the elements together, and those that define the switches.
+
+    Where a stop's length is limited, there is also one for each trade's workload.
+    """
     rows = rows_of(system)
     limits = presolved(system)
     shared = limits.shared
+    width = columns.layout.arcs
+    of_limits = sparse.csr_array((len(shared), width))
+    for quantity in sorted(columns.terms.keys() & rows.terms.keys()) if len(shared) else ():
+        of_limits += rows.terms[quantity][shared] @ columns.terms[quantity]
     origins = [Origin(row) for row in shared.tolist()]
-    others = (Quantity.DURATION, Quantity.USED, Quantity.ADDED)
-    if not len(shared) and not len(system.load):
-        return sparse.csr_array((0, len(cell) + sum(system.sizes[each] for each in others))), np.empty(0), origins
-    blocks = [rows.matrix(Quantity.REPLACE)[shared][:, cell], *(rows.matrix(each)[shared] for each in others)]
-    if (on_arcs := rows.matrix(Quantity.LIFE)[shared]).nnz:
-        lives = np.arange(allowed.size).reshape(allowed.shape)[order][allowed]
-        blocks.append(on_arcs[:, lives])
-    matrix = sparse.hstack(blocks, format="csr")
 
-    trades = len(system.load)
-    workloads = sparse.csr_array((system.shape[1] * trades, matrix.shape[1]))
+    trades = len(system.staffing.trades)
+    workloads = sparse.csr_array((columns.stops * trades, width))
     if trades:
-        places = jobs.stop * trades + jobs.trade, np.arange(len(cell))
+        places = jobs.stop * trades + jobs.trade, np.arange(len(jobs.time))
         workloads = sparse.csr_array((jobs.load, places), shape=workloads.shape)
-    longest = np.repeat(limits.longest, trades)
+    longest = np.repeat(longest, trades)
     binding = np.flatnonzero(workloads.sum(axis=1) > longest)
-    origins += [Origin(limits.longest_by[row // trades], row % trades, row // trades) for row in binding.tolist()]
-    matrix = sparse.csr_array(sparse.vstack([matrix, workloads[binding]]))
+    for row in binding.tolist():
+        stop, trade = divmod(row, trades)
+        origins.append(Origin(limits.longest_by.flat[columns.lengths[stop]], trade, stop % system.shape[1]))
+
+    of_switches = columns.switch_rows()
+    origins += [Origin(NO_ROW)] * of_switches.shape[0]
+    matrix = sparse.csr_array(sparse.vstack([of_limits, workloads[binding], of_switches]))
+    if (on_arcs := rows_on_arcs(system, found, shared)) is not None:
+        on_arcs.resize(matrix.shape[0], on_arcs.shape[1])
+        matrix = sparse.csr_array(sparse.hstack([matrix, on_arcs], format="csr"))
     matrix.eliminate_zeros()
-    return matrix, np.r_[rows.allowed[shared], longest[binding]], origins
+    matrix.sort_indices()
+    return matrix, np.r_[rows.allowed[shared], longest[binding], np.full(of_switches.shape[0], CANCELLATION)], origins

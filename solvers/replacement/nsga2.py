@@ -1,4 +1,6 @@
-"""NSGA-II on one bit per element and stop."""
+"""NSGA-II on one choice per element and stop: a bit, or with actions the number of its job."""
+
+import math
 
 import numpy as np
 
@@ -7,7 +9,7 @@ from ...core.values import Array, Mask
 from ...models.replacement import evaluator
 from ...models.replacement.description.presolve import presolved
 from ...models.replacement.instance import Replacement
-from ..backends.nsga2 import MAX_ARCHIVE, Bits, evolve
+from ..backends.nsga2 import MAX_ARCHIVE, Bits, Choices, evolve
 from ..base import Options, Outcome
 from ..declarations import takes
 from .conflicts import element_conflicts, infeasible, none_found
@@ -16,23 +18,31 @@ from .conflicts import element_conflicts, infeasible, none_found
 @takes("memory_limit", "solver_options", "customise", refuses=("method", "resolution"))
 def solve(instance: Replacement, options: Options) -> Outcome:
     system = instance.system
-    if system.required.size * MAX_ARCHIVE * 3 > options.memory_limit * 2**30:
+    if math.prod(system.plan_shape) * MAX_ARCHIVE * 3 > options.memory_limit * 2**30:
         raise UnsuitableSolverError('the plans of nsga2 would pass the memory limit; use `solver="search"`')
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     limits = presolved(system)
     free = ~(limits.forced | limits.barred)
 
+    tasks = system.tasks
+    elements, stops = system.shape
+    choice = np.r_[
+        np.ones(elements), 2 + np.arange(elements, len(tasks)) - tasks.first_action[tasks.element[elements:]]
+    ]
+    free &= (system.tasks_of_elements @ limits.forced == 0)[tasks.element]
+
     def plans(rows: np.ndarray) -> Mask:
         """What is required or barred is simply set so; the other limits are constraints."""
-        return rows.reshape(-1, *system.shape).astype(bool) & free | limits.forced
+        return (rows.reshape(-1, elements, stops)[:, tasks.element] == choice[:, None]) & free | limits.forced
 
     def objectives(rows: Array) -> tuple[Array, Array]:
         judged = [evaluator.Evaluation(system, some) for some in evaluator.batches(system, plans(rows))]
         return np.concatenate([each.objectives for each in judged]), np.concatenate([each.excess for each in judged])
 
-    extremes = np.repeat([[False], [True]], free.size, axis=1)
-    rows, interrupted = evolve(objectives, Bits(free.size), options, extremes)
+    space = Choices(np.repeat(np.diff(tasks.first_action) + 2, stops)) if tasks.actions else Bits(free.size)
+    extremes = np.repeat([[False], [True]], elements * stops, axis=1)
+    rows, interrupted = evolve(objectives, space, options, extremes)
     if not len(rows) and not interrupted:
         return none_found(instance, options)
     return Outcome(list(plans(rows)), "time_limit" if interrupted else "heuristic")

@@ -8,7 +8,8 @@ from scipy import sparse
 from ...core.values import Array, Integers
 from ...models.replacement.description.graphs import Indices
 from ...models.replacement.system import System, per_system
-from .network import Layout, Network, network_of
+from .columns import Layout
+from .network import Network, network_of
 
 _BUSY_SHARE = 1 / 6
 """About this share of the elements have a job at a stop. It need only be right within a factor of a few."""

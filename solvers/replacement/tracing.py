@@ -11,7 +11,10 @@ from ...core.errors import InputError, UnsuitableSolverError
 from ...models.replacement import evaluator
 from ...models.replacement.description.additions import ENDLESS_COST
 from ...models.replacement.description.arcs import arcs_of, cheapest_paths
+from ...models.replacement.description.linear import Quantity
+from ...models.replacement.description.states import exact_states_of
 from ...models.replacement.formulations import levels, minlp
+from ...models.replacement.formulations.jobs import variables_of
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
 from ..backends.highs import HighsProblem
@@ -34,7 +37,8 @@ _BUILDERS: dict[str, Callable[[System], Any]] = {
 def model_gigabytes(system: System, formulation: str) -> float:
     elements, stops = system.shape
     terms = (stops + 2) ** 3 / 6 * 5 if formulation == "minlp" else (stops + 2) ** 2 / 2 + 5 * stops
-    return elements * terms * BYTES_PER_ARC / 2**30
+    spells = len(exact_states_of(system).tail) if system.tasks.actions and formulation != "minlp" else 0
+    return (elements * terms + 2 * spells) * BYTES_PER_ARC / 2**30
 
 
 class _OnPlans:
@@ -49,8 +53,9 @@ class _OnPlans:
         self.precision = problem.precision
         self.scales = tuple(replace(scale, noisy=False) for scale in problem.scales)
         column = {id(variable): number for number, variable in enumerate(problem.variables)}
-        self._columns = np.reshape([column[id(variable)] for variable in model.replace.values()], system.shape)
-        self._relaxed = ~np.reshape([variable.is_binary() for variable in model.replace.values()], system.shape)
+        jobs = variables_of(model, system)[Quantity.JOB]
+        self._columns = np.reshape([column[id(variable)] for variable in jobs], system.plan_shape)
+        self._relaxed = ~np.reshape([variable.is_binary() for variable in jobs], system.plan_shape)
 
     def _plan(self, solution: Solution) -> Plan:
         chosen = solution.values[self._columns]

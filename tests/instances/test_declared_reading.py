@@ -44,7 +44,7 @@ def test_every_column_of_numbers_declares_a_dimension_or_is_a_count():
         for column in item_columns(item_type, 3)
         if column.type in ("number", "numbers") and column.dimension == NUMBER
     }
-    assert plain == {"needed", "workers"}
+    assert plain == {"needed", "workers", "most", "stock"}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
-"""Each element's plan as a path: an arc is one life, from its origin to the stop that ends it.
+"""An element's plan of replacements as a path: an arc is one life, from its origin to the stop that ends it.
 
-The axes are element, origin and end; the end J, one past the last stop, is the end of the horizon.
+The axes are element, origin and end; the end J, one past the last stop, is the end of the horizon. An
+element with actions has the graph in `states` instead.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from ....core.values import Array, Mask
 from ..system import System, per_system, up_to_end
 from .costs import Prices, cost_prices, downtime_prices
 from .graphs import BARRED, Graphs, Labels, Tariff, shortest_paths
-from .linear import Quantity
+from .linear import BY_PERIOD, Quantity
 from .presolve import presolved
 
 
@@ -35,8 +36,8 @@ def arcs_of(system: System) -> Arcs:
     exists = np.broadcast_to(np.triu(np.ones((stops + 1, stops + 1), dtype=bool)), cost.shape)
     overage = up_to_end(system.overage)
     passed_by = np.arange(stops + 1)[:, None] <= np.arange(stops)
-    skips_a_forced_job = up_to_end(limits.forced[:, None, :] & passed_by)
-    ends_barred = np.column_stack([limits.barred, np.zeros(elements, dtype=bool)])
+    skips_a_forced_job = up_to_end(limits.forced[:elements, None, :] & passed_by)
+    ends_barred = np.column_stack([limits.barred[:elements], np.zeros(elements, dtype=bool)])
     allowed = exists & ~overage & ~skips_a_forced_job & ~ends_barred[:, None, :]
     return Arcs(cost, on_arcs(system, downtime_prices(system)), exists, overage, allowed)
 
@@ -46,11 +47,11 @@ def on_arcs(system: System, prices: Prices) -> Array:
     elements, stops = system.shape
     total = np.zeros((elements, stops + 1, stops + 1))
     by_period = total[:, :, 1:]
-    for quantity in sorted({Quantity.FAILURES, Quantity.PRESENT_FAILURES} & prices.keys()):
+    for quantity in sorted(prices.keys() & BY_PERIOD):
         by_period += system.by_origin(quantity) * prices[quantity].reshape(elements, 1, stops)
     np.cumsum(total, axis=2, out=total)
-    if Quantity.REPLACE in prices:
-        total[:, 1:] += prices[Quantity.REPLACE].reshape(elements, stops, 1)
+    if Quantity.JOB in prices:
+        total[:, 1:] += prices[Quantity.JOB].reshape(-1, stops, 1)[:elements]
     if Quantity.LIFE in prices:
         total += prices[Quantity.LIFE].reshape(total.shape)
     total[0, 0] += prices.constant
@@ -60,7 +61,7 @@ def on_arcs(system: System, prices: Prices) -> Array:
 def cheapest_paths(arcs: Arcs, usable: Mask) -> Mask:
     """[element, stop]: each element's cheapest replacements among its `usable` stops, which must leave it a path."""
     jobs = np.arange(usable.size).reshape(usable.shape)
-    graphs = Graphs.of_lives(arcs.cost, arcs.downtime, arcs.allowed, jobs, np.arange(len(usable)))
+    graphs = Graphs.of_lives(arcs.cost, arcs.downtime, arcs.allowed, jobs, np.arange(len(usable)), usable.size)
     tariff = Tariff(1.0, 0.0, np.r_[np.where(usable.ravel(), 0, BARRED), 0], np.empty(0))
     labels = Labels.blank(graphs)
     chosen = np.zeros(usable.size + 1, dtype=bool)

@@ -9,6 +9,8 @@ from ..system import System, per_system
 from .amounts import amounts_of
 from .linear import Amount, Quantity
 
+END_VALUE = "end value"
+
 
 @dataclass(frozen=True)
 class Part:
@@ -23,19 +25,42 @@ class Part:
 def cost_parts(system: System) -> tuple[Part, ...]:
     """Discounted. A user's `added_cost` comes on top."""
     plan = amounts_of(system)
-    jobs = system.discount * plan.replace
+    elements = system.shape[0]
+    spares = system.discount * system.tasks.cost[:, None]
+    crew = system.discount * system.replacement_crew * system.tasks.work[:, None]
     repairs = plan.present_failures
     repair_hours = system.repair_time[:, None] * repairs
     lost_hours = system.lost_time[:, None] * repairs
-    return (
+    parts = [
         Part("planned downtime", "planned_downtime_cost", system.discount * system.planned_downtime * plan.duration),
         Part("set-up", "setup_cost", system.discount * system.setup_cost * plan.used),
-        Part("replacement spares", "replacement_spares_cost", system.replace_cost[:, None] * jobs),
-        Part("replacement crew", "replacement_crew_cost", system.replacement_crew * system.work[:, None] * jobs),
+    ]
+    if system.groups:
+        parts.append(Part("set-up of groups", "group_setup_cost", system.discount * plan.group_set_ups))
+    if system.has_assets:
+        parts.append(Part("set-up of assets", "asset_setup_cost", system.discount * plan.asset_set_ups))
+    parts += [
+        Part("replacement spares", "replacement_spares_cost", spares[:elements] * plan.replace),
+        Part("replacement crew", "replacement_crew_cost", crew[:elements] * plan.replace),
+    ]
+    if system.tasks.actions:
+        parts += [
+            Part("action materials", "action_materials_cost", plan.of_elements(spares[elements:] * plan.action)),
+            Part("action crew", "action_crew_cost", plan.of_elements(crew[elements:] * plan.action)),
+        ]
+    parts += [
         Part("repair spares", "repair_spares_cost", system.repair_cost[:, None] * repairs),
         Part("repair crew", "repair_crew_cost", system.repair_crew * repair_hours),
-        Part("failure downtime", "failure_downtime_cost", system.failure_downtime * lost_hours),
-    )
+        Part("failure downtime", "failure_downtime_cost", system.failure_downtime[system.asset_of] * lost_hours),
+    ]
+    if system.keys.continues:
+        parts.append(end_value_part(system))
+    return tuple(parts)
+
+
+def end_value_part(system: System) -> Part:
+    """The one part of the cost that is no money spent within the horizon."""
+    return Part(END_VALUE, "end_value", np.exp(-system.discount_rate * system.horizon) * amounts_of(system).end_value)
 
 
 @per_system

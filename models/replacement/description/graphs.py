@@ -35,14 +35,16 @@ class Graphs(NamedTuple):
     downtime: Array
 
     @classmethod
-    def of_lives(cls, cost: Array, downtime: Array, allowed: Mask, jobs: Integers, order: Integers) -> "Graphs":
+    def of_lives(
+        cls, cost: Array, downtime: Array, allowed: Mask, jobs: Integers, order: Integers, no_job: int
+    ) -> "Graphs":
         """From arrays by [element, origin, end], where a node is a replacement. jobs[element, stop] numbers those.
 
         The elements of `allowed` and of `jobs` are those of `cost` and `downtime` in this `order`.
         """
         elements, stops = jobs.shape
         first_node = np.arange(elements + 1) * (stops + 2)
-        job = np.full((elements, stops + 2), jobs.size, dtype=np.uint32)
+        job = np.full((elements, stops + 2), no_job, dtype=np.uint32)
         job[:, 1:-1] = jobs
         arc_counts = np.zeros((elements, stops + 2), dtype=np.uint32)
         arc_counts[:, :-1] = allowed.sum(axis=2)
@@ -54,6 +56,37 @@ class Graphs(NamedTuple):
             graphs.cost[first:end] = cost[element][kept]
             graphs.downtime[first:end] = downtime[element][kept]
         return graphs
+
+    @property
+    def tail(self) -> Integers:
+        """[arc]: the node that it leaves."""
+        return np.repeat(np.arange(len(self.job)), np.diff(self.first_arc))
+
+    def followed_by(self, other: "Graphs") -> "Graphs":
+        nodes = np.uint32(len(self.job))
+        return Graphs(
+            first_node=np.r_[self.first_node[:-1], nodes + other.first_node],
+            job=np.r_[self.job, other.job],
+            first_arc=np.r_[self.first_arc[:-1], self.first_arc[-1] + other.first_arc],
+            head=np.r_[self.head, nodes + other.head],
+            cost=np.r_[self.cost, other.cost],
+            downtime=np.r_[self.downtime, other.downtime],
+        )
+
+    def with_arcs(self, kept: Mask) -> "Graphs":
+        """Without the other arcs, and without the jobs that no arc then leads to."""
+        is_used = self.job == self.job[0]
+        is_used[self.head[kept]] = True
+        nodes_before = np.r_[0, is_used.cumsum()]
+        arcs_before = np.r_[0, kept.cumsum()]
+        return Graphs(
+            first_node=nodes_before[self.first_node],
+            job=self.job[is_used],
+            first_arc=arcs_before[self.first_arc[np.append(is_used, True)]].astype(np.uint32),
+            head=nodes_before[self.head[kept]].astype(np.uint32),
+            cost=self.cost[kept],
+            downtime=self.downtime[kept],
+        )
 
 
 class Tariff(NamedTuple):

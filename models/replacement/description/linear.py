@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from ....core.values import Array, Integers
 
@@ -17,20 +18,32 @@ from ....core.values import Array, Integers
 class Quantity(StrEnum):
     """What follows from a plan. Each is a flat array, whose positions are called columns."""
 
-    REPLACE = "replace"
-    """[element, stop]: 1 for a replacement."""
+    JOB = "job"
+    """[task, stop]: 1 for a replacement or an action that is done."""
     DURATION = "duration"
-    """[stop]: its length."""
+    """[asset, stop]: its length."""
     USED = "used"
     """[stop]: 1 if it has a job."""
+    DOWN = "down"
+    """[asset, stop]: 1 if it has a job."""
+    SET_UP = "set_up"
+    """[group, stop]: 1 if it has a job."""
     FAILURES = "failures"
     """[element, period]: the expected failures."""
     PRESENT_FAILURES = "present_failures"
     """The same, with each failure discounted from the moment when it comes."""
+    END_VALUE = "end_values"
+    """[element, period]: its end value in the last period, not discounted, and 0 in the others."""
     LIFE = "life"
-    """[element, origin, end]: 1 for an arc on the element's path."""
+    """[element, origin, end]: 1 for a life from one replacement to the next."""
     ADDED = "added"
     """[variable]: the added variables, at their cheapest values for the plan."""
+
+
+ANY_JOB = (Quantity.USED, Quantity.DOWN, Quantity.SET_UP)
+"""The quantities that say whether any of some tasks is done at a stop."""
+BY_PERIOD = (Quantity.FAILURES, Quantity.PRESENT_FAILURES, Quantity.END_VALUE)
+"""The quantities that follow from an element's state as a period begins."""
 
 
 class Terms(NamedTuple):
@@ -55,9 +68,10 @@ class Amount:
     __array_ufunc__ = None  # so that array * amount comes to __rmul__
 
     @classmethod
-    def of(cls, quantity: Quantity, axes: Mapping[str, Sequence[Any]]) -> Amount:
-        columns = np.arange(math.prod(map(len, axes.values())))
-        return cls(axes, {quantity: Terms(columns, columns, np.ones(len(columns)))})
+    def of(cls, quantity: Quantity, axes: Mapping[str, Sequence[Any]], first: int = 0) -> Amount:
+        """One column for each cell, from the `first` on."""
+        cells = np.arange(math.prod(map(len, axes.values())))
+        return cls(axes, {quantity: Terms(cells, first + cells, np.ones(len(cells)))})
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -84,6 +98,17 @@ class Amount:
         sizes = [len(labels) if axis in kept else 1 for axis, labels in self.axes.items()]
         new_cell = self._by_cell(np.arange(math.prod(sizes)).reshape(sizes))
         return Amount(kept, {key: terms._replace(cell=new_cell[terms.cell]) for key, terms in self.terms.items()})
+
+    def combined(self, axis: str, labels: Sequence[Any], matrix: sparse.csr_array) -> Amount:
+        """With a new first axis in place of its own: matrix[new, old] times this amount."""
+        axes = {axis: labels, **dict(list(self.axes.items())[1:])}
+        spread = sparse.csc_array(sparse.kron(matrix, sparse.eye_array(math.prod(self.shape[1:])), format="csc"))
+        combined = {}
+        for quantity, terms in self.terms.items():
+            entries = spread[:, terms.cell].tocoo()
+            coefficients = entries.data * terms.coefficient[entries.col]
+            combined[quantity] = Terms(entries.row.astype(np.int64), terms.column[entries.col], coefficients)
+        return Amount(axes, combined)
 
     def __mul__(self, factor: ArrayLike) -> Amount:
         factors = self._by_cell(factor)
@@ -120,7 +145,8 @@ class Amount:
         return Condition(self, self._by_cell(least).astype(float), self._by_cell(most).astype(float))
 
     def _by_cell(self, values: ArrayLike) -> NDArray[Any]:
-        return np.broadcast_to(values, self.shape).ravel()
+        """The values may have an axis of assets, where the one plant's amounts have none."""
+        return np.broadcast_to(values, (1, *self.shape)).ravel()
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,7 +159,7 @@ class Condition:
 
     def where(self, mask: NDArray[np.bool_]) -> Condition:
         """In force at these cells only."""
-        chosen = np.broadcast_to(mask, self.amount.shape).ravel()
+        chosen = np.broadcast_to(mask, (1, *self.amount.shape)).ravel()
         return Condition(self.amount, np.where(chosen, self.least, -np.inf), np.where(chosen, self.most, np.inf))
 
     @property
@@ -151,7 +177,8 @@ class Limit:
 
     `broken` is said of a plan that breaks it. `bars` is said of an element whose job would break it even alone, and
     also gets `element`, `place` and the `unit` of time. `name` is that of its Pyomo constraint, and `key` what a
-    planner calls it, if that is something else.
+    planner calls it, if that is something else. `title` names one cell of it, where its key and its place will not
+    do. One that is `in_graphs` is kept by every path through its element's graph.
     """
 
     condition: Condition
@@ -159,3 +186,5 @@ class Limit:
     bars: Wording = "is ruled out {place} by {title}"
     name: str = ""
     key: str = ""
+    title: Wording = ""
+    in_graphs: bool = False

@@ -7,7 +7,7 @@ import numpy as np
 from ....core.values import Array, Integers, Mask
 from ..system import System, per_system
 from .costs import cost_prices
-from .linear import Quantity
+from .linear import ANY_JOB, BY_PERIOD, Quantity
 from .rows import Rows, rows_of
 
 NO_ROW = np.iinfo(np.int64).max
@@ -15,10 +15,10 @@ NO_ROW = np.iinfo(np.int64).max
 
 @dataclass(frozen=True)
 class Presolved:
-    """`barred_by` and `forced_by` are by [element, stop], and hold the first row that rules a job out or demands it.
+    """`barred_by` and `forced_by` are by [task, stop], and hold the first row that rules a job out or demands it.
 
-    longest[stop] is the most that the row longest_by[stop] lets a stop last. The rows `shared` can still be broken
-    by a plan that keeps to all that.
+    longest[asset, stop] is the most that the row longest_by[asset, stop] lets it last. The rows `shared` can still
+    be broken by a plan that keeps to all that.
     """
 
     barred_by: Integers
@@ -42,31 +42,42 @@ def presolved(system: System) -> Presolved:
     rows = rows_of(system)
     slack = rows.allowed - rows.reach(rows.ranges)[0]
     slack[slack < 0] = np.inf  # no plan meets such a row, and no one job is to blame
-    barred_by = np.full(system.shape, NO_ROW)
-    forced_by = np.full(system.shape, NO_ROW)
-    longest = np.full(system.shape[1], np.inf)
-    longest_by = np.full(system.shape[1], NO_ROW)
+    stops = system.shape[1]
+    barred_by = np.full(system.plan_shape, NO_ROW)
+    forced_by = np.full(system.plan_shape, NO_ROW)
 
-    row, job, coefficient = _entries(rows, Quantity.REPLACE)
+    row, job, coefficient = _entries(rows, Quantity.JOB)
     for by_row, too_much in ((barred_by, coefficient > slack[row]), (forced_by, -coefficient > slack[row])):
         np.minimum.at(by_row.reshape(-1), job[too_much], row[too_much])
-    for row_number, stop, per_hour in zip(*_entries(rows, Quantity.DURATION), strict=True):
-        if per_hour > 0 and slack[row_number] / per_hour < longest[stop]:
-            longest[stop] = slack[row_number] / per_hour
-            longest_by[stop] = row_number
-    barred_by = np.minimum(barred_by, np.where(system.replace_time[:, None] > longest, longest_by, NO_ROW))
-    for row_number, stop, for_any_job in zip(*_entries(rows, Quantity.USED), strict=True):
-        if for_any_job > slack[row_number]:
-            barred_by[:, stop] = np.minimum(barred_by[:, stop], row_number)
+    longest, longest_by = _longest(system, slack)
+    too_long = system.tasks.time[:, None] > longest[system.asset_of_task]
+    barred_by = np.minimum(barred_by, np.where(too_long, longest_by[system.asset_of_task], NO_ROW))
+    for quantity, sets in system.task_sets.items():
+        row, column, for_any_job = _entries(rows, quantity)
+        closed = for_any_job > slack[row]
+        number, task = sets[column[closed] // stops].nonzero()
+        np.minimum.at(barred_by, (task, column[closed][number] % stops), row[closed][number])
 
     usable = barred_by == NO_ROW
     narrowed = {
-        Quantity.REPLACE: ((forced_by != NO_ROW).ravel(), usable.ravel()),
-        Quantity.DURATION: (0.0, np.minimum(longest * (1 - 1e-15), system.longest_stop)),
-        Quantity.USED: (0.0, usable.any(axis=0)),
+        Quantity.JOB: ((forced_by != NO_ROW).ravel(), usable.ravel()),
+        Quantity.DURATION: (0.0, np.minimum(longest * (1 - 1e-15), system.longest_stop).ravel()),
+        **{quantity: (0.0, (sets @ usable > 0).ravel()) for quantity, sets in system.task_sets.items()},
     }
     greatest = rows.reach({**rows.ranges, **narrowed})[1]
-    return Presolved(barred_by, forced_by, longest, longest_by, np.flatnonzero(greatest > rows.allowed))
+    shared = np.flatnonzero((greatest > rows.allowed) & ~rows.in_graphs)
+    return Presolved(barred_by, forced_by, longest, longest_by, shared)
+
+
+def _longest(system: System, slack: Array) -> tuple[Array, Integers]:
+    row, column, per_hour = _entries(rows_of(system), Quantity.DURATION)
+    room = np.divide(slack[row], per_hour, out=np.full(len(row), np.inf), where=per_hour > 0)
+    longest = np.full(system.longest_stop.size, np.inf)
+    np.minimum.at(longest, column, room)
+    longest_by = np.full(len(longest), NO_ROW)
+    binds = np.isfinite(room) & (room == longest[column])
+    np.minimum.at(longest_by, column[binds], row[binds])
+    return longest.reshape(system.longest_stop.shape), longest_by.reshape(system.longest_stop.shape)
 
 
 def _entries(rows: Rows, quantity: Quantity) -> tuple[Integers, Integers, Array]:
@@ -74,31 +85,34 @@ def _entries(rows: Rows, quantity: Quantity) -> tuple[Integers, Integers, Array]
     if quantity not in rows.terms:
         return np.empty(0, dtype=np.int64), np.empty(0, dtype=np.int64), np.empty(0)
     entries = rows.terms[quantity].tocoo()
-    return entries.row, entries.col, entries.data
+    return entries.row.astype(np.int64), entries.col, entries.data
 
 
 def shared_limits(system: System) -> list[str]:
-    """The keys of all that ties the elements' plans together, beyond the longest job of each stop."""
+    """The keys of all that makes the plant more than replacements which share the longest job of each stop."""
     keys = rows_of(system).keys(presolved(system).shared)
-    if system.staffing.trades:
-        keys.append("crews")
-    if len(system.additions.variables.names) or _idling_pays(system):
-        keys.append("added_cost")
-    return keys
+    further = {
+        "crews": system.staffing.trades,
+        "actions": system.tasks.actions,
+        "groups": cost_prices(system)[Quantity.SET_UP].any(),
+        "assets": len(system.assets) > 1,
+        "added_cost": len(system.additions.variables.names) or _idling_pays(system),
+    }
+    return list(dict.fromkeys([*keys, *(key for key, is_used in further.items() if is_used)]))
 
 
-def fewer_jobs_never_harm(system: System) -> bool:
-    """Whether a job that saves nothing for its own element can always be left out, whatever else is done."""
+def may_drop_jobs(system: System) -> Mask:
+    """[element]: whether a job that saves nothing for its own element can always be left out, whatever else is done."""
     rows = rows_of(system)
     shared = presolved(system).shared
-    for quantity in (Quantity.REPLACE, Quantity.DURATION, Quantity.USED):
-        if (rows.matrix(quantity)[shared].data < 0).any():
-            return False
-    if rows.matrix(Quantity.LIFE)[shared].nnz:  # any job changes its element's failures
-        return False
-    return not _idling_pays(system)
+    is_wanted = any((rows.matrix(each)[shared].data < 0).any() for each in (Quantity.DURATION, *ANY_JOB))
+    has_side_effects = any(rows.matrix(each)[shared].nnz for each in (*BY_PERIOD, Quantity.LIFE))
+    may_drop = np.full(system.shape[0], not (is_wanted or has_side_effects or _idling_pays(system)))
+    on_jobs = rows.matrix(Quantity.JOB)[shared]
+    may_drop[system.tasks.element[on_jobs.indices[on_jobs.data < 0] // system.shape[1]]] = False
+    return may_drop
 
 
 def _idling_pays(system: System) -> bool:
     prices = cost_prices(system)
-    return bool((prices[Quantity.DURATION] < 0).any() or (prices[Quantity.USED] < 0).any())
+    return any((prices[each] < 0).any() for each in (Quantity.DURATION, *ANY_JOB))

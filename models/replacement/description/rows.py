@@ -8,20 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ....core.errors import InputError
-from ....core.values import Array, Integers
-from ..system import ROUNDING, System, per_system, up_to_end
+from ....core.values import Array, Integers, Mask
+from ..system import ROUNDING, System, per_system
 from .limits import limits_of
-from .linear import Limit, Quantity, Terms, Wording
+from .linear import ANY_JOB, BY_PERIOD, Limit, Quantity, Terms, Wording
 
-COLUMNS = (Quantity.REPLACE, Quantity.DURATION, Quantity.USED, Quantity.LIFE, Quantity.ADDED)
-"""The quantities that rows have. Failures are spread over the arcs on which they come."""
 CANCELLATION = 1e-12
 """The rounding allowed where terms of both signs cancel, as a share of them."""
 _OF_FINEST_TERM = 1e-6
 _FLOAT_NOISE = 4e-15
-_MOST_ARC_CELLS = 100_000_000
-_ARC_CELLS_AT_ONCE = 2_000_000
 
 Ranges = Mapping[Quantity, tuple[Array | float, Array | float]]
 """The least and the greatest value of each column."""
@@ -53,17 +48,16 @@ class Rows:
                 for quantity, terms in limits[number].condition.amount.terms.items():
                     kept = (row_of[terms.cell] >= 0) & (terms.coefficient != 0)
                     found = Terms(row_of[terms.cell[kept]], terms.column[kept], sign * terms.coefficient[kept])
-                    if quantity in COLUMNS:
-                        entries[quantity].append(found)
-                    else:
-                        entries[Quantity.LIFE] += _on_arcs(system, quantity, found, limits[number].key)
-        matrices = {quantity: self._stacked(quantity, entries[quantity]) for quantity in COLUMNS if entries[quantity]}
+                    entries[quantity].append(found)
+        matrices = {quantity: self._stacked(quantity, entries[quantity]) for quantity in Quantity if entries[quantity]}
         self.terms = {quantity: matrix for quantity, matrix in matrices.items() if matrix.nnz}
         self.ranges: Ranges = {
-            **dict.fromkeys((Quantity.REPLACE, Quantity.USED, Quantity.LIFE), (0.0, 1.0)),
-            Quantity.DURATION: (0.0, system.longest_stop),
+            **dict.fromkeys((Quantity.JOB, *ANY_JOB, Quantity.LIFE), (0.0, 1.0)),
+            Quantity.DURATION: (0.0, system.longest_stop.ravel()),
             Quantity.ADDED: (system.additions.variables.low, system.additions.variables.high),
+            **{each: _flat(*system.extremes(each)) for each in BY_PERIOD if each in self.terms},
         }
+        self.in_graphs: Mask = np.array([limit.in_graphs for limit in limits])[self.limit_of]
 
     def _stacked(self, quantity: Quantity, entries: Sequence[Terms]) -> sparse.csr_array:
         row, column, coefficient = map(np.concatenate, zip(*entries, strict=True))
@@ -107,8 +101,11 @@ class Rows:
         finest = np.full(len(self), np.inf)
         for quantity, matrix in self.terms.items():
             filled = np.diff(matrix.indptr) > 0
-            pick = np.maximum if quantity is Quantity.LIFE else np.minimum
-            found = pick.reduceat(np.abs(matrix.data), matrix.indptr[:-1][filled])
+            sizes = np.abs(matrix.data)
+            if quantity in BY_PERIOD:
+                sizes *= np.abs(self.ranges[quantity]).max(axis=0)[matrix.indices]
+            pick = np.maximum if quantity in (*BY_PERIOD, Quantity.LIFE) else np.minimum
+            found = pick.reduceat(sizes, matrix.indptr[:-1][filled])
             finest[filled] = np.minimum(finest[filled], found)
         return finest
 
@@ -127,8 +124,11 @@ class Rows:
         labels = self.labels(row)
         if "name" in labels:
             return str(labels["name"])
+        most = self._sign[row] * self.most[row] + 0.0
+        if wording := self.limits[self.limit_of[row]].title:
+            return _worded(wording, {**labels, "limit": most})
         place = "".join(f" at stop {label}" if axis == "stop" else f" of {label}" for axis, label in labels.items())
-        return f"{self.key(row)} {self._sign[row] * self.most[row] + 0.0:g}{place}"
+        return f"{self.key(row)} {most:g}{place}"
 
     def broken(self, row: int, activity: float) -> str:
         """What is said of a plan in which the row comes to so much."""
@@ -146,27 +146,17 @@ class Rows:
             "limit": self._sign[row] * self.most[row] + 0.0,
             "title": self.title(row),
         }
-        return wording.format(**facts) if isinstance(wording, str) else wording(**facts)
+        return _worded(wording, facts)
+
+
+def _worded(wording: Wording, facts: Mapping[str, Any]) -> str:
+    return wording.format(**facts) if isinstance(wording, str) else wording(**facts)
+
+
+def _flat(least: Array, most: Array) -> tuple[Array, Array]:
+    return least.ravel(), most.ravel()
 
 
 @per_system
 def rows_of(system: System) -> Rows:
     return Rows(system, limits_of(system), system.additions.limits)
-
-
-def _on_arcs(system: System, quantity: Quantity, terms: Terms, key: str) -> list[Terms]:
-    """Terms in failures as terms in arcs: an arc gets those of the periods that it spans."""
-    elements, stops = system.shape
-    element, period = np.divmod(terms.column, stops)
-    pairs, pair_of = np.unique(terms.cell * elements + element, return_inverse=True)
-    per_element = (stops + 1) ** 2
-    if len(pairs) * per_element > _MOST_ARC_CELLS:
-        raise InputError(f'"{key}" counts the failures of too many elements and stops to be held; plan fewer at a time')
-    prices = np.bincount(pair_of * stops + period, terms.coefficient, len(pairs) * stops).reshape(-1, 1, stops)
-    found = []
-    for some in np.array_split(np.arange(len(pairs)), 1 + len(pairs) * per_element // _ARC_CELLS_AT_ONCE):
-        row, element = np.divmod(pairs[some], elements)
-        by_arc = up_to_end(system.by_origin(quantity)[element] * prices[some]).reshape(len(some), per_element)
-        pair, arc = np.nonzero(by_arc)
-        found.append(Terms(row[pair], element[pair] * per_element + arc, by_arc[pair, arc]))
-    return found

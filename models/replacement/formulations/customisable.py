@@ -13,13 +13,14 @@ from pyomo.core.expr import identify_variables
 from ....core.errors import InputError
 from ....core.values import Array, Integers
 from ...customising import Guard, call, name_of
-from ..description.arcs import arcs_of
-from ..description.limits import DECLARATIONS
-from ..description.linear import Quantity
+from ..description.limits import limits_of
+from ..description.linear import BY_PERIOD, Quantity
+from ..description.states import arc_count
 from ..instance import Replacement
 from . import levels
 from .expressions import linear_sum
-from .milp import failure_sum_of
+from .jobs import variables_of
+from .milp import every_life, failure_sum_of
 from .stops import define_amounts, stops_model
 
 PUT_OFF = frozenset(
@@ -32,9 +33,14 @@ PUT_OFF = frozenset(
     """.split()  # noqa: SIM905
 )
 """The parts that `levels.complete` adds, apart from the declared limits."""
+_PUT_OFF_IN_FORMAT_3 = frozenset(
+    """
+    SPELLS spell first_spell state_is_left state_is_not_reached job_ends_a_spell one_job_at_a_stop
+    stop_outlasts_its_actions job_takes_its_asset_down job_needs_its_group down_needs_a_job set_up_needs_a_job
+    """.split()  # noqa: SIM905
+)
 _MOST_LIVES = 2_000_000
 """Each takes about 2 KB in Pyomo."""
-_FAILURES = (Quantity.FAILURES, Quantity.PRESENT_FAILURES)
 
 
 class CustomisedModel:
@@ -45,22 +51,22 @@ class CustomisedModel:
         self._name = name_of(customise)
         self.model = model = stops_model(system, "replacement_milp")
         self.is_complete = False
-        most = {quantity: system.by_origin(quantity).max(axis=1).ravel().tolist() for quantity in _FAILURES}
+        quantities = [each for each in BY_PERIOD if each is not Quantity.END_VALUE or system.keys.continues]
+        bounds = {each: np.reshape(system.extremes(each), (2, -1)).T.tolist() for each in quantities}
+        size = system.sizes[Quantity.FAILURES]
         model.overhaul_unknown = pyo.Var(
-            _FAILURES,
-            range(system.sizes[Quantity.FAILURES]),
-            bounds=lambda _, quantity, column: (0, most[quantity][column]),
-            initialize=0,
+            quantities, range(size), bounds=lambda _, quantity, column: tuple(bounds[quantity][column]), initialize=0
         )
         every = list(model.overhaul_unknown.values())
-        self._unknowns = dict(zip(_FAILURES, (every[: len(every) // 2], every[len(every) // 2 :]), strict=True))
+        self._unknowns = {each: every[at * size : (at + 1) * size] for at, each in enumerate(quantities)}
         define_amounts(model, system, self._unknown_sum)
         model.failures = pyo.Expression(model.ELEMENTS, model.STOPS, initialize=0)
         for failures, unknown in zip(model.failures.values(), self._unknowns[Quantity.FAILURES], strict=True):
             failures.set_value(unknown)
 
         self.guard = Guard(model, self._name)
-        model.put_off(PUT_OFF | {declaration.__name__ for declaration in DECLARATIONS}, self._complete_midway)
+        later = PUT_OFF | {limit.name for limit in limits_of(system)}
+        model.put_off(later | _PUT_OFF_IN_FORMAT_3 if instance.format >= 3 else later, self._complete_midway)
         try:
             call(customise, model, instance)
         finally:
@@ -74,14 +80,14 @@ class CustomisedModel:
         if stops := [stop for stop, duration in model.duration.items() if duration.is_integer()]:
             model.overhaul_hours = pyo.Var(stops, domain=pyo.NonNegativeIntegers)
             model.duration_is_whole = pyo.Constraint(
-                stops, rule=lambda _, at: model.duration[at] == model.overhaul_hours[at]
+                stops, rule=lambda _, *at: model.duration[at] == model.overhaul_hours[at]
             )
 
     def _unknown_sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
         return linear_sum(self._unknowns[quantity], columns, coefficients)
 
     def _complete_midway(self) -> None:
-        if (lives := int(arcs_of(self._system).exists.sum())) > _MOST_LIVES:
+        if (lives := arc_count(self._system)) > _MOST_LIVES:
             raise InputError(
                 f"this needs the whole model, whose {lives:,} lives are too many to build; "
                 "write the rule in `replace`, `duration`, `used` and `failures`"
@@ -96,15 +102,10 @@ class CustomisedModel:
     def columns(self) -> dict[Quantity, tuple[list[Any], Integers]]:
         """The model's variables that are quantities of a plan, and their columns."""
         model = self.model
-        variables = {
-            Quantity.REPLACE: list(model.replace.values()),
-            Quantity.DURATION: list(model.duration.values()),
-            Quantity.USED: list(model.used.values()),
-            **self._unknowns,
-        }
+        variables = {**variables_of(model, self._system), **self._unknowns}
         found = {quantity: (each, np.arange(len(each))) for quantity, each in variables.items()}
         if self.is_complete:
-            found[Quantity.LIFE] = list(model.life.values()), np.flatnonzero(arcs_of(self._system).exists)
+            found[Quantity.LIFE] = list(model.life.values()), np.flatnonzero(every_life(self._system))
         return found
 
     def added_constraints(self) -> list[Any]:
@@ -119,7 +120,7 @@ class CustomisedModel:
             self._complete()
         # The named amounts now lead to the lives. A rule that was written in an amount's own terms does not.
         left = {id(each): each for expression in added for each in identify_variables(expression)}
-        failure_sum = failure_sum_of(model, self._system, arcs_of(self._system).exists)
+        failure_sum = failure_sum_of(model, self._system, every_life(self._system))
         meanings = {}
         for (quantity, column), unknown in list(model.overhaul_unknown.items()):
             if id(unknown) in left:

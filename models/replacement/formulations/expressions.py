@@ -9,9 +9,11 @@ import pyomo.environ as pyo
 
 from ....core.values import Array, Integers
 from ..description.linear import Amount, Limit, Quantity
+from ..system import System
+from .jobs import variables_of
 
 FailureSum = Callable[[Quantity, Integers, Array], Any]
-"""A formulation's expression for a sum of coefficient x column, of either sort of failures."""
+"""A formulation's expression for a sum of coefficient x column, of a quantity by period."""
 
 
 def linear_sum(parts: list[Any], columns: Integers, coefficients: Array) -> Any:
@@ -21,19 +23,18 @@ def linear_sum(parts: list[Any], columns: Integers, coefficients: Array) -> Any:
 
 def _indices(amount: Amount) -> list[Any]:
     """Each cell's index in Pyomo."""
-    return [index[0] if len(index) == 1 else index or None for index in product(*amount.axes.values())]
+    parts = ([label if isinstance(label, tuple) else (label,) for label in axis] for axis in amount.axes.values())
+    indices = (sum(labels, ()) for labels in product(*parts))
+    return [index[0] if len(index) == 1 else index or None for index in indices]
 
 
 class Writer:
-    """Writes into a model that has the variables `replace`, `duration` and `used`."""
+    """Writes into a model that has the variables of its jobs and stops."""
 
-    def __init__(self, model: Any, failure_sum: FailureSum) -> None:
+    def __init__(self, model: Any, system: System, failure_sum: FailureSum) -> None:
         self._model = model
         self._failure_sum = failure_sum
-        self._variables = {
-            quantity: list(model.component(quantity.value).values())
-            for quantity in (Quantity.REPLACE, Quantity.DURATION, Quantity.USED)
-        }
+        self._variables = variables_of(model, system)
 
     def cells(self, amount: Amount, cells: Integers | None = None) -> list[Any]:
         """An expression for each of these cells, or for all."""
@@ -76,8 +77,9 @@ class Writer:
         self._model.add_component(limit.name, constraint)
 
 
-def _relation(body: Any, least: float, most: float) -> tuple[Any, ...]:
-    """In the form of a tuple, since a body without variables would make a comparison a plain truth value."""
+def _relation(body: Any, least: float, most: float) -> Any:
+    if isinstance(body, int | float):  # as for a spare that no early stop can use
+        return pyo.Constraint.Skip if least <= body <= most else pyo.Constraint.Infeasible
     if least == most:
         return body, most
     return least if np.isfinite(least) else None, body, most if np.isfinite(most) else None

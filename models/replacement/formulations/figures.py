@@ -25,12 +25,28 @@ def add_figures(model: Any, system: System) -> None:
     model.STOPS_WITH_SETUP = pyo.Set(initialize=(np.flatnonzero(system.setup_cost) + 1).tolist())
     model.REQUIRED = pyo.Set(dimen=2, initialize=jobs_in(system, system.required))
     model.FORBIDDEN = pyo.Set(dimen=2, initialize=jobs_in(system, system.forbidden))
-    model.UNSTAFFED = pyo.Set(dimen=2, initialize=jobs_in(system, system.staffing.unstaffed))
-    for key in ("replace_time", "work", "replace_cost", "repair_time", "repair_cost", "lost_time"):
-        model.add_component(key, parameter(model.ELEMENTS, getattr(system, key)))
+    elements = system.shape[0]
+    model.UNSTAFFED = pyo.Set(dimen=2, initialize=jobs_in(system, system.staffing.unstaffed[:elements]))
+    if system.keys.format >= 3:
+        model.ACTIONS = pyo.Set(dimen=2, initialize=[(task.name, task.action) for task in system.tasks.actions])
+        model.action_time = parameter(model.ACTIONS, system.tasks.time[elements:])
+    if system.has_assets:
+        model.ASSETS = pyo.Set(initialize=system.assets)
+    if system.groups:
+        model.GROUPS = pyo.Set(initialize=list(system.groups))
+    by_element = {
+        "replace_time": system.tasks.time[:elements],
+        "work": system.tasks.work[:elements],
+        "replace_cost": system.tasks.cost[:elements],
+        "repair_time": system.repair_time,
+        "repair_cost": system.repair_cost,
+        "lost_time": system.lost_time,
+    }
+    for key, values in by_element.items():
+        model.add_component(key, parameter(model.ELEMENTS, values))
     by_stop = {
         "discount": system.discount,
-        "planned_downtime_rate": system.planned_downtime,
+        "planned_downtime_rate": system.by_stop(system.keys.rates.planned_downtime),
         "replacement_crew_rate": system.replacement_crew,
         "setup_price": system.setup_cost,
         "duration_limit": system.limits.stop_duration,
@@ -46,7 +62,7 @@ def add_figures_of_lives(model: Any, system: System, kept: Mask) -> None:
     prices = (
         system.repair_cost[:, None],
         system.repair_time[:, None] * system.repair_crew,
-        system.lost_time[:, None] * system.failure_downtime,
+        system.lost_time[:, None] * system.failure_downtime[system.asset_of],
     )
     keys = ("failures_in", "repair_spares_in", "repair_crew_in", "failure_downtime_cost_in")
     tables = (system.failures, *(system.present_failures * price[:, None, :] for price in prices))

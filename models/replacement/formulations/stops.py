@@ -1,8 +1,9 @@
-"""What the Pyomo formulations share: the replacements, the stops that they make, the limits and the objectives.
+"""What the Pyomo formulations share: the jobs, the stops that they make, the limits and the objectives.
 
 Elements go by name, and stops count from 1.
 """
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..system import System
 from .crews import add_trades, outlast_the_trades
 from .expressions import FailureSum, Writer
 from .figures import add_figures
+from .jobs import any_job, asset_index, asset_sets
 from .plant_model import PlantModel
 
 
@@ -26,8 +28,17 @@ def stops_model(system: System, name: str) -> PlantModel:
     add_figures(model, system)
 
     model.replace = pyo.Var(model.ELEMENTS, model.STOPS, domain=pyo.Binary, initialize=0)
-    model.duration = pyo.Var(model.STOPS, bounds=lambda _, stop: (0, system.longest_stop.item(stop - 1)), initialize=0)
+    places = *asset_sets(model, system), model.STOPS
+    model.duration = pyo.Var(*places, initialize=0)
+    for duration, longest in zip(model.duration.values(), system.longest_stop.ravel().tolist(), strict=True):
+        duration.bounds = 0, longest
     model.used = pyo.Var(model.STOPS, domain=pyo.Binary, initialize=0)
+    if system.keys.format >= 3:
+        model.action = pyo.Var(model.ACTIONS, model.STOPS, domain=pyo.Binary, initialize=0)
+    if system.has_assets:
+        model.down = pyo.Var(model.ASSETS, model.STOPS, domain=pyo.Binary, initialize=0)
+    if system.groups:
+        model.set_up = pyo.Var(model.GROUPS, model.STOPS, domain=pyo.Binary, initialize=0)
     add_trades(model, system)
 
     sets = {"element": model.ELEMENTS, "stop": model.STOPS}
@@ -50,7 +61,8 @@ def stops_model(system: System, name: str) -> PlantModel:
 def _named_amounts(system: System) -> dict[str, Amount]:
     plan = amounts_of(system)
     return {
-        **{amount.name: amount for amount in vars(plan).values() if amount.name},
+        **{amount.name: amount for amount in vars(plan).values() if isinstance(amount, Amount) and amount.name},
+        **({"has_job": plan.has_job} if system.keys.format >= 3 else {}),
         "expected_failures": plan.failures.sum("stop"),
         **{part.name: part.amount.sum() for part in (*cost_parts(system), *downtime_parts(system))},
     }
@@ -58,7 +70,7 @@ def _named_amounts(system: System) -> dict[str, Amount]:
 
 def define_amounts(model: Any, system: System, failure_sum: FailureSum) -> None:
     """Say what the named amounts are, in a formulation's own terms for the failures."""
-    writer = Writer(model, failure_sum)
+    writer = Writer(model, system, failure_sum)
     for key, amount in _named_amounts(system).items():
         writer.define(model.component(key), amount)
 
@@ -69,15 +81,42 @@ def add_limits(model: Any, system: System, failure_sum: FailureSum, editable: bo
 
     @model.Constraint(model.ELEMENTS, (np.flatnonzero(counts | editable) + 1).tolist())
     def job_needs_setup(model: Any, element: str, stop: int) -> Any:
-        return model.used[stop] >= model.replace[element, stop]
+        return model.used[stop] >= any_job(model, system, element, stop)
 
-    outlast_the_trades(model)
-    writer = Writer(model, failure_sum)
+    if system.tasks.actions:
+
+        @model.Constraint(list(compress(system.names, system.has_actions)), model.STOPS)
+        def one_job_at_a_stop(model: Any, element: str, stop: int) -> Any:
+            return model.has_job[element, stop] <= 1
+
+    if system.has_assets:
+
+        @model.Constraint(model.ELEMENTS, model.STOPS)
+        def job_takes_its_asset_down(model: Any, element: str, stop: int) -> Any:
+            return model.down[*asset_index(system, element), stop] >= model.has_job[element, stop]
+
+    if system.groups:
+        members = [(group, system.names[row]) for group, rows in system.groups.items() for row in rows]
+
+        @model.Constraint(members, model.STOPS)
+        def job_needs_its_group(model: Any, group: str, element: str, stop: int) -> Any:
+            return model.set_up[group, stop] >= model.has_job[element, stop]
+
+    outlast_the_trades(model, system)
+    writer = Writer(model, system, failure_sum)
     for limit in limits_of(system):
         writer.add_limit(limit)
 
 
-def outlast_the_jobs(model: Any) -> None:
+def outlast_the_jobs(model: Any, system: System) -> None:
     @model.Constraint(model.ELEMENTS, model.STOPS)
     def stop_outlasts_its_jobs(model: Any, element: str, stop: int) -> Any:
-        return model.duration[stop] >= model.replace_time[element] * model.replace[element, stop]
+        length = model.duration[*asset_index(system, element), stop]
+        return length >= model.replace_time[element] * model.replace[element, stop]
+
+    if system.tasks.actions:
+
+        @model.Constraint(model.ACTIONS, model.STOPS)
+        def stop_outlasts_its_actions(model: Any, element: str, action: str, stop: int) -> Any:
+            length = model.duration[*asset_index(system, element), stop]
+            return length >= model.action_time[element, action] * model.action[element, action, stop]

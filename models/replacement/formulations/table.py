@@ -29,11 +29,16 @@ def _build(formulation: str, instance: Replacement) -> Any:
 
 def _plan_in(instance: Replacement, values: Values) -> Plan:
     system = instance.system
-    jobs = product(system.names, range(1, system.shape[1] + 1))
-    chosen = np.reshape(read(values, "replace", jobs), system.shape)
-    for element, stop in np.argwhere(np.abs(chosen - (chosen > 0.5)) > _WHOLE):
-        raise InputError(f"replace[{system.names[element]!r}, {stop + 1}] is {chosen[element, stop]:g}, not 0 or 1")
-    return chosen > 0.5
+    stops = range(1, system.shape[1] + 1)
+    marks = read(values, "replace", product(system.names, stops))
+    if system.tasks.actions:
+        marks += read(values, "action", [(task.name, task.action, j) for task in system.tasks.actions for j in stops])
+    chosen = np.reshape(marks, system.plan_shape)
+    for row, stop in np.argwhere(np.abs(chosen - (chosen > 0.5)) > _WHOLE):
+        task = system.tasks.each[row]
+        name = f"action[{task.name!r}, {task.action!r}" if task.action else f"replace[{task.name!r}"
+        raise InputError(f"{name}, {stop + 1}] is {chosen[row, stop]:g}, not 0 or 1")
+    return instance.plan_from_array(chosen > 0.5)
 
 
 def _by_position(system: System, part: Any) -> str:
@@ -51,7 +56,7 @@ def _by_position(system: System, part: Any) -> str:
 
 
 def _export(instance: Replacement, formulation: str) -> Export:
-    label = partial(_by_position, instance.system)
+    label = partial(_by_position, instance.system) if instance.format < 3 else None
     if formulation == "levels":
         return Export(levels.build_pruned(instance.system), label, (warning("", _PRUNED),))
     build = milp.build if formulation == "milp" else minlp.build

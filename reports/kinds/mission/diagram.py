@@ -11,8 +11,8 @@ import pandas as pd
 from ....core.values import Array
 from ....core.wording import digits_for
 from ....models.mission import evaluator
-from ....models.mission.data import NO_WORK, REPAIR, REPLACE
 from ....models.mission.system import Plan, System, rows_of
+from ....models.plant.actions import NO_WORK, REPAIR, REPLACE
 from ....models.plant.structure import Component
 
 MOST_ELEMENTS = 320

@@ -1,4 +1,4 @@
-"""Where the cost of a `replacement` plan comes from: by cause, by stop and by element."""
+"""Where the cost of a `replacement` plan comes from: by cause, by stop, by element and by asset."""
 
 from collections.abc import Sequence
 
@@ -8,10 +8,10 @@ import pandas as pd
 from ....core.values import Array
 from ....models.replacement import evaluator
 from ....models.replacement.description.amounts import amounts_of
-from ....models.replacement.description.costs import Part, cost_parts, downtime_parts
+from ....models.replacement.description.costs import END_VALUE, Part, cost_parts, downtime_parts
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Plan, System
-from .stops import people, stop_columns
+from .stops import length_columns, people, stop_columns
 
 
 def _summed_by(axis: str, parts: Sequence[Part], system: System, plan: Plan) -> Array:
@@ -29,16 +29,18 @@ def causes(system: System, plan: Plan) -> pd.DataFrame:
 
 
 def by_stop(instance: Replacement, plan: Plan) -> pd.DataFrame:
-    """Without any added cost, which belongs to no one stop."""
+    """Without the end value and any added cost, which belong to no one stop."""
     system = instance.system
     amounts = amounts_of(system)
     return pd.DataFrame(
         {
             **stop_columns(instance),
-            "replaced": plan.sum(axis=0),
-            "duration": evaluator.durations(system, plan),
+            "replaced": plan[: system.shape[0]].sum(axis=0),
+            **({"actions": plan[system.shape[0] :].sum(axis=0)} if system.tasks.actions else {}),
+            **length_columns(instance, plan),
             "crew_hours": evaluator.amount_in(system, plan, amounts.hours),
-            "spares_and_crew": evaluator.amount_in(system, plan, amounts.spending),
+            "spares_and_crew": (system.job_cost * plan).sum(axis=0),
+            **({"spending": evaluator.amount_in(system, plan, amounts.spending)} if instance.format >= 3 else {}),
             "failures": evaluator.failures(system, plan).sum(axis=0),
             "cost": _summed_by("stop", cost_parts(system), system, plan),
             "downtime": _summed_by("stop", downtime_parts(system), system, plan),
@@ -49,21 +51,44 @@ def by_stop(instance: Replacement, plan: Plan) -> pd.DataFrame:
 
 def by_element(system: System, plan: Plan) -> pd.DataFrame:
     """Without the stops' own downtime and set-up, or any added cost, which belong to no one element."""
+    jobs = plan.sum(axis=1)
+    replacements = jobs[: system.shape[0]]
+    spent = [part for part in cost_parts(system) if part.cause != END_VALUE]
+    left = [part for part in cost_parts(system) if part.cause == END_VALUE]
     return pd.DataFrame(
         {
             "element": system.names,
-            "replacements": plan.sum(axis=1),
+            "replacements": replacements,
+            **(
+                {"actions": (system.tasks_of_elements @ jobs).astype(int) - replacements}
+                if system.tasks.actions
+                else {}
+            ),
             "failures": evaluator.failures(system, plan).sum(axis=1),
-            "cost": _summed_by("element", cost_parts(system), system, plan),
+            "cost": _summed_by("element", spent, system, plan),
+            **({"end_value": _summed_by("element", left, system, plan)} if left else {}),
             "downtime": _summed_by("element", downtime_parts(system), system, plan),
             "stops_plant": system.stops_system,
         }
     )
 
 
+def by_asset(system: System, plan: Plan, elements: pd.DataFrame) -> pd.DataFrame:
+    """What its elements come to in their table, with its own stops."""
+    totals = elements.drop(columns=["element", "stops_plant"]).groupby(system.asset_of).sum().reset_index(drop=True)
+    totals["cost"] += _summed_by("asset", cost_parts(system), system, plan)
+    totals["downtime"] += _summed_by("asset", downtime_parts(system), system, plan)
+    stops = evaluator.amount_in(system, plan, amounts_of(system).down).sum(axis=1).astype(int)
+    return pd.DataFrame({"asset": system.assets, "stops": stops}).join(totals)
+
+
 def breakdown(instance: Replacement, plan: Plan) -> dict[str, pd.DataFrame]:
-    return {
-        "By cause": causes(instance.system, plan),
+    system = instance.system
+    tables = {
+        "By cause": causes(system, plan),
         "By stop": by_stop(instance, plan),
-        "By element": by_element(instance.system, plan),
+        "By element": by_element(system, plan),
     }
+    if system.has_assets:
+        tables["By asset"] = by_asset(system, plan, tables["By element"])
+    return tables

@@ -1,23 +1,28 @@
 """The work list to hand out, and the sheets that go with it."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ....core.units import SECONDS, canonical_unit
 from ....core.values import Array
 from ....core.wording import DIGITS
 from ....instances.tables.headers import folded
 from ....models.replacement.alternatives import Alternatives
 from ....models.replacement.data import Element
+from ....models.replacement.histories import jobs_of
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import Plan
+from ....models.replacement.system import Plan, System
+from ....models.replacement.tasks import Task
 from ..own_columns import own_cells, own_headings, with_own_columns
 from .stops import stop_columns, stop_labels
 
 LEFT_OUT_PER_STOP = 5
+_OWN_HEADINGS = ("stop", "date", "job_time", "spares_and_crew", "crew_hours")
 _SPARE_HEADINGS = ("spare", "sparepart", "partnumber", "partno", "part", "article", "material", "sku")
 
 
@@ -26,41 +31,69 @@ def _rounded(values: Array) -> Array:
     return np.array([float(f"{value:.{DIGITS}g}") for value in values.tolist()])
 
 
+def _what(instance: Replacement, tasks: Sequence[Task]) -> dict[str, list[str]]:
+    """In format 3 there is always an `action`, which is blank for a replacement."""
+    columns = {"element": [task.name for task in tasks]}
+    return columns | ({"action": [task.action for task in tasks]} if instance.format >= 3 else {})
+
+
 def _places(instance: Replacement, elements: Sequence[Element]) -> dict[str, list[str]]:
-    columns = {"element": [element.name for element in elements]}
-    if any(element.component for element in instance.elements):
-        columns["component"] = [element.component or "" for element in elements]
-    return columns
+    return {
+        key: [getattr(element, key) or "" for element in elements]
+        for key in ("asset", "component")
+        if any(getattr(element, key) for element in instance.elements)
+    }
 
 
-def _staffing(instance: Replacement, rows: NDArray[np.intp]) -> dict[str, Any]:
+def time_heading(instance: Replacement) -> str:
+    return "job_time" if instance.actions else "replace_time"
+
+
+def _needs(instance: Replacement, rows: NDArray[np.intp]) -> dict[str, Any]:
+    """The people, the set-ups and the resources of some tasks."""
     system, columns = instance.system, dict[str, Any]()
-    if any(element.trade for element in instance.elements):
-        columns["trade"] = [instance.elements[row].trade or "" for row in rows.tolist()]
+    tasks = [system.tasks.each[row] for row in rows.tolist()]
+    if any(task.trade for task in system.tasks.each):
+        columns["trade"] = [task.trade or "" for task in tasks]
     if system.staffing.workers.max() > 1:
-        columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.work[rows]}
+        columns |= {"workers": system.staffing.workers[rows].astype(int), "crew_hours": system.tasks.work[rows]}
+    if system.groups:
+        columns["groups"] = ["; ".join(task.element.groups) for task in tasks]
+    if any(element.spare for element in instance.elements):
+        columns["spare"] = ["" if task.action else task.element.spare or "" for task in tasks]
+    for name in instance.resources or ():
+        heading = f"{name} (resource)" if name in _OWN_HEADINGS else name
+        columns[heading] = np.array([task.resources.get(name, 0.0) for task in tasks])
     return columns
 
 
-def element_facts(instance: Replacement) -> pd.DataFrame:
-    """The columns of a work list that are the same at every stop and in every plan, for each element."""
-    columns = _places(instance, instance.elements) | {"replace_time": instance.system.replace_time}
-    columns |= _staffing(instance, np.arange(len(instance.elements)))
+def task_facts(instance: Replacement, rows: NDArray[np.intp]) -> pd.DataFrame:
+    """The columns of a work list that are the same at every stop and in every plan, for some tasks."""
+    tasks = [instance.system.tasks.each[row] for row in rows.tolist()]
+    elements = [task.element for task in tasks]
+    columns = _what(instance, tasks) | _places(instance, elements)
+    facts = {**columns, time_heading(instance): instance.system.tasks.time[rows], **_needs(instance, rows)}
     stop_headings = dict.fromkeys(("stop", "date", "time"), 0)  # so that no column of the planner's takes their names
-    return with_own_columns(instance.elements, stop_headings | columns, instance.elements).drop(
-        columns=[*stop_headings]
-    )
+    return with_own_columns(instance.elements, stop_headings | facts, elements).drop(columns=[*stop_headings])
+
+
+def by_element_order(system: System) -> NDArray[np.intp]:
+    """The tasks, with each element's together."""
+    return np.argsort(system.tasks.element, kind="stable")
 
 
 def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
     system = instance.system
     alternatives = Alternatives(system, plan)
-    stops, rows = np.nonzero(plan.T)
-    elements = [instance.elements[row] for row in rows.tolist()]
+    order = by_element_order(system)
+    stops, places = np.nonzero(plan[order].T)
+    rows = order[places]
+    tasks = [system.tasks.each[row] for row in rows.tolist()]
+    elements = [task.element for task in tasks]
     columns = stop_columns(instance, stops) | ({} if instance.stop_dates else {"time": system.stop_time[stops]})
-    columns |= _places(instance, elements)
-    columns |= {"replace_time": system.replace_time[rows], "spares_and_crew": system.job_cost[rows, stops]}
-    columns |= _staffing(instance, rows)
+    columns |= _what(instance, tasks) | _places(instance, elements)
+    columns |= {time_heading(instance): system.tasks.time[rows], "spares_and_crew": system.job_cost[rows, stops]}
+    columns |= _needs(instance, rows)
     columns["age"] = _rounded(alternatives.age(rows, stops))
     for word, change in (("dropped", alternatives.dropped), ("deferred", alternatives.deferred)):
         changes = change(rows, stops)
@@ -86,7 +119,7 @@ def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(
         {
             **stop_columns(instance, stops),
-            "element": [instance.system.names[row] for row in rows],
+            **_what(instance, [instance.system.tasks.each[row] for row in rows.tolist()]),
             "age": _rounded(alternatives.age(rows, stops)),
             "cost_if_added": _rounded(added.cost),
             "downtime_if_added": _rounded(added.downtime),
@@ -101,17 +134,45 @@ def _kept_out_by(limits: str, cost: float, downtime: float) -> str:
 
 
 def spares(instance: Replacement, plan: Plan) -> pd.DataFrame:
-    """Counted by the planner's column of part numbers where there is one, and else by element."""
-    stops, rows = np.nonzero(plan.T)
+    """Counted by `spare`, or by the planner's column of part numbers, or else by element."""
+    system = instance.system
+    stops, rows = np.nonzero(plan[: system.shape[0]].T)
     elements = [instance.elements[row] for row in rows.tolist()]
     own = {folded(heading): heading for heading in own_headings(instance.elements)}
     heading = next((own[name] for name in _SPARE_HEADINGS if name in own), "")
-    names = [cell or element.name for cell, element in zip(own_cells(elements, heading), elements, strict=True)]
+    cells = own_cells(elements, heading)
+    names = [element.spare or cell or element.name for cell, element in zip(cells, elements, strict=True)]
     keys = stop_columns(instance, stops) | {"spare": names}
-    jobs = pd.DataFrame(keys | {"quantity": np.ones_like(rows), "cost": instance.system.replace_cost[rows]})
-    return jobs.groupby(list(keys), sort=False, as_index=False).sum()
+    jobs = pd.DataFrame(keys | {"quantity": np.ones_like(rows), "cost": system.tasks.cost[rows]})
+    table = jobs.groupby(list(keys), sort=False, as_index=False).sum()
+    return _with_orders(instance, table) if instance.spares else table
+
+
+def _with_orders(instance: Replacement, table: pd.DataFrame) -> pd.DataFrame:
+    """The stock goes to the earliest stops. What it leaves is to be ordered one lead time before its stop."""
+    rows = {spare.name: spare for spare in instance.spares}
+    stock = table["spare"].map(lambda name: rows[name].stock if name in rows else 0)
+    to_order = (table.groupby("spare")["quantity"].cumsum() - stock).clip(0, table["quantity"]).astype(int)
+    table = table.assign(from_stock=table["quantity"] - to_order, to_order=to_order)
+    if not instance.stops.dates:
+        return table
+    unit = SECONDS[canonical_unit(instance.time_unit) or "hours"]
+
+    def latest(stop: int, name: str, count: int) -> str:
+        if not count or name not in rows or not instance.stops.dates:
+            return ""
+        day = instance.stops.dates[stop - 1]
+        return (day - timedelta(min(np.ceil(rows[name].lead_time * unit / 86400), day.toordinal() - 1))).isoformat()[
+            :10
+        ]
+
+    return table.assign(order_by=list(map(latest, table["stop"], table["spare"], to_order)))
 
 
 def element_by_stop(instance: Replacement, plan: Plan) -> pd.DataFrame:
-    marks = {stop: np.where(jobs, "x", "") for stop, jobs in zip(stop_labels(instance), plan.T, strict=True)}
-    return with_own_columns(instance.elements, _places(instance, instance.elements) | marks, instance.elements)
+    """An x is a replacement, and an action has its name."""
+    system = instance.system
+    words = np.array([*(task.action or "x" for task in system.tasks.each), ""], dtype=object)
+    marks = dict(zip(stop_labels(instance), words[jobs_of(system, plan)].T, strict=True))
+    columns = {"element": system.names, **_places(instance, instance.elements), **marks}
+    return with_own_columns(instance.elements, columns, instance.elements)

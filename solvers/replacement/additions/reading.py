@@ -16,7 +16,7 @@ from ....core.messages import warning
 from ....core.values import Array, Integers, Mask
 from ....models.customising import name_of
 from ....models.replacement.description.additions import Additions, Variables
-from ....models.replacement.description.linear import Amount, Limit, Quantity, Terms
+from ....models.replacement.description.linear import ANY_JOB, Amount, Limit, Quantity, Terms
 from ....models.replacement.formulations.customisable import CustomisedModel
 from ....models.replacement.instance import Replacement
 from ...backends.translation import limits
@@ -147,16 +147,17 @@ def _limits(read: Expressions, rows: Integers, matrix: sparse.csr_array, columns
 
 def _narrowed(columns: Columns, instance: Replacement) -> Iterator[Limit]:
     """The bounds that were put on the model's own variables, and the values at which they were fixed."""
-    for quantity in (Quantity.REPLACE, Quantity.DURATION, Quantity.USED, Quantity.LIFE):
+    for quantity in (Quantity.JOB, Quantity.DURATION, *ANY_JOB, Quantity.LIFE):
         variables, own = columns.get(quantity, ((), np.empty(0, dtype=int)))
         low, high = _bounds(variables)
         low[low <= 0] = -np.inf
-        high[high >= (instance.system.longest_stop if quantity is Quantity.DURATION else 1)] = np.inf
+        high[high >= (instance.system.longest_stop.ravel() if quantity is Quantity.DURATION else 1)] = np.inf
         if len(changed := np.flatnonzero(np.isfinite(low) | np.isfinite(high))):
             names = [f"the bound on {variables[number].name}" for number in changed.tolist()]
             terms = Terms(np.arange(len(changed)), own[changed], np.ones(len(changed)))
             condition = Amount({"name": names}, {quantity: terms}).between(low[changed], high[changed])
-            yield Limit(condition, broken="{title} is {limit:g}, but it is {amount:g}", key=f"bound on {quantity}")
+            key = f"bound on {variables[changed[0]].parent_component().name}"
+            yield Limit(condition, broken="{title} is {limit:g}, but it is {amount:g}", key=key)
 
 
 def _bounds(variables: Sequence[Any]) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED
+from ..columns import columns_of
 from ..kernels import inner
 from ..network import Network
 
@@ -50,6 +51,9 @@ class Knapsacks(NamedTuple):
         for stop in range(len(grain) if shares.nnz or network.stops.trades else 0):
             own = slice(first_job[stop], first_job[stop + 1])
             here = shares[:, own]
+            if columns_of(network.system).is_lone[own.start]:
+                continue
+            here = here[np.flatnonzero(here.sum(axis=1) > 1)]
             # A row that few of the stop's jobs are in can say little of the stop, however full it is.
             fill = (here @ usual[own]) * np.sqrt((here != 0).sum(axis=1) / here.shape[1])
             if top := _length_to_pack(network, stop, plans[:, own], fill.max(initial=0)):
@@ -65,7 +69,8 @@ class Knapsacks(NamedTuple):
 def _packing_shares(network: Network) -> sparse.csc_array:
     """[row, job]: a job's share of each row that nothing can relieve."""
     matrix = network.matrix
-    relieved = ((matrix < 0).sum(axis=1) > 0) | (abs(matrix[:, network.variables]).sum(axis=1) > 0)
+    may_be_negative = network.low[network.variables] < 0
+    relieved = ((matrix < 0).sum(axis=1) > 0) | (abs(matrix[:, network.variables]) @ may_be_negative > 0)
     rows = np.flatnonzero(~relieved & (network.most > 0))
     return sparse.csc_array(matrix[rows][:, : network.layout.lengths] / network.most[rows, None])
 

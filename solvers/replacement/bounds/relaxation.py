@@ -7,6 +7,7 @@ import numpy as np
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED
 from ...proof import FAR
+from ..columns import columns_of
 from ..network import Network
 from ..scaling import scaled_rows, working_bounds
 from .branches import WHOLE, Branch, Propagator
@@ -82,8 +83,9 @@ class Relaxation:
         most_share = np.where(knapsacks.grain > 0, _MOST_TRADE_SHARE_BESIDE_KNAPSACKS, _MOST_TRADE_SHARE)
         most_logs = np.repeat(np.log(most_share / max(trades, 1)), trades)
         self._base = np.r_[_JOB_BASE * typical / len(time), np.full(len(most_logs), _LOG_BASE), rows.weight]
+        is_lone = columns_of(network.system).is_lone  # their stop costs nothing, so its list could earn nothing
         self._floor = np.r_[np.zeros(len(time)), np.full(len(most_logs), _LEAST_LOG), np.zeros(len(rows.most))]
-        self._ceiling = np.r_[np.full(len(time), BARRED), most_logs, np.full(len(rows.most), BARRED)]
+        self._ceiling = np.r_[np.where(is_lone, 0, BARRED), most_logs, np.full(len(rows.most), BARRED)]
         self._rows = slice(len(self._base) - len(rows.most), None)
         self._work = (
             len(network.graphs.head)

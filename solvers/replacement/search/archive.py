@@ -10,7 +10,6 @@ import numpy as np
 
 from ....core.values import Array, Integers, Mask
 from ....models.fronts import non_dominated, normalised
-from ....models.replacement.description.linear import Quantity
 from ....models.replacement.evaluator import Evaluation, batches
 from ...base import Options
 from ..network import Network
@@ -53,7 +52,7 @@ class Archive:
         return self.now.front
 
     def plans(self) -> Mask:
-        """[plan, element, stop]"""
+        """[plan, task, stop]"""
         chosen = np.array([incumbent.jobs for incumbent in self.now.incumbents], dtype=bool)
         return self._network.plans(chosen.reshape(-1, len(self._network.cell)))
 
@@ -66,7 +65,7 @@ class Archive:
             feasible = evaluation.excess == 0
             if feasible.any():
                 jobs = self._network.chosen(plans[feasible])
-                variables = evaluation.values(Quantity.ADDED)[feasible]
+                variables = self._network.variables_in(evaluation)[feasible]
                 found.append(evaluation.objectives[feasible])
                 self.add(found[-1], [Incumbent(*plan, memo) for plan in zip(jobs, variables, strict=True)])
         return np.concatenate(found)

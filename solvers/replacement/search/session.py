@@ -194,7 +194,9 @@ class Session(ABC):
         """A gap is a share, so it needs costs that are not below zero."""
         front = self.front
         has_plans = bool(self.search.rounds and len(front))
-        return has_plans and not self._compiler and (front[0, 0] > 0 or not self.network.system.additions.has_cost)
+        if not has_plans or self._compiler:
+            return False
+        return bool(front[0, 0] > 0 or (front[0, 0] == 0 and not self.network.system.additions.has_cost))
 
     def _relaxation(self) -> Relaxation:
         plans = np.array([incumbent.jobs for incumbent in self.archive.now.incumbents])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ....core.errors import NotLinearError, UnsuitableSolverError
 from ....models.replacement.description.presolve import shared_limits
+from ....models.replacement.description.states import arc_count
 from ....models.replacement.instance import Replacement
 from ....models.results import Status
 from ...base import Options, Outcome
@@ -83,7 +84,8 @@ def _refuse_what_it_cannot_take(instance: Replacement, options: Options) -> None
     if instance.system.additions.nonlinear:
         raise NotLinearError('search takes linear additions only, and not all of these are; use `solver="scip"`')
     elements, stops = instance.system.shape
-    if (size := elements * (stops + 1) ** 2 * _BYTES_PER_ARC / 2**30) > options.memory_limit:
+    arcs = max(elements * (stops + 1) ** 2, arc_count(instance.system))
+    if (size := arcs * _BYTES_PER_ARC / 2**30) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
             f"of {options.memory_limit:g} GB; raise `memory_limit`, or plan fewer stops at a time"

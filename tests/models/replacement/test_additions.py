@@ -11,7 +11,7 @@ from pyomo.gdp import Disjunction
 from replacement_oracle import brute_force, element, plan_outcome, same_front, system, values
 
 import overhaul
-from overhaul.models.replacement.description.limits import DECLARATIONS
+from overhaul.models.replacement.description.limits import limits_of
 from overhaul.models.replacement.formulations.customisable import PUT_OFF, CustomisedModel
 
 PAIR = system([element("a"), element("b", replace_time=9.5, age=0)])
@@ -195,7 +195,9 @@ def test_the_function_is_called_once_and_the_lives_are_built_only_if_needed():
     customised = CustomisedModel(instance, customise)
     early = set(customised.model.component_map())
     late = set(customised.whole().component_map()) - early
-    assert late - {"overhaul_unknown_is_its_lives"} == PUT_OFF | {each.__name__ for each in DECLARATIONS}
+    assert late - {"overhaul_unknown_is_its_lives"} == PUT_OFF | {
+        each.name for each in limits_of(overhaul.load(PAIR).system)
+    }
 
 
 @pytest.mark.parametrize("formulation", ["milp", "minlp", "levels"])

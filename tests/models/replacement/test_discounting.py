@@ -3,7 +3,7 @@ import pytest
 from scipy.integrate import quad
 
 from overhaul.estimation.hazards import Piecewise
-from overhaul.models.replacement.discounting import discounted_failures
+from overhaul.models.replacement.wear import Wear
 
 
 @pytest.mark.parametrize("rate", [1e-5, 1e-3, 0.1])
@@ -17,7 +17,7 @@ from overhaul.models.replacement.discounting import discounted_failures
 )
 def test_discounting_is_exact_across_the_corners_of_a_hazard(times, rates, rate):
     ages, periods = np.array([[0.0, 405.0], [130.0, 2000.0]]), np.array([1000.0, 300.0])
-    found = discounted_failures(Piecewise(times=times, rates=rates), ages, periods, rate)
+    found = Wear([Piecewise(times=times, rates=rates)]).failures(0, ages, periods, rate)
     for (origin, stop), age in np.ndenumerate(ages):
         corners = [time - age for time in times if 0 < time - age < periods[stop]] or None
         right, _ = quad(

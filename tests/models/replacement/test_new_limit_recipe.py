@@ -49,7 +49,7 @@ def test_one_file_and_one_line_add_a_limit(tmp_path):
     with (package / "models/replacement/data.py").open("a") as data:
         data.write(line)
 
-    command = [sys.executable, "-c", USE, json.dumps(PLANT | {"format": 3})]
+    command = [sys.executable, "-c", USE, json.dumps(PLANT | {"format": 3, "after_end": "retired"})]
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     run = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr

@@ -40,7 +40,7 @@ class Plant(NamedTuple):
         arcs = arcs_of(network.system)
         jobs = network.jobs.of_element.reshape(network.system.shape).astype(int)
         backward = Graphs.of_lives(
-            _turned(arcs.cost), _turned(arcs.downtime), _turned(network.lives), jobs[:, ::-1], network.order
+            _turned(arcs.cost), _turned(arcs.downtime), _turned(network.lives), jobs[:, ::-1], network.order, jobs.size
         )
         time = network.jobs.time[: network.elements]
         opening = np.zeros((jobs.shape[1], network.elements + 1, 2))

@@ -3,20 +3,33 @@
 import numpy as np
 
 from .....core.values import Array
+from ....base import Options
 from ....proof import FAR
 from ...bounds.relaxation import Hint
+from ...network import Network
 from ...prices import prices_along
 
 _PRICES = 12
+_FOR_THE_CHEAPEST = 0.4
 _TIE_BREAK = 1e-9
 """The weight of an objective that a hint leaves out."""
 
 
-def aim(front: Array, random: np.random.Generator, hint: Hint | None, end: int | None = None) -> tuple[Array, int]:
+def share_of_the_cheapest(network: Network, options: Options) -> float:
+    """Of the turns without a hint. In format 3 the cheapest plan is the one that is mostly wanted."""
+    return _FOR_THE_CHEAPEST if network.system.keys.format >= 3 and not options.is_query else 0.0
+
+
+def aim(
+    front: Array, random: np.random.Generator, hint: Hint | None, cheapest: float, end: int | None = None
+) -> tuple[Array, int]:
     """Weights under which a known plan is worth about 1, and that plan's row.
 
-    They are the hint's; or those of an `end`, 0 for the cheapest; or at random a price, or the slope around a point.
+    They are the hint's; or those of an `end`, 0 for the cheapest, which is also taken with the chance `cheapest`; or
+    at random a price, or the slope around a point.
     """
+    if cheapest and end is None and not hint and random.random() < cheapest:
+        end = 0
     prices = prices_along(front, _PRICES, random.random())
     weights = np.array([1.0, random.choice(prices) if end is None else prices[-end]])
     if hint:

@@ -15,7 +15,7 @@ from ...network import Network
 from ...scaling import scaled_rows, working_bounds
 from ..archive import Archive, Incumbent, Snapshot
 from ..progress import Pace, gain_over
-from .aiming import aim
+from .aiming import aim, share_of_the_cheapest
 from .annealing import Finds, Run, Scratch, anneal
 from .cooling import Stage, cooling_for
 from .energy import Multipliers, Plant, State
@@ -163,7 +163,7 @@ class Annealer:
         if not len(known.front) or not self.rounds:
             return self._afresh
         end = self.rounds % 2 if self.rounds < _OPENING_ROUNDS else None
-        weights, row = aim(known.front, random, hint, end)
+        weights, row = aim(known.front, random, hint, share_of_the_cheapest(self._network, self._options), end)
         if hint and self._options.is_query and len(answer := picked(known.front, self._options)):
             row = answer[0]
         if hint and random.random() < _FROM_THE_HINT:

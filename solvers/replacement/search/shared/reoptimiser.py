@@ -7,13 +7,14 @@ import numpy as np
 
 from .....core.values import Integers, Mask
 from ....backends.milp import solve_milp
+from ....base import Options
 from ....clock import Clock
 from ...bounds.relaxation import Hint
 from ...network import Network
 from ...submodel import Part, Submodel, arcs_of_plan, arcs_within
 from ..archive import Archive
 from ..progress import Pace, gain_over
-from .aiming import aim
+from .aiming import aim, share_of_the_cheapest
 from .partners import Partners
 
 _FIRST_JOBS = 120
@@ -43,7 +44,7 @@ _ITERATIONS_TO_SET_UP = 300
 class Reoptimiser:
     """Any number of threads may call `improve`, once the archive has a plan."""
 
-    def __init__(self, network: Network, archive: Archive, partners: Partners, seed: int, clock: Clock) -> None:
+    def __init__(self, network: Network, archive: Archive, partners: Partners, options: Options, clock: Clock) -> None:
         self.rounds = 0
         self.work = 0.0
         self.pace = Pace()
@@ -52,14 +53,15 @@ class Reoptimiser:
         self._partners = partners
         self._clock = clock
         self._lock = threading.Lock()
-        self._random = np.random.default_rng([seed, 1])
+        self._random = np.random.default_rng([options.seed, 1])
+        self._cheapest = share_of_the_cheapest(network, options)
         ways: list[Callable[[Mask, int, Hint | None], Mask]] = [self._some_elements, self._some_stops]
         self._sizes = dict.fromkeys(ways, float(_FIRST_JOBS))
 
     def improve(self, hint: Hint | None = None) -> None:
         network = self._network
         front, incumbents = self._archive.now
-        weights, row = aim(front, self._random, hint)
+        weights, row = aim(front, self._random, hint, self._cheapest)
         start = incumbents[row]
         way = list(self._sizes)[self._random.integers(len(self._sizes))]
         free = way(start.jobs, int(self._sizes[way]), hint)

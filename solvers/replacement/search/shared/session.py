@@ -34,7 +34,7 @@ class SharedSession(Session):
         plain = self.network.plans(self._plain_plans)
         typical = np.abs(evaluator.objectives(system, plain)).min(axis=0)
         self.search = Annealer(self.network, self.archive, options, typical, clock.halt, self._most_work)
-        self._reoptimiser = Reoptimiser(self.network, self.archive, self.search.partners, options.seed, clock)
+        self._reoptimiser = Reoptimiser(self.network, self.archive, self.search.partners, options, clock)
         self._gap_stall = Stall(_GAP_GAIN)
         self._attempts = 0
         self._fits_highs = fits_in(self.network, options.memory_limit / 2)

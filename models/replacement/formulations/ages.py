@@ -1,0 +1,197 @@
+"""The MINLP of the elements whose actions change their age: the effective age is a variable."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ....core.errors import UnsuitableSolverError
+from ....core.values import Mask
+from ....core.wording import quoted
+from ...algebra import PYOMO
+from ..description.linear import Quantity
+from ..system import SLACK, System
+from ..wear import NEGLIGIBLE_AFTER, crowded_rule
+from .jobs import job
+
+MAX_PERIODS_AFTER_THE_END = 400
+_FEW_NODES, _MANY_NODES = 12, 48
+_STEEP = 8
+"""Up to this shape of a Weibull hazard, the few nodes give seven digits."""
+_LEAST_TIME = 1e-7
+"""As a share of the greatest age. IPOPT may try an age just below zero, where a hazard has no value."""
+_NEVER = -1
+
+
+def with_changing_age(system: System) -> Mask:
+    """[element]"""
+    changing = np.zeros(system.shape[0], dtype=bool)
+    changing[[task.position for task in system.tasks.actions if task.maintenance.effectiveness]] = True
+    return changing
+
+
+def add_ages(model: Any, system: System) -> None:
+    """`age_share[i,j]` is the effective age just after stop j, as a share of the age at the end with no job at all.
+
+    `base_share[i,j]` is the same just after the last job that changed it. A job's recurrence holds if the job is done,
+    and is otherwise off by up to 1, which is no limit.
+    """
+    tasks = system.tasks
+    model.SERVICED = pyo.Set(initialize=np.array(system.names, dtype=object)[with_changing_age(system)].tolist())
+
+    def greatest(element: str) -> float:
+        return system.age.item(system.rows[element]) + system.horizon
+
+    def oldest(element: str, stop: int) -> float:
+        return system.start_age.item(system.rows[element], 0, stop - 1) / greatest(element)
+
+    model.age_share = pyo.Var(
+        model.SERVICED, model.STOPS, bounds=lambda _, *at: (0, oldest(*at)), initialize=lambda _, *at: oldest(*at)
+    )
+    model.base_share = pyo.Var(model.SERVICED, model.STOPS, bounds=lambda _, *at: (0, oldest(*at)), initialize=0)
+
+    @model.Expression(model.SERVICED, model.STOPS)
+    def effective_age(model: Any, element: str, stop: int) -> Any:
+        return greatest(element) * model.age_share[element, stop]
+
+    def before(element: str, stop: int) -> tuple[Any, Any]:
+        if stop == 1:
+            return oldest(element, 1), 0
+        period = system.period.item(stop - 2) / greatest(element)
+        return model.age_share[element, stop - 1] + period, model.base_share[element, stop - 1]
+
+    changing = np.flatnonzero(with_changing_age(system)[tasks.element] & (tasks.effectiveness > 0)).tolist()
+    sides = (-1, 1)
+
+    def changed(element: str, stop: int) -> Any:
+        return sum(job(model, system, task, stop) for task in changing if tasks.each[task].name == element)
+
+    @model.Constraint(changing, model.STOPS, sides)
+    def job_sets_the_age_back(model: Any, task: int, stop: int, side: int) -> Any:
+        element = tasks.each[task].name
+        age, base = before(element, stop)
+        after = age - tasks.effectiveness.item(task) * (age - base if tasks.is_par[task] else age)
+        return side * (model.age_share[element, stop] - after) <= 1 - job(model, system, task, stop)
+
+    @model.Constraint(model.SERVICED, model.STOPS, sides)
+    def age_stays_without_a_job(model: Any, element: str, stop: int, side: int) -> Any:
+        return side * (model.age_share[element, stop] - before(element, stop)[0]) <= changed(element, stop)
+
+    @model.Constraint(model.SERVICED, model.STOPS, sides)
+    def job_sets_the_base(model: Any, element: str, stop: int, side: int) -> Any:
+        return side * (model.base_share[element, stop] - model.age_share[element, stop]) <= 1 - changed(element, stop)
+
+    @model.Constraint(model.SERVICED, model.STOPS, sides)
+    def base_stays_without_a_job(model: Any, element: str, stop: int, side: int) -> Any:
+        return side * (model.base_share[element, stop] - before(element, stop)[1]) <= changed(element, stop)
+
+
+def add_counts(model: Any, system: System) -> None:
+    """`times_done` counts an action since the last replacement."""
+    limited = [task for task in system.tasks.actions if task.row and task.row.most is not None]
+    model.LIMITED = pyo.Set(dimen=2, initialize=[(task.name, task.action) for task in limited])
+    model.times_done = pyo.Var(
+        model.LIMITED,
+        model.STOPS,
+        bounds=lambda _, element, action, stop: (0, system.tasks.most.item(system.tasks.number[element, action])),
+        initialize=0,
+    )
+
+    @model.Constraint(model.LIMITED, model.STOPS)
+    def action_is_counted(model: Any, element: str, action: str, stop: int) -> Any:
+        so_far = model.times_done[element, action, stop - 1] if stop > 1 else 0
+        forgiven = stop * model.replace[element, stop]
+        return model.times_done[element, action, stop] >= so_far + model.action[element, action, stop] - forgiven
+
+
+def failures_from(system: System, element: str, age: Any, length: float, rate: float = 0.0) -> Any:
+    """From a variable age: a Gauss rule on the hazard.
+
+    H(age + length) - H(age) would set a convex term against a concave one, and SCIP would take many times as long.
+    """
+    row = system.rows[element]
+    hazard = system.elements[row].hazard
+    if not length:
+        return 0
+    if row in system.wear.corners and not rate:
+        return hazard.cumulative_expression(age + length, PYOMO) - hazard.cumulative_expression(age, PYOMO)
+    if row in system.wear.corners:
+        raise UnsuitableSolverError(
+            f"the MINLP cannot discount the failures of {quoted(element)}, whose hazard has corners and whose age is a "
+            "variable; use the MILP"
+        )
+    reach = min(length, NEGLIGIBLE_AFTER / rate) if rate else length
+    power = hazard.hazard_shape.power
+    is_easy = rate * reach < 1 and power is not None and 1 <= power <= _STEEP
+    shares, weights = crowded_rule(_FEW_NODES if is_easy else _MANY_NODES)
+    worth = reach * weights * np.exp(-rate * reach * shares)
+    times = (reach * shares).clip(_LEAST_TIME * (system.age[row] + system.horizon) * (hazard.hazard(0.0) < np.inf))
+    terms = zip(times.tolist(), worth.tolist(), strict=True)
+    return sum(weight * hazard.hazard_expression(age + time, PYOMO) for time, weight in terms)
+
+
+def add_end_values(model: Any, system: System) -> None:
+    """`kept_for[i,n]` picks the periods for which an element stays after the end. The least cost picks the best."""
+    ends = system.end_values
+    stops = system.shape[1]
+    period = system.horizon / stops
+    choices = {element: _periods_to_try(system, system.rows[element]) for element in model.SERVICED}
+    model.PERIODS_KEPT = pyo.Set(dimen=2, initialize=[(name, n) for name, own in choices.items() for n in own])
+    model.kept_for = pyo.Var(model.PERIODS_KEPT, domain=pyo.Binary, initialize=lambda _, name, n: int(n == 0))
+
+    @model.Constraint(model.SERVICED)
+    def one_choice_after_the_end(model: Any, element: str) -> Any:
+        return sum(model.kept_for[element, n] for n in choices[element]) == 1
+
+    @model.Constraint(model.PERIODS_KEPT)
+    def kept_within_the_life_limit(model: Any, element: str, n: int) -> Any:
+        row = system.rows[element]
+        fits = system.start_age[row, :, -1] + system.period[-1] + n * period <= system.life_limit[row] * SLACK
+        if n == 0 or fits[0]:
+            return pyo.Constraint.Skip
+        return model.kept_for[element, n] <= sum(model.replace[element, stop] for stop in model.STOPS if fits[stop])
+
+    def value_if_kept(element: str, n: int) -> Any:
+        row = system.rows[element]
+        age = model.effective_age[element, stops] + system.period.item(-1)
+        price = system.failure_cost.item(row, -1)
+        if n == _NEVER:
+            so_far = system.elements[row].hazard.cumulative_expression(age, PYOMO)
+            return price * (ends.long_run_rate.item(row) * age - so_far) if price else 0
+        failures = failures_from(system, element, age, n * period, system.discount_rate)
+        return price * failures + ends.all_but_failures(np.array(row), np.array(n)).item()
+
+    least, most = (
+        dict(zip(system.names, each[:, -1].tolist(), strict=True)) for each in system.extremes(Quantity.END_VALUE)
+    )
+    model.serviced_end_value = pyo.Var(
+        model.SERVICED, bounds=lambda _, name: (least[name], most[name]), initialize=lambda _, name: most[name]
+    )
+
+    @model.Constraint(model.PERIODS_KEPT)
+    def end_value_of_the_choice(model: Any, element: str, n: int) -> Any:
+        row = system.rows[element]
+        oldest = system.age[row] + system.horizon + max(n, 0) * period
+        failures = system.wear.failures(np.array(row), 0.0, oldest).item()
+        if n == _NEVER and system.failure_cost[row, -1]:
+            failures += ends.long_run_rate.item(row) * oldest
+        off_by = system.failure_cost.item(row, -1) * failures + most[element] - least[element]
+        slack = off_by * (1 - model.kept_for[element, n])
+        return model.serviced_end_value[element] >= value_if_kept(element, n) - slack
+
+
+def _periods_to_try(system: System, row: int) -> list[int]:
+    """Under a rising hazard, none is kept for longer than a new one."""
+    ends = system.end_values
+    since = system.start_age[row, :, -1] + system.period[-1]
+    longest = ends.periods_left(np.full(len(since), row), since).astype(np.int64)
+    trend = system.elements[row].hazard.hazard_shape.trend()
+    if trend == "flat or falling" or not system.failure_cost[row, -1]:
+        return [0, _NEVER] if ends.runs_to_failure[row] else sorted({0, *longest.tolist()})
+    most = int(min(longest.max(), ends.best_life[row] if trend == "rising" else np.inf))
+    if most > MAX_PERIODS_AFTER_THE_END:
+        raise UnsuitableSolverError(
+            f"the MINLP has a choice for each period that {quoted(system.names[row])} may stay after the end, and those "
+            f"are over the limit of {MAX_PERIODS_AFTER_THE_END}; use the MILP"
+        )
+    return [*range(most + 1), *([_NEVER] if ends.runs_to_failure[row] else [])]
