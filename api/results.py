@@ -79,7 +79,8 @@ class Result(Shown, results.Result[PointT]):
 
     def to_frame(self) -> pd.DataFrame:
         """One row per point, numbered from 1."""
-        columns = list(kind_named(self.kind).point.model_fields)
+        always = [name for name, field in kind_named(self.kind).point.model_fields.items() if not field.exclude_if]
+        columns = list(dict(self.points[0])) if self.points else always
         frame = pd.DataFrame([point.model_dump(mode="json") for point in self.points], columns=columns)
         return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="point"))
 

@@ -14,6 +14,7 @@ from ..core.wording import refuse
 from ..instances.loading import Source, load, plain
 from ..instances.options import TableOptions
 from ..models.base import Instance
+from ..models.kinds import kind_named
 from ..solvers.base import Options
 from ..solvers.registry import find_solver
 from .batch.runs import Batch, Job, Run, versions
@@ -30,14 +31,17 @@ class SweepResult:
     cases: Sequence[tuple[Mapping[str, Any], Run]] = field(repr=False)
     complete: bool
     notes: tuple[str, ...]
+    figures: Sequence[Sequence[Mapping[str, float]]] = field(repr=False)
+    """By case and point: what the kind adds to the point's own numbers."""
 
     def to_frame(self) -> pd.DataFrame:
         """One row per case and point, with the point's numbers; a case with no plan has one row that says why."""
         rows = []
-        for settings, run in self.cases:
+        for (settings, run), figures in zip(self.cases, self.figures, strict=True):
             case = {key: _cell(value) for key, value in settings.items()} | {"status": run.status}
             rows += [
-                case | {"point": number} | _numbers(point, taken=case) for number, point in enumerate(run.points, 1)
+                case | {"point": number} | _numbers({**point, **more}, taken=case)
+                for number, (point, more) in enumerate(zip(run.points, figures, strict=True), 1)
             ] or [case | {"reason": run.reason or " ".join(run.notes)}]
         frame = pd.DataFrame(rows)
         return frame.astype({"point": "Int64"}) if "point" in frame else frame
@@ -101,4 +105,9 @@ def sweep(
     runs, notes = batch.run([Job(instance, solver, options) for instance in instances], fresh=False)
     cases = [(settings, run) for settings, run in zip(grid, runs, strict=True) if run]
     notes += dict.fromkeys(warning for _, run in cases for warning in run.warnings)
-    return SweepResult(instances[0], tuple(values), cases, len(cases) == count, tuple(notes))
+    figures = [
+        [kind_named(instance.kind).figures(instance, point) for point in run.points]
+        for instance, run in zip(instances, runs, strict=True)
+        if run
+    ]
+    return SweepResult(instances[0], tuple(values), cases, len(cases) == count, tuple(notes), figures)

@@ -262,3 +262,5 @@ class Kind(Generic[InstanceT, PlanT, PointT]):
     formulations: Callable[[], Formulations[InstanceT, PlanT]]
     violations: Callable[[InstanceT, Sequence[PlanT]], list[str]] = lambda instance, plans: []
     findings: Callable[[InstanceT, Sequence[PointT]], Findings] = lambda instance, points: Findings()
+    figures: Callable[[InstanceT, Mapping[str, Any]], Mapping[str, float]] = lambda instance, point: {}
+    """What a sweep shows of a point, beyond the point's own numbers."""

@@ -100,7 +100,7 @@ def wind(size: int, stops: int, random: np.random.Generator) -> Keys:
             "name": f"{turbine} {part}",
             "asset": turbine,
             "groups": [vessel],
-            "age": round(years * _YEAR * random.uniform(0.1, 0.6), -2),
+            "age": round(years * _YEAR * random.uniform(0.2, 0.9), -2),
             "replace_time": time,
             "repair_time": 5 * time,
             "replace_cost": cost,

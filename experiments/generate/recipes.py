@@ -48,7 +48,9 @@ def generate(kind: str, recipe: Recipe) -> Instance:
     instance = GENERATORS[kind](**settings)
     changes: dict[str, object] = {"format": _FORMAT}
     if isinstance(instance, Replacement) and instance.format < _FORMAT:  # a seed keeps its front in the new format
-        changes |= {"after_end": "retired", "stops": instance.stops.model_copy(update={"length": "workload"})}
+        changes["after_end"] = "retired"
+        if instance.crews:
+            changes["stops"] = instance.stops.model_copy(update={"length": "workload"})
     return instance.model_copy(update=changes)
 
 

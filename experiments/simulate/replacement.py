@@ -87,7 +87,7 @@ def _stop(instance: Replacement, rates: _Rates, stop: int, jobs: list[Task]) -> 
     for job in jobs:
         asset = job.element.asset
         lengths[asset] = max(lengths[asset], job.time)
-        for trade in np.flatnonzero(staffing.does[:, instance.system.tasks.number[job.name, job.action]]):
+        for trade in np.flatnonzero(staffing.does[:, instance.system.tasks.number[job.name, job.action]]).tolist():
             workloads[asset, trade] += job.workers * job.time / max(staffing.people[trade, stop], 1)
             lengths[asset] = max(lengths[asset], workloads[asset, trade])
     groups = {name for job in jobs for name in job.element.groups}

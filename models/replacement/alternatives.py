@@ -74,7 +74,7 @@ class Alternatives:
     def _of(self, tasks: Integers, edits: list[tuple[Integers, Integers]], solving: bool = True) -> Changes:
         """Each edit gives, for each change, a stop and the job that the task's element then has there."""
         cost, downtime = np.empty((2, len(tasks)))
-        breaks = []
+        breaks: list[str] = []
         size = max(_CELLS_AT_ONCE // self._system.shape[1], 1)
         for some in (slice(first, first + size) for first in range(0, len(tasks), size)):
             element = self._system.tasks.element[tasks[some]]

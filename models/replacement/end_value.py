@@ -79,16 +79,23 @@ class EndValues:
             failures = self._failure_cost(element[cells], age[cells], periods)
             return failures + self.all_but_failures(element[cells], periods)
 
-        # Under a rising hazard, any state is best kept to about the age that a new one is. Under a falling, to an end.
         cells = np.flatnonzero(self._is_monotone[element])
-        left = np.floor(self.best_life[element[cells]] - age[cells] / self._future.period)
-        choices = np.where(self._rises[element[cells]], [left, left + 1], [0 * left, last[cells]])
-        values[cells] = np.fmin(*carrying_on(cells, choices.clip(0, last[cells])))
+        values[cells] = self._under_a_monotone_hazard(element[cells], age[cells], last[cells])
         cells = np.flatnonzero(~self._is_monotone[element])
         values[cells] = self._least(carrying_on, cells, np.zeros(len(cells)), last[cells], _MANY_TRIALS)[1]
         cells = np.flatnonzero(self.runs_to_failure[element])
         values[cells] = np.fmin(values[cells], self._if_never(element[cells], age[cells]))
         return np.fmin(values, self._future.replacement_cost[element])
+
+    def _under_a_monotone_hazard(self, element: Integers, age: Array, last: Array) -> Array:
+        """If it rises, any state is best kept to about the age that a new part is. If not, it is all or nothing."""
+        period = self._future.period
+        left = np.floor(self.best_life[element] - age / period)
+        fewer, more = np.where(self._rises[element], [left, left + 1], [0 * left, last]).clip(0, last)
+        (at_first,) = self._failure_cost(element, age, fewer[None])
+        (later,) = self._failure_cost(element, age + fewer * period, (more - fewer)[None])
+        later *= np.exp(-self._future.rate * period * fewer)
+        return at_first + np.fmin(self.all_but_failures(element, fewer), later + self.all_but_failures(element, more))
 
     def periods_left(self, element: Integers, since: Array) -> Array:
         """The greatest n, by the life limit."""

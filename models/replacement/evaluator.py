@@ -25,7 +25,7 @@ def _summed(sets: sparse.csr_array, by_task: Array | Mask) -> Array:
     """From [..., task, stop] to [..., set, stop]."""
     tasks_first = np.moveaxis(by_task, -2, 0)
     sums = sets @ tasks_first.reshape(len(tasks_first), -1)
-    return np.moveaxis(sums.reshape(-1, *tasks_first.shape[1:]), 0, -2) if len(sums) else by_task[..., :0, :] * 0.0
+    return np.moveaxis(sums.reshape(len(sums), *tasks_first.shape[1:]), 0, -2)
 
 
 def trade_times(system: System, plans: Mask) -> Array:

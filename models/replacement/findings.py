@@ -1,7 +1,8 @@
 """What a planner should be told beside the plans: what stops the plant, and where the model's downtime misleads."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from ..base import Findings
 from ..fronts import minimised, spread
 from . import evaluator
 from .alternatives import Alternatives
+from .description.amounts import amounts_of
+from .description.limits import years_of
 from .description.linear import Quantity
 from .instance import Replacement, ReplacementPoint
 from .system import Plan, System
@@ -100,6 +103,19 @@ def _cut_short(instance: Replacement, plan: Plan, subject: str) -> Iterator[str]
             f"replacements that would pay if the plant goes on: of {names}. Set format = 3 to count it; and if the "
             'plant does close then, also after_end = "retired".'
         )
+
+
+def peaks(instance: Replacement, point: Mapping[str, Any]) -> dict[str, float]:
+    """In format 3: the least `yearly_budget`, and the least limit on `failures`, that the plan would keep."""
+    if instance.format < 3 or not instance.stop_dates:
+        return {}
+    system = instance.system
+    values = evaluator.Evaluation(system, instance.plan_from_point(point)[None]).of_plan(0)
+    amounts = amounts_of(system)
+    return {
+        "peak_yearly_spending": float((years_of(system)[1] @ amounts.spending.at(values)).max()),
+        "peak_failures": float(amounts.failures.at(values).sum(axis=0).max()),
+    }
 
 
 def _time(instance: Replacement, time: float) -> str:

@@ -2,7 +2,7 @@
 
 from ..base import Formulations, Kind
 from . import evaluator
-from .findings import findings
+from .findings import findings, peaks
 from .instance import Replacement, ReplacementPoint
 from .system import Plan
 
@@ -13,4 +13,4 @@ def _formulations() -> Formulations[Replacement, Plan]:
     return FORMULATIONS
 
 
-KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations, findings)
+KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations, findings, peaks)

@@ -12,7 +12,8 @@ from ...estimation.hazards import Family, Piecewise
 
 NEGLIGIBLE_AFTER = 40.0
 """The product of rate and time from which on nothing counts."""
-_CELLS_AT_ONCE = 20_000
+_CELLS_AT_ONCE = 3_000
+"""So few that their nodes stay in the processor's cache."""
 
 _INNER = np.array([-np.sqrt(2 / 3), -np.sqrt(1 / 5), 0, np.sqrt(1 / 5), np.sqrt(2 / 3)])
 _FEW_SHARES = np.r_[0, (_INNER + 1) / 2, 1]
@@ -44,7 +45,7 @@ class Wear:
         self._group = np.zeros(len(hazards), dtype=np.int32)
         for group, members in enumerate(alike.values()):
             self._group[members] = group
-        names = {name for key in alike if isinstance(key, type) for name in key.model_fields} - {"family"}
+        names = {name for each in hazards if each.broadcasts for name in type(each).model_fields} - {"family"}
         self._parameters = {
             name: np.array([getattr(each, name, 0) if each.broadcasts else 0 for each in hazards], dtype=float)
             for name in names
@@ -104,7 +105,7 @@ class Wear:
         if not len(cell):
             return np.zeros(len(ages))
         parts = self._between(np.full(len(cell), element), ages[cell], times[piece, cell], times[piece + 1, cell], rate)
-        return np.bincount(cell, parts, len(ages))
+        return np.bincount(cell, parts, len(ages)).astype(float)
 
 
 def _corners(hazard: Family) -> Array:

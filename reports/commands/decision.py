@@ -46,13 +46,21 @@ def _baseline(instance: Instance, details: Mapping[str, Any]) -> _Baseline | Non
     return None
 
 
+def _split_of_the_cost(instance: Instance, point: Point) -> str:
+    plan = instance.plan_from_point(dict(point))
+    if (left := views_of(instance).about(instance, plan).details.get("end_value")) is None:
+        return ""
+    return f"{rounded(point.cost - left)} within the horizon, and {rounded(left)} of end value. "
+
+
 def _figures(instance: Instance, point: Point, baseline: _Baseline | None) -> Iterator[Figure]:
     """The objectives, and then the saving. Where doing nothing is free, only the second objective can gain."""
     own, names = dict(point), [each.name for each in instance.objectives]
     for name, label in zip(names, axis_labels(instance), strict=True):
         other = baseline.values.get(name) if baseline else None
         against = f"Against {rounded(other)} for {baseline.name}." if baseline and other is not None else ""
-        yield Figure(label, rounded(own[name]), against)
+        split = _split_of_the_cost(instance, point) if name == "cost" else ""
+        yield Figure(label, rounded(own[name]), (split + against).strip())
     if baseline is None:
         return
     before, other_plan = baseline.values["cost"], baseline.name + ", which breaks a limit" * baseline.breaks_limit

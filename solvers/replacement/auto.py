@@ -123,7 +123,7 @@ def _search_first(instance: Replacement, options: Options) -> Outcome:
 
 
 def _is_easy_for_highs(instance: Replacement, options: Options) -> bool:
-    has_rules = options.customise is not None or instance.format >= 3
+    has_rules = options.customise is not None or (instance.format >= 3 and options.gap is None)
     return has_rules and math.prod(instance.system.plan_shape) <= _EASY_FOR_HIGHS
 
 

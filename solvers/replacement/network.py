@@ -138,7 +138,7 @@ def network_of(system: System) -> Network:
     limits = presolved(system)
     # The arcs have the prices of the jobs themselves already, but not those of the lone assets that they take down.
     cost, downtime = (
-        sum(prices[each] @ terms for each, terms in columns.terms.items() if each is not Quantity.JOB)
+        np.sum([prices[each] @ terms for each, terms in columns.terms.items() if each is not Quantity.JOB], axis=0)
         for prices in (cost_prices(system), downtime_prices(system))
     )
     found = element_graphs(system, columns.numbers, np.array([cost, downtime])[:, : layout.lengths])

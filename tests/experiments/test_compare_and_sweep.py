@@ -183,7 +183,8 @@ def test_generate_makes_the_bundled_suite(cli, tmp_path, name):
     size, _, stops = size.partition("x")
     flags = ["--family", family, "--size", size, *(["--stops", stops] if stops else []), "--out", tmp_path, "--json"]
     same, other = (overhaul.load(cli("generate", kind, *flags, "--seed", seed).json["instance"]) for seed in (1, 2))
-    assert same.model_dump() == overhaul.load(f"suite-{name}").model_dump() != other.model_dump()
+    in_format_3 = {"format": 3, **({"after_end": "retired"} if kind == "replacement" else {})}
+    assert same.model_dump() == overhaul.load(f"suite-{name}", in_format_3).model_dump() != other.model_dump()
     assert len(getattr(same, "elements", None) or same.components) == int(size)
 
 

@@ -9,8 +9,6 @@ from ..system import System, per_system
 from .amounts import amounts_of
 from .linear import Amount, Quantity
 
-END_VALUE = "end value"
-
 
 @dataclass(frozen=True)
 class Part:
@@ -19,6 +17,8 @@ class Part:
     cause: str
     name: str
     amount: Amount
+    is_spent: bool = True
+    """Within the horizon."""
 
 
 @per_system
@@ -59,8 +59,8 @@ def cost_parts(system: System) -> tuple[Part, ...]:
 
 
 def end_value_part(system: System) -> Part:
-    """The one part of the cost that is no money spent within the horizon."""
-    return Part(END_VALUE, "end_value", np.exp(-system.discount_rate * system.horizon) * amounts_of(system).end_value)
+    discount = np.exp(-system.discount_rate * system.horizon)
+    return Part("end value", "end_value", discount * amounts_of(system).end_value, is_spent=False)
 
 
 @per_system

@@ -103,7 +103,7 @@ class Rows:
             filled = np.diff(matrix.indptr) > 0
             sizes = np.abs(matrix.data)
             if quantity in BY_PERIOD:
-                sizes *= np.abs(self.ranges[quantity]).max(axis=0)[matrix.indices]
+                sizes *= np.abs(np.array(self.ranges[quantity])).max(axis=0)[matrix.indices]
             pick = np.maximum if quantity in (*BY_PERIOD, Quantity.LIFE) else np.minimum
             found = pick.reduceat(sizes, matrix.indptr[:-1][filled])
             finest[filled] = np.minimum(finest[filled], found)

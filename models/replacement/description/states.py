@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ....core.errors import UnsuitableSolverError
@@ -50,8 +51,8 @@ class _Nodes:
     base: Array
     origin: Integers
     is_serviced: Mask
-    left: Integers
-    due: Integers
+    left: NDArray[np.int16]
+    due: NDArray[np.int16]
 
     def __getitem__(self, chosen: Integers | Mask) -> Self:
         return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
@@ -85,7 +86,7 @@ class _Builder:
         self._has_par = tasks.is_par[self._task].any(axis=1)
         self._grain = grain * np.array([each.hazard.hazard_shape.rises == ALWAYS for each in system.elements])
 
-    def _due(self, element: Integers, done_at: Array | float) -> Integers:
+    def _due(self, element: Integers, done_at: Array | float) -> NDArray[np.int16]:
         system = self._system
         deadline = done_at + system.tasks.every[self._task[element]] + ROUNDING * system.horizon
         return (system.stop_time + system.period).searchsorted(deadline, side="right").astype(np.int16)
@@ -152,7 +153,8 @@ class _Builder:
             ]
         )
         order = np.lexsort(keys)
-        is_first = np.r_[True, np.diff(keys[:, order]).any(axis=0)][: len(order)]
+        is_first = np.ones(len(order), dtype=bool)
+        is_first[1:] = np.diff(keys[:, order]).any(axis=0)
         places = np.empty(len(order), dtype=np.int64)
         places[order] = np.cumsum(is_first) - 1
         return nodes[order[is_first]], places
@@ -165,8 +167,8 @@ class _Builder:
         live = self._starts()
         numbers = np.arange(len(live))
         found = [live]
-        tails = []
-        heads = []
+        tails: list[Integers] = []
+        heads: list[Integers] = []
         count = len(live)
         for stop in range(stops):
             if (
@@ -192,7 +194,7 @@ class _Builder:
         heads.append(count + self.elements.searchsorted(live.element))
 
         order = np.argsort(nodes.element, kind="stable")
-        renumbered = np.argsort(order).astype(np.int32)
+        renumbered = np.argsort(order)
         tail = renumbered[np.concatenate(tails)]
         by_tail = np.argsort(tail, kind="stable")
         head = renumbered[np.concatenate(heads)[by_tail]]

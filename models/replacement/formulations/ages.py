@@ -191,7 +191,7 @@ def _periods_to_try(system: System, row: int) -> list[int]:
     most = int(min(longest.max(), ends.best_life[row] if trend == "rising" else np.inf))
     if most > MAX_PERIODS_AFTER_THE_END:
         raise UnsuitableSolverError(
-            f"the MINLP has a choice for each period that {quoted(system.names[row])} may stay after the end, and those "
-            f"are over the limit of {MAX_PERIODS_AFTER_THE_END}; use the MILP"
+            f"the MINLP has a choice for each period that {quoted(system.names[row])} may stay after the end, "
+            f"and those are over the limit of {MAX_PERIODS_AFTER_THE_END}; use the MILP"
         )
     return [*range(most + 1), *([_NEVER] if ends.runs_to_failure[row] else [])]

@@ -8,7 +8,7 @@ import pandas as pd
 from ....core.values import Array
 from ....models.replacement import evaluator
 from ....models.replacement.description.amounts import amounts_of
-from ....models.replacement.description.costs import END_VALUE, Part, cost_parts, downtime_parts
+from ....models.replacement.description.costs import Part, cost_parts, downtime_parts
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Plan, System
 from .stops import length_columns, people, stop_columns
@@ -53,8 +53,8 @@ def by_element(system: System, plan: Plan) -> pd.DataFrame:
     """Without the stops' own downtime and set-up, or any added cost, which belong to no one element."""
     jobs = plan.sum(axis=1)
     replacements = jobs[: system.shape[0]]
-    spent = [part for part in cost_parts(system) if part.cause != END_VALUE]
-    left = [part for part in cost_parts(system) if part.cause == END_VALUE]
+    spent = [part for part in cost_parts(system) if part.is_spent]
+    left = [part for part in cost_parts(system) if not part.is_spent]
     return pd.DataFrame(
         {
             "element": system.names,

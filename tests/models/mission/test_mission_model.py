@@ -147,7 +147,10 @@ def test_the_report_draws_the_plan_and_its_work_list_reads_back(cli, tmp_path):
 
 def test_generate_makes_the_bundled_suite(tmp_path):
     overhaul.generate("mission", 12, family="hard", seed=1, out=tmp_path, name="own")
-    assert overhaul.load(tmp_path / "own.toml").model_dump() == overhaul.load("suite-mission-hard-12").model_dump()
+    assert (
+        overhaul.load(tmp_path / "own.toml").model_dump()
+        == overhaul.load("suite-mission-hard-12", {"format": 3}).model_dump()
+    )
 
 
 def test_a_mission_needs_no_format_and_its_actions_may_be_an_empty_table(tmp_path):
