@@ -9,6 +9,7 @@ class Measure(StrEnum):
     CALENDAR_TIME = "calendar time"
     WORKING_TIME = "working time"
     MONEY = "money"
+    PRICE = "price for a unit of time"
     SHARE = "share"
     NUMBER = "plain number"
 
@@ -35,6 +36,7 @@ RUNNING_TIME = Dimension(Measure.RUNNING_TIME)
 CALENDAR_TIME = Dimension(Measure.CALENDAR_TIME)
 WORKING_TIME = Dimension(Measure.WORKING_TIME)
 MONEY = Dimension(Measure.MONEY)
+PRICE = Dimension(Measure.PRICE)
 SHARE = Dimension(Measure.SHARE)
 NUMBER = Dimension(Measure.NUMBER)
 

@@ -23,12 +23,13 @@ from ..estimation.hazards.table import FAMILIES
 from ..models.formats import first_format, first_format_without, needs_format
 from . import limits
 from .options import ItemOptions, TableOptions, beside
-from .own_columns import own_column_doubts
+from .own_columns import own_column_doubts, unused_column_doubts
 from .schema import (
     FITTED_PM,
     GROUP_FIELDS,
     OTHER_COLUMNS,
     RESOURCES,
+    USUAL_HEADINGS_FORMAT,
     FlatKeys,
     dimension_of,
     flat_keys,
@@ -216,6 +217,12 @@ def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, sta
             table = table.telling(warning(table.place, text))
             del own[at]
     doubts = own_column_doubts(grid, header, own, rows, columns, item_type, start, partial(source.naming, _IGNORE))
+    if (
+        units.format >= USUAL_HEADINGS_FORMAT
+        and OTHER_COLUMNS not in item_type.model_fields
+        and "hazard" not in item_type.model_fields
+    ):
+        doubts = unused_column_doubts(grid, header, own, rows, partial(source.naming, _IGNORE))
     table = table.telling(*doubts)
     if OTHER_COLUMNS in item_type.model_fields and OTHER_COLUMNS not in later:
         table = _with_own_columns(table, grid, header)

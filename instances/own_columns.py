@@ -17,6 +17,8 @@ from .tables.grids import Grid, Rows
 from .tables.headers import Column, Header, hinted, unit_in
 from .tables.stated_units import money_in, stated_unit, time_unit_in
 
+_WORDS_OF_A_REMARK = 3
+
 
 def own_column_doubts(
     grid: Grid,
@@ -50,6 +52,24 @@ def own_column_doubts(
             continue
         text = f"no plan uses the column {quoted(heading)}, but {reason}. If not, give {dismissal(heading)}"
         yield replace(warning(grid.place, text), code=Code.UNUSED_COLUMNS, keys=(heading,))
+
+
+def unused_column_doubts(
+    grid: Grid, header: Header, own: Mapping[int, str], rows: Rows, dismissal: Callable[[str], str]
+) -> Iterator[Message]:
+    """For a table of actions, rules and the like, which has no columns of the planner's own: all but remarks."""
+    for position in range(max(len(grid.row(row)) for row in (header.index, *sampled(rows).tolist()))):
+        heading = header.headings[position] if position < len(header.headings) else ""
+        if position in own or not heading:
+            texts = Contents.of(grid, position, sampled(rows)).texts
+            is_prose = sum(len(text.split()) for text in texts) >= _WORDS_OF_A_REMARK * len(texts)
+            if not heading and texts:
+                yield warning(
+                    grid.place, f"column {position + 1} has no heading, so its {quoted(texts[0])} is not read"
+                )
+            elif not is_prose:
+                text = f"no plan uses the column {quoted(heading)}. If it does not matter, give {dismissal(heading)}"
+                yield replace(warning(grid.place, text), code=Code.UNUSED_COLUMNS, keys=(heading,))
 
 
 def _holds_words_of(column: Column, contents: Contents, item_type: type[BaseModel]) -> bool:

@@ -14,6 +14,7 @@ from ..core.messages import Message, Messages, fault, warning
 from ..core.wording import counted, quoted, refuse, rows_named, unguarded
 from ..models.base import Instance
 from .documents import read_json
+from .tables.contents import Contents
 from .tables.dates import parse_dates
 from .tables.grids import Grid
 from .tables.headers import Header, find_header
@@ -56,7 +57,7 @@ def read_plan_with_messages(
     grid = open_grid(path, columns, options, usual_sheet="plan")
     header = find_header(grid, columns, options.header_row)
     table = scan_in_units(grid, header, columns, options, Units(instance.time_unit)).table
-    refuse(table.faults())
+    refuse([*table.faults(), *_under_other_headings(grid, header, table.frame, instance)])
     frame = table.frame.copy()
     for column in columns:
         if column.type == "text" and grid.delimiter is not None and column.role in frame:
@@ -64,6 +65,16 @@ def read_plan_with_messages(
     with _placed(table.place):
         plan = instance.plan_from_table(frame)
     return plan, (*table.messages, *_other_dates(grid, header, frame, instance.stop_dates))
+
+
+def _under_other_headings(grid: Grid, header: Header, frame: pd.DataFrame, instance: Instance) -> Iterator[Message]:
+    """An optional column that is missed would change the plan without a word: every action into a replacement."""
+    for column in (each for each in instance.optional_plan_columns if each.name not in header.positions):
+        words = {word.casefold() for word in column.words}
+        for position, heading in header.unused.items():
+            texts = Contents.of(grid, position, frame.index.to_numpy() - grid.first_row).texts
+            if words & {text.casefold() for text in texts}:
+                yield fault(f"{grid.place}, column {quoted(heading)}", f'seems to be the "{column.name}"; head it so')
 
 
 def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequence[str]) -> list[Message]:

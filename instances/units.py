@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.dimensions import NUMBER, RUNNING_TIME, Dimension, Measure
+from ..core.dimensions import MONEY, NUMBER, PRICE, RUNNING_TIME, WORKING_TIME, Dimension, Measure
 from ..core.errors import InputError
 from ..core.messages import Message, fault, note, routine, warning
 from ..core.units import canonical_unit, conversion
@@ -58,6 +58,7 @@ def stated_units(grid: Grid, header: Header, columns: Sequence[Column]) -> dict[
         if column.role in header.positions and column.type in ("number", "numbers"):
             heading = header.headings[header.positions[column.role]]
             own = unit_in(heading) if same_heading(column.role, heading) else stated_unit(heading)
+            own = own or ("%" if heading.endswith("%") and Measure.SHARE in _measures(column) else None)
             if text := own or below.get(header.positions[column.role]):
                 found[column.role] = text
     return found
@@ -157,10 +158,14 @@ def _scaled(values: pd.Series, factor: float) -> pd.Series:
 
 
 def _target(dimension: Dimension, units: Units) -> str | None:
+    if dimension == PRICE:
+        return f"{units.currency or 'money'} per unit of {units.time}"
     return units.time if dimension.is_time else units.currency if dimension.measure is Measure.MONEY else "a share"
 
 
 def _keys_behind(dimension: Dimension, text: str) -> set[str]:
+    if dimension == PRICE:
+        return {"currency", "time_unit"}
     if not dimension.is_time:
         return {"currency"} if dimension.measure is Measure.MONEY else set()
     unit = time_unit_in(text)
@@ -183,6 +188,8 @@ def _standing(columns: Sequence[Column], stated: Mapping[str, str], units: Units
 
 def _factor(dimension: Dimension, text: str, units: Units, costs: Sequence[str | None]) -> _Factor:
     """Raises InputError for a unit that cannot be converted. `costs` are the units of all the table's costs."""
+    if dimension == PRICE:
+        return _price_factor(text, units, costs)
     is_rate = dimension.is_time and dimension.power != 1
     if not is_rate and (parts := per_event(text, units.time)):
         each = _factor(dimension, parts[0], units, costs) if parts[0] else _Factor()
@@ -207,6 +214,14 @@ def _factor(dimension: Dimension, text: str, units: Units, costs: Sequence[str |
     if units.format >= STRICT_FORMAT or (is_known and dimension != NUMBER):
         raise InputError(f"{cause}; give the numbers in a unit that fits, and put that in the heading")
     return _Factor(doubt=f"{cause}, and its numbers stand as they are")
+
+
+def _price_factor(text: str, units: Units, costs: Sequence[str | None]) -> _Factor:
+    """As in "EUR/h" or "per day". What is left out is the instance's own."""
+    money, *time = (part.strip() for part in re.split(r"/|\bper\b", text, maxsplit=1, flags=re.IGNORECASE))
+    above = _factor(MONEY, money, units, [each for each in costs if each]) if money else _Factor()
+    below = _factor(WORKING_TIME, time[0], units, costs) if time else _Factor()
+    return _Factor(above.value / below.value, above.doubt or below.doubt)
 
 
 def _changes_clock(dimension: Dimension, unit: TimeUnit) -> bool:

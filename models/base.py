@@ -42,6 +42,8 @@ class PlanColumn:
     name: str
     dimension: Dimension | None = None
     """None for text."""
+    words: tuple[str, ...] = ()
+    """What it may hold, by which it is known under another heading."""
 
 
 def repeated_names(items: str, names: Sequence[str]) -> Iterator[Message]:
@@ -262,5 +264,7 @@ class Kind(Generic[InstanceT, PlanT, PointT]):
     formulations: Callable[[], Formulations[InstanceT, PlanT]]
     violations: Callable[[InstanceT, Sequence[PlanT]], list[str]] = lambda instance, plans: []
     findings: Callable[[InstanceT, Sequence[PointT]], Findings] = lambda instance, points: Findings()
+    end_value: Callable[[InstanceT, PlanT], float] = lambda instance, plan: 0.0
+    """The part of a plan's cost that falls after the horizon."""
     figures: Callable[[InstanceT, Mapping[str, Any]], Mapping[str, float]] = lambda instance, point: {}
     """What a sweep shows of a point, beyond the point's own numbers."""

@@ -15,7 +15,7 @@ from ...core.errors import InputError
 from ...core.values import Array, NonNegative, Value
 from ...models.base import Instance
 from ...models.failures import assumed_keys
-from ...models.kinds import point_of, violations_of
+from ...models.kinds import kind_named, point_of, violations_of
 from ...solvers.base import Customise, Progress, silent
 from ...solvers.customising import with_additions
 from .chance import Chance
@@ -74,6 +74,8 @@ class Simulation:
     spreads: Mapping[str, Spread]
     samples: Mapping[str, Array] = field(repr=False)
     violations: tuple[str, ...] = ()
+    end_value: float = 0.0
+    """A part of every run's cost that is no money spent, and that the budget does not count."""
 
     def to_frame(self) -> DataFrame:
         """One row per run."""
@@ -92,6 +94,7 @@ class Simulation:
             "uncertainty": list(self.uncertainty),
             "notes": list(self.instance.notes),
             "violations": list(self.violations),
+            **({"end_value": self.end_value} if self.end_value else {}),
             **{name: asdict(spread) for name, spread in self.spreads.items()},
         }
 
@@ -107,18 +110,19 @@ def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = 
     chance = Chance(options.runs, options.seed, fitted, blocks, options.progress)
     with np.errstate(over="ignore", invalid="ignore"):
         samples = resolve_name(f"{__package__}.{SIMULATORS[instance.kind]}")(instance, plan, chance)
+    unspent = kind_named(instance.kind).end_value(instance, plan)
     budgets = {"cost": options.budget, "downtime": options.max_downtime}
     spreads = {
-        name: _spread(values.astype(float), getattr(point, name), budgets.get(name), chance)
+        name: _spread(values.astype(float), getattr(point, name), budgets.get(name), chance, unspent * (name == "cost"))
         for name, values in samples.items()
     }
     methods = tuple(sorted({each.method for each in fitted.values()}))
-    return Simulation(instance, options, methods, spreads, samples, tuple(violations_of(instance, plan)))
+    return Simulation(instance, options, methods, spreads, samples, tuple(violations_of(instance, plan)), unspent)
 
 
-def _spread(values: Array, expected: float, budget: float | None, chance: Chance) -> Spread:
+def _spread(values: Array, expected: float, budget: float | None, chance: Chance, unspent: float) -> Spread:
     # A run that meets the budget exactly may differ from it by rounding.
-    over = None if budget is None else (values > budget * (1 + 1e-12)).astype(float)
+    over = None if budget is None else (values - unspent > budget * (1 + 1e-12)).astype(float)
     return Spread(
         expected=expected,
         mean=float(values.mean()),

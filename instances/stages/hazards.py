@@ -14,7 +14,7 @@ from ...estimation.data.covariates import Covariate
 from ...estimation.uncertainty.fitted_hazard import FittedHazard
 from ...models.failures import plain_word
 from ...models.replacement.tables import FROM_THE_FIT
-from ...models.replacement.tasks import matching
+from ...models.replacement.tasks import elements_in
 from ..schema import FITTED_PM, GROUP_FIELDS, list_fields
 from .draft import Draft, Entry, plain
 
@@ -88,9 +88,8 @@ def _with_fitted_actions(draft: Draft) -> set[Keys]:
         if plain_word(entry.get("effectiveness")) == FROM_THE_FIT
     }
     places = {str(entry.get("name")): keys for keys, entry in draft.entries("elements")}
-    names = list(places)
-    found = {names[at] for pattern in patterns - places.keys() for at in matching(pattern, names)}
-    return {places[name] for name in found | (patterns & places.keys())}
+    positions = {name: int(keys[1]) for name, keys in places.items()}
+    return {("elements", at) for pattern in patterns for at in elements_in(pattern, positions)}
 
 
 def _resolve(owner: _Owner, resolver: "FitResolver", draft: Draft, pm_key: str) -> None:

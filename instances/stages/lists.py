@@ -7,7 +7,8 @@ from datetime import date
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.messages import fault
+from ...core.messages import fault, warning
+from ...models.formats import first_format
 from ...models.plant.dates import as_moment
 from ..items import ItemSource, read_items
 from ..schema import flat_keys, list_fields, nested
@@ -37,6 +38,8 @@ def _with_table(draft: Draft, key: str) -> Draft:
     except InputError as error:
         return draft.without(key).telling(*error.messages).settling((key,))
     draft = replace(draft, data={**draft.data, key: items.entries()}, tables={**draft.tables, key: items})
+    if items.table.frame.empty and first_format(draft.kind.model_fields[key]) >= 3:
+        draft = draft.telling(warning(items.table.place, f'has no rows under its header, so there are no "{key}"'))
     draft = draft.relying(f"The columns of {items.table.place} were read", "format", *items.relies_on)
     return draft.telling(*items.table.messages, *items.table.cell_faults())
 

@@ -16,7 +16,7 @@ class NamedAction(Value):
     element: Annotated[Name, Headed("tag, name, equipment")]
     action: Annotated[Name, Headed("job, task")]
     time: Annotated[WorkTime, Headed("duration, job duration")]
-    cost: Cost
+    cost: Annotated[Cost, Headed("material cost")]
 
     @field_validator("action")
     @classmethod

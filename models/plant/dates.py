@@ -1,7 +1,9 @@
 """Dates, and the time in which elements age between them."""
 
+import calendar
+import math
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
@@ -34,6 +36,20 @@ Moment = Annotated[
 def elapsed(start: date, end: date, unit: str = "seconds") -> float:
     first, last = (each if isinstance(each, datetime) else datetime.combine(each, time()) for each in (start, end))
     return (last - first).total_seconds() / SECONDS[unit]
+
+
+def shifted(moment: date, span: float, unit: str) -> datetime:
+    """Later by a span, or earlier by one below zero. Whole months and years go by the calendar, to the same day."""
+    start = moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+    seconds = span * SECONDS[unit]
+    months = seconds / SECONDS["months"]
+    try:
+        if not math.isclose(months, round(months), rel_tol=1e-9):
+            return start + timedelta(seconds=seconds)
+        year, month = divmod(start.year * 12 + start.month - 1 + round(months), 12)
+        return start.replace(year, month + 1, min(start.day, calendar.monthrange(year, month + 1)[1]))
+    except (OverflowError, ValueError):
+        return datetime.max if span > 0 else datetime.min
 
 
 def written(moment: date) -> str:

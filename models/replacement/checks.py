@@ -19,7 +19,7 @@ from ..plant.spelling import near_matches
 from .data import Element
 from .keys import ReplacementKeys
 from .tables import Action
-from .tasks import WILDCARDS, Task, actions_of, matching
+from .tasks import Task, actions_of, elements_in, is_pattern, parts_of
 
 MAX_ACTIONS = 12
 """Of one element."""
@@ -44,28 +44,27 @@ def table_faults(keys: ReplacementKeys) -> Iterator[Message]:
 
 
 def _size_faults(keys: ReplacementKeys) -> Iterator[Message]:
-    names = {element.name for element in keys.elements}
-    patterns = sum(row.element not in names and bool(WILDCARDS.search(row.element)) for row in keys.actions)
+    names = _positions(keys)
+    patterns = sum(is_pattern(part, names) for row in keys.actions for part in parts_of(row.element, names))
     in_groups = sum(len(element.groups) for element in keys.elements)
     in_rules = sum(len(rule.elements) for rule in keys.rules)
     sizes = [
-        ("actions", "the rows with patterns", patterns, MAX_PATTERNS),
-        ("resources", "their number", len(keys.resources or ()), MAX_RESOURCES),
-        ("rules", "their number", len(keys.rules), MAX_RULES),
+        ("actions", "the patterns", patterns, MAX_PATTERNS),
+        ("resources", "the resources", len(keys.resources or ()), MAX_RESOURCES),
+        ("rules", "the rules", len(keys.rules), MAX_RULES),
         ("rules", "names x stops", in_rules * keys.stops.count, MAX_JOBS),
         ("elements", "groups' members x stops", in_groups * keys.stops.count, MAX_JOBS),
     ]
     if keys.actions and patterns <= MAX_PATTERNS:
-        ordered = list(names)
-        actions = sum(1 if _is_plain(row, names) else len(matching(row.element, ordered)) for row in keys.actions)
+        actions = sum(len(elements_in(row.element, names)) for row in keys.actions)
         sizes.append(("actions", "(elements + actions) x stops", (len(names) + actions) * keys.stops.count, MAX_JOBS))
     for key, what, size, most in sizes:
         if size > most:
             yield key_fault((key,), f"{what} come to {size:,}, over the limit of {most:,}")
 
 
-def _is_plain(row: Action, names: Collection[str]) -> bool:
-    return row.element in names or not WILDCARDS.search(row.element)
+def _positions(keys: ReplacementKeys) -> dict[str, int]:
+    return {element.name: at for at, element in enumerate(keys.elements)}
 
 
 def _unknown(place: Keys, noun: str, name: str, known: Collection[str], remedy: str = "") -> Message:
@@ -73,14 +72,17 @@ def _unknown(place: Keys, noun: str, name: str, known: Collection[str], remedy: 
 
 
 def _action_faults(keys: ReplacementKeys) -> Iterator[Message]:
-    names = dict.fromkeys(element.name for element in keys.elements)
+    names = _positions(keys)
     for at, row in enumerate(keys.actions):
-        if not _is_plain(row, names) and not matching(row.element, list(names)):
-            yield key_fault(("actions", at, "element"), f"no element's name fits the pattern {quoted(row.element)}")
-        elif _is_plain(row, names) and row.element not in names:
-            yield _unknown(("actions", at, "element"), "element", row.element, names)
+        for part in (part for part in parts_of(row.element, names) if not elements_in(part, names)):
+            if is_pattern(part, names):
+                yield key_fault(("actions", at, "element"), f"no element's name fits the pattern {quoted(part)}")
+            else:
+                yield _unknown(("actions", at, "element"), "element", part, names)
         if row.last_done and not row.every:
-            yield key_fault(("actions", at, "every"), 'is blank, but "last_done" counts only for a job that must recur')
+            yield key_fault(
+                ("actions", at, "every"), 'is not given, but "last_done" counts only for a job that must recur'
+            )
     tasks = actions_of(keys)
     own: dict[str, set[str]] = defaultdict(set)
     for task in tasks:
@@ -136,7 +138,7 @@ def _member_faults(keys: ReplacementKeys) -> Iterator[Message]:
 
 
 def _rule_faults(keys: ReplacementKeys) -> Iterator[Message]:
-    positions = {element.name: at for at, element in enumerate(keys.elements)}
+    positions = _positions(keys)
     unknown = [(at, name) for at, rule in enumerate(keys.rules) for name in rule.elements if name not in positions]
     for at, name in unknown:
         yield _unknown(("rules", at, "elements"), "element", name, positions)

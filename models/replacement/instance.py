@@ -93,6 +93,9 @@ class Replacement(ReplacementKeys):
                 5,
             )
             yield f"Already overdue at the first stop, and past the life limit until then: {names}."
+        if len(late := np.flatnonzero(system.tasks.next_due[:, 0] < 0)):
+            jobs = [f"{system.tasks.each[task].action} of {quoted(system.tasks.each[task].name)}" for task in late]
+            yield f"Already overdue at the first stop: {listed(jobs, 5)}."
 
     def _age_faults(self) -> Iterator[Message]:
         first = self.stops.dates[0] if self.stops.dates else None
@@ -156,7 +159,7 @@ class Replacement(ReplacementKeys):
     @property
     def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
         """In earlier formats, a work list's column of that name is the planner's own."""
-        return (PlanColumn("action"),) if self.format >= 3 else ()
+        return (PlanColumn("action", words=tuple({row.action for row in self.actions})),) if self.format >= 3 else ()
 
     def current_plan(self) -> Plan | None:
         return plans.from_array(self.system, self.system.current) if self.system.current.any() else None

@@ -11,7 +11,7 @@ from ..failures import OnFailure, plain_word
 from ..formats import optional_since, since
 from ..plant.ages import aged
 from ..plant.crews import Crews
-from ..plant.dates import Moment, elapsed
+from ..plant.dates import Moment, elapsed, shifted
 from ..plant.structure import Needed
 from .data import Element, Limit, Limits, Rates, Stops
 from .tables import Action, Asset, Group, Rule, Spare
@@ -52,9 +52,15 @@ class ReplacementKeys(Instance):
         """Whether the cost includes the elements' end values."""
         return self.format >= 3 and self.after_end == "continues"
 
-    def running_time_to(self, moment: Moment) -> float:
-        """From the first stop, for an instance with dates."""
+    @property
+    def calendar_unit(self) -> str:
+        """For an instance with dates."""
         unit = canonical_unit(self.time_unit)
-        assert self.stops.dates
         assert unit
-        return self.stops.running * elapsed(self.stops.dates[0], moment, unit)
+        return unit
+
+    def running_time_to(self, moment: Moment, later_by: float = 0.0) -> float:
+        """From the first stop up to a date, or to some calendar time after it. For an instance with dates."""
+        assert self.stops.dates
+        unit = self.calendar_unit
+        return self.stops.running * elapsed(self.stops.dates[0], shifted(moment, later_by, unit), unit)

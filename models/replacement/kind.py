@@ -13,4 +13,13 @@ def _formulations() -> Formulations[Replacement, Plan]:
     return FORMULATIONS
 
 
-KIND = Kind(Replacement, ReplacementPoint, evaluator.points, _formulations, evaluator.first_violations, findings, peaks)
+KIND = Kind(
+    Replacement,
+    ReplacementPoint,
+    evaluator.points,
+    _formulations,
+    evaluator.first_violations,
+    findings,
+    end_value=lambda instance, plan: evaluator.end_value(instance.system, plan),
+    figures=peaks,
+)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidatorFunctionWrapHandler, WrapValidator, field_validator
 
-from ...core.dimensions import CALENDAR_TIME, MONEY, SHARE
+from ...core.dimensions import CALENDAR_TIME, PRICE, SHARE
 from ...core.values import Cost, Count, Headed, NonNegative, Number, Positive, Value, WorkTime
 from ...core.wording import quoted
 from ..failures import plain_word
@@ -41,7 +41,7 @@ CalendarSpan = Annotated[Positive, CALENDAR_TIME]
 
 
 class Action(NamedAction):
-    """`element` may be a pattern with * and ?. The element's own `trade` and `workers` hold unless others are given.
+    """`element` may be several, or a pattern with * and ?. By default, `trade` and `workers` are the element's.
 
     `most` counts between two replacements. With `every`, the action or a replacement must recur that often.
     """
@@ -68,8 +68,8 @@ class Asset(Value):
     """A machine that stops apart from the others. The instance's rates and limit hold where it gives none."""
 
     name: Annotated[Name, Headed("asset")]
-    planned_downtime: Annotated[NonNegative | None, MONEY] = None
-    failure_downtime: Annotated[NonNegative | None, MONEY] = None
+    planned_downtime: Annotated[NonNegative | None, PRICE] = None
+    failure_downtime: Annotated[NonNegative | None, PRICE] = None
     setup_cost: Cost = 0.0
     stop_duration: WorkTime | None = None
 

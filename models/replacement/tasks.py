@@ -1,7 +1,7 @@
 """What can be done to the elements. A task is a replacement or an action; done at a stop, it is a job."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,16 +13,36 @@ from .data import Element
 from .keys import ReplacementKeys
 from .tables import FROM_THE_FIT, Action, Resources
 
-WILDCARDS = re.compile(r"[*?]")
+_WILDCARDS = re.compile(r"[*?]")
 
 
-def matching(pattern: str, names: Sequence[str]) -> list[int]:
-    """The positions of the names that fit. * stands for any text, ? for one character, and all else for itself."""
+def parts_of(text: str, positions: Mapping[str, int]) -> list[str]:
+    """The names or patterns in an action's `element`."""
+    return [text] if text in positions else [part for part in map(str.strip, text.split(";")) if part] or [text]
+
+
+def is_pattern(part: str, positions: Mapping[str, int]) -> bool:
+    return part not in positions and bool(_WILDCARDS.search(part))
+
+
+def elements_in(text: str, positions: Mapping[str, int]) -> list[int]:
+    """The positions of the elements that an action's `element` stands for."""
+    found = []
+    for part in parts_of(text, positions):
+        if is_pattern(part, positions):
+            found += _matching(part, positions)
+        elif part in positions:
+            found.append(positions[part])
+    return list(dict.fromkeys(found))
+
+
+def _matching(pattern: str, positions: Mapping[str, int]) -> list[int]:
+    """* stands for any text, ? for one character, and all else for itself."""
     first, *others = (re.escape(part).replace(r"\?", ".") for part in pattern.split("*"))
     # Each part but the last is taken at its first place, and never tried again, which keeps the match linear.
     middle = "".join(f"(?>.*?{part})" for part in others[:-1])
     expression = re.compile(first + middle + "".join(f".*{part}" for part in others[-1:]), re.DOTALL)
-    return [at for at, name in enumerate(names) if expression.fullmatch(name)]
+    return [at for name, at in positions.items() if expression.fullmatch(name)]
 
 
 @dataclass(frozen=True)
@@ -78,19 +98,32 @@ class Task:
 
 
 def actions_of(keys: ReplacementKeys) -> list[Task]:
-    """By element, and then by row. A row that names an element takes the place of one with a pattern."""
+    """By element, and then by row. A row that names one element takes the place of one for several."""
     names = [element.name for element in keys.elements]
     positions = {name: at for at, name in enumerate(names)}
     named = {(row.element, row.action) for row in keys.actions}
     tasks = []
     for source, row in enumerate(keys.actions):
-        if row.element in positions:
-            found = [positions[row.element]]
-        else:
-            fitting = matching(row.element, names) if WILDCARDS.search(row.element) else []
-            found = [at for at in fitting if (names[at], row.action) not in named]
+        found = elements_in(row.element, positions)
+        if row.element not in positions:
+            found = [at for at in found if (names[at], row.action) not in named]
         tasks += [Task(keys.elements[at], at, row, source) for at in found]
     return sorted(tasks, key=lambda task: task.position)
+
+
+def _due_after_stops(keys: ReplacementKeys, every: float) -> list[float]:
+    if keys.stops.dates:
+        return [keys.running_time_to(date, every) for date in keys.stops.dates]
+    periods = np.full(keys.stops.count, keys.stops.interval)
+    return (periods.cumsum() - periods + every).tolist()
+
+
+def _first_due(keys: ReplacementKeys, element: Element, row: Action) -> float:
+    """Without a date, the element's last replacement counts."""
+    assert row.every
+    if last := row.last_done or element.last_replaced:
+        return keys.running_time_to(last, row.every)
+    return keys.stops.running * row.every - element.age
 
 
 class Tasks:
@@ -117,13 +150,13 @@ class Tasks:
         self.effectiveness = of_actions([task.maintenance.effectiveness for task in self.actions], 1.0)
         self.is_par = of_actions([task.maintenance.effect == "par" for task in self.actions], 0) > 0
         self.most = of_actions([np.inf if row.most is None else row.most for row in rows], np.inf)
-        self.every = keys.stops.running * of_actions([row.every or np.inf for row in rows], np.inf)
-        """In running time, as `last_done` is. Without a date, that is the element's last replacement."""
-        last_done = [
-            keys.running_time_to(row.last_done) if row.last_done else -task.element.age
-            for task, row in zip(self.actions, rows, strict=True)
-        ]
-        self.last_done = of_actions(last_done, 0.0)
+        self.every = of_actions([row.every or np.inf for row in rows], np.inf)
+        self.next_due = np.full((len(self.each), keys.stops.count + 1), np.inf)
+        """[task, origin]: in running time, when it is due if it was last done before the horizon, or at a stop."""
+        after_stops = {every: _due_after_stops(keys, every) for every in {row.every for row in rows} if every}
+        for number, (task, row) in enumerate(zip(self.actions, rows, strict=True), elements):
+            if row.every:
+                self.next_due[number] = [_first_due(keys, task.element, row), *after_stops[row.every]]
 
     def __len__(self) -> int:
         return len(self.each)

@@ -36,7 +36,8 @@ def simulation_report(simulation: Simulation, plan_messages: Sequence[Message] =
             summary.append(f"{label}: {rounded(spread.mean)} in every run.")
         else:
             summary += _sentences(label, spread)
-            draw, amounts[label] = partial(_histogram, values, spread, label), spread
+            unspent = simulation.end_value * (name == "cost")
+            draw, amounts[label] = partial(_histogram, values, spread, label, unspent), spread
             charts.append(Chart(f"{name}-histogram", f"{label} over the runs", draw))
     return Report(
         title=f"Simulation: {instance.name or instance.kind}",
@@ -78,11 +79,14 @@ def _figures(simulation: Simulation, labels: dict[str, str]) -> Iterator[Figure]
 def _setting(simulation: Simulation) -> str:
     options = simulation.options
     runs = f"{options.runs:,} simulated runs with seed {options.seed}"
+    left = ""
+    if simulation.end_value:
+        left = f" Each run's cost includes {rounded(simulation.end_value)} of end value, which no budget counts."
     if not simulation.uncertainty:
-        return f"{runs}, taking the hazard's parameters as exact."
+        return f"{runs}, taking the hazard's parameters as exact.{left}"
     return (
         f"{runs}, over {min(options.draws, options.runs)} sets of fitted parameters "
-        f"({', '.join(simulation.uncertainty)}). The model's value holds them at their estimates."
+        f"({', '.join(simulation.uncertainty)}). The model's value holds them at their estimates.{left}"
     )
 
 
@@ -149,12 +153,13 @@ def _bars(values: Array) -> pd.DataFrame:
     return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "share": counts / len(values)})
 
 
-def _histogram(values: Array, spread: Spread, label: str) -> Any:
+def _histogram(values: Array, spread: Spread, label: str, unspent: float) -> Any:
     import altair as alt
 
     # A budget far from every run would squeeze the bars into a corner.
-    near = spread.budget is not None and abs(spread.budget - spread.mean) <= 8 * spread.standard_deviation
-    places = {"mean": spread.mean, "95% quantile": spread.quantiles["0.95"], "budget": spread.budget if near else None}
+    budget = None if spread.budget is None else spread.budget + unspent
+    near = budget is not None and abs(budget - spread.mean) <= 8 * spread.standard_deviation
+    places = {"mean": spread.mean, "95% quantile": spread.quantiles["0.95"], "budget": budget if near else None}
     marks = pd.DataFrame([{"mark": mark, "from": place} for mark, place in places.items() if place is not None])
     x = alt.X("from:Q", title=label, scale=alt.Scale(zero=False), axis=alt.Axis(tickCount=8))
     y = alt.Y("share:Q", title="Share of runs", axis=alt.Axis(format="%"))

@@ -57,7 +57,8 @@ def element_conflicts(instance: Replacement) -> list[str]:
     if not stuck and system.tasks.actions:
         with suppress(UnsuitableSolverError):  # the actions have too many states
             return [
-                f"No plan fits: {_needs(system, each)} cannot keep its own limits." for each in without_a_path(system)
+                f"No plan fits: no jobs meet all that holds for {_needs(system, each)}."
+                for each in without_a_path(system)
             ]
     return [f"No plan fits: {system.names[each]} {_why_stuck(system, each, reached[each], unit)}." for each in stuck]
 
@@ -181,8 +182,8 @@ def _needs(system: System, element: int) -> str:
         action = tasks.each[task].action
         prefix = f"{action} " if action else ""
         if np.isfinite(tasks.every[task]):
-            parts.append(f"{prefix}every {tasks.every[task] / system.keys.stops.running:g}")
-            if tasks.every[task] * SLACK < system.period.max():
+            parts.append(f"{prefix}every {tasks.every[task]:g} {system.keys.time_unit or ''}".strip())
+            if (tasks.next_due[task, 1:] * SLACK < system.stop_time + system.period).any():
                 parts[-1] += ", which is less than the time between two stops"
             if np.isfinite(tasks.most[task]):
                 parts.append(f"{prefix}most {tasks.most[task]:g}")

@@ -1,5 +1,6 @@
 """Every element's graph for a network: lives for one without actions, and states for one with them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,31 +8,41 @@ from scipy import sparse
 
 from ...core.errors import InputError
 from ...core.values import Array, Integers, Mask
-from ...models.replacement.description.arcs import arcs_of, undominated
-from ...models.replacement.description.costs import cost_prices, downtime_prices
-from ...models.replacement.description.graphs import BARRED, Graphs
+from ...models.replacement.description.amounts import amounts_of
+from ...models.replacement.description.arcs import arcs_of, on_arcs, undominated
+from ...models.replacement.description.costs import Prices, cost_prices, downtime_prices
+from ...models.replacement.description.graphs import BARRED, Graphs, Spans
 from ...models.replacement.description.linear import BY_PERIOD, Quantity
 from ...models.replacement.description.presolve import may_drop_jobs, presolved
 from ...models.replacement.description.rows import rows_of
 from ...models.replacement.description.states import states_of
-from ...models.replacement.system import System, up_to_end
+from ...models.replacement.system import System
 
 _MOST_TO_PRUNE = 50_000_000
 """Elements x stops^3 up to which finding the dominated lives takes less than a second."""
-_MOST_ARC_CELLS = 100_000_000
-_ARC_CELLS_AT_ONCE = 2_000_000
+_MANY_ARCS = 300_000
+"""From here on, the jobs that could serve only to meet a cap on failures give way to shortcuts."""
+_MOST_FOR_A_FAILURE = 5.0
+"""Those are the jobs that cost more than so many times the failures which they could at best prevent."""
+_MOST_ENTRIES = 60_000_000
+_ENTRIES_AT_ONCE = 2_000_000
 
 
 class ElementGraphs(NamedTuple):
     """The graphs are those of the elements in `order`.
 
     Those without actions come first, with the arcs lives[element, origin, end]. `spells` are the arcs of the others.
+
+    Each of the `shortcuts` is a further arc to the end. It stands for some jobs that were left out, with the least
+    cost and downtime of any path through them, and with no job and no failure. So no plan is better than some path,
+    and bounds stay valid. The searches for plans do not take them.
     """
 
     graphs: Graphs
     order: Integers
     lives: Mask
     spells: Integers
+    shortcuts: Integers = np.empty(0, dtype=np.int64)
 
 
 def element_graphs(system: System, job_numbers: Integers, own_costs: Array) -> ElementGraphs:
@@ -54,13 +65,57 @@ def element_graphs(system: System, job_numbers: Integers, own_costs: Array) -> E
     if not system.tasks.actions and not own_costs.any():
         return ElementGraphs(graphs, order, lives, spells)
 
+    may_skip = may_drop_jobs(system, but_for_caps=True) & ~may_drop & (len(graphs.head) >= _MANY_ARCS)
     leaves = graphs.job[graphs.tail]
     graphs.cost[:] += np.append(own_costs[0], 0)[leaves]
     graphs.downtime[:] += np.append(own_costs[1], 0)[leaves]
-    kept = _worth_taking(graphs, may_drop[order])
-    of_lives, of_spells = np.split(kept, [lives.sum()])
-    lives[lives.copy()] = of_lives
-    return ElementGraphs(graphs.with_arcs(kept), order, lives, spells[of_spells])
+    return _pruned(system, ElementGraphs(graphs, order, lives, spells), may_drop, may_skip)
+
+
+def _pruned(system: System, found: ElementGraphs, may_drop: Mask, may_skip: Mask) -> ElementGraphs:
+    """Without the arcs that are on no path, or whose paths do no better than to have no further job.
+
+    That is safe for the elements that `may_drop` jobs. The others that `may_skip` them get shortcuts instead.
+    """
+    from .paths import best_paths
+
+    graphs = found.graphs
+    tail = graphs.tail
+    element = np.repeat(found.order, np.diff(graphs.first_node))[tail]
+    ends = np.isin(graphs.head, graphs.first_node - 1, kind="table")
+    amounts = np.array([graphs.cost, graphs.downtime])
+    to_go = [best_paths(graphs, weights, np.zeros(graphs.job[0]))[2].value[graphs.head] for weights in np.eye(2)]
+    least = amounts + to_go
+    if_no_more = np.full((2, len(graphs.job)), np.inf)
+    if_no_more[:, tail[ends]] = amounts[:, ends]
+    extra = least - if_no_more[:, tail]
+    is_useless = (extra >= 0).all(axis=0) & ~ends
+    kept = (least[0] < BARRED / 2) & ~(is_useless & may_drop[element])
+    skipped = kept & is_useless & may_skip[element]
+    if skipped.any():
+        failures = np.zeros(len(graphs.job))
+        failures[tail[ends]] = _failures_on_arcs(system, found)[ends]
+        skipped &= extra[0] >= _MOST_FOR_A_FAILURE * system.failure_cost.max(axis=1)[element] * failures[tail]
+        kept &= ~skipped
+    reached = _reached(graphs.first_node, tail[kept], graphs.head[kept])[tail]
+    kept &= reached
+    skipped &= reached
+
+    of_lives, of_spells = np.split(kept, [found.lives.sum()])
+    lives = found.lives.copy()
+    lives[found.lives] = of_lives
+    nodes, firsts = np.unique(tail[skipped], return_index=True)
+    places = graphs.first_arc[nodes + 1].astype(np.int64)
+    is_real = np.insert(np.ones(len(kept), dtype=bool), places, False)
+    every_kept = np.insert(kept, places, True)
+    graphs = graphs.with_shortcuts(nodes, *np.minimum.reduceat(least[:, skipped], firsts, axis=1)).with_arcs(every_kept)
+    return ElementGraphs(graphs, found.order, lives, found.spells[of_spells], np.flatnonzero(~is_real[every_kept]))
+
+
+def _failures_on_arcs(system: System, found: ElementGraphs) -> Array:
+    counting = Prices(system, amounts_of(system).failures)
+    of_lives = on_arcs(system, counting)[found.order[: len(found.lives)]][found.lives]
+    return np.r_[of_lives, states_of(system).priced(counting)[found.spells]] if len(found.spells) else of_lives
 
 
 def _allowed_spells(system: System) -> Integers:
@@ -106,55 +161,46 @@ def _graphs_of_states(system: System, spells: Integers, job_numbers: Integers) -
     )
 
 
-def _worth_taking(graphs: Graphs, may_drop: Mask) -> Mask:
-    """[arc]: whether it is on a path from the start to the end, and might do better than to have no further job."""
-    from .paths import best_paths
-
-    tail = graphs.tail
-    no_charges = np.zeros(graphs.job[0])
-    element = np.repeat(np.arange(len(may_drop)), np.diff(graphs.first_node))
-    ends = graphs.head == (graphs.first_node[1:] - 1)[element[tail]]
-    may_gain = ends | ~may_drop[element[tail]]
-    for weights, amount in zip(np.eye(2), (graphs.cost, graphs.downtime), strict=True):
-        to_go = best_paths(graphs, weights, no_charges)[2].value[graphs.head]
-        if_no_more = np.full(len(element), np.inf)
-        if_no_more[tail[ends]] = amount[ends]
-        may_gain |= amount + to_go < if_no_more[tail]
-        may_gain &= to_go < BARRED / 2
-    return may_gain & _reached(graphs.first_node, tail[may_gain], graphs.head[may_gain])[tail]
-
-
 def rows_on_arcs(system: System, found: ElementGraphs, shared: Integers) -> sparse.csr_array | None:
     """[row, arc], or None if these rows count no failures: an arc gets those of the periods that it spans."""
     rows = rows_of(system)
     blocks = {each: rows.terms[each][shared] for each in (*BY_PERIOD, Quantity.LIFE) if each in rows.terms}
     if not any(block.nnz for block in blocks.values()):
         return None
-    plain = found.order[: len(found.lives)]
-    on_lives = blocks.pop(Quantity.LIFE, sparse.csr_array((len(shared), system.sizes[Quantity.LIFE])))
-    on_spells = sparse.csr_array((len(shared), len(found.spells)))
+    nodes = system.shape[1] + 1
+    number, origin, end = np.nonzero(found.lives)
+    element = found.order[number]
+    lives = Spans(element, element * nodes + origin, np.maximum(origin - 1, 0), end)
+    columns = np.delete(np.arange(len(found.graphs.head)), found.shortcuts)
+    total = sparse.csr_array((len(shared), len(found.graphs.head)))
     for quantity, block in blocks.items():
-        on_lives = on_lives + _on_lives(system, quantity, block)
-        if len(found.spells):
-            on_spells = on_spells + block @ states_of(system).spread(quantity, found.spells)
-    columns = np.arange(on_lives.shape[1]).reshape(-1, *found.lives.shape[1:])[plain][found.lives]
-    return sparse.csr_array(sparse.hstack([on_lives[:, columns], on_spells], format="csr"))
+        if quantity is Quantity.LIFE:
+            parts = [(block[:, lives.row * nodes + end].tocoo(), columns)]
+        else:
+            parts = list(_by_arc(block, lives, system.by_origin(quantity).reshape(-1, nodes - 1), columns))
+            if len(found.spells):
+                states = states_of(system)
+                parts += _by_arc(block, states.spans(found.spells), states.table(quantity), columns[len(end) :])
+        if parts:
+            values, row, arc = map(
+                np.concatenate, zip(*((each.data, each.row, own[each.col]) for each, own in parts), strict=True)
+            )
+            total += sparse.csr_array((values, (row, arc)), shape=total.shape)
+    return total
 
 
-def _on_lives(system: System, quantity: Quantity, block: sparse.csr_array) -> sparse.csr_array:
-    elements, stops = system.shape
-    terms = block.tocoo()
-    element, period = np.divmod(terms.col, stops)
-    pairs, pair_of = np.unique(terms.row.astype(np.int64) * elements + element, return_inverse=True)
-    per_element = (stops + 1) ** 2
-    if len(pairs) * per_element > _MOST_ARC_CELLS:
-        raise InputError("a limit counts the failures of too many elements and stops to be held; plan fewer at a time")
-    prices = np.bincount(pair_of * stops + period, terms.data, len(pairs) * stops).reshape(-1, 1, stops)
-    found = []
-    for some in np.array_split(np.arange(len(pairs)), 1 + len(pairs) * per_element // _ARC_CELLS_AT_ONCE):
-        row, element = np.divmod(pairs[some], elements)
-        by_arc = up_to_end(system.by_origin(quantity)[element] * prices[some]).reshape(len(some), per_element)
-        pair, arc = np.nonzero(by_arc)
-        found.append((by_arc[pair, arc], row[pair], element[pair] * per_element + arc))
-    values, row, column = map(np.concatenate, zip(*found, strict=True))
-    return sparse.csr_array((values, (row, column)), shape=(block.shape[0], system.sizes[Quantity.LIFE]))
+def _by_arc(
+    block: sparse.csr_array, spans: Spans, table: Array, columns: Integers
+) -> Iterator[tuple[sparse.coo_array, Integers]]:
+    """Rows on a quantity by period as rows on a few arcs at a time, with those arcs' columns."""
+    stops = table.shape[1]
+    counted = np.flatnonzero(np.isin(spans.element, block.indices // stops))
+    by_column = sparse.csc_array(block)
+    entries = 0
+    for some in np.array_split(counted, 1 + (spans.end - spans.first)[counted].sum() // _ENTRIES_AT_ONCE):
+        part = (by_column @ spans.among(some).spread(table, block.shape[1] // stops)).tocoo()
+        if (entries := entries + part.nnz) > _MOST_ENTRIES:
+            raise InputError(
+                "a limit counts the failures of too many elements and stops to be held; plan fewer at a time"
+            )
+        yield part, columns[some]

@@ -87,6 +87,8 @@ class Network:
     order: Integers
     cell: Integers
     lives: Mask
+    shortcuts: Integers
+    """The arcs that are only for the bounds."""
 
     @property
     def elements(self) -> int:
@@ -184,6 +186,7 @@ def network_of(system: System) -> Network:
         order=found.order,
         lives=found.lives,
         cell=columns.cell,
+        shortcuts=found.shortcuts,
     )
 
 

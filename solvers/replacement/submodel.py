@@ -29,9 +29,11 @@ class Part(NamedTuple):
 
 
 def arcs_within(network: Network, low: Array, high: Array) -> Mask:
-    """[arc]: whether both its ends are jobs that may be done."""
+    """[arc]: whether it is no shortcut, and both its ends are jobs that may be done."""
     usable = np.append(high > 0, True)[network.graphs.job]
-    return usable[network.tail] & usable[network.graphs.head]
+    within = usable[network.tail] & usable[network.graphs.head]
+    within[network.shortcuts] = False
+    return within
 
 
 def arcs_of_plan(network: Network, jobs: Mask) -> Integers:

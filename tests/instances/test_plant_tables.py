@@ -40,7 +40,7 @@ def edited(tmp_path):
         ("site-4x3-actions.csv", "0.8", "good", r'row 3, column "effectiveness": "good" is not a number'),
         ("site-4x3-actions.csv", "0.8", "FIT", r'row 3, column "effectiveness": is "fit", but the hazard of "e1"'),
         ("site-4x3-actions.csv", "par,1", "par,4", r'row 3, column "workers": no crew can staff "e1"'),
-        ("site-4x3-actions.csv", "10000", "", r'row 4, column "every": is blank'),
+        ("site-4x3-actions.csv", "10000", "", r'row 4, column "every": is not given'),
         ("site-4x3-actions.csv", "2026-09", "2027-09", r'row 4, column "last_done": 2027-09-01 is after the first'),
         ("site-4x3.csv", "scaffold", "scafold", r'row 2, column "groups": there is no group "scafold".*"scaffold"'),
         ("site-4x3.csv", "scaffold,3", "scaffold,-3", r'row 2, column "crane_hours": '),
@@ -70,6 +70,15 @@ def test_a_fault_has_its_place_and_its_cause(edited, file, old, new, message):
         ("site-4x3-spares.csv", "rotor", "stator", 'has no row for "rotor"'),
         ("site-4x3.toml", "11300", "{ 2027 = 9000 }", "no amount for 2028"),
         ("site-4x3.toml", 'length = "workload"', "", "lower bound"),
+        ("site-4x3-actions.csv", "2026-09-01", "2020-09-01", 'overdue at the first stop: inspect of "e2"'),
+        ("site-4x3-actions.csv", "last_done", "Last test", 'no plan uses the column "Last test"'),
+        (
+            "site-4x3-rules.csv",
+            "elements\napart,e1;e3",
+            "elements,\napart,e1;e3,e2",
+            'column 3 has no heading, so its "e2"',
+        ),
+        ("site-4x3-groups.csv", "scaffold,596.5", "", 'has no rows under its header, so there are no "groups"'),
         ("fleet-4x3.csv", ",B,", ",,", 'No "asset" is given for "e2"'),
     ],
 )
@@ -77,11 +86,28 @@ def test_what_is_probably_not_meant_gets_a_warning(edited, file, old, new, messa
     assert message in " ".join(edited(file, old, new).warnings)
 
 
+def test_a_price_and_a_share_are_converted_from_their_headings(edited):
+    assert edited("fleet-4x3-assets.csv", "planned_downtime", "planned_downtime (EUR/day)").assets[
+        0
+    ].planned_downtime == pytest.approx(20 / 24)
+    assert edited("site-4x3-actions.csv", "effectiveness", "Effectiveness %").actions[0].effectiveness == 0.005
+
+
+@pytest.mark.parametrize(("months", "years"), [(12, [2027, 2028, 2029, 2030]), (24, [2028, 2030])])
+def test_whole_months_go_by_the_calendar_in_a_leap_year_too(months, years):
+    test = SERVICE | {"element": "a;b", "effectiveness": 0, "every": 730.5 * months, "last_done": "2026-04-01"}
+    data = system([element(name, shape=1, replace_cost=1e4) for name in "ab"], actions=[test], time_unit="hours")
+    data["stops"] = {"dates": [f"{year}-04-01" for year in range(2027, 2031)], "end": "2031-04-01"}
+    data["discount_rate"] = 1e-6
+    done = overhaul.solve(data).points[0].actions
+    assert [2027 + at for at, actions in enumerate(done) if len(actions) == 2] == years
+
+
 def test_sizes_past_the_limits_are_refused():
     actions = [SERVICE | {"element": "a", "action": f"job {number}"} for number in range(13)]
     with refused("more than the limit of 12 actions"):
         overhaul.load(system([element("a")], actions=actions))
-    with refused("the rows with patterns come to 201, over the limit of 200"):
+    with refused("the patterns come to 201, over the limit of 200"):
         overhaul.load(system([element("a")], actions=[SERVICE | {"element": "a*"}] * 201))
 
 

@@ -113,6 +113,19 @@ def test_the_simulator_agrees_with_the_known_values(file):
         assert abs(spread.mean - value) < 4 * spread.standard_error < 0.01 * value
 
 
+def test_a_simulated_budget_leaves_the_end_value_out():
+    retired = overhaul.load(SITE, {"after_end": "retired"})
+    chances = [
+        overhaul.simulate(each, CHEAPEST, budget=19000).spreads["cost"].chance_over_budget for each in (SITE, retired)
+    ]
+    assert 0 < chances[0] == chances[1] < 1
+
+
+def test_actions_under_another_heading_do_not_become_replacements():
+    with refused('column "Task": seems to be the "action"'):
+        overhaul.evaluate(SITE, pd.DataFrame({"stop": [1], "element": ["e0"], "Task": ["Service"]}))
+
+
 def test_a_simulated_cleaning_follows_the_fit():
     plan = {"plan": [[]] * 4, "actions": [dict.fromkeys(("C-1", "C-2", "C-3"), "clean")] * 4}
     hazard, kept = {"scale": 141.128, "shape": 2.91322}, 1 - 0.77129

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ....core.values import Array, Integers, Mask
 
@@ -73,6 +74,17 @@ class Graphs(NamedTuple):
             downtime=np.r_[self.downtime, other.downtime],
         )
 
+    def with_shortcuts(self, nodes: Integers, cost: Array, downtime: Array) -> "Graphs":
+        """With one more arc from each of some nodes, in rising order, to its element's end."""
+        places = self.first_arc[nodes + 1].astype(np.int64)
+        ends = self.first_node[self.first_node.searchsorted(nodes, side="right")] - 1
+        return self._replace(
+            first_arc=(self.first_arc + nodes.searchsorted(np.arange(len(self.first_arc)))).astype(np.uint32),
+            head=np.insert(self.head, places, ends),
+            cost=np.insert(self.cost, places, cost),
+            downtime=np.insert(self.downtime, places, downtime),
+        )
+
     def with_arcs(self, kept: Mask) -> "Graphs":
         """Without the other arcs, and without the jobs that no arc then leads to."""
         is_used = self.job == self.job[0]
@@ -87,6 +99,27 @@ class Graphs(NamedTuple):
             cost=self.cost[kept],
             downtime=self.downtime[kept],
         )
+
+
+class Spans(NamedTuple):
+    """Some arcs: each is of an element, has the values of one `row` of a table, and spans the periods up to `end`."""
+
+    element: Integers
+    row: Integers
+    first: Integers
+    end: Integers
+
+    def among(self, chosen: Integers) -> "Spans":
+        return Spans(*(each[chosen] for each in self))
+
+    def spread(self, table: Array, elements: int) -> sparse.csc_array:
+        """[element and period, arc], from table[row, period]."""
+        stops = table.shape[1]
+        lengths = self.end - self.first
+        starts = np.r_[0, lengths.cumsum()]
+        period = np.arange(starts[-1]) + np.repeat(self.first - starts[:-1], lengths)
+        entries = table[np.repeat(self.row, lengths), period], np.repeat(self.element, lengths) * stops + period, starts
+        return sparse.csc_array(entries, shape=(elements * stops, len(lengths)))
 
 
 class Tariff(NamedTuple):

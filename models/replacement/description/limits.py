@@ -186,7 +186,7 @@ def spares_in_stock(plan: Amounts, system: System) -> Limit | None:
     for row, element in enumerate(system.elements):
         if element.spare in numbers:
             users[numbers[element.spare]].append(row)
-    arrival = keys.running_time_to(keys.today) + keys.stops.running * np.array([each.lead_time for each in keys.spares])
+    arrival = np.array([keys.running_time_to(keys.today, each.lead_time) for each in keys.spares])
     is_early = system.stop_time < arrival[:, None] - ROUNDING * system.horizon
     taken = plan.replace.combined("spare", list(numbers), incidence(users, system.shape[0]))
     return Limit(
@@ -222,15 +222,15 @@ def action_recurs(plan: Amounts, system: System) -> Limit | None:
     if not len(recurring):
         return None
     stops = system.shape[1]
-    earliest = system.stop_time + system.period - tasks.every[recurring, None] - ROUNDING * system.horizon
-    covers = (system.stop_time >= earliest[:, :, None]) & np.tri(stops, dtype=bool)
+    ends = system.stop_time + system.period - ROUNDING * system.horizon
+    covers = (tasks.next_due[recurring, None, 1:] >= ends[:, None]) & np.tri(stops, dtype=bool)
     number, period, stop = np.nonzero(covers)
     either = np.array([recurring, tasks.element[recurring]])[:, number]
     terms = Terms(np.tile(number * stops + period, 2), (either * stops + stop).ravel(), np.ones(either.size))
     labels = [(tasks.each[task].name, tasks.each[task].action) for task in recurring]
     done = Amount({"action": labels, "stop": range(1, stops + 1)}, {Quantity.JOB: terms})
     return Limit(
-        (done >= 1).where(tasks.last_done[recurring, None] < earliest),
+        (done >= 1).where(tasks.next_due[recurring, :1] < ends),
         broken="{action[1]} of {action[0]} is overdue in the period after stop {stop}",
         key="every",
         title="{action[1]} of {action[0]}, which is due after stop {stop}",

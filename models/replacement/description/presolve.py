@@ -101,12 +101,18 @@ def shared_limits(system: System) -> list[str]:
     return list(dict.fromkeys([*keys, *(key for key, is_used in further.items() if is_used)]))
 
 
-def may_drop_jobs(system: System) -> Mask:
-    """[element]: whether a job that saves nothing for its own element can always be left out, whatever else is done."""
+def may_drop_jobs(system: System, but_for_caps: bool = False) -> Mask:
+    """[element]: whether a job that saves nothing for its own element can always be left out, whatever else is done.
+
+    `but_for_caps` asks the same of all limits other than caps on failures, which any job may help to meet.
+    """
     rows = rows_of(system)
     shared = presolved(system).shared
     is_wanted = any((rows.matrix(each)[shared].data < 0).any() for each in (Quantity.DURATION, *ANY_JOB))
-    has_side_effects = any(rows.matrix(each)[shared].nnz for each in (*BY_PERIOD, Quantity.LIFE))
+    on_paths = {each: rows.matrix(each)[shared].data for each in (*BY_PERIOD, Quantity.LIFE)}
+    if but_for_caps:
+        on_paths[Quantity.FAILURES] = on_paths[Quantity.FAILURES].clip(max=0)
+    has_side_effects = any(coefficients.any() for coefficients in on_paths.values())
     may_drop = np.full(system.shape[0], not (is_wanted or has_side_effects or _idling_pays(system)))
     on_jobs = rows.matrix(Quantity.JOB)[shared]
     may_drop[system.tasks.element[on_jobs.indices[on_jobs.data < 0] // system.shape[1]]] = False

@@ -14,7 +14,6 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from ....core.errors import UnsuitableSolverError
 from ....core.values import Array, Integers, Mask
@@ -23,6 +22,7 @@ from ....estimation.hazards.shapes import ALWAYS
 from ..histories import NO_JOB, serviced_values
 from ..system import ROUNDING, System, per_system
 from .costs import Prices
+from .graphs import Spans
 from .linear import BY_PERIOD, Quantity
 
 MAX_ARCS = 8_000_000
@@ -86,21 +86,21 @@ class _Builder:
         self._has_par = tasks.is_par[self._task].any(axis=1)
         self._grain = grain * np.array([each.hazard.hazard_shape.rises == ALWAYS for each in system.elements])
 
-    def _due(self, element: Integers, done_at: Array | float) -> NDArray[np.int16]:
+    def _due(self, element: Integers, origin: int) -> NDArray[np.int16]:
         system = self._system
-        deadline = done_at + system.tasks.every[self._task[element]] + ROUNDING * system.horizon
+        deadline = system.tasks.next_due[self._task[element], origin] + ROUNDING * system.horizon
         return (system.stop_time + system.period).searchsorted(deadline, side="right").astype(np.int16)
 
     def _starts(self) -> _Nodes:
         element = self.elements
         zeros = np.zeros(len(element), dtype=np.int64)
-        due = self._due(element, self._system.tasks.last_done[self._task[element]])
+        due = self._due(element, 0)
         age = self._system.age[element]
         return _Nodes(element, zeros + NO_JOB, zeros, age, 0 * age, zeros, zeros > 0, self._most[element], due)
 
     def _replaced(self, stop: int) -> _Nodes:
         starts = self._starts()
-        due = self._due(self.elements, self._system.stop_time[stop])
+        due = self._due(self.elements, stop + 1)
         return replace(
             starts,
             task=self.elements,
@@ -121,7 +121,7 @@ class _Builder:
         age = np.where(changes, self._rounded(system.tasks.age_after(task, arrived, before.base), before), arrived)
         own = np.arange(len(slot)), slot
         before.left[own] -= 1
-        before.due[own] = self._due(before.element, system.stop_time[stop])[own]
+        before.due[own] = self._due(before.element, stop + 1)[own]
         return source, replace(
             before,
             task=task,
@@ -260,17 +260,9 @@ class States:
         so_far[0, 0] += prices.constant * system.has_actions[0]
         return so_far.cumsum(axis=1)[self.tail, self.stop[self.head]]
 
-    def spread(self, quantity: Quantity, arcs: Integers) -> sparse.csc_array:
-        """[column, arc], for some arcs: what each has of a quantity by period."""
+    def spans(self, arcs: Integers) -> Spans:
         tail = self.tail[arcs]
-        spans = self.stop[self.head[arcs]] - self.stop[tail]
-        first = np.r_[0, spans.cumsum()]
-        node = np.repeat(tail, spans)
-        period = np.arange(first[-1]) + np.repeat(self.stop[tail] - first[:-1], spans)
-        entries = self.table(quantity)[node, period], self.element[node] * self._system.shape[1] + period, first
-        matrix = sparse.csc_array(entries, shape=(self._system.sizes[quantity], len(arcs)))
-        matrix.eliminate_zeros()
-        return matrix
+        return Spans(self.element[tail], tail, self.stop[tail], self.stop[self.head[arcs]])
 
 
 @per_system

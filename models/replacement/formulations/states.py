@@ -61,6 +61,9 @@ def sum_over_spells(spells: list[Any], system: System, quantity: Quantity, colum
     """A spell gets the failures of the periods that it spans, each with its factor."""
     known = _spread(system)
     if quantity not in known:
-        known[quantity] = sparse.csr_array(exact_states_of(system).spread(quantity, np.arange(len(spells))))
+        states = exact_states_of(system)
+        spans = states.spans(np.arange(len(spells)))
+        known[quantity] = sparse.csr_array(spans.spread(states.table(quantity), system.shape[0]))
+        known[quantity].eliminate_zeros()
     by_spell = (sparse.csr_array(factors[None]) @ known[quantity][columns]).tocoo()
     return linear_sum(spells, by_spell.col, by_spell.data)

@@ -1,17 +1,16 @@
 """The work list to hand out, and the sheets that go with it."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ....core.units import SECONDS, canonical_unit
 from ....core.values import Array
 from ....core.wording import DIGITS
 from ....instances.tables.headers import folded
+from ....models.plant.dates import shifted
 from ....models.replacement.alternatives import Alternatives
 from ....models.replacement.data import Element
 from ....models.replacement.histories import jobs_of
@@ -156,15 +155,11 @@ def _with_orders(instance: Replacement, table: pd.DataFrame) -> pd.DataFrame:
     table = table.assign(from_stock=table["quantity"] - to_order, to_order=to_order)
     if not instance.stops.dates:
         return table
-    unit = SECONDS[canonical_unit(instance.time_unit) or "hours"]
 
     def latest(stop: int, name: str, count: int) -> str:
         if not count or name not in rows or not instance.stops.dates:
             return ""
-        day = instance.stops.dates[stop - 1]
-        return (day - timedelta(min(np.ceil(rows[name].lead_time * unit / 86400), day.toordinal() - 1))).isoformat()[
-            :10
-        ]
+        return shifted(instance.stops.dates[stop - 1], -rows[name].lead_time, instance.calendar_unit).date().isoformat()
 
     return table.assign(order_by=list(map(latest, table["stop"], table["spare"], to_order)))
 

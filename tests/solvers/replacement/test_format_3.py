@@ -13,6 +13,7 @@ from replacement_oracle import covers, is_the_answer, same_front, values
 import overhaul
 from overhaul.models.replacement.description import states
 from overhaul.solvers.base import Options
+from overhaul.solvers.replacement import element_graphs
 from overhaul.solvers.replacement.search import progress
 
 SYSTEMS = Path(__file__).resolve().parents[3] / "benchmarks/systems"
@@ -189,7 +190,7 @@ def test_too_many_states_are_refused_by_name(monkeypatch):
         ({"elements.e0.required": [1], "elements.e2.required": [2], "resources.crane_hours": 9}, ["the spare rotor"]),
         ({"elements.e0.required": [3], "elements.e2.required": [3]}, ["crane_hours 7 at stop 3"]),
         ({"elements.e0.required": [3], "limits.yearly_budget": {"2028": 4500}}, ["yearly_budget 4,500 in 2028"]),
-        ({"actions.2.every": 3000}, ["e2", "inspect every 3000, which is less than the time between two stops"]),
+        ({"actions.2.every": 3000}, ["e2", "inspect every 3000 hours, which is less than the time between two stops"]),
     ],
 )
 def test_a_conflict_names_the_new_limits(solver, changes, words):
@@ -203,3 +204,17 @@ def test_the_gap_closes_on_a_fleet_of_lone_assets():
     exact, found = (overhaul.solve(instance, solver, threads=1) for solver in ("highs", "search"))
     check_claims(found.details, values(found), values(exact), Options())
     assert found.details["gap"] < 0.01
+
+
+@pytest.mark.parametrize("cap", [0.05, 0.012, 0.0002])
+def test_shortcuts_under_a_cap_on_failures_keep_the_bounds_true(monkeypatch, cap):
+    """The last cap can be met only by jobs that the shortcuts stand for."""
+    plant = overhaul.generate("replacement", 4, stops=4, family="utility", seed=2)
+    changes = {"limits": {"failures": [math.inf] * 3 + [cap]}, "elements.CB-4.age": 90_000}
+    exact = overhaul.solve(overhaul.load(plant, changes), "highs", threads=1)
+    monkeypatch.setattr(element_graphs, "_MANY_ARCS", 0)
+    found = overhaul.solve(overhaul.load(plant, changes), "search", threads=1, time_limit=1)
+    assert exact.points and found.status != "infeasible"
+    if found.points:
+        check_claims(found.details, values(found), values(exact), Options())
+    assert found.points or cap < 0.01

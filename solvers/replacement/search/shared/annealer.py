@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .....core.values import Array, Integers, Mask
+from .....models.replacement.description.graphs import Graphs
 from ....base import Options
 from ....picking import picked
-from ....proof import Query
+from ....proof import FAR, Query
 from ...bounds.relaxation import Hint
 from ...network import Network
 from ...scaling import scaled_rows, working_bounds
@@ -54,6 +55,15 @@ class _Start:
     guide: Integers | None = None
 
 
+def _without_shortcuts(network: Network) -> Graphs:
+    """They keep their numbers, which the rows go by, but no path can afford them."""
+    if not len(network.shortcuts):
+        return network.graphs
+    graphs = network.graphs._replace(cost=network.graphs.cost.copy(), downtime=network.graphs.downtime.copy())
+    graphs.cost[network.shortcuts] = graphs.downtime[network.shortcuts] = FAR
+    return graphs
+
+
 class Annealer:
     """Any number of threads may call `improve`. An incumbent's memo is the multipliers at the end of its run.
 
@@ -84,7 +94,7 @@ class Annealer:
         integer = network.integer[network.variables].copy()
         usable = network.high[: len(network.cell)] > 0
         self._plant = Plant(
-            network.graphs, network.jobs, network.stops, rows, usable, network.prices, low, high, integer
+            _without_shortcuts(network), network.jobs, network.stops, rows, usable, network.prices, low, high, integer
         )
         trades = network.stops.trades
         shares = np.full((len(network.stops.hourly), trades), 1 / (trades + 1))
