@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ...core.messages import as_messages
 from ...core.rounding import rounded
 from ...core.values import Array, Mask
-from ...core.wording import listed, number
+from ...core.wording import listed, number, quoted
 from ..base import Findings
 from ..fronts import minimised, spread
 from . import evaluator
@@ -55,7 +55,10 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     whole = "its asset" if system.has_assets else "the plant"
     stops = f"A failure of {which} stops {whole}." if stopping else f"No single failure stops {whole}."
     return Findings(
-        as_messages([stops], [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0])]),
+        as_messages(
+            [stops],
+            [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0]), *_humps(system)],
+        ),
         details={"stops_plant": stopping, **({"dates": list(instance.stop_dates)} if instance.stop_dates else {})},
     )
 
@@ -76,6 +79,19 @@ def plan_findings(instance: Replacement, plan: Plan) -> Findings:
             "the end value: what the wear that it leaves will cost later."
         )
     return Findings(as_messages(notes, _warnings(instance, plan[None], ["the plan"])), details)
+
+
+def _humps(system: System) -> Iterator[str]:
+    """A hazard that falls again in extreme old age, as a lognormal does, makes a worn part look better than new."""
+    if not system.keys.continues:
+        return
+    rises = np.array([bool(element.hazard.hazard_shape.rises) for element in system.elements])
+    if (odd := rises & system.end_values.runs_to_failure & ~system.renews & (system.failure_cost[:, -1] > 0)).any():
+        yield (
+            f"The hazard of {listed([*map(quoted, compress(system.names, odd))], 5)} does not go on rising, so without "
+            "discounting the end value takes running to failure as best for ever, and may be far below zero. "
+            'If wear matters there, give a "discount_rate" or a life limit.'
+        )
 
 
 def _cut_short(instance: Replacement, plan: Plan, subject: str) -> Iterator[str]:

@@ -306,7 +306,7 @@ class System:
         """[element, period]: bounds on a quantity by period, under any plan."""
         table = self.by_origin(quantity)
         least = table.min(axis=1, initial=0)
-        most = table.max(axis=1)
+        most = table.max(axis=1, initial=0)
         serviced = np.flatnonzero(self.has_actions & ~self.renews)
         ever = self.wear.failures(serviced, 0.0, self.age[serviced] + self.horizon)[:, None]
         if quantity is Quantity.END_VALUE:  # no part is better than new by more than the failures that are behind it

@@ -83,7 +83,7 @@ def test_a_plan_may_not_give_an_element_two_jobs_or_an_unknown_one():
         overhaul.evaluate(SITE, {"plan": [[], [], []], "actions": [{}, {"e0": "servce"}, {}]})
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7, 8, 9])
+@pytest.mark.parametrize("seed", [3, 6, 9, 11, 13, 14, 18, 23])
 def test_each_change_to_a_plan_costs_what_the_changed_plan_does(seed):
     plant = Plant(random_plant(seed))
     instance = overhaul.load(plant.data)

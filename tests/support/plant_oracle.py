@@ -229,9 +229,9 @@ def random_plant(seed, share=0.5):
             "name": f"e{number}",
             "age": one(6000, 0, 11000, 3000),
             "replace_time": one(7, 13, 7, 2, 0),
-            "repair_time": one(9, 24, 3),
+            "repair_time": one(9, 24, 60),
             "replace_cost": one(1600, 3700, 400),
-            "repair_cost": one(500, 2500, 0),
+            "repair_cost": one(500, 2500, 500, 0),
             "hazard": {"family": "weibull", "scale": one(9000, 12000), "shape": one(3, 2.2, 3, 1.6, 2.5, 1, 0.8)},
             "trade": one("fitters", "wirers"),
             "crane": one(3, 5, 0),
@@ -252,14 +252,14 @@ def random_plant(seed, share=0.5):
         actions.append(row | recurs if rarely(every=True) else row)
     names = [each["name"] for each in elements]
     rules = [{"rule": one("apart", "needs", "together"), "elements": random.permutation(names)[: one(2, 3)].tolist()}]
-    rates = {"planned_downtime": one(60, [one(0, 200) for _ in range(stops)]), "failure_downtime": one(50, 300)}
+    rates = {"planned_downtime": one(60, [one(0, 200) for _ in range(stops)]), "failure_downtime": one(50, 5, 0)}
     limits = rarely(
         yearly_budget=one(6000, {"2027": 2500, "2028": 8000}),
         stop_budget=5000,
         total_budget=7000,
         crew_hours=20,
         stop_duration=one(9, 14),
-        failures=one(0.6, 1.1) * count,
+        failures=one(0.8, 1.5) * count,
         **({"assets_down": one(1, 2)} if owners else {}),
     )
     assets = [

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from ....core.errors import UnsuitableSolverError
 from ....core.values import Array, Integers, Mask
-from ....core.wording import listed, quoted
+from ....core.wording import quoted
 from ....estimation.hazards.shapes import ALWAYS
 from ..histories import NO_JOB, serviced_values
 from ..system import ROUNDING, System, per_system
@@ -28,6 +28,8 @@ from .linear import BY_PERIOD, Quantity
 MAX_ARCS = 8_000_000
 MAX_EXACT_ARCS_EACH = 100_000
 """On average over the elements with actions. Beyond that, their ages are rounded."""
+MAX_EXACT_STATES = 10_000
+"""At one stop, of an element whose ages cannot be rounded."""
 MAX_NODE_CELLS = 25_000_000
 """Nodes x stops."""
 _GRAINS = (0.01, 0.04)
@@ -66,7 +68,7 @@ class _Nodes:
 
 
 class _TooManyError(Exception):
-    """Holds the elements that have the most states."""
+    """Holds the limit in words, and the element that has the most states."""
 
 
 class _Builder:
@@ -83,8 +85,9 @@ class _Builder:
         self._task = np.where(slots < counts[:, None], tasks.first_action[:-1, None] + slots, 0)
         """[element, slot]: its actions, and then task 0, which has no `most` and no `every`."""
         self._most = np.where(self._task > 0, np.minimum(tasks.most[self._task], stops), 0).astype(np.int16)
-        self._has_par = tasks.is_par[self._task].any(axis=1)
-        self._grain = grain * np.array([each.hazard.hazard_shape.rises == ALWAYS for each in system.elements])
+        self._has_par = np.bincount(tasks.element, tasks.is_par) > 0
+        self._may_round = np.array([each.hazard.hazard_shape.rises == ALWAYS for each in system.elements])
+        self._grain = grain * self._may_round
 
     def _due(self, element: Integers, origin: int) -> NDArray[np.int16]:
         system = self._system
@@ -162,6 +165,15 @@ class _Builder:
     def _lasts(self, nodes: _Nodes, period: int) -> Mask:
         return ~self._system.overage[nodes.element, nodes.origin, period] & (nodes.due > period).all(axis=1)
 
+    def _check_size(self, live: _Nodes, stops_left: int, arcs: int, nodes: int) -> None:
+        """Each live node has an arc to each later replacement, and to the end."""
+        by_element = np.bincount(live.element, minlength=self._system.shape[0])
+        if (exact := by_element * ~self._may_round).max() > MAX_EXACT_STATES:
+            raise _TooManyError(f"{MAX_EXACT_STATES:,} at a stop where the hazard does not always rise", exact.argmax())
+        if arcs + len(live) * (stops_left + 1) > self._most_arcs or nodes * self._system.shape[1] > MAX_NODE_CELLS:
+            limit = f"{self._most_arcs:,} arcs between them, or {MAX_NODE_CELLS:,} states x stops"
+            raise _TooManyError(limit, by_element.argmax())
+
     def build(self) -> "States":
         stops = self._system.shape[1]
         live = self._starts()
@@ -171,11 +183,7 @@ class _Builder:
         heads: list[Integers] = []
         count = len(live)
         for stop in range(stops):
-            if (
-                sum(map(len, tails)) + len(live) * (stops - stop + 1) > self._most_arcs
-                or count * stops > MAX_NODE_CELLS
-            ):
-                raise _TooManyError(np.argsort(-np.bincount(live.element), kind="stable")[:1])
+            self._check_size(live, stops - stop, sum(map(len, tails)), count)
             source, serviced = self._after_actions(live, stop)
             serviced, places = self._distinct(serviced)
             new = _Nodes.joined(self._replaced(stop), serviced)
@@ -273,10 +281,10 @@ def states_of(system: System) -> States:
         try:
             return _Builder(system, grain, most_arcs).build()
         except _TooManyError as error:
-            worst = listed([quoted(system.names[element]) for element in error.args[0]])
+            limit, worst = error.args
     raise UnsuitableSolverError(
-        f"the actions lead to more states than the limit of {MAX_ARCS:,} arcs between them allows, most of all for "
-        f'{worst}; give them a smaller "most", plan fewer stops or elements at a time, or use `solver="nsga2"`'
+        f"the actions lead to more states than the limit of {limit}, most of all for {quoted(system.names[worst])}; "
+        'give them a smaller "most", plan fewer stops or elements at a time, or use `solver="nsga2"`'
     )
 
 
@@ -284,8 +292,8 @@ def exact_states_of(system: System) -> States:
     states = states_of(system)
     if not states.is_exact:
         raise UnsuitableSolverError(
-            'the actions lead to too many states for the MILP; give them a smaller "most", or use '
-            '`solver="search"`, which rounds the ages for its bounds, or `solver="scip"`'
+            'the actions lead to too many states for the MILP; give them a smaller "most". Without that, only '
+            '`solver="search"` proves a gap, under linear rules that need no part of the whole model'
         )
     return states
 

@@ -1,13 +1,15 @@
 """The MINLP of the elements whose actions change their age: the effective age is a variable."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ....core.errors import UnsuitableSolverError
-from ....core.values import Mask
+from ....core.values import Array, Mask
 from ....core.wording import quoted
+from ....estimation.hazards.family import Algebra
 from ...algebra import PYOMO
 from ..description.linear import Quantity
 from ..system import SLACK, System
@@ -37,6 +39,11 @@ def add_ages(model: Any, system: System) -> None:
     and is otherwise off by up to 1, which is no limit.
     """
     tasks = system.tasks
+    if system.discount_rate and (rough := [row for row in system.wear.corners if with_changing_age(system)[row]]):
+        raise UnsuitableSolverError(
+            f"the MINLP cannot discount the failures of {quoted(system.names[rough[0]])}, whose hazard has corners and "
+            "whose age is a variable; use the MILP"
+        )
     model.SERVICED = pyo.Set(initialize=np.array(system.names, dtype=object)[with_changing_age(system)].tolist())
 
     def greatest(element: str) -> float:
@@ -105,29 +112,29 @@ def add_counts(model: Any, system: System) -> None:
 
 
 def failures_from(system: System, element: str, age: Any, length: float, rate: float = 0.0) -> Any:
-    """From a variable age: a Gauss rule on the hazard.
+    """From a variable age: by a Gauss rule on the hazard, or where that has a pole or a corner, from H.
 
-    H(age + length) - H(age) would set a convex term against a concave one, and SCIP would take many times as long.
+    H(age + length) - H(age) sets a convex term against a concave one, so SCIP takes longer with it.
     """
     row = system.rows[element]
     hazard = system.elements[row].hazard
     if not length:
         return 0
-    if row in system.wear.corners and not rate:
-        return hazard.cumulative_expression(age + length, PYOMO) - hazard.cumulative_expression(age, PYOMO)
-    if row in system.wear.corners:
-        raise UnsuitableSolverError(
-            f"the MINLP cannot discount the failures of {quoted(element)}, whose hazard has corners and whose age is a "
-            "variable; use the MILP"
-        )
     reach = min(length, NEGLIGIBLE_AFTER / rate) if rate else length
     power = hazard.hazard_shape.power
-    is_easy = rate * reach < 1 and power is not None and 1 <= power <= _STEEP
+    is_easy = rate * reach < 1 and power is not None and power <= _STEEP
     shares, weights = crowded_rule(_FEW_NODES if is_easy else _MANY_NODES)
-    worth = reach * weights * np.exp(-rate * reach * shares)
-    times = (reach * shares).clip(_LEAST_TIME * (system.age[row] + system.horizon) * (hazard.hazard(0.0) < np.inf))
-    terms = zip(times.tolist(), worth.tolist(), strict=True)
-    return sum(weight * hazard.hazard_expression(age + time, PYOMO) for time, weight in terms)
+    times = reach * shares
+    worth = reach * weights * np.exp(-rate * times)
+
+    def total(expression: Callable[[Any, Algebra], Any], times: Array, worth: Array) -> Any:
+        terms = zip(times.tolist(), worth.tolist(), strict=True)
+        return sum(weight * expression(age + time, PYOMO) for time, weight in terms if weight)
+
+    if hazard.hazard(0.0) < np.inf and row not in system.wear.corners:
+        return total(hazard.hazard_expression, times.clip(_LEAST_TIME * (system.age[row] + system.horizon)), worth)
+    by_parts = np.r_[rate * worth, np.exp(-rate * reach)]
+    return total(hazard.cumulative_expression, np.r_[times, reach, 0], np.r_[by_parts, -by_parts.sum()])
 
 
 def add_end_values(model: Any, system: System) -> None:

@@ -86,3 +86,8 @@ def test_an_earlier_format_warns_where_the_end_value_would_change_the_plan(on_fa
 
 def test_no_warning_where_it_would_not():
     assert overhaul.solve("certa").warnings == overhaul.solve(breaker(10, format=2)).warnings == ()
+
+
+def test_a_hazard_that_falls_again_warns_without_discounting():
+    with pytest.warns(overhaul.OverhaulWarning, match='"a" does not go on rising'):
+        overhaul.solve(alone(hazard={"family": "lognormal", "scale": 300, "sigma": 0.4}))

@@ -101,12 +101,25 @@ def one_element(**changes):
     return data | {"elements": [element], "actions": actions} | changes
 
 
-@pytest.mark.parametrize("changes", [{}, {"discount_rate": 3e-5}])
-def test_scip_proves_the_front_with_the_effective_age_as_a_variable(changes):
+@pytest.mark.parametrize(("shape", "changes"), [(2.5, {"discount_rate": 3e-5}), (0.7, {})])
+def test_scip_proves_the_front_with_the_effective_age_as_a_variable(shape, changes):
     pytest.importorskip("pyscipopt")
     data = one_element(**changes)
+    data["elements"][0]["hazard"]["shape"] = shape
     assert is_the_answer(overhaul.solve(data, "scip"), Plant(data).front(), 1e-6)
     assert overhaul.build_model(data, "minlp").component("spell") is None
+
+
+def test_scip_names_a_hazard_that_it_cannot_take_at_a_variable_age():
+    pytest.importorskip("pyscipopt")
+    with pytest.raises(overhaul.InputError, match='SCIP cannot take the gamma hazard of "e"'):
+        overhaul.solve(overhaul.load(one_element(), {"elements.e.family": "gamma"}), "scip")
+
+
+def test_an_end_value_below_zero_is_within_the_customised_models_bounds(caplog):
+    instance = overhaul.load(one_element(actions=[]), {"elements.e.shape": 0.8, "elements.e.life_limit": None})
+    assert overhaul.solve(instance, customise=lambda model, instance: None).points[0].cost < 0
+    assert not caplog.records
 
 
 def test_bonmin_takes_the_same_model():
