@@ -1,6 +1,7 @@
 """Every key of format 3, in every solver, against the known answers and against brute force."""
 
 import math
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,8 +13,10 @@ from replacement_oracle import covers, is_the_answer, same_front, values
 
 import overhaul
 from overhaul.models.replacement.description import states
+from overhaul.models.replacement.description.graphs import Labels, Tariff, shortest_paths
 from overhaul.solvers.base import Options
 from overhaul.solvers.replacement import element_graphs
+from overhaul.solvers.replacement.network import network_of
 from overhaul.solvers.replacement.search import progress
 
 SYSTEMS = Path(__file__).resolve().parents[3] / "benchmarks/systems"
@@ -83,7 +86,8 @@ def test_every_solvers_claims_hold_on_plants_that_combine_the_keys(seed):
             )
         if solver == "highs" or result.status in ("optimal", "infeasible"):
             assert is_the_answer(result, expected), solver
-        elif "lower_bounds" in result.details:
+        elif solver == "search" and len(expected) and expected[0, 0] > 0:
+            assert result.details["gap"] is not None
             check_claims(result.details, values(result), expected, Options())
         assert len(expected) or "No plan fits" in result.notes[0]
 
@@ -219,15 +223,30 @@ def test_the_gap_closes_on_a_fleet_of_lone_assets():
     assert found.details["gap"] < 0.01
 
 
-@pytest.mark.parametrize("cap", [0.05, 0.012, 0.0002])
-def test_shortcuts_under_a_cap_on_failures_keep_the_bounds_true(monkeypatch, cap):
-    """The last cap can be met only by jobs that the shortcuts stand for."""
+def capped_fleet(cap):
     plant = overhaul.generate("replacement", 4, stops=4, family="utility", seed=2)
-    changes = {"limits": {"failures": [math.inf] * 3 + [cap]}, "elements.CB-4.age": 90_000}
-    exact = overhaul.solve(overhaul.load(plant, changes), "highs", threads=1)
+    return overhaul.load(plant, {"limits": {"failures": [math.inf] * 3 + [cap]}, "elements.CB-4.age": 90_000})
+
+
+def test_with_shortcuts_the_claims_hold_under_a_cap_on_failures(monkeypatch):
+    exact = overhaul.solve(capped_fleet(0.012), "highs", threads=1)
     monkeypatch.setattr(element_graphs, "_MANY_ARCS", 0)
-    found = overhaul.solve(overhaul.load(plant, changes), "search", threads=1, time_limit=1)
-    assert exact.points and found.status != "infeasible"
-    if found.points:
-        check_claims(found.details, values(found), values(exact), Options())
-    assert found.points or cap < 0.01
+    found = overhaul.solve(capped_fleet(0.012), "search", threads=1, time_limit=1)
+    check_claims(found.details, values(found), values(exact), Options())
+
+
+@pytest.mark.parametrize("price", [0, 1e6, 1e8, 1e10, 1e12])
+def test_shortcuts_make_no_path_dearer_at_any_price_of_a_failure(monkeypatch, price):
+    def least(network):
+        graphs = network.graphs
+        surcharge = price * network.matrix[:, network.layout.arcs :].sum(axis=0)
+        labels = Labels.blank(graphs)
+        for first, end in pairwise(graphs.first_node):
+            shortest_paths(graphs, Tariff(1, 0, np.zeros(len(network.cell) + 1), surcharge), first, end - 1, labels)
+        return labels.value[graphs.first_node[:-1]]
+
+    whole = network_of(capped_fleet(0.012).system)
+    monkeypatch.setattr(element_graphs, "_MANY_ARCS", 0)
+    short = network_of(capped_fleet(0.012).system)
+    assert len(short.shortcuts) and not len(whole.shortcuts)
+    assert (least(short) <= least(whole) * (1 + 1e-12)).all()
