@@ -130,7 +130,11 @@ def _member_faults(keys: ReplacementKeys) -> Iterator[Message]:
     for at, group in enumerate(keys.groups):
         if (stop := max(group.forbidden, default=0)) > keys.stops.count:
             yield key_fault(("groups", at, "forbidden"), f"there is no stop {stop}; the last is {keys.stops.count}")
-    if not any(element.asset for element in keys.elements):
+    in_use = dict.fromkeys(element.asset for element in keys.elements if element.asset)
+    for at, asset in enumerate(keys.assets):
+        if in_use and asset.name not in in_use:
+            yield _unknown(("assets", at, "name"), "asset", asset.name, in_use, " among the elements")
+    if not in_use:
         if keys.assets:
             yield key_fault(("assets",), 'no element has an "asset"; add that column to the elements')
         if np.isfinite(keys.limits.assets_down).any():

@@ -176,6 +176,7 @@ class Evaluation:
             excess += self._histories.overage.reshape(len(excess), -1).sum(axis=1)
         if self._system.tasks.actions:
             excess += self._histories.too_often.reshape(len(excess), -1).sum(axis=1)
+            excess += (_summed(self._system.tasks_of_elements, self._plans) > 1).sum(axis=(1, 2))
         if self._system.additions.nonlinear:
             excess += [len(breaches) for _, breaches in self._nonlinear]
         return excess + self._completed[1]

@@ -104,7 +104,7 @@ def shared_conflict(instance: Replacement, options: Options, clock: Clock) -> tu
     if answer.jobs is None:
         return [], None
     (plan,) = network.plans(answer.jobs[None])
-    return [], None if evaluator.violations(instance.system, plan) else plan
+    return [], None if evaluator.excess(instance.system, plan[None])[0] else plan
 
 
 def _to_explain(clock: Clock) -> Clock:
@@ -163,12 +163,8 @@ def _keys_that_bar(system: System, conflicting: Sequence[int]) -> list[str]:
     for quantity in helps.keys() & {Quantity.JOB, *tasks_behind}:
         by_stop = helps[quantity].reshape(-1, system.shape[1])
         helpful |= by_stop if quantity is Quantity.JOB else tasks_behind[quantity].T @ by_stop > 0
-    helpful |= (
-        (rows.matrix(Quantity.FAILURES)[conflicting] > 0)
-        .sum(axis=0)
-        .reshape(system.shape)
-        .any(axis=1)[system.tasks.element, None]
-    )
+    is_capped = (rows.matrix(Quantity.FAILURES)[conflicting] > 0).sum(axis=0).reshape(system.shape).any(axis=1)
+    helpful[is_capped[system.tasks.element]] = True
     limits = presolved(system)
     return rows.keys(limits.barred_by[helpful & limits.barred])
 

@@ -15,7 +15,7 @@ from ...models.replacement.description.graphs import BARRED, Graphs, Spans
 from ...models.replacement.description.linear import BY_PERIOD, Quantity
 from ...models.replacement.description.presolve import may_drop_jobs, presolved
 from ...models.replacement.description.rows import rows_of
-from ...models.replacement.description.states import states_of
+from ...models.replacement.description.states import exact_states_of, states_of
 from ...models.replacement.system import System
 
 _MOST_TO_PRUNE = 50_000_000
@@ -59,6 +59,8 @@ def element_graphs(system: System, job_numbers: Integers, own_costs: Array) -> E
     graphs = Graphs.of_lives(arcs.cost, arcs.downtime, lives, job_numbers[plain], plain, job_numbers.size)
     spells = np.empty(0, dtype=np.int64)
     if system.tasks.actions:
+        if _failures_can_pay(system):
+            exact_states_of(system)  # rounded ages would then give no bound, and are refused
         spells = _allowed_spells(system)
         graphs = graphs.followed_by(_graphs_of_states(system, spells, job_numbers))
     order = np.r_[plain, np.flatnonzero(system.has_actions)]
@@ -110,6 +112,13 @@ def _pruned(system: System, found: ElementGraphs, may_drop: Mask, may_skip: Mask
     every_kept = np.insert(kept, places, True)
     graphs = graphs.with_shortcuts(nodes, *np.minimum.reduceat(least[:, skipped], firsts, axis=1)).with_arcs(every_kept)
     return ElementGraphs(graphs, found.order, lives, found.spells[of_spells], np.flatnonzero(~is_real[every_kept]))
+
+
+def _failures_can_pay(system: System) -> bool:
+    """Only through a user's additions."""
+    rows = rows_of(system)
+    prices = cost_prices(system)
+    return any((rows.matrix(each).data < 0).any() or (prices[each] < 0).any() for each in BY_PERIOD)
 
 
 def _failures_on_arcs(system: System, found: ElementGraphs) -> Array:
@@ -181,11 +190,8 @@ def rows_on_arcs(system: System, found: ElementGraphs, shared: Integers) -> spar
             if len(found.spells):
                 states = states_of(system)
                 parts += _by_arc(block, states.spans(found.spells), states.table(quantity), columns[len(end) :])
-        if parts:
-            values, row, arc = map(
-                np.concatenate, zip(*((each.data, each.row, own[each.col]) for each, own in parts), strict=True)
-            )
-            total += sparse.csr_array((values, (row, arc)), shape=total.shape)
+        for part, own in parts:
+            total += sparse.csr_array((part.data, (part.row, own[part.col])), shape=total.shape)
     return total
 
 

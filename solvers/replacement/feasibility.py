@@ -29,10 +29,13 @@ def needing_jobs(network: Network) -> Integers:
 
 
 def _following(network: Network, elements: Sequence[int] | Integers, rows: Integers) -> Mask:
-    """[element]: these, and any whose arcs are in the rows."""
+    """[element]: these, any whose arcs are in the rows, and any with actions whose jobs the rows may call for."""
     following = np.zeros(network.elements, dtype=bool)
     following[elements] = True
     following[network.element_of_arc[network.matrix[rows][:, network.layout.arcs :].indices]] = True
+    on_jobs = network.matrix[rows][:, : network.layout.lengths]
+    called_for = network.jobs.element[on_jobs.indices[on_jobs.data < 0]]
+    following[called_for[called_for >= len(network.lives)]] = True
     return following
 
 

@@ -45,6 +45,7 @@ def edited(tmp_path):
         ("site-4x3.csv", "scaffold", "scafold", r'row 2, column "groups": there is no group "scafold".*"scaffold"'),
         ("site-4x3.csv", "scaffold,3", "scaffold,-3", r'row 2, column "crane_hours": '),
         ("fleet-4x3.csv", ",B,", ",C,", r'fleet-4x3.csv, row 4, column "asset": there is no asset "C"'),
+        ("fleet-4x3-assets.csv", "B,", "Z,1,,\nB,", r'assets.csv, row 3, column "name": there is no asset "Z"'),
         ("site-4x3-rules.csv", "e3", "e7", r'rules.csv, row 2, column "elements": there is no element "e7"'),
         ("site-4x3-rules.csv", "e1;e3", "e1", r"row 2.*needs two or more elements"),
         ("site-4x3-rules.csv", "needs,e0;e2", "together,e3;e1", r'row 2.*"apart e1; e3" contradicts "together e3; e1"'),

@@ -222,7 +222,6 @@ class States:
         self.element = nodes.element
         self.task = nodes.task
         self.stop = nodes.stop
-        self.age = nodes.age
         self.tail = tail
         self.head = head
         self.is_exact = is_exact
@@ -293,7 +292,7 @@ def exact_states_of(system: System) -> States:
     if not states.is_exact:
         raise UnsuitableSolverError(
             'the actions lead to too many states for the MILP; give them a smaller "most". Without that, only '
-            '`solver="search"` proves a gap, under linear rules that need no part of the whole model'
+            '`solver="search"` proves a gap, under linear rules that reward no failure and need no whole model'
         )
     return states
 

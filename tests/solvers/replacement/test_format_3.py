@@ -191,6 +191,12 @@ def test_rounded_ages_keep_the_bounds_true_and_the_plans_exact(monkeypatch):
     with pytest.raises(overhaul.InputError, match="too many states for the MILP"):
         overhaul.solve(plant.data, "highs")
 
+    def failures_pay(model, instance):
+        model.added_cost -= 10 * model.failures["e", 2]
+
+    with pytest.raises(overhaul.InputError, match="reward no failure"):
+        overhaul.solve(plant.data, "search", customise=failures_pay)
+
 
 def test_too_many_states_are_refused_by_name(monkeypatch):
     monkeypatch.setattr(states, "MAX_ARCS", 5)
