@@ -15,21 +15,16 @@ _TIE_BREAK = 1e-9
 """The weight of an objective that a hint leaves out."""
 
 
-def share_of_the_cheapest(network: Network, options: Options) -> float:
-    """Of the turns without a hint. In format 3 the cheapest plan is the one that is mostly wanted."""
-    return _FOR_THE_CHEAPEST if network.system.keys.format >= 3 and not options.is_query else 0.0
+def is_turn_of_the_cheapest(network: Network, options: Options, random: np.random.Generator, hint: Hint | None) -> bool:
+    """At random, among the turns without a hint. In format 3 the cheapest plan is the one that is mostly wanted."""
+    return network.system.keys.format >= 3 and not (options.is_query or hint) and random.random() < _FOR_THE_CHEAPEST
 
 
-def aim(
-    front: Array, random: np.random.Generator, hint: Hint | None, cheapest: float, end: int | None = None
-) -> tuple[Array, int]:
+def aim(front: Array, random: np.random.Generator, hint: Hint | None, end: int | None = None) -> tuple[Array, int]:
     """Weights under which a known plan is worth about 1, and that plan's row.
 
-    They are the hint's; or those of an `end`, 0 for the cheapest, which is also taken with the chance `cheapest`; or
-    at random a price, or the slope around a point.
+    They are the hint's; or those of an `end`, 0 for the cheapest; or at random a price, or the slope around a point.
     """
-    if cheapest and end is None and not hint and random.random() < cheapest:
-        end = 0
     prices = prices_along(front, _PRICES, random.random())
     weights = np.array([1.0, random.choice(prices) if end is None else prices[-end]])
     if hint:

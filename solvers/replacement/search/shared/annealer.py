@@ -16,7 +16,7 @@ from ...network import Network
 from ...scaling import scaled_rows, working_bounds
 from ..archive import Archive, Incumbent, Snapshot
 from ..progress import Pace, gain_over
-from .aiming import aim, share_of_the_cheapest
+from .aiming import aim, is_turn_of_the_cheapest
 from .annealing import Finds, Run, Scratch, anneal
 from .cooling import Stage, cooling_for
 from .energy import Multipliers, Plant, State
@@ -36,6 +36,10 @@ _AFTER_A_FIT, _AFTER_A_MISS, _WITH_NO_PLAN = -0.04, 0.05, 0.5
 """What a run adds to the caution, by how it ends."""
 _ANY_SCALES = 0.2
 """The chance that a run tries a temperature and a stiffness unlike those that have gained lately."""
+_SCALES_FOR_THE_CHEAPEST = np.array([0.5, 0.25])
+"""Much of the cost is the same in any plan, so for cost alone a run is cooler and its rows softer. Tuned on mills."""
+_AFRESH_FOR_THE_CHEAPEST = 0.4
+"""Its many turns would otherwise go to polishing one pattern of long and short stops."""
 _FROM_THE_HINT = 0.6
 _WITH_ITS_PRICES = 0.5
 """The chances that a run starts from the relaxation's solution, and then also from its prices of the rows."""
@@ -116,8 +120,12 @@ class Annealer:
         """One run, from the relaxation's hint if there is one. Runs grow more cautious while they end infeasible."""
         known = self._archive.now
         scales = self._scales()
-        start = self._start(known, hint)
-        run = self._run(start, scales)
+        if self._has_opened(known) and is_turn_of_the_cheapest(self._network, self._options, self._random, hint):
+            start = self._for_the_cheapest(known)
+            run = self._run(start, scales * _SCALES_FOR_THE_CHEAPEST)
+        else:
+            start = self._start(known, hint)
+            run = self._run(start, scales)
         finds = Finds.blank(self._to_beat(known.front), len(start.jobs))
         state = State.empty(self._plant, start.multipliers)
         anneal(self._plant, self.partners, run, state, finds, Scratch.blank(self._plant, state))
@@ -168,17 +176,28 @@ class Annealer:
         good = self._good_scales[self._random.integers(len(self._good_scales))]
         return good**0.95 * np.exp(self._random.normal(0, 0.3, 2))
 
+    def _has_opened(self, known: Snapshot) -> bool:
+        return len(known.front) > 0 and self.rounds >= _OPENING_ROUNDS
+
+    def _any_way(self) -> str:
+        return self._random.choice(list(_WAYS), p=list(_WAYS.values()))
+
+    def _for_the_cheapest(self, known: Snapshot) -> _Start:
+        weights, row = aim(known.front, self._random, None, 0)
+        way = "afresh" if self._random.random() < _AFRESH_FOR_THE_CHEAPEST else self._any_way()
+        return self._from_incumbent(weights, known.incumbents[row], way)
+
     def _start(self, known: Snapshot, hint: Hint | None) -> _Start:
         random = self._random
         if not len(known.front) or not self.rounds:
             return self._afresh
         end = self.rounds % 2 if self.rounds < _OPENING_ROUNDS else None
-        weights, row = aim(known.front, random, hint, share_of_the_cheapest(self._network, self._options), end)
+        weights, row = aim(known.front, random, hint, end)
         if hint and self._options.is_query and len(answer := picked(known.front, self._options)):
             row = answer[0]
         if hint and random.random() < _FROM_THE_HINT:
             return self._from_hint(weights, hint)
-        way = random.choice(list(_WAYS), p=list(_WAYS.values())) if end is None else "afresh"
+        way = self._any_way() if end is None else "afresh"
         return self._from_incumbent(weights, known.incumbents[row], way)
 
     def _from_hint(self, weights: Array, hint: Hint) -> _Start:

@@ -14,7 +14,7 @@ from ...network import Network
 from ...submodel import Part, Submodel, arcs_of_plan, arcs_within
 from ..archive import Archive
 from ..progress import Pace, gain_over
-from .aiming import aim, share_of_the_cheapest
+from .aiming import aim, is_turn_of_the_cheapest
 from .partners import Partners
 
 _FIRST_JOBS = 120
@@ -54,14 +54,15 @@ class Reoptimiser:
         self._clock = clock
         self._lock = threading.Lock()
         self._random = np.random.default_rng([options.seed, 1])
-        self._cheapest = share_of_the_cheapest(network, options)
+        self._options = options
         ways: list[Callable[[Mask, int, Hint | None], Mask]] = [self._some_elements, self._some_stops]
         self._sizes = dict.fromkeys(ways, float(_FIRST_JOBS))
 
     def improve(self, hint: Hint | None = None) -> None:
         network = self._network
         front, incumbents = self._archive.now
-        weights, row = aim(front, self._random, hint, self._cheapest)
+        end = 0 if is_turn_of_the_cheapest(network, self._options, self._random, hint) else None
+        weights, row = aim(front, self._random, hint, end)
         start = incumbents[row]
         way = list(self._sizes)[self._random.integers(len(self._sizes))]
         free = way(start.jobs, int(self._sizes[way]), hint)
