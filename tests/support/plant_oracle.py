@@ -9,7 +9,7 @@ from functools import cache
 from itertools import product
 
 import numpy as np
-from replacement_oracle import at
+from replacement_oracle import at, front_among
 from scipy.special import gamma, gammainc
 
 NO_LIMIT = math.inf
@@ -192,15 +192,9 @@ class Plant:
             [row for row in product((None, *jobs), repeat=self.count) if self.own(number, row)]
             for number, jobs in enumerate(self.jobs)
         ]
-        at_a_stop, front = cache(self.at_a_stop), []
+        at_a_stop = cache(self.at_a_stop)
         outcomes = (self.outcome(plan, at_a_stop) for plan in product(*rows) if allowed(plan))
-        for cost, downtime in sorted(filter(None, outcomes)):
-            if front and downtime >= front[-1][1] * (1 - 1e-10):
-                continue
-            if front and cost <= front[-1][0] + 1e-10 * abs(cost):
-                front.pop()
-            front.append((cost, downtime))
-        return np.array(front).reshape(-1, 2)
+        return front_among(filter(None, outcomes))
 
     def plan_in(self, point):
         stops = list(zip(point.plan, point.actions, strict=True))

@@ -103,6 +103,10 @@ def brute_force(data, allowed=lambda plan: True, added_cost=lambda plan: 0):
         outcome = plan_outcome(data, plan, lambda _, element, row: table[element["name"], row])
         if outcome and (more := added_cost(plan)) is not None:
             outcomes.append((outcome[0] + more, outcome[1]))
+    return front_among(outcomes)
+
+
+def front_among(outcomes):
     front = []
     for cost, downtime in sorted(outcomes):
         if front and downtime >= front[-1][1] * (1 - 1e-10):
