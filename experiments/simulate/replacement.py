@@ -14,6 +14,7 @@ from ...models.plant.structure import components_of, without_standby
 from ...models.replacement.data import Element
 from ...models.replacement.evaluator import Evaluation, end_value
 from ...models.replacement.instance import Replacement
+from ...models.replacement.lengths import starts_in
 from ...models.replacement.system import Plan
 from ...models.replacement.tasks import Task
 from .chance import Chance, with_effectiveness
@@ -62,7 +63,8 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
         failures, repairs = chance.over(element.name, element.hazard, play, element.fitted_pm)
         cost += repairs
         downtime += failures * lost
-    spent, stopped = np.array([_stop(instance, rates, stop, jobs) for stop, jobs in enumerate(by_stop)]).T
+    starts = starts_in(instance.system, plan) if instance.system.by_timetable else [{}] * count
+    spent, stopped = np.array([_stop(instance, rates, stop, jobs, starts[stop]) for stop, jobs in enumerate(by_stop)]).T
     # These two are formulas, which have no dice of their own.
     cost += Evaluation(instance.system, plan[None]).added_cost[0] + end_value(instance.system, plan)
     return {"cost": cost + spent @ np.exp(-discount_rate * dates), "downtime": downtime + stopped.sum()}
@@ -79,14 +81,16 @@ class _Rates:
         return np.full(self._instance.stops.count, getattr(self._instance.rates, key) if own is None else own)
 
 
-def _stop(instance: Replacement, rates: _Rates, stop: int, jobs: list[Task]) -> tuple[float, float]:
+def _stop(
+    instance: Replacement, rates: _Rates, stop: int, jobs: list[Task], starts: Mapping[str, float]
+) -> tuple[float, float]:
     """What a stop costs, and the sum of its assets' lengths."""
     staffing = instance.system.staffing
     lengths: dict[str | None, float] = defaultdict(float)
     workloads: dict[tuple[str | None, int], float] = defaultdict(float)
     for job in jobs:
         asset = job.element.asset
-        lengths[asset] = max(lengths[asset], job.time)
+        lengths[asset] = max(lengths[asset], starts.get(job.name, 0.0) + job.time)
         for trade in np.flatnonzero(staffing.does[:, instance.system.tasks.number[job.name, job.action]]).tolist():
             workloads[asset, trade] += job.workers * job.time / max(staffing.people[trade, stop], 1)
             lengths[asset] = max(lengths[asset], workloads[asset, trade])

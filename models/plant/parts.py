@@ -1,14 +1,26 @@
 """An element's place in the plant, and who works on it."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ...core.values import Cost, Count, Headed, Value, WorkTime
+from ..failures import plain_word
 from ..formats import optional_since, since
 from .dates import Moment
 
+
+def _split(names: Any) -> Any:
+    if isinstance(names, int | float) and not isinstance(names, bool):
+        return (names,)
+    return tuple(filter(None, map(str.strip, names.split(";")))) if isinstance(names, str) else names
+
+
 Name = Annotated[str, Field(min_length=1)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(_split)]
+"""A list, or one text with semicolons."""
+Predecessors = Annotated[Names, Headed("predecessor, predecessors")]
+LengthRule = Annotated[Literal["timetable", "workload"], BeforeValidator(plain_word)]
 People = Annotated[Count, Field(le=1_000_000)]
 
 ReplaceTime = Annotated[WorkTime, Headed("job duration, job time, replacement time, pm time, duration")]

@@ -16,8 +16,9 @@ from .description.completion import completion_of
 from .description.costs import cost_prices, downtime_prices
 from .description.linear import ANY_JOB, BY_PERIOD, Quantity
 from .description.rows import rows_of
-from .evaluator import Evaluation, longest_jobs, trade_times
+from .evaluator import Evaluation
 from .histories import NO_JOB, Histories, Jobs, as_columns, jobs_of
+from .lengths import longest_jobs, tasks_at, timetable_of, trade_times
 from .system import ROUNDING, Plan, System
 
 NOT_CHECKED = "not checked"
@@ -140,8 +141,14 @@ class Alternatives:
         for task, sign in ((old, -1), (new, 1)):
             trades[np.arange(len(task)), system.trade_of[task]] += sign * (task != NO_JOB) * system.load[task, stop]
         before = self._evaluation.values(Quantity.DURATION)[0, column]
-        longer = np.maximum(longest, trades.max(axis=1)) - before
-        return np.where(abs(longer) < ROUNDING * before, 0, longer)
+        after = np.maximum(longest, trades.max(axis=1))
+        if system.by_timetable:
+            after = np.maximum(after, list(map(self._timetable_length, old, new, asset, stop)))
+        return np.where(abs(after - before) < ROUNDING * before, 0, after - before)
+
+    def _timetable_length(self, old: int, new: int, asset: int, stop: int) -> float:
+        tasks = {*tasks_at(self._system, self._plan, asset, stop), int(new)} - {old, NO_JOB}
+        return timetable_of(self._system, tuple(sorted(tasks)), asset, stop).length
 
     def _judged(self, element: Integers, jobs: Jobs, solving: bool) -> tuple[Array, Array, list[list[str]]]:
         system = self._system

@@ -15,6 +15,7 @@ from ...core.wording import counted, listed, quoted
 from ..base import repeated_names
 from ..plant.crews import crew_faults
 from ..plant.dates import elapsed, written
+from ..plant.precedence import links_across_assets, precedence_faults
 from ..plant.spelling import near_matches
 from .data import Element
 from .keys import ReplacementKeys
@@ -41,6 +42,7 @@ def table_faults(keys: ReplacementKeys) -> Iterator[Message]:
         yield from repeated_names(key, [row.name for row in getattr(keys, key)])
     for check in (_action_faults, _member_faults, _rule_faults, _resource_faults, _date_faults):
         yield from islice(check(keys), _SUGGESTED)
+    yield from islice(precedence_faults(keys.elements), _SUGGESTED)
 
 
 def _size_faults(keys: ReplacementKeys) -> Iterator[Message]:
@@ -252,8 +254,5 @@ def table_doubts(keys: ReplacementKeys) -> Iterator[str]:
         years = {date.year for date in keys.stops.dates or ()}
         if free := sorted(years - budgets.keys()):
             yield f'"yearly_budget" has no amount for {listed(free)}, so spending then has no limit.'
-    if keys.format >= 3 and keys.stops.length == "timetable" and keys.crews is not None:
-        yield (
-            "A stop's length is worked out from its workload, which is a lower bound: whole jobs may take longer. "
-            'Timetables are not available; set stops.length = "workload" to accept that.'
-        )
+    if across := links_across_assets(keys.elements):
+        yield f"Each asset has a timetable of its own, so {listed(across, 5)} has no effect."

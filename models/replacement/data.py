@@ -6,10 +6,9 @@ from collections.abc import Iterator, Mapping
 from datetime import date
 from functools import partial
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import (
-    BeforeValidator,
     Field,
     PlainValidator,
     SerializerFunctionWrapHandler,
@@ -25,12 +24,23 @@ from ...core.values import AS_IT_IS, Age, Count, Headed, Positive, Span, Value
 from ...estimation.hazards import Hazard
 from ...estimation.maintenance import Maintenance
 from ..base import refuse_all
-from ..failures import OnFailure, plain_word
+from ..failures import OnFailure
 from ..formats import optional_since, since
 from ..plant.ages import AgedPart, Running
 from ..plant.dates import Moment, elapsed, written
-from ..plant.parts import LastReplaced, Name, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
-from .tables import Names, Resources
+from ..plant.parts import (
+    LastReplaced,
+    LengthRule,
+    Name,
+    Names,
+    OwnColumns,
+    Predecessors,
+    RepairCost,
+    RepairTime,
+    ReplaceCost,
+    ReplaceTime,
+)
+from .tables import Resources
 
 MAX_STOPS = 200
 
@@ -93,6 +103,7 @@ class Element(AgedPart):
     asset: Name | None = since(3, None)
     groups: Names = since(3, ())
     spare: Name | None = since(3, None)
+    after: Predecessors = since(3, ())
     resources: Resources | None = since(3, None)
     fitted_pm: Maintenance | None = since(3, None)
     other_columns: OwnColumns | None = since(2, None)
@@ -119,7 +130,7 @@ class Stops(Value):
     dates: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MAX_STOPS)] | None = since(2, None)
     end: Moment | None = since(2, None)
     running: Running = since(2, 1.0)
-    length: Annotated[Literal["timetable", "workload"], BeforeValidator(plain_word)] = since(3, "timetable")
+    length: LengthRule = since(3, "timetable")
 
     @model_validator(mode="after")
     def _one_way_of_timing(self) -> Self:

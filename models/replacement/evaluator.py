@@ -15,39 +15,11 @@ from .description.linear import Amount, Quantity
 from .description.rows import rows_of
 from .histories import Histories, jobs_of
 from .instance import Replacement, ReplacementPoint
+from .lengths import durations, starts_in, summed
 from .system import Plan, System
 
 ADDED_COST = "added cost"
 _CELLS_AT_ONCE = 500_000
-
-
-def _summed(sets: sparse.csr_array, by_task: Array | Mask) -> Array:
-    """From [..., task, stop] to [..., set, stop]."""
-    tasks_first = np.moveaxis(by_task, -2, 0)
-    sums = sets @ tasks_first.reshape(len(tasks_first), -1)
-    return np.moveaxis(sums.reshape(len(sums), *tasks_first.shape[1:]), 0, -2)
-
-
-def trade_times(system: System, plans: Mask) -> Array:
-    """[asset, trade, stop]: the time that each trade's crew needs for its jobs. Without crews, one trade needs none."""
-    times = _summed(system.crew_tasks, plans * system.load)
-    return times.reshape(*plans.shape[:-2], len(system.assets), -1, system.shape[1])
-
-
-def longest_jobs(system: System, plans: Mask) -> Array:
-    """[asset, stop]"""
-    times = plans * system.tasks.time[:, None]
-    if len(system.assets) == 1:
-        return times.max(axis=-2, keepdims=True)
-    order = np.argsort(system.asset_of_task, kind="stable")
-    firsts = system.asset_of_task[order].searchsorted(np.arange(len(system.assets)))
-    return np.maximum.reduceat(times[..., order, :], firsts, axis=-2)
-
-
-def durations(system: System, plans: Mask) -> Array:
-    """[asset, stop]: as long as its longest job or its busiest trade needs."""
-    longest = longest_jobs(system, plans)
-    return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if system.staffing.trades else longest
 
 
 class Evaluation:
@@ -74,7 +46,7 @@ class Evaluation:
             case Quantity.USED:
                 return self._plans.any(axis=1).astype(float)
             case Quantity.DOWN | Quantity.SET_UP:
-                jobs = _summed(self._system.task_sets[quantity], self._plans)
+                jobs = summed(self._system.task_sets[quantity], self._plans)
                 return (jobs > 0).reshape(len(self._plans), -1).astype(float)
             case Quantity.FAILURES | Quantity.PRESENT_FAILURES | Quantity.END_VALUE:
                 return self._histories.values(quantity).reshape(len(self._plans), -1)
@@ -176,7 +148,7 @@ class Evaluation:
             excess += self._histories.overage.reshape(len(excess), -1).sum(axis=1)
         if self._system.tasks.actions:
             excess += self._histories.too_often.reshape(len(excess), -1).sum(axis=1)
-            excess += (_summed(self._system.tasks_of_elements, self._plans) > 1).sum(axis=(1, 2))
+            excess += (summed(self._system.tasks_of_elements, self._plans) > 1).sum(axis=(1, 2))
         if self._system.additions.nonlinear:
             excess += [len(breaches) for _, breaches in self._nonlinear]
         return excess + self._completed[1]
@@ -273,7 +245,11 @@ def points(instance: Replacement, plans: Sequence[Plan]) -> list[ReplacementPoin
 
     return [
         ReplacementPoint.model_construct(
-            cost=cost, downtime=downtime, plan=tuple(map(names, plan[:elements].T)), actions=actions(plan)
+            cost=cost,
+            downtime=downtime,
+            plan=tuple(map(names, plan[:elements].T)),
+            actions=actions(plan),
+            starts=starts_in(system, plan) if system.by_timetable else (),
         )
         for plan, (cost, downtime) in zip(stacked, objectives(system, stacked).tolist(), strict=True)
     ]

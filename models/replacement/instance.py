@@ -35,16 +35,18 @@ MAX_CELLS = 20_000_000
 class ReplacementPoint(Point):
     """`plan` holds the names of the elements replaced at each stop.
 
-    From format 3 on, `actions` maps each element that gets one to its action, for each stop.
+    From format 3 on, `actions` maps each element that gets one to its action, for each stop. Where the stops'
+    lengths are their timetables', `starts` maps each element whose job has to wait to its start, for each stop.
     """
 
     downtime: float
     plan: tuple[tuple[str, ...], ...]
     actions: tuple[dict[str, str], ...] = Field(default=(), exclude_if=lambda actions: not actions)
+    starts: tuple[dict[str, float], ...] = Field(default=(), exclude_if=lambda starts: not starts)
 
     def __iter__(self) -> Generator[tuple[str, Any], None, None]:
         """The points of earlier formats keep their keys."""
-        yield from ((key, value) for key, value in super().__iter__() if key != "actions" or value)
+        yield from ((key, value) for key, value in super().__iter__() if key not in ("actions", "starts") or value)
 
     def __hash__(self) -> int:
         return hash((self.cost, self.downtime, self.plan))

@@ -15,7 +15,9 @@ from scipy import sparse
 
 from ...core.values import Array, Integers, Mask
 from ..plant.crews import Staffing
+from ..plant.precedence import predecessors
 from ..plant.structure import components_of, without_standby
+from ..plant.timetable import SavedTimetables, Scheduler
 from .description.additions import NO_ADDITIONS, Additions
 from .description.linear import BY_PERIOD, Quantity
 from .end_value import EndValues, Future
@@ -64,6 +66,9 @@ class System:
         self.tasks = Tasks(keys)
         self.plan_shape = (len(self.tasks), keys.stops.count)
         self.staffing = Staffing(self.tasks.each, keys.crews, keys.stops.count)
+        self.scheduler = Scheduler(self.tasks.time, self.staffing, predecessors(elements, self.tasks.element.tolist()))
+        self.by_timetable = keys.format >= 3 and keys.stops.length == "timetable" and self.scheduler.jobs_may_wait
+        """Whether a stop may last longer than its longest job and its busiest trade need."""
         self.additions = NO_ADDITIONS
         self.derived: dict[Callable[..., Any], Any] = {}
         """What `per_system` has kept."""
@@ -127,6 +132,11 @@ class System:
         changed.additions = additions
         return changed
 
+    def with_timetables(self, saved: SavedTimetables) -> "System":
+        changed = copy.copy(self)
+        changed.scheduler = self.scheduler.with_saved(saved)
+        return changed
+
     def continuing(self) -> "System":
         """The same for a plant that goes on after the end."""
         changed = copy.copy(self)
@@ -184,6 +194,11 @@ class System:
         return self.asset_of[self.tasks.element]
 
     @cached_property
+    def tasks_of_asset(self) -> list[Integers]:
+        order = np.argsort(self.asset_of_task, kind="stable")
+        return np.split(order, np.bincount(self.asset_of_task).cumsum()[:-1])
+
+    @cached_property
     def has_actions(self) -> Mask:
         """[element]"""
         return np.diff(self.tasks.first_action) > 0
@@ -213,7 +228,9 @@ class System:
 
     @cached_property
     def longest_stop(self) -> Array:
-        """[asset, stop]: its length with every job in it."""
+        """[asset, stop]: its length with every job in it; by timetable, with one after the other."""
+        if self.by_timetable:
+            return np.outer(self.task_sets[Quantity.DOWN] @ self.tasks.time, np.ones(self.shape[1]))
         longest_job = np.zeros(len(self.assets))
         np.maximum.at(longest_job, self.asset_of_task, self.tasks.time)
         workloads = (self.crew_tasks @ self.load).reshape(len(self.assets), -1, self.shape[1])

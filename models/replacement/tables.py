@@ -11,15 +11,9 @@ from ...core.wording import quoted
 from ..failures import plain_word
 from ..plant.actions import NamedAction
 from ..plant.dates import Moment
-from ..plant.parts import Name, People
+from ..plant.parts import Name, Names, People
 
 FROM_THE_FIT = "fit"
-
-
-def _split(names: Any) -> Any:
-    if isinstance(names, int | float) and not isinstance(names, bool):
-        return (names,)
-    return tuple(filter(None, map(str.strip, names.split(";")))) if isinstance(names, str) else names
 
 
 def _share_or_fit(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
@@ -33,8 +27,6 @@ def _share_or_fit(value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
     return validate(value)
 
 
-Names = Annotated[tuple[Name, ...], BeforeValidator(_split)]
-"""A list, or one text with semicolons."""
 Resources = dict[str, NonNegative]
 """What a job takes of each of the instance's `resources`. In a file, each is a column or a key of its own."""
 CalendarSpan = Annotated[Positive, CALENDAR_TIME]

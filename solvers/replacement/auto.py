@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core.errors import SolverError, UnsuitableSolverError
 from ...core.wording import percent_up
-from ...models.replacement.description.presolve import shared_limits
+from ...models.replacement.description.presolve import length_is_wanted, shared_limits
 from ...models.replacement.description.states import states_of
 from ...models.replacement.instance import Replacement
 from ..base import Options, Outcome
@@ -60,6 +60,8 @@ def solve(instance: Replacement, options: Options) -> Outcome:
         and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS)
     ):
         return _by_highs("the model is small", instance, options)
+    if system.by_timetable and length_is_wanted(system):
+        return _by_highs("an addition favours a longer stop", instance, _limited(options, HIGHS_SECONDS))
     if options.solver_options:
         return _with_solver_options(instance, options)
     if options.customise or shared_limits(system):

@@ -22,11 +22,13 @@ from ..base import Options, Outcome
 from ..claims import Candidates
 from ..clock import Clock
 from ..pareto.anytime import Logbook, trace_in_time
+from ..pareto.lazy import LazyProblem
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.tracer import Threads, UnboundedError
 from .conflicts import element_conflicts, infeasible, shared_conflict
 from .submodel import BYTES_PER_ARC
+from .timetable_cuts import by_timetable
 
 _BUILDERS: dict[str, Callable[[System], Any]] = {
     "minlp": partial(minlp.build, editable=False),
@@ -70,7 +72,10 @@ class _OnPlans:
             return attempt
         plan = self._plan(attempt.solution)
         evaluation = evaluator.Evaluation(self._system, plan[None])
-        if broken := evaluation.breaches(0):
+        broken = evaluation.breaches(0)
+        if attempt.ending is Ending.CUT_OFF and (broken or (evaluation.objectives[0] > caps).any()):
+            return replace(attempt, solution=None)  # its timetables are longer than the model knew as yet
+        if broken:
             message = f"the solver's tolerance let through a plan in which {broken[0].sentence}"
             return Attempt(Ending.FAILED, message=message)
         cost, downtime = evaluation.objectives[0].tolist()
@@ -93,10 +98,10 @@ def solve_formulation(
         return infeasible(conflicts)
     options.progress("building the model", None)
     model = (system.additions.whole_model or partial(_BUILDERS[formulation], system))()
-    problem = make_problem(model)
+    problem = by_timetable(system, model, make_problem) if system.by_timetable else make_problem(model)
     log = Logbook(_OnPlans(system, model, problem))
     try:
-        if isinstance(problem, HighsProblem):
+        if isinstance(problem.problem if isinstance(problem, LazyProblem) else problem, HighsProblem):
             trace = trace_in_time(
                 log, options, clock, Threads(options.thread_count, problem.stop), problem.seeking_solutions
             )

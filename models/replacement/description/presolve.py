@@ -93,6 +93,7 @@ def shared_limits(system: System) -> list[str]:
     keys = rows_of(system).keys(presolved(system).shared)
     further = {
         "crews": system.staffing.trades,
+        "after": system.by_timetable and system.scheduler.has_precedence,
         "actions": system.tasks.actions,
         "groups": cost_prices(system)[Quantity.SET_UP].any(),
         "assets": len(system.assets) > 1,
@@ -117,6 +118,12 @@ def may_drop_jobs(system: System, but_for_caps: bool = False) -> Mask:
     on_jobs = rows.matrix(Quantity.JOB)[shared]
     may_drop[system.tasks.element[on_jobs.indices[on_jobs.data < 0] // system.shape[1]]] = False
     return may_drop
+
+
+def length_is_wanted(system: System) -> bool:
+    """Whether a user's rule may favour a longer stop. If not, the model by workload relaxes that by timetable."""
+    in_rows = (rows_of(system).matrix(Quantity.DURATION).data < 0).any()
+    return bool(in_rows or (cost_prices(system)[Quantity.DURATION] < 0).any() or system.additions.nonlinear)
 
 
 def _idling_pays(system: System) -> bool:

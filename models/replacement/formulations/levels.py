@@ -28,7 +28,10 @@ def build(system: System) -> Any:
 
 
 def complete(model: Any, system: System) -> None:
-    """Each amount follows exactly from `replace`, so any further constraint on them means what it says."""
+    """Each amount follows exactly from `replace`, so any further constraint on them means what it says.
+
+    A length by timetable is the exception: it is only bounded, until a solver adds its cuts.
+    """
     add_lives(model, system, every_life(system), editable=True)
     ladders = _add_levels(model, system, float(system.tasks.time.max()))
     tasks_of = defaultdict(list)
@@ -60,7 +63,7 @@ def complete(model: Any, system: System) -> None:
                 model.has_job[system.names[row], stop] for row in system.groups[group]
             )
 
-    if model.TRADES:
+    if model.TRADES and not system.by_timetable:
         hold_duration_down(model, system)
 
 
@@ -76,7 +79,7 @@ def build_pruned(system: System) -> Any:
     replaceable = np.asarray(kept[:, 1:].any(axis=(1, 2)))
     longest = float(system.tasks.time[(replaceable | system.has_actions)[system.tasks.element]].max(initial=0))
     _add_levels(model, system, longest)
-    if not model.TRADES:
+    if not (model.TRADES or system.by_timetable):
         model.duration.setub(longest)
     if shared_limits(system):
         return model  # what follows needs elements that do not compete for a stop
@@ -141,7 +144,7 @@ def _add_levels(model: Any, system: System, longest: float) -> _Ladders:
 
     @model.Constraint(*asset_sets(model, system), model.STOPS)
     def duration_is_its_levels(model: Any, *place: Any) -> Any:
-        if model.TRADES:
+        if model.TRADES or system.by_timetable:
             return model.duration[place] >= model.longest_job[place]
         return model.duration[place] == model.longest_job[place]
 

@@ -10,6 +10,7 @@ import numpy as np
 from ....core.errors import InputError
 from ....core.messages import warning
 from ...base import Export, Formulations
+from ...plant.timetable import BY_WORKLOAD
 from ...variables import Values, read
 from ..instance import Replacement
 from ..system import Plan, System
@@ -57,10 +58,11 @@ def _by_position(system: System, part: Any) -> str:
 
 def _export(instance: Replacement, formulation: str) -> Export:
     label = partial(_by_position, instance.system) if instance.format < 3 else None
+    relaxed = (warning("", BY_WORKLOAD),) if instance.system.by_timetable else ()
     if formulation == "levels":
-        return Export(levels.build_pruned(instance.system), label, (warning("", _PRUNED),))
+        return Export(levels.build_pruned(instance.system), label, (warning("", _PRUNED), *relaxed))
     build = milp.build if formulation == "milp" else minlp.build
-    return Export(build(instance.system, editable=False), label)
+    return Export(build(instance.system, editable=False), label, relaxed)
 
 
 FORMULATIONS = Formulations({name: partial(_build, name) for name in _BUILDERS}, _plan_in, export=_export)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....core.values import Array, Mask
-from ....models.replacement import evaluator
+from ....models.replacement import evaluator, lengths
 from ....models.replacement.description.amounts import amounts_of
 from ....models.replacement.description.limits import resource_use
 from ....models.replacement.description.linear import Quantity
@@ -41,7 +41,7 @@ def trades_of(instance: Replacement) -> dict[str, Mask]:
 def length_columns(instance: Replacement, plan: Plan) -> dict[str, Any]:
     """With assets, a stop's `duration` is that of the asset which is down longest."""
     system = instance.system
-    columns: dict[str, Any] = {"duration": evaluator.durations(system, plan).max(axis=0)}
+    columns: dict[str, Any] = {"duration": lengths.durations(system, plan).max(axis=0)}
     if system.has_assets:
         columns["assets_down"] = (system.task_sets[Quantity.DOWN] @ plan > 0).sum(axis=0)
     return columns
@@ -59,7 +59,7 @@ def _people(instance: Replacement, jobs: Plan, durations: Array) -> NDArray[np.i
 
 def people(instance: Replacement, plan: Plan) -> NDArray[np.intp]:
     """[stop]: the people that the stop's length implies. Trades do not stand in for each other, but a pool does all."""
-    system, durations = instance.system, evaluator.durations(instance.system, plan)
+    system, durations = instance.system, lengths.durations(instance.system, plan)
     groups = system.staffing.does if system.staffing.trades else trades_of(instance).values()
     return np.sum([_people(instance, plan & group[:, None], durations) for group in groups], axis=0)
 
@@ -67,8 +67,8 @@ def people(instance: Replacement, plan: Plan) -> NDArray[np.intp]:
 def hours_by_trade(instance: Replacement, plan: Plan) -> pd.DataFrame:
     """With crews by trade, `time` is what the trade's crew needs for its hours, on the asset where that is longest."""
     system, frames = instance.system, []
-    durations = evaluator.durations(system, plan)
-    times = evaluator.trade_times(system, plan).max(axis=0)
+    durations = lengths.durations(system, plan)
+    times = lengths.trade_times(system, plan).max(axis=0)
     for row, (trade, tasks) in enumerate(trades_of(instance).items()):
         jobs = plan & tasks[:, None]
         columns = {"trade": trade, "jobs": jobs.sum(axis=0), "crew_hours": system.tasks.work @ jobs}

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ....core.wording import counted, listed
 from ....models.base import Findings
-from ....models.replacement import evaluator
+from ....models.replacement import evaluator, lengths
 from ....models.replacement.findings import plan_findings
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Plan
@@ -78,7 +78,7 @@ def about(instance: Replacement, plan: Plan) -> Findings:
 def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
     system, stacked = instance.system, np.array(plans)
     batches, trades = list(evaluator.batches(system, stacked)), trades_of(instance)
-    by_stop = {"duration": np.concatenate([evaluator.durations(system, batch).max(axis=1) for batch in batches])}
+    by_stop = {"duration": np.concatenate([lengths.durations(system, batch).max(axis=1) for batch in batches])}
     for trade, tasks in trades.items():
         name = f"crew hours, {trade}" if len(trades) > 1 else "crew hours"
         by_stop[name] = np.concatenate([(system.tasks.work * tasks) @ batch for batch in batches])

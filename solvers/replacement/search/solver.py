@@ -8,7 +8,8 @@ from functools import cache, partial
 import numpy as np
 
 from ....core.errors import NotLinearError, UnsuitableSolverError
-from ....models.replacement.description.presolve import shared_limits
+from ....models.plant.timetable import load_compiled
+from ....models.replacement.description.presolve import length_is_wanted, shared_limits
 from ....models.replacement.description.states import arc_count
 from ....models.replacement.instance import Replacement
 from ....models.results import Status
@@ -70,6 +71,8 @@ def solve_with(
     with closing(BackgroundCompiler(partial(_compile_bounds, stagewise), [ascend], options)) as compiler:
         with clock.paused():
             warm_up(options, partial(_compile_plans, shared))
+            if system.by_timetable:
+                warm_up(options, load_compiled)
         session = (SharedSession if shared else IndependentSession)(system, options, clock)
         session.run(after if second else 1.0, compiler)
     outcome = None
@@ -83,6 +86,11 @@ def solve_with(
 def _refuse_what_it_cannot_take(instance: Replacement, options: Options) -> None:
     if instance.system.additions.nonlinear:
         raise NotLinearError('search takes linear additions only, and not all of these are; use `solver="scip"`')
+    if instance.system.by_timetable and length_is_wanted(instance.system):
+        raise UnsuitableSolverError(
+            'search has no bound by timetable where an addition favours a longer stop; use `solver="highs"`, or set '
+            'stops.length = "workload"'
+        )
     elements, stops = instance.system.shape
     arcs = max(elements * (stops + 1) ** 2, arc_count(instance.system))
     if (size := arcs * _BYTES_PER_ARC / 2**30) > options.memory_limit:

@@ -1,0 +1,45 @@
+"""The cuts that make a Pyomo model by workload exact by timetable."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.values import Array
+from ...models.plant.timetable import UNPROVED
+from ...models.replacement.description.linear import Quantity
+from ...models.replacement.description.presolve import length_is_wanted
+from ...models.replacement.formulations.jobs import variables_of
+from ...models.replacement.lengths import broken_cuts, outage, timetable_lengths
+from ...models.replacement.system import System
+from ..pareto.lazy import LazyProblem, Separation
+
+_TOLERANCE = 1e-7
+
+
+def by_timetable(system: System, model: Any, make_problem: Callable[[Any], Any]) -> LazyProblem:
+    variables = variables_of(model, system)
+    jobs = np.array(variables[Quantity.JOB], dtype=object).reshape(system.plan_shape)
+    lengths = np.array(variables[Quantity.DURATION], dtype=object).reshape(system.stop_duration.shape)
+    return LazyProblem(model, make_problem, [*jobs.flat, *lengths.flat], partial(_separate, system, jobs, lengths))
+
+
+def _separate(system: System, jobs: np.ndarray, lengths: np.ndarray, values: Array) -> Separation:
+    plan = values[: jobs.size].reshape(jobs.shape) > 0.5
+    claimed = values[jobs.size :].reshape(lengths.shape)
+    constraints = {}
+    is_proved = True
+    for asset, stops, cut in broken_cuts(system, plan, claimed * (1 + _TOLERANCE)):
+        is_proved &= cut.is_proved
+        for stop in stops:
+            saved = sum(saving * (1 - jobs[task, stop]) for task, saving in cut.savings.items())
+            constraints["at least", stop, *cut.savings] = lengths[asset, stop] >= cut.length - saved
+    if length_is_wanted(system):
+        for asset, stop in np.argwhere(claimed > timetable_lengths(system, plan) * (1 + _TOLERANCE)).tolist():
+            _, _, tasks, timetable = outage(system, plan, asset, stop)
+            is_proved &= timetable.is_shortest
+            others = sum(jobs[np.setdiff1d(system.tasks_of_asset[asset], tasks), stop])
+            most = timetable.length + system.longest_stop.item(asset, stop) * others
+            constraints["at most", asset, stop, *tasks] = lengths[asset, stop] <= most
+    return Separation(constraints, "" if is_proved else UNPROVED)
