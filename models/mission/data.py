@@ -13,7 +13,16 @@ from ..failures import OnFailure, plain_word
 from ..formats import optional_since, since
 from ..plant.actions import NamedAction
 from ..plant.ages import AgedPart
-from ..plant.parts import LastReplaced, OwnColumns, RepairCost, RepairTime, ReplaceCost, ReplaceTime
+from ..plant.parts import (
+    LastReplaced,
+    LengthRule,
+    OwnColumns,
+    Predecessors,
+    RepairCost,
+    RepairTime,
+    ReplaceCost,
+    ReplaceTime,
+)
 
 
 class Element(AgedPart):
@@ -31,6 +40,7 @@ class Element(AgedPart):
     repair_cost: RepairCost | None = None
     last_replaced: LastReplaced | None = since(3, None)
     on_failure: OnFailure | None = since(3, None)
+    after: Predecessors = since(3, ())
     other_columns: OwnColumns | None = since(3, None)
 
     @model_validator(mode="after")
@@ -45,6 +55,12 @@ class Action(NamedAction):
     """Imperfect maintenance of one element, which takes the share `effectiveness` off its age."""
 
     effectiveness: Share
+
+
+class Stops(Value):
+    """Of the break, which is the only stop."""
+
+    length: LengthRule = "timetable"
 
 
 class Limits(Value):

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.values import Array
 from .instance import Mission, MissionPoint
-from .system import Plan, System
+from .system import SLACK, Plan, System
 
 _CELLS_AT_ONCE = 500_000
 
@@ -57,10 +57,19 @@ def workloads(system: System, plans: Plan) -> Array:
     return chosen(system.hours, plans) @ (system.trade_of[:, None] == np.arange(len(system.trades)))
 
 
-def durations(system: System, plans: Plan) -> Array:
+def workload_lengths(system: System, plans: Plan) -> Array:
     """The longest job, or the time that the busiest trade needs."""
     busiest = (workloads(system, plans) / np.maximum(system.crew, 1)).max(axis=-1)
     return np.maximum(chosen(system.time, plans).max(axis=-1), busiest)
+
+
+def durations(system: System, plans: Plan) -> Array:
+    """By the instance's own rule."""
+    lengths = workload_lengths(system, plans)
+    if not system.by_timetable:
+        return lengths
+    timed = np.reshape([system.timetable(plan).length for plan in plans.reshape(-1, plans.shape[-1])], lengths.shape)
+    return np.where(timed > lengths * SLACK, timed, lengths)
 
 
 def objectives(system: System, plans: Plan) -> Array:
@@ -72,7 +81,11 @@ def excess(system: System, plans: Plan) -> Array:
     """[plan]: zero for a feasible plan, and larger the more it breaks."""
     hours = workloads(system, plans)
     overtime = np.maximum(hours - system.capacity, 0) / np.where(hours > 0, hours, 1)
-    return chosen(~system.allowed, plans).sum(axis=1) + overtime.sum(axis=1)
+    found = chosen(~system.allowed, plans).sum(axis=1) + overtime.sum(axis=1)
+    if system.by_timetable and np.isfinite(system.stop_duration) and (fits := found == 0).any():
+        lengths = durations(system, plans[fits])
+        found[fits] = np.maximum(lengths - system.stop_duration * SLACK, 0) / np.where(lengths > 0, lengths, 1)
+    return found
 
 
 def violations(system: System, plan: Plan) -> list[str]:
@@ -84,6 +97,8 @@ def violations(system: System, plan: Plan) -> list[str]:
     ]
     for trade in np.flatnonzero(workloads(system, plan) > system.capacity).tolist():
         found.append(f"the work of {system.crew_name(trade)} takes {takes[trade]:g} {limit}")
+    if not found and excess(system, plan[None])[0]:
+        found.append(f"the timetable of the jobs takes {system.timetable(plan).length:g} {limit}")
     return found
 
 
@@ -99,7 +114,13 @@ def points(instance: Mission, plans: Sequence[Plan]) -> list[MissionPoint]:
         values = np.column_stack([costs, np.exp(-risks), durations(system, batch)]).tolist()
         for plan, (cost, reliability, duration) in zip(batch, values, strict=True):
             jobs = {system.names[row]: choice.name for row, choice in system.jobs(plan)}
-            found.append(MissionPoint.model_construct(cost=cost, reliability=reliability, duration=duration, plan=jobs))
+            timed = zip(jobs, system.timetable(plan).starts, strict=True) if system.by_timetable else ()
+            starts = {name: start for name, start in timed if start}
+            found.append(
+                MissionPoint.model_construct(
+                    cost=cost, reliability=reliability, duration=duration, plan=jobs, starts=starts
+                )
+            )
     return found
 
 

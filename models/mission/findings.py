@@ -82,6 +82,10 @@ def _overloads(system: System, down: Sequence[Component], least: np.ndarray) -> 
 def trades_clash(system: System) -> str:
     """For a system that a solver has proved unable to work, though each trade alone could do its part."""
     names = listed([quoted(component.name) for component in _down(system, system.no_work)])
+    if system.by_timetable:
+        return (
+            f"No plan makes {names} work: as whole jobs, that takes over the stop_duration of {system.stop_duration:g}."
+        )
     trades = listed([system.trades[trade] for trade in system.scarce_trades])
     return (
         f"No plan makes {names} work: whichever branches are restored, one of {trades} needs more than the "

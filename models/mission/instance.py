@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
+from itertools import islice
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -23,8 +24,9 @@ from ..plant.actions import NO_WORK, REPAIR
 from ..plant.ages import Running, age_faults, aged, calendar_faults, idle_time_doubts
 from ..plant.crews import Crews, crew_faults
 from ..plant.dates import Moment
+from ..plant.precedence import precedence_faults
 from ..plant.structure import Needed, structure_doubts, structure_faults
-from .data import Action, Element, Limits
+from .data import Action, Element, Limits, Stops
 from .system import Plan, System
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ if TYPE_CHECKING:
 MAX_ACTIONS = 100
 """Of one element."""
 _LARGEST = 1e50
+_MOST_TOLD = 20
 
 
 class MissionPoint(Point):
@@ -41,6 +44,12 @@ class MissionPoint(Point):
     reliability: float
     duration: float
     plan: dict[str, str]
+    starts: dict[str, float] = Field(default={}, exclude_if=lambda starts: not starts)
+    """By timetable: the start of each job that has to wait."""
+
+    def __iter__(self) -> Generator[tuple[str, Any], None, None]:
+        """The points of format 2 keep their keys."""
+        yield from ((key, value) for key, value in super().__iter__() if key != "starts" or value)
 
 
 class Mission(Instance):
@@ -58,6 +67,7 @@ class Mission(Instance):
     crews: Crews = 1
     needed: Needed = None
     limits: Limits = Limits()
+    stops: Stops = since(3, Stops())
     today: Moment | None = since(3, None)
     """When the break begins."""
     running: Running = since(3, 1.0)
@@ -76,6 +86,7 @@ class Mission(Instance):
             *self._action_faults(),
             *self._name_clashes(),
             *crew_faults(self.elements, self._crews),
+            *islice(precedence_faults(self.elements), _MOST_TOLD),
             *structure_faults(self.elements, self.needed),
         ]
         yield from faults or self._overflows()
@@ -128,7 +139,13 @@ class Mission(Instance):
 
     @cached_property
     def system(self) -> System:
-        return System(self.elements, self.actions, self.length, self.needed, self._crews, self.limits.stop_duration)
+        limit = self.limits.stop_duration
+        by_timetable = self.format >= 3 and self.stops.length == "timetable"
+        return System(self.elements, self.actions, self.length, self.needed, self._crews, limit, by_timetable)
+
+    def by_workload(self) -> Mission:
+        """Its relaxation."""
+        return self.model_copy(update={"stops": Stops(length="workload")})
 
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         if not isinstance(jobs := point.get("plan"), Mapping):

@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 from ...core.values import Array
 from ..plant.actions import NO_WORK, REPAIR, REPLACE
 from ..plant.crews import POOL, Crews, Staffing
+from ..plant.precedence import predecessors
 from ..plant.structure import Component, Needed, components_of
+from ..plant.timetable import Scheduler, TaskSet, Timetable
 from .data import Action, Element
 
 Plan = NDArray[np.integer]
@@ -59,6 +61,7 @@ class System:
         needed: Needed,
         crews: Crews,
         stop_duration: float,
+        by_timetable: bool = False,
     ) -> None:
         self.elements, self.length, self.stop_duration = elements, length, stop_duration
         self.components = components_of(elements, needed)
@@ -79,6 +82,22 @@ class System:
         self.capacity = stop_duration * SLACK * np.maximum(self.crew, 1)
         """[trade]: the hours that its people can work in the break. A trade with no people has no elements."""
         self.allowed = self.exists & (self.time <= stop_duration * SLACK)
+
+        self.cells = np.argwhere(self.exists[:, 1:]) + np.array([0, 1])
+        """[task]: its element and its choice."""
+        self._first_task = self.counts.cumsum() - self.counts - np.arange(len(elements))
+        owners = self.cells[:, 0].tolist()
+        of_tasks = Staffing([elements[row] for row in owners], crews)
+        self.scheduler = Scheduler(self.time[*self.cells.T], of_tasks, predecessors(elements, owners))
+        self.by_timetable = by_timetable and bool(self.scheduler.has_precedence or (self.crew > 1).any())
+        """Whether the break may last longer than its longest job and its busiest trade need."""
+
+    def tasks_in(self, plan: Plan) -> TaskSet:
+        return tuple((self._first_task + plan - 1)[plan > 0].tolist())
+
+    def timetable(self, plan: Plan) -> Timetable:
+        """Its starts are in the order of `jobs`."""
+        return self.scheduler.timetable(self.tasks_in(plan), 0, self.stop_duration)
 
     def _table(self, values: Sequence[float] | Array) -> Array:
         table = np.zeros(self.exists.shape)

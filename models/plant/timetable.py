@@ -6,6 +6,7 @@ timetable depends on nothing but the jobs and the crews. With few jobs it is the
 
 import copy
 import math
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -219,6 +220,17 @@ class Scheduler:
         links = {before for before, _ in pairs} & {task for _, task in pairs}
         savings = {task: timetable.length if task in links else self.times[task] for task in tasks}
         return Cut(timetable.length, savings, timetable.is_shortest)
+
+    def chains(self) -> Iterator[Cut]:
+        """Of tasks that wait for each other in a row, the shortest rows first. There may be very many."""
+        rows = deque((task,) for task, before in enumerate(self.after) if before)
+        while rows:
+            row = rows.popleft()
+            for first in self.after[row[0]]:
+                rows.append((first, *row))
+                length = self.times[first] + sum(self.times[task] for task in row)
+                ends = {first: self.times[first], row[-1]: self.times[row[-1]]}
+                yield Cut(length, {**dict.fromkeys(row, length), **ends}, True)
 
     def _critical(self, tasks: TaskSet, stop: int) -> TaskSet:
         """Some of the tasks that alone take as long as all do. Of a few, none can be spared."""

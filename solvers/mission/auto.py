@@ -11,6 +11,8 @@ from ..declarations import delegates
 
 SMALL = 30
 """The actions up to which HiGHS lists the whole front, one point at a time, in a second or two."""
+SMALL_BY_TIMETABLE = 60
+"""Where whole jobs overrun the break, only HiGHS can prove the front."""
 LISTABLE = 1_000
 """The actions up to which `dp` lists the whole front in seconds, with one scarce trade. More trades lower it."""
 SAMPLE = 50
@@ -26,12 +28,12 @@ def solve(instance: Mission, options: Options) -> Outcome:
             return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, options)
     if options.is_query or options.points or options.method == "weighted" or options.solver_options:
         return solve_by("highs", "it proves each point on the exact MILP", instance, options)
-    if actions <= SMALL:
+    if actions <= (SMALL_BY_TIMETABLE if instance.system.by_timetable else SMALL):
         return solve_by("highs", "the exact MILP is small", instance, options)
     clock = Clock(options.time_limit)
     if actions * max(len(instance.system.scarce_trades), 1) ** 2 <= LISTABLE:
         whole = solve_by("dp", "it lists the exact MILP's whole front at once", instance, options)
-        if whole.status != "heuristic" or clock.passed:
+        if whole.status != "heuristic" or whole.warnings or clock.passed:
             return whole
     sample = options.model_copy(update={"points": SAMPLE, "time_limit": options.time_limit and clock.remaining})
     found = solve_by("highs", "the whole front is too large to list", instance, sample)

@@ -17,6 +17,7 @@ from ..pareto.tracer import SubproblemError, Trace, Tracer
 from .cores import CoreProblem
 from .knapsack import Knapsack, Relaxation
 from .labels import efficient_plans
+from .timetables import all_fit, shortened
 from .tracing import front, solve_knapsack
 
 _PRECISION = 1e-10
@@ -32,7 +33,11 @@ def solve(instance: Mission, options: Options) -> Outcome:
         return CoreProblem(knapsack, partial(_solve_core, gigabytes=options.memory_limit), _PRECISION)
 
     whole = not (options.is_query or options.points or options.method == "weighted")
-    return solve_knapsack(instance, options, problem, _whole_front if whole else front)
+    system = instance.system
+    found = solve_knapsack(
+        instance.by_workload() if system.by_timetable else instance, options, problem, _whole_front if whole else front
+    )
+    return shortened(system, found) if system.by_timetable and not all_fit(system, found) else found
 
 
 def _solve_core(relaxation: Relaxation, gap: float, clock: Clock, gigabytes: float) -> Attempt:

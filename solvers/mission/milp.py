@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from pyomo.common.modeling import unique_component_name
 
 from ...core.errors import SolverError
 from ...models.customising import customised
-from ...models.mission.combinations import all_combinations, efficient_combinations
+from ...models.mission.combinations import TooManyCombinationsError, all_combinations, efficient_combinations
 from ...models.mission.formulations import milp
 from ...models.mission.formulations.work import add_duration
 from ...models.mission.instance import Mission
@@ -25,7 +26,12 @@ from ..pareto.problem import Ending
 from ..pareto.subproblems.objectives import Goal
 from .cores import CoreProblem, solve_core_with_highs
 from .plans import OnPlans
+from .timetables import all_fit, shortened, with_cuts
 from .tracing import NO_PLAN, outcome, solve_knapsack
+
+_MOST_JOBS_WITH_CUTS = 150
+_SECONDS_WITH_CUTS = 60.0
+"""Unless another limit is given."""
 
 
 @takes("method", "solver_options", "customise")
@@ -40,7 +46,23 @@ def solve_highs(instance: Mission, options: Options) -> Outcome:
     if options.customise or options.solver_options:
         return _solve_whole(instance, options, problem)
     on_cores = partial(CoreProblem, solve_core=solve_core_with_highs, precision=HighsProblem.precision)
-    return solve_knapsack(instance, options, on_cores)
+    if not instance.system.by_timetable:
+        return solve_knapsack(instance, options, on_cores)
+    clock = Clock(options.time_limit)
+    relaxed = solve_knapsack(instance.by_workload(), options, on_cores)
+    if all_fit(instance.system, relaxed):
+        return relaxed
+    fallback = shortened(instance.system, relaxed)
+    if len(instance.system.cells) > _MOST_JOBS_WITH_CUTS or clock.passed:
+        return fallback
+    rest = options.model_copy(update={"time_limit": clock.remaining if options.time_limit else _SECONDS_WITH_CUTS})
+    try:
+        exact = _solve_whole(instance, rest, problem)
+    except TooManyCombinationsError:
+        return fallback
+    if exact.status in ("optimal", "infeasible"):
+        return exact
+    return replace(fallback, plans=[*fallback.plans, *exact.plans])
 
 
 @takes("method", "solver_options", "customise")
@@ -52,7 +74,7 @@ def solve_pyomo(instance: Mission, options: Options, solver: str) -> Outcome:
 def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[Any, list[Any]], Any]) -> Outcome:
     system, clock = instance.system, Clock(options.time_limit)
     options.progress("building the model", None)
-    groups = (all_combinations if options.customise else efficient_combinations)(system)
+    groups = (all_combinations if options.customise or system.by_timetable else efficient_combinations)(system)
     model, cheapest = milp.build(system, groups), system.no_work
     if options.customise:
         add_duration(model, system)
@@ -61,7 +83,8 @@ def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[An
     def problem_of(model: Any) -> OnPlans:
         # The constant for a certain failure would swamp the other risks.
         objectives = [model.cost, Goal("risk", milp.total(model, [group.risk * group.works for group in groups]))]
-        return OnPlans(system, model, make_problem(model, objectives), "log_reliability")
+        problem = with_cuts(system, model, lambda model: make_problem(model, objectives))
+        return OnPlans(system, model, problem, "log_reliability")
 
     if options.customise and not all(group.works.all() for group in groups):
         attempt = problem_of(model.clone()).minimise((1.0, 0.0), (math.inf, math.inf), clock.remaining)

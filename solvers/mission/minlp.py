@@ -20,6 +20,7 @@ from ..clock import Clock
 from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
 from .plans import OnPlans
+from .timetables import with_cuts
 from .tracing import outcome
 
 _BLUR = 1e-6
@@ -48,9 +49,8 @@ def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
     model = (
         customised(editable_minlp(instance), instance, options.customise) if options.customise else minlp.build(system)
     )
-    problem = ParametricProblem(
-        model, partial(backend, options=options.solver_options), [model.cost, model.reliability]
-    )
+    tied = partial(backend, options=options.solver_options)
+    problem = with_cuts(system, model, lambda model: ParametricProblem(model, tied, [model.cost, model.reliability]))
     found = outcome(system, OnPlans(system, model, problem, "reliability"), None, options, clock)
     if found.status == "optimal" and _least_gain(system, found.plans) < _BLUR:
         return replace(found, status="heuristic", complete=False, details={}, warnings=(*found.warnings, _BLURRED))

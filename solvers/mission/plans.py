@@ -62,6 +62,8 @@ class OnPlans:
         rows, choices = self._cells[attempt.solution.values[self._columns] > 0.5].T
         plan[rows] = choices
         if broken := evaluator.violations(self._system, plan):
+            if attempt.ending is Ending.CUT_OFF:  # its timetable is longer than the model knew as yet
+                return replace(attempt, solution=None)
             return Attempt(Ending.FAILED, message=f"the solver's tolerance let through a plan in which {broken[0]}")
         cost, risk = evaluator.objectives(self._system, plan[None])[0].tolist()
         second = -math.exp(-risk) if self.second == "reliability" else risk

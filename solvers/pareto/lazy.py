@@ -13,6 +13,9 @@ from ...core.values import Array
 from ..clock import Clock
 from .problem import Attempt, Ending, Vector
 
+TOLERANCE = 1e-7
+"""The share by which a solution may miss a constraint without calling for it."""
+
 
 @dataclass(frozen=True)
 class Separation:
@@ -50,7 +53,8 @@ class LazyProblem:
         self._doubt = ""
         self._lock = threading.Lock()
         self._seeking: ExitStack | None = None
-        self.stop = threading.Event()
+        self.stop: threading.Event | None = None
+        """Where threads may share the problem, it cuts their solves off."""
         self._version = 0
         self._make()
         self.proves, self.precision, self.scales = self.problem.proves, self.problem.precision, self.problem.scales
@@ -62,7 +66,9 @@ class LazyProblem:
         for objective in self._active:
             objective.activate()
         self.problem = self._make_problem(self._model)
-        self.problem.stop = self.stop
+        if self.stop:
+            self.problem.stop = self.stop
+        self.stop = getattr(self.problem, "stop", None)
         if self._seeking:
             self._seeking.enter_context(self.problem.seeking_solutions())
         column = {id(variable): number for number, variable in enumerate(self.problem.variables)}
@@ -93,7 +99,7 @@ class LazyProblem:
                 return attempt
             if not attempt.doubt and self.proves:
                 bound = float(np.dot(weights, solution.objectives))
-            if clock.passed or self.stop.is_set():
+            if clock.passed or (self.stop and self.stop.is_set()):
                 return replace(attempt, ending=Ending.CUT_OFF, bound=bound)
 
     def _cuts_off(self, values: Array, version: int) -> bool:

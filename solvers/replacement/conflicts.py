@@ -19,7 +19,8 @@ from ...models.replacement.system import SLACK, Plan, System
 from ..base import Options, Outcome
 from ..clock import Clock
 from .element_graphs import without_a_path
-from .feasibility import any_plan, fits_in, needing_jobs
+from .feasibility import any_plan, fits_in, needing_jobs, whole_plan
+from .length_cuts import LengthCut
 from .network import Network, Origin, network_of
 
 _SECONDS_TO_EXPLAIN = 20.0
@@ -96,11 +97,12 @@ def shared_conflict(instance: Replacement, options: Options, clock: Clock) -> tu
     except UnsuitableSolverError:  # the actions have too many states
         return [], None
     clock = _to_explain(clock)
-    if not len(network.most) or not fits_in(network, options.memory_limit):
+    if not (len(network.most) or instance.system.by_timetable) or not fits_in(network, options.memory_limit):
         return [], None
-    answer = any_plan(network, needing_jobs(network), range(len(network.most)), clock.remaining)
+    cuts: list[LengthCut] = []
+    answer = whole_plan(network, cuts, clock.remaining)
     if answer.infeasible:
-        return explained(network, clock), None
+        return explained(network, clock, cuts), None
     if answer.jobs is None:
         return [], None
     (plan,) = network.plans(answer.jobs[None])
@@ -111,8 +113,10 @@ def _to_explain(clock: Clock) -> Clock:
     return Clock(min(_SECONDS_TO_EXPLAIN, max(clock.remaining, _LEAST_SECONDS)))
 
 
-def explained(network: Network, clock: Clock) -> list[str]:
+def explained(network: Network, clock: Clock, cuts: Sequence[LengthCut]) -> list[str]:
     """Of a plant that is proved to have no plan. A deletion filter does without blocks of suspects, of halving size."""
+    if cuts:
+        return [_no_timetable(network, cuts[0])]
     clock = _to_explain(clock)
     row_count = len(network.most)
     defines = np.array([origin.row == NO_ROW for origin in network.origins])
@@ -132,6 +136,17 @@ def explained(network: Network, clock: Clock) -> list[str]:
     return [_describe(network, *elements_and_rows(suspects))]
 
 
+def _no_timetable(network: Network, example: LengthCut) -> str:
+    system = network.system
+    tasks, dates = np.divmod(network.cell[list(example.jobs)], system.shape[1])
+    names = listed([system.tasks.each[task].name for task in tasks], _NAMED_AT_MOST)
+    row = presolved(system).longest_by[system.asset_of_task[tasks[0]], dates[0]]
+    return (
+        "No plan fits: the work that must be done would fit if it could be shared out freely, but not as whole jobs. "
+        f"For one, {names} take {example.length:g} together, against {rows_of(system).title(row)}."
+    )
+
+
 def _describe(network: Network, elements: Integers, rows: Integers) -> str:
     system = network.system
     origins = [network.origins[row] for row in rows if network.origins[row].row != NO_ROW]
@@ -147,6 +162,8 @@ def _describe(network: Network, elements: Integers, rows: Integers) -> str:
 
 def _title(system: System, origin: Origin) -> str:
     title = rows_of(system).title(origin.row)
+    if origin.is_chain:
+        return f'{title} (for jobs in a row, by "after")'
     if origin.trade is None:
         return title
     trade = system.staffing.trades[origin.trade]

@@ -6,7 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.values import Integers, Mask
+from ...models.replacement.description.presolve import presolved
 from ..backends.milp import solve_milp
+from ..clock import Clock
+from .length_cuts import LengthCut, cuts_against
 from .network import Network
 from .submodel import BYTES_PER_ARC, Part, Submodel
 
@@ -52,6 +55,7 @@ def any_plan(
     seconds: float,
     give_up: Callable[[], bool] = bool,
     seed: int = 0,
+    cuts: Sequence[LengthCut] = (),
 ) -> Answer:
     """Look for jobs that take these elements through their graphs, within these rows. The others may do any jobs."""
     jobs = network.layout.lengths
@@ -59,6 +63,26 @@ def any_plan(
     following = _following(network, elements, rows)
     arcs = np.flatnonzero(following[network.element_of_arc])
     low = network.low[:jobs] * following[network.jobs.element]
-    model = Submodel(network, Part(following, arcs, low, network.high[:jobs], rows), np.zeros(2))
+    model = Submodel(network, Part(following, arcs, low, network.high[:jobs], rows), np.zeros(2), cuts)
     solved = solve_milp(model.milp, {"time_limit": seconds, "random_seed": seed}, give_up=give_up)
     return Answer(solved.proved) if solved.values is None else Answer(False, model.jobs(solved.values))
+
+
+def whole_plan(
+    network: Network, cuts: list[LengthCut], seconds: float, give_up: Callable[[], bool] = bool, seed: int = 0
+) -> Answer:
+    """The same for all the elements and rows, and with timetables that fit. `cuts` gains those that this takes."""
+    system = network.system
+    clock = Clock(seconds)
+    while True:
+        answer = any_plan(
+            network, needing_jobs(network), range(len(network.most)), clock.remaining, give_up, seed, cuts
+        )
+        if answer.jobs is None or not system.by_timetable:
+            return answer._replace(infeasible=answer.infeasible and all(cut.is_proved for cut in cuts))
+        broken = cuts_against(system, answer.jobs, presolved(system).longest)
+        if not (new := [cut for cut in broken if cut.length > network.longest[cut.stop] and cut not in cuts]):
+            return answer
+        cuts += new
+        if clock.passed or give_up():
+            return Answer(False)

@@ -17,9 +17,10 @@ from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import NO_ROW, presolved
 from ...models.replacement.description.rows import CANCELLATION, rows_of
 from ...models.replacement.evaluator import Evaluation
-from ...models.replacement.system import System, per_system
+from ...models.replacement.system import System, incidence, per_system
 from .columns import Columns, Layout, columns_of
 from .element_graphs import ElementGraphs, element_graphs, rows_on_arcs
+from .length_cuts import chain_cuts
 from .strengthening import strengthened
 
 
@@ -54,12 +55,14 @@ class Stops(NamedTuple):
 class Origin(NamedTuple):
     """The row of the description that a row comes from, or NO_ROW for one that only defines a variable.
 
-    With a `trade`, it limits that trade's workload at the date `stop`.
+    With a `trade`, it limits that trade's workload at the date `stop`. With `is_chain`, it limits jobs that wait
+    for each other.
     """
 
     row: int
     trade: int | None = None
     stop: int | None = None
+    is_chain: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,7 +212,8 @@ def _rows(
 ) -> tuple[sparse.csr_array, Array, list[Origin]]:
     """Those that tie the elements together, and those that define the switches.
 
-    Where a stop's length is limited, there is also one for each trade's workload.
+    Where a stop's length is limited, there is also one for each trade's workload, and for each chain of jobs that
+    is too long to be done whole.
     """
     rows = rows_of(system)
     limits = presolved(system)
@@ -225,18 +229,23 @@ def _rows(
     if trades:
         places = jobs.stop * trades + jobs.trade, np.arange(len(jobs.time))
         workloads = sparse.csr_array((jobs.load, places), shape=workloads.shape)
+    too_long = [cut for cut in chain_cuts(system) if cut.length > longest[cut.stop]]
+    of_chains = incidence([cut.jobs for cut in too_long], width)
     longest = np.repeat(longest, trades)
     binding = np.flatnonzero(workloads.sum(axis=1) > longest)
     for row in binding.tolist():
         stop, trade = divmod(row, trades)
         origins.append(Origin(limits.longest_by.flat[columns.lengths[stop]], trade, stop % system.shape[1]))
+    origins += [Origin(limits.longest_by.flat[columns.lengths[cut.stop]], is_chain=True) for cut in too_long]
 
     of_switches = columns.switch_rows()
     origins += [Origin(NO_ROW)] * of_switches.shape[0]
-    matrix = sparse.csr_array(sparse.vstack([of_limits, workloads[binding], of_switches]))
+    matrix = sparse.csr_array(sparse.vstack([of_limits, workloads[binding], of_chains, of_switches]))
     if (on_arcs := rows_on_arcs(system, found, shared)) is not None:
         on_arcs.resize(matrix.shape[0], on_arcs.shape[1])
         matrix = sparse.csr_array(sparse.hstack([matrix, on_arcs], format="csr"))
     matrix.eliminate_zeros()
     matrix.sort_indices()
-    return matrix, np.r_[rows.allowed[shared], longest[binding], np.full(of_switches.shape[0], CANCELLATION)], origins
+    all_but_one = [len(cut.jobs) - 1 + CANCELLATION for cut in too_long]
+    most = np.r_[rows.allowed[shared], longest[binding], all_but_one, np.full(of_switches.shape[0], CANCELLATION)]
+    return matrix, most, origins

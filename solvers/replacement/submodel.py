@@ -1,5 +1,6 @@
 """Part of a network as a MILP for HiGHS: the paths of some elements, under some rows, with the other jobs bounded."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from scipy import sparse
 
 from ...core.values import Array, Integers, Mask
 from ..backends.milp import Milp
+from .length_cuts import LengthCut
 from .network import Network
 from .scaling import scaled_rows
 
@@ -103,7 +105,7 @@ class _Builder:
 class Submodel:
     """Its cost is the weighted sum of the objectives, less that of the arcs which are held."""
 
-    def __init__(self, network: Network, part: Part, weights: Array) -> None:
+    def __init__(self, network: Network, part: Part, weights: Array, cuts: Sequence[LengthCut] = ()) -> None:
         self._network = network
         self._part = part
         layout = network.layout
@@ -129,6 +131,8 @@ class Submodel:
         # A stop's length and its use are tied to its jobs wherever they count, and from above too where more would pay.
         length_counts, use_counts = counts.reshape(2, -1)
         length_pays, use_pays = pays.reshape(2, -1)
+        length_counts[[cut.stop for cut in cuts]] = True
+        self._add_cuts(cuts)
         self._at_least_any_job(layout.lengths, network.jobs.time, length_counts)
         self._at_least_any_job(layout.used, np.ones(layout.lengths), use_counts)
         self._at_least_any_trade(length_counts)
@@ -183,6 +187,16 @@ class Submodel:
         entries = matrix.tocoo()
         self._builder.add_rows(len(most), -np.inf, most, (entries.row, entries.col, entries.data))
         return matrix[:, layout.lengths : layout.variables]
+
+    def _add_cuts(self, cuts: Sequence[LengthCut]) -> None:
+        if cuts:
+            row = np.arange(len(cuts))
+            lengths = row, self._network.layout.lengths + np.array([cut.stop for cut in cuts]), 1
+            of_job = np.repeat(row, [len(cut.jobs) for cut in cuts])
+            savings = np.concatenate([cut.savings for cut in cuts])
+            least = np.array([cut.length for cut in cuts]) - np.bincount(of_job, savings)
+            jobs = of_job, np.concatenate([cut.jobs for cut in cuts]), -savings
+            self._builder.add_rows(len(cuts), least, np.inf, lengths, jobs)
 
     def _jobs_at(self, stop: int) -> Integers:
         return np.arange(*self._network.stops.first_job[stop : stop + 2])

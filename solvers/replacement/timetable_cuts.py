@@ -13,9 +13,7 @@ from ...models.replacement.description.presolve import length_is_wanted
 from ...models.replacement.formulations.jobs import variables_of
 from ...models.replacement.lengths import broken_cuts, outage, timetable_lengths
 from ...models.replacement.system import System
-from ..pareto.lazy import LazyProblem, Separation
-
-_TOLERANCE = 1e-7
+from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
 
 
 def by_timetable(system: System, model: Any, make_problem: Callable[[Any], Any]) -> LazyProblem:
@@ -30,13 +28,13 @@ def _separate(system: System, jobs: np.ndarray, lengths: np.ndarray, values: Arr
     claimed = values[jobs.size :].reshape(lengths.shape)
     constraints = {}
     is_proved = True
-    for asset, stops, cut in broken_cuts(system, plan, claimed * (1 + _TOLERANCE)):
+    for asset, stops, cut in broken_cuts(system, plan, claimed * (1 + TOLERANCE)):
         is_proved &= cut.is_proved
         for stop in stops:
             saved = sum(saving * (1 - jobs[task, stop]) for task, saving in cut.savings.items())
             constraints["at least", stop, *cut.savings] = lengths[asset, stop] >= cut.length - saved
     if length_is_wanted(system):
-        for asset, stop in np.argwhere(claimed > timetable_lengths(system, plan) * (1 + _TOLERANCE)).tolist():
+        for asset, stop in np.argwhere(claimed > timetable_lengths(system, plan) * (1 + TOLERANCE)).tolist():
             _, _, tasks, timetable = outage(system, plan, asset, stop)
             is_proved &= timetable.is_shortest
             others = sum(jobs[np.setdiff1d(system.tasks_of_asset[asset], tasks), stop])

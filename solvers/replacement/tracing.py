@@ -17,12 +17,10 @@ from ...models.replacement.formulations import levels, minlp
 from ...models.replacement.formulations.jobs import variables_of
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import Plan, System
-from ..backends.highs import HighsProblem
 from ..base import Options, Outcome
 from ..claims import Candidates
 from ..clock import Clock
 from ..pareto.anytime import Logbook, trace_in_time
-from ..pareto.lazy import LazyProblem
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Ending, Pair, Solution
 from ..pareto.tracer import Threads, UnboundedError
@@ -101,7 +99,7 @@ def solve_formulation(
     problem = by_timetable(system, model, make_problem) if system.by_timetable else make_problem(model)
     log = Logbook(_OnPlans(system, model, problem))
     try:
-        if isinstance(problem.problem if isinstance(problem, LazyProblem) else problem, HighsProblem):
+        if getattr(problem, "stop", None):  # HiGHS, which threads can share
             trace = trace_in_time(
                 log, options, clock, Threads(options.thread_count, problem.stop), problem.seeking_solutions
             )

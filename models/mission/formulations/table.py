@@ -5,6 +5,7 @@ from typing import Any
 from ....core.errors import InputError
 from ....core.messages import warning
 from ...base import Export, Formulations
+from ...plant.timetable import BY_WORKLOAD
 from ...variables import Values, read
 from ..combinations import all_combinations, efficient_combinations
 from ..instance import Mission
@@ -44,10 +45,11 @@ def _plan_in(instance: Mission, values: Values) -> Plan:
 
 
 def _export(instance: Mission, formulation: str) -> Export:
+    relaxed = (warning("", BY_WORKLOAD),) if instance.system.by_timetable else ()
     if formulation == "minlp":
-        return Export(minlp.build(instance.system))
+        return Export(minlp.build(instance.system), messages=relaxed)
     return Export(
-        milp.build(instance.system, efficient_combinations(instance.system)), messages=(warning("", _PRUNED),)
+        milp.build(instance.system, efficient_combinations(instance.system)), messages=(warning("", _PRUNED), *relaxed)
     )
 
 

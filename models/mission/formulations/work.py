@@ -70,17 +70,23 @@ def work_model(system: System, name: str) -> Any:
 
 
 def add_duration(model: Any, system: System) -> None:
-    """The longest job or the busiest trade's time, exactly, so that a constraint may bound it from either side."""
+    """The longest job or the busiest trade's time, exactly, so that a constraint may bound it from either side.
+
+    By timetable it is only held above them, and a solver's cuts do the rest.
+    """
     spans: dict[tuple[str, ...], Any] = {("job", element): model.job_time[element] for element in model.ELEMENTS}
     spans |= {("trade", trade): model.workload[trade] / max(model.crew[trade], 1) for trade in model.TRADES}
     longest = float(system.hours.max(axis=1).sum())
     model.SPANS = pyo.Set(dimen=2, initialize=list(spans))
     model.duration = pyo.Var(bounds=(0, longest), initialize=0)
-    model.is_longest = pyo.Var(model.SPANS, domain=pyo.Binary, initialize=0)
 
     @model.Constraint(model.SPANS)
     def break_outlasts_each_span(model: Any, *span: str) -> Any:
         return model.duration >= spans[span]
+
+    if system.by_timetable:
+        return
+    model.is_longest = pyo.Var(model.SPANS, domain=pyo.Binary, initialize=0)
 
     @model.Constraint(model.SPANS)
     def break_ends_with_the_longest(model: Any, *span: str) -> Any:

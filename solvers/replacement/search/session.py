@@ -18,6 +18,7 @@ from ...proof import PROVED, Proof
 from ..bounds.relaxation import Hint, Relaxation
 from ..bounds.tree import Tree
 from ..kernels import BackgroundCompiler, warm_up
+from ..length_cuts import LengthCut
 from ..network import network_of
 from ..paths import best_paths
 from .archive import Archive
@@ -65,6 +66,8 @@ class Session(ABC):
         self._plain_plans = self._offer_plain_plans()
         self.tree: Tree | None = None
         self.is_infeasible = False
+        self.cuts: list[LengthCut] = []
+        """Those that it took to find a first plan, or to prove that there is none."""
         self._most_work = clock.limit * WORK_PER_SECOND / _TURNS_IN_THE_LIMIT
         self._lock = threading.Lock()
         self._plans_stall = Stall(_LEAST_GAIN)

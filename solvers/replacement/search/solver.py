@@ -104,7 +104,7 @@ def _outcome(session: Session) -> Outcome:
     interrupted = session.clock.interrupted
     status: Status = "time_limit" if interrupted else "heuristic"
     if session.is_infeasible:
-        return infeasible(explained(session.network, Clock(session.remaining)))
+        return infeasible(explained(session.network, Clock(session.remaining), session.cuts))
     if not len(session.front):
         return Outcome([], status, notes=("Interrupted before any plan was found.",)) if interrupted else not_found()
     notes = ("Interrupted before the search was over.",) if interrupted else ()

@@ -34,6 +34,8 @@ _WORK_IN_PYTHON = 3e5
 
 _AFTER_A_FIT, _AFTER_A_MISS, _WITH_NO_PLAN = -0.04, 0.05, 0.5
 """What a run adds to the caution, by how it ends."""
+_AFTER_TIMETABLES_FIT, _AFTER_TIMETABLES_OVERRUN = -0.003, 0.01
+"""What it adds to the share of a window that later runs keep free."""
 _ANY_SCALES = 0.2
 """The chance that a run tries a temperature and a stiffness unlike those that have gained lately."""
 _SCALES_FOR_THE_CHEAPEST = np.array([0.5, 0.25])
@@ -91,6 +93,8 @@ class Annealer:
         self._random = np.random.default_rng(options.seed)
         self._noise = self._random.logistic(size=1 << 12)
         self._caution = 0.0
+        self._idle_share = 0.0
+        self._is_workload = np.array([origin.trade is not None for origin in network.origins], dtype=bool)
         self._good_scales = deque([np.ones(2)], maxlen=16)
 
         rows = scaled_rows(network.system)
@@ -127,8 +131,9 @@ class Annealer:
             start = self._start(known, hint)
             run = self._run(start, scales)
         finds = Finds.blank(self._to_beat(known.front), len(start.jobs))
-        state = State.empty(self._plant, start.multipliers)
-        anneal(self._plant, self.partners, run, state, finds, Scratch.blank(self._plant, state))
+        plant = self._with_idle_time()
+        state = State.empty(plant, start.multipliers)
+        anneal(plant, self.partners, run, state, finds, Scratch.blank(plant, state))
         plans = finds.plans[finds.values < np.inf]
         if len(state.variables):  # they may be dearer than they need be, or be all that breaks a row
             plans = np.vstack([plans, state.chosen])
@@ -142,8 +147,19 @@ class Annealer:
             self.pace.note(gain_over(known.front, found), work)
             more_caution = _AFTER_A_FIT if fits else _AFTER_A_MISS if len(known.front) else _WITH_NO_PLAN
             self._caution = np.clip(self._caution + more_caution, 0, 1)
+            if len(plans) and self._is_workload.any() and self._network.system.by_timetable:
+                more_idle = _AFTER_TIMETABLES_FIT if len(found) else _AFTER_TIMETABLES_OVERRUN
+                self._idle_share = np.clip(self._idle_share + more_idle * (1 if len(known.front) else 4), 0, 0.5)
             if (found @ start.weights).min(initial=np.inf) < (known.front @ start.weights).min(initial=np.inf):
                 self._good_scales.append(scales)
+
+    def _with_idle_time(self) -> Plant:
+        """Whole jobs leave people idle, so a run fills only a part of each window with workload."""
+        if not self._idle_share:
+            return self._plant
+        rows = self._plant.rows
+        kept = 1 - self._idle_share * self._random.uniform(0, 2) * self._is_workload
+        return self._plant._replace(rows=rows._replace(most=rows.most * kept))
 
     def _run(self, start: _Start, scales: Array) -> Run:
         random = self._random

@@ -1,15 +1,20 @@
 """Large neighbourhood search: HiGHS plans a few elements, or a few stops, of a known plan afresh, under any rows."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
 
 from .....core.values import Integers, Mask
+from .....models.plant.timetable import EXACT_JOBS
+from .....models.replacement.lengths import workload_lengths
+from .....models.replacement.system import SLACK
 from ....backends.milp import solve_milp
 from ....base import Options
 from ....clock import Clock
 from ...bounds.relaxation import Hint
+from ...length_cuts import LengthCut, chain_cuts, cuts_against
 from ...network import Network
 from ...submodel import Part, Submodel, arcs_of_plan, arcs_within
 from ..archive import Archive
@@ -39,6 +44,7 @@ _WORTH = 1e4
 _WORK_PER_ITERATION = 50
 """For each row and column of the model; and `_ITERATIONS_TO_SET_UP` stands for presolve and cuts."""
 _ITERATIONS_TO_SET_UP = 300
+_MOST_CUTS = 1_000
 
 
 class Reoptimiser:
@@ -55,6 +61,7 @@ class Reoptimiser:
         self._lock = threading.Lock()
         self._random = np.random.default_rng([options.seed, 1])
         self._options = options
+        self._cuts: deque[LengthCut] = deque(maxlen=_MOST_CUTS)
         ways: list[Callable[[Mask, int, Hint | None], Mask]] = [self._some_elements, self._some_stops]
         self._sizes = dict.fromkeys(ways, float(_FIRST_JOBS))
 
@@ -66,12 +73,13 @@ class Reoptimiser:
         start = incumbents[row]
         way = list(self._sizes)[self._random.integers(len(self._sizes))]
         free = way(start.jobs, int(self._sizes[way]), hint)
-        model = Submodel(network, self._part(start.jobs, free), _WORTH * weights)
+        model = Submodel(network, self._part(start.jobs, free), _WORTH * weights, self._cuts_for(start.jobs, free))
         settings = _SETTINGS | {"time_limit": self._clock.remaining}
         solved = solve_milp(model.milp, settings, model.start(start.jobs, start.variables), lambda: self._clock.halted)
         gain = 0.0
         if solved.values is not None and ((jobs := model.jobs(solved.values)) != start.jobs).any():
             gain = gain_over(front, self._archive.offer(jobs[None], start.memo))
+            self._learn_cuts(jobs)
         work = (solved.iterations + _ITERATIONS_TO_SET_UP) * _WORK_PER_ITERATION * sum(model.milp.matrix.shape)
         with self._lock:
             self.rounds += 1
@@ -79,6 +87,21 @@ class Reoptimiser:
             self.pace.note(gain, work)
             size = self._sizes[way] * (_GROWTH if solved.proved and work < _EASY else _SHRINKAGE)
             self._sizes[way] = min(max(size, _FEWEST_JOBS), 2 * len(free))
+
+    def _learn_cuts(self, jobs: Mask) -> None:
+        """A cut on many jobs says next to nothing once one of them is left out, so it is not worth a row."""
+        system = self._network.system
+        if system.by_timetable:
+            found = cuts_against(system, jobs, workload_lengths(system, self._network.plans(jobs[None])[0]) * SLACK)
+            with self._lock:
+                self._cuts.extend(cut for cut in found if len(cut.jobs) <= EXACT_JOBS and cut not in self._cuts)
+
+    def _cuts_for(self, jobs: Mask, free: Mask) -> list[LengthCut]:
+        """Those whose jobs may all be done."""
+        possible = (jobs | free).tolist()
+        with self._lock:
+            cuts = [*chain_cuts(self._network.system), *self._cuts]
+        return [cut for cut in cuts if all(possible[job] for job in cut.jobs)]
 
     def _part(self, jobs: Mask, free: Mask) -> Part:
         network = self._network

@@ -7,7 +7,7 @@ from .....models.replacement.system import System
 from ....base import Options
 from ....clock import Clock
 from ...bounds.relaxation import Hint
-from ...feasibility import any_plan, fits_in, needing_jobs
+from ...feasibility import fits_in, whole_plan
 from ..loop import WORK_PER_SECOND, Task
 from ..progress import Stall
 from ..session import GRACE_SECONDS, Session
@@ -80,11 +80,9 @@ class SharedSession(Session):
 
     def _ask_highs(self) -> None:
         """For any plan, or a proof that there is none. Each attempt may take twice as long as the last."""
-        network = self.network
-        answer = any_plan(
-            network,
-            needing_jobs(network),
-            range(len(network.most)),
+        answer = whole_plan(
+            self.network,
+            self.cuts,
             seconds=min(2.0**self._attempts, self.clock.remaining + GRACE_SECONDS),
             give_up=lambda: self.clock.halted or len(self.front) > 0,
             seed=self._attempts,
