@@ -14,7 +14,7 @@ _HOMES = {
     "api.experiments": "compare sweep",
     "api.fitting": "fit forecast",
     "api.fleet": "fleet",
-    "api.instances": "build_model export generate load",
+    "api.instances": "build_model convert export generate load",
     "api.planning": "evaluate simulate solve",
     "api.results": "Assessment Comparison Fit Fleet Forecast Result Simulation Sweep",
     "core.errors": "InputError OverhaulError OverhaulWarning SolverError",
@@ -35,7 +35,13 @@ if TYPE_CHECKING:
     from .api.experiments import compare as compare, sweep as sweep
     from .api.fitting import fit as fit, forecast as forecast
     from .api.fleet import fleet as fleet
-    from .api.instances import build_model as build_model, export as export, generate as generate, load as load
+    from .api.instances import (
+        build_model as build_model,
+        convert as convert,
+        export as export,
+        generate as generate,
+        load as load,
+    )
     from .api.planning import evaluate as evaluate, simulate as simulate, solve as solve
     from .api.results import (
         Assessment as Assessment,

@@ -34,7 +34,7 @@ def load(
     """Read and validate an instance. It is frozen, and its attributes are its file's keys.
 
     Args:
-        source: A path, a bundled name, a dictionary with a file's keys, or an instance.
+        source: The path of a TOML file or a workbook, a bundled name, a dictionary with a file's keys, or an instance.
         overrides: Other values by dotted key, such as "stops.interval" or "elements.*.age". A hazard that came from a
             fit keeps that fit's uncertainty unless it is overridden.
         kind: The class that the instance must have, such as `Replacement`. A type checker then knows its attributes,
@@ -51,6 +51,28 @@ def load(
     if not isinstance(instance, kind):
         raise InputError(f'the instance is of the kind "{instance.kind}", so it is no {kind.__name__}')
     return instance
+
+
+def convert(source: Source, target: File, **reading: Unpack[TableReading]) -> list[Path]:
+    """Write an instance as one workbook, or as TOML with its tables, and return the paths of the files.
+
+    What is written reads back as the same instance. A file that differs is never replaced.
+
+    Args:
+        source: Anything that `load` takes. From a file or a bundled name, the log and the lives go along.
+        target: Its ending chooses the form: .xlsx or .toml.
+        reading: As for `load`.
+
+    Example:
+        >>> (book,) = overhaul.convert("certa", "certa.xlsx")
+        >>> len(overhaul.solve(book).points)
+        9
+    """
+    from ..instances.converting.convert import convert as write_instance
+
+    files, warnings = write_instance(source, Path(target), settings(TableOptions, reading))
+    warn_of(warnings, depth=1)
+    return files
 
 
 @known_keywords

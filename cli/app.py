@@ -25,6 +25,7 @@ COMMANDS = (
     "simulate",
     "compare",
     "sweep",
+    "convert",
     "generate",
     "examples",
 )

@@ -11,6 +11,7 @@ from typing import Any
 from ..core.atomic import write_new_files
 from ..core.errors import InputError, suggestion
 from .documents import read_toml
+from .tables.sheets import is_sheet
 
 BUNDLED = Path(__file__).parent / "bundled"
 
@@ -55,7 +56,7 @@ def list_examples() -> list[Example]:
 def locate_instance(source: str | PathLike[str]) -> Path:
     """A file of the user's outranks a bundled instance of the same name."""
     path = Path(source)
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+    if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError(
             f'{path}: is a table, not an instance; name it in a TOML file, as "overhaul examples certa DIR" shows'
         )
@@ -68,7 +69,7 @@ def matching_examples(pattern: str | PathLike[str]) -> list[str]:
 
 
 def locate_data(source: str | PathLike[str]) -> Path:
-    if Path(source).is_file():
+    if Path(source).is_file() or is_sheet(Path(source)):
         return Path(source)
     return _locate(source, {example.name: BUNDLED / example.files[0] for example in _data_files()}, "data file")
 

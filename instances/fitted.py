@@ -27,8 +27,9 @@ from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from ..estimation.uncertainty.gamma_process import GammaOptions
 from ..models.base import Instance
 from .documents import read_json
-from .options import RecordOptions, TableOptions, Texts, as_keys, beside
+from .options import RecordOptions, TableOptions, Texts, as_keys
 from .schema import list_fields
+from .tables.sheets import beside
 
 T = TypeVar("T")
 Lookup = Callable[[Covariate], Any]

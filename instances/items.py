@@ -22,11 +22,11 @@ from ..estimation.data.covariates import Covariate
 from ..estimation.hazards.table import FAMILIES
 from ..models.formats import first_format, first_format_without, needs_format
 from . import limits
-from .options import ItemOptions, TableOptions, beside
+from .options import ItemOptions, TableOptions
 from .own_columns import own_column_doubts, unused_column_doubts
 from .schema import (
-    FITTED_PM,
     GROUP_FIELDS,
+    NO_COLUMNS,
     OTHER_COLUMNS,
     RESOURCES,
     USUAL_HEADINGS_FORMAT,
@@ -36,11 +36,14 @@ from .schema import (
     item_columns,
     words_for,
 )
+from .shorthand import shorthand_columns
 from .tables.body import TOTAL, unit_row
-from .tables.cells import Distinct, as_identifier, as_text
+from .tables.cells import Distinct, as_identifier, as_text, trimmed
 from .tables.grids import Grid
 from .tables.headers import Column, Header, find_header, hinted, same_heading
+from .tables.numerals import parse_number
 from .tables.reader import WHOLE_ROW, Table, open_grid, scan_table
+from .tables.sheets import beside, is_sheet
 from .tables.stated_units import temperature_unit
 from .units import Units, scan_in_units
 
@@ -77,6 +80,8 @@ class ItemSource:
         return cls(key, given if isinstance(given, pd.DataFrame) else beside(folder, given), checked, place)
 
     def naming(self, role: str, heading: str) -> str:
+        if isinstance(self.table, Path) and is_sheet(self.table):
+            return f"the setting {self.key}.column.{role} = {quoted(heading)}"
         return f"{self.key} = {{ table = ..., {option('column', **{role: heading}).as_key()} }}"
 
 
@@ -142,7 +147,8 @@ class ItemTable:
                 rows_by_fault[role, position_place(tuple(keys)), self._text(each, role)].append(row)
         for (role, value, text), rows in rows_by_fault.items():
             for some in [rows] if len(rows) > _MOST_APART else [[row] for row in rows]:
-                yield fault(f"{self.table.place}, {rows_named(some)}{self._column_place(role)}{value}", text)
+                column = self._column_place(role) + self.table.address(some, role)
+                yield fault(f"{self.table.place}, {rows_named(some)}{column}{value}", text)
 
     def _roles_for(self, role: str) -> set[str]:
         """The columns that can give a key."""
@@ -209,7 +215,7 @@ def read_items(source: ItemSource, item_type: type[BaseModel], units: Units, sta
     later = {
         name: first_format(each)
         for name, each in item_type.model_fields.items()
-        if first_format(each) > units.format and name not in (RESOURCES, FITTED_PM)
+        if first_format(each) > units.format and name not in NO_COLUMNS
     }
     for at, heading in list(own.items()):
         for name in (name for name in later if same_heading(name, heading)):
@@ -246,10 +252,37 @@ def _with_words(table: Table, grid: Grid, header: Header, item_type: type[BaseMo
     return table
 
 
+def read_columns(source: ItemSource, columns: Sequence[Column], units: Units) -> tuple[Table, dict[str, str]]:
+    """A table that is no list of items. Any other columns with numbers are read too; gives their roles by heading."""
+    chosen = source.options.column
+    roles = [*(each.role for each in columns), _IGNORE]
+    for role in (role for role in chosen if role not in roles):
+        place = key_place(source.place, (source.key, "column", role))
+        raise InputError(fault(place, f"is not known here; {suggestion(role, roles)}"))
+    columns = [
+        replace(each, chosen=chosen.get(each.role, ()), naming=partial(source.naming, each.role)) for each in columns
+    ]
+    grid = open_grid(source.table, columns, source.options, usual_sheet=source.key)
+    header = _header(grid, columns, source)
+    rows = np.arange(header.index + 1, len(grid))
+    others = {
+        f"={heading}": at
+        for at, heading in header.unused.items()
+        if not any(same_heading(each, heading) for each in chosen.get(_IGNORE, ()))
+        and any(not np.isnan(parse_number(trimmed(cell), ".")) for cell in grid.column(at, rows))
+    }
+    columns += [Column(role, "number", required=False) for role in others]
+    messages = [each for each in header.messages if each.code is not Code.UNUSED_COLUMNS]
+    header = replace(header, positions=header.positions | others, messages=messages)
+    table = scan_in_units(grid, header, columns, source.options, units, but=others).table
+    return table, {role[1:]: role for role in others}
+
+
 def _columns(source: ItemSource, item_type: type[BaseModel], format: int, parameters: Sequence[str]) -> list[Column]:
     """With the headings that the user chose."""
     chosen = source.options.column
     columns = item_columns(item_type, format, [*parameters, *chosen])
+    columns += shorthand_columns(item_type, format)
     columns += [Column(name, "number", required=False) for name in _resources(source, item_type)]
     roles = [*(each.role for each in columns), _IGNORE]
     for role in (role for role in chosen if role not in roles):

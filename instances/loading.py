@@ -16,6 +16,8 @@ from .loader import load_document
 from .options import TableOptions
 from .stages.beginning import Document
 from .stages.draft import plain
+from .tables.sheets import WORKBOOK_ENDINGS
+from .workbook import read_workbook_instance
 
 Source = Instance | str | PathLike[str] | Mapping[str, Any]
 
@@ -23,14 +25,14 @@ Source = Instance | str | PathLike[str] | Mapping[str, Any]
 def load(
     source: Source, table_options: TableOptions | None = None, overrides: Mapping[str, Any] | None = None
 ) -> Instance:
-    """The instance in a TOML file, a bundled example of that name, a mapping with a file's keys, or another instance.
+    """The instance in a TOML file or a workbook, a bundled one, a mapping with a file's keys, or another instance.
 
     `overrides` maps dotted paths to new values: stops.interval, components.valve.pm_cost, elements.*.age.
     """
-    return load_document(_document(source, table_options or TableOptions()), overrides or {})
+    return load_document(document_of(source, table_options or TableOptions()), overrides or {})
 
 
-def _document(source: Source, options: TableOptions) -> Document:
+def document_of(source: Source, options: TableOptions) -> Document:
     if isinstance(source, Instance):
         return Document(plain(source), "the instance", Path(), options, origin=source.origin)
     if isinstance(source, Mapping):
@@ -38,6 +40,8 @@ def _document(source: Source, options: TableOptions) -> Document:
     if not isinstance(source, str | PathLike):
         raise InputError(f"an instance is a path, a bundled name or a dictionary, not a {type(source).__name__}")
     path = locate_instance(source)
+    if path.suffix.lower() in WORKBOOK_ENDINGS:
+        return read_workbook_instance(path, options)
     data, messages = read_toml(path, options.encoding)
     return Document(data, path.name, path.parent, options, tuple(messages))
 

@@ -4,7 +4,6 @@ import codecs
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
@@ -126,8 +125,3 @@ def as_keys(message: Message) -> Message:
         return option.as_key() if is_key else str(option)
 
     return replace(message, place=respelt(message.place, spell), text=respelt(message.text, spell))
-
-
-def beside(folder: Path, name: str | Path) -> Path:
-    """A path that an instance file names, which may have been written on Windows."""
-    return folder / str(name).replace("\\", "/")

@@ -26,6 +26,9 @@ FlatKeys = Mapping[str, tuple[str, str]]
 OTHER_COLUMNS = "other_columns"
 RESOURCES = "resources"
 FITTED_PM = "fitted_pm"
+SERVICES = "services"
+NO_COLUMNS = (RESOURCES, FITTED_PM, SERVICES)
+"""Fields that loading fills in."""
 USUAL_HEADINGS_FORMAT = 3
 """The first that recognises a field's other usual headings."""
 
@@ -110,7 +113,7 @@ def _type(role: str, field: FieldInfo) -> ColumnType:
     if not types & {int, float} or str in types:
         return "keyword" if role in _KEYWORDS else "text"
     if tuple in types:
-        return "numbers" if float in types else "whole numbers"
+        return "numbers" if float in types else "stops"
     return "number"
 
 
@@ -131,7 +134,7 @@ def item_columns(item_type: type[BaseModel], format: int, parameters: Collection
     columns = [
         own_column(name, field, format)
         for name, field in item_type.model_fields.items()
-        if name not in (*_GROUPS, OTHER_COLUMNS, RESOURCES, FITTED_PM) and first_format(field) <= format
+        if name not in (*_GROUPS, OTHER_COLUMNS, *NO_COLUMNS) and first_format(field) <= format
     ]
     for name, (group, key) in flat_keys(item_type).items():
         if name in _FLAT_REFERENCE:

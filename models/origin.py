@@ -1,6 +1,7 @@
 """What an instance keeps of how it was read."""
 
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, Self
 
 from ..core.messages import Messages
@@ -25,6 +26,8 @@ class Origin:
     reliances: tuple[Reliance, ...] = field(default=(), compare=False)
     states_format: bool = field(default=True, compare=False)
     """Otherwise the format followed from the keys."""
+    past_stops: tuple[date, ...] = field(default=(), compare=False)
+    """Those that were dropped, as they came before `today`."""
 
     def __deepcopy__(self, memo: Any) -> Self:
         """Pydantic would copy the default for each new instance."""

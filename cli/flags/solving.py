@@ -14,7 +14,7 @@ from .groups import given
 if TYPE_CHECKING:
     from ...solvers.base import Options
 
-InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="An instance file, or the name of a bundled one.")]
+InstanceArgument = Annotated[str, Argument(metavar="INSTANCE", help="An instance file or workbook, or a bundled name.")]
 SolverOption = Annotated[
     str, Option(metavar="NAME", help="highs, dp, search, ipopt, bonmin, scip, nsga2, slsqp, pyomo:NAME, ...")
 ]

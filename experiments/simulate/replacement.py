@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.values import Array
 from ...estimation.hazards import Family
+from ...estimation.maintenance import Maintenance
 from ...estimation.uncertainty.fitted_hazard import Draw
 from ...models.plant.structure import components_of, without_standby
 from ...models.replacement.data import Element
@@ -19,6 +20,9 @@ from ...models.replacement.system import Plan
 from ...models.replacement.tasks import Task
 from .chance import Chance, with_effectiveness
 from .renewal import swaps
+
+Past = list[tuple[float, Task]]
+"""An element's services before the first stop, each with its age then."""
 
 _DATED_ONE_BY_ONE = 5
 """Where a period has more failures than this on average, they are discounted together, which bounds the memory."""
@@ -55,11 +59,12 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
         lost = element.repair_time if stops_plant[done] else 0.0
         prices = element.repair_cost + rates.of("repair_crew") * element.repair_time
         prices += rates.of("failure_downtime", element.asset) * lost
-        life = _Life(dates, _ages(element, jobs, lengths, Draw(element.hazard)), lengths, prices, discount_rate)
+        past = _past_services(instance, element)
+        life = _Life(dates, _ages(element, past, jobs, lengths, Draw(element.hazard)), lengths, prices, discount_rate)
         if (element.on_failure or instance.on_failure) == "replace":
             play = partial(_play_swaps, life, plan[done], chance)
         else:
-            play = partial(_play, life, element, jobs, chance)
+            play = partial(_play, life, element, past, jobs, chance)
         failures, repairs = chance.over(element.name, element.hazard, play, element.fitted_pm)
         cost += repairs
         downtime += failures * lost
@@ -104,28 +109,47 @@ def _stop(
     return cost, sum(lengths.values())
 
 
-def _ages(element: Element, jobs: Mapping[int, Task], lengths: Array, draw: Draw) -> Array:
+def _past_services(instance: Replacement, element: Element) -> Past:
+    tasks = instance.system.tasks
+    done = [
+        (element.age + instance.running_time_to(service.date), tasks.each[tasks.number[element.name, service.action]])
+        for service in element.services
+    ]
+    return sorted((each for each in done if each[0] > 0), key=lambda each: each[0])
+
+
+def _effect(job: Task, draw: Draw) -> Maintenance:
+    return with_effectiveness(job.maintenance, draw) if job.is_fitted else job.maintenance
+
+
+def _ages(element: Element, past: Past, jobs: Mapping[int, Task], lengths: Array, draw: Draw) -> Array:
     """The effective age as each period begins."""
     ages = []
     after_last = 0.0
-    since = element.age
+    last = 0.0
+    for age, service in past:
+        if service.maintenance.effectiveness:
+            after_last = _effect(service, draw).age_after(after_last, age - last)
+            last = age
+    since = element.age - last
     for stop, length in enumerate(lengths.tolist()):
         job = jobs.get(stop)
         if job and not job.action:
             after_last = since = 0.0
         elif job and job.maintenance.effectiveness:
-            pm = with_effectiveness(job.maintenance, draw) if job.is_fitted else job.maintenance
-            after_last = pm.age_after(after_last, since)
+            after_last = _effect(job, draw).age_after(after_last, since)
             since = 0.0
         ages.append(after_last + since)
         since += length
     return np.array(ages)
 
 
-def _play(life: _Life, element: Element, jobs: Mapping[int, Task], chance: Chance, draw: Draw, runs: int) -> Array:
+def _play(
+    life: _Life, element: Element, past: Past, jobs: Mapping[int, Task], chance: Chance, draw: Draw, runs: int
+) -> Array:
     """Each run's failures, and what they cost."""
     if draw.effectiveness is not None:
-        life = replace(life, ages=_ages(element, jobs, life.lengths, draw))
+        life = replace(life, ages=_ages(element, past, jobs, life.lengths, draw))
     means, totals = draw.hazard.failures(life.ages, life.ages + life.lengths), np.zeros((2, runs))
     if life.discount_rate:
         for period, mean in enumerate(means.tolist()):

@@ -1,4 +1,4 @@
-"""The latest renewal of each item in a dated log, which an instance names as its `history`."""
+"""The renewals, services and failures of each item in a dated log, which an instance names as its `history`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,11 +13,13 @@ from ...core.messages import Messages, fault, warning
 from ...core.validation import key_place, validate
 from ...core.wording import listed
 from ...estimation.data.records import Event
-from ..options import RecordOptions, TableOptions, Texts, beside
+from ..options import RecordOptions, TableOptions, Texts
 from ..tables.headers import find_header
 from ..tables.reader import open_grid
+from ..tables.sheets import beside
 from .clocks import Clock, clock_of
 from .files.columns import wanted_columns
+from .files.event_codes import meanings
 from .files.rows import RecordFile, read_record_file
 
 Key = tuple[str, str]
@@ -32,6 +34,7 @@ class History(RecordOptions):
 class Renewal:
     date: datetime
     place: str
+    code: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Log:
     failures: Mapping[Key, Renewal]
     headings: tuple[tuple[str, ...], tuple[str, ...]]
     messages: Messages
+    services: Mapping[Key, Sequence[Renewal]]
 
     def latest(self, key: Key, failures_renew: bool) -> Renewal | None:
         """A row without a component holds for every component of its unit."""
@@ -58,10 +62,17 @@ class Log:
         return max(filter(None, found), key=lambda renewal: renewal.date, default=None)
 
 
-def read_log(given: Any, folder: Path, table_options: TableOptions, place: str) -> Log:
-    """`given` is a path, a list of paths, or a group of keys with `data` and the options of any records."""
+def read_log(given: Any, folder: Path, table_options: TableOptions, place: str, actions: Sequence[str] = ()) -> Log:
+    """`given` is a path, a list of paths, or a group of keys with `data` and the options of any records.
+
+    An event that is called like one of the `actions` is a PM, unless it has a meaning already.
+    """
     keys = {"table": table_options, **(given if isinstance(given, Mapping) else {"data": given})}
     history = validate(History, keys, lambda at: key_place(place, ("history", *at)))
+    if unknown := [code for code, roles in meanings(actions, "", history.event)[0].items() if not roles]:
+        history = history.model_copy(
+            update={"event": {**history.event, "pm": (*history.event.get("pm", ()), *unknown)}}
+        )
     if not history.data:
         raise InputError(f"{key_place(place, ('history',))}: names no log")
     files = [_read(beside(folder, name), history) for name in history.data]
@@ -81,6 +92,7 @@ def read_log(given: Any, folder: Path, table_options: TableOptions, place: str) 
         _latest(rows, "failed", files),
         (("unit", *headings[0]), headings[1]),
         tuple(message for file in files for message in file.messages),
+        _services(rows, files),
     )
 
 
@@ -110,6 +122,7 @@ def _rows(files: Sequence[RecordFile], clock: Clock) -> pd.DataFrame:
     new = rows["installed"].astype(float).fillna(clock.new_at).fillna(time.where(rows["event"] == Event.START))
     return rows.assign(
         renewed=time.where(rows["event"] == Event.REPLACEMENT).fillna(new),
+        serviced=time.where(rows["event"] == Event.PM),
         failed=time.where((rows["event"] == Event.FAILURE) & (rows["count"] != 0)),
     )
 
@@ -117,8 +130,21 @@ def _rows(files: Sequence[RecordFile], clock: Clock) -> pd.DataFrame:
 def _latest(rows: pd.DataFrame, column: str, files: Sequence[RecordFile]) -> dict[Key, Renewal]:
     last = rows.dropna(subset=column).sort_values(column).drop_duplicates(["unit", "component"], keep="last")
     return {
-        (unit, component): Renewal(datetime(1970, 1, 1) + timedelta(seconds=time), f"{files[file].place}, row {row}")
+        (unit, component): Renewal(_moment(time), f"{files[file].place}, row {row}")
         for unit, component, time, file, row in last[["unit", "component", column, "file", "row"]].itertuples(
             index=False
         )
     }
+
+
+def _services(rows: pd.DataFrame, files: Sequence[RecordFile]) -> dict[Key, list[Renewal]]:
+    found: dict[Key, list[Renewal]] = {}
+    done = rows.dropna(subset="serviced").sort_values("serviced")[["unit", "component", "serviced", "file", "row"]]
+    for unit, component, time, file, row in done.itertuples(index=False):
+        service = Renewal(_moment(time), f"{files[file].place}, row {row}", str(files[file].code_of_row.get(row, "")))
+        found.setdefault((unit, component), []).append(service)
+    return found
+
+
+def _moment(seconds: float) -> datetime:
+    return datetime(1970, 1, 1) + timedelta(seconds=seconds)

@@ -1,13 +1,13 @@
 """The first stage: the kind and the format, and what an instance that is loaded again brings with it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError, suggestion
-from ...core.messages import Code, Message, Messages, fault, warning
+from ...core.messages import Code, Keys, Message, Messages, fault, warning
 from ...core.validation import key_place
 from ...core.wording import listed, quoted
 from ...models.base import Instance
@@ -28,19 +28,21 @@ class Document:
     table_options: TableOptions
     messages: Messages = ()
     origin: Origin | None = None
+    places: Mapping[Keys, str] = field(default_factory=dict)
 
 
 def begin(document: Document, overrides: Mapping[str, Any]) -> Draft:
     data = {**document.data, **{key: overrides[key] for key in ("kind", "format") if key in overrides}}
-    kind = _kind_of(data, document.place)
+    kind = _kind_of(data, document.places.get(("kind",)) or key_place(document.place, ("kind",)))
     origin = document.origin
     states_format = "format" in overrides or (origin.states_format if origin else "format" in data)
     if not states_format:
         data["format"] = max(data.get("format", 1), least_format(kind, data), _least_for(kind, overrides))
     if data["format"] not in FORMATS or isinstance(data["format"], bool):
         text = f"this version of overhaul reads formats {FORMATS[0]} to {FORMATS[-1]}, not {data['format']!r}"
-        raise InputError(fault(key_place(document.place, ("format",)), text))
+        raise InputError(fault(document.places.get(("format",)) or key_place(document.place, ("format",)), text))
     draft = Draft(kind, data, document.place, document.folder, document.table_options, states_format, document.messages)
+    draft = replace(draft, places=document.places)
     if origin is None:
         return draft
     changed = [path for path in overrides if path not in document.data or plain(overrides[path]) != document.data[path]]
@@ -50,7 +52,6 @@ def begin(document: Document, overrides: Mapping[str, Any]) -> Draft:
 
 
 def _kind_of(data: Mapping[str, Any], place: str) -> type[Instance]:
-    place = key_place(place, ("kind",))
     if data.get("kind") is None:
         raise InputError(fault(place, f"is missing; {suggestion('', KINDS)}"))
     try:
@@ -71,7 +72,7 @@ def _least_for(kind: type[Instance], overrides: Mapping[str, Any]) -> int:
 def _inheriting(draft: Draft, origin: Origin, changed: list[str]) -> Draft:
     places = {str(entry.get("name")): keys for keys, entry in draft.entries()}
     fitted = {places.get(each.owner, ()): each for each in origin.fitted}
-    draft = replace(draft, fitted=fitted, reliances=origin.reliances)
+    draft = replace(draft, fitted=fitted, reliances=origin.reliances, past_stops=origin.past_stops)
     return draft.telling(*origin.messages, *_left_behind(origin, changed))
 
 

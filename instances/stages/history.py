@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from datetime import datetime
 from difflib import get_close_matches
 from typing import Any
@@ -19,6 +18,7 @@ from ..records.renewals import Key, Log, read_log
 from ..schema import OTHER_COLUMNS
 from ..tables.headers import folded, same_heading
 from .draft import Draft, Entry
+from .services import action_names, news_in, with_services
 
 _SUGGESTED = 10
 """Looking for a near name is slow, so only so many get one."""
@@ -32,12 +32,14 @@ def with_history(draft: Draft) -> Draft:
     entries = dict(draft.entries("elements"))
     draft = draft.without("history").settling(*((*keys, "age") for keys in entries if "age" not in entries[keys]))
     try:
-        log = read_log(given, draft.folder, draft.table_options, draft.place)
+        log = read_log(given, draft.folder, draft.table_options, draft.place, action_names(draft))
     except InputError as error:
         return draft.telling(*map(as_keys, error.messages))
     entries = {keys: entry for keys, entry in entries.items() if "name" in entry}
     matches = _matches(entries, log)
     draft = _with_renewals(draft.telling(*map(as_keys, log.messages)), entries, matches, log)
+    draft = with_services(draft, matches, log)
+    draft = draft.telling(*news_in(draft, matches, log))
     draft = draft.relying("The ages were taken from the log", "*on_failure", "history*", "elements", "elements.*.name")
     return draft.telling(*_unmatched(entries, matches, log))
 
@@ -63,7 +65,7 @@ def _with_renewals(draft: Draft, entries: Mapping[Keys, Entry], matches: Mapping
     told = [routine(log.place, f"gave the last replacement of {counted(len(changed), 'element')}")]
     if own_age:
         told.append(note(log.place, f"has no later replacement of {listed(own_age)}, so took the age or date given"))
-    return replace(draft.with_entries(changed), logged_at=logged_at).telling(*told, *faults)
+    return draft.with_entries(changed).placing(logged_at).telling(*told, *faults)
 
 
 def _no_age(name: str, key: Key | None, log: Log, suggests: bool) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
@@ -12,7 +13,7 @@ from ...models.formats import first_format
 from ...models.plant.dates import as_moment
 from ..items import ItemSource, read_items
 from ..schema import flat_keys, list_fields, nested
-from ..units import Units
+from ..tables.sheets import is_sheet
 from .draft import Draft
 
 
@@ -28,7 +29,7 @@ def with_lists(draft: Draft) -> Draft:
 
 def _with_table(draft: Draft, key: str) -> Draft:
     start, running = _calendar(draft.data)
-    units = Units(draft.text("time_unit"), draft.text("currency"), draft.format, running)
+    units = draft.units(running)
     try:
         source = ItemSource.of(draft.data[key], key, draft.folder, draft.table_options, draft.place)
         source = replace(source, resources=draft.resources)
@@ -38,7 +39,8 @@ def _with_table(draft: Draft, key: str) -> Draft:
     except InputError as error:
         return draft.without(key).telling(*error.messages).settling((key,))
     draft = replace(draft, data={**draft.data, key: items.entries()}, tables={**draft.tables, key: items})
-    if items.table.frame.empty and first_format(draft.kind.model_fields[key]) >= 3:
+    is_template = isinstance(source.table, Path) and is_sheet(source.table)
+    if items.table.frame.empty and first_format(draft.kind.model_fields[key]) >= 3 and not is_template:
         draft = draft.telling(warning(items.table.place, f'has no rows under its header, so there are no "{key}"'))
     draft = draft.relying(f"The columns of {items.table.place} were read", "format", *items.relies_on)
     return draft.telling(*items.table.messages, *items.table.cell_faults())

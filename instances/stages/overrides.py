@@ -12,7 +12,7 @@ from ..schema import GROUP_FIELDS, FlatKeys, flat_keys, list_fields
 from .draft import Draft, plain
 
 _OTHER_SOURCE_OF_AGE = {"age": "last_replaced", "last_replaced": "age"}
-_FILE_KEYS = {"fit": "fit", "history": "data"}
+_FILE_KEYS = {"fit": "fit", "history": "data", "stops": "table"}
 """The keys that name a file or hold a group of keys, each with the file's key within the group."""
 
 

@@ -25,7 +25,8 @@ def validated(draft: Draft) -> Instance:
     fitted = tuple(replace(each, owner=names.get(keys, "")) for keys, each in draft.fitted.items())
     covariates = {each.keys for each in draft.messages if each.code is Code.COVARIATE}
     messages = [each for each in draft.messages if not (each.code is Code.UNUSED_COLUMNS and each.keys in covariates)]
-    return instance.with_origin(Origin(tuple(dict.fromkeys(messages)), fitted, draft.reliances, draft.states_format))
+    origin = Origin(tuple(dict.fromkeys(messages)), fitted, draft.reliances, draft.states_format, draft.past_stops)
+    return instance.with_origin(origin)
 
 
 def _checked(draft: Draft) -> tuple[Instance | None, list[Message]]:
@@ -73,12 +74,12 @@ def _place_outside_tables(draft: Draft, fault: Message) -> str | None:
             continue  # it only named the table, which knows the row
         if changed == keys[: len(changed)] or (is_of_a_key and keys == changed[: len(keys)]):
             return f"`overrides` {path}"
-    if keys in draft.logged_at:
-        return draft.logged_at[keys]
+    if any(keys[:depth] in draft.places for depth in (3, 4)):
+        return draft.place_of(keys)
     if len(keys) < 2 or keys[0] not in list_fields(draft.kind) or not isinstance(keys[1], int):
-        return key_place(draft.place, keys)
+        return draft.place_of(keys)
     if keys[0] in draft.tables:
         return None
     entry = draft.data[str(keys[0])][keys[1]]
     name = f" ({quoted(entry['name'])})" if isinstance(entry, dict) and "name" in entry else ""
-    return key_place(f"{draft.place}, {keys[0]} entry {keys[1] + 1}{name}", keys[2:])
+    return key_place(f"{draft.places.get(keys[:1], draft.place)}, {keys[0]} entry {keys[1] + 1}{name}", keys[2:])

@@ -21,6 +21,7 @@ from .numerals import parse_number, parse_numbers, why_not_a_number
 
 _LOOKALIKES = str.maketrans("\u00a0\u202f\u2009", "   ", "\ufeff\u200b\u200e\u200f")
 _CLOCK = re.compile(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d))?|PT(\d{1,7})H(\d\d?)M(\d\d?)(?:\.\d+)?S")
+_BETWEEN_DATES = re.compile(r"[;|\n]|[,\s](?=\s*\d{4}-\d\d-\d\d)")
 NO_VALUE = frozenset({"na", "n/a", "#n/a", "null", "none", "-", "--", "\u2013", "\u2014", "\\n"})
 
 
@@ -164,6 +165,25 @@ def number_lists(cells: Cells, mark: str) -> Parsed:
         if cell != "" and not np.isnan(found).any():
             values[index] = found
     return Parsed(values, lambda cell: f'{quoted(cell)} is not a list of numbers, such as "1 3"')
+
+
+def stop_lists(cells: Cells, order: str | None, others: Iterator[Cells], place: str) -> Parsed:
+    """Numbers as in any list, or dates with semicolons between them."""
+    values = number_lists(cells, ".").values
+    parts = {
+        index: [each for each in map(str.strip, _BETWEEN_DATES.split(cell)) if each]
+        if isinstance(cell, str)
+        else [cell]
+        for index, cell in enumerate(cells)
+        if values[index] is None and cell != ""
+    }
+    dated = np.array([each for own in parts.values() for each in own if is_date(each)], dtype=object)
+    found, notes = parse_dates(dated, order, others, place) if len(dated) else (np.empty(0), [])
+    dates = dict(zip(dated, found.tolist(), strict=True))
+    for index, own in parts.items():
+        stops = tuple(dates.get(each) or (int(each) if str(each).isdecimal() else None) for each in own)
+        values[index] = stops if stops and None not in stops else None
+    return Parsed(values, lambda cell: f'{quoted(cell)} is not a list of numbers, such as "1 3", or of dates', notes)
 
 
 def holds_dates(cells: Cells) -> bool:

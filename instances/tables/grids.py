@@ -35,6 +35,17 @@ class Grid:
     first_row: int = 1
     messages: Messages = ()
     may_hide_percent: bool = False
+    first_column: int | None = None
+    """On a workbook's sheet, from 0."""
+
+    def letter(self, position: int) -> str:
+        """A column's name on its sheet, such as "AB"; blank where it has none."""
+        letters = ""
+        number = 0 if self.first_column is None else self.first_column + position + 1
+        while number:
+            number, rest = divmod(number - 1, 26)
+            letters = chr(ord("A") + rest) + letters
+        return letters
 
     def __len__(self) -> int:
         return len(self.widths)

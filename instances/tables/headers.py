@@ -14,7 +14,7 @@ from ...core.messages import Code, Message, fault, note, routine
 from ...core.wording import listed, quoted
 from .grids import Grid, Recogniser, filled
 
-ColumnType = Literal["text", "keyword", "number", "numbers", "whole numbers", "time", "date", "duration"]
+ColumnType = Literal["text", "keyword", "number", "numbers", "stops", "time", "date", "duration"]
 
 _UNIT = re.compile(r"\s*[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]\s*$")
 _NEAR = 0.85
@@ -24,7 +24,8 @@ _NEAR = 0.85
 class Column:
     """A column that a reader wants. A required one must be there, with no blank cell.
 
-    Plural types are lists in one cell; a `keyword` is text whose case means nothing; `time` is numbers or dates; and a
+    Plural types are lists in one cell, and `stops` are numbers or dates;
+    a `keyword` is text whose case means nothing; `time` is numbers or dates; and a
     `duration` is a number of `unit`, or hours and minutes as in 7:30. The heading is the first of `chosen` (by the
     user), `role` and `synonyms` that the file has. `hints` are only suggested. A `shared` column may also play another
     role. A heading that is nearly that of an optional column is taken for a slip, unless `may_be_near`.
@@ -75,6 +76,10 @@ def unit_in(heading: str) -> str | None:
     """The "h" of "Age (h)"."""
     found = _UNIT.search(heading)
     return found[1].strip() if found else None
+
+
+def without_unit(heading: str) -> str:
+    return _UNIT.sub("", heading[:200]) or heading
 
 
 @lru_cache(maxsize=4096)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.messages import Code, Message, Messages, fault, faults_in, routine
-from ...core.wording import counted, quoted, refuse, rows_named
+from ...core.wording import counted, listed, quoted, refuse, rows_named
 from .. import limits
 from ..options import TableOptions
 from . import cells
@@ -23,7 +23,7 @@ from .delimited import read_delimited
 from .grids import Cells, Grid, Rows, filled
 from .headers import Column, Header, find_header, recogniser
 from .numerals import decimal_mark
-from .sheets import frame_grid, is_workbook, read_workbook
+from .sheets import frame_grid, is_sheet, is_workbook, read_workbook
 
 __all__ = ["Column", "Source", "Table", "TableOptions", "open_grid", "read_table", "scan_table"]
 
@@ -44,10 +44,19 @@ class Table:
     headings: Mapping[str, str]
     messages: Messages = ()
     problems: Mapping[str, pd.Series] = field(default_factory=dict)
+    letters: Mapping[str, str] = field(default_factory=dict)
+    """Of the roles' columns, on a workbook's sheet."""
+
+    def address(self, rows: Sequence[int], role: str) -> str:
+        """To follow the place of some cells."""
+        if not (letter := self.letters.get(role)):
+            return ""
+        return f" (cell{'s' * (len(rows) > 1)} {listed([f'{letter}{row}' for row in rows], 5)})"
 
     def cell(self, row: int, role: str = WHOLE_ROW) -> str:
         """The place of a cell, for a message."""
-        return f"{self.place}, row {row}" + (f", column {quoted(self.headings.get(role, role))}" if role else "")
+        column = f", column {quoted(self.headings.get(role, role))}" if role else ""
+        return f"{self.place}, row {row}{column}{self.address([row], role)}"
 
     def telling(self, *more: Message) -> "Table":
         return replace(self, messages=(*self.messages, *more))
@@ -82,6 +91,8 @@ def open_grid(source: Source, columns: Sequence[Column], options: TableOptions, 
     if isinstance(source, pd.DataFrame):
         return frame_grid(source, str(source.attrs.get("name", "the data frame")))
     path = Path(source)
+    if is_sheet(path):
+        path, options = path.parent, options.model_copy(update={"sheet": path.name})
     content = read_bytes(path, limits.TABLE_BYTES)
     if is_workbook(content):
         return read_workbook(content, path.name, options, recogniser(columns), usual_sheet)
@@ -112,7 +123,9 @@ def scan_table(grid: Grid, columns: Sequence[Column], options: TableOptions, hea
     frame = pd.DataFrame({role: pd.Series(column, index, column.dtype) for role, column in values.items()})
     read = routine(grid.place, f"read {counted(len(rows), 'row')}", Code.ROW_COUNT)
     problems = {role: causes for role, causes in problems.items() if len(causes)}
-    return Table(grid.place, frame, headings, (read, *grid.messages, *skipped, *header.messages, *assumed), problems)
+    messages = (read, *grid.messages, *skipped, *header.messages, *assumed)
+    letters = {role: grid.letter(position) for role, position in header.positions.items()}
+    return Table(grid.place, frame, headings, messages, problems, letters)
 
 
 def _body(grid: Grid, header: Header, found: Sequence[Column]) -> tuple[Rows, dict[str, Distinct], list[Message]]:
@@ -156,8 +169,10 @@ def _parse(
                 parsed[column.role] = cells.keywords(raw)
             case "number":
                 parsed[column.role] = cells.numbers(raw, mark, place)
-            case "numbers" | "whole numbers":
-                parsed[column.role] = cells.number_lists(raw, mark if column.type == "numbers" else ".")
+            case "numbers":
+                parsed[column.role] = cells.number_lists(raw, mark)
+            case "stops":
+                parsed[column.role] = cells.stop_lists(raw, options.date_order, unused(), place)
             case "duration":
                 parsed[column.role] = cells.durations(raw, mark, column.unit, place)
             case "date" if column.role not in dated:

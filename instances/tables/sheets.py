@@ -1,9 +1,14 @@
 """Workbooks (xlsx, xls, ods) and frames in memory, as grids."""
 
 import io
+import os
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,10 +19,12 @@ from ...core.messages import fault, note, routine
 from ...core.wording import counted, listed, quoted, rows_named
 from .. import limits
 from ..options import TableOptions
+from .decoding import read_bytes
 from .grids import Grid, Recogniser, filled, gather
 from .hidden import has_percent_format, hidden_rows
 from .spread import WORKSHEET, Extent, check_extents, check_ods, check_xlsx
 
+WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -28,9 +35,9 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, place: str, options: TableOptions, recognise: Recogniser, usual: str | None) -> Grid:
     """The sheet that `options` names, or else the one called `usual`, or else the one with the wanted headings."""
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
-    try:
+    with _opening(place):
         percent = True  # an xls file does not tell
         if content.startswith(_ZIP):
             content = _vetted(content, place)
@@ -42,10 +49,40 @@ def read_workbook(content: bytes, place: str, options: TableOptions, recognise: 
         if options.sheet is not None:
             return _sheet(book, content, names[0], place, percent)
         return _likeliest({name: _sheet(book, content, name, place, percent) for name in names}, place, recognise)
+
+
+@contextmanager
+def _opening(place: str) -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    try:
+        yield
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
         raise InputError(
             fault(place, f"cannot be opened as a workbook ({error}); save it again as xlsx or CSV, with no password")
         ) from None
+
+
+def sheet_names(path: Path) -> list[str]:
+    """Hidden ones too."""
+    content = read_bytes(path, limits.TABLE_BYTES)
+    if not is_workbook(content):
+        raise InputError(fault(path.name, "cannot be opened as a workbook; save it again as xlsx"))
+    return list(_sheet_names(content, path.name))
+
+
+@lru_cache(maxsize=1)
+def _sheet_names(content: bytes, place: str) -> tuple[str, ...]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    with _opening(place):
+        book = CalamineWorkbook.from_filelike(io.BytesIO(_vetted(content, place) if content[:4] == _ZIP else content))
+        return tuple(sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+
+
+def is_sheet(path: Path) -> bool:
+    """A workbook is a folder of tables: the path book.xlsx/log stands for its sheet "log"."""
+    return os.path.isfile(path.parent) and path.parent.suffix.lower() in WORKBOOK_ENDINGS  # noqa: PTH113 (it never raises)
 
 
 def _vetted(content: bytes, place: str) -> bytes:
@@ -107,7 +144,14 @@ def _sheet(book: Any, content: bytes, name: str, place: str, percent: bool) -> G
         row for row in hidden_rows(content, name) if 0 < row - top <= len(rows) and filled(rows[row - top - 1])
     ]:
         notes.append(note(place, f"read {counted(len(hidden), 'hidden row')} like any other ({rows_named(hidden)})"))
-    return Grid(place, *gather(place, rows), first_row=top + 1, messages=tuple(notes), may_hide_percent=percent)
+    return Grid(
+        place,
+        *gather(place, rows),
+        first_row=top + 1,
+        messages=tuple(notes),
+        may_hide_percent=percent,
+        first_column=left,
+    )
 
 
 def _likeliest(grids: dict[str, Grid], place: str, recognise: Recogniser) -> Grid:
@@ -138,3 +182,13 @@ def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
     cells[1:] = frame.astype(object).to_numpy()
     cells[1:][frame.isna().to_numpy()] = ""
     return Grid(place, cells.ravel(), np.full(len(cells), frame.shape[1]), first_row=0)
+
+
+def beside(folder: Path, name: str | Path) -> Path:
+    """A path that an instance names, which may have been written on Windows. A workbook's own sheets come first."""
+    if is_sheet(folder / "any"):
+        sheets = {sheet.strip().casefold(): sheet for sheet in sheet_names(folder)}
+        if (sheet := sheets.get(str(name).strip().casefold())) or not Path(name).suffix:
+            return folder / (sheet or name)
+        folder = folder.parent
+    return folder / str(name).replace("\\", "/")

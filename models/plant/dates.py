@@ -2,6 +2,7 @@
 
 import calendar
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Annotated, Any
@@ -54,3 +55,19 @@ def shifted(moment: date, span: float, unit: str) -> datetime:
 
 def written(moment: date) -> str:
     return moment.isoformat(" ", "minutes") if isinstance(moment, datetime) else moment.isoformat()
+
+
+def stop_on(moment: date, dates: Sequence[date]) -> int | None:
+    """The number of the stop at that moment, or else of the only one on that day."""
+    for digits in (None, len("2027-03-15")):
+        found = [number for number, each in enumerate(dates, 1) if written(each)[:digits] == written(moment)[:digits]]
+        if len(found) == 1:
+            return found[0]
+    return None
+
+
+def no_stop_on(moment: date, dates: Sequence[date]) -> str:
+    if not dates:
+        return f'{written(moment)} is a date, which needs stops with "dates"'
+    nearest = min(dates, key=lambda each: abs(elapsed(each, moment)))
+    return f"there is no stop on {written(moment)}; the nearest is on {written(nearest)}"

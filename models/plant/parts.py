@@ -10,14 +10,14 @@ from ..formats import optional_since, since
 from .dates import Moment
 
 
-def _split(names: Any) -> Any:
+def split_names(names: Any) -> Any:
     if isinstance(names, int | float) and not isinstance(names, bool):
         return (names,)
     return tuple(filter(None, map(str.strip, names.split(";")))) if isinstance(names, str) else names
 
 
 Name = Annotated[str, Field(min_length=1)]
-Names = Annotated[tuple[Name, ...], BeforeValidator(_split)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(split_names)]
 """A list, or one text with semicolons."""
 Predecessors = Annotated[Names, Headed("predecessor, predecessors")]
 LengthRule = Annotated[Literal["timetable", "workload"], BeforeValidator(plain_word)]

@@ -95,6 +95,10 @@ def _action_faults(keys: ReplacementKeys) -> Iterator[Message]:
             yield key_fault(place, f"{quoted(task.name)} has more than the limit of {MAX_ACTIONS} actions")
         own[task.name].add(task.action)
         yield from _effect_faults(task, keys)
+    for at, element in enumerate(keys.elements):
+        for number, service in enumerate(element.services):
+            if service.action not in own[element.name]:
+                yield _unknown(("elements", at, "services", number), "action", service.action, own[element.name])
     staffed = [task for task in tasks if task.row and (task.row.trade or task.row.workers)]
     yield from dict.fromkeys(
         key_fault(("actions", staffed[int(each.keys[1])].source, each.keys[2]), each.text)
@@ -223,9 +227,19 @@ def _date_faults(keys: ReplacementKeys) -> Iterator[Message]:
     if keys.today and not first:
         yield key_fault(("today",), _NEEDS_DATES)
     elif keys.today and first and elapsed(keys.today, first) < 0:
-        yield key_fault(("today",), f"is after the first stop, {written(first)}; drop the stops that are past")
+        yield key_fault(("today",), f"is after the first stop, {written(first)}; loading drops the stops that are past")
     if keys.limits.yearly_budget != np.inf and not first:
         yield key_fault(("limits", "yearly_budget"), _NEEDS_DATES)
+    for at, element in enumerate(keys.elements):
+        for key in (key for key in ("due", "services") if getattr(element, key) and not first):
+            yield key_fault(("elements", at, key), _NEEDS_DATES)
+        for number, service in enumerate(element.services if first else ()):
+            if first and elapsed(service.date, first) < 0:
+                cause = f"{quoted(element.name)} was serviced on {written(service.date)}, after the first stop"
+                yield key_fault(
+                    ("elements", at, "services", number),
+                    f'{cause} ({written(first)}); correct the date, or move "today"',
+                )
     for at, row in enumerate(keys.actions):
         if row.last_done and not first:
             yield key_fault(("actions", at, "last_done"), _NEEDS_DATES)

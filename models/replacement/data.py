@@ -80,11 +80,19 @@ Rate = Annotated[float | tuple[float, ...], _per_stop(), AS_IT_IS]
 Limit = Annotated[float | tuple[float, ...], _per_stop(may_be_infinite=True), AS_IT_IS]
 
 
+class Service(Value):
+    """One of an element's actions, done before the first stop."""
+
+    date: Moment
+    action: Name
+
+
 class Element(AgedPart):
     """`required`, `forbidden` and `current` are stop numbers, from 1; `current` are those of today's plan.
 
     The instance works `age` out from `last_replaced`. `other_columns` holds the planner's own text, by heading.
-    Without `on_failure`, the instance's holds. Loading gives `fitted_pm`, for the actions that take a fit's.
+    Without `on_failure`, the instance's holds. Loading gives `fitted_pm`, for the actions that take a fit's,
+    and `services` from the log. `due` is the date by which the part now in place must be replaced.
     """
 
     age: Age = optional_since(2, math.nan)
@@ -94,17 +102,21 @@ class Element(AgedPart):
     repair_cost: RepairCost
     hazard: Hazard
     life_limit: Annotated[Span | None, Headed("max age, maximum age, age limit")] = None
-    calendar_life_limit: Annotated[Positive | None, CALENDAR_TIME] = since(3, None)
+    calendar_life_limit: Annotated[
+        Positive | None, CALENDAR_TIME, Headed("statutory interval, statutory life, shelf life")
+    ] = since(3, None)
+    due: Annotated[Moment | None, Headed("due date, replace by")] = since(3, None)
     required: tuple[Count, ...] = ()
     forbidden: tuple[Count, ...] = ()
     current: Annotated[tuple[Count, ...], Headed("current plan")] = ()
     last_replaced: LastReplaced | None = since(2, None)
     on_failure: OnFailure | None = since(2, None)
     asset: Name | None = since(3, None)
-    groups: Names = since(3, ())
-    spare: Name | None = since(3, None)
+    groups: Annotated[Names, Headed("access, set-up")] = since(3, ())
+    spare: Annotated[Name | None, Headed("material, material number, spare part, part number")] = since(3, None)
     after: Predecessors = since(3, ())
     resources: Resources | None = since(3, None)
+    services: tuple[Service, ...] = since(3, ())
     fitted_pm: Maintenance | None = since(3, None)
     other_columns: OwnColumns | None = since(2, None)
 

@@ -68,8 +68,8 @@ class Histories:
         """Of the histories with actions: the age as each period begins, and whether an action has changed it."""
         system = self._system
         jobs = self._jobs[self._with_actions]
-        age = system.age[self._element[self._with_actions]]
-        base = np.zeros(len(age))
+        age = system.effective_age[self._element[self._with_actions]]
+        base = system.tasks.first_base[self._element[self._with_actions]]
         is_changed = np.zeros(len(age), dtype=bool)
         ages = np.empty(jobs.shape)
         changed = np.empty(jobs.shape, dtype=bool)
@@ -86,9 +86,9 @@ class Histories:
     @property
     def ages_on_arrival(self) -> Array:
         """The effective age on reaching each stop."""
-        ages = self._along(self._system.start_age)
+        ages = self._along(self._system.effective_start_age)
         ages[self._with_actions] = self._effective_ages[0]
-        return np.column_stack([self._system.age[self._element], (ages + self._system.period)[:, :-1]])
+        return np.column_stack([self._system.effective_age[self._element], (ages + self._system.period)[:, :-1]])
 
     def values(self, quantity: Quantity) -> Array:
         """Of a quantity that has a table by origin."""
@@ -126,6 +126,7 @@ class Histories:
         series = (history * (self._system.shape[1] + 1) + self.origins[history, stop]) * len(most) + task
         order = np.argsort(series, kind="stable")
         times_before = np.arange(len(order)) - series[order].searchsorted(series[order])
+        times_before += (self._system.tasks.times_done[task] * (self.origins[history, stop] == 0))[order]
         found[history[order], stop[order]] = times_before >= most[task[order]]
         return found
 

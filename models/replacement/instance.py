@@ -98,10 +98,15 @@ class Replacement(ReplacementKeys):
         if len(late := np.flatnonzero(system.tasks.next_due[:, 0] < 0)):
             jobs = [f"{system.tasks.each[task].action} of {quoted(system.tasks.each[task].name)}" for task in late]
             yield f"Already overdue at the first stop: {listed(jobs, 5)}."
+        if late_parts := [
+            quoted(each.name) for each in self.elements if each.due and self.running_time_to(each.due) < 0
+        ]:
+            yield f"Due before the first stop, and so replaced there: {listed(late_parts, 5)}."
 
     def _age_faults(self) -> Iterator[Message]:
         first = self.stops.dates[0] if self.stops.dates else None
-        yield from age_faults(self.elements, first, "the first stop", "drop the stops that are past")
+        remedy = 'move "today" past that stop' if self.format >= 3 else "drop the stops that are past"
+        yield from age_faults(self.elements, first, "the first stop", remedy)
         if not first and any(each.last_replaced for each in self.elements):
             yield key_fault(("stops",), 'a log or "last_replaced" gives an age only where the stops have "dates" too')
 

@@ -64,6 +64,7 @@ class System:
         self._read_stops()
         self._read_assets()
         self.tasks = Tasks(keys)
+        self.effective_age = self.age - self.tasks.age_taken_off
         self.plan_shape = (len(self.tasks), keys.stops.count)
         self.staffing = Staffing(self.tasks.each, keys.crews, keys.stops.count)
         self.scheduler = Scheduler(self.tasks.time, self.staffing, predecessors(elements, self.tasks.element.tolist()))
@@ -253,9 +254,18 @@ class System:
 
     @cached_property
     def start_age(self) -> Array:
-        """[element, origin, period]: the age as the period begins."""
+        """[element, origin, period]: the time since the replacement, as the period begins."""
         age = np.tile(np.maximum(self.stop_time - np.r_[0, self.stop_time][:, None], 0), (self.shape[0], 1, 1))
         age[:, 0] += self.age[:, None]
+        return age
+
+    @cached_property
+    def effective_start_age(self) -> Array:
+        """The same, less what services before the first stop have taken off."""
+        if not self.tasks.age_taken_off.any():
+            return self.start_age
+        age = self.start_age.copy()
+        age[:, 0] -= self.tasks.age_taken_off[:, None]
         return age
 
     @cached_property
@@ -277,7 +287,8 @@ class System:
         table = np.zeros(self.start_age.shape)
         origin, period = np.nonzero(self.follows)
         repaired = np.flatnonzero(~self.renews)[:, None]
-        within = self.wear.failures(repaired, self.start_age[repaired, origin, period], self.period[period], rate)
+        ages = self.effective_start_age[repaired, origin, period]
+        within = self.wear.failures(repaired, ages, self.period[period], rate)
         with np.errstate(invalid="ignore"):
             table[repaired, origin, period] = within * np.exp(-rate * self.stop_time[period])
         for row in np.flatnonzero(self.renews):
@@ -308,9 +319,11 @@ class System:
     @cached_property
     def _end_value_table(self) -> Array:
         table = np.zeros(self.start_age.shape)
-        ages = (self.start_age[:, :, -1] + self.period[-1]).ravel()
+        ages, since = (
+            (each[:, :, -1] + self.period[-1]).ravel() for each in (self.effective_start_age, self.start_age)
+        )
         element = np.repeat(np.arange(self.shape[0]), self.shape[1] + 1)
-        table[:, :, -1] = self.end_values.of(element, ages, ages).reshape(self.shape[0], -1)
+        table[:, :, -1] = self.end_values.of(element, ages, since).reshape(self.shape[0], -1)
         return table
 
     def by_origin(self, quantity: Quantity) -> Array:

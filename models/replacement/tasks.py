@@ -119,10 +119,11 @@ def _due_after_stops(keys: ReplacementKeys, every: float) -> list[float]:
 
 
 def _first_due(keys: ReplacementKeys, element: Element, row: Action) -> float:
-    """Without a date, the element's last replacement counts."""
+    """It counts from the last time that the action was done, or the element replaced."""
     assert row.every
-    if last := row.last_done or element.last_replaced:
-        return keys.running_time_to(last, row.every)
+    logged = [service.date for service in element.services if service.action == row.action]
+    if dates := [date for date in (row.last_done, element.last_replaced, *logged) if date]:
+        return max(keys.running_time_to(date, row.every) for date in dates)
     return keys.stops.running * row.every - element.age
 
 
@@ -157,6 +158,23 @@ class Tasks:
         for number, (task, row) in enumerate(zip(self.actions, rows, strict=True), elements):
             if row.every:
                 self.next_due[number] = [_first_due(keys, task.element, row), *after_stops[row.every]]
+        self._follow_services(keys)
+
+    def _follow_services(self, keys: ReplacementKeys) -> None:
+        """What those since each element's last replacement have left behind, at the first stop."""
+        self.times_done = np.zeros(len(self.each), dtype=np.int64)
+        """[task]"""
+        self.age_taken_off, self.first_base = np.zeros((2, len(keys.elements)))
+        """[element]: by how much its effective age is below its age, and its `base`."""
+        for row, element in enumerate(keys.elements):
+            for since, action in sorted((keys.running_time_to(each.date), each.action) for each in element.services):
+                task = self.number[element.name, action]
+                if (age := element.age + since) > 0:
+                    self.times_done[task] += 1
+                if age > 0 and self.effectiveness[task]:
+                    effective = np.array(age - self.age_taken_off[row])
+                    self.first_base[row] = self.age_after(np.array(task), effective, self.first_base[row])
+                    self.age_taken_off[row] = age - self.first_base[row]
 
     def __len__(self) -> int:
         return len(self.each)

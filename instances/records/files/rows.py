@@ -51,6 +51,7 @@ class RecordFile:
     laws: Mapping[str, Acceleration]
     columns: tuple[ColumnUse, ...]
     suspects: Sequence[Suspect]
+    code_of_row: pd.Series
 
 
 def names_file(name: str, source: Source) -> bool:
@@ -114,6 +115,7 @@ def _read_grid(grid: Grid, source: Source, options: RecordOptions, stated: list[
         laws=layout.laws,
         columns=tuple(layout.uses(table.place, set(frame))),
         suspects=suspects,
+        code_of_row=codes,
     )
 
 

@@ -51,6 +51,21 @@ def forbidden_replacement(plan: Amounts, system: System) -> Limit:
 
 
 @limit
+def replaced_when_due(plan: Amounts, system: System) -> Limit | None:
+    """At a stop up to its date, or if that has passed, at the first."""
+    due = np.array([system.keys.running_time_to(each.due) if each.due else np.inf for each in system.elements])
+    if np.isinf(due).all():
+        return None
+    in_time = system.stop_time <= due.clip(0)[:, None] + ROUNDING * system.horizon
+    return Limit(
+        ((in_time * plan.replace).sum("stop") >= 1).where(due < system.horizon),
+        broken="{element} is not replaced by its due date",
+        key="due",
+        title="the due date of {element}",
+    )
+
+
+@limit
 def job_needs_its_workers(plan: Amounts, system: System) -> Limit:
     def shortage(element: str, stop: int, **_: Any) -> str:
         return system.staffing.shortage(system.rows[element], stop - 1)

@@ -98,8 +98,10 @@ class _Builder:
         element = self.elements
         zeros = np.zeros(len(element), dtype=np.int64)
         due = self._due(element, 0)
-        age = self._system.age[element]
-        return _Nodes(element, zeros + NO_JOB, zeros, age, 0 * age, zeros, zeros > 0, self._most[element], due)
+        tasks = self._system.tasks
+        age = self._system.effective_age[element]
+        left = (tasks.most - tasks.times_done)[self._task[element]].clip(0, self._most[element]).astype(np.int16)
+        return _Nodes(element, zeros + NO_JOB, zeros, age, tasks.first_base[element], zeros, zeros > 0, left, due)
 
     def _replaced(self, stop: int) -> _Nodes:
         starts = self._starts()
@@ -108,7 +110,9 @@ class _Builder:
             starts,
             task=self.elements,
             stop=starts.stop + stop,
-            age=starts.base,
+            age=0 * starts.age,
+            base=0 * starts.age,
+            left=self._most[self.elements],
             origin=starts.origin + stop + 1,
             due=due,
         )

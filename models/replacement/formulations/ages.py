@@ -50,7 +50,7 @@ def add_ages(model: Any, system: System) -> None:
         return system.age.item(system.rows[element]) + system.horizon
 
     def oldest(element: str, stop: int) -> float:
-        return system.start_age.item(system.rows[element], 0, stop - 1) / greatest(element)
+        return system.effective_start_age.item(system.rows[element], 0, stop - 1) / greatest(element)
 
     model.age_share = pyo.Var(
         model.SERVICED, model.STOPS, bounds=lambda _, *at: (0, oldest(*at)), initialize=lambda _, *at: oldest(*at)
@@ -63,7 +63,7 @@ def add_ages(model: Any, system: System) -> None:
 
     def before(element: str, stop: int) -> tuple[Any, Any]:
         if stop == 1:
-            return oldest(element, 1), 0
+            return oldest(element, 1), tasks.first_base.item(system.rows[element]) / greatest(element)
         period = system.period.item(stop - 2) / greatest(element)
         return model.age_share[element, stop - 1] + period, model.base_share[element, stop - 1]
 
@@ -106,8 +106,10 @@ def add_counts(model: Any, system: System) -> None:
 
     @model.Constraint(model.LIMITED, model.STOPS)
     def action_is_counted(model: Any, element: str, action: str, stop: int) -> Any:
-        so_far = model.times_done[element, action, stop - 1] if stop > 1 else 0
-        forgiven = stop * model.replace[element, stop]
+        task = system.tasks.number[element, action]
+        at_first = min(system.tasks.times_done.item(task), system.tasks.most.item(task))
+        so_far = model.times_done[element, action, stop - 1] if stop > 1 else at_first
+        forgiven = (at_first + stop) * model.replace[element, stop]
         return model.times_done[element, action, stop] >= so_far + model.action[element, action, stop] - forgiven
 
 

@@ -1,0 +1,1 @@
+"""Writing an instance as one workbook, or as TOML with its tables."""
