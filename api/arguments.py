@@ -17,7 +17,7 @@ from ..core.validation import validate
 from ..instances import loading
 from ..instances.loading import Source
 from ..instances.options import Layout, RecordOptions, TableOptions
-from ..instances.plans import read_plan
+from ..instances.plans import GivenPlan, from_point, read_plan
 from ..models.base import Instance, Point
 from ..models.kinds import kind_named
 
@@ -101,14 +101,14 @@ def instance_in(source: Source | OfKind[Any]) -> Instance:
     return source.without_additions() if isinstance(source, Instance) else loading.load(source)  # type: ignore[arg-type]
 
 
-def plan_in(instance: Instance, plan: Any, point: int | None) -> Any:
+def plan_in(instance: Instance, plan: Any, point: int | None) -> GivenPlan:
     """The plan in the kind's own form, from any form that `evaluate` takes."""
     if isinstance(plan, str | PathLike | DataFrame):
         return read_plan(instance, plan, point)
     if isinstance(plan, Mapping | BaseModel):
-        return instance.plan_from_point(dict(plan))
+        return from_point(instance, dict(plan))
     if isinstance(plan, np.ndarray | list | tuple):
-        return instance.plan_from_array(plan)
+        return GivenPlan(instance, instance.plan_from_array(plan))
     from pyomo.core.base.block import BlockData
 
     from ..models.variables import values_in
@@ -116,7 +116,7 @@ def plan_in(instance: Instance, plan: Any, point: int | None) -> Any:
 
     if isinstance(plan, BlockData | FrontPoint):
         values = plan.values if isinstance(plan, FrontPoint) else values_in(plan)
-        return kind_named(instance.kind).formulations().plan_in(instance, values)
+        return GivenPlan(instance, kind_named(instance.kind).formulations().plan_in(instance, values))
     raise InputError(
         "a plan is a point, a dictionary like one, an array, a table, a plan file, a Pyomo model or a FrontPoint, "
         f"not a {type(plan).__name__}"

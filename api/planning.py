@@ -7,9 +7,20 @@ from ..experiments.simulate import simulation
 from ..instances.loading import Source
 from ..models.base import PointT
 from ..reports.choice import Choice
+from ..reports.commands.changes import Previous
 from ..solvers import dispatch
 from ..solvers.base import Customise, Options, Progress
-from .arguments import Method, OfKind, SolverOptions, instance_in, known_keywords, plan_in, settings_among, warn_of
+from .arguments import (
+    File,
+    Method,
+    OfKind,
+    SolverOptions,
+    instance_in,
+    known_keywords,
+    plan_in,
+    settings_among,
+    warn_of,
+)
 from .results import AnyPoint, Assessment, Result, Simulation
 
 
@@ -32,7 +43,8 @@ def solve(
     solver_options: SolverOptions | None = None,
     customise: Customise | None = None,
     progress: Progress | None = None,
-    choose: str | int = "knee",
+    choose: str | int | None = None,
+    previous: File | Result[Any] | None = None,
 ) -> Result[PointT]: ...
 @overload
 def solve(
@@ -53,7 +65,8 @@ def solve(
     solver_options: SolverOptions | None = None,
     customise: Customise | None = None,
     progress: Progress | None = None,
-    choose: str | int = "knee",
+    choose: str | int | None = None,
+    previous: File | Result[Any] | None = None,
 ) -> Result[AnyPoint]: ...
 @known_keywords
 def solve(
@@ -74,7 +87,8 @@ def solve(
     solver_options: SolverOptions | None = None,
     customise: Customise | None = None,
     progress: Progress | None = None,
-    choose: str | int = "knee",
+    choose: str | int | None = None,
+    previous: File | Result[Any] | None = None,
 ) -> Result[Any]:
     """Find the best plan, or the front. With no feasible plan the result has no points; it does not raise.
 
@@ -97,7 +111,9 @@ def solve(
         solver_options: Options of the solver itself.
         customise: Called with the Pyomo model and the instance, to add variables, constraints and costs.
         progress: Called now and then with a few words, and the share done or None.
-        choose: The point that `to_dict` and `plot` mark as chosen: "knee", its number, or a rule such as "budget=9000".
+        choose: The point that `to_dict` and `plot` mark as chosen: "cheapest", "knee", its number, or a rule such as
+            "budget=9000". By default the cheapest for `replacement` in format 3, and else the knee.
+        previous: An earlier result, or the path of one. `to_dict` then lists the `changes` since its chosen plan.
 
     Example:
         >>> def not_at_stop_2(model, instance):
@@ -107,10 +123,15 @@ def solve(
         (True, False)
     """
     options, loaded = settings_among(Options, locals()), instance_in(instance)
-    choice = Choice.parse(str(choose), loaded.objectives)
+    choice = Choice.for_instance(choose, loaded)
+    earlier = (
+        None
+        if previous is None
+        else Previous.of(previous.to_dict() if isinstance(previous, Result) else previous, loaded)
+    )
     result = dispatch.solve(loaded, solver, options)
     warn_of(result.warnings)
-    return Result(**vars(result), choice=choice)
+    return Result(**vars(result), choice=choice, previous=earlier)
 
 
 @overload
@@ -151,8 +172,8 @@ def evaluate(
         >>> round(overhaul.evaluate("certa", {"plan": [[], [], []]}).point.cost)
         16288
     """
-    loaded = instance_in(instance)
-    return Assessment(**vars(assess(loaded, plan_in(loaded, plan, point), compare, customise=customise)))
+    given = plan_in(instance_in(instance), plan, point)
+    return Assessment(**vars(assess(given.instance, given.plan, compare, customise=customise)))
 
 
 @known_keywords
@@ -189,5 +210,6 @@ def simulate(
         >>> overhaul.simulate("analyser", {"intervals": [3650] * 4}, runs=500).to_frame().shape
         (500, 1)
     """
-    options, loaded = settings_among(simulation.SimulationOptions, locals()), instance_in(instance)
-    return Simulation(**vars(simulation.simulate(loaded, plan_in(loaded, plan, point), options)))
+    options = settings_among(simulation.SimulationOptions, locals())
+    given = plan_in(instance_in(instance), plan, point)
+    return Simulation(**vars(simulation.simulate(given.instance, given.plan, options)))

@@ -18,6 +18,7 @@ from ..models import results
 from ..models.base import Point, PointT
 from ..models.kinds import kind_named
 from ..reports.choice import Choice
+from ..reports.commands.changes import Previous
 from ..reports.commands.comparison import comparison_report
 from ..reports.commands.fit import fit_report
 from ..reports.commands.fleet import fleet_report
@@ -76,20 +77,21 @@ class Result(Shown, results.Result[PointT]):
     """
 
     choice: Choice = field(default=Choice(), repr=False)
+    previous: Previous | None = field(default=None, repr=False)
 
     def to_frame(self) -> pd.DataFrame:
         """One row per point, numbered from 1."""
         always = [name for name, field in kind_named(self.kind).point.model_fields.items() if not field.exclude_if]
-        columns = list(dict(self.points[0])) if self.points else always
+        columns = list({key: None for point in self.points for key, _ in point}) if self.points else always
         frame = pd.DataFrame([point.model_dump(mode="json") for point in self.points], columns=columns)
         return frame.set_axis(pd.RangeIndex(1, len(frame) + 1, name="point"))
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `--json` prints."""
-        return json.loads(json_text(solution_document(self, self.choice)))
+        return json.loads(json_text(solution_document(self, self.choice, self.previous)))
 
     def _report(self) -> Report:
-        return solution_report(self, self.choice)
+        return solution_report(self, self.choice, self.previous)
 
 
 @dataclass(frozen=True)

@@ -37,6 +37,9 @@ class Code(Enum):
     UNUSED_COLUMNS = auto()
     COVARIATE = auto()
     LEFT_BEHIND = auto()
+    OVERRUN = auto()
+    """A timetable breaks a limit that the length by workload keeps."""
+    LONGER_TIMETABLE = auto()
 
 
 @dataclass(frozen=True)
@@ -77,8 +80,8 @@ def note(place: str, text: str, code: Code = Code.OTHER) -> Message:
     return Message(Severity.NOTE, place, text, code)
 
 
-def warning(place: str, text: str) -> Message:
-    return Message(Severity.WARNING, place, text)
+def warning(place: str, text: str, code: Code = Code.OTHER) -> Message:
+    return Message(Severity.WARNING, place, text, code)
 
 
 def fault(place: str, text: str, code: Code = Code.OTHER) -> Message:

@@ -1,60 +1,88 @@
 """Reading a plan back: from a JSON point, a result.json, or a table as the product writes it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..core.errors import InputError
-from ..core.messages import Message, Messages, fault, warning
-from ..core.wording import counted, quoted, refuse, rows_named, unguarded
-from ..models.base import Instance
+from ..core.messages import Message, Messages, as_messages, fault, note, warning
+from ..core.wording import counted, listed, quoted, refuse, rows_named, unguarded
+from ..models.base import Instance, PlanColumn
+from ..models.kinds import point_of
+from ..models.plant.dates import as_moment, elapsed, no_stop_on, stop_on, written
 from .documents import read_json
 from .tables.contents import Contents
 from .tables.dates import parse_dates
 from .tables.grids import Grid
 from .tables.headers import Header, find_header
-from .tables.reader import Column, Source, TableOptions, open_grid
+from .tables.reader import Column, Source, Table, TableOptions, open_grid
 from .units import Units, scan_in_units
 
 _WITHOUT_ADDITIONS = "was solved under `customise`, whose added constraints and costs are left out here"
 
 
+class GivenPlan(NamedTuple):
+    """`instance` gives the plan the timetable that it came with. `messages` are about its reading."""
+
+    instance: Instance
+    plan: Any
+    messages: Messages = ()
+
+
 def read_plan(
-    instance: Instance, path: Source, point: int | None = None, table_options: TableOptions | None = None
-) -> Any:
-    """The plan in the form that the instance's methods take. `point` counts from 1."""
-    return read_plan_with_messages(instance, path, point, table_options)[0]
-
-
-def read_plan_with_messages(
     instance: Instance,
     path: Source,
     point: int | None = None,
     table_options: TableOptions | None = None,
     customised: bool = False,
-) -> tuple[Any, Messages]:
-    """The plan, and what there is to say of its reading. It may be judged as `customised`."""
-    if not isinstance(path, pd.DataFrame) and _is_json(path):
-        place = Path(path).name
-        document = read_json(Path(path))
-        chosen = _choose_point(document, instance.kind, point, place)
-        lacks_additions = document.get("customised") and not customised
-        with _placed(place):
-            return instance.plan_from_point(chosen), (warning(place, _WITHOUT_ADDITIONS),) if lacks_additions else ()
-    if point is not None:
-        raise InputError("`point` chooses among the points of a result.json, but a table holds one plan; leave it out")
-    options = table_options or TableOptions()
-    columns = [
-        Column(each.name, "number", dimension=each.dimension) if each.dimension else Column(each.name)
-        for each in instance.plan_columns
-    ]
-    columns += [Column(each.name, required=False) for each in instance.optional_plan_columns]
-    grid = open_grid(path, columns, options, usual_sheet="plan")
+) -> GivenPlan:
+    """`point` counts from 1. The plan may be judged as `customised`."""
+    if isinstance(path, pd.DataFrame) or not _is_json(path):
+        if point is not None:
+            raise InputError(
+                "`point` chooses among the points of a result.json, but a table holds one plan; leave it out"
+            )
+        return _from_table(instance, path, table_options or TableOptions())
+    place = Path(path).name
+    document = read_json(Path(path))
+    chosen = _choose_point(document, instance.kind, point, place)
+    messages = [warning(place, _WITHOUT_ADDITIONS)] if document.get("customised") and not customised else []
+    with _placed(place):
+        if (dates := dates_in(document)) and (own := instance.dates_for_plans):
+            chosen = instance.on_own_stops(chosen, dates)
+            if past := [written(each) for each in dates if elapsed(own[0], each) < 0 and not stop_on(each, own)]:
+                messages.append(note(place, f"left out the jobs of {listed(past)}, which is before the first stop"))
+        given = from_point(instance, chosen)
+    return given._replace(messages=(*messages, *(each.within(place) for each in given.messages)))
+
+
+def from_point(instance: Instance, point: Mapping[str, Any]) -> GivenPlan:
+    plan = instance.plan_from_point(point)
+    instance, sentences = instance.keeping_starts([point])
+    return GivenPlan(instance, plan, as_messages(warnings=sentences))
+
+
+def dates_in(document: Mapping[str, Any]) -> list[date]:
+    """Those of the stops in a result of solve or of evaluate, if it has them."""
+    with suppress(KeyError, TypeError, ValueError):
+        return [as_moment(each) for each in document.get("dates") or [stop["date"] for stop in document["stops"]]]
+    return []
+
+
+def _from_table(instance: Instance, source: Source, options: TableOptions) -> GivenPlan:
+    columns = [_column(each) for each in instance.plan_columns]
+    columns += [replace(_column(each), required=False) for each in instance.optional_plan_columns]
+    if instance.dates_for_plans:
+        columns = [Column("stop", "stops", required=False) if each.role == "stop" else each for each in columns]
+        columns.append(Column("date", "date", required=False))
+    grid = open_grid(source, columns, options, usual_sheet="plan")
     header = find_header(grid, columns, options.header_row)
     table = scan_in_units(grid, header, columns, options, Units(instance.time_unit)).table
     refuse([*table.faults(), *_under_other_headings(grid, header, table.frame, instance)])
@@ -62,9 +90,55 @@ def read_plan_with_messages(
     for column in columns:
         if column.type == "text" and grid.delimiter is not None and column.role in frame:
             frame[column.role] = frame[column.role].map(unguarded, na_action="ignore")
+    messages = list(table.messages)
+    if instance.dates_for_plans:
+        frame = _by_dates(replace(table, frame=frame), instance, messages)
     with _placed(table.place):
         plan = instance.plan_from_table(frame)
-    return plan, (*table.messages, *_other_dates(grid, header, frame, instance.stop_dates))
+    if not instance.dates_for_plans:
+        messages += _other_dates(grid, header, frame, instance.stop_dates)
+    if "start" in frame and frame["start"].notna().any():
+        # A row that was deleted leaves a gap in the timetable, which the planner would close.
+        point = {**dict(point_of(instance, plan)), "starts": instance.starts_from_table(frame)}
+        instance, sentences = instance.keeping_starts([point], unless_longer=True)
+        messages += [note(table.place, sentence) for sentence in sentences]
+    return GivenPlan(instance, plan, tuple(messages))
+
+
+def _column(column: PlanColumn) -> Column:
+    return Column(column.name, "number", dimension=column.dimension) if column.dimension else Column(column.name)
+
+
+def _by_dates(table: Table, instance: Instance, messages: list[Message]) -> pd.DataFrame:
+    """With each row's stop as a number. A date counts before a number, and a row from before the first stop is past."""
+    dates = instance.dates_for_plans
+    frame = table.frame.reindex(columns=dict.fromkeys([*table.frame.columns, "stop", "date"]))
+    if not {"stop", "date"} & set(table.frame.columns):
+        raise InputError(fault(table.place, 'the column "stop" is missing; give it, or "date"'))
+    numbers = {}
+    faults = []
+    by_number = []
+    for row, stops, day in zip(frame.index, frame["stop"], frame["date"], strict=True):
+        role = "stop" if pd.isna(day) else "date"
+        given = (day.to_pydatetime(),) if role == "date" else stops if isinstance(stops, tuple) else ()
+        if len(given) != 1:
+            faults.append(fault(table.cell(row, role), "must be one stop, by its number or its date"))
+        elif not isinstance(given[0], date):
+            numbers[row] = given[0]
+            by_number.append(row)
+        elif number := stop_on(moment := as_moment(given[0]), dates):
+            numbers[row] = number
+        elif elapsed(dates[0], moment) > 0:
+            faults.append(fault(table.cell(row, role), no_stop_on(moment, dates)))
+    refuse(faults)
+    if past := [row for row in frame.index if row not in numbers]:
+        messages.append(note(table.place, f"left out {rows_named(past)}, from before the first stop"))
+    if by_number and instance.origin.past_stops:
+        text = (
+            f"{rows_named(by_number)} gives no date, so took stop 1 to be {written(dates[0])}, the first that is left"
+        )
+        messages.append(warning(table.place, text))
+    return frame.loc[list(numbers)].assign(stop=list(numbers.values()))
 
 
 def _under_other_headings(grid: Grid, header: Header, frame: pd.DataFrame, instance: Instance) -> Iterator[Message]:

@@ -178,7 +178,7 @@ def _name_the_sheets(data: dict[str, Any], kind: type[Instance], sheets: list[st
     for keys, file_key in wanted.items():
         sheet = _sheet_for(keys, [each for each in sheets if folded(each) not in taken], place)
         section = data.get(str(keys[0])) if keys[1:] else data
-        given = section.get(keys[-1]) if isinstance(section, dict) else None
+        given = section.get(str(keys[-1])) if isinstance(section, dict) else None
         is_open = given is None or (isinstance(given, dict) and not given.keys() & {"table", "data", "fit"})
         if sheet and is_open and not (keys[1:] and given):
             _put(data, (*keys, file_key), sheet)

@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self, TypeVar
 
@@ -21,6 +22,7 @@ from ..estimation.uncertainty.fitted_hazard import FittedHazard
 from .failures import OnFailure, disagreements
 from .formats import FORMATS, format_faults, least_format
 from .origin import Origin
+from .working_time import WorkingUnit
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -167,6 +169,32 @@ class Instance(Value):
         """As it was loaded. The instance of a customised result also carries what was added."""
         return self
 
+    def keeping_starts(
+        self, points: Iterable[Mapping[str, Any]], unless_longer: bool = False
+    ) -> tuple[Self, list[str]]:
+        """A copy that gives these points' plans the timetables that they were saved with, and no others.
+
+        Also a sentence for each timetable that cannot be carried out, and so is made afresh.
+        """
+        return self, []
+
+    def starts_from_table(self, table: DataFrame) -> Any:
+        """A point's `starts`, from a plan table that has the column "start"."""
+        return None
+
+    def on_own_stops(self, point: Mapping[str, Any], dates: Sequence[date]) -> Mapping[str, Any]:
+        """A point whose stops had these dates, by this instance's stops, without what is past. Raises InputError."""
+        return point
+
+    @property
+    def dates_for_plans(self) -> tuple[date, ...]:
+        """Those of the stops, where a plan is read by its dates."""
+        return ()
+
+    @property
+    def working_unit(self) -> WorkingUnit:
+        return WorkingUnit(self.time_unit or "time units")
+
     @property
     def costs_compare(self) -> bool:
         """Whether any two plans cover the same span, so that the cheaper is the better."""
@@ -266,5 +294,7 @@ class Kind(Generic[InstanceT, PlanT, PointT]):
     findings: Callable[[InstanceT, Sequence[PointT]], Findings] = lambda instance, points: Findings()
     end_value: Callable[[InstanceT, PlanT], float] = lambda instance, plan: 0.0
     """The part of a plan's cost that falls after the horizon."""
+    what_a_budget_caps: str = ""
+    """Said where a cap on the cost finds nothing, if that cap is easily mistaken."""
     figures: Callable[[InstanceT, Mapping[str, Any]], Mapping[str, float]] = lambda instance, point: {}
     """What a sweep shows of a point, beyond the point's own numbers."""

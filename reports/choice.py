@@ -7,16 +7,23 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.values import Array
-from ..models.base import Objective
+from ..models.base import Instance, Objective
 from ..models.fronts import TIE, knee, normalised
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`rule` is knee, number, weights, or the name of an objective that must stay within `values[0]`."""
+    """`rule` is cheapest, knee, number, weights, or the name of an objective that must stay within `values[0]`."""
 
     rule: str = "knee"
     values: tuple[float, ...] = ()
+
+    @classmethod
+    def for_instance(cls, given: str | int | None, instance: Instance) -> "Choice":
+        """In format 3 the cheapest is the default where the cost has the other objective in it, at the user's price."""
+        if given is not None:
+            return cls.parse(str(given), instance.objectives)
+        return cls("cheapest" if instance.format >= 3 and instance.objectives[-1].name == "downtime" else "knee")
 
     @classmethod
     def parse(cls, text: str, objectives: tuple[Objective, ...]) -> "Choice":
@@ -24,7 +31,7 @@ class Choice:
         if not equals:
             rule, given = ("number", rule) if rule.isdecimal() else (rule, "")
         rule = "cost" if rule == "budget" else rule
-        counts = {"knee": 0, "number": 1, "weights": 2} | {objective.name: 1 for objective in objectives}
+        counts = {"cheapest": 0, "knee": 0, "number": 1, "weights": 2} | {objective.name: 1 for objective in objectives}
         try:
             values = tuple(map(float, given.split(","))) if given else ()
         except ValueError:
@@ -33,12 +40,14 @@ class Choice:
         if not sound or (rule == "weights" and (min(values) < 0 or not any(values))):
             last = objectives[-1].name
             raise InputError(
-                f'`choose`: "{text}" is none of: knee, a point\'s number, weights=2,1, budget=X or {last}=X'
+                f'`choose`: "{text}" is none of: cheapest, knee, a point\'s number, weights=2,1, budget=X or {last}=X'
             )
         return cls(rule, values)
 
     def row(self, front: Array, objectives: tuple[Objective, ...]) -> int | None:
         """The chosen row of a sorted front of minimised values, or None if no row meets the rule."""
+        if self.rule == "cheapest":
+            return 0
         if self.rule == "knee":
             return knee(front)
         if self.rule == "number":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from ..core.messages import Message, as_messages, notes_in, warnings_in
@@ -17,6 +17,7 @@ class Table:
     """`name` is the stem of its CSV file, and `marked` a row to point out. The frame's index is not shown.
 
     A table that `leads` is part of the page's decision. One that is `folded`, or not `in_terminal`, is folded there.
+    `for_people` takes the frame's place everywhere but in the CSV file. One that `is_printed` is laid out for paper.
     """
 
     name: str
@@ -27,16 +28,25 @@ class Table:
     marked: int | None = None
     leads: bool = False
     folded: bool = False
+    for_people: DataFrame | None = None
+    is_printed: bool = False
+
+    def as_shown(self) -> Table:
+        return self if self.for_people is None else replace(self, frame=self.for_people, for_people=None)
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`name` is the stem of its PNG and SVG files. `draw` makes the Altair chart, and runs only for `--out`."""
+    """`name` is the stem of its PNG and SVG files. `draw` makes the Altair chart, and runs only for `--out`.
+
+    One that `leads` comes right after the page's decision.
+    """
 
     name: str
     title: str
     draw: Callable[[], Any]
     folded: bool = False
+    leads: bool = False
 
 
 @dataclass(frozen=True)

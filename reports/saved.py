@@ -49,7 +49,7 @@ _UNCHECKED_ADDITIONS = (
     "The result holds no fingerprint of its additions. Its plans have the same values under these and keep their "
     "limits, but what it claims holds only if they are the same."
 )
-_MADE_AFRESH = ("name", "time_unit", "currency", "knee", "chosen_gap")
+_MADE_AFRESH = ("name", "time_unit", "currency", "knee", "chosen_gap", "changes", "timetable")
 _SOLVE_AGAIN = "Solve it again, or give the instance as it was: overhaul report RESULT INSTANCE"
 
 Gap = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -224,6 +224,7 @@ def restored(
     instance, unchecked = _as_customised(saved, path, instance, customise)
     may_differ = instance.fitted and (change or saved.fingerprint is None)
     try:
+        instance, _ = instance.keeping_starts(saved.points)
         points = _evaluated(instance, saved, _SAME_IF_REFITTED if may_differ else _SAME)
     except InputError as error:
         if change:

@@ -46,6 +46,8 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
     warnings = (*instance.warnings, *outcome.warnings, *warnings_in(findings.messages))
     if points and not chosen:
         notes += (_out_of_reach(points, options, outcome.status == "infeasible", exact),)
+    if options.budget is not None and not chosen and (hint := kind_named(instance.kind).what_a_budget_caps):
+        notes += (hint,)
     if options.customise:
         name_of = getattr(options.customise, "__name__", "a function")
         notes += (f"The model is customised by {name_of}: all that is claimed holds under its additions.",)
@@ -72,7 +74,7 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
 
 def _customised(instance: Instance, options: Options) -> tuple[Instance, Options]:
     """The instance with what `customise` adds, where its kind can carry that; and the time that is then left."""
-    instance = instance.without_additions()
+    instance, _ = instance.without_additions().keeping_starts(())
     if not options.customise or instance.kind not in READERS:
         return instance, options
     clock = Clock(options.time_limit)

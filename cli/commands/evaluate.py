@@ -23,11 +23,11 @@ def command(
     """Break down what a given plan costs, and say whether a better one exists."""
     from ...experiments.assessment import assess
     from ...instances.loading import load
-    from ...instances.plans import read_plan_with_messages
+    from ...instances.plans import read_plan
     from ...reports.commands.solution import assessment_report
 
     instance = load(source, tables.options())
-    given, messages = read_plan_with_messages(instance, plan, point, tables.options(), bool(customise))
+    instance, given, messages = read_plan(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
         assessment = assess(instance, given, compare, callback, CustomiseFile.read(customise))
     output.emit(assessment_report(assessment, messages))

@@ -9,6 +9,7 @@ from ...core.spelling import with_flags
 from ..flags.customising import CustomiseFile, CustomiseOption
 from ..flags.output import Output
 from ..flags.reading import TableFlags
+from ..flags.solving import PreviousOption
 
 
 def command(
@@ -20,6 +21,7 @@ def command(
         str | None,
         Option(metavar="RULE", help="The point to show, as for solve. By default, the one that was chosen then."),
     ] = None,
+    previous: PreviousOption = None,
     customise: CustomiseOption = None,
     *,
     output: Output,
@@ -27,6 +29,7 @@ def command(
 ) -> None:
     """Show or write another point of a saved result, without solving."""
     from ...reports.choice import Choice
+    from ...reports.commands.changes import Previous
     from ...reports.commands.solution import solution_report
     from ...reports.render.folder import RESULT
     from ...reports.saved import instance_of, read_saved, restored, with_source
@@ -35,5 +38,6 @@ def command(
     saved = read_saved(path)
     found, options = instance_of(saved, path, source, tables.options())
     solved = restored(saved, path, found, options, with_flags, CustomiseFile.read(customise))
-    choice = Choice.parse(choose or str(saved.chosen or "knee"), solved.instance.objectives)
-    output.emit(with_source(solution_report(solved, choice), found, options, output.out))
+    choice = Choice.for_instance(choose or saved.chosen, solved.instance)
+    earlier = Previous.of(previous, solved.instance) if previous else None
+    output.emit(with_source(solution_report(solved, choice, earlier), found, options, output.out))

@@ -31,14 +31,14 @@ def command(
     from ...core.validation import flag_place, validate
     from ...experiments.simulate.simulation import SimulationOptions, simulate
     from ...instances.loading import load
-    from ...instances.plans import read_plan_with_messages
+    from ...instances.plans import read_plan
     from ...reports.commands.simulation import simulation_report
 
     settings = {"runs": runs, "seed": seed, "budget": budget, "max_downtime": max_downtime}
     more = {"uncertainty": uncertainty, "draws": draws, "customise": CustomiseFile.read(customise)}
     options = validate(SimulationOptions, settings | more, flag_place)
     instance = load(source, tables.options())
-    given, messages = read_plan_with_messages(instance, plan, point, tables.options(), bool(customise))
+    instance, given, messages = read_plan(instance, plan, point, tables.options(), bool(customise))
     with progress() as callback:
         simulation = simulate(instance, given, options.model_copy(update={"progress": callback}))
     output.emit(simulation_report(simulation, messages))

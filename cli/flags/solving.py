@@ -20,6 +20,9 @@ SolverOption = Annotated[
 ]
 SeedOption = Annotated[int, Option(metavar="N", help="The seed of anything random.")]
 PlanOption = Annotated[Path, Option(metavar="FILE", help="A point in JSON, a result.json, or a plan table.")]
+PreviousOption = Annotated[
+    Path | None, Option(metavar="RESULT", help="An earlier result.json, or its folder: say what has changed since.")
+]
 PointOption = Annotated[int | None, Option(metavar="N", help="Which point of a result.json, from 1.")]
 
 
@@ -49,7 +52,9 @@ class SolveFlags:
     min_reliability: Annotated[
         float | None, Option(metavar="R", help="Only the cheapest plan that is at least this reliable.")
     ] = None
-    budget: Annotated[float | None, Option(metavar="B", help="Only the best plan that costs at most B.")] = None
+    budget: Annotated[float | None, Option(metavar="B", help="Only the best plan whose whole cost is at most B.")] = (
+        None
+    )
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop then, and keep what was found.")] = None
     gap: Annotated[float | None, Option(metavar="G", help="Stop once this gap is proved: 0.02 for 2%.")] = None
     memory_limit: Annotated[float | None, Option(metavar="GB", help="What a solver may use (4).")] = None

@@ -24,7 +24,7 @@ def _stops(count: int, months: int) -> Keys:
     *dates, end = (
         date(2027 + (3 + months * step) // 12, (3 + months * step) % 12 + 1, 12) for step in range(count + 1)
     )
-    return {"dates": dates, "end": end, "length": "workload"}
+    return {"dates": dates, "end": end}
 
 
 def _across(random: np.random.Generator, low: float, high: float) -> float:

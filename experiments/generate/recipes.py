@@ -13,6 +13,7 @@ from ...core.errors import InputError, suggestion
 from ...core.values import Count, Value
 from ...instances.schema import list_fields
 from ...models.base import Instance
+from ...models.mission.instance import Mission
 from ...models.replacement.instance import Replacement
 from . import intervals as generate_intervals, mission as generate_mission, replacement as generate_replacement
 
@@ -51,6 +52,8 @@ def generate(kind: str, recipe: Recipe) -> Instance:
         changes["after_end"] = "retired"
         if instance.crews:
             changes["stops"] = instance.stops.model_copy(update={"length": "workload"})
+    if isinstance(instance, Mission):
+        instance = instance.by_workload()
     return instance.model_copy(update=changes)
 
 

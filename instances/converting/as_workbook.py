@@ -11,6 +11,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from ...core.errors import InputError
+from ...core.excel import EXCEL_LETTERS, FIRST_EXCEL_YEAR, write_text
 from ...core.messages import Keys
 from ...core.units import SECONDS
 from ...core.validation import models_in
@@ -25,12 +26,10 @@ from .contents import Contents, Sheet
 from .meanings import OFFERED, meaning_of
 from .sheets import text_of
 
-_CELL_LETTERS = 32_767
 _LIST_LETTERS = 255
-"""Excel's limits on a cell, and on a drop-down list that is written out."""
+"""Excel's limit on a drop-down list that is written out."""
 _SPARE_ROWS = 500
 """A drop-down list reaches so far below a table's last row."""
-_FIRST_EXCEL_YEAR = 1901
 _MADE = datetime(2000, 1, 1)
 """So that the same instance gives the same bytes."""
 _WORDS = {"kind": list(KINDS), "time_unit": list(SECONDS), "family": list(FAMILIES)}
@@ -72,21 +71,13 @@ class _Book:
             sheet.write_boolean(row, column, cell, style)
         elif isinstance(cell, int | float) and math.isfinite(cell):
             sheet.write_number(row, column, cell, style)
-        elif isinstance(cell, date) and cell.year >= _FIRST_EXCEL_YEAR and getattr(cell, "tzinfo", None) is None:
+        elif isinstance(cell, date) and cell.year >= FIRST_EXCEL_YEAR and getattr(cell, "tzinfo", None) is None:
             has_time = isinstance(cell, datetime) and cell.time() != time()
             sheet.write_datetime(row, column, cell, self._moment if has_time else self._day)
         elif text := cell.isoformat() if isinstance(cell, date) else text_of(cell):
-            if len(text) > _CELL_LETTERS:
-                raise InputError(f"{quoted(text)} is longer than the {_CELL_LETTERS:,} characters that a cell can hold")
+            if len(text) > EXCEL_LETTERS:
+                raise InputError(f"{quoted(text)} is longer than the {EXCEL_LETTERS:,} characters that a cell can hold")
             write_text(sheet, row, column, text, style)
-
-
-def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """XlsxWriter would take a text within <r> and </r> for its own markup."""
-    if text.startswith("<r>") and text.endswith("</r>"):
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *[style] * bool(style))
-    else:
-        sheet.write_string(row, column, text, style)
 
 
 def table_workbook(table: Sheet) -> bytes:

@@ -116,7 +116,7 @@ def _add_stops(contents: Contents, draft: Draft, typed: bool, for_workbook: bool
     elif for_workbook and "dates" in given:
         columns = {"date": given.pop("dates")}
         for keys in _worth_a_column(draft):
-            values = data[keys[0]].pop(keys[1]) if keys[1:] else data.pop(str(keys[0]))
+            values = data[str(keys[0])].pop(keys[1]) if keys[1:] else data.pop(str(keys[0]))
             columns[str(keys[-1])] = values if isinstance(values, list) else [values] * len(columns["date"])
         rows = [
             list(columns),

@@ -1,23 +1,27 @@
-"""Why a system cannot be made to work, where that is so."""
+"""Why a system cannot be made to work, where that is so, and where a timetable needs longer than was counted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ...core.messages import as_messages
+from ...core.messages import Messages, as_messages
 from ...core.wording import listed, quoted
 from ..base import Findings
+from ..plant.overruns import Overrun, worst
 from ..plant.structure import Component
 from . import evaluator
 from .instance import Mission, MissionPoint
 from .system import Plan, System, rows_of
 
 _MOST_NAMED = 10
+_POINTS_TIMED = 20
 
 
 def findings(instance: Mission, points: Sequence[MissionPoint]) -> Findings:
     if points[-1].reliability > 0:
-        return Findings()
+        rows = np.unique(np.linspace(0, len(points) - 1, _POINTS_TIMED).astype(int)).tolist()
+        plans = {f"the plan of point {row + 1}" if len(points) > 1 else "the plan": points[row] for row in rows}
+        return Findings(overrun(instance, {name: instance.plan_from_point(dict(each)) for name, each in plans.items()}))
     if reasons := obstacles(instance.system):
         return Findings(as_messages(warnings=reasons))
     plan = instance.plan_from_point(dict(points[-1]))
@@ -27,6 +31,21 @@ def findings(instance: Mission, points: Sequence[MissionPoint]) -> Findings:
     else:
         doubt = "The reliability is too small to hold as a number; check the units of length and ages."
     return Findings(as_messages(warnings=[doubt]))
+
+
+def overrun(instance: Mission, plans: Mapping[str, Plan]) -> Messages:
+    """Where the length goes by workload: of the plan that is worst in that respect. The plans are by subject."""
+    system = instance.system
+    if system.by_timetable or not (system.scheduler.has_precedence or (system.crew > 1).any()):
+        return ()
+    found = {
+        Overrun(
+            "the break", float(evaluator.durations(system, plan)), system.timetable(plan), system.stop_duration
+        ): name
+        for name, plan in plans.items()
+    }
+    notable = worst(found)
+    return (notable.message(found[notable], instance.working_unit, instance.format),) if notable else ()
 
 
 def _down(system: System, plan: Plan) -> list[Component]:

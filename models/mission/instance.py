@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
+from ...core.dimensions import WORKING_TIME
 from ...core.errors import InputError, suggestion
 from ...core.messages import Message, fault, key_fault
 from ...core.units import canonical_unit
@@ -26,6 +28,8 @@ from ..plant.crews import Crews, crew_faults
 from ..plant.dates import Moment
 from ..plant.precedence import precedence_faults
 from ..plant.structure import Needed, structure_doubts, structure_faults
+from ..plant.timetable import MADE_AFRESH
+from ..working_time import WorkingUnit, working_unit
 from .data import Action, Element, Limits, Stops
 from .system import Plan, System
 
@@ -146,6 +150,39 @@ class Mission(Instance):
     def by_workload(self) -> Mission:
         """Its relaxation."""
         return self.model_copy(update={"stops": Stops(length="workload")})
+
+    def keeping_starts(
+        self, points: Iterable[Mapping[str, Any]], unless_longer: bool = False
+    ) -> tuple[Self, list[str]]:
+        system = self.system
+        saved = {}
+        sentences = []
+        for point in (point for point in points if system.by_timetable and point.get("starts")):
+            plan = self.plan_from_point(point)
+            tasks = system.tasks_in(plan)
+            try:
+                given = [dict(point["starts"]).get(system.names[row], 0.0) for row, _ in system.jobs(plan)]
+                if timetable := system.scheduler.worth_saving(tasks, 0, system.stop_duration, given, unless_longer):
+                    saved[tasks, 0] = timetable
+            except (TypeError, ValueError):
+                sentences = [f"The starts given {MADE_AFRESH}"]
+        if not (saved or system.scheduler.has_saved):
+            return self, sentences
+        kept = self.model_copy()
+        vars(kept)["system"] = copy.copy(system)
+        kept.system.scheduler = system.scheduler.with_saved(saved)
+        return kept, sentences
+
+    def starts_from_table(self, table: DataFrame) -> dict[str, float]:
+        return dict(zip(table["element"], table["start"].tolist(), strict=True))
+
+    @property
+    def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
+        return (PlanColumn("start", WORKING_TIME),) * self.system.by_timetable
+
+    @cached_property
+    def working_unit(self) -> WorkingUnit:
+        return working_unit(self.time_unit, self.system.time)
 
     def plan_from_point(self, point: Mapping[str, Any]) -> Plan:
         if not isinstance(jobs := point.get("plan"), Mapping):

@@ -199,7 +199,7 @@ def _least_end(project: Project, starts: Array, now: float) -> float:
     return least
 
 
-def _list_branches(project: Project, starts: Array, last: int, chances: Array) -> None:
+def _list_branches(project: Project, starts: Array, last: int | np.int64, chances: Array) -> None:
     """Give each job that may follow the job `last` its start in `chances`, and every other job infinity.
 
     Some shortest timetable has no job that could start sooner. Listed by start and then by number, it is kept here.

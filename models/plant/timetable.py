@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from graphlib import TopologicalSorter
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -25,6 +25,7 @@ BY_WORKLOAD = (
     "This model takes a stop's length from its workload, so it is a relaxation: its optimum is a lower bound, and its "
     "plan may need longer by its timetable. The solvers add cuts to it as they go."
 )
+MADE_AFRESH = "are incomplete, or need more people than there are, or break an order, so the timetable is made afresh."
 UNPROVED = "A stop has so many jobs that its timetable is not proved to be the shortest."
 _INTERPRETED_JOBS = 6
 _BRANCHED_JOBS = 16
@@ -105,7 +106,7 @@ class Scheduler:
     def with_saved(self, saved: SavedTimetables) -> Self:
         """A copy that gives these timetables for those tasks at those stops."""
         changed = copy.copy(self)
-        changed._saved = {**self._saved, **saved}
+        changed._saved = saved
         return changed
 
     @property
@@ -185,7 +186,21 @@ class Scheduler:
             jobs.append(_Job(self._ticks[task], workers, trade, people, tuple(map(place.__getitem__, after[task]))))
         return order, tuple(jobs)
 
-    def checked(self, tasks: TaskSet, stop: int, starts: Sequence[float]) -> Timetable | None:
+    def worth_saving(
+        self, tasks: TaskSet, stop: int, window: float, starts: Sequence[Any], unless_longer: bool
+    ) -> Timetable | None:
+        """The timetable with these starts, unless it is this scheduler's own. Raises ValueError if it is not valid."""
+        own = self.with_saved({}).timetable(tasks, stop, window)
+        if tuple(starts) == own.starts:
+            return None
+        is_numbers = all(isinstance(each, int | float) and not isinstance(each, bool) for each in starts)
+        if not is_numbers or (given := self._checked(tasks, stop, starts)) is None:
+            raise ValueError("these starts cannot be kept")
+        if math.isclose(given.length, own.length, rel_tol=_DIGITS_SAVED):
+            given = given._replace(length=own.length)
+        return None if unless_longer and given.length > own.length else given._replace(least=own.least)
+
+    def _checked(self, tasks: TaskSet, stop: int, starts: Sequence[float]) -> Timetable | None:
         """The timetable with these starts, if it can be carried out."""
         start = dict(zip(tasks, starts, strict=True))
         if not all(0 <= each < math.inf for each in starts):
@@ -223,7 +238,7 @@ class Scheduler:
 
     def chains(self) -> Iterator[Cut]:
         """Of tasks that wait for each other in a row, the shortest rows first. There may be very many."""
-        rows = deque((task,) for task, before in enumerate(self.after) if before)
+        rows: deque[tuple[int, ...]] = deque((task,) for task, before in enumerate(self.after) if before)
         while rows:
             row = rows.popleft()
             for first in self.after[row[0]]:

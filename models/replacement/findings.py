@@ -7,18 +7,20 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.messages import as_messages
+from ...core.messages import Message, as_messages
 from ...core.rounding import rounded
 from ...core.values import Array, Mask
 from ...core.wording import listed, number, quoted
 from ..base import Findings
 from ..fronts import minimised, spread
+from ..plant.overruns import Overrun, worst
 from . import evaluator
 from .alternatives import Alternatives
 from .description.amounts import amounts_of
 from .description.limits import years_of
 from .description.linear import Quantity
 from .instance import Replacement, ReplacementPoint
+from .lengths import outages, workload_lengths
 from .system import Plan, System
 
 NOTABLE_OVERLAP = 0.05
@@ -27,6 +29,7 @@ NOTABLE_END_VALUE = 0.03
 """The share of a plan's cost that further replacements must save, once the end value counts, for a warning."""
 _MOST_CELLS_CHECKED = 3_000_000
 _POINTS_CHECKED = 50
+_MOST_JOBS_TIMED = 5_000
 
 
 def overlap_downtime(system: System, plans: Mask) -> Array:
@@ -54,11 +57,9 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     which = "any element" if system.stops_system.all() else "any of " * (len(stopping) > 1) + listed(stopping)
     whole = "its asset" if system.has_assets else "the plant"
     stops = f"A failure of {which} stops {whole}." if stopping else f"No single failure stops {whole}."
+    warnings = [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0]), *_humps(system)]
     return Findings(
-        as_messages(
-            [stops],
-            [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0]), *_humps(system)],
-        ),
+        (*_overrun(instance, plans, subjects), *as_messages([stops], warnings)),
         details={"stops_plant": stopping, **({"dates": list(instance.stop_dates)} if instance.stop_dates else {})},
     )
 
@@ -78,7 +79,36 @@ def plan_findings(instance: Replacement, plan: Plan) -> Findings:
             f"Of the cost of the plan shown, {rounded(spent)} falls within the horizon. The other {rounded(left)} is "
             "the end value: what the wear that it leaves will cost later."
         )
-    return Findings(as_messages(notes, _warnings(instance, plan[None], ["the plan"])), details)
+    if system.by_timetable:
+        notes += _unproved_timetables(instance, plan)
+    messages = as_messages(notes, _warnings(instance, plan[None], ["the plan"]))
+    return Findings((*_overrun(instance, plan[None], ["the plan shown"]), *messages), details)
+
+
+def _unproved_timetables(instance: Replacement, plan: Plan) -> Iterator[str]:
+    timetables = [each.timetable for each in outages(instance.system, plan)]
+    if unproved := [each.length - each.least for each in timetables if not each.is_shortest]:
+        yield (
+            f"The timetables of the plan shown can be carried out. In {len(unproved)} of the {len(timetables)}, "
+            f"another order of the jobs might save up to {_time(instance, sum(unproved))} in all."
+        )
+
+
+def _overrun(instance: Replacement, plans: Mask, subjects: Sequence[str]) -> Iterator[Message]:
+    """Where lengths go by workload. Of many large plans, some are checked."""
+    system = instance.system
+    if system.by_timetable or not system.scheduler.jobs_may_wait:
+        return
+    found: dict[Overrun, str] = {}
+    step = 1 + int(plans.sum()) // _MOST_JOBS_TIMED
+    for plan, subject in zip(plans[::step], subjects[::step], strict=True):
+        counted = workload_lengths(system, plan)
+        for asset, stop, _, timetable in outages(system, plan):
+            what = f"stop {stop + 1}" + f" of {system.assets[asset]}" * system.has_assets
+            overrun = Overrun(what, counted.item(asset, stop), timetable, system.stop_duration.item(asset, stop))
+            found.setdefault(overrun, subject)
+    if notable := worst(found):
+        yield notable.message(found[notable], instance.working_unit, instance.format)
 
 
 def _humps(system: System) -> Iterator[str]:
@@ -135,7 +165,8 @@ def peaks(instance: Replacement, point: Mapping[str, Any]) -> dict[str, float]:
 
 
 def _time(instance: Replacement, time: float) -> str:
-    return f"{number(float(f'{time:.4g}'))} {instance.time_unit or 'time units'}"
+    unit = instance.working_unit
+    return f"{number(float(f'{time * unit.factor:.4g}'))} {unit.name}"
 
 
 def _warnings(instance: Replacement, plans: Mask, subjects: Sequence[str]) -> Iterator[str]:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import Field
 
-from ...core.dimensions import NUMBER
+from ...core.dimensions import NUMBER, WORKING_TIME
 from ...core.messages import Message, key_fault, warnings_in
 from ...core.units import canonical_unit
 from ...core.wording import listed, number, quoted
@@ -19,6 +20,8 @@ from ..plant.ages import age_faults, calendar_faults, idle_time_doubts
 from ..plant.crews import crew_faults
 from ..plant.dates import written
 from ..plant.structure import structure_doubts, structure_faults
+from ..plant.timetable import MADE_AFRESH
+from ..working_time import WorkingUnit, working_unit
 from . import plans
 from .checks import table_doubts, table_faults
 from .description.additions import NO_ADDITIONS, Additions
@@ -155,6 +158,38 @@ class Replacement(ReplacementKeys):
     def without_additions(self) -> Self:
         return self.with_additions(NO_ADDITIONS) if self.system.additions is not NO_ADDITIONS else self
 
+    def keeping_starts(
+        self, points: Iterable[Mapping[str, Any]], unless_longer: bool = False
+    ) -> tuple[Self, list[str]]:
+        if not self.system.by_timetable:
+            return self, []
+        found = [plans.saved_timetables(self.system, point, unless_longer) for point in points]
+        saved = {key: timetable for own, _ in found for key, timetable in own.items()}
+        invalid = sorted({stop for _, stops in found for stop in stops})
+        sentences = [f"The starts given for stop {listed(invalid)} {MADE_AFRESH}"] if invalid else []
+        if not (saved or self.system.scheduler.has_saved):
+            return self, sentences
+        copy = self.model_copy()
+        vars(copy)["system"] = self.system.with_timetables(saved)
+        return copy, sentences
+
+    def starts_from_table(self, table: DataFrame) -> list[dict[str, float]]:
+        starts: list[dict[str, float]] = [{} for _ in range(self.stops.count)]
+        for stop, name, start in zip(table["stop"], table["element"], table["start"].tolist(), strict=True):
+            starts[int(stop) - 1][name] = start
+        return starts
+
+    def on_own_stops(self, point: Mapping[str, Any], dates: Sequence[date]) -> Mapping[str, Any]:
+        return plans.by_dates(point, dates, self.dates_for_plans) if self.dates_for_plans else point
+
+    @property
+    def dates_for_plans(self) -> tuple[date, ...]:
+        return self.stops.dates or () if self.format >= 3 else ()
+
+    @cached_property
+    def working_unit(self) -> WorkingUnit:
+        return working_unit(self.time_unit, self.system.tasks.time)
+
     @property
     def stop_dates(self) -> tuple[str, ...]:
         return tuple(map(written, self.stops.dates or ()))
@@ -166,7 +201,8 @@ class Replacement(ReplacementKeys):
     @property
     def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
         """In earlier formats, a work list's column of that name is the planner's own."""
-        return (PlanColumn("action", words=tuple({row.action for row in self.actions})),) if self.format >= 3 else ()
+        action = PlanColumn("action", words=tuple({row.action for row in self.actions}))
+        return (action,) * (self.format >= 3) + (PlanColumn("start", WORKING_TIME),) * self.system.by_timetable
 
     def current_plan(self) -> Plan | None:
         return plans.from_array(self.system, self.system.current) if self.system.current.any() else None

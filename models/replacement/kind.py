@@ -21,5 +21,9 @@ KIND = Kind(
     evaluator.first_violations,
     findings,
     end_value=lambda instance, plan: evaluator.end_value(instance.system, plan),
+    what_a_budget_caps=(
+        "`budget` caps the whole cost, with failures, downtime and any end value. To limit what is spent on parts and "
+        'labour, set "stop_budget", "yearly_budget" or "total_budget" under the instance\'s "limits".'
+    ),
     figures=peaks,
 )

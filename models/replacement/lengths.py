@@ -76,7 +76,7 @@ def _may_wait(system: System, plans: Mask) -> Mask:
     if scheduler.has_precedence or scheduler.has_saved:
         return summed(system.crew_tasks, plans).reshape(by_trade).sum(axis=-2) > (0 if scheduler.has_saved else 1)
     people = summed(system.crew_tasks, plans * system.staffing.workers[:, None]).reshape(by_trade)
-    return (people > (system.staffing.people if system.staffing.trades else np.inf)).any(axis=-2)
+    return np.asarray((people > (system.staffing.people if system.staffing.trades else np.inf)).any(axis=-2))
 
 
 def tasks_at(system: System, plan: Plan, asset: int, stop: int) -> TaskSet:

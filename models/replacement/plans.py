@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from ...core.errors import InputError, suggestion
 from ...core.messages import fault
 from ...core.wording import quoted, refuse
 from ..plant.actions import REPLACE
+from ..plant.dates import elapsed, no_stop_on, stop_on
+from ..plant.timetable import TaskSet, Timetable
+from .lengths import outages
 from .system import Plan, System
 
 Job = tuple[str, float, Any, Any]
@@ -83,6 +87,41 @@ def from_jobs(system: System, jobs: Sequence[Job]) -> Plan:
             plan[task, int(stop) - 1] = True
     refuse(faults)
     return plan
+
+
+def saved_timetables(
+    system: System, point: Mapping[str, Any], unless_longer: bool
+) -> tuple[dict[tuple[TaskSet, int], Timetable], list[int]]:
+    """Those in a point's `starts` that differ from the scheduler's own; and the stops where they are not valid."""
+    starts = point.get("starts")
+    if not isinstance(starts, list | tuple) or len(starts) != system.shape[1]:
+        return {}, list(range(1, system.shape[1] + 1)) if starts else []
+    saved = {}
+    invalid = []
+    for asset, stop, tasks, _ in outages(system, from_point(system, point)):
+        try:
+            given = [dict(starts[stop]).get(system.tasks.each[task].name, 0.0) for task in tasks]
+            window = system.stop_duration.item(asset, stop)
+            if timetable := system.scheduler.worth_saving(tasks, stop, window, given, unless_longer):
+                saved[tasks, stop] = timetable
+        except (TypeError, ValueError):
+            invalid.append(stop + 1)
+    return saved, list(dict.fromkeys(invalid))
+
+
+def by_dates(point: Mapping[str, Any], dates: Sequence[date], own: Sequence[date]) -> Mapping[str, Any]:
+    """The point's entries for the stops at `dates`, moved to those among `own` that have the same dates."""
+    by_stop = {key: point[key] for key in ("plan", "actions", "starts") if point.get(key)}
+    if not all(isinstance(each, list | tuple) and len(each) == len(dates) for each in by_stop.values()):
+        return point  # reading it will say what is wrong
+    moved: dict[str, list[Any]] = {key: [[] if key == "plan" else {} for _ in own] for key in by_stop}
+    for old, moment in enumerate(dates):
+        if number := stop_on(moment, own):
+            for key, entries in by_stop.items():
+                moved[key][number - 1] = entries[old]
+        elif elapsed(own[0], moment) > 0 and any(entries[old] for entries in by_stop.values()):
+            raise InputError(fault(f"stop {old + 1}", no_stop_on(moment, own)))
+    return {**point, **moved}
 
 
 def _one_job_each(system: System, plan: Plan) -> Plan:

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...core.errors import InputError
+from ...core.messages import Code
 from ...core.rounding import percent, rounded
 from ...core.wording import counted, listed, percent_up
 from ...experiments.assessment import Assessment
-from ...models.base import Instance, Point
+from ...models.base import Findings, Instance, Point
 from ...models.kinds import point_of, violations_of
 from ...models.results import Result
 from ..kinds.table import views_of
 from ..report import Decision, Figure
-from .front import axis_labels
+from ..units import objective_value
+from .front import axis_labels, price_of_time
 
 _UNPROVED = {
     "locally_optimal": "No small change improves it, but a quite different plan might.",
@@ -34,32 +36,34 @@ class _Baseline:
 
 
 def _baseline(instance: Instance, details: Mapping[str, Any]) -> _Baseline | None:
-    """Today's plan, or else doing nothing."""
-    idle = views_of(instance).idle
-    name, other = "today's plan", instance.current_plan()
-    if other is None and idle:
-        name, other = idle(instance)
-    if other is None:
-        return _Baseline("no PM", {"cost": details["no_pm_cost"]}) if details.get("no_pm_cost") else None
+    """Today's plan, or else the kind's own."""
     with suppress(InputError):  # its cost may overflow
-        return _Baseline(name, dict(point_of(instance, other)), bool(violations_of(instance, other)))
-    return None
+        name, other = "today's plan", instance.current_plan()
+        if other is None:
+            name, other = views_of(instance).baseline(instance) or (name, None)
+        if other is not None:
+            point = point_of(instance, other)
+            values = {each.name: objective_value(instance, each, point) for each in instance.objectives}
+            return _Baseline(name, values, bool(violations_of(instance, other)))
+    return _Baseline("no PM", {"cost": details["no_pm_cost"]}) if details.get("no_pm_cost") else None
 
 
-def _split_of_the_cost(instance: Instance, point: Point) -> str:
-    plan = instance.plan_from_point(dict(point))
-    if (left := views_of(instance).about(instance, plan).details.get("end_value")) is None:
+def _split_of_the_cost(point: Point, about: Findings) -> str:
+    if (left := about.details.get("end_value")) is None:
         return ""
     return f"{rounded(point.cost - left)} within the horizon, and {rounded(left)} of end value. "
 
 
-def _figures(instance: Instance, point: Point, baseline: _Baseline | None) -> Iterator[Figure]:
+def _figures(instance: Instance, point: Point, about: Findings, baseline: _Baseline | None) -> Iterator[Figure]:
     """The objectives, and then the saving. Where doing nothing is free, only the second objective can gain."""
-    own, names = dict(point), [each.name for each in instance.objectives]
+    own = {each.name: objective_value(instance, each, point) for each in instance.objectives}
+    names = list(own)
     for name, label in zip(names, axis_labels(instance), strict=True):
         other = baseline.values.get(name) if baseline else None
-        against = f"Against {rounded(other)} for {baseline.name}." if baseline and other is not None else ""
-        split = _split_of_the_cost(instance, point) if name == "cost" else ""
+        against = (
+            f"Against {rounded(other)} for {baseline.name.partition(',')[0]}." if baseline and other is not None else ""
+        )
+        split = _split_of_the_cost(point, about) if name == "cost" else ""
         yield Figure(label, rounded(own[name]), (split + against).strip())
     if baseline is None:
         return
@@ -96,15 +100,41 @@ def _certainty(result: Result[Any], chosen: int) -> Figure:
 
 
 def _units(instance: Instance) -> str:
+    unit = instance.working_unit
+    if unit.factor != 1:
+        return f"Working times are in {unit.name}, and ages in {instance.time_unit}."
     return f"Times are in {instance.time_unit}." if instance.time_unit else ""
 
 
-def solution_decision(result: Result[Any], chosen: int, is_knee: bool) -> Decision:
+def _price_of_time(result: Result[Any], chosen: int) -> Iterator[Figure]:
+    instance = result.instance
+    if chosen and (prices := views_of(instance).own_prices):
+        unit = instance.working_unit
+        cheapest, point = result.points[0], result.points[chosen]
+        saved = unit.text(cheapest.downtime - point.downtime)
+        note = (
+            f"{rounded(point.cost - cheapest.cost)} more than the cheapest plan, for {saved} less downtime. "
+            f"That is on top of {prices(instance)}."
+        )
+        yield Figure(f"Pays for each {unit.one} saved", rounded(price_of_time(result, chosen)), note)
+
+
+def _fit_of_the_timetable(about: Findings) -> Iterator[Figure]:
+    codes = {each.code for each in about.messages}
+    if Code.OVERRUN in codes:
+        yield Figure("Timetable", "Over the limit", "Whole jobs take longer than these figures count.", "doubtful")
+    elif Code.LONGER_TIMETABLE in codes:
+        yield Figure("Timetable", "Takes longer", "Whole jobs take longer than these figures count.", "doubtful")
+
+
+def solution_decision(result: Result[Any], chosen: int, is_knee: bool, about: Findings) -> Decision:
     instance, plan, count = result.instance, result.plan(chosen), len(result.points)
-    figures = [*_figures(instance, result.points[chosen], _baseline(instance, result.details))]
+    figures = [*_figures(instance, result.points[chosen], about, _baseline(instance, result.details))]
+    figures += [*_price_of_time(result, chosen), *_fit_of_the_timetable(about)]
     which = ""
     if count > 1:
         why = ": the knee, where the trade-off bends most" if is_knee else ", as chosen"
+        why = why if chosen else ": the cheapest"
         which = f"Point {chosen + 1} of the {count:,} plans on the front{why}. "
     advice = views_of(instance).advice(instance, plan)
     return Decision(advice, [*figures, _certainty(result, chosen)], which + _units(instance))
@@ -116,14 +146,16 @@ def no_plan_decision(result: Result[Any]) -> Decision:
     return Decision("No plan was found, though one may exist.")
 
 
-def assessment_decision(assessment: Assessment[Any]) -> Decision:
+def assessment_decision(assessment: Assessment[Any], about: Findings) -> Decision:
     instance, better = assessment.instance, assessment.dominated_by
     if assessment.violations:
         advice = f"This plan breaks {counted(len(assessment.violations), 'limit')}."
         verdict = Figure("Verdict", "Not feasible", f"{listed(assessment.violations, 1)}.", "doubtful")
     elif better is not None:
         advice = "This plan keeps the limits, but there is a better one."
-        values = " and ".join(f"{each.name} {rounded(getattr(better, each.name))}" for each in instance.objectives)
+        values = " and ".join(
+            f"{each.name} {rounded(objective_value(instance, each, better))}" for each in instance.objectives
+        )
         verdict = Figure("Verdict", "Can be bettered", f"By a plan with {values.replace('_', ' ')}.", "doubtful")
     elif assessment.dominated is False:
         advice = "This plan keeps the limits, and none is better in every respect."
@@ -132,6 +164,16 @@ def assessment_decision(assessment: Assessment[Any]) -> Decision:
         advice = "This plan keeps the limits."
         note = "A short search found no better plan." if assessment.compared else "No better plan was looked for."
         verdict = Figure("Verdict", "Not proved", note, "doubtful")
-    figures = [*_figures(instance, assessment.point, _baseline(instance, {})), verdict]
+    figures = [
+        *_figures(instance, assessment.point, about, _baseline(instance, {})),
+        *_fit_of_the_timetable(about),
+        verdict,
+    ]
     plan = views_of(instance).advice(instance, assessment.plan)
     return Decision(advice, figures, f"The plan: {plan} {_units(instance)}".strip())
+
+
+def in_a_line(decision: Decision, instance: Instance) -> list[str]:
+    """What a terminal says of a plan of jobs, beside its objectives: the saving, and the price of time."""
+    rest = decision.figures[len(instance.objectives) : -1] if views_of(instance).own_prices else ()
+    return [f"{each.label}: {each.value}. {each.note}" for each in rest if each.tone != "doubtful"]

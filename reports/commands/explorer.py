@@ -2,22 +2,26 @@
 
 import base64
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ...core.values import Array
 from ...models.base import Instance
 from ...models.results import Result
-from ..kinds.base import PlanGrid
+from ..kinds.base import JobList, PlanGrid
+from ..kinds.table import views_of
 from ..render.cells import as_text, is_numeric
 from ..render.spreadsheets import csv_fields
 from .front import axis_labels, front_chart, grid_of, place
+from .hand_out import DIGITS, time_headings
 
 _CAUSES_ON_PAGE = 10
+_MOST_JOBS_TIMED = 30_000
+"""Where timetables have yet to be found, only the points that have so many jobs between them get theirs."""
 _FILTERS = ("component", "trade", "state")
 _FILTERS_IF_SHOWN = ("asset", "action")
 
@@ -38,11 +42,39 @@ def _main_causes(causes: Mapping[str, Array], chosen: int) -> dict[str, Array]:
     return dict(kept)
 
 
-def _matrix(grid: PlanGrid, chosen: int, values: ArrayLike) -> dict[str, Any]:
+def _job_list(instance: Instance, grid: PlanGrid, jobs: JobList, plans: Sequence[Any], chosen: int) -> dict[str, Any]:
+    """A column's fields are by row, by column or by both, as `shape` says. Only starts other than 0 are listed."""
+
+    def fields(facts: NDArray[Any]) -> dict[str, Any]:
+        distinct, codes = np.unique([csv_fields([value]) for value in facts.ravel().tolist()], return_inverse=True)
+        return {"shape": facts.shape, "texts": distinct.tolist(), "codes": _packed(codes, "<u4")}
+
+    step = 1 + int(grid.cells.sum()) // _MOST_JOBS_TIMED if jobs.needs_search else 1
+    timed = sorted({chosen, *range(0, len(plans), step)})
+    waiting: list[NDArray[Any]] = [np.empty((2, 0))] * len(plans)
+    for point in timed:
+        starts = jobs.starts(plans[point]).ravel()
+        waiting[point] = np.array([np.flatnonzero(starts), starts[starts != 0]])
+    shape = grid.cells.shape[1:]
+    return {
+        "heading": csv_fields([*jobs.before, *time_headings(instance), *jobs.after]),
+        "before": list(map(fields, jobs.before.values())),
+        "after": list(map(fields, jobs.after.values())),
+        "factor": instance.working_unit.factor,
+        "digits": DIGITS,
+        "timed": timed,
+        "first": np.cumsum([0, *(each.shape[1] for each in waiting)]).tolist(),
+        "waiting": _packed(np.hstack(waiting).T, "<f8"),
+        "time": _packed(np.broadcast_to(jobs.time, shape), "<f8"),
+        "section": _packed(np.broadcast_to(jobs.section, shape), "<u4"),
+    }
+
+
+def _matrix(instance: Instance, plans: Sequence[Any], chosen: int, values: ArrayLike) -> dict[str, Any]:
     """Amounts that go into a work list keep all 64 bits, and those that are only shown 32."""
+    grid = grid_of(instance, plans)
     switches, causes = bool(grid.cells.dtype == bool), _main_causes(grid.causes, chosen)
     rows = pd.DataFrame({grid.row_title: grid.rows, **grid.row_facts})
-    columns = pd.DataFrame(grid.column_facts)
     facts = [
         {
             "name": str(name).replace("_", " "),
@@ -54,17 +86,17 @@ def _matrix(grid: PlanGrid, chosen: int, values: ArrayLike) -> dict[str, Any]:
         }
         for name, column in rows.items()
     ]
-    heading = [*columns, *rows] if switches else [*rows, *grid.columns]
     return {
         "count": len(grid.cells),
         "chosen": chosen + 1,
         "switches": switches,
         "repeats": grid.repeats,
         "facts": facts,
-        "rows": _lines(rows),
+        "rows": [""] * len(rows) if grid.jobs else _lines(rows),
         "columns": list(grid.columns),
-        "column_title": next(iter(grid.column_facts), ""),
-        "csv": {"heading": csv_fields(heading), "columns": _lines(columns)},
+        "column_title": grid.column_title,
+        "heading": csv_fields([*rows, *grid.columns]),
+        "jobs": grid.jobs and _job_list(instance, grid, grid.jobs, plans, chosen),
         "causes": list(causes),
         "totals": list(grid.by_column),
         "packed": {
@@ -77,15 +109,18 @@ def _matrix(grid: PlanGrid, chosen: int, values: ArrayLike) -> dict[str, Any]:
 
 
 def plan_explorer(instance: Instance, plan: Any) -> dict[str, Any]:
-    return _matrix(grid_of(instance, [plan]), 0, []) | {"spec": None}
+    return _matrix(instance, [plan], 0, []) | {"spec": None}
 
 
 def front_explorer(result: Result[Any], chosen: int) -> dict[str, Any]:
     instance, spec = result.instance, front_chart(result, chosen)
+    prices = views_of(instance).own_prices
     values = [(point["x"], point["y"]) for point in spec["datasets"]["front"]]
     spec |= {"width": "container", "height": 330, "datasets": spec["datasets"] | {"front": []}}
-    return _matrix(grid_of(instance, result.plans()), chosen, values) | {
+    return _matrix(instance, result.plans(), chosen, values) | {
         "spec": spec,
         "labels": axis_labels(instance),
+        "saved_time": prices and f"Extra cost for each {instance.working_unit.one} saved",
+        "own_prices": prices(instance) if prices else "",
         "today": place(instance, result.current) if result.current else None,
     }

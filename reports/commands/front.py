@@ -13,19 +13,22 @@ from ...solvers.proof import PROVED
 from ..kinds.base import PlanGrid
 from ..kinds.table import views_of
 from ..render.charts import COLOURS, specification
+from ..units import objective_label, objective_value
 
 _ROLES = {"front": COLOURS[0], "chosen": COLOURS[1], "today": COLOURS[2]}
 
 
 def axis_labels(instance: Instance) -> list[str]:
-    return [instance.label(each.name.replace("_", " ").capitalize(), each.unit) for each in instance.objectives]
+    return [objective_label(instance, each, each.name.replace("_", " ").capitalize()) for each in instance.objectives]
 
 
-def axes(instance: Instance) -> dict[str, Any]:
-    """The encodings of the columns x and y, for the two objectives."""
+def axes(instance: Instance, labels: Sequence[str] = ()) -> dict[str, Any]:
+    """The encodings of the columns x and y, for the two objectives: by default, in the instance's own units."""
     import altair as alt
 
-    x, y = axis_labels(instance)
+    x, y = labels or [
+        instance.label(each.name.replace("_", " ").capitalize(), each.unit) for each in instance.objectives
+    ]
     scale = alt.Scale(zero=False, padding=14, nice=False)
     return {
         "x": alt.X("x:Q", title=x, scale=scale, axis=alt.Axis(tickCount=7)),
@@ -34,7 +37,7 @@ def axes(instance: Instance) -> dict[str, Any]:
 
 
 def place(instance: Instance, point: Point) -> dict[str, float]:
-    return {axis: getattr(point, each.name) for axis, each in zip("xy", instance.objectives, strict=True)}
+    return {axis: objective_value(instance, each, point) for axis, each in zip("xy", instance.objectives, strict=True)}
 
 
 def grid_of(instance: Instance, plans: Sequence[Any]) -> PlanGrid:
@@ -47,12 +50,22 @@ def _how_far_proved(gap: float | None) -> str:
     return "no" if gap is None else "yes" if gap <= PROVED else f"within {percent_up(gap)}"
 
 
+def price_of_time(result: Result[Any], row: int) -> float:
+    """What a point pays over the cheapest for each working unit of downtime that it saves. NaN for the cheapest."""
+    cheapest, point = (place(result.instance, result.points[each]) for each in (0, row))
+    return (point["x"] - cheapest["x"]) / (cheapest["y"] - point["y"]) if row else np.nan
+
+
 def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
     """Small plans stand beside their points."""
     instance, count = result.instance, len(result.points)
     columns: dict[str, Any] = {"point": range(1, count + 1)}
     columns |= {each.name: [getattr(point, each.name) for point in result.points] for each in instance.objectives}
     columns["mark"] = [marks.get(row, "") for row in range(count)]
+    if instance.format >= 3 and views_of(instance).own_prices:
+        columns[f"per_{instance.working_unit.one.replace(' ', '_')}_saved"] = [
+            price_of_time(result, row) for row in range(count)
+        ]
     if (gaps := result.details.get("point_gaps")) and result.status != "optimal":
         columns["proved"] = list(map(_how_far_proved, gaps))
     if count <= 500:
@@ -96,7 +109,7 @@ def front_chart(result: Result[Any], chosen: int) -> dict[str, Any]:
                 scale=scale,
                 legend=alt.Legend(orient="top"),
             ),
-            **axes(instance),
+            **axes(instance, axis_labels(instance)),
         )
         for role in datasets
     ]

@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from ...core.messages import Message, as_messages, notes_in, warning, warnings_in
+from ...core.messages import Code, Message, as_messages, notes_in, warning, warnings_in
 from ...core.rounding import rounded
 from ...core.wording import percent_up
 from ...experiments.assessment import Assessment
@@ -20,14 +20,19 @@ from ...models.kinds import violations_of
 from ...models.results import Result
 from ...solvers.proof import PROVED
 from ..choice import Choice
+from ..kinds.own_columns import descriptions
 from ..kinds.table import views_of
+from ..render import gantt
 from ..render.breakdown import cost_chart
 from ..render.curves import curve_chart
 from ..report import Chart, Report, Table
 from ..saved import fingerprint
-from .decision import assessment_decision, no_plan_decision, solution_decision
+from ..units import in_working_unit, objective_label, objective_value
+from .changes import Previous, changes_in_words
+from .decision import assessment_decision, in_a_line, no_plan_decision, solution_decision
 from .explorer import front_explorer, plan_explorer
-from .front import front_chart, front_table
+from .front import front_chart, front_table, grid_of
+from .hand_out import hand_out
 
 _STATUS = {
     "optimal": "proved optimal",
@@ -38,9 +43,18 @@ _STATUS = {
 }
 
 
+_EXPLAINED = (
+    *("stop", "date", "element", "action", "state", "age", "age_after"),
+    *(f"{what}_if_{change}" for change in ("dropped", "deferred") for what in ("cost", "downtime", "breaks")),
+)
+_OF_TIMETABLES = (Code.OVERRUN, Code.LONGER_TIMETABLE)
+
+
 def _values(instance: Instance, point: Point) -> str:
     return ", ".join(
-        instance.label(f"{each.name.replace('_', ' ')} {rounded(getattr(point, each.name))}", each.unit)
+        objective_label(
+            instance, each, f"{each.name.replace('_', ' ')} {rounded(objective_value(instance, each, point))}"
+        )
         for each in instance.objectives
     )
 
@@ -53,25 +67,51 @@ def _tables(frames: Mapping[str, pd.DataFrame], shown: int) -> list[Table]:
 
 
 def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: int) -> list[Table]:
+    views = views_of(instance)
     return [
-        Table("outline", title, views_of(instance).outline(instance, plan), in_files=False, leads=True),
-        *(
-            replace(each, in_terminal=True, leads=True)
-            for each in _tables(views_of(instance).overview(instance, plan), 0)
-        ),
-        Table("plan", "Work list", views_of(instance).work_list(instance, plan), in_terminal=False),
-        *_tables(views_of(instance).breakdown(instance, plan), breakdowns_shown),
-        *_tables(views_of(instance).sheets(instance, plan), 0),
+        Table("outline", title, views.outline(instance, plan), in_files=False, leads=True),
+        *(replace(each, in_terminal=True, leads=True) for each in _tables(views.overview(instance, plan), 0)),
+        *_work_lists(instance, plan),
+        *_tables(views.breakdown(instance, plan), breakdowns_shown),
+        *_tables(views.sheets(instance, plan), 0),
+    ]
+
+
+def _work_lists(instance: Instance, plan: Any) -> Iterator[Table]:
+    """plan.csv has every column. People get the few that they work by, and the explanations apart."""
+    whole = views_of(instance).work_list(instance, plan)
+    grid = grid_of(instance, [plan]) if views_of(instance).grid else None
+    if grid is None or grid.jobs is None:
+        yield Table("plan", "Work list", whole, in_terminal=False)
+        return
+    brief = hand_out(instance, plan, grid, grid.jobs)
+    yield Table("plan", "Work list", whole, in_terminal=False, for_people=brief, is_printed=True)
+    explained = whole[[name for name in _EXPLAINED if name in whole]]
+    if "description" in brief:
+        known = descriptions(instance.elements)  # type: ignore[attr-defined]
+        explained.insert(list(explained).index("element") + 1, "description", explained["element"].map(known))
+    yield Table("explanations", "Why each job is there", explained, in_terminal=False)
+
+
+def _for_people(instance: Instance, tables: Sequence[Table]) -> list[Table]:
+    times = views_of(instance).working_times
+    return [
+        replace(each, for_people=in_working_unit(instance, each.frame, times)) if each.for_people is None else each
+        for each in tables
     ]
 
 
 def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
-    """The kind's charts and curves; or where it has none, the cost by cause."""
+    """The kind's charts and curves, or where it has none, the cost by cause; and its timetables."""
     views = views_of(instance)
-    if own := [*views.charts(instance, plan), *map(curve_chart, views.curves(instance, plan))]:
-        return own
-    causes = next(iter(views.breakdown(instance, plan).values()))
-    return [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
+    if not (own := [*views.charts(instance, plan), *map(curve_chart, views.curves(instance, plan))]):
+        causes = next(iter(views.breakdown(instance, plan).values()))
+        own = [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
+    timetables = views.timetables(instance, plan)
+    trades = sorted({trade for each in timetables for trade in each.jobs["trade"]})
+    for number, each in enumerate(timetables):
+        own.append(Chart(each.name, each.title, partial(gantt.draw, each, trades), folded=number > 0, leads=True))
+    return own
 
 
 def _matrix(instance: Instance, plan: Any) -> Callable[[], Mapping[str, Any]] | None:
@@ -93,13 +133,15 @@ def _marked_rows(result: Result[Any], choice: Choice) -> tuple[int, int | None]:
     return knee(front), choice.row(front, result.instance.objectives)
 
 
-def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
+def solution_document(result: Result[Any], choice: Choice, previous: Previous | None = None) -> dict[str, Any]:
     """result.json. The points go in as they are: a deep copy of a large front would take longer than solving it did."""
     instance, marks = result.instance, {}
     if len(result.points) > 1:
         bend, chosen = _marked_rows(result, choice)
         marks = {"knee": bend + 1, "chosen": (bend if chosen is None else chosen) + 1}
-    shown = views_of(instance).about(instance, result.plan(marks.get("chosen", 1) - 1)) if result.points else Findings()
+    row = marks.get("chosen", 1) - 1
+    shown = views_of(instance).about(instance, result.plan(row)) if result.points else Findings()
+    changes = previous.changes(instance, result.points[row]) if previous and result.points else None
     return {
         "format": 1,
         "kind": result.kind,
@@ -116,16 +158,17 @@ def solution_document(result: Result[Any], choice: Choice) -> dict[str, Any]:
         **result.details,
         "points": [dict(point) for point in result.points],
         **marks,
-        **({"chosen_gap": gaps[marks.get("chosen", 1) - 1]} if (gaps := result.details.get("point_gaps")) else {}),
+        **({"chosen_gap": gaps[row]} if (gaps := result.details.get("point_gaps")) else {}),
         **shown.details,
+        **({} if changes is None else {"changes": changes.to_dict("records")}),
     }
 
 
-def solution_report(result: Result[Any], choice: Choice) -> Report:
+def solution_report(result: Result[Any], choice: Choice, previous: Previous | None = None) -> Report:
     instance = result.instance
     report = Report(
         instance.name or f"Maintenance plan ({instance.kind})",
-        solution_document(result, choice),
+        solution_document(result, choice, previous),
         [_headline(result), *(note for note in result.notes if note not in result.warnings)],
         [*instance.messages, *as_messages(warnings=result.warnings)],
     )
@@ -143,13 +186,22 @@ def solution_report(result: Result[Any], choice: Choice) -> Report:
             margin = f" by over {percent_up(gap)}" if gap > PROVED else ""
             today.insert(0, f"No plan betters point {chosen + 1}{margin} in both objectives.")
     plan = result.plan(chosen)
+    about = views_of(instance).about(instance, plan)
+    decision = solution_decision(result, chosen, chosen == report.document.get("knee", 0) - 1, about)
+    tables = [*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))]
+    if previous:
+        changes = previous.changes(instance, result.points[chosen])
+        today.append(changes_in_words(changes))
+        tables.insert(len(report.tables) + 1, Table("changes", "Changes since the previous plan", changes, leads=True))
+    overruns = [each for each in about.messages if each.code in _OF_TIMETABLES and len(result.points) > 1]
     return replace(
         report,
-        summary=[*report.summary, *notes_in(views_of(instance).about(instance, plan).messages), *today],
-        tables=[*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))],
+        summary=[*report.summary, *notes_in(about.messages), *today, *in_a_line(decision, instance)],
+        messages=[*overruns, *report.messages],
+        tables=_for_people(instance, tables),
         charts=[*report.charts, *_plan_charts(instance, plan)],
         explorer=report.explorer or _matrix(instance, plan),
-        decision=solution_decision(result, chosen, chosen == report.document.get("knee", 0) - 1),
+        decision=decision,
     )
 
 
@@ -164,7 +216,17 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
         report,
         messages=messages,
         tables=[
-            Table("front", "Front", front_table(result, {chosen: "chosen", bend: "knee"}), marked=chosen, folded=True)
+            Table(
+                "front",
+                "Front",
+                front_table(
+                    result,
+                    {chosen: "chosen", bend: "knee"}
+                    | ({} if chosen != bend or choice.rule == "knee" else {chosen: "chosen, knee"}),
+                ),
+                marked=chosen,
+                folded=True,
+            )
         ],
         charts=[Chart("front", "The front", partial(front_chart, result, chosen))],
         explorer=partial(front_explorer, result, chosen),
@@ -217,8 +279,8 @@ def assessment_report(assessment: Assessment[Any], plan_messages: Sequence[Messa
         assessment_document(assessment),
         summary,
         [*instance.messages, *plan_messages, *as_messages(warnings=warnings_in(about.messages))],
-        tables,
+        _for_people(instance, tables),
         _plan_charts(instance, assessment.plan),
         explorer=_matrix(instance, assessment.plan),
-        decision=assessment_decision(assessment),
+        decision=assessment_decision(assessment, about),
     )

@@ -48,5 +48,5 @@ def advice(instance: Age, plan: Plan) -> str:
 
 
 VIEWS = Views(
-    work_list, outline, breakdown, curves, advice=advice, idle=lambda _: ("running to failure", RUN_TO_FAILURE)
+    work_list, outline, breakdown, curves, advice=advice, baseline=lambda _: ("running to failure", RUN_TO_FAILURE)
 )

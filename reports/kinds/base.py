@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from ...core.values import Array
 from ...models.base import Findings, InstanceT, PlanT
+from ..render.gantt import StopTimetable
 from ..report import Chart
 
 
@@ -24,15 +25,33 @@ class Curve:
     marks: DataFrame | None = None
 
 
+Facts = Mapping[str, NDArray[Any]]
+"""By heading. Each is broadcast to the [row, column] of a `PlanGrid`."""
+
+
+@dataclass(frozen=True)
+class JobList:
+    """What the work list to hand out says of each job that a plan could have, `before` and `after` its start and end.
+
+    The jobs go by `section`, and then by their starts. `starts` gives those of a plan, and is slow if `needs_search`.
+    """
+
+    before: Facts
+    time: NDArray[Any]
+    after: Facts
+    section: NDArray[Any]
+    starts: Callable[[Any], Array]
+    needs_search: bool = False
+
+
 @dataclass(frozen=True)
 class PlanGrid:
     """Many plans at once, for a page to show any of them: `cells[plan, row, column]`, and `causes[name][plan]`.
 
     `by_column[name][plan, column]` holds amounts to show under the columns, such as a stop's duration and its hours.
 
-    The page writes any plan's work list from the facts, by heading. Boolean cells give a line for each job, with its
-    `column_facts`, its row's name and its `row_facts`; other cells give a line for each row. `shown_facts` are the row
-    facts to show in the matrix, and `repeats` says that a row can have several jobs.
+    Boolean cells are jobs, and come with `jobs`; from other cells, the page writes a line for each row. `shown_facts`
+    are the row facts to show in the matrix, and `repeats` says that a row can have several jobs.
     """
 
     row_title: str
@@ -42,9 +61,10 @@ class PlanGrid:
     causes: Mapping[str, Array]
     by_column: Mapping[str, Array] = field(default_factory=dict)
     row_facts: Mapping[str, Any] = field(default_factory=dict)
-    column_facts: Mapping[str, Any] = field(default_factory=dict)
+    column_title: str = ""
     shown_facts: Sequence[str] = ()
     repeats: bool = False
+    jobs: JobList | None = None
 
 
 @dataclass(frozen=True)
@@ -56,7 +76,9 @@ class Views(Generic[InstanceT, PlanT]):
     `overview` has short tables that are shown right after the outline.
     `about` gives what else is to be said of the plan shown; in a result, the kind's findings give the warnings.
     `charts` are pictures of the kind's own making, for what is no curve.
-    `advice` is the plan in one sentence. `idle` names and gives the plan of doing nothing, to measure a saving against.
+    `advice` is the plan in one sentence. `baseline` names and gives a plan to measure a saving against.
+    `timetables` has one for each stop with jobs. `working_times` are the headings under which tables hold such times.
+    `own_prices` says what the instance takes a unit of the second objective to cost.
     """
 
     work_list: Callable[[InstanceT, PlanT], DataFrame]
@@ -69,4 +91,7 @@ class Views(Generic[InstanceT, PlanT]):
     about: Callable[[InstanceT, PlanT], Findings] = lambda instance, plan: Findings()
     charts: Callable[[InstanceT, PlanT], Sequence[Chart]] = lambda instance, plan: ()
     advice: Callable[[InstanceT, PlanT], str] = lambda instance, plan: "Follow the plan below."
-    idle: Callable[[InstanceT], tuple[str, PlanT]] | None = None
+    baseline: Callable[[InstanceT], tuple[str, PlanT] | None] = lambda instance: None
+    timetables: Callable[[InstanceT, PlanT], Sequence[StopTimetable]] = lambda instance, plan: ()
+    working_times: frozenset[str] = frozenset()
+    own_prices: Callable[[InstanceT], str] | None = None

@@ -61,5 +61,5 @@ def advice(instance: Horizon, plan: Plan) -> str:
 
 
 VIEWS = Views(
-    work_list, outline, breakdown, curves, advice=advice, idle=lambda instance: ("no PM", (instance.horizon,))
+    work_list, outline, breakdown, curves, advice=advice, baseline=lambda instance: ("no PM", (instance.horizon,))
 )

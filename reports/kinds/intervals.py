@@ -134,4 +134,4 @@ def idle(instance: Intervals) -> tuple[str, Plan]:
     return "the least PM allowed", tuple(each.bounds(instance.horizon)[1] for each in instance.components)
 
 
-VIEWS = Views(work_list, outline, breakdown, curves, grid, advice=advice, idle=idle)
+VIEWS = Views(work_list, outline, breakdown, curves, grid, advice=advice, baseline=idle)

@@ -10,7 +10,8 @@ from ..report import Report
 from .charts import pictures
 from .folder import RESULT, store
 from .page import page
-from .spreadsheets import csv_text, cuts, workbook
+from .spreadsheets import csv_text
+from .workbook import cuts, workbook
 
 
 def json_text(document: Mapping[str, Any]) -> str:
@@ -40,8 +41,9 @@ def write_report(report: Report, folder: Path, command: str) -> list[str]:
     tables = [table for table in report.tables if table.in_files]
     drawn = {chart.name: pictures(chart.draw()) for chart in report.charts}
     files: dict[str, bytes | str] = {"report.html": page(report, {name: svg for name, (svg, _) in drawn.items()})}
-    cut = cuts(tables)
-    files["result.xlsx"] = workbook(tables, [*_in_words(report), *cut])
+    sheets = [table.as_shown() for table in tables]
+    cut = cuts(sheets)
+    files["result.xlsx"] = workbook(report, sheets, [*_in_words(report), *cut])
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
         files |= {f"{name}.png": png, f"{name}.svg": svg}

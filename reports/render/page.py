@@ -54,11 +54,11 @@ def page(report: Report, svgs: Mapping[str, str]) -> str:
     has_front = bool(explorer and explorer["spec"])
     scripts = [_asset("tables.js")]
     if explorer:
-        scripts += [*([_vega()] if has_front else []), _asset("matrix.js"), _asset("explorer.js")]
+        scripts += [*([_vega()] if has_front else []), *map(_asset, ("matrix.js", "work_list.js", "explorer.js"))]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(_asset("report.html")).render(
         report=report,
-        listings=[_Listing.of(table) for table in report.tables if len(table.frame)],
+        listings=[_Listing.of(table.as_shown()) for table in report.tables if len(table.frame)],
         pictures=[_Picture.of(chart, svgs[chart.name]) for chart in report.charts[has_front:]],
         notes=report.notes,
         explorer=explorer,

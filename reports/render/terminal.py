@@ -30,7 +30,7 @@ def show(report: Report, verbose: bool) -> None:
     console.print(_plain(report.title, "bold"), soft_wrap=True)
     for line in report.summary:
         console.print(_plain(line), soft_wrap=True)
-    for table in report.tables:
+    for table in map(Table.as_shown, report.tables):
         if table.in_terminal and len(table.frame):
             console.print()
             console.print(_plain(table.title, "bold"), soft_wrap=True)

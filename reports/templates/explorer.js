@@ -2,11 +2,6 @@
 (async () => {
   const data = JSON.parse(byId("data").textContent);
 
-  async function unpacked(text, Type) {
-    const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-    return new Type(await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).arrayBuffer());
-  }
-
   const cells = await unpacked(data.packed.cells, data.switches ? Uint8Array : Float64Array);
   const values = await unpacked(data.packed.values, Float64Array);
   const causes = await unpacked(data.packed.causes, Float32Array);
@@ -20,8 +15,8 @@
     total: (index, point, column) => totals[(index * data.count + point) * width + column],
   });
 
-  byId("download").onclick = () => {
-    const href = URL.createObjectURL(new Blob([matrix.workList()], { type: "text/csv" }));
+  byId("download").onclick = async () => {
+    const href = URL.createObjectURL(new Blob([await workList(data, matrix)], { type: "text/csv" }));
     const download = data.spec ? `work-list-point-${matrix.point + 1}.csv` : "work-list.csv";
     Object.assign(document.createElement("a"), { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
@@ -51,7 +46,10 @@
     const point = points[number - 1], more = points.length > 100 ? 1 : 0; // so that neighbours read differently
     byId("point").value = byId("slider").value = byId("number").textContent = number;
     const today = (axis) => (data.today ? `today ${rounded(data.today[axis], more)}` : "");
-    fill(byId("objectives"), ["x", "y"].map((axis, index) => [data.labels[index], point[axis], more, today(axis)]));
+    const figures = ["x", "y"].map((axis, index) => [data.labels[index], point[axis], more, today(axis)]);
+    if (data.saved_time && number > 1) figures.push([data.saved_time, (point.x - points[0].x) / (points[0].y - point.y), 0, ""]);
+    fill(byId("objectives"), figures);
+    byId("own-prices").hidden = !data.saved_time || number === 1;
     const costs = data.causes.map((name, index) => [name, causes[index * data.count + number - 1]]);
     fill(byId("causes"), costs.map(([name, cost]) => [name, cost, 0, point.x ? `${((100 * cost) / point.x).toFixed(0)}%` : ""]));
     matrix.show(number - 1);

@@ -1,4 +1,4 @@
-// One plan as a matrix, which can be searched, sorted and filtered, and as a work list.
+// One plan as a matrix, which can be searched, sorted and filtered.
 const FIRST_ROWS = 100;
 
 // As core/rounding.py does it, with `more` digits if asked.
@@ -130,15 +130,5 @@ class Matrix {
 
   differences() {
     return this.rows.reduce((sum, row) => sum + this.columns.filter((column) => this.differs(row, column)).length, 0);
-  }
-
-  // The whole plan, whatever the filters. Its texts come quoted and guarded against being taken for formulas.
-  workList() {
-    const { csv, rows, switches } = this.data;
-    const lines = switches
-      ? this.columns.flatMap((column) => this.rows.filter((row) => this.cell(row, column)).map((row) => [csv.columns[column], rows[row]]))
-      : this.rows.map((row) => [rows[row], ...this.columns.map((column) => this.cell(row, column))]);
-    const text = [csv.heading, ...lines, ""].join("\r\n");
-    return /^[\0-\x7f]*$/.test(text) ? text : `\ufeff${text}`;
   }
 }

@@ -99,10 +99,8 @@ def solve_formulation(
     problem = by_timetable(system, model, make_problem) if system.by_timetable else make_problem(model)
     log = Logbook(_OnPlans(system, model, problem))
     try:
-        if getattr(problem, "stop", None):  # HiGHS, which threads can share
-            trace = trace_in_time(
-                log, options, clock, Threads(options.thread_count, problem.stop), problem.seeking_solutions
-            )
+        if stop := getattr(problem, "stop", None):  # HiGHS, which threads can share
+            trace = trace_in_time(log, options, clock, Threads(options.thread_count, stop), problem.seeking_solutions)
         else:
             trace = trace_front(log, options, clock)
     except UnboundedError:  # nothing else in the model can be

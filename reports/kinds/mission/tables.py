@@ -7,7 +7,7 @@ from ....core.wording import listed
 from ....models.mission import evaluator
 from ....models.mission.instance import Mission
 from ....models.mission.system import Plan, System, rows_of
-from ..own_columns import with_own_columns
+from ..own_columns import described_names, time_headings, with_own_columns
 
 _NAMES_IN_OUTLINE = 30
 
@@ -25,16 +25,24 @@ def work_list(instance: Mission, plan: Plan) -> pd.DataFrame:
         jobs.append((*what, trade, element.workers, job.time, job.cost, element.age, job.age))
     columns = ["element", "action", "component", "state", "trade", "workers", "time", "cost", "age", "age_after"]
     frame = pd.DataFrame(jobs, columns=columns).drop(columns=[] if isinstance(instance.crews, dict) else ["trade"])
-    return with_own_columns(system.elements, dict(frame), [system.elements[row] for row, _ in system.jobs(plan)])
+    starts = np.array(system.timetable(plan).starts)
+    times = dict(zip(time_headings(instance), (starts, starts + frame["time"].to_numpy(dtype=float)), strict=True))
+    return with_own_columns(
+        system.elements, dict(frame) | times, [system.elements[row] for row, _ in system.jobs(plan)]
+    )
 
 
 def outline(instance: Mission, plan: Plan) -> pd.DataFrame:
     system, by_action = instance.system, work_list(instance, plan).groupby("action", sort=False)
+    names = dict(zip(system.names, described_names(system.elements), strict=True))
     rows = [
-        (action, jobs["cost"].sum(), listed(list(jobs["element"]), _NAMES_IN_OUTLINE)) for action, jobs in by_action
+        (action, jobs["cost"].sum(), listed([*map(names.get, jobs["element"])], _NAMES_IN_OUTLINE))
+        for action, jobs in by_action
     ]
     if left := [
-        each.name for each, pick in zip(system.elements, plan, strict=True) if each.state == "failed" and not pick
+        names[each.name]
+        for each, pick in zip(system.elements, plan, strict=True)
+        if each.state == "failed" and not pick
     ]:
         rows.append(("left failed", 0.0, listed(left, _NAMES_IN_OUTLINE)))
     return pd.DataFrame(rows or [("no work", 0.0, "")], columns=["action", "cost", "elements"])

@@ -12,12 +12,15 @@ from ....core.rounding import rounded
 from ....core.wording import counted, quoted
 from ....models.base import Findings
 from ....models.mission import evaluator
+from ....models.mission.findings import overrun
 from ....models.mission.instance import Mission
 from ....models.mission.system import Plan
 from ...render.charts import COLOURS
 from ...report import Chart
 from ..base import PlanGrid, Views
+from ..own_columns import descriptions
 from . import diagram, tables
+from .timetables import job_list, timetable_records, timetables
 
 _WEAKEST_DRAWN = 15
 
@@ -32,13 +35,15 @@ def breakdown(instance: Mission, plan: Plan) -> dict[str, pd.DataFrame]:
 
 def about(instance: Mission, plan: Plan) -> Findings:
     system = instance.system
-    limit = f", of {system.stop_duration:g} allowed" if np.isfinite(system.stop_duration) else ""
-    lasts = f"{rounded(float(evaluator.durations(system, plan)))} {instance.time_unit or 'time units'}"
+    unit = instance.working_unit
+    limit = f", of {rounded(system.stop_duration * unit.factor)} allowed" if np.isfinite(system.stop_duration) else ""
+    lasts = unit.text(float(evaluator.durations(system, plan)))
     notes, weakest = [f"In the plan shown, the break lasts {lasts}{limit}."], tables.by_component(system, plan).iloc[0]
     name, percent = weakest["component"], weakest["percent_of_risk"]
     if len(system.components) > 1 and 0 < weakest["reliability"] < 1:
         notes.append(f"Its weakest component is {quoted(name)}, with {percent:.0f}% of the risk.")
-    return Findings(as_messages(notes))
+    messages = (*overrun(instance, {"the plan shown": plan}), *as_messages(notes))
+    return Findings(messages, {"timetable": timetable_records(instance, plan)})
 
 
 def charts(instance: Mission, plan: Plan) -> list[Chart]:
@@ -93,7 +98,7 @@ def grid(instance: Mission, plans: Sequence[Plan]) -> PlanGrid:
     costs = evaluator.chosen(system.cost, stacked)
     causes = {action: (costs * cells[..., at]).sum(axis=1) for at, action in enumerate(actions)}
     times = evaluator.chosen(system.time, stacked) * [element.workers for element in system.elements]
-    totals = {"cost": costs, "crew hours": times}
+    totals = {"cost": costs, "crew hours": times * instance.working_unit.factor}
     by_action = {name: np.einsum("pe,pea->pa", amounts, cells) for name, amounts in totals.items()}
     facts = {
         "component": [element.component or element.name for element in system.elements],
@@ -102,20 +107,33 @@ def grid(instance: Mission, plans: Sequence[Plan]) -> PlanGrid:
         "workers": [element.workers for element in system.elements],
         "age": [element.age for element in system.elements],
     }
-    return PlanGrid("element", system.names, actions, cells, causes, by_action, facts, {"action": actions}, ["age"])
+    if described := descriptions(system.elements):
+        facts = {"description": [described.get(name, "") for name in system.names], **facts}
+    shown = ["description", "age"]
+    jobs = job_list(instance, actions, column)
+    return PlanGrid("element", system.names, actions, cells, causes, by_action, facts, "action", shown, jobs=jobs)
 
 
 def advice(instance: Mission, plan: Plan) -> str:
     if not (jobs := int(np.count_nonzero(plan))):
         return "Do no work in this break."
-    lasts = f"{rounded(float(evaluator.durations(instance.system, plan)))} {instance.time_unit or 'time units'}"
+    lasts = instance.working_unit.text(float(evaluator.durations(instance.system, plan)))
     return f"Work on {jobs:,} of the {counted(len(plan), 'element')}, in a break of {lasts}."
 
 
-def idle(instance: Mission) -> tuple[str, Plan]:
+def no_work(instance: Mission) -> tuple[str, Plan]:
     return "doing no work", instance.system.no_work
 
 
 VIEWS = Views(
-    tables.work_list, tables.outline, breakdown, grid=grid, about=about, charts=charts, advice=advice, idle=idle
+    tables.work_list,
+    tables.outline,
+    breakdown,
+    grid=grid,
+    about=about,
+    charts=charts,
+    advice=advice,
+    baseline=no_work,
+    timetables=timetables,
+    working_times=frozenset({"workload", "time_needed"}),
 )

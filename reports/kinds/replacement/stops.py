@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from ....core.values import Array, Mask
 from ....models.replacement import evaluator, lengths
 from ....models.replacement.description.amounts import amounts_of
-from ....models.replacement.description.limits import resource_use
+from ....models.replacement.description.limits import budgets_in, resource_use, years_of
 from ....models.replacement.description.linear import Quantity
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import SLACK, Plan
+from ....models.replacement.system import ROUNDING, SLACK, Plan, System
 
 _NO_TRADE = "any"
 
@@ -47,9 +47,37 @@ def length_columns(instance: Replacement, plan: Plan) -> dict[str, Any]:
     return columns
 
 
-def _people(instance: Replacement, jobs: Plan, durations: Array) -> NDArray[np.intp]:
-    """[stop]: the fewest people who get these jobs done, if they may hand work over and all assets stop at once."""
+def against_limits(instance: Replacement, plan: Plan) -> dict[str, Any]:
+    """Each stop's length beside its window, and its spending beside the most that the budgets leave for it.
+
+    With assets, the length and the window are those of the asset that comes nearest to its own.
+    """
     system = instance.system
+    counted = lengths.durations(system, plan)
+    timed = lengths.timetable_lengths(system, plan) if system.scheduler.jobs_may_wait else counted
+    room = np.where(timed > 0, system.stop_duration - timed, np.inf)
+    nearest = np.lexsort((-timed, room), axis=0)[0], np.arange(system.shape[1])
+    columns = {"duration": counted[nearest]} | ({"timetable": timed[nearest]} if (timed != counted).any() else {})
+    spending = evaluator.amount_in(system, plan, amounts_of(system).spending)
+    spent_before = spending.cumsum() - spending
+    budget = np.minimum(system.by_stop(system.limits.stop_budget), system.limits.total_budget - spent_before)
+    if instance.stop_dates:
+        years, stops = years_of(system)
+        year = stops.argmax(axis=0)
+        in_earlier_years = spent_before[stops.argmax(axis=1)][year]
+        budget = np.minimum(budget, np.array(budgets_in(system, years))[year] - (spent_before - in_earlier_years))
+    limits = {"window": system.stop_duration[nearest], "spending": spending, "budget_left": budget}
+    columns |= {
+        name: np.where(np.isfinite(each), each, np.nan) for name, each in limits.items() if np.isfinite(each).any()
+    }
+    return columns | {name: each for name, each in length_columns(instance, plan).items() if name != "duration"}
+
+
+def _people(instance: Replacement, jobs: Plan, durations: Array, starts: Array) -> NDArray[np.intp]:
+    """[stop]: the people for these jobs if all assets stop at once. By workload, they may hand work over."""
+    system = instance.system
+    if system.by_timetable:
+        return _most_at_work(system, jobs, starts)
     work = system.task_sets[Quantity.DOWN] @ (system.tasks.work[:, None] * jobs)
     people = np.ceil(np.divide(work, durations * SLACK, out=np.zeros_like(durations), where=durations > 0))
     tasks, stops = np.nonzero(jobs)
@@ -57,22 +85,38 @@ def _people(instance: Replacement, jobs: Plan, durations: Array) -> NDArray[np.i
     return people.sum(axis=0).astype(int)
 
 
+def _most_at_work(system: System, jobs: Plan, starts: Array) -> NDArray[np.intp]:
+    most = np.zeros(system.shape[1], dtype=int)
+    for stop in range(len(most)):
+        tasks = np.flatnonzero(jobs[:, stop])
+        slack = ROUNDING * (starts[tasks, stop] + system.tasks.time[tasks]).max(initial=0)
+        in_use = system.scheduler.in_use(tasks.tolist(), starts[tasks, stop].tolist(), slack)
+        most[stop] = max((people for *_, people in in_use), default=0)
+    return most
+
+
+def _starts(system: System, plan: Plan) -> Array:
+    return lengths.start_times(system, plan) if system.by_timetable else np.zeros(plan.shape)
+
+
 def people(instance: Replacement, plan: Plan) -> NDArray[np.intp]:
     """[stop]: the people that the stop's length implies. Trades do not stand in for each other, but a pool does all."""
     system, durations = instance.system, lengths.durations(instance.system, plan)
     groups = system.staffing.does if system.staffing.trades else trades_of(instance).values()
-    return np.sum([_people(instance, plan & group[:, None], durations) for group in groups], axis=0)
+    starts = _starts(system, plan)
+    return np.sum([_people(instance, plan & group[:, None], durations, starts) for group in groups], axis=0)
 
 
 def hours_by_trade(instance: Replacement, plan: Plan) -> pd.DataFrame:
     """With crews by trade, `time` is what the trade's crew needs for its hours, on the asset where that is longest."""
     system, frames = instance.system, []
     durations = lengths.durations(system, plan)
+    starts = _starts(system, plan)
     times = lengths.trade_times(system, plan).max(axis=0)
     for row, (trade, tasks) in enumerate(trades_of(instance).items()):
         jobs = plan & tasks[:, None]
         columns = {"trade": trade, "jobs": jobs.sum(axis=0), "crew_hours": system.tasks.work @ jobs}
-        columns["people"] = _people(instance, jobs, durations)
+        columns["people"] = _people(instance, jobs, durations, starts)
         if isinstance(instance.crews, dict):
             columns |= {"crew": system.staffing.people[row].astype(int), "time": times[row]}
         frames.append(pd.DataFrame(stop_columns(instance) | columns))

@@ -8,21 +8,41 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.rounding import rounded
+from ....core.values import Array
 from ....core.wording import counted, listed
 from ....models.base import Findings
 from ....models.replacement import evaluator, lengths
+from ....models.replacement.baseline import by_a_rule
 from ....models.replacement.findings import plan_findings
 from ....models.replacement.instance import Replacement
 from ....models.replacement.system import Plan
 from ...render.breakdown import cost_chart
 from ...report import Chart
 from ..base import PlanGrid, Views
+from ..own_columns import described_names, description_heading
 from .costs import breakdown, causes
-from .stops import hours_by_trade, length_columns, people, resources, set_ups, stop_columns, stop_labels, trades_of
+from .stops import (
+    against_limits,
+    hours_by_trade,
+    length_columns,
+    people,
+    resources,
+    set_ups,
+    stop_columns,
+    stop_labels,
+    trades_of,
+)
+from .timetables import job_list, timetable_records, timetables
 from .work import by_element_order, element_by_stop, left_out, spares, task_facts, time_heading, work_list
 from .years import by_year, has_years, year_charts
 
 _NAMES_IN_OUTLINE = 30
+_DESCRIBED_IN_OUTLINE = 4
+_WORKING_TIMES = frozenset(
+    {"duration", "timetable", "window", "downtime", "crew_hours"}
+    | {f"downtime_if_{change}" for change in ("added", "dropped", "deferred")}
+)
 
 
 def _when(instance: Replacement) -> dict[str, Any]:
@@ -35,13 +55,16 @@ def _stops(instance: Replacement, plan: Plan) -> pd.DataFrame:
 
 def outline(instance: Replacement, plan: Plan) -> pd.DataFrame:
     system = instance.system
+    names = described_names(instance.elements)
     most = _NAMES_IN_OUTLINE // 3 if instance.format >= 3 else _NAMES_IN_OUTLINE
+    most = _DESCRIBED_IN_OUTLINE if names != system.names else most
 
     def by_stop(names: list[str], rows: Plan) -> list[str]:
         return [listed(list(compress(names, jobs)), most) or "-" for jobs in rows.T]
 
-    table = _stops(instance, plan).assign(replace=by_stop(system.names, plan[: system.shape[0]]))
-    actions = [f"{task.action} {task.name}" for task in system.tasks.actions]
+    columns = _when(instance) | against_limits(instance, plan) | {"people": people(instance, plan)}
+    table = pd.DataFrame(columns).assign(replace=by_stop(names, plan[: system.shape[0]]))
+    actions = [f"{task.action} {names[task.position]}" for task in system.tasks.actions]
     return table.assign(actions=by_stop(actions, plan[system.shape[0] :])) if actions else table
 
 
@@ -68,7 +91,7 @@ def sheets(instance: Replacement, plan: Plan) -> dict[str, pd.DataFrame]:
 def about(instance: Replacement, plan: Plan) -> Findings:
     findings = plan_findings(instance, plan)
     stops = _stops(instance, plan).assign(crew_hours=instance.system.tasks.work @ plan)
-    details = {**findings.details, "stops": stops.to_dict("records")}
+    details = {**findings.details, "stops": stops.to_dict("records"), "timetable": timetable_records(instance, plan)}
     if has_years(instance):
         years = by_year(instance, plan).astype({"year": int}).astype(object)
         details["years"] = years.where(years.notna(), None).to_dict("records")
@@ -84,21 +107,25 @@ def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
         by_stop[name] = np.concatenate([(system.tasks.work * tasks) @ batch for batch in batches])
     order = by_element_order(system)
     facts = task_facts(instance, order)
+    unit = instance.working_unit
+    facts[time_heading(instance)] *= unit.factor
     return PlanGrid(
         "element",
         list(facts["element"]),
         stop_labels(instance),
         stacked[:, order],
         evaluator.costs_by_cause(system, stacked),
-        by_stop,
+        {name: times * unit.factor for name, times in by_stop.items()},
         row_facts=facts.drop(columns="element").to_dict("list"),
-        column_facts=_when(instance),
+        column_title="stop",
         shown_facts=[
+            *filter(None, [description_heading(instance.elements)]),
             time_heading(instance),
             *(["action"] if instance.actions else []),
             *(["asset"] if system.has_assets else []),
         ],
         repeats=True,
+        jobs=job_list(instance),
     )
 
 
@@ -116,8 +143,15 @@ def advice(instance: Replacement, plan: Plan) -> str:
     return f"Make {plan.sum():,} replacements over {stops} stops, starting with {plan[:, used[0]].sum():,} {first}."
 
 
-def idle(instance: Replacement) -> tuple[str, Plan]:
-    return "replacing nothing", np.zeros(instance.system.plan_shape, dtype=bool)
+def own_prices(instance: Replacement) -> str:
+    unit = instance.working_unit
+
+    def span(prices: Array) -> str:
+        return " to ".join(dict.fromkeys(rounded(each / unit.factor) for each in (prices.min(), prices.max())))
+
+    planned, failure = span(instance.system.planned_downtime), span(instance.system.failure_downtime)
+    prices = planned if planned == failure else f"{planned} planned, {failure} after a failure"
+    return f"your own price for each {unit.one} ({prices}), which the cost has already"
 
 
 VIEWS = Views(
@@ -130,5 +164,8 @@ VIEWS = Views(
     sheets=sheets,
     about=about,
     advice=advice,
-    idle=idle,
+    baseline=lambda instance: by_a_rule(instance.system),
+    timetables=timetables,
+    working_times=_WORKING_TIMES,
+    own_prices=own_prices,
 )

@@ -15,13 +15,14 @@ from ....models.replacement.alternatives import Alternatives
 from ....models.replacement.data import Element
 from ....models.replacement.histories import jobs_of
 from ....models.replacement.instance import Replacement
+from ....models.replacement.lengths import start_times
 from ....models.replacement.system import Plan, System
 from ....models.replacement.tasks import Task
-from ..own_columns import own_cells, own_headings, with_own_columns
+from ..own_columns import own_cells, own_headings, time_headings, with_own_columns
 from .stops import stop_columns, stop_labels
 
 LEFT_OUT_PER_STOP = 5
-_OWN_HEADINGS = ("stop", "date", "job_time", "spares_and_crew", "crew_hours")
+_OWN_HEADINGS = ("stop", "date", "job_time", "spares_and_crew", "crew_hours", "start", "end")
 _SPARE_HEADINGS = ("spare", "sparepart", "partnumber", "partno", "part", "article", "material", "sku")
 
 
@@ -99,6 +100,8 @@ def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
         columns[f"cost_if_{word}"] = _rounded(changes.cost)
         columns[f"downtime_if_{word}"] = _rounded(changes.downtime)
         columns[f"breaks_if_{word}"] = changes.breaks
+    starts = start_times(system, plan)[rows, stops]
+    columns |= dict(zip(time_headings(instance), (starts, starts + system.tasks.time[rows]), strict=True))
     return with_own_columns(instance.elements, columns, elements)
 
 

@@ -1,0 +1,15 @@
+"""What every writer of a workbook needs: Excel's limits, and text that stays text."""
+
+from typing import Any
+
+EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_LETTERS = 1_048_575, 16_384, 32_767
+"""The rows of a sheet under its headings, its columns, and the length of a cell's text in UTF-16 units."""
+FIRST_EXCEL_YEAR = 1901
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """XlsxWriter would take a text within <r> and </r> for its own markup."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *[style] * bool(style))
+    else:
+        sheet.write_string(row, column, text, style)
