@@ -1,14 +1,16 @@
 """`auto` on mills, wind farms and utilities in format 3. Run: python benchmarks/plants.py [PART [SYSTEM...]]
 
-The parts are rivals and scale, which together take about 15 minutes; gaps is the first without the rivals. All the
-systems are simulated, and are in systems/.
+The parts are rivals, timetables and scale, which together take about 20 minutes; gaps is the first without the rivals.
+All the systems are simulated, and are in systems/.
 """
 
+import runpy
 import sys
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 from replacement import LIMIT, front_of, system
@@ -80,6 +82,20 @@ def rivals(*names: str) -> None:
     gaps(*names, rivals=("highs", "nsga2"))
 
 
+def timetables(*names: str) -> None:
+    """The tests' own check, which shares no code with the package, goes over every timetable of every point."""
+    check = runpy.run_path(str(Path(__file__).parents[1] / "tests/support/timetable_oracle.py"))["lengths_of"]
+    compiled()
+    rows = []
+    for name in names or ("mill-100x8", "mill-500x12"):
+        instance = system(name, **{"stops.length": "timetable"})
+        result = overhaul.solve(instance, time_limit=LIMIT)
+        checked = sum(len(check(instance, point)) for point in result.points)
+        proved = (percent_up(result.details[key]) for key in ("gap", "cheapest_gap"))
+        rows.append([name, len(result.points), *proved, result.points[0].cost, checked])
+    print_table("By timetable", ["system", "points", "gap", "cheapest's gap", "cheapest", "timetables checked"], rows)
+
+
 def to_enough(family: str, size: int, stops: int) -> list[object]:
     compiled()
     instance = overhaul.generate("replacement", size, stops=stops, family=family, seed=1)
@@ -98,6 +114,6 @@ def scale() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (gaps, rivals, scale)}
-    for wanted in sys.argv[1:2] or ("rivals", "scale"):
+    parts = {part.__name__: part for part in (gaps, rivals, timetables, scale)}
+    for wanted in sys.argv[1:2] or ("rivals", "timetables", "scale"):
         parts[wanted](*sys.argv[2:])

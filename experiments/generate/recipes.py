@@ -52,7 +52,7 @@ def generate(kind: str, recipe: Recipe) -> Instance:
         changes["after_end"] = "retired"
         if instance.crews:
             changes["stops"] = instance.stops.model_copy(update={"length": "workload"})
-    if isinstance(instance, Mission):
+    if isinstance(instance, Mission) and (instance.system.crew > 1).any():
         instance = instance.by_workload()
     return instance.model_copy(update=changes)
 

@@ -46,14 +46,14 @@ def bars_of(timetable: StopTimetable) -> pd.DataFrame:
 
 
 def people_in_use(timetable: StopTimetable) -> pd.DataFrame:
-    """By trade, from each moment on. Each asset has the crews to itself, so it is that of the busiest asset."""
+    """By trade, from each moment on. Each asset has the crews to itself, so with crews it is that of the busiest."""
     jobs = timetable.jobs
     moments = np.unique(np.r_[0, jobs["start"], jobs["end"]])
     just_after = moments + _ROUNDING * moments[-1]
     frames = []
     for trade, own in jobs.groupby("trade", sort=False):
         busiest = np.zeros(len(moments))
-        for _, some in own.groupby("asset", sort=False):
+        for _, some in own.groupby("asset", sort=False) if timetable.crews else [("", own)]:
             changes = np.bincount(just_after.searchsorted(some["start"]), some["workers"], len(moments))
             changes -= np.bincount(just_after.searchsorted(some["end"]), some["workers"], len(moments))
             busiest = np.maximum(busiest, changes.cumsum())
@@ -73,11 +73,11 @@ def draw(timetable: StopTimetable, trades: list[str]) -> Any:
     title = f"From the start of the stop ({timetable.unit})"
     charts = [_jobs_chart(bars, alt.X("start:Q", scale=scale, title=title, axis=alt.Axis(orient="top")), colour)]
     people = people_in_use(timetable)
-    of_an_asset = " on an asset" * (timetable.jobs["asset"].nunique() > 1)
+    of_an_asset = " on an asset" * bool(timetable.crews and timetable.jobs["asset"].nunique() > 1)
     for trade, own in list(people.groupby("trade", sort=False))[: len(COLOURS)]:
         crew = timetable.crews.get(str(trade))
         most = int(max(own["people"].max(), crew or 1))
-        label = f"People at work{of_an_asset}: {trade}" + (f", of {crew:g}" if crew else "")
+        label = f"People at work{of_an_asset}" + f": {trade}" * (len(trades) > 1) + (f", of {crew:g}" if crew else "")
         y = alt.Y(
             "people:Q",
             title=None,
@@ -94,7 +94,8 @@ def draw(timetable: StopTimetable, trades: list[str]) -> Any:
             label, anchor="start", frame="group", fontSize=11, fontWeight="normal", offset=2, limit=_WIDTH
         )
         charts.append(alt.layer(*layers).properties(width=_WIDTH, height=36, title=heading))
-    return alt.vconcat(*charts, spacing=8)
+    margin = 8 + min(int(bars["label"].str.len().max()), 50)  # a viewer's letters may be wider than those measured
+    return alt.vconcat(*charts, spacing=8, padding={"left": margin, "right": 8, "top": 5, "bottom": 5})
 
 
 def _jobs_chart(bars: pd.DataFrame, x: Any, colour: Any) -> Any:

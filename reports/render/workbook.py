@@ -18,14 +18,17 @@ from .cells import as_text, is_numeric
 
 _NAME_LETTERS = 31
 _SUMMARY, _ABOUT = "summary", "about"
+_FIRST = ("plan", "explanations")
 _DATED = ("date", "order_by", "was", "now")
 """The headings of dates. A planner's own columns stay text."""
 _DATE = re.compile(r"\d{4}-\d\d-\d\d( \d\d:\d\d)?")
 _A4 = 9
-_PAGE_LETTERS = 165
+_PAGE_LETTERS = 150
 """So many letters across a landscape page can still be read. Columns beyond them are not printed."""
-_SUMMARY_COLUMNS, _SUMMARY_WIDTH = 12, 12
+_SUMMARY_COLUMNS, _SUMMARY_WIDTH = 11, 14
 _SUMMARY_ROWS = 60
+_JOBS_FOR_A_PAGE = 15
+"""A stop with so many starts on a new page."""
 _LINE_POINTS = 15
 _HEADING = {"bold": True, "bottom": 1, "bg_color": "#e8eef4", "text_wrap": True}
 
@@ -122,7 +125,7 @@ def _as_date(cell: Any) -> Any:
 def _width(values: pd.Series, most: int) -> int:
     texts = as_text(values.head(1000))
     longest_word = max(map(len, str(values.name).split()), default=0)
-    return min(max(*map(len, texts), longest_word + 2, 4) + 3, most)
+    return min(max(*map(len, texts), longest_word, 3) + 3, most)
 
 
 def workbook(report: Report, tables: Sequence[Table], lines: Sequence[str]) -> bytes:
@@ -134,7 +137,7 @@ def workbook(report: Report, tables: Sequence[Table], lines: Sequence[str]) -> b
         book = _Book(opened)
         _add_summary(book, report)
         for table, name in sorted(
-            zip(tables, _sheet_names(tables), strict=True), key=lambda pair: not pair[0].is_printed
+            zip(tables, _sheet_names(tables), strict=True), key=lambda pair: pair[1] not in _FIRST
         ):
             _add_table(book, table, name)
         about = book.sheet(_ABOUT)
@@ -160,6 +163,11 @@ def _add_table(book: _Book, table: Table, name: str) -> None:
         ours = list(frame.columns).index("cost") + 1
         fitting = sum(total <= _PAGE_LETTERS for total in accumulate(widths))
         sheet.print_area(0, 0, len(frame), max(ours, fitting) - 1)
+        sheet.set_row(0, 2 * _LINE_POINTS)
+        if "stop" in frame:
+            jobs = frame["stop"].value_counts(sort=False)
+            firsts = 1 + jobs.cumsum() - jobs
+            sheet.set_h_pagebreaks(firsts[(jobs >= _JOBS_FOR_A_PAGE) & (firsts > _JOBS_FOR_A_PAGE)].tolist())
 
 
 def _add_summary(book: _Book, report: Report) -> None:

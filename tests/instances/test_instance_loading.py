@@ -192,7 +192,9 @@ def test_plans_from_points_results_and_tables(plant, tmp_path):
 
     def read(name, text, point=None):
         (tmp_path / name).write_text(text, encoding="utf-8-sig")
-        return {"plan": point_of(instance, read_plan(instance, tmp_path / name, point)).model_dump(mode="json")["plan"]}
+        return {
+            "plan": point_of(instance, read_plan(instance, tmp_path / name, point).plan).model_dump(mode="json")["plan"]
+        }
 
     assert read("point.txt", json.dumps(wanted)) == read("result.json", result, 2) == wanted
     assert read("plan.csv", "Stop;Element;cost\n3;'=A1;5\n1;007;1\n3;007;1\n") == wanted

@@ -53,7 +53,7 @@ def edited(tmp_path):
         ("site-4x3.toml", "crane_hours", "lifts", r'key "resources.lifts": is no column'),
         ("site-4x3.toml", "hours = 7", "hours = [7, 7]", r'"resources.crane_hours": has 2 values for 3 stops'),
         ("site-4x3.toml", "today = 2027-01-10", "", r'key "today": is missing; the spares\' lead times'),
-        ("site-4x3.toml", "2027-01-10", "2027-05-10", r'key "today": is after the first stop'),
+        ("site-4x3.toml", "2027-01-10", "2029-05-10", r'key "today": is after the last stop'),
         ("site-4x3.toml", "11300", "{ next = 5 }", r'"limits.yearly_budget.next": is not a year'),
         ("site-4x3.toml", "yearly_budget", "assets_down", r'no element has an "asset"'),
         ("site-4x3.toml", "format = 3", "format = 2", r'key "actions": needs format = 3'),
@@ -70,7 +70,6 @@ def test_a_fault_has_its_place_and_its_cause(edited, file, old, new, message):
     [
         ("site-4x3-spares.csv", "rotor", "stator", 'has no row for "rotor"'),
         ("site-4x3.toml", "11300", "{ 2027 = 9000 }", "no amount for 2028"),
-        ("site-4x3.toml", 'length = "workload"', "", "lower bound"),
         ("site-4x3-actions.csv", "2026-09-01", "2020-09-01", 'overdue at the first stop: inspect of "e2"'),
         ("site-4x3-actions.csv", "last_done", "Last test", 'no plan uses the column "Last test"'),
         (

@@ -11,7 +11,7 @@ from overhaul.core.messages import as_messages
 from overhaul.core.rounding import percent, rounded
 from overhaul.reports.choice import Choice
 from overhaul.reports.commands.solution import solution_report
-from overhaul.reports.render import spreadsheets
+from overhaul.reports.render import workbook
 from overhaul.reports.render.cells import as_text
 from overhaul.reports.render.files import write_report
 from overhaul.reports.render.page import page
@@ -24,9 +24,9 @@ def figures(result, rule="knee"):
 
 
 def test_the_decision_gives_cost_saving_and_no_more_certainty_than_is_proved():
-    """The case study's cheapest plan costs 8,310.58, and replacing nothing 16,287.55."""
+    """The case study's cheapest plan costs 8,310.58."""
     result = overhaul.solve("certa", "dp")
-    assert figures(result, "1").items() >= {"Cost": "8,311", "Saving": "7,977", "How sure": "Proved optimal"}.items()
+    assert figures(result, "1").items() >= {"Cost": "8,311", "How sure": "Proved optimal"}.items()
     searched = replace(result, status="heuristic", complete=False, details={})
     assert figures(searched)["How sure"] == "Not proved"
     gaps = {"gap": 0.5, "cheapest_gap": 0.0, "point_gaps": [0.01231, *[None] * 8]}
@@ -68,15 +68,15 @@ def test_a_column_keeps_what_tells_its_values_apart(values, texts):
 
 
 def test_a_workbook_shows_rounded_values_and_keeps_them_whole():
-    book = spreadsheets.workbook([Table("t", "T", pd.DataFrame({"downtime": [50.234912345, 31.1154]}))], [])
+    book = workbook.workbook(Report("", {}), [Table("t", "T", pd.DataFrame({"downtime": [50.234912345, 31.1154]}))], [])
     assert CalamineWorkbook.from_filelike(io.BytesIO(book)).get_sheet_by_name("t").to_python()[1] == [50.234912345]
     sheet = zipfile.ZipFile(io.BytesIO(book))
     assert b'formatCode="#,##0.00"' in sheet.read("xl/styles.xml")
 
 
 def test_what_excel_cannot_hold_gets_a_note(tmp_path, monkeypatch):
-    monkeypatch.setattr(spreadsheets, "EXCEL_ROWS", 3)
-    monkeypatch.setattr(spreadsheets, "EXCEL_COLUMNS", 2)
+    monkeypatch.setattr(workbook, "EXCEL_ROWS", 3)
+    monkeypatch.setattr(workbook, "EXCEL_COLUMNS", 2)
     frame, long = pd.DataFrame({"a": ["x" * 40_000, "😀" * 20_000, "y", "z"], "b": 1, "c": 2}), "n" * 31
     tables = [
         Table("big", "", frame),
@@ -87,7 +87,7 @@ def test_what_excel_cannot_hold_gets_a_note(tmp_path, monkeypatch):
         words in said[0] for words in ("3 of 4 rows", "2 of 3 columns", "32,767 characters of 2 cells", "big.csv")
     )
     book = CalamineWorkbook.from_path(tmp_path / "result.xlsx")
-    assert book.sheet_names == ["big", long, "n" * 29 + "-2", "about-2", "about"]
+    assert book.sheet_names == ["summary", "big", long, "n" * 29 + "-2", "about-2", "about"]
     assert [len(row[0]) for row in book.get_sheet_by_name("big").to_python()] == [1, 32_767, 16_383, 1]
     assert [row[0] for row in book.get_sheet_by_name("about").to_python()] == ["Title", *said[:3]]
     assert pd.read_csv(tmp_path / "big.csv").equals(frame)

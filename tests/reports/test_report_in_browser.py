@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shutil
 from contextlib import contextmanager
 
@@ -7,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from replacement_oracle import element, system
 from tomli_w import dumps
+from workbooks import read_sheets
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened")
@@ -147,3 +149,21 @@ def test_one_plan_can_be_searched_filtered_and_sorted(cli, opened, tmp_path):
         assert table.locator("tbody td:first-child").all_text_contents() == [
             f"e{n}" for n in (*range(119, 109, -1), 11)
         ]
+
+
+def test_the_page_has_the_timetables_and_downloads_the_workbooks_columns(cli, opened, tmp_path):
+    points = cli("solve", "plant", "--points", 3, "--out", tmp_path, "--json").json["points"]
+    printed = read_sheets(tmp_path / "result.xlsx")["plan"]
+    with opened(tmp_path) as page:
+        expect(page.locator("#decision")).to_contain_text("the cheapest")
+        expect(page.locator("#timetables img").first).to_be_visible()
+        assert page.locator("#timetables img").first.evaluate("image => image.naturalWidth") > 700
+        with download(page, tmp_path).open(encoding="utf-8-sig", newline="") as file:
+            rows = list(csv.reader(file))
+        as_cells = [[float(cell) if re.fullmatch(r"[\d.]+", cell) else cell for cell in row] for row in rows]
+        assert as_cells == [[cell if isinstance(cell, float) else str(cell) for cell in row] for row in printed]
+        page.fill("#point", "3")
+        expect(page.locator("#objectives")).to_contain_text("for each hour saved")
+        expect(page.locator("#own-prices")).to_contain_text("300 planned, 900 after a failure")
+        again = read_back(cli, "plant", download(page, tmp_path))
+    assert (again["starts"], again["cost"]) == (points[2]["starts"], pytest.approx(points[2]["cost"]))

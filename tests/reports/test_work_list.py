@@ -2,6 +2,7 @@
 
 from contextlib import nullcontext
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -10,7 +11,9 @@ from replacement_oracle import element, plan_outcome, system
 
 import overhaul
 from overhaul.reports.commands.solution import assessment_report
-from overhaul.reports.render.spreadsheets import csv_text, workbook
+from overhaul.reports.render.spreadsheets import csv_text
+from overhaul.reports.render.workbook import workbook
+from overhaul.reports.report import Report
 
 OWN = {"Part no.": "=1+1", "Stop": "north", "date": "007"}
 ELEMENTS = [
@@ -70,7 +73,9 @@ def test_without_crews_the_people_are_told():
 def test_the_written_work_list_reads_back(plan, tmp_path):
     found = tables(dated(), plan)
     (tmp_path / "plan.csv").write_text(csv_text(found["plan"].frame), encoding="utf-8")
-    (tmp_path / "result.xlsx").write_bytes(workbook([table for table in found.values() if table.in_files], []))
+    (tmp_path / "result.xlsx").write_bytes(
+        workbook(Report("", {}), [table.as_shown() for table in found.values() if table.in_files], [])
+    )
     for name in ("plan.csv", "result.xlsx"):
         assert list(map(list, overhaul.evaluate(dated(), tmp_path / name).point.plan)) == plan
     rows = CalamineWorkbook.from_path(tmp_path / "result.xlsx").get_sheet_by_name("element-by-stop").to_python()
@@ -81,7 +86,10 @@ def test_a_work_list_for_other_dates_gets_a_note(cli, tmp_path):
     pd.DataFrame({"stop": [1, 1], "date": ["2027-03-15", "2026-09-14"], "element": ["S-110", "PT-402"]}).to_csv(
         tmp_path / "old.csv"
     )
-    assert "in row 3 the date is not that of the stop" in cli("evaluate", "plant", "--plan", tmp_path / "old.csv").err
+    released = Path(__file__).parents[1] / "released/0.2.0"
+    (plant,) = released.rglob("plant.toml")
+    assert "in row 3 the date is not that of the stop" in cli("evaluate", plant, "--plan", tmp_path / "old.csv").err
+    assert "left out row 3, from before the first stop" in cli("evaluate", "plant", "--plan", tmp_path / "old.csv").out
 
 
 @pytest.mark.parametrize(("needed", "chance"), [(1, 0.2**3), (2, 3 * 0.2**2 * 0.8 + 0.2**3), (3, 0)])

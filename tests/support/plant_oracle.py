@@ -11,6 +11,7 @@ from itertools import product
 import numpy as np
 from replacement_oracle import at, front_among
 from scipy.special import gamma, gammainc
+from timetable_oracle import Job, shortest_length
 
 NO_LIMIT = math.inf
 FIRST = date(2027, 4, 12)
@@ -57,7 +58,7 @@ class Plant:
         self.jobs = [
             {"replace": each | {"time": each["replace_time"], "cost": each["replace_cost"]}}
             | {
-                row["action"]: {key: each[key] for key in each.keys() & {"trade", "workers"}} | row
+                row["action"]: {key: each[key] for key in each.keys() & {"name", "after", "trade", "workers"}} | row
                 for row in data.get("actions", ())
                 if row["element"] == each["name"]
             }
@@ -74,12 +75,27 @@ class Plant:
     def keeps_its_dates(self, number, row):
         for name, job in self.jobs[number].items():
             if "every" in job:
-                last = hours(self.data["stops"]["dates"][0], job["last_done"])
+                logged = [
+                    each["date"] for each in self.data["elements"][number].get("services", ()) if each["action"] == name
+                ]
+                last = hours(self.data["stops"]["dates"][0], max([job["last_done"], *logged]))
                 for stop, done in enumerate(row):
                     last = self.clock[stop] if done in (name, "replace") else last
                     if self.clock[stop + 1] > last + job["every"]:
                         return False
         return True
+
+    def at_the_start(self, number):
+        """The effective age, the age, the base and the actions done, after the element's past `services`."""
+        each = self.data["elements"][number]
+        age, base, clock = 0, 0, -each["age"]
+        for service in each.get("services", ()):
+            job = self.jobs[number][service["action"]]
+            then = self.running * hours(self.data["stops"]["dates"][0], service["date"])
+            age, clock = age + then - clock, then
+            if share := job["effectiveness"]:
+                age = base = age - share * (age - base) if job.get("effect") == "par" else (1 - share) * age
+        return age - clock, each["age"], base, [service["action"] for service in each.get("services", ())]
 
     def own(self, number, row):
         """An element's cost, downtime and failures by period, or None if it breaks a limit of its own."""
@@ -88,8 +104,12 @@ class Plant:
         mates = [other for other in self.data["elements"] if (other.get("asset"), other.get("component")) == place]
         lost = each["repair_time"] * (len({other.get("branch") for other in mates}) <= 1)
         limit = min(each.get("life_limit", NO_LIMIT), self.running * each.get("calendar_life_limit", NO_LIMIT))
-        age = since = each["age"]
-        base, done, cost, failures, rate = 0, [], 0, [], self.rate / self.running
+        age, since, base, done = self.at_the_start(number)
+        cost, failures, rate = 0, [], self.rate / self.running
+        if "due" in each and each["due"] < self.data["stops"]["end"]:
+            in_time = max(sum(day <= each["due"] for day in self.data["stops"]["dates"]), 1)
+            if "replace" not in row[:in_time]:
+                return None
         for stop, name in enumerate(row):
             if stop + 1 in each.get("forbidden" if name == "replace" else "required", ()):
                 return None
@@ -125,7 +145,18 @@ class Plant:
             if any(job.get("workers", 1) > at(people, stop) for job in own):
                 return NO_LIMIT
             times.append(sum(job["time"] * job.get("workers", 1) for job in own) / max(at(people, stop), 1))
+        if self.data["stops"].get("length", "timetable") == "timetable":
+            return shortest_length(self.timed(jobs), self.people(stop))
         return max(times)
+
+    def timed(self, jobs):
+        return tuple(
+            Job(job["name"], job["time"], job.get("workers", 1), job.get("trade"), tuple(job.get("after", ())))
+            for job in jobs
+        )
+
+    def people(self, stop):
+        return tuple((trade, at(people, stop)) for trade, people in self.data.get("crews", {}).items())
 
     def at_a_stop(self, stop, names):
         """Its own cost, its downtime and its spending, or None if it breaks a limit."""

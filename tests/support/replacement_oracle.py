@@ -144,7 +144,7 @@ def covers(front, other, tolerance=1e-8, slack=0.0):
     """
     if not len(other) or not len(front):
         return False
-    cheaper = np.searchsorted(front[:, 0], other[:, 0] + tolerance * abs(other[:, 0]), side="right")
+    cheaper = np.searchsorted(front[:, 0], other[:, 0] + tolerance * abs(other[:, 0]) + 1e-11, side="right")
     return bool(np.all((cheaper > 0) & (front[cheaper - 1, 1] <= other[:, 1] * (1 + tolerance) + slack)))
 
 

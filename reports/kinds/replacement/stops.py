@@ -24,6 +24,11 @@ def stop_columns(instance: Replacement, stops: NDArray[np.intp] | None = None) -
     return {"stop": stops + 1, **({"date": dates[stops]} if len(dates) else {})}
 
 
+def when_columns(instance: Replacement) -> dict[str, Any]:
+    """Without dates, each stop has its running time."""
+    return stop_columns(instance) | ({} if instance.stop_dates else {"time": instance.system.stop_time})
+
+
 def stop_labels(instance: Replacement) -> list[str]:
     return list(instance.stop_dates) or [f"stop {stop}" for stop in range(1, instance.stops.count + 1)]
 
@@ -66,7 +71,7 @@ def against_limits(instance: Replacement, plan: Plan) -> dict[str, Any]:
         year = stops.argmax(axis=0)
         in_earlier_years = spent_before[stops.argmax(axis=1)][year]
         budget = np.minimum(budget, np.array(budgets_in(system, years))[year] - (spent_before - in_earlier_years))
-    limits = {"window": system.stop_duration[nearest], "spending": spending, "budget_left": budget}
+    limits = {"window": system.stop_duration[nearest], "spending": spending, "budget": budget}
     columns |= {
         name: np.where(np.isfinite(each), each, np.nan) for name, each in limits.items() if np.isfinite(each).any()
     }
@@ -76,7 +81,7 @@ def against_limits(instance: Replacement, plan: Plan) -> dict[str, Any]:
 def _people(instance: Replacement, jobs: Plan, durations: Array, starts: Array) -> NDArray[np.intp]:
     """[stop]: the people for these jobs if all assets stop at once. By workload, they may hand work over."""
     system = instance.system
-    if system.by_timetable:
+    if instance.format >= 3 and instance.stops.length == "timetable":
         return _most_at_work(system, jobs, starts)
     work = system.task_sets[Quantity.DOWN] @ (system.tasks.work[:, None] * jobs)
     people = np.ceil(np.divide(work, durations * SLACK, out=np.zeros_like(durations), where=durations > 0))

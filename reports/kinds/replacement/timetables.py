@@ -13,7 +13,7 @@ from ....models.replacement.system import Plan
 from ...render.gantt import StopTimetable
 from ..base import JobList
 from ..own_columns import described_names, job_facts
-from .stops import stop_columns, stop_labels, trades_of
+from .stops import stop_labels, trades_of, when_columns
 from .work import by_element_order
 
 
@@ -43,7 +43,7 @@ def job_list(instance: Replacement) -> JobList:
         facts = np.array(values, dtype=object if isinstance(values[0], str) else None)[:, None]
         return {heading: facts} if always or any(values) else {}
 
-    first = {name: np.asarray(values)[None] for name, values in stop_columns(instance).items()}
+    first = {name: np.asarray(values)[None] for name, values in when_columns(instance).items()}
     first |= by_task("element", [task.name for task in tasks])
     rest = by_task("action", [task.action or REPLACE for task in tasks]) if instance.format >= 3 else {}
     rest |= by_task("asset", [task.element.asset or "" for task in tasks])

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,40 +28,36 @@ from .stops import (
     people,
     resources,
     set_ups,
-    stop_columns,
     stop_labels,
     trades_of,
+    when_columns,
 )
 from .timetables import job_list, timetable_records, timetables
 from .work import by_element_order, element_by_stop, left_out, spares, task_facts, time_heading, work_list
 from .years import by_year, has_years, year_charts
 
 _NAMES_IN_OUTLINE = 30
-_DESCRIBED_IN_OUTLINE = 4
+_DESCRIBED_IN_OUTLINE = 6
 _WORKING_TIMES = frozenset(
     {"duration", "timetable", "window", "downtime", "crew_hours"}
     | {f"downtime_if_{change}" for change in ("added", "dropped", "deferred")}
 )
 
 
-def _when(instance: Replacement) -> dict[str, Any]:
-    return stop_columns(instance) | ({} if instance.stop_dates else {"time": instance.system.stop_time})
-
-
 def _stops(instance: Replacement, plan: Plan) -> pd.DataFrame:
-    return pd.DataFrame(_when(instance) | length_columns(instance, plan) | {"people": people(instance, plan)})
+    return pd.DataFrame(when_columns(instance) | length_columns(instance, plan) | {"people": people(instance, plan)})
 
 
 def outline(instance: Replacement, plan: Plan) -> pd.DataFrame:
     system = instance.system
     names = described_names(instance.elements)
-    most = _NAMES_IN_OUTLINE // 3 if instance.format >= 3 else _NAMES_IN_OUTLINE
-    most = _DESCRIBED_IN_OUTLINE if names != system.names else most
+    most = _NAMES_IN_OUTLINE // (6 if system.tasks.actions else 3) if instance.format >= 3 else _NAMES_IN_OUTLINE
+    most = _DESCRIBED_IN_OUTLINE // (3 if system.tasks.actions else 1) if names != system.names else most
 
     def by_stop(names: list[str], rows: Plan) -> list[str]:
         return [listed(list(compress(names, jobs)), most) or "-" for jobs in rows.T]
 
-    columns = _when(instance) | against_limits(instance, plan) | {"people": people(instance, plan)}
+    columns = when_columns(instance) | against_limits(instance, plan) | {"people": people(instance, plan)}
     table = pd.DataFrame(columns).assign(replace=by_stop(names, plan[: system.shape[0]]))
     actions = [f"{task.action} {names[task.position]}" for task in system.tasks.actions]
     return table.assign(actions=by_stop(actions, plan[system.shape[0] :])) if actions else table
