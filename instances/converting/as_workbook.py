@@ -43,8 +43,8 @@ class _Book:
         self._book = book = xlsxwriter.Workbook(self._stream, {"in_memory": True})
         book.set_properties({"created": _MADE})
         self._heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#e8eef4"})
-        self._day = book.add_format({"num_format": "yyyy-mm-dd"})
-        self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm"})
+        self._day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        self._moment = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
         self.left = book.add_format({"align": "left"})
 
     def content(self) -> bytes:
@@ -161,7 +161,7 @@ def _add_settings(book: _Book, contents: Contents) -> None:
     ordered = sorted(settings, key=lambda keys: (len(keys) > 1, sections.index(keys[0])))
     rows = [[_name(keys), settings[keys], meaning_of(SETTINGS, _name(keys), contents.data)] for keys in ordered]
     sheet = book.add(Sheet(SETTINGS, [["setting", "value", "meaning"], *rows]))
-    sheet.set_column(1, 1, 24, book.left)
+    sheet.set_column(1, 1, 36, book.left)
     for row, keys in enumerate(ordered, 1):
         field = _field(contents.kind, keys)
         _offer(sheet, (row, 1, row, 1), _WORDS.get(str(keys[-1])) or sorted(words_for(field) if field else ()))

@@ -139,4 +139,7 @@ def _spent(draft: Draft, dates: list[date], past: int) -> Iterator[Message]:
     keys = ["total_budget"] + ["yearly_budget"] * (dates[past - 1].year == dates[past].year)
     for key in (key for key in keys if draft.value(("limits", key)) not in (None, float("inf"))):
         which = f" of {dates[past].year}" * (key == "yearly_budget")
-        yield warning("", f'The whole "{key}"{which} is taken to be left; take off what the past stops have spent.')
+        yield warning(
+            "",
+            f'The whole "{key}"{which} is taken to be left; take off what the past stops have spent, if not yet done.',
+        )

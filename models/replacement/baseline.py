@@ -17,7 +17,7 @@ from .description.linear import BY_PERIOD, Quantity
 from .description.rows import rows_of
 from .system import ROUNDING, Plan, System
 
-OWN_BEST_DATES = "each element on its own best dates, as far as the limits allow"
+OWN_BEST_DATES = "replacing each element on its own best dates, as far as the limits allow"
 ONLY_WHAT_MUST = "doing only what the limits demand"
 _DEARER_THAN_ANY_WEAR = 1e6
 _MOST_CHECKS_AT_A_STOP = 100

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 import pytest
+from workbooks import read_sheets, write_sheets
 
 import overhaul
 
@@ -121,3 +122,17 @@ def test_previous_says_what_was_done_added_dropped_and_moved(tmp_path):
     (tmp_path / "old.json").write_text("[1]")
     with pytest.raises(overhaul.InputError, match="holds no plan"):
         overhaul.solve(later, previous=tmp_path / "old.json")
+
+
+def test_the_tutorials_workbook_is_planned_again(cli, tmp_path):
+    (book,) = overhaul.convert("plant", tmp_path / "plant.xlsx")
+    first = cli("solve", book, "--max-downtime", 100, "--json")
+    (tmp_path / "result.json").write_text(first.out)
+    done = first.json["points"][0]["plan"][0]
+    sheets = read_sheets(book)
+    sheets["log"] += [[date(2027, 3, 15), name, "replacement"] for name in done[1:]]
+    next(row for row in sheets["settings"] if row[0] == "today")[1] = date(2027, 4, 1)
+    again = cli("solve", write_sheets(book, sheets), "--max-downtime", 100, "--previous", tmp_path, "--json").json
+    past = {row["element"]: row["change"] for row in again["changes"] if row["was"] == "2027-03-15"}
+    assert past == {done[0]: "not in the log", **dict.fromkeys(done[1:], "done")}
+    assert again["dates"] == ["2027-09-20", "2028-03-13"]
