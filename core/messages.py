@@ -37,6 +37,8 @@ class Code(Enum):
     UNUSED_COLUMNS = auto()
     COVARIATE = auto()
     LEFT_BEHIND = auto()
+    POSSIBLE_CAUSE = auto()
+    """A warning that is told beside any faults, since it may be what brought them about."""
     OVERRUN = auto()
     """A timetable breaks a limit that the length by workload keeps."""
     LONGER_TIMETABLE = auto()

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from os import PathLike
 from pathlib import Path
+from statistics import mode
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -118,6 +119,7 @@ def _by_dates(table: Table, instance: Instance, messages: list[Message]) -> pd.D
     numbers = {}
     faults = []
     by_number = []
+    shifts = {}
     for row, stops, day in zip(frame.index, frame["stop"], frame["date"], strict=True):
         role = "stop" if pd.isna(day) else "date"
         given = (day.to_pydatetime(),) if role == "date" else stops if isinstance(stops, tuple) else ()
@@ -128,11 +130,18 @@ def _by_dates(table: Table, instance: Instance, messages: list[Message]) -> pd.D
             by_number.append(row)
         elif number := stop_on(moment := as_moment(given[0]), dates):
             numbers[row] = number
+            if role == "date" and isinstance(stops, tuple) and isinstance(stops[0], int | float):
+                shifts[row] = stops[0] - number
         elif elapsed(dates[0], moment) > 0:
             faults.append(fault(table.cell(row, role), no_stop_on(moment, dates)))
     refuse(faults)
     if past := [row for row in frame.index if row not in numbers]:
         messages.append(note(table.place, f"left out {rows_named(past)}, from before the first stop"))
+    # An old plan's numbers are all off by the stops that have passed since.
+    usual = max(mode(shifts.values()), 0) if shifts else 0
+    if odd := [row for row, shift in shifts.items() if shift != usual]:
+        text = f"in {rows_named(odd)} the stop is not that of the date; took the date. To move a job, change its date"
+        messages.append(warning(table.place, text))
     if by_number and instance.origin.past_stops:
         text = (
             f"{rows_named(by_number)} gives no date, so took stop 1 to be {written(dates[0])}, the first that is left"

@@ -186,6 +186,14 @@ def _standing(columns: Sequence[Column], stated: Mapping[str, str], units: Units
     return roles if len(found) == 1 and not found & {None, units.time} else []
 
 
+def factor_of(dimension: Dimension, text: str, units: Units) -> float:
+    """For one value that states its unit. Raises InputError, also where a column would only get a warning."""
+    factor = _factor(dimension, text, units, [])
+    if factor.doubt:
+        raise InputError(factor.doubt)
+    return factor.value
+
+
 def _factor(dimension: Dimension, text: str, units: Units, costs: Sequence[str | None]) -> _Factor:
     """Raises InputError for a unit that cannot be converted. `costs` are the units of all the table's costs."""
     if dimension == PRICE:

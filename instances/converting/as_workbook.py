@@ -20,8 +20,9 @@ from ...estimation.hazards.table import FAMILIES
 from ...models.formats import first_format
 from ...models.kinds import KINDS
 from ..schema import GROUP_FIELDS, item_columns, list_fields, words_for
+from ..settings import typed
 from ..tables.headers import folded
-from ..workbook import HELP, SETTINGS, sheet_names_of, typed
+from ..workbook import HELP, SETTINGS, sheet_names_of
 from .contents import Contents, Sheet
 from .meanings import OFFERED, meaning_of
 from .sheets import text_of

@@ -34,7 +34,7 @@ def with_history(draft: Draft) -> Draft:
     try:
         log = read_log(given, draft.folder, draft.table_options, draft.place, action_names(draft))
     except InputError as error:
-        return draft.telling(*map(as_keys, error.messages))
+        return draft.telling(*map(as_keys, error.messages), *_about_events(draft, error))
     entries = {keys: entry for keys, entry in entries.items() if "name" in entry}
     matches = _matches(entries, log)
     draft = _with_renewals(draft.telling(*map(as_keys, log.messages)), entries, matches, log)
@@ -42,6 +42,12 @@ def with_history(draft: Draft) -> Draft:
     draft = draft.telling(*news_in(draft, matches, log))
     draft = draft.relying("The ages were taken from the log", "*on_failure", "history*", "elements", "elements.*.name")
     return draft.telling(*_unmatched(entries, matches, log))
+
+
+def _about_events(draft: Draft, error: InputError) -> Iterator[Message]:
+    if any(option.name == "event" for each in error.messages for option in each.options):
+        known = listed(["replacement", "failure", *action_names(draft)], 20)
+        yield key_fault(("history",), f'knows the events {known}; "history.event.ROLE" gives another word its role')
 
 
 def _with_renewals(draft: Draft, entries: Mapping[Keys, Entry], matches: Mapping[Keys, Key | None], log: Log) -> Draft:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.dimensions import MONEY, NUMBER, PRICE, WORKING_TIME
 from ...core.errors import InputError
-from ...core.messages import Keys, fault, key_fault, note, warning
+from ...core.messages import Code, Keys, fault, key_fault, note, warning
 from ...core.wording import quoted, refuse
 from ...models.formats import needs_format
 from ...models.plant.dates import as_moment, written
@@ -107,6 +107,9 @@ def _with_column(draft: Draft, keys: Keys, table: Table, role: str) -> Draft:
         return draft.telling(key_fault(keys, f"is given in {table.place} too; keep one of the two"))
     if usual is None and keys[0] in ("limits", RESOURCES):
         usual = math.inf
+        draft = draft.telling(
+            *(note(table.cell(row, role), "is blank, so there is no limit") for row in cells.index[cells.isna()])
+        )
     faults = [fault(table.cell(row, role), f"{cells[row]:g} must be zero or more") for row in cells.index[cells < 0]]
     if usual is None:
         faults += [fault(table.cell(row, role), "is blank") for row in cells.index[cells.isna()]]
@@ -140,5 +143,5 @@ def with_stop_columns(draft: Draft, columns: StopColumns) -> Draft:
             draft = _with_column(draft, ("crews", trade), columns.table, role)
         elif jobs and not any(same_heading(each, name) for each in _LABELS):
             text = f"no plan uses the column {quoted(name)}, as it is no rate or limit, and no job's trade or resource"
-            draft = draft.telling(warning(columns.table.place, text))
+            draft = draft.telling(warning(columns.table.place, text, Code.POSSIBLE_CAUSE))
     return draft

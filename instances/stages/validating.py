@@ -16,7 +16,8 @@ from .draft import Draft
 def validated(draft: Draft) -> Instance:
     instance, found = _checked(draft)
     if faults := [*faults_in(draft.messages), *found]:
-        reasons = [replace(each, severity=Severity.FAULT) for each in draft.messages if each.code is Code.LEFT_BEHIND]
+        causes = (Code.LEFT_BEHIND, Code.POSSIBLE_CAUSE)
+        reasons = [replace(each, severity=Severity.FAULT) for each in draft.messages if each.code in causes]
         # The instance file's own faults come first, so that a long run of bad rows cannot crowd them out.
         own_first = sorted(_placed(draft, faults), key=lambda each: not each.place.startswith(draft.place))
         refuse([*own_first, *reasons])

@@ -100,7 +100,8 @@ class _Rule:
         every = np.arange(elements)
         for stop in range(stops):
             regret = own.regret[every, origin]
-            urgency = regret[:, stop + 1 :].min(axis=1) - regret[:, stop]
+            with np.errstate(invalid="ignore"):  # an element that has no path left is not due
+                urgency = regret[:, stop + 1 :].min(axis=1) - regret[:, stop]
             due = np.flatnonzero((urgency > 0) & ~replaced[:, stop])
             price = self._system.job_cost[due, stop] + ROUNDING
             replaced = self._with_what_fits(replaced, due[np.argsort(-urgency[due] / price, kind="stable")], stop)

@@ -12,7 +12,7 @@ from pydantic import Field
 
 from ...core.dimensions import NUMBER, WORKING_TIME
 from ...core.messages import Message, key_fault, warnings_in
-from ...core.units import canonical_unit
+from ...core.units import SECONDS, canonical_unit
 from ...core.wording import listed, number, quoted
 from ..base import Objective, PlanColumn, Point, repeated_names
 from ..failures import OnFailure
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 
 MAX_CELLS = 20_000_000
 """The most that elements x stops x stops may come to: the size of the table of expected failures."""
+_MOST_YEARLY_INTEREST = 1.0
 
 
 class ReplacementPoint(Point):
@@ -82,8 +83,22 @@ class Replacement(ReplacementKeys):
         yield from structure_doubts(self.elements)
         yield from table_doubts(self)
         yield from self._overdue()
+        yield from self._in_another_unit()
         yield from idle_time_doubts(self.fitted, self.stops.running)
         yield from warnings_in(self.system.additions.messages)
+
+    def _in_another_unit(self) -> Iterator[str]:
+        """People think of interest by the year and of labour by the hour, whatever the `time_unit`."""
+        if self.format < 3 or not (unit := canonical_unit(self.time_unit)):
+            return
+        one = unit.removesuffix("s")
+        if (yearly := self.discount_rate * SECONDS["years"] / SECONDS[unit]) > _MOST_YEARLY_INTEREST:
+            yield f'"discount_rate" is for each {one}, so it comes to {yearly:,.0%} a year; check its unit.'
+        rates = {key: np.max(getattr(self.rates, key)) for key in ("planned_downtime", "replacement_crew")}
+        hourly = {key: rate * SECONDS["hours"] / SECONDS[unit] for key, rate in rates.items() if rate}
+        if SECONDS[unit] > SECONDS["days"] and self.working_unit.factor > 1 and hourly and max(hourly.values()) < 1:
+            key = max(hourly, key=hourly.__getitem__)
+            yield f'The rates are for each {one}, so "{key}" comes to {hourly[key]:.3g} an hour; check their unit.'
 
     def _overdue(self) -> Iterator[str]:
         system = self.system

@@ -94,11 +94,11 @@ def _work_lists(instance: Instance, plan: Any) -> Iterator[Table]:
 
 
 def _for_people(instance: Instance, tables: Sequence[Table]) -> list[Table]:
-    times = views_of(instance).working_times
-    return [
-        replace(each, for_people=in_working_unit(instance, each.frame, times)) if each.for_people is None else each
-        for each in tables
-    ]
+    def shown(table: Table) -> pd.DataFrame | None:
+        times = views_of(instance).working_times | ({"time"} if "trade" in table.frame else set())  # else a stop's date
+        return in_working_unit(instance, table.frame, times)
+
+    return [replace(each, for_people=shown(each)) if each.for_people is None else each for each in tables]
 
 
 def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:

@@ -8,6 +8,7 @@ COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#5
 
 _STYLE = {
     "font": "sans-serif",
+    "padding": {"left": 16, "right": 16, "top": 5, "bottom": 5},  # a viewer's letters may be wider than those measured
     "range": {"category": COLOURS},
     "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12, "labelSeparation": 6},
     "legend": {"labelLimit": 280},

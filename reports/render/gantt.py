@@ -94,7 +94,7 @@ def draw(timetable: StopTimetable, trades: list[str]) -> Any:
             label, anchor="start", frame="group", fontSize=11, fontWeight="normal", offset=2, limit=_WIDTH
         )
         charts.append(alt.layer(*layers).properties(width=_WIDTH, height=36, title=heading))
-    margin = 8 + min(int(bars["label"].str.len().max()), 50)  # a viewer's letters may be wider than those measured
+    margin = 8 + min(int(bars["label"].str.len().max()), 50)
     return alt.vconcat(*charts, spacing=8, padding={"left": margin, "right": 8, "top": 5, "bottom": 5})
 
 

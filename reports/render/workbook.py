@@ -3,8 +3,10 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from datetime import datetime
+from functools import partial
 from itertools import accumulate, count
 from typing import Any
 
@@ -26,6 +28,7 @@ _A4 = 9
 _PAGE_LETTERS = 150
 """So many letters across a landscape page can still be read. Columns beyond them are not printed."""
 _SUMMARY_COLUMNS, _SUMMARY_WIDTH = 11, 14
+_PRINTED_WIDTH = 36
 _SUMMARY_ROWS = 60
 _JOBS_FOR_A_PAGE = 15
 """A stop with so many starts on a new page."""
@@ -122,6 +125,11 @@ def _as_date(cell: Any) -> Any:
     return datetime.fromisoformat(cell) if is_date else cell
 
 
+def _lines_in(width: int, text: Any) -> int:
+    """Not every program fits a row to its wrapped text."""
+    return min(max(len(textwrap.wrap(str(text)[:1000], width - 3)), 1), 8)
+
+
 def _width(values: pd.Series, most: int) -> int:
     texts = as_text(values.head(1000))
     longest_word = max(map(len, str(values.name).split()), default=0)
@@ -152,10 +160,11 @@ def _add_table(book: _Book, table: Table, name: str) -> None:
     sheet = book.sheet(name)
     frame = table.frame.iloc[:EXCEL_ROWS, :EXCEL_COLUMNS]
     looks = {"bottom": 1, "bottom_color": "#cccccc", "text_wrap": True} if table.is_printed else {}
-    widths = [_width(values, 36 if table.is_printed else 60) for _, values in frame.items()]
+    widths = [_width(values, _PRINTED_WIDTH if table.is_printed else 60) for _, values in frame.items()]
     for column, (_, values) in enumerate(frame.items()):
         sheet.set_column(column, column, widths[column])
         book.column(sheet, 0, column, values, table.marked, **looks)
+    sheet.set_row(0, _LINE_POINTS * max(map(_lines_in, widths, frame.columns), default=1))
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), max(len(frame.columns) - 1, 0))
     sheet.repeat_rows(0)
@@ -163,7 +172,13 @@ def _add_table(book: _Book, table: Table, name: str) -> None:
         ours = list(frame.columns).index("cost") + 1
         fitting = sum(total <= _PAGE_LETTERS for total in accumulate(widths))
         sheet.print_area(0, 0, len(frame), max(ours, fitting) - 1)
-        sheet.set_row(0, 2 * _LINE_POINTS)
+        lines = [
+            frame.iloc[:, column].map(partial(_lines_in, width))
+            for column, width in enumerate(widths)
+            if width == _PRINTED_WIDTH
+        ]
+        for row, most in enumerate(map(max, zip(*lines, strict=True)), 1):
+            sheet.set_row(row, most * _LINE_POINTS)
         if "stop" in frame:
             jobs = frame["stop"].value_counts(sort=False)
             firsts = 1 + jobs.cumsum() - jobs
@@ -210,6 +225,8 @@ def _add_summary(book: _Book, report: Report) -> None:
         frame = table.frame.iloc[:_SUMMARY_ROWS, :_SUMMARY_COLUMNS]
         frame = frame[[name for name, values in frame.items() if _width(values, 100) < 2 * _SUMMARY_WIDTH]]
         top = next(rows)
+        headings = (str(name).replace("_", " ") for name in frame.columns)
+        sheet.set_row(top, _LINE_POINTS * max((_lines_in(_SUMMARY_WIDTH, each) for each in headings), default=1))
         for column, (_, values) in enumerate(frame.items()):
             book.column(sheet, top, column, values.rename(str(values.name).replace("_", " ")), shrink=True)
         for _ in range(len(frame)):

@@ -105,6 +105,12 @@ def test_an_old_plan_is_read_by_its_dates(tmp_path):
         overhaul.evaluate(later, table.assign(date=[*DATES[:2], date(2027, 7, 21)]))
 
 
+def test_a_stop_that_is_edited_without_its_date_gets_a_warning(cli, tmp_path):
+    rows = ["stop,date,element", "1,2027-03-15,S-110", "3,2027-03-15,M-301", "2,2027-09-20,S-110"]
+    (tmp_path / "plan.csv").write_text("\n".join(rows))
+    assert "in row 3 the stop is not that of the date" in cli("evaluate", "plant", "--plan", tmp_path / "plan.csv").err
+
+
 def test_previous_says_what_was_done_added_dropped_and_moved(tmp_path):
     plan = [["pump", "boiler"], [], ["boiler"]]
     old = overhaul.evaluate(plant(tmp_path), {"plan": plan, "actions": [{}, {"pump": "Overhaul"}, {}]})

@@ -109,12 +109,42 @@ def test_a_fault_names_its_sheet_and_its_cell(tmp_path, sheet, row, column, valu
 
 
 def test_every_sheet_and_column_is_accounted_for(tmp_path):
-    sheets = planners_sheets() | {"Action": [["element"], ["MO-1"]], "# notes": [["anything"]], "Blank": []}
+    sheets = planners_sheets() | {"Services": [["element"], ["MO-1"]], "# notes": [["anything"]], "Blank": []}
     for row, cell in zip(sheets["Shutdowns"], ("Cranes", 1, 2), strict=True):
         row.append(cell)
     warnings = overhaul.load(write_sheets(tmp_path / "mill.xlsx", sheets)).warnings
-    assert [each.partition(":")[0].partition("sheet ")[2] for each in warnings[:2]] == ['"Action"', '"Shutdowns"']
+    assert [each.partition(":")[0].partition("sheet ")[2] for each in warnings[:2]] == ['"Services"', '"Shutdowns"']
     assert len(warnings) == 3
+
+
+def test_a_setting_may_state_its_unit_and_an_unlikely_one_gets_a_warning(tmp_path):
+    def loaded(*rows):
+        settings = [["setting", "value", "unit"], ["today", date(2027, 1, 11)], ["currency", "EUR"], *rows]
+        return overhaul.load(write_sheets(tmp_path / "mill.xlsx", planners_sheets() | {"Settings": settings}))
+
+    mill = loaded(
+        ["planned_downtime (EUR/day)", 2400],
+        ["failure_downtime", "3 k€/h"],
+        ["total_budget", 50, "k€"],
+        ["discount_rate", "8 % per year"],
+    )
+    assert (mill.rates.planned_downtime, mill.rates.failure_downtime, mill.limits.total_budget) == (100, 3000, 50000)
+    assert mill.discount_rate == pytest.approx(0.08 / 8766)
+    assert "comes to 70,128% a year" in " ".join(loaded(["discount_rate", 0.08]).warnings)
+    assert "comes to 0.0342 an hour" in " ".join(loaded(["time_unit", "years"], ["planned_downtime", 300]).warnings)
+    for row, message in (
+        (["total_budget", "30.000"], "may mark thousands"),
+        (["total_budget", 5, "USD"], "cannot be converted"),
+    ):
+        with pytest.raises(overhaul.InputError, match=rf"cell B4\).*{message}"):
+            loaded(row)
+
+
+def test_a_sheet_that_is_not_read_is_named_beside_the_faults(tmp_path):
+    sheets = planners_sheets()
+    sheets["Dates"] = sheets.pop("Shutdowns")
+    with pytest.raises(overhaul.InputError, match='sheet "Dates": is not read'):
+        overhaul.load(write_sheets(tmp_path / "mill.xlsx", sheets))
 
 
 def same_numbers(node):
