@@ -34,7 +34,7 @@ SHARED_COLUMNS: Mapping[str, SharedColumn] = {
 
 def shorthand_columns(item_type: Any, format: int) -> Iterator[Column]:
     if item_type is Element and format >= USUAL_HEADINGS_FORMAT:
-        yield Column(STANDBY_GROUP, required=False, synonyms=("redundancy group", "duty standby"))
+        yield Column(STANDBY_GROUP, required=False, synonyms=("redundancy group",))
         for role, shared in SHARED_COLUMNS.items():
             column = own_column(role, shared.model.model_fields[shared.field], format)
             yield replace(column, required=False, synonyms=shared.headings)

@@ -1,6 +1,7 @@
 """An instance in one workbook: its settings as keys, and each other sheet as the table that it is called after."""
 
 from collections.abc import Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +41,7 @@ def read_workbook_instance(path: Path, options: TableOptions) -> Document:
     options = options.model_copy(update={"sheet": None})
     settings = _sheet_for((SETTINGS,), sheets, path.name)
     rows = list(read_settings(path / settings)) if settings else []
-    stated = {each.keys[0]: typed(each.cell) for each in rows if len(each.keys) == 1}
+    stated = {str(each.keys[0]): typed(each.cell) for each in rows if len(each.keys) == 1}
     defaults = (
         {} if "format" in stated else {key: value for key, value in _WITHOUT_A_FORMAT.items() if key not in stated}
     )
@@ -147,5 +148,10 @@ def _unread(data: dict[str, Any], sheets: list[str], path: Path) -> Iterator[Mes
     known = [*(names[0] for names in SHEETS.values()), "actions", "groups", "assets", "rules", "spares"]
     for sheet in (each for each in sheets if folded(each) not in taken and not each.startswith("#")):
         if any(map(filled, open_grid(path / sheet, (), TableOptions()).head())):
-            advice = f"Start its name with # if it does not matter, or rename it; {suggestion(sheet, known)}"
+            is_known = any(folded(sheet) == folded(name) for name in chain(known, *SHEETS.values()))
+            advice = "Start its name with # if it does not matter. " + (
+                "Otherwise take out the setting or the sheet that gives the same, if this kind has such a table"
+                if is_known
+                else f"Otherwise rename it; {suggestion(sheet, known)}"
+            )
             yield warning(f"{path.name}, sheet {quoted(sheet)}", f"is not read. {advice}", Code.POSSIBLE_CAUSE)

@@ -47,6 +47,7 @@ class Chart:
     draw: Callable[[], Any]
     folded: bool = False
     leads: bool = False
+    has_png: bool = True
 
 
 @dataclass(frozen=True)

@@ -55,14 +55,14 @@ def with_calendar(draft: Draft) -> Draft:
         f'Dropped {counted(past, "stop")} before "today" ({listed([*map(written, dates[:past])], 4)}), '
         f"so stop 1 is now {written(dates[past])}."
     )
-    doubts = [*_not_done(before, dates, past), *_spent(draft, dates, past)]
+    doubts = [*_not_done(before, dates, past), *_taken_as_met(before, dates, past), *_spent(draft, dates, past)]
     return replace(draft, past_stops=(*draft.past_stops, *dates[:past])).telling(note("", dropped), *doubts)
 
 
 def _with_numbers(draft: Draft, key: str, lists: Sequence[str], dates: list[date], past: int) -> Draft:
     """A number counts among the stops as they are written, past ones included."""
     changed: dict[Keys, Entry] = {}
-    faults = []
+    told = []
     today = _moment(draft.data.get("today"))
     for keys, entry in draft.entries(key):
         for name in (name for name in lists if isinstance(entry.get(name), list | tuple)):
@@ -71,17 +71,20 @@ def _with_numbers(draft: Draft, key: str, lists: Sequence[str], dates: list[date
                 moment = _moment(given)
                 number = stop_on(moment, dates) if moment else given
                 if moment and draft.format < 3:
-                    faults.append(key_fault((*keys, name), f"a date {needs_format(3)}", Code.NEEDS_LATER_FORMAT))
+                    told.append(key_fault((*keys, name), f"a date {needs_format(3)}", Code.NEEDS_LATER_FORMAT))
                 elif moment and number is None and not (today and elapsed(today, moment) < 0):
-                    faults.append(key_fault((*keys, name), no_stop_on(moment, dates)))
+                    told.append(key_fault((*keys, name), no_stop_on(moment, dates)))
+                elif moment and number is None and name == "required":
+                    text = f"{quoted(entry.get('name'))} is required on {written(moment)}, which is past and no stop"
+                    told.append(warning("", f"{text}, so that is left out."))
                 elif past and isinstance(number, int | float) and number > len(dates):
-                    faults.append(key_fault((*keys, name), f"there is no stop {number:g}; the last is {len(dates)}"))
+                    told.append(key_fault((*keys, name), f"there is no stop {number:g}; the last is {len(dates)}"))
                 elif isinstance(number, int | float) and not isinstance(number, bool) and number >= 1:
                     numbers += [number - past] if number > past else []
                 elif not moment:
                     numbers.append(given)
             changed[keys] = {**changed.get(keys, entry), name: numbers}
-    return draft.with_entries(changed).telling(*faults)
+    return draft.with_entries(changed).telling(*told)
 
 
 def _with_later_values(draft: Draft, count: int, past: int) -> Draft:
@@ -132,6 +135,21 @@ def _not_done(entries: Mapping[Keys, Entry], dates: list[date], past: int) -> It
             "",
             f"Required at a past stop, but not recorded as replaced: {listed(missed, 5)}. Add it to the log, or "
             "require it at a later stop.",
+        )
+
+
+def _taken_as_met(entries: Mapping[Keys, Entry], dates: list[date], past: int) -> Iterator[Message]:
+    """A date that is still ahead may have been moved on already, and so be meant for the new part."""
+    met = [
+        f"{quoted(entry.get('name'))} ({written(due)})"
+        for entry in entries.values()
+        if (due := _moment(entry.get("due"))) and elapsed(dates[past], due) >= 0 and _replaced_since(entry, dates[0])
+    ]
+    if met:
+        yield warning(
+            "",
+            f'Took "due" as met by the replacement since {written(dates[0])}, for {listed(met, 5)}. If so, clear it; '
+            'if it is for the new part, give a "required" stop instead.',
         )
 
 

@@ -7,16 +7,18 @@ from ...core.messages import Keys, key_fault, routine, warning
 from ...core.wording import counted, listed, number, quoted
 from ...models.plant.parts import split_names
 from ..shorthand import SHARED_COLUMNS, STANDBY_GROUP
+from ..tables.cells import NO_VALUE
 from .draft import Draft, Entry
 
 _ROLES = {STANDBY_GROUP, *SHARED_COLUMNS}
+_NAMING = (STANDBY_GROUP, "groups", "spare", "after")
 _CAUTIOUS = {"group_cost": max, "stock": min, "lead_time": max}
 
 
 def with_shorthand(draft: Draft) -> Draft:
-    if "elements" not in draft.tables or "groups" not in draft.kind.model_fields:
+    if "elements" not in draft.tables or "groups" not in draft.kind.model_fields or draft.format < 3:
         return draft
-    entries = dict(draft.entries("elements"))
+    entries = {keys: _without_placeholders(entry) for keys, entry in draft.entries("elements")}
     for table in dict.fromkeys(shared.table for shared in SHARED_COLUMNS.values()):
         draft = _with_table(draft, entries, table)
     written_out = {keys: {key: entry[key] for key in entry if key not in _ROLES} for keys, entry in entries.items()}
@@ -26,6 +28,11 @@ def with_shorthand(draft: Draft) -> Draft:
         elif STANDBY_GROUP in entry:
             written_out[keys] |= {"component": entry[STANDBY_GROUP], "branch": entry.get("name")}
     return draft.with_entries(written_out)
+
+
+def _without_placeholders(entry: Entry) -> Entry:
+    """A dash or n/a would otherwise be a name that all such elements share."""
+    return {key: value for key, value in entry.items() if key not in _NAMING or str(value).casefold() not in NO_VALUE}
 
 
 def _with_table(draft: Draft, entries: dict[Keys, Entry], table: str) -> Draft:

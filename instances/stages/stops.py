@@ -40,7 +40,7 @@ BY_STOP: Mapping[Keys, Column] = {
 }
 """The keys that may have a value for each stop, but for the trades and the resources."""
 DATE = Column("date", "date", synonyms=("start", "start date", "from"))
-_LABELS = ("stop", "no", "number", "shutdown", "outage", "year")
+_LABELS = ("stop", "no", "number", "shutdown", "outage", "year", "id", "nr", "#")
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def with_stop_table(draft: Draft) -> tuple[Draft, StopColumns]:
     roles = {without_unit(heading): role for heading, role in others.items()}
     columns = StopColumns(table, roles, draft.resources)
     for name in roles if draft.format >= 3 else ():
-        if not any(same_heading(each, name) for each in columns.declared):
+        if not any(same_heading(each, name) for each in (*columns.declared, *_LABELS)):
             draft = draft.with_key((RESOURCES, name), math.inf)
     return draft, columns
 
@@ -133,6 +133,11 @@ def with_stop_columns(draft: Draft, columns: StopColumns) -> Draft:
     for name, role in columns.roles.items():
         if resource := next((each for each in resources if same_heading(each, name)), None):
             draft = _with_column(draft, (RESOURCES, resource), columns.table, role)
+            if resource not in columns.declared:
+                text = (
+                    f"took {quoted(name)} for the most of a resource at each stop, since the jobs have that column too"
+                )
+                draft = draft.telling(note(columns.table.place, text))
         elif any(same_heading(each, name) for each in trades):
             trade = (
                 next((each for each in crews if same_heading(each, name)), name) if isinstance(crews, Mapping) else name

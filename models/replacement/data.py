@@ -113,7 +113,7 @@ class Element(AgedPart):
     on_failure: OnFailure | None = since(2, None)
     asset: Name | None = since(3, None)
     groups: Annotated[Names, Headed("access, set-up")] = since(3, ())
-    spare: Annotated[Name | None, Headed("material, material number, spare part, part number")] = since(3, None)
+    spare: Annotated[Name | None, Headed("spare part, part number, material number, material")] = since(3, None)
     after: Predecessors = since(3, ())
     resources: Resources | None = since(3, None)
     services: tuple[Service, ...] = since(3, ())

@@ -4,12 +4,14 @@ The workload's length is a lower bound on the timetable's. Functions on `plans` 
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from ...core.values import Array, Mask
+from ...core.values import Array, Integers, Mask
+from ..plant.gangs import shares_of_a_crew
 from ..plant.timetable import Cut, TaskSet, Timetable
 from .description.linear import Quantity
 from .system import SLACK, Plan, System
@@ -114,6 +116,20 @@ def starts_in(system: System, plan: Plan) -> tuple[dict[str, float], ...]:
         {system.tasks.each[task].name: starts.item(task) for task in np.flatnonzero(starts).tolist()}
         for starts in start_times(system, plan).T
     )
+
+
+def gang_loads(system: System) -> Iterator[tuple[Integers, int, Array]]:
+    """For each crew on each asset at each stop: its tasks, the stop, and loads[way, task].
+
+    Under each way, the loads of the jobs that are done add up to a lower bound on the length of the timetable.
+    """
+    staffing = system.staffing
+    for crew, bounds in enumerate(pairwise(system.crew_tasks.indptr) if staffing.trades else ()):
+        tasks = system.crew_tasks.indices[slice(*bounds)].astype(np.int64)
+        people = staffing.people[crew % len(staffing.trades)]
+        for size in np.unique(people) if len(tasks) > 1 else ():
+            loads = shares_of_a_crew(staffing.workers[tasks], size) * system.tasks.time[tasks]
+            yield from ((tasks, stop, loads) for stop in np.flatnonzero(people == size).tolist())
 
 
 def broken_cuts(system: System, plan: Plan, lengths: Array) -> Iterator[tuple[int, list[int], Cut]]:

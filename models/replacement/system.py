@@ -138,6 +138,11 @@ class System:
         changed.scheduler = self.scheduler.with_saved(saved)
         return changed
 
+    def by_workload(self) -> "System":
+        changed = copy.copy(self)
+        changed.by_timetable = False
+        return changed
+
     def continuing(self) -> "System":
         """The same for a plant that goes on after the end."""
         changed = copy.copy(self)

@@ -110,7 +110,9 @@ def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
     timetables = views.timetables(instance, plan)
     trades = sorted({trade for each in timetables for trade in each.jobs["trade"]})
     for number, each in enumerate(timetables):
-        own.append(Chart(each.name, each.title, partial(gantt.draw, each, trades), folded=number > 0, leads=True))
+        is_small = len(each.jobs) <= gantt.MOST_LABELS  # a larger one takes a megabyte, and longer than all the rest
+        draw = partial(gantt.draw, each, trades)
+        own.append(Chart(each.name, each.title, draw, folded=number > 0, leads=True, has_png=is_small))
     return own
 
 

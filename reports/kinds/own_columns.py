@@ -85,8 +85,11 @@ def job_facts(elements: Sequence[HasOwnColumns], rows: Sequence[int], ours: Coll
     return described, {name: others[name].to_numpy(dtype=object)[:, None] for name in kept}
 
 
-def time_headings(instance: Any) -> tuple[str, str]:
-    """Of a job's start and end in plan.csv. Before format 3, a planner's columns of those names keep them."""
+def with_times(
+    instance: Any, columns: Mapping[str, Any], elements: Sequence[HasOwnColumns], *times: Any
+) -> pd.DataFrame:
+    """plan.csv, with the jobs' starts and ends last. Before format 3, a planner's columns of those names keep them."""
     own = own_headings(instance.elements) if instance.format < 3 else []
     is_taken = any(same_heading(ours, heading) for ours in ("start", "end") for heading in own)
-    return ("job_start", "job_end") if is_taken else ("start", "end")
+    last = dict(zip(("job_start", "job_end") if is_taken else ("start", "end"), times, strict=True))
+    return with_own_columns(instance.elements, {**columns, **last}, elements).drop(columns=list(last)).assign(**last)

@@ -36,9 +36,9 @@ def specification(chart: Any) -> dict[str, Any]:
     return spec | {"config": _STYLE | spec.get("config", {})}
 
 
-def pictures(chart: Any) -> tuple[str, bytes]:
+def pictures(chart: Any, with_png: bool = True) -> tuple[str, bytes | None]:
     """SVG and PNG."""
     import vl_convert
 
     svg = vl_convert.vegalite_to_svg(specification(chart), allowed_base_urls=[])
-    return svg, vl_convert.svg_to_png(svg, scale=2)
+    return svg, vl_convert.svg_to_png(svg, scale=2) if with_png else None

@@ -39,14 +39,14 @@ def _in_words(report: Report) -> list[str]:
 def write_report(report: Report, folder: Path, command: str) -> list[str]:
     """Everything is made before anything is written, so a failure leaves an earlier result whole. Says what it did."""
     tables = [table for table in report.tables if table.in_files]
-    drawn = {chart.name: pictures(chart.draw()) for chart in report.charts}
+    drawn = {chart.name: pictures(chart.draw(), chart.has_png) for chart in report.charts}
     files: dict[str, bytes | str] = {"report.html": page(report, {name: svg for name, (svg, _) in drawn.items()})}
     sheets = [table.as_shown() for table in tables]
     cut = cuts(sheets)
     files["result.xlsx"] = workbook(report, sheets, [*_in_words(report), *cut])
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
     for name, (svg, png) in drawn.items():
-        files |= {f"{name}.png": png, f"{name}.svg": svg}
+        files |= {**({f"{name}.png": png} if png else {}), f"{name}.svg": svg}
     files |= {**report.files, RESULT: json_text(report.document)}
     moved = store(folder, files, command)
     return [*cut, *moved, f"Wrote to {folder}: {listed(list(dict.fromkeys(['report.html', RESULT, *files])), 12)}"]

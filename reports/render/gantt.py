@@ -10,7 +10,7 @@ import pandas as pd
 
 from .charts import COLOURS
 
-_MOST_LABELS = 60
+MOST_LABELS = 60
 _ROW_HEIGHT = 15
 _WIDTH = 720
 _LIMIT = "#b00020"
@@ -36,7 +36,7 @@ def bars_of(timetable: StopTimetable) -> pd.DataFrame:
     """One for each job; or where those are too many to label, one for all that are alike and run together."""
     jobs = timetable.jobs
     for keys in (["asset", "what", "trade", "start", "end"], ["what", "trade", "start", "end"]):
-        if len(jobs) > _MOST_LABELS:
+        if len(jobs) > MOST_LABELS:
             alike = timetable.jobs.groupby(keys, sort=False, as_index=False)
             jobs = alike.agg(label=("label", "first"), count=("label", "size"), of=("asset", "first"))
             many = jobs["count"].map("{:,} x ".format) + jobs["what"]
@@ -101,7 +101,7 @@ def draw(timetable: StopTimetable, trades: list[str]) -> Any:
 def _jobs_chart(bars: pd.DataFrame, x: Any, colour: Any) -> Any:
     import altair as alt
 
-    is_labelled = len(bars) <= 2 * _MOST_LABELS
+    is_labelled = len(bars) <= 2 * MOST_LABELS
     y = alt.Y("row:O", axis=None, scale=alt.Scale(paddingInner=0.2 * is_labelled))
     chart = alt.Chart(bars)
     layers = [chart.mark_bar(minBandSize=0).encode(x=x, x2="end:Q", y=y, color=colour)]

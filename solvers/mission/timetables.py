@@ -18,8 +18,8 @@ from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
 
 _MOST_SHORTENED = 100
 _SHORTENED = (
-    "Some of the best plans by workload do not fit into the break as whole jobs, so jobs were left out of them until "
-    "they did. Better plans may exist."
+    "Some of the best plans by workload do not fit into the break as whole jobs, so jobs were shortened or left out "
+    "until they did. Better plans may exist."
 )
 
 
@@ -71,12 +71,16 @@ def shortened(system: System, by_workload: Outcome) -> Outcome:
 
 
 def _shortened(system: System, plan: Plan) -> Plan:
-    """Of the jobs that set the length, each time the one goes that adds the least risk for its hours."""
+    """Of the jobs that set the length, each time one gives way to a shorter or to none: at the least risk per hour."""
     while evaluator.excess(system, plan[None])[0]:
-        rows = system.cells[list(system.scheduler.cut(system.tasks_in(plan), 0).savings), 0]
-        fewer = np.tile(plan, (len(rows) + 1, 1))
-        fewer[np.arange(len(rows)), rows] = 0
-        risks = np.minimum(evaluator.component_risks(system, fewer), CERTAIN_FAILURE).sum(axis=1)
-        hours = system.hours[rows, plan[rows]]
-        plan = fewer[np.divide(risks[:-1] - risks[-1], hours, out=np.full(len(rows), np.inf), where=hours > 0).argmin()]
+        critical = system.cells[list(system.scheduler.cut(system.tasks_in(plan), 0).savings), 0]
+        saved = evaluator.chosen(system.hours, plan)[critical, None] - system.hours[critical]
+        number, choices = np.nonzero((system.allowed[critical] & (saved > 0)) | (np.arange(saved.shape[1]) == 0))
+        others = np.tile(plan, (len(number) + 1, 1))
+        others[np.arange(len(number)), critical[number]] = choices
+        risks = np.minimum(evaluator.component_risks(system, others), CERTAIN_FAILURE).sum(axis=1)
+        hours = saved[number, choices]
+        plan = others[
+            np.divide(risks[:-1] - risks[-1], hours, out=np.full(len(hours), np.inf), where=hours > 0).argmin()
+        ]
     return plan

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 SMALL = 48
 """Jobs up to which HiGHS lists the front in about the time that Numba takes to load."""
 _FEW_SPELLS = 2_000
+_FEW_FOR_A_CREW = 8
+"""With more elements than this to one crew, the cuts for the timetables may be too many for HiGHS to find a plan."""
 DP_REACH = 2**25
 """Elements x 2^stops up to which the backward pass of `dp` takes seconds."""
 HIGHS_REACH = 30_000
@@ -49,7 +51,7 @@ _BRIEFLY = 0.03
 def solve(instance: Replacement, options: Options) -> Outcome:
     system = instance.system
     elements, stops = system.shape
-    is_small = len(system.tasks) * stops <= SMALL
+    is_small = len(system.tasks) * stops <= SMALL and _has_few_timetables(instance)
     if system.additions.nonlinear:
         limited = options if is_small else _limited(options, NONLINEAR_SECONDS)
         return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, limited)
@@ -59,7 +61,8 @@ def solve(instance: Replacement, options: Options) -> Outcome:
         and _spells(instance) <= _FEW_SPELLS
         and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS)
     ):
-        return _by_highs("the model is small", instance, options)
+        limited = _limited(options, HIGHS_SECONDS) if system.by_timetable else options
+        return _by_highs("the model is small", instance, limited)
     if system.by_timetable and length_is_wanted(system):
         return _by_highs("an addition favours a longer stop", instance, _limited(options, HIGHS_SECONDS))
     if options.solver_options:
@@ -71,6 +74,11 @@ def solve(instance: Replacement, options: Options) -> Outcome:
     if elements << stops > DP_REACH or refusal(system, options):
         return solve_by("search", f"2^{stops} states are beyond dp's reach", instance, options)
     return solve_by("dp", "it is exact, and the quickest at this size", instance, options)
+
+
+def _has_few_timetables(instance: Replacement) -> bool:
+    system = instance.system
+    return not system.by_timetable or system.crew_tasks[:, : system.shape[0]].sum(axis=1).max() <= _FEW_FOR_A_CREW
 
 
 def _by_highs(reason: str, instance: Replacement, options: Options) -> Outcome:

@@ -17,6 +17,7 @@ from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import NO_ROW, presolved
 from ...models.replacement.description.rows import CANCELLATION, rows_of
 from ...models.replacement.evaluator import Evaluation
+from ...models.replacement.lengths import gang_loads
 from ...models.replacement.system import System, incidence, per_system
 from .columns import Columns, Layout, columns_of
 from .element_graphs import ElementGraphs, element_graphs, rows_on_arcs
@@ -201,10 +202,18 @@ def _jobs(system: System, columns: Columns, order: Integers) -> Jobs:
         stop=columns.stop.astype(np.uint32),
         time=np.where(columns.is_lone, 0, system.tasks.time[columns.task]),
         trade=system.trade_of[columns.task].astype(np.uint32),
-        load=np.where(columns.is_lone, 0, system.load.ravel()[columns.cell]),
+        load=np.where(columns.is_lone, 0, _loads(system).ravel()[columns.cell]),
         first=element[by_element].searchsorted(np.arange(len(order) + 1)),
         of_element=by_element.astype(np.uint32),
     )
+
+
+def _loads(system: System) -> Array:
+    """[task, date]. By timetable, each crew's are those of the way that counts the most of its people's idle time."""
+    loads = system.load.copy()
+    for tasks, date, ways in gang_loads(system) if system.by_timetable else ():
+        loads[tasks, date] = ways[ways.sum(axis=1).argmax()]
+    return loads
 
 
 def _rows(

@@ -5,13 +5,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from ...core.values import Array
 from ...models.plant.timetable import UNPROVED
 from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import length_is_wanted
 from ...models.replacement.formulations.jobs import variables_of
-from ...models.replacement.lengths import broken_cuts, outage, timetable_lengths
+from ...models.replacement.lengths import broken_cuts, gang_loads, outage, timetable_lengths
 from ...models.replacement.system import System
 from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
 
@@ -20,6 +21,11 @@ def by_timetable(system: System, model: Any, make_problem: Callable[[Any], Any])
     variables = variables_of(model, system)
     jobs = np.array(variables[Quantity.JOB], dtype=object).reshape(system.plan_shape)
     lengths = np.array(variables[Quantity.DURATION], dtype=object).reshape(system.stop_duration.shape)
+    model.overhaul_gangs = pyo.ConstraintList()
+    for tasks, stop, ways in gang_loads(system):
+        for loads in (each for each in np.unique(ways, axis=0) if (each > ways[0] * (1 + TOLERANCE)).any()):
+            busy = sum(load * job for load, job in zip(loads.tolist(), jobs[tasks, stop], strict=True))
+            model.overhaul_gangs.add(lengths[system.asset_of_task[tasks[0]], stop] >= busy)
     return LazyProblem(model, make_problem, [*jobs.flat, *lengths.flat], partial(_separate, system, jobs, lengths))
 
 

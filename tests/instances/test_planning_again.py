@@ -76,6 +76,13 @@ def test_a_service_in_the_log_counts_towards_the_age_its_most_and_its_next_date(
     assert "names none of the element's actions" in unclear.warnings[0]
 
 
+def test_a_date_that_is_taken_as_met_or_as_past_gets_a_warning(tmp_path):
+    changes = {"elements.pump.due": DATES[2], "elements.boiler.required": [date(2026, 4, 11)]}
+    later = overhaul.load(plant(tmp_path, "2027-01-01,pump,replacement"), LATER | changes)
+    assert (later.elements[0].due, later.elements[1].required) == (None, ())
+    assert ["2026-04-11" in later.warnings[0], '"pump" (2027-07-20)' in later.warnings[1]] == [True, True]
+
+
 def test_scip_and_highs_agree_after_a_past_service(tmp_path):
     pytest.importorskip("pyscipopt")
     changes = {"actions.0.effect": "par", "actions.0.most": 2, "elements.pump.repair_cost": 9}

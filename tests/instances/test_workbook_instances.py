@@ -117,6 +117,16 @@ def test_every_sheet_and_column_is_accounted_for(tmp_path):
     assert len(warnings) == 3
 
 
+def test_a_dash_is_no_standby_group_and_a_numbering_is_no_resource(tmp_path):
+    sheets = planners_sheets()
+    for number, row in enumerate(sheets["Equipment"][2:]):
+        row[:] = [number or "No", *row[:19], "-" if number else "Standby group"]
+    for number, row in enumerate(sheets["Shutdowns"]):
+        row.append(number or "No")
+    mill = overhaul.load(write_sheets(tmp_path / "mill.xlsx", sheets))
+    assert (mill.resources, {each.component for each in mill.elements}) == (None, {None})
+
+
 def test_a_setting_may_state_its_unit_and_an_unlikely_one_gets_a_warning(tmp_path):
     def loaded(*rows):
         settings = [["setting", "value", "unit"], ["today", date(2027, 1, 11)], ["currency", "EUR"], *rows]

@@ -1,12 +1,13 @@
 """One stop's timetable, against every order of its jobs."""
 
-from itertools import combinations
+from itertools import combinations, combinations_with_replacement
 
 import numpy as np
 import pytest
 from timetable_oracle import Job, can_be_carried_out, shortest_length
 
 from overhaul.models.plant.crews import Staffing
+from overhaul.models.plant.gangs import shares_of_a_crew
 from overhaul.models.plant.timetable import Scheduler
 
 CREWS = {"a": 4, "b": 3}
@@ -59,6 +60,22 @@ def test_no_cut_cuts_off_any_set_of_jobs(seed):
         length = shortest_length(tuple(jobs[task] for task in some), tuple(CREWS.items()))
         for cut in (whole, *scheduler.chains()):
             assert cut.length - sum(saving for task, saving in cut.savings.items() if task not in some) <= length + 1e-9
+
+
+@pytest.mark.parametrize("people", range(1, 11))
+def test_the_shares_of_jobs_that_run_together_never_pass_one(people):
+    workers = np.arange(1.0, people + 1)
+    shares = shares_of_a_crew(workers, people)
+    teams = (
+        each
+        for count in range(1, people + 1)
+        for each in combinations_with_replacement(range(people), count)
+        if count <= 5
+    )
+    assert max(
+        shares[:, list(each)].sum(axis=1).max() for each in teams if sum(each) + len(each) <= people
+    ) == pytest.approx(1)
+    assert shares_of_a_crew(np.array([4.0]), 10).max() == 0.5
 
 
 def test_the_check_of_the_tests_refuses_what_cannot_be_done():

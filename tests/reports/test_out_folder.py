@@ -13,7 +13,7 @@ from overhaul.reports.render import files
 
 @pytest.fixture(autouse=True)
 def quick_pictures(monkeypatch):
-    monkeypatch.setattr(files, "pictures", lambda chart: ("<svg/>", b"png"))
+    monkeypatch.setattr(files, "pictures", lambda *_: ("<svg/>", b"png"))
 
 
 def contents(folder):

@@ -7,7 +7,7 @@ from ....core.wording import listed
 from ....models.mission import evaluator
 from ....models.mission.instance import Mission
 from ....models.mission.system import Plan, System, rows_of
-from ..own_columns import described_names, time_headings, with_own_columns
+from ..own_columns import described_names, with_times
 
 _NAMES_IN_OUTLINE = 30
 
@@ -26,10 +26,8 @@ def work_list(instance: Mission, plan: Plan) -> pd.DataFrame:
     columns = ["element", "action", "component", "state", "trade", "workers", "time", "cost", "age", "age_after"]
     frame = pd.DataFrame(jobs, columns=columns).drop(columns=[] if isinstance(instance.crews, dict) else ["trade"])
     starts = np.array(system.timetable(plan).starts)
-    times = dict(zip(time_headings(instance), (starts, starts + frame["time"].to_numpy(dtype=float)), strict=True))
-    return with_own_columns(
-        system.elements, dict(frame) | times, [system.elements[row] for row, _ in system.jobs(plan)]
-    )
+    elements = [system.elements[row] for row, _ in system.jobs(plan)]
+    return with_times(instance, dict(frame), elements, starts, starts + frame["time"].to_numpy(dtype=float))
 
 
 def outline(instance: Mission, plan: Plan) -> pd.DataFrame:

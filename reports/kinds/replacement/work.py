@@ -18,7 +18,7 @@ from ....models.replacement.instance import Replacement
 from ....models.replacement.lengths import start_times
 from ....models.replacement.system import Plan, System
 from ....models.replacement.tasks import Task
-from ..own_columns import own_cells, own_headings, time_headings, with_own_columns
+from ..own_columns import own_cells, own_headings, with_own_columns, with_times
 from .stops import stop_columns, stop_labels
 
 LEFT_OUT_PER_STOP = 5
@@ -101,8 +101,7 @@ def work_list(instance: Replacement, plan: Plan) -> pd.DataFrame:
         columns[f"downtime_if_{word}"] = _rounded(changes.downtime)
         columns[f"breaks_if_{word}"] = changes.breaks
     starts = start_times(system, plan)[rows, stops]
-    columns |= dict(zip(time_headings(instance), (starts, starts + system.tasks.time[rows]), strict=True))
-    return with_own_columns(instance.elements, columns, elements)
+    return with_times(instance, columns, elements, starts, starts + system.tasks.time[rows])
 
 
 def left_out(instance: Replacement, plan: Plan) -> pd.DataFrame:

@@ -69,6 +69,15 @@ def test_a_users_rule_sees_the_timetables_length():
     assert found(overhaul.solve(data, customise=exactly)) == pytest.approx(expected)
 
 
+def test_dp_shortens_a_job_before_it_leaves_the_system_failed():
+    changes = {"state": "failed", "workers": 3, "replace_time": 6, "repair_time": 4, "repair_cost": 5}
+    both = overhaul.load(
+        mission(0, count=2, limits={"stop_duration": 10}), {f"elements.*.{k}": v for k, v in changes.items()}
+    )
+    (point,) = overhaul.solve(both, "dp", budget=1000).points
+    assert (sorted(point.plan.values()), point.duration) == (["repair", "replace"], 10)
+
+
 def test_format_2_warns_and_many_jobs_still_get_plans_that_fit():
     gangs = overhaul.load(mission(0, format=2), {"elements.*.workers": 3, "elements.*.replace_time": 6})
     assert "the break takes 12 hours as whole jobs, not the 9 hours counted" in overhaul.solve(gangs).warnings[0]

@@ -116,6 +116,14 @@ def test_jobs_that_fit_only_by_workload_are_proved_not_to(solver):
     assert "RL-1, RL-2, RL-3 take 28 together, against stop_duration 24" in result.notes[0]
 
 
+def test_many_gangs_in_a_tight_window_get_a_proved_plan():
+    """Two gangs do four of the jobs in 28 hours. By workload, any six of the sixteen would fit."""
+    data = rolls(limits={"stop_duration": 34}, rates={"planned_downtime": 1, "failure_downtime": 12000})
+    data["elements"] = [{**data["elements"][0], "name": f"RL-{n}"} for n in range(16)]
+    result = overhaul.solve(data, time_limit=10, threads=1)
+    assert (len(result.points[0].plan[0]), result.status) == (4, "optimal")
+
+
 def test_a_rule_that_wants_a_longer_stop_gets_the_true_length():
     def at_least_20_hours(model, instance):
         model.long = pyo.Constraint(expr=model.duration[1] >= 20)
