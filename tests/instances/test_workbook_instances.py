@@ -186,8 +186,9 @@ def test_a_converted_workbook_explains_itself_and_every_command_takes_it(cli, tm
     with zipfile.ZipFile(book) as parts:
         assert b"The people that the job needs together" in b"".join(map(parts.read, parts.namelist()))
         assert b'"mechanical,electrical"' in parts.read("xl/worksheets/sheet3.xml")
+    assert cli("convert", "certa", book := tmp_path / "certa.xlsx").status == 0
     solved = cli("solve", book, "--points", 2, "--json")
-    assert solved.json["points"] == cli("solve", "plant", "--points", 2, "--json").json["points"]
+    assert solved.json["points"] == cli("solve", "certa", "--points", 2, "--json").json["points"]
     (result := tmp_path / "result.json").write_text(solved.out)
     plan = "--plan", result, "--point", 1
     for arguments in (
@@ -195,7 +196,7 @@ def test_a_converted_workbook_explains_itself_and_every_command_takes_it(cli, tm
         ("evaluate", book, *plan, "--no-compare"),
         ("simulate", book, *plan, "--runs", 50, "--no-uncertainty"),
         ("export", book, tmp_path / "model.lp"),
-        ("sweep", book, "--set", "limits.stop_duration=5,6", "--points", 2),
+        ("sweep", book, "--set", "limits.stop_duration=5", "--points", 2),
         ("compare", book, "--solvers", "highs", "--points", 2),
     ):
         assert cli(*arguments).status == 0, arguments

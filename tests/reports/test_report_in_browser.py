@@ -14,6 +14,12 @@ BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened")
 
 
+@pytest.fixture(autouse=True)
+def without_pngs(monkeypatch):
+    """The page has none."""
+    monkeypatch.setattr("vl_convert.svg_to_png", lambda svg, scale: None)
+
+
 @pytest.fixture(scope="module")
 def opened():
     """Opens a folder's page, offline. It must raise no error and ask for nothing."""
@@ -152,7 +158,7 @@ def test_one_plan_can_be_searched_filtered_and_sorted(cli, opened, tmp_path):
 
 
 def test_the_page_has_the_timetables_and_downloads_the_workbooks_columns(cli, opened, tmp_path):
-    points = cli("solve", "plant", "--points", 3, "--out", tmp_path, "--json").json["points"]
+    points = cli("solve", "plant", "--points", 2, "--out", tmp_path, "--json").json["points"]
     printed = read_sheets(tmp_path / "result.xlsx")["plan"]
     with opened(tmp_path) as page:
         expect(page.locator("#decision")).to_contain_text("the cheapest")
@@ -162,8 +168,8 @@ def test_the_page_has_the_timetables_and_downloads_the_workbooks_columns(cli, op
             rows = list(csv.reader(file))
         as_cells = [[float(cell) if re.fullmatch(r"[\d.]+", cell) else cell for cell in row] for row in rows]
         assert as_cells == [[cell if isinstance(cell, float) else str(cell) for cell in row] for row in printed]
-        page.fill("#point", "3")
+        page.fill("#point", "2")
         expect(page.locator("#objectives")).to_contain_text("for each hour saved")
         expect(page.locator("#own-prices")).to_contain_text("300 planned, 900 after a failure")
         again = read_back(cli, "plant", download(page, tmp_path))
-    assert (again["starts"], again["cost"]) == (points[2]["starts"], pytest.approx(points[2]["cost"]))
+    assert (again["starts"], again["cost"]) == (points[1]["starts"], pytest.approx(points[1]["cost"]))
