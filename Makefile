@@ -19,9 +19,8 @@ setup: .venv/.ready
 	$(INSTALL) '.[dev]'
 	touch $@ .venv/.ready-to-run
 
-# Each worker has a core, so threads of linear algebra would only wait for each other.
 test: setup
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 # The checkout is the package, whatever its folder is called, so the checkers see it through a link.
 lint: setup

@@ -1,4 +1,3 @@
-import gc
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +11,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=25, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
-# A worker holds every library and every test, which the collector would otherwise go over again and again.
-gc.set_threshold(50_000, 20, 20)
 
 
 @pytest.fixture(scope="session")

@@ -31,4 +31,5 @@ def with_yearly_budget(draft: Draft) -> Draft:
     draft = draft.with_key(YEARLY_BUDGET, amounts or float("inf"))
     draft = draft.placing({(*YEARLY_BUDGET, year): table.cell(row, "yearly_budget") for year, row in years.items()})
     unused = [warning(table.place, f"no plan uses the column {quoted(heading)}") for heading in others]
-    return draft.telling(*table.messages, *unused)
+    empty = [] if years else [warning(table.place, "has no rows under its header, so no year has a budget")]
+    return draft.telling(*table.messages, *unused, *empty)

@@ -4,6 +4,7 @@ import base64
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 
 import jinja2
@@ -68,7 +69,9 @@ def page(report: Report, svgs: Mapping[str, str]) -> str:
     )
 
 
+@cache
 def _vega() -> str:
+    """Bundling takes over a second."""
     import vl_convert
 
     return vl_convert.javascript_bundle(_EXPORTS).replace("</script", r"<\/script")

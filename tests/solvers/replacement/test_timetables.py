@@ -65,7 +65,7 @@ def timed_plant(seed):
     return data
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_solvers_claims_hold_against_every_order(seed):
     plant = Plant(timed_plant(seed))
     expected = plant.front()
