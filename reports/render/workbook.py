@@ -132,8 +132,9 @@ def _lines_in(width: int, text: Any) -> int:
 
 def _width(values: pd.Series, most: int) -> int:
     texts = as_text(values.head(1000))
-    longest_word = max(map(len, str(values.name).split()), default=0)
-    return min(max(*map(len, texts), longest_word, 3) + 3, most)
+    heading = str(values.name)
+    unbroken = len(heading) if len(heading) < _SUMMARY_WIDTH else max(map(len, heading.split()), default=0)
+    return min(max(*map(len, texts), unbroken, 3) + 3, most)
 
 
 def workbook(report: Report, tables: Sequence[Table], lines: Sequence[str]) -> bytes:

@@ -104,6 +104,7 @@ def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
     facts = task_facts(instance, order)
     unit = instance.working_unit
     facts[time_heading(instance)] *= unit.factor
+    described = list(facts.columns.intersection([description_heading(instance.elements)]))
     return PlanGrid(
         "element",
         list(facts["element"]),
@@ -111,10 +112,10 @@ def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
         stacked[:, order],
         evaluator.costs_by_cause(system, stacked),
         {name: times * unit.factor for name, times in by_stop.items()},
-        row_facts=facts.drop(columns="element").to_dict("list"),
+        row_facts=facts[[*described, *facts.columns.drop(["element", *described])]].to_dict("list"),
         column_title="stop",
         shown_facts=[
-            *filter(None, [description_heading(instance.elements)]),
+            *described,
             time_heading(instance),
             *(["action"] if instance.actions else []),
             *(["asset"] if system.has_assets else []),
