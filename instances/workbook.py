@@ -12,7 +12,7 @@ from ..models.base import Instance
 from ..models.kinds import KINDS, kind_named
 from .options import TableOptions
 from .schema import list_fields
-from .settings import read_settings, typed
+from .settings import Setting, read_settings, typed
 from .stages.beginning import Document
 from .tables.grids import filled
 from .tables.headers import folded
@@ -42,24 +42,11 @@ def read_workbook_instance(path: Path, options: TableOptions) -> Document:
     settings = _sheet_for((SETTINGS,), sheets, path.name)
     rows = list(read_settings(path / settings)) if settings else []
     stated = {str(each.keys[0]): typed(each.cell) for each in rows if len(each.keys) == 1}
-    defaults = (
-        {} if "format" in stated else {key: value for key, value in _WITHOUT_A_FORMAT.items() if key not in stated}
-    )
+    defaults = {key: value for key, value in _WITHOUT_A_FORMAT.items() if not stated.keys() & {key, "format"}}
     name = str(stated.get("kind", _WITHOUT_A_FORMAT["kind"]))
     kind = kind_named(name).instance if name in KINDS else Instance
-    data: dict[str, Any] = {"kind": name, **defaults}
-    places: dict[Keys, str] = {}
-    time_unit, currency = ({**defaults, **stated}.get(key) for key in ("time_unit", "currency"))
-    units = Units(str(time_unit or "") or None, str(currency or "") or None, STRICT_FORMAT)
-    faults: list[Message] = []
-    for setting in (each.within(kind) for each in rows):
-        places[setting.keys] = setting.place
-        try:
-            if not _put(data, setting.keys, setting.value(units)):
-                faults.append(fault(setting.place, "is given twice; keep one of the rows"))
-        except InputError as error:
-            faults += error.messages
-    refuse(faults)
+    rows = [each.within(kind) for each in rows]
+    data = {"kind": name, **defaults, **_keys_in(rows, defaults | stated)}
     _name_the_sheets(data, kind, sheets, path.name)
     messages = [note(path.name, "has no time_unit, so took hours")] if "time_unit" in defaults else []
     if not settings and "elements" not in data:
@@ -78,7 +65,22 @@ def read_workbook_instance(path: Path, options: TableOptions) -> Document:
     messages += _unread(data, [each for each in sheets if each != settings], path)
     place = f"{path.name}, sheet {quoted(settings or SETTINGS)}"
     place += "" if settings else " (add it, with the columns setting and value)"
-    return Document(data, place, path, options, tuple(messages), places=places)
+    return Document(data, place, path, options, tuple(messages), places={each.keys: each.place for each in rows})
+
+
+def _keys_in(rows: list[Setting], top: Mapping[str, Any]) -> dict[str, Any]:
+    """`top` has the units to convert to."""
+    time_unit, currency = (str(top[key]) if key in top else None for key in ("time_unit", "currency"))
+    data: dict[str, Any] = {}
+    faults: list[Message] = []
+    for setting in rows:
+        try:
+            if not _put(data, setting.keys, setting.value(Units(time_unit, currency, STRICT_FORMAT))):
+                faults.append(fault(setting.place, "is given twice; keep one of the rows"))
+        except InputError as error:
+            faults += error.messages
+    refuse(faults)
+    return data
 
 
 def sheet_names_of(keys: Keys) -> tuple[str, ...]:
@@ -108,7 +110,7 @@ def _put(data: dict[str, Any], keys: Keys, value: Any) -> bool:
             *(value if isinstance(value, list) else map(str.strip, str(value).split(";"))),
         ]
         return True
-    if last in data and keys != ("kind",):
+    if last in data:
         return False
     data[last] = value
     return True

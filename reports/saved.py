@@ -50,6 +50,8 @@ _UNCHECKED_ADDITIONS = (
     "limits, but what it claims holds only if they are the same."
 )
 _MADE_AFRESH = ("name", "time_unit", "currency", "knee", "chosen_gap", "changes", "timetable")
+_BEFORE_FORMAT_3 = {"plant": "plant-format-2"}
+"""The bundled instances that have since moved to format 3, and what they were."""
 _SOLVE_AGAIN = "Solve it again, or give the instance as it was: overhaul report RESULT INSTANCE"
 
 Gap = Annotated[float, Field(ge=0, allow_inf_nan=False)]
@@ -150,7 +152,9 @@ def instance_of(
     if given is not None:
         return given, options
     remedy = f"Name it after the result: overhaul report {path} INSTANCE"
-    if bundled := {file.stem: file for file in BUNDLED.glob("*.toml")}.get(recorded.bundled or ""):
+    name = recorded.bundled or ""
+    name = name if "actions" in saved.points[0] else _BEFORE_FORMAT_3.get(name, name)
+    if bundled := {file.stem: file for file in BUNDLED.glob("*.toml")}.get(name):
         return bundled, options
     if recorded.path is None:
         raise InputError(f"{path}: does not say which instance it is of. {remedy}")

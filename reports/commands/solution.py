@@ -1,13 +1,10 @@
 """The reports of `solve` and `evaluate`."""
 
 import json
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
-
-import pandas as pd
 
 from ...core.messages import Code, Message, as_messages, notes_in, warning, warnings_in
 from ...core.rounding import rounded
@@ -20,19 +17,15 @@ from ...models.kinds import violations_of
 from ...models.results import Result
 from ...solvers.proof import PROVED
 from ..choice import Choice
-from ..kinds.own_columns import descriptions
 from ..kinds.table import views_of
-from ..render import gantt
-from ..render.breakdown import cost_chart
-from ..render.curves import curve_chart
 from ..report import Chart, Report, Table
 from ..saved import fingerprint
-from ..units import in_working_unit, objective_label, objective_value
+from ..units import objective_label, objective_value
 from .changes import Previous, changes_in_words
 from .decision import assessment_decision, in_a_line, no_plan_decision, solution_decision
 from .explorer import front_explorer, plan_explorer
-from .front import front_chart, front_table, grid_of
-from .hand_out import hand_out
+from .front import front_chart, front_table
+from .plan_parts import for_people, plan_charts, plan_tables, titled_tables
 
 _STATUS = {
     "optimal": "proved optimal",
@@ -43,10 +36,6 @@ _STATUS = {
 }
 
 
-_EXPLAINED = (
-    *("stop", "date", "element", "action", "state", "age", "age_after"),
-    *(f"{what}_if_{change}" for change in ("dropped", "deferred") for what in ("cost", "downtime", "breaks")),
-)
 _OF_TIMETABLES = (Code.OVERRUN, Code.LONGER_TIMETABLE)
 
 
@@ -57,63 +46,6 @@ def _values(instance: Instance, point: Point) -> str:
         )
         for each in instance.objectives
     )
-
-
-def _tables(frames: Mapping[str, pd.DataFrame], shown: int) -> list[Table]:
-    return [
-        Table(re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-"), title, frame, in_terminal=index < shown)
-        for index, (title, frame) in enumerate(frames.items())
-    ]
-
-
-def _plan_tables(instance: Instance, plan: Any, title: str, breakdowns_shown: int) -> list[Table]:
-    views = views_of(instance)
-    return [
-        Table("outline", title, views.outline(instance, plan), in_files=False, leads=True),
-        *(replace(each, in_terminal=True, leads=True) for each in _tables(views.overview(instance, plan), 0)),
-        *_work_lists(instance, plan),
-        *_tables(views.breakdown(instance, plan), breakdowns_shown),
-        *_tables(views.sheets(instance, plan), 0),
-    ]
-
-
-def _work_lists(instance: Instance, plan: Any) -> Iterator[Table]:
-    """plan.csv has every column. People get the few that they work by, and the explanations apart."""
-    whole = views_of(instance).work_list(instance, plan)
-    grid = grid_of(instance, [plan]) if views_of(instance).grid else None
-    if grid is None or grid.jobs is None:
-        yield Table("plan", "Work list", whole, in_terminal=False)
-        return
-    brief = hand_out(instance, plan, grid, grid.jobs)
-    yield Table("plan", "Work list", whole, in_terminal=False, for_people=brief, is_printed=True)
-    explained = whole[[name for name in _EXPLAINED if name in whole]]
-    if "description" in brief:
-        known = descriptions(instance.elements)  # type: ignore[attr-defined]
-        explained.insert(list(explained).index("element") + 1, "description", explained["element"].map(known))
-    yield Table("explanations", "Why each job is there", explained, in_terminal=False)
-
-
-def _for_people(instance: Instance, tables: Sequence[Table]) -> list[Table]:
-    def shown(table: Table) -> pd.DataFrame | None:
-        times = views_of(instance).working_times | ({"time"} if "trade" in table.frame else set())  # else a stop's date
-        return in_working_unit(instance, table.frame, times)
-
-    return [replace(each, for_people=shown(each)) if each.for_people is None else each for each in tables]
-
-
-def _plan_charts(instance: Instance, plan: Any) -> list[Chart]:
-    """The kind's charts and curves, or where it has none, the cost by cause; and its timetables."""
-    views = views_of(instance)
-    if not (own := [*views.charts(instance, plan), *map(curve_chart, views.curves(instance, plan))]):
-        causes = next(iter(views.breakdown(instance, plan).values()))
-        own = [cost_chart(causes, instance.label("Cost", instance.objectives[0].unit))]
-    timetables = views.timetables(instance, plan)
-    trades = sorted({trade for each in timetables for trade in each.jobs["trade"]})
-    for number, each in enumerate(timetables):
-        is_small = len(each.jobs) <= gantt.MOST_LABELS  # a larger one takes a megabyte, and longer than all the rest
-        draw = partial(gantt.draw, each, trades)
-        own.append(Chart(each.name, each.title, draw, folded=number > 0, leads=True, has_png=is_small))
-    return own
 
 
 def _matrix(instance: Instance, plan: Any) -> Callable[[], Mapping[str, Any]] | None:
@@ -190,7 +122,7 @@ def solution_report(result: Result[Any], choice: Choice, previous: Previous | No
     plan = result.plan(chosen)
     about = views_of(instance).about(instance, plan)
     decision = solution_decision(result, chosen, chosen == report.document.get("knee", 0) - 1, about)
-    tables = [*report.tables, *_plan_tables(instance, plan, title, 1), *_tables(result.tables, len(result.tables))]
+    tables = [*report.tables, *plan_tables(instance, plan, title, 1), *titled_tables(result.tables, len(result.tables))]
     if previous:
         changes = previous.changes(instance, result.points[chosen])
         today.append(changes_in_words(changes))
@@ -200,8 +132,8 @@ def solution_report(result: Result[Any], choice: Choice, previous: Previous | No
         report,
         summary=[*report.summary, *notes_in(about.messages), *today, *in_a_line(decision, instance)],
         messages=[*overruns, *report.messages],
-        tables=_for_people(instance, tables),
-        charts=[*report.charts, *_plan_charts(instance, plan)],
+        tables=for_people(instance, tables),
+        charts=[*report.charts, *plan_charts(instance, plan)],
         explorer=report.explorer or _matrix(instance, plan),
         decision=decision,
     )
@@ -214,22 +146,13 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
         chosen = bend
         text = f"none of the {len(result.points):,} points meets it, so the plan shown is the knee's."
         messages.append(warning("`choose`", text))
+    marks = {chosen: "chosen", bend: "knee"}
+    if chosen == bend and choice.rule != "knee":
+        marks[chosen] = "chosen, knee"
     return chosen, replace(
         report,
         messages=messages,
-        tables=[
-            Table(
-                "front",
-                "Front",
-                front_table(
-                    result,
-                    {chosen: "chosen", bend: "knee"}
-                    | ({} if chosen != bend or choice.rule == "knee" else {chosen: "chosen, knee"}),
-                ),
-                marked=chosen,
-                folded=True,
-            )
-        ],
+        tables=[Table("front", "Front", front_table(result, marks), marked=chosen, folded=True)],
         charts=[Chart("front", "The front", partial(front_chart, result, chosen))],
         explorer=partial(front_explorer, result, chosen),
     )
@@ -262,7 +185,7 @@ def assessment_report(assessment: Assessment[Any], plan_messages: Sequence[Messa
     about = views_of(instance).about(instance, assessment.plan)
     summary = [f"This plan: {_values(instance, assessment.point)}.", *notes_in(about.messages)]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]
-    tables = _plan_tables(instance, assessment.plan, "The plan", 3)
+    tables = plan_tables(instance, assessment.plan, "The plan", 3)
     on_front = len(instance.objectives) > 1
     if better is not None:
         verdict = "It is dominated by a plan" if on_front else "There is a cheaper plan,"
@@ -281,8 +204,8 @@ def assessment_report(assessment: Assessment[Any], plan_messages: Sequence[Messa
         assessment_document(assessment),
         summary,
         [*instance.messages, *plan_messages, *as_messages(warnings=warnings_in(about.messages))],
-        _for_people(instance, tables),
-        _plan_charts(instance, assessment.plan),
+        for_people(instance, tables),
+        plan_charts(instance, assessment.plan),
         explorer=_matrix(instance, assessment.plan),
         decision=assessment_decision(assessment, about),
     )

@@ -48,7 +48,9 @@ def description_heading(elements: Sequence[HasOwnColumns]) -> str | None:
     headings = own_headings(elements)
     if usual := [heading for name in _DESCRIPTIONS for heading in headings if same_heading(name, heading)]:
         return usual[0]
-    phrases = {heading: {cell for cell in own_cells(elements, heading) if _PHRASE.search(cell)} for heading in headings}
+    phrases = {
+        heading: {cell for cell in own_cells(elements, heading) if _PHRASE.search(cell[:200])} for heading in headings
+    }
     best = max(phrases, key=lambda heading: len(phrases[heading]), default=None)
     return best if best and len(phrases[best]) > max(len(elements) / 2, 1) else None
 

@@ -186,7 +186,7 @@ def test_a_converted_workbook_explains_itself_and_every_command_takes_it(cli, tm
     with zipfile.ZipFile(book) as parts:
         assert b"The people that the job needs together" in b"".join(map(parts.read, parts.namelist()))
         assert b'"mechanical,electrical"' in parts.read("xl/worksheets/sheet3.xml")
-    assert cli("convert", "certa", book := tmp_path / "certa.xlsx").status == 0
+    (book,) = overhaul.convert("certa", tmp_path / "certa.xlsx")
     solved = cli("solve", book, "--points", 2, "--json")
     assert solved.json["points"] == cli("solve", "certa", "--points", 2, "--json").json["points"]
     (result := tmp_path / "result.json").write_text(solved.out)

@@ -91,3 +91,11 @@ def test_the_last_digits_of_a_fit_do_not_shut_a_result_but_any_other_change_does
     (result := tmp_path / "printed.json").write_text(cli("solve", instance, "--points", 2, "--json").out)
     edit(instance, "current_interval = 4320", "current_interval = 4000")
     assert 'it differs in "components"' in cli("report", result).err
+
+
+def test_a_result_of_the_bundled_plant_in_release_0_2_still_opens(cli, tmp_path):
+    saved = json.loads((Path(__file__).parents[1] / "released/0.2.0/plant.result.json").read_text())
+    (tmp_path / "result.json").write_text(json.dumps(saved | {"instance": {"bundled": "plant"}}))
+    run = cli("report", tmp_path / "result.json", "--json")
+    assert [point["cost"] for point in run.json["points"]] == pytest.approx([each["cost"] for each in saved["points"]])
+    assert "stop 1 takes 11 hours as whole jobs, not the 9.25 hours counted" in run.err

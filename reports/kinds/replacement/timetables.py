@@ -39,9 +39,9 @@ def job_list(instance: Replacement) -> JobList:
     order = by_element_order(system)
     tasks = [system.tasks.each[row] for row in order.tolist()]
 
-    def by_task(heading: str, values: list[Any], always: bool = False) -> dict[str, np.ndarray]:
+    def by_task(heading: str, values: list[Any]) -> dict[str, np.ndarray]:
         facts = np.array(values, dtype=object if isinstance(values[0], str) else None)[:, None]
-        return {heading: facts} if always or any(values) else {}
+        return {heading: facts} if any(values) else {}
 
     first = {name: np.asarray(values)[None] for name, values in when_columns(instance).items()}
     first |= by_task("element", [task.name for task in tasks])
