@@ -255,13 +255,7 @@ def _with_words(table: Table, grid: Grid, header: Header, item_type: type[BaseMo
 def read_columns(source: ItemSource, columns: Sequence[Column], units: Units) -> tuple[Table, dict[str, str]]:
     """A table that is no list of items. Any other columns with numbers are read too; gives their roles by heading."""
     chosen = source.options.column
-    roles = [*(each.role for each in columns), _IGNORE]
-    for role in (role for role in chosen if role not in roles):
-        place = key_place(source.place, (source.key, "column", role))
-        raise InputError(fault(place, f"is not known here; {suggestion(role, roles)}"))
-    columns = [
-        replace(each, chosen=chosen.get(each.role, ()), naming=partial(source.naming, each.role)) for each in columns
-    ]
+    columns = _as_chosen(source, columns, {})
     grid = open_grid(source.table, columns, source.options, usual_sheet=source.key)
     header = _header(grid, columns, source)
     rows = np.arange(header.index + 1, len(grid))
@@ -279,18 +273,19 @@ def read_columns(source: ItemSource, columns: Sequence[Column], units: Units) ->
 
 
 def _columns(source: ItemSource, item_type: type[BaseModel], format: int, parameters: Sequence[str]) -> list[Column]:
-    """With the headings that the user chose."""
-    chosen = source.options.column
-    columns = item_columns(item_type, format, [*parameters, *chosen])
+    columns = item_columns(item_type, format, [*parameters, *source.options.column])
     columns += shorthand_columns(item_type, format)
     columns += [Column(name, "number", required=False) for name in _resources(source, item_type)]
+    later = {name: first_format(each) for name, each in item_type.model_fields.items() if first_format(each) > format}
+    return _as_chosen(source, columns, later)
+
+
+def _as_chosen(source: ItemSource, columns: Sequence[Column], later: Mapping[str, int]) -> list[Column]:
+    """With the headings that the user chose. `later` gives the first format of each role that this one lacks."""
+    chosen = source.options.column
     roles = [*(each.role for each in columns), _IGNORE]
     for role in (role for role in chosen if role not in roles):
-        later = item_type.model_fields.get(role)
-        is_later = later is not None and first_format(later) > format
-        text = (
-            needs_format(first_format(later)) if later and is_later else f"is not known here; {suggestion(role, roles)}"
-        )
+        text = needs_format(later[role]) if role in later else f"is not known here; {suggestion(role, roles)}"
         raise InputError(fault(key_place(source.place, (source.key, "column", role)), text))
     return [
         replace(each, chosen=chosen.get(each.role, ()), naming=partial(source.naming, each.role)) for each in columns

@@ -28,7 +28,7 @@ _KEY_PART = re.compile(r'\s*("(?:[^"\\]|\\.)*"|[^."]+?)\s*(?:\.|$)')
 _AMOUNT_WITH_UNIT = re.compile(r"(\d+(?:\.\d+)?)\s*([^\d\s.,].*)")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}(?!\d).*")
 _PER = re.compile(r"/|\bper\b|\ba\b", re.IGNORECASE)
-_NAMED_BY_THE_USER = ("crews", "resources", "needed")
+NAMED_BY_THE_USER = ("crews", "resources", "needed")
 _INTEREST = ("discount_rate",)
 _DIMENSIONS: Mapping[Keys, Dimension] = {
     **{keys: column.dimension for keys, column in BY_STOP.items() if isinstance(column.dimension, Dimension)},
@@ -69,7 +69,7 @@ class Setting(NamedTuple):
         if not unit or dimension == NUMBER or not all(isinstance(each, int | float) for each in amounts):
             return value
         if dimension is None:
-            if self.keys[0] in _NAMED_BY_THE_USER:
+            if self.keys[0] in NAMED_BY_THE_USER:
                 return value
             raise InputError(fault(self.place, f"takes no unit, such as {quoted(unit)}; give it in the instance's own"))
         try:
@@ -103,7 +103,7 @@ def read_settings(sheet: Path) -> Iterator[Setting]:
         place = f"{grid.place}, row {number}, {quoted(name)} (cell {grid.letter(positions['value'])}{number})"
         if cell == "" or name.startswith("#"):
             continue
-        if not name.lower().startswith(_NAMED_BY_THE_USER):
+        if not name.lower().startswith(NAMED_BY_THE_USER):
             name, unit = without_unit(name), unit_in(name) or unit
         if not 0 < len(parts := _KEY_PART.findall(name)) <= limits.NESTING:
             raise InputError(fault(place, "has a value, but no setting's name"))
@@ -113,7 +113,7 @@ def read_settings(sheet: Path) -> Iterator[Setting]:
 def _keys_of(parts: list[str]) -> Keys:
     """The names of trades, resources and components keep their spelling."""
     names = [str(typed(part)) if part.startswith('"') else part for part in parts]
-    is_own = as_identifier(names[0]) in _NAMED_BY_THE_USER
+    is_own = as_identifier(names[0]) in NAMED_BY_THE_USER
     return tuple(
         name if at and (is_own or parts[at][0] == '"') else as_identifier(name) for at, name in enumerate(names)
     )

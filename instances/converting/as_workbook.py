@@ -20,7 +20,7 @@ from ...estimation.hazards.table import FAMILIES
 from ...models.formats import first_format
 from ...models.kinds import KINDS
 from ..schema import GROUP_FIELDS, item_columns, list_fields, words_for
-from ..settings import typed
+from ..settings import NAMED_BY_THE_USER, typed
 from ..tables.headers import folded
 from ..workbook import HELP, SETTINGS, sheet_names_of
 from .contents import Contents, Sheet
@@ -189,7 +189,7 @@ def _flattened(node: Any, keys: Keys) -> Iterator[tuple[Keys, Any]]:
 
 
 def _name(keys: Keys) -> str:
-    plain = r"[a-z_\d]+" if keys[0] not in ("crews", "resources", "needed") else r"\w([\w -]*\w)?"
+    plain = r"[a-z_\d]+" if keys[0] not in NAMED_BY_THE_USER else r"\w([\w -]*\w)?"
     return ".".join(str(key) if re.fullmatch(plain, str(key)) else json.dumps(key, ensure_ascii=False) for key in keys)
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from ...core.errors import InputError, suggestion
 from ...core.messages import Keys, Message, key_fault, note, routine, warning
 from ...core.wording import counted, listed, quoted
-from ...models.failures import plain_word
 from ...models.formats import first_format
 from ...models.plant.dates import as_moment, elapsed
 from ..options import as_keys
@@ -18,7 +17,7 @@ from ..records.renewals import Key, Log, read_log
 from ..schema import OTHER_COLUMNS
 from ..tables.headers import folded, same_heading
 from .draft import Draft, Entry
-from .services import action_names, news_in, with_services
+from .services import action_names, news_in, renews_on_failure, with_services
 
 _SUGGESTED = 10
 """Looking for a near name is slow, so only so many get one."""
@@ -58,8 +57,7 @@ def _with_renewals(draft: Draft, entries: Mapping[Keys, Entry], matches: Mapping
     faults: list[Message] = []
     for keys, entry in entries.items():
         key = matches[keys]
-        failures_renew = plain_word(entry.get("on_failure") or draft.data.get("on_failure")) == "replace"
-        renewal = log.latest(key, failures_renew) if key else None
+        renewal = log.latest(key, renews_on_failure(draft, entry)) if key else None
         if renewal and not _is_later(entry.get("last_replaced"), renewal.date):
             changed[keys] = {name: value for name, value in entry.items() if name != "age"}
             changed[keys]["last_replaced"] = renewal.date

@@ -19,6 +19,10 @@ from .draft import Draft, Entry
 Matches = Mapping[Keys, Key | None]
 
 
+def renews_on_failure(draft: Draft, entry: Entry) -> bool:
+    return plain_word(entry.get("on_failure") or draft.data.get("on_failure")) == "replace"
+
+
 def action_names(draft: Draft) -> list[str]:
     if SERVICES not in list_fields(draft.kind)["elements"].model_fields or draft.format < 3:
         return []
@@ -90,7 +94,7 @@ def news_in(draft: Draft, matches: Matches, log: Log) -> Iterator[Message]:
         if not (key := matches.get(keys)):
             continue
         name = quoted(entry["name"])
-        failures_renew = plain_word(entry.get("on_failure") or draft.data.get("on_failure")) == "replace"
+        failures_renew = renews_on_failure(draft, entry)
         if renewal := log.latest(key, failures_renew):
             tell("replaced, so new from then on", name, renewal.date)
         for at, service in enumerate(entry.get(SERVICES) or ()):

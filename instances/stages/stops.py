@@ -19,7 +19,7 @@ from ..items import ItemSource, read_columns
 from ..schema import RESOURCES
 from ..tables.headers import Column, same_heading, without_unit
 from ..tables.reader import Table
-from ..tables.sheets import is_sheet
+from ..tables.sheets import is_workbook_file
 from .draft import Draft
 
 BY_STOP: Mapping[Keys, Column] = {
@@ -62,7 +62,7 @@ def with_stop_table(draft: Draft) -> tuple[Draft, StopColumns]:
     given = given if isinstance(given, Mapping) else {"table": given}
     own = {key: value for key, value in given.items() if key in Stops.model_fields}
     try:
-        if draft.format < 3 and not is_sheet(draft.folder / "any"):
+        if draft.format < 3 and not is_workbook_file(draft.folder):
             raise InputError(key_fault(("stops",), f"as a table {needs_format(3)}"))
         options = {key: value for key, value in given.items() if key not in own}
         source = ItemSource.of(options, "stops", draft.folder, draft.table_options, draft.place)

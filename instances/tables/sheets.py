@@ -73,16 +73,26 @@ def sheet_names(path: Path) -> list[str]:
 
 @lru_cache(maxsize=1)
 def _sheet_names(content: bytes, place: str) -> tuple[str, ...]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook
 
     with _opening(place):
         book = CalamineWorkbook.from_filelike(io.BytesIO(_vetted(content, place) if content[:4] == _ZIP else content))
-        return tuple(sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+        return tuple(_worksheets(book))
+
+
+def _worksheets(book: Any) -> list[str]:
+    from python_calamine import SheetTypeEnum
+
+    return [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+
+
+def is_workbook_file(path: Path) -> bool:
+    return os.path.isfile(path) and path.suffix.lower() in WORKBOOK_ENDINGS  # noqa: PTH113 (it never raises)
 
 
 def is_sheet(path: Path) -> bool:
     """A workbook is a folder of tables: the path book.xlsx/log stands for its sheet "log"."""
-    return os.path.isfile(path.parent) and path.parent.suffix.lower() in WORKBOOK_ENDINGS  # noqa: PTH113 (it never raises)
+    return is_workbook_file(path.parent)
 
 
 def _vetted(content: bytes, place: str) -> bytes:
@@ -104,9 +114,9 @@ def _vetted(content: bytes, place: str) -> bytes:
 
 
 def _sheets_to_read(book: Any, wanted: str | None, usual: str | None, place: str) -> list[str]:
-    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+    from python_calamine import SheetVisibleEnum
 
-    names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = _worksheets(book)
     if wanted is not None:
         return [_named(wanted, names, place)]
     shown = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
@@ -186,7 +196,7 @@ def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
 
 def beside(folder: Path, name: str | Path) -> Path:
     """A path that an instance names, which may have been written on Windows. A workbook's own sheets come first."""
-    if is_sheet(folder / "any"):
+    if is_workbook_file(folder):
         sheets = {sheet.strip().casefold(): sheet for sheet in sheet_names(folder)}
         if (sheet := sheets.get(str(name).strip().casefold())) or not Path(name).suffix:
             return folder / (sheet or name)

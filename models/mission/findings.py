@@ -36,7 +36,7 @@ def findings(instance: Mission, points: Sequence[MissionPoint]) -> Findings:
 def overrun(instance: Mission, plans: Mapping[str, Plan]) -> Messages:
     """Where the length goes by workload: of the plan that is worst in that respect. The plans are by subject."""
     system = instance.system
-    if system.by_timetable or not (system.scheduler.has_precedence or (system.crew > 1).any()):
+    if system.by_timetable or not system.may_outlast_workload:
         return ()
     found = {
         Overrun(

@@ -89,8 +89,9 @@ class System:
         owners = self.cells[:, 0].tolist()
         of_tasks = Staffing([elements[row] for row in owners], crews)
         self.scheduler = Scheduler(self.time[*self.cells.T], of_tasks, predecessors(elements, owners))
-        self.by_timetable = by_timetable and bool(self.scheduler.has_precedence or (self.crew > 1).any())
+        self.may_outlast_workload = bool(self.scheduler.has_precedence or (self.crew > 1).any())
         """Whether the break may last longer than its longest job and its busiest trade need."""
+        self.by_timetable = by_timetable and self.may_outlast_workload
 
     def tasks_in(self, plan: Plan) -> TaskSet:
         return tuple((self._first_task + plan - 1)[plan > 0].tolist())

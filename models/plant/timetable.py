@@ -68,6 +68,10 @@ class Cut(NamedTuple):
     savings: dict[int, float]
     is_proved: bool
 
+    def least_length(self, is_done: Any) -> Any:
+        """is_done[task] is 0 or 1, or a model's variable."""
+        return self.length - sum(saving * (1 - is_done[task]) for task, saving in self.savings.items())
+
 
 class _Job(NamedTuple):
     """In a project: `trade` and `after` are numbers within it, and `people` is that trade's crew."""
@@ -210,22 +214,22 @@ class Scheduler:
         if any(start[before] + self.times[before] > start[task] + slack for before, task in self.pairs(tasks)):
             return None
         crews = self.crews_at(stop)
-        if any(people > crews[trade] for trade, _, people in self.in_use(tasks, starts, slack)):
+        if any(people > crews[trade] for trade, people in self.in_use(tasks, starts, slack)):
             return None
         return Timetable(tuple(starts), length, 0.0)
 
-    def in_use(self, tasks: Sequence[int], starts: Sequence[float], slack: float) -> Iterator[tuple[int, float, int]]:
-        """By trade and in time: the trade, a moment, and its people at work from then on. Jobs end `slack` early."""
+    def in_use(self, tasks: Sequence[int], starts: Sequence[float], slack: float) -> Iterator[tuple[int, int]]:
+        """By trade and in time: the trade and its people at work, after each start and end. Jobs end `slack` early."""
         changes = []
         for task, start in zip(tasks, starts, strict=True):
             if self.times[task] > slack:
                 trade = self._trades[task]
                 end = start + self.times[task]
-                changes += [(trade, start, self._workers[task], start), (trade, end - slack, -self._workers[task], end)]
+                changes += [(trade, start, self._workers[task]), (trade, end - slack, -self._workers[task])]
         people = 0
-        for trade, _, more, moment in sorted(changes):
+        for trade, _, more in sorted(changes):
             people += more
-            yield trade, moment, people
+            yield trade, people
 
     def cut(self, tasks: TaskSet, stop: int) -> Cut:
         """A job that is left out saves no more than its time, as it could be put first or last, unless it links two."""

@@ -195,8 +195,7 @@ def _add_summary(book: _Book, report: Report) -> None:
     def across(row: int, first: int, last: int, text: str, **looks: Any) -> int:
         """Returns the lines that it takes: merged cells do not find their own height."""
         style = book.style(text_wrap=True, align="left", **looks)
-        if last > first:
-            sheet.merge_range(row, first, row, last, "", style)
+        sheet.merge_range(row, first, row, last, "", style)
         write_text(sheet, row, first, _fitted(text), style)
         letters = (last - first + 1) * _SUMMARY_WIDTH * 11 / looks.get("font_size", 11)
         return math.ceil(len(text) / letters) or 1

@@ -40,8 +40,8 @@ def _separate(system: System, jobs: list[Any], duration: Any, values: Array) -> 
     claimed = timetable.length if duration is None else values[-1]
     if timetable.length > min(window, claimed * (1 + TOLERANCE)):
         cut = system.scheduler.cut(tasks, 0)
-        least = cut.length - sum(saving * (1 - jobs[task]) for task, saving in cut.savings.items())
-        constraint = least <= (window if cut.length > window or duration is None else duration)
+        limit = window if cut.length > window or duration is None else duration
+        constraint = cut.least_length(jobs) <= limit
         return Separation({("at least", *cut.savings): constraint}, "" if cut.is_proved else UNPROVED)
     if claimed > timetable.length * (1 + TOLERANCE):
         others = sum(job for task, job in enumerate(jobs) if task not in tasks)

@@ -57,7 +57,9 @@ class LazyProblem:
         """Where threads may share the problem, it cuts their solves off."""
         self._version = 0
         self._make()
-        self.proves, self.precision, self.scales = self.problem.proves, self.problem.precision, self.problem.scales
+        self.proves = self.problem.proves
+        self.precision = self.problem.precision
+        self.scales = self.problem.scales
 
     def _make(self) -> None:
         """A problem may have put a block into the model, and switched its objectives off."""
@@ -88,7 +90,10 @@ class LazyProblem:
         bound = -np.inf
         while True:
             with self._lock:
-                problem, columns, version, doubt = self.problem, self._columns, self._version, self._doubt
+                problem = self.problem
+                columns = self._columns
+                version = self._version
+                doubt = self._doubt
             attempt = problem.minimise(weights, caps, clock.remaining)
             attempt = replace(attempt, doubt=attempt.doubt or doubt, bound=max(attempt.bound, bound))
             if attempt.solution is None:

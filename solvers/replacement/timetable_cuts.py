@@ -32,18 +32,19 @@ def by_timetable(system: System, model: Any, make_problem: Callable[[Any], Any])
 def _separate(system: System, jobs: np.ndarray, lengths: np.ndarray, values: Array) -> Separation:
     plan = values[: jobs.size].reshape(jobs.shape) > 0.5
     claimed = values[jobs.size :].reshape(lengths.shape)
-    constraints = {}
+    constraints: dict[tuple[Any, ...], Any] = {}
     is_proved = True
     for asset, stops, cut in broken_cuts(system, plan, claimed * (1 + TOLERANCE)):
         is_proved &= cut.is_proved
         for stop in stops:
-            saved = sum(saving * (1 - jobs[task, stop]) for task, saving in cut.savings.items())
-            constraints["at least", stop, *cut.savings] = lengths[asset, stop] >= cut.length - saved
+            key = ("at least", stop, *cut.savings)
+            constraints[key] = lengths[asset, stop] >= cut.least_length(jobs[:, stop])
     if length_is_wanted(system):
         for asset, stop in np.argwhere(claimed > timetable_lengths(system, plan) * (1 + TOLERANCE)).tolist():
             _, _, tasks, timetable = outage(system, plan, asset, stop)
             is_proved &= timetable.is_shortest
             others = sum(jobs[np.setdiff1d(system.tasks_of_asset[asset], tasks), stop])
             most = timetable.length + system.longest_stop.item(asset, stop) * others
-            constraints["at most", asset, stop, *tasks] = lengths[asset, stop] <= most
+            key = ("at most", asset, stop, *tasks)
+            constraints[key] = lengths[asset, stop] <= most
     return Separation(constraints, "" if is_proved else UNPROVED)

@@ -29,10 +29,11 @@ def job_list(instance: Mission, actions: list[str], column: NDArray[np.int32]) -
     """column[element, choice] is the place of the choice among the `actions`."""
     system = instance.system
     rows, choices = system.cells.T
+    places = column[rows, choices]
 
     def by_action(table: Array) -> Array:
         found = np.zeros((len(system.names), len(actions)))
-        found[rows, column[rows, choices]] = table[rows, choices]
+        found[rows, places] = table[rows, choices]
         return found
 
     def starts(plan: Plan) -> Array:

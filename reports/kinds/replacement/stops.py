@@ -96,7 +96,7 @@ def _most_at_work(system: System, jobs: Plan, starts: Array) -> NDArray[np.intp]
         tasks = np.flatnonzero(jobs[:, stop])
         slack = ROUNDING * (starts[tasks, stop] + system.tasks.time[tasks]).max(initial=0)
         in_use = system.scheduler.in_use(tasks.tolist(), starts[tasks, stop].tolist(), slack)
-        most[stop] = max((people for *_, people in in_use), default=0)
+        most[stop] = max((people for _, people in in_use), default=0)
     return most
 
 
