@@ -10,13 +10,13 @@ from html import escape
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal
 
-import pyomo.environ as pyo
-
 from .core.errors import InputError
+from .models.pyomo_parts import variables_by_name
 from .models.results import Status
 from .solvers.base import Progress, silent
 from .solvers.clock import Clock
-from .solvers.pareto.choice import build_notes, problem_for
+from .solvers.pareto.active_model import ActiveModel
+from .solvers.pareto.choice import PYOMO_PREFIX, build_notes, check_solver, problem_for
 from .solvers.pareto.epsilon import epsilon
 from .solvers.pareto.lexicographic import only_ends
 from .solvers.pareto.problem import Solution
@@ -49,12 +49,13 @@ class FrontPoint:
 
     def load_into(self, model: Any) -> None:
         """Set the model's variables to this solution."""
-        whole = model.model() or model
-        variables = {name: whole.find_component(name) for name in self.values}
-        for name in (name for name, variable in variables.items() if variable is None):
-            raise InputError(f'the model has no variable "{name}"; give the model that this front was traced on')
-        for name, variable in variables.items():
-            variable.set_value(self.values[name], skip_validation=True)
+        variables = variables_by_name(model)
+        for name in (name for name in self.values if name not in variables):
+            variables[name] = (model.model() or model).find_component(name)  # a sparse one is made when asked for
+            if variables[name] is None:
+                raise InputError(f'the model has no variable "{name}"; give the model that this front was traced on')
+        for name, value in self.values.items():
+            variables[name].set_value(value, skip_validation=True)
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,8 @@ def epsilon_constraint(
     Args:
         model: A Pyomo `ConcreteModel`, or a block of one.
         objectives: Two or three `Objective` components, expressions to minimise, or pairs such as
-            `(expression, pyo.maximize)`. By default the model's own objectives, active or not.
+            `(expression, pyo.maximize)`. By default the model's own objectives, active or not, except those in a
+            block that is switched off.
         points: At most so many points, spread over the front, with its ends. A continuous front gets 50 by default.
         step: In place of `points`: how much better than the last each point must be in the second objective, or the
             third, in that objective's units. By default 1 for whole values, and else the finest that is safe.
@@ -215,25 +217,32 @@ class _Call:
     def front(self, method: Callable[[Tracer], bool]) -> Front:
         if self.threads is not None and not (isinstance(self.threads, Integral) and self.threads >= 1):
             raise InputError(f"`threads` is {self.threads!r}; give a whole number from 1 up")
-        clock, count = Clock(self.time_limit), self.threads or min(os.cpu_count() or 1, 8)
-        problem = problem_for(self.model, self.objectives, self.solver, self.solver_options)
+        check_solver(self.solver)
+        clock = Clock(self.time_limit)
+        active = ActiveModel(self.model, self.objectives, keeps_sets=self.solver.startswith(PYOMO_PREFIX))
+        names = tuple(goal.name for goal in active.goals)
+        if active.contradiction:
+            return Front(names, (), "infeasible", False, (active.contradiction,))
+        if not active.model.nvariables():
+            only = FrontPoint(tuple(goal.expr for goal in active.goals), active.values_at(()))
+            return Front(names, (only,), "optimal", True, ("No variable is free, so there was nothing to solve.",))
+        problem = problem_for(active, self.solver, self.solver_options)
+        count = self.threads or min(os.cpu_count() or 1, 8)
         threads = Threads(count, problem.stop) if hasattr(problem, "stop") else None
-        program, names = problem.program, tuple(goal.name for goal in problem.program.goals)
         try:
             trace = Tracer(problem, clock, self.progress or silent, threads=threads).run(method)
         except UnboundedError as error:
             return Front(names, (), "unbounded", False, (str(error),))
-        variables = [variable.name for variable in self.model.component_data_objects(pyo.Var)]
-        points = tuple(_point(program, variables, solution) for solution in trace.solutions)
+        points = tuple(_point(problem.program, active, solution) for solution in trace.solutions)
         notes = (*trace.notes, *getattr(problem, "notes", ()), *build_notes(self.solver))
         return Front(names, points, trace.status, trace.complete, notes, trace.step)
 
 
-def _point(program: Program, variables: list[str], solution: Solution) -> FrontPoint:
+def _point(program: Program, active: ActiveModel, solution: Solution) -> FrontPoint:
     signs = [sign(goal) for goal in program.goals]
     objectives = tuple(((program.offsets + solution.objectives) * signs + 0.0).tolist())
     slope = None if solution.rate is None or len(signs) > 2 else float(-solution.rate * signs[0] * signs[1]) + 0.0
-    return FrontPoint(objectives, dict(zip(variables, solution.values.tolist(), strict=True)), slope)
+    return FrontPoint(objectives, active.values_at(solution.values.tolist()), slope)
 
 
 def _check_points(points: int | None) -> None:

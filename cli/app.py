@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -9,6 +10,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import InputError, OverhaulError
+from ..core.interrupts import command_interrupts
 from ..core.spelling import with_flags
 from ..core.version import VERSION
 from ..core.wording import printable
@@ -29,6 +31,8 @@ COMMANDS = (
     "generate",
     "examples",
 )
+_BY_A_SIGNAL = 128
+"""The exit status of a command that a signal ends is this plus the signal's number."""
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
@@ -57,14 +61,23 @@ def _drop_unwritten_output() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def _run(arguments: list[str] | None) -> None:
+    with command_interrupts() as interrupts:
+        try:
+            app(arguments, prog_name="overhaul")
+        except SystemExit as end:
+            if interrupts.terminated and end.code == _BY_A_SIGNAL + signal.SIGINT:
+                sys.exit(_BY_A_SIGNAL + signal.SIGTERM)
+            raise
+        finally:
+            sys.stdout.flush()
+
+
 def main(arguments: list[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may hold letters that the terminal lacks
     try:
-        try:
-            app(arguments, prog_name="overhaul")
-        finally:
-            sys.stdout.flush()
+        _run(arguments)
     except OverhaulError as error:
         print(printable(with_flags(str(error))), file=sys.stderr)
         sys.exit(error.exit_status)

@@ -3,11 +3,15 @@
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Mapping
-from contextlib import suppress
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError
+
+_STAGED = ".writing-"
+_TOKEN_BYTES = 8
 
 
 class ReplacingError(InputError):
@@ -24,17 +28,35 @@ def write_files(folder: Path, files: Mapping[str, bytes | str], remove: Collecti
         folder.mkdir(parents=True, exist_ok=True)
         if blocked := [path for path in staged if path.is_dir()]:
             raise ReplacingError(*(f"{path}: cannot be written, because it is a folder" for path in blocked))
-        for temporary, content in zip(staged.values(), files.values(), strict=True):
-            temporary.parent.mkdir(parents=True, exist_ok=True)
-            with temporary.open("xb") as stream:
-                stream.write(as_bytes(content))
-                stream.flush()
-                os.fsync(stream.fileno())
-        _put_in_place({**dict.fromkeys(folder / name for name in remove), **staged})
+        with _writing_in(folder):
+            for temporary, content in zip(staged.values(), files.values(), strict=True):
+                temporary.parent.mkdir(parents=True, exist_ok=True)
+                with temporary.open("xb") as stream:
+                    stream.write(as_bytes(content))
+                    stream.flush()
+                    os.fsync(stream.fileno())
+            _put_in_place({**dict.fromkeys(folder / name for name in remove), **staged})
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {_cause(error)}") from None
     finally:
         _discard(staged.values())
+
+
+@contextmanager
+def _writing_in(folder: Path) -> Iterator[None]:
+    """Writers share a lock on the folder. One that finds itself alone removes what a killed process left there."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # a file system may have no locks
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                with suppress(OSError):
+                    fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    _discard(list(folder.glob(_STAGED + "[0-9a-f]" * 2 * _TOKEN_BYTES)))
+                fcntl.flock(descriptor, fcntl.LOCK_SH)
+        yield
 
 
 def check_writable(folder: Path) -> None:
@@ -45,7 +67,7 @@ def check_writable(folder: Path) -> None:
             raise InputError(f"{folder}: cannot be written: {existing} is a file, not a folder")
         probe = _beside(existing / "probe")
         probe.touch()
-        probe.unlink()
+        probe.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written: {_cause(error)}") from None
 
@@ -82,7 +104,7 @@ def _duplicate(path: Path, copy: Path) -> None:
 
 
 def _beside(path: Path) -> Path:
-    return path.with_name(f".writing-{secrets.token_hex(8)}")
+    return path.with_name(_STAGED + secrets.token_hex(_TOKEN_BYTES))
 
 
 def _discard(paths: Collection[Path]) -> None:

@@ -1,20 +1,20 @@
 """A kind's model for a user to edit, and a user's own additions to it."""
 
 import inspect
-import logging
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
-from pyomo.core.base.component import ActiveComponent
+from pyomo.core.expr import identify_variables
 
 from ..core.errors import InputError, suggestion
 from .base import Instance
 from .kinds import kind_named
+from .pyomo_parts import Component, active_blocks, all_variables, first_non_algebraic, is_a_range, remedy_for
+from .pyomo_state import pyomo_silenced
 
 _ADVICE = "for other objectives or fewer limits, use overhaul.build_model with overhaul.pareto"
 
@@ -49,7 +49,7 @@ def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], o
 
 def call(customise: Callable[[Any, Any], object], model: Any, instance: Instance) -> None:
     try:
-        with LoggingIntercept(module="pyomo", level=logging.WARNING):
+        with pyomo_silenced():
             returned = customise(model, instance)
     except Exception as error:
         raise InputError(fault_in(source_file(customise), error)) from error
@@ -94,14 +94,34 @@ class Guard:
     def check(self) -> None:
         name = self._name
         self._unchanged()
-        for part in self._model.component_objects(active=None):
-            if part.ctype is pyo.Objective and not self.protects(part):
+        blocks = list(active_blocks(self._model))
+        for part in (part for block in blocks for part in block.component_map(pyo.Objective).values()):
+            if not self.protects(part):
                 raise InputError(f'{name}: adds the objective "{part.name}", but may only add constraints; {_ADVICE}')
-            algebraic = part.ctype in (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
-            if isinstance(part, ActiveComponent) and part.active and not algebraic:
+        if part := first_non_algebraic(blocks):
+            raise InputError(f"{name}: only algebraic constraints can be solved, and {remedy_for(part)}")
+        self._check_variables(blocks)
+
+    def _check_variables(self, blocks: Sequence[Component]) -> None:
+        """Solvers and file formats would relax a domain of separate values, and heed a switched-off block's bounds."""
+        active = set(map(id, blocks))
+        added = [each for each in all_variables(self._model) if not self.protects(each.parent_component())]
+        if all(id(each.parent_block()) in active and is_a_range(each) for each in added):
+            return
+        rows = [each.body for each in self._model.component_data_objects(pyo.Constraint, active=True)]
+        rows += [
+            each.expr
+            for each in self._model.component_data_objects(pyo.Objective)
+            if self.protects(each.parent_component())
+        ]
+        in_use = {id(variable) for row in rows for variable in identify_variables(row)}
+        for variable in added:
+            if id(variable) not in in_use and id(variable.parent_block()) not in active:
+                variable.fix(0, skip_validation=True)
+            elif id(variable) in in_use and not (variable.fixed or is_a_range(variable)):
                 raise InputError(
-                    f'{name}: "{part.name}" is a {part.ctype.__name__}, and only algebraic constraints can be solved; '
-                    "reformulate it, or apply a Pyomo transformation such as gdp.bigm"
+                    f'{self._name}: the domain of "{variable.name}" is no range of real or whole numbers; '
+                    "choose among its values by binaries"
                 )
 
 

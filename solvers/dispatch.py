@@ -1,7 +1,7 @@
 """Run a solver, then evaluate its plans independently to make the result."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from ..core.errors import InputError, SolverError
@@ -12,7 +12,7 @@ from ..models.failures import assumed_keys, assumed_notes
 from ..models.fronts import minimised, non_dominated
 from ..models.kinds import PlanTooDearError, checked_points, kind_named, point_of
 from ..models.results import Result
-from .backends.native import ipopt_build
+from .backends.installed import ipopt_build
 from .base import Options, Outcome, Solver
 from .claims import conclude
 from .clock import Clock
@@ -23,11 +23,19 @@ from .registry import find_solver
 _NEEDS_OBJECTIVE = {"resolution": "downtime", "max_downtime": "downtime", "min_reliability": "reliability"}
 
 
-def solve(instance: Instance, solver: str = "auto", options: Options | None = None) -> Result[Any]:
-    return run_solver(instance, solver, find_solver(solver, instance.kind), options or Options())
+def solve(
+    instance: Instance,
+    solver: str = "auto",
+    options: Options | None = None,
+    on_solved: Callable[[], object] | None = None,
+) -> Result[Any]:
+    """`on_solved` is called once the solver has returned, before its plans are evaluated."""
+    return run_solver(instance, solver, find_solver(solver, instance.kind), options or Options(), on_solved)
 
 
-def run_solver(instance: Instance, name: str, solver: Solver, options: Options) -> Result[Any]:
+def run_solver(
+    instance: Instance, name: str, solver: Solver, options: Options, on_solved: Callable[[], object] | None = None
+) -> Result[Any]:
     """`solve`, for a solver that has been looked up already."""
     _check_options(instance, options)
     started = time.perf_counter()
@@ -36,6 +44,8 @@ def run_solver(instance: Instance, name: str, solver: Solver, options: Options) 
         outcome = solver(instance, options)
     except KeyboardInterrupt:
         outcome = Outcome([], "time_limit", notes=("Interrupted before any plan was found.",))
+    if on_solved:
+        on_solved()
     points = _efficient(instance, _checked(instance, name, outcome))
     exact = outcome.complete
     rows, outcome = conclude(outcome, minimised(points, instance.objectives), options, instance.objectives[-1].name)

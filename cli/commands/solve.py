@@ -1,38 +1,15 @@
 """overhaul solve"""
 
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-from types import FrameType
 from typing import Annotated
 
 from typer import Exit, Option
 
+from ...core.interrupts import work_is_over
 from ..flags.output import Output, progress
 from ..flags.reading import TableFlags
 from ..flags.solving import InstanceArgument, PreviousOption, SeedOption, SolveFlags, SolverOption
 
 NO_PLAN = 3
-
-
-@contextmanager
-def _sigterm_as_ctrl_c() -> Iterator[None]:
-    """A scheduler ends a job with SIGTERM, and the best plans so far should then be written too."""
-
-    def interrupt(_: int, frame: FrameType | None) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)  # `timeout` sends it twice, and the second would lose the plans
-        handler = signal.getsignal(signal.SIGINT)  # a solver may have its own just now; a background job has none
-        (handler if callable(handler) else signal.default_int_handler)(signal.SIGINT, frame)
-
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    before = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def command(
@@ -66,8 +43,7 @@ def command(
         instance = load(source, tables.options())
         choice = Choice.for_instance(choose, instance)
         earlier = Previous.of(previous, instance) if previous else None
-        with _sigterm_as_ctrl_c():
-            result = solve(instance, solver, options)
+        result = solve(instance, solver, options, on_solved=work_is_over)
     report = with_source(solution_report(result, choice, earlier), source, tables.options(), output.out)
     output.emit(report, empty=not result.points)
     if not result.points:

@@ -11,6 +11,7 @@ from typing import Annotated
 from typer import Context, Option
 
 from ...core.atomic import check_writable
+from ...core.interrupts import work_is_over
 from ...core.wording import printable
 from ...reports.report import Report
 from .spelling import report_with_flags
@@ -42,6 +43,7 @@ class Output:
         from ...reports.render.folder import RESULT
         from ...reports.render.terminal import show, show_warnings
 
+        hurry = work_is_over()
         report = report_with_flags(report)
         show_warnings([*(report.notes if self.json and self.verbose else ()), *report.warnings])
         try:
@@ -49,13 +51,21 @@ class Output:
                 show_warnings([f"The earlier results in {self.out} are left as they were."])
             elif self.out is not None:
                 command = self.context.info_name or ""
-                show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command)))
+                show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command), hurry))
         finally:
             sys.stdout.write(json_text(report.document)) if self.json else show(report, self.verbose)
 
 
 @contextmanager
 def progress() -> Iterator[Callable[[str, float | None], None]]:
+    """Around a command's work. After it, only the result is left to write, and no signal should cost that."""
+    with _progress_line() as callback:
+        yield callback
+        work_is_over()
+
+
+@contextmanager
+def _progress_line() -> Iterator[Callable[[str, float | None], None]]:
     """On standard error: a moving line at a terminal, and elsewhere a line now and then once the work proves long."""
     if not sys.stderr.isatty():
         due = time.monotonic() + _QUIET_SECONDS

@@ -26,9 +26,9 @@ class Guard:
     seconds: float | None = None
     fresh: bool = False
 
-    def call(self, worker: Worker, task: bytes) -> Any:
+    def call(self, worker: Worker, task: bytes, unwanted: Callable[[], bool] = lambda: False) -> Any:
         try:
-            return worker.call(task, self.seconds)
+            return worker.call(task, self.seconds, unwanted)
         finally:
             if self.fresh:
                 worker.close()
@@ -74,10 +74,17 @@ _on_cluster = threading.local()
 
 
 def _call_on_cluster(guard: Guard, task: bytes) -> Any:
-    """In a child of the Dask worker, which a crashing solver would otherwise take down with it."""
+    """In a child of the Dask worker, which a crashing solver would otherwise take down with it.
+
+    Dask only marks a running task as cancelled when its client goes away, so the child is then stopped here.
+    """
+    from distributed import get_worker
+
+    dask_worker = get_worker()
+    state = dask_worker.state.tasks[dask_worker.get_current_task()]
     if not hasattr(_on_cluster, "worker"):
         _on_cluster.worker = Worker()
-    return guard.call(_on_cluster.worker, task)
+    return guard.call(_on_cluster.worker, task, unwanted=lambda: state.state == "cancelled")
 
 
 class _Cluster:

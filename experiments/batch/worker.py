@@ -1,5 +1,6 @@
 """A child process that runs tasks, so that a crash or an overrun costs one task and no more."""
 
+import math
 import os
 import pickle
 import queue
@@ -7,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -15,6 +17,7 @@ from typing import Any
 import cloudpickle
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+_WATCH_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,32 +45,43 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
 
-    def call(self, task: bytes, seconds: float | None = None) -> Any:
+    def call(self, task: bytes, seconds: float | None = None, unwanted: Callable[[], bool] = lambda: False) -> Any:
+        """The task's result, or a `Failure`. It is stopped after `seconds`, or as soon as it is `unwanted`."""
         process = self._process = self._process or _start()
         assert process.stdin and process.stdout
-        overran = threading.Event()
+        deadline = time.monotonic() + (seconds or math.inf)
+        ended = threading.Event()
+        stopped: list[str] = []
 
-        def stop() -> None:
-            overran.set()
-            _kill(process)
+        def watch() -> None:
+            while not ended.wait(_WATCH_SECONDS):
+                if time.monotonic() > deadline:
+                    stopped.append(f"it was still running after {seconds:g} s, and was stopped")
+                elif unwanted():
+                    stopped.append("it was interrupted")
+                if stopped:
+                    _kill(process)
+                    return
 
-        timer = threading.Timer(min(seconds or threading.TIMEOUT_MAX, threading.TIMEOUT_MAX), stop)
-        timer.daemon = True
-        timer.start()
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
         try:
             pickle.dump(task, process.stdin)
             process.stdin.flush()
             return pickle.load(process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.close()
-            if overran.is_set():
-                return Failure(f"it was still running after {seconds:g} s, and was stopped")
+            if stopped:
+                return Failure(stopped[0])
             code = process.returncode
             return Failure(
                 f"its process {f'was killed by signal {-code}' if code < 0 else f'ended with status {code}'}"
             )
         finally:
-            timer.cancel()
+            ended.set()
+            watcher.join()
+            if stopped:  # perhaps just after it had answered
+                self.close()
 
     def close(self) -> None:
         if process := self._process:
@@ -94,6 +108,7 @@ def _start() -> subprocess.Popen[bytes]:
 
 def serve() -> None:
     """The child's side. It ends the moment that its parent is gone, even in the middle of a task."""
+    signal.signal(signal.SIGTERM, lambda *_: None)  # a scheduler sends it to every process, and the parent decides
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     _end_with_the_parent(os.dup(2))
     for stream in (0, 1, 2):

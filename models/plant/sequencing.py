@@ -6,7 +6,6 @@ the random numbers are the module's own, so both ways give the same timetable on
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cache
 from typing import NamedTuple
 
@@ -262,15 +261,13 @@ def sequence(project: Project, least: float, effort: Effort) -> tuple[Array, boo
 @cache
 def compiled_sequence() -> Callable[[Project, float, Effort], tuple[Array, bool]]:
     """Numba takes longer to load than a few jobs take without it."""
-    from numba import njit
     from numba.extending import register_jitable
+
+    from ..compiling import compiled_and_cached
 
     # Those that allocate nothing are compiled without reference counts, which would take most of their time.
     for function in (_ready, _split, _book, _overrun, _end, _copy, _earliest, _least_end, _list_branches):
         register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
     for search in (_local_search, _branch_and_bound):
         register_jitable(error_model="numpy")(search)
-    compiled = njit(nogil=True, error_model="numpy")(sequence)
-    with suppress(RuntimeError):  # there is nowhere to keep it
-        compiled.enable_caching()
-    return compiled
+    return compiled_and_cached(sequence, nogil=True, error_model="numpy")

@@ -1,6 +1,5 @@
 """An instance's Pyomo model as a file for another solver."""
 
-import logging
 import re
 import tempfile
 from collections.abc import Callable
@@ -8,20 +7,26 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
 
 from ...core.atomic import write_files
 from ...core.errors import InputError, suggestion
-from ...core.messages import warnings_in
+from ...core.messages import Message, warning, warnings_in
 from ...models.base import Export, Instance
 from ...models.customising import customised, editable_model, formulation_named
 from ...models.kinds import kind_named
+from ...models.pyomo_state import pyomo_silenced
 from ...solvers.base import Customise
 from ..report import Report
 
 _FORMATS = (".lp", ".mps", ".nl")
 _NOT_IN_A_LABEL = re.compile(r"[^A-Za-z0-9_.]")
 _LONGEST_KEY = 60
+_KEYWORDS = {
+    *("min", "minimize", "minimum", "max", "maximize", "maximum", "st", "subject", "such", "bound", "bounds", "free"),
+    *("inf", "infinity", "bin", "binary", "binaries", "gen", "general", "generals", "integer", "integers"),
+    *("semi", "semis", "sos", "end"),
+}
+"""Of the LP format, whose readers take a column of such a name for the start of a section."""
 
 
 def export(
@@ -43,8 +48,15 @@ def export(
     rows = list(model.component_data_objects(pyo.Constraint, active=True))
     if suffix != ".nl" and any(each.expr.polynomial_degree() not in (0, 1) for each in (active, *rows)):
         raise InputError(f'{path.name}: the formulation "{formulation}" is not linear, so only .nl can hold it')
-    settings = {"symbolic_solver_labels": names} if suffix == ".nl" else {"labeler": exported.label or _by_name()}
-    with tempfile.TemporaryDirectory() as folder, LoggingIntercept(module="pyomo", level=logging.WARNING):
+    settings: dict[str, Any] = (
+        {"symbolic_solver_labels": names} if suffix == ".nl" else {"labeler": exported.label or _by_name()}
+    )
+    messages = list(exported.messages)
+    if suffix == ".mps":
+        # GLPK refuses the section that gives the sense, and CBC ignores it. Without one, every reader minimises.
+        settings["skip_objective_sense"] = True
+        messages += _minimise(active, path)
+    with tempfile.TemporaryDirectory() as folder, pyomo_silenced():
         model.write(str(Path(folder, "model" + suffix)), io_options=settings)
         written = {
             path if each.suffix == suffix else path.with_suffix(each.suffix): each for each in Path(folder).iterdir()
@@ -60,10 +72,10 @@ def export(
             **document,
             **sizes,
             "files": sorted(map(str, written)),
-            "warnings": list(warnings_in(exported.messages)),
+            "warnings": list(warnings_in(messages)),
         },
         [summary.format(**document, **sizes)],
-        [*instance.messages, *exported.messages],
+        [*instance.messages, *messages],
     )
 
 
@@ -77,6 +89,20 @@ def _activate(model: Any, objective: str | None) -> Any:
     return objectives[objective]
 
 
+def _minimise(objective: Any, path: Path) -> list[Message]:
+    if objective.sense == pyo.minimize:
+        return []
+    objective.set_value(-objective.expr)
+    objective.sense = pyo.minimize
+    return [
+        warning(
+            path.name,
+            f"not every solver reads an MPS file that maximises, so this one minimises minus {objective.name}. "
+            "The best plan is the same, and its value has the other sign; an .lp file keeps the sign.",
+        )
+    ]
+
+
 def _by_name() -> Callable[[Any], str]:
     """Labels such as replace(pump_1,2), in the characters that every reader takes. Two parts never share one."""
     owners: dict[str, int] = {}
@@ -86,6 +112,8 @@ def _by_name() -> Callable[[Any], str]:
         if index is not None:
             keys = index if isinstance(index, tuple) else (index,)
             name += f"({','.join(_NOT_IN_A_LABEL.sub('_', str(key))[:_LONGEST_KEY] for key in keys)})"
+        if name.lower() in _KEYWORDS:
+            name += "_"
         text, copy = name, 1
         while owners.setdefault(text, id(part)) != id(part):
             copy += 1

@@ -1,4 +1,4 @@
-"""An Altair chart as pictures, with no browser and no network."""
+"""The charts' common style, and their specifications in Vega-Lite."""
 
 import re
 from typing import Any
@@ -13,16 +13,23 @@ _STYLE = {
     "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12, "labelSeparation": 6},
     "legend": {"labelLimit": 280},
 }
-_UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_ON_EVERY_OBJECT = re.compile(
+    r"constructor|hasOwnProperty|isPrototypeOf|propertyIsEnumerable|to(Locale)?String|valueOf"
+    r"|__(proto|(define|lookup)[GS]etter)__"
+)
+"""Vega keeps values as keys of JavaScript objects, and takes these for keys that it has seen already."""
 
 
 def _drawable(value: Any) -> Any:
-    """SVG is XML, which has no place for control characters."""
+    """SVG is XML, which has no place for control characters. A space at the end of a text is not drawn."""
     if isinstance(value, dict):
-        return {key: _drawable(item) for key, item in value.items()}
+        return {_drawable(key): _drawable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_drawable(item) for item in value]
-    return _UNDRAWABLE.sub(" ", value) if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return value + " " if _ON_EVERY_OBJECT.fullmatch(value) else _UNDRAWABLE.sub(" ", value)
 
 
 def specification(chart: Any) -> dict[str, Any]:
@@ -34,11 +41,3 @@ def specification(chart: Any) -> dict[str, Any]:
     with alt.data_transformers.disable_max_rows():
         spec = _drawable(chart.to_dict(validate=False))
     return spec | {"config": _STYLE | spec.get("config", {})}
-
-
-def pictures(chart: Any, with_png: bool = True) -> tuple[str, bytes | None]:
-    """SVG and PNG."""
-    import vl_convert
-
-    svg = vl_convert.vegalite_to_svg(specification(chart), allowed_base_urls=[])
-    return svg, vl_convert.svg_to_png(svg, scale=2) if with_png else None

@@ -1,17 +1,21 @@
 """What `--out` writes."""
 
 import json
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ...core.wording import listed
+from ...experiments.batch.worker import Failure, attempt
 from ..report import Report
-from .charts import pictures
 from .folder import RESULT, store
 from .page import page
+from .pictures import draw_all
 from .spreadsheets import csv_text
 from .workbook import cuts, workbook
+
+_PAGE = "report.html"
 
 
 def json_text(document: Mapping[str, Any]) -> str:
@@ -36,17 +40,27 @@ def _in_words(report: Report) -> list[str]:
     return [*lines, *report.warnings, *report.summary, *report.notes]
 
 
-def write_report(report: Report, folder: Path, command: str) -> list[str]:
-    """Everything is made before anything is written, so a failure leaves an earlier result whole. Says what it did."""
+def write_report(report: Report, folder: Path, command: str, hurry: threading.Event | None = None) -> list[str]:
+    """Everything is made before anything is written, so a failure leaves an earlier result whole. Says what it did.
+
+    The result and its tables are written whatever becomes of the pictures and the page.
+    """
     tables = [table for table in report.tables if table.in_files]
-    drawn = {chart.name: pictures(chart.draw(), chart.has_png) for chart in report.charts}
-    files: dict[str, bytes | str] = {"report.html": page(report, {name: svg for name, (svg, _) in drawn.items()})}
+    pictures, warnings = draw_all(report.charts, hurry or threading.Event())
+    files: dict[str, bytes | str] = {}
+    if isinstance(html := attempt(page, (report, pictures)), Failure):
+        warnings.append(f"{_PAGE} is left out, because it could not be made: {html.reason}")
+    else:
+        files[_PAGE] = html
+    files[RESULT] = json_text(report.document)
     sheets = [table.as_shown() for table in tables]
     cut = cuts(sheets)
     files["result.xlsx"] = workbook(report, sheets, [*_in_words(report), *cut])
     files |= {f"{table.name}.csv": csv_text(table.frame) for table in tables}
-    for name, (svg, png) in drawn.items():
-        files |= {**({f"{name}.png": png} if png else {}), f"{name}.svg": svg}
-    files |= {**report.files, RESULT: json_text(report.document)}
+    for picture in pictures:
+        for ending, content in (("png", picture.png), ("svg", picture.svg)):
+            if content:
+                files[f"{picture.chart.name}.{ending}"] = content
+    files |= report.files
     moved = store(folder, files, command)
-    return [*cut, *moved, f"Wrote to {folder}: {listed(list(dict.fromkeys(['report.html', RESULT, *files])), 12)}"]
+    return [*warnings, *cut, *moved, f"Wrote to {folder}: {listed(list(files), 12)}"]

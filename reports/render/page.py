@@ -2,21 +2,21 @@
 
 import base64
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
 from ...core.version import VERSION
 from ..report import Chart, Report, Table
 from .cells import is_numeric, rows_to_show, text_rows
+from .pictures import Picture, chart_library
 
 _MOST_ROWS = 1_000
 _HALF_WIDTH = 860
 """A chart wider than this, in pixels, would be too small to read beside another."""
-_EXPORTS = "window.vegaEmbed = vegaEmbed;"
 
 
 @dataclass(frozen=True)
@@ -33,45 +33,48 @@ class _Listing:
 
 
 @dataclass(frozen=True)
-class _Picture:
-    """It goes in as an image, so that nothing in it can act on the page."""
+class _Image:
+    """It goes in as an image, so that nothing in it can act on the page. The page draws one without `source`."""
 
     chart: Chart
-    source: str
+    source: str | None
+    spec: dict[str, Any]
     wide: bool
 
     @classmethod
-    def of(cls, chart: Chart, svg: str) -> "_Picture":
-        width = re.search(r'width="(\d+)', svg)
-        return cls(chart, base64.b64encode(svg.encode()).decode(), bool(width and int(width[1]) > _HALF_WIDTH))
+    def of(cls, picture: Picture) -> "_Image":
+        if picture.svg is None:
+            return cls(picture.chart, None, picture.spec, wide=False)
+        width = re.search(r'width="(\d+)', picture.svg)
+        source = base64.b64encode(picture.svg.encode()).decode()
+        return cls(picture.chart, source, picture.spec, wide=bool(width and int(width[1]) > _HALF_WIDTH))
 
 
 def _asset(name: str) -> str:
     return (files(__package__.rpartition(".")[0]) / "templates" / name).read_text("utf-8")
 
 
-def page(report: Report, svgs: Mapping[str, str]) -> str:
+def page(report: Report, pictures: Sequence[Picture]) -> str:
     explorer = report.explorer() if report.explorer else None
     has_front = bool(explorer and explorer["spec"])
+    images = [_Image.of(each) for each in pictures if not (has_front and each.chart is report.charts[0])]
+    has_undrawn = any(each.source is None for each in images)
     scripts = [_asset("tables.js")]
+    if (has_front or has_undrawn) and (library := chart_library()):
+        scripts.append(library)
+    if has_undrawn:
+        scripts.append(_asset("pictures.js"))
     if explorer:
-        scripts += [*([_vega()] if has_front else []), *map(_asset, ("matrix.js", "work_list.js", "explorer.js"))]
+        scripts += map(_asset, ("matrix.js", "work_list.js", "explorer.js"))
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     return environment.from_string(_asset("report.html")).render(
         report=report,
         listings=[_Listing.of(table.as_shown()) for table in report.tables if len(table.frame)],
-        pictures=[_Picture.of(chart, svgs[chart.name]) for chart in report.charts[has_front:]],
+        pictures=images,
+        half_width=_HALF_WIDTH,
         notes=report.notes,
         explorer=explorer,
         style=_asset("report.css"),
         scripts=scripts,
         version=VERSION,
     )
-
-
-@cache
-def _vega() -> str:
-    """Bundling takes over a second."""
-    import vl_convert
-
-    return vl_convert.javascript_bundle(_EXPORTS).replace("</script", r"<\/script")

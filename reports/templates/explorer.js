@@ -29,7 +29,9 @@
 
   const points = Array.from({ length: data.count }, (_, index) => ({ x: values[2 * index], y: values[2 * index + 1] }));
   data.spec.datasets.front = points;
-  const { view } = await vegaEmbed("#front", data.spec, { actions: false, renderer: "canvas", tooltip: false });
+  // The plans can be chosen by number even if the chart fails.
+  const drawing = window.vegaEmbed?.("#front", data.spec, { actions: false, renderer: "canvas", tooltip: false });
+  const view = (await drawing?.catch(() => null))?.view;
 
   function fill(table, rows) {
     table.replaceChildren();
@@ -58,12 +60,12 @@
       byId("differences").textContent =
         `Orange marks the differences from point ${data.chosen}, ${whole(matrix.differences())} in all: ● is added, and ○ dropped.`;
     byId("plan-title").textContent = `Plan of point ${number}`;
-    view.data("chosen", [{ x: point.x, y: point.y }]).runAsync();
+    view?.data("chosen", [{ x: point.x, y: point.y }]).runAsync();
   }
 
   let pressedAt = null;
-  view.addEventListener("pointerdown", (event) => (pressedAt = [event.offsetX, event.offsetY]));
-  view.addEventListener("click", (event) => {
+  view?.addEventListener("pointerdown", (event) => (pressedAt = [event.offsetX, event.offsetY]));
+  view?.addEventListener("click", (event) => {
     if (pressedAt && Math.hypot(event.offsetX - pressedAt[0], event.offsetY - pressedAt[1]) > 4) return; // a drag
     const [left, top] = view.origin();
     const [x, y, padding] = [view.scale("x"), view.scale("y"), view.padding()];

@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from ...core.interrupts import deferred_interrupt
 from ...core.values import Array, Mask
-from .native import deferred_interrupt
 
 _SETTINGS = {
     "output_flag": False,

@@ -1,19 +1,19 @@
 """Any other installed Pyomo solver, such as Gurobi or CBC, as a back end."""
 
-import logging
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
-from pyomo.common.tee import capture_output
 from pyomo.opt import OptSolver
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ...core.errors import UnsuitableSolverError
+from ...models.pyomo_state import pyomo_silenced
 from ..clock import Clock
 from ..pareto.problem import Ending
+from ..pareto.special_sets import OrderedSet
+from .native import in_turn, muted
 
 _CONDITION = pyo.TerminationCondition
 _ENDINGS = {
@@ -29,12 +29,14 @@ _ZERO_GAP: dict[str, dict[str, Any]] = {
     "cplex": {"mip_tolerances_mipgap": 0, "mip_tolerances_absmipgap": 0},
     "glpk": {"mipgap": 0},
     "gurobi": {"MIPGap": 0, "MIPGapAbs": 0},
-    "highs": {"mip_rel_gap": 0, "mip_abs_gap": 0},
+    "highs": {"mip_rel_gap": 0, "mip_abs_gap": 0, "output_flag": False},
     "scip": {"limits/gap": 0},
     "xpress": {"miprelstop": 0, "mipabsstop": 0},
 }
 # Pyomo's older interfaces to these take `timelimit`, but do not pass it on.
 _TIME_LIMIT = {"cplex": "timelimit", "gurobi": "TimeLimit", "ipopt": "max_cpu_time", "xpress": "timelimit"}
+_LINEAR_ONLY = ("cbc", "glpk", "highs")
+_WITHOUT_SETS = ("glpk", "highs", "ipopt")
 _GLPK_LOG = {
     "NO PRIMAL FEASIBLE": _CONDITION.infeasible,
     "NO DUAL FEASIBLE": _CONDITION.infeasibleOrUnbounded,
@@ -45,9 +47,14 @@ _GLPK_LOG = {
 class PyomoBackend:
     precision = 1e-5
 
-    def __init__(self, model: Any, solver: str, options: Mapping[str, Any] | None = None) -> None:
-        self._model, self._name = model, solver
-        with LoggingIntercept(module="pyomo", level=logging.DEBUG):
+    def __init__(
+        self, model: Any, solver: str, options: Mapping[str, Any] | None = None, sets: Sequence[OrderedSet] = ()
+    ) -> None:
+        """`sets` are the model's special ordered sets, against which each solution is checked."""
+        self._model = model
+        self.name = solver
+        self._sets = sets
+        with pyomo_silenced():
             self._solver: Any = pyo.SolverFactory(solver) if solver in pyo.SolverFactory else None
             if self._solver is None or not self._solver.available(exception_flag=False):
                 raise UnsuitableSolverError(f'Pyomo finds no installed solver "{solver}"; is it on the PATH?')
@@ -57,8 +64,11 @@ class PyomoBackend:
             value and any(word in key.lower() for word in ("gap", "stop", "ratio"))
             for key, value in self._options.items()
         )
-        has_duals = all(each.fixed or each.is_continuous() for each in model.component_data_objects(pyo.Var))
-        self._asks_for_duals = has_duals and model.component("dual") is None
+        if sets and self._family in _WITHOUT_SETS:
+            raise UnsuitableSolverError(sets[0].refusal())
+        self.linear_only = self._family in _LINEAR_ONLY
+        has_integers = not all(each.fixed or each.is_continuous() for each in model.component_data_objects(pyo.Var))
+        self._asks_for_duals = not (has_integers or sets) and model.component("dual") is None
         if self._asks_for_duals:
             model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
         # Where a row's coefficients lie far apart, these two may return a wrong optimum, or call the model infeasible.
@@ -68,8 +78,8 @@ class PyomoBackend:
         dual = self._model.dual.get(constraint) if isinstance(self._model.component("dual"), pyo.Suffix) else None
         return None if dual is None else abs(dual)
 
-    def solve(self, seconds: float) -> tuple[Ending, str]:
-        clock = Clock(seconds)
+    @in_turn
+    def solve(self, clock: Clock) -> tuple[Ending, str]:
         ending, message = self._quietly(clock)
         if ending is Ending.FAILED and self._asks_for_duals:  # not every interface has them
             self._asks_for_duals = False
@@ -84,10 +94,10 @@ class PyomoBackend:
         for row in unbounded:
             row.deactivate()
         try:
-            with LoggingIntercept(module="pyomo", level=logging.DEBUG), capture_output(capture_fd=True):
+            with pyomo_silenced(), muted(errors_too=True):
                 ending, message = self._solve(clock.remaining)
         except Exception as error:  # each interface raises its own
-            ending, message = Ending.FAILED, f"{self._name}: {error}"
+            ending, message = Ending.FAILED, f"{self.name}: {error}"
         finally:
             for row in unbounded:
                 row.activate()
@@ -109,4 +119,7 @@ class PyomoBackend:
             condition = next((meant for words, meant in _GLPK_LOG.items() if words in log), condition)
         if (ending := _ENDINGS.get(condition, Ending.FAILED)) is Ending.SOLVED:
             self._model.solutions.load_from(results)
-        return ending, f"{self._name} ended with: {condition}"
+            for each in self._sets:
+                if not each.holds([member.value or 0.0 for member in each.members]):
+                    return Ending.FAILED, f'the solution of {self.name} breaks "{each.original.name}"'
+        return ending, f"{self.name} ended with: {condition}"

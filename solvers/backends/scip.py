@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import threading
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,7 @@ from ...core.errors import InputError, UnsuitableSolverError, missing_extra
 from ..clock import Clock
 from ..pareto.problem import Ending
 from ..pareto.subproblems.objectives import sign
-from .native import muted
+from .native import in_turn, muted
 from .translation import Translator, Vocabulary, active_parts, limits, set_values
 
 _SETTINGS = {"limits/gap": 0.0, "limits/absgap": 0.0, "numerics/feastol": 1e-8}
@@ -43,10 +44,12 @@ class ScipBackend:
         self._library, self._model, self._options = require_scip(), model, dict(options or {})
         self.proves = not (self._options.get("limits/gap") or self._options.get("limits/absgap"))
 
-    def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        clock = Clock(seconds)
+    @in_turn
+    def solve(self, clock: Clock) -> tuple[Ending, str]:
         scip = self._library.Model()
         scip.hideOutput()
+        # Ctrl-C is the main thread's, and SCIP would take it from there.
+        scip.setParam("misc/catchctrlc", threading.current_thread() is threading.main_thread())
         variables = self._fill(scip)
         for name, value in {**_SETTINGS, "limits/time": min(clock.remaining, 1e20), **self._options}.items():
             try:

@@ -33,6 +33,16 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
 }
 _LOOK_ALIKE = {"mon": "prod", "Expr_if": "where"}
+_SMOOTH_ELSEWHERE = 'use `solver="ipopt"`, or `solver="bonmin"` with integer variables'
+_REMEDIES = {
+    "abs": 'use `solver="scip"`',
+    "ceil": "put an integer variable in its place",
+    "floor": "put an integer variable in its place",
+    "external": 'write it as an expression, or use a solver that loads it, such as `solver="pyomo:ipopt"`',
+    "PiecewiseLinearExpression": 'first apply pyo.TransformationFactory("contrib.piecewise.multiple_choice")',
+    "a": "write the condition as two inequalities, each in its own Expr_if",
+}
+"""By the first word of an operation's name. Any other operation is one that IPOPT and Bonmin take, and SCIP not."""
 
 
 def _operation_name(node: Any) -> str:
@@ -88,7 +98,10 @@ class Translator:
         name = _operation_name(node)
         if name not in self._operations:
             text = shorten(str(node), 120, placeholder=" ...")
-            raise UnsuitableSolverError(f'{self._vocabulary.solver} cannot take "{name}" in {owner.name}: {text}')
+            remedy = _REMEDIES.get(name.split()[0], _SMOOTH_ELSEWHERE)
+            raise UnsuitableSolverError(
+                f'{self._vocabulary.solver} cannot take "{name}" in {owner.name}: {text}; {remedy}'
+            )
         return self._operations[name](*arguments)
 
 

@@ -16,7 +16,7 @@ from ...models.mission.combinations import TooManyCombinationsError, all_combina
 from ...models.mission.formulations import milp
 from ...models.mission.formulations.work import add_duration
 from ...models.mission.instance import Mission
-from ..backends.highs import HighsProblem, require_linear
+from ..backends.highs import HighsProblem
 from ..backends.pyomo import PyomoBackend
 from ..base import Options, Outcome
 from ..clock import Clock
@@ -39,8 +39,6 @@ def solve_highs(instance: Mission, options: Options) -> Outcome:
     """Options of HiGHS itself, like added constraints, are for the model as a whole."""
 
     def problem(model: Any, objectives: list[Any]) -> HighsProblem:
-        if options.customise:
-            require_linear(model)
         return HighsProblem(model, objectives, options.solver_options)
 
     if options.customise or options.solver_options:

@@ -6,6 +6,8 @@ from .problem import Solution, Vector
 from .scale import SHARPER
 from .tracer import SubproblemError, Tracer
 
+_MOST_RESCALINGS = 2
+
 
 def best(tracer: Tracer, first: int, caps: Vector | None = None) -> Solution | None:
     """Keep and return the lexicographic minimum within the caps, with objective `first` leading."""
@@ -57,6 +59,16 @@ def _under_a_tight_cap(tracer: Tracer, objective: int, caps: Vector) -> Solution
 def ends(tracer: Tracer) -> list[Solution]:
     """Keep and return the end for each objective, or none if the problem is infeasible."""
     tracer.progress("the ends of the front", None)
+    found = _each_end(tracer)
+    for _ in range(_MOST_RESCALINGS):
+        if not (found and tracer.rescale(found)):
+            break
+        found = _each_end(tracer)
+        tracer.solutions[:] = found
+    return found
+
+
+def _each_end(tracer: Tracer) -> list[Solution]:
     found: list[Solution] = []
     for first in range(tracer.count):
         if end := best(tracer, first):
@@ -69,7 +81,7 @@ def ends(tracer: Tracer) -> list[Solution]:
 
 
 def is_one_point(tracer: Tracer, found: list[Solution]) -> bool:
-    """Whether the first end is also the best in every other objective.."""
+    """Whether the first end is also the best in every other objective."""
     for k, end in enumerate(found[1:], start=1):
         # Discrete solutions that differ at all are two points, however close.
         noise = tracer.tolerance(found[0], k) * (2 / SHARPER if tracer.problem.discrete else 2)

@@ -11,7 +11,7 @@ from pyomo.common.modeling import unique_component_name
 
 from ...core.values import Array
 from ..clock import Clock
-from .problem import Attempt, Ending, Vector
+from .problem import Attempt, Ending, Solution, Vector
 from .scale import Scale
 from .subproblems.objectives import sign
 from .subproblems.program import Program
@@ -25,7 +25,8 @@ class Backend(Protocol):
     """A solver tied to one single-objective Pyomo model, whose mutable parameters change between solves.
 
     It may also have `multiplier(constraint)`: by how much the last optimum falls per unit that its bound is raised.
-    With `needs_narrow_rows`, it proves nothing where a row's coefficients lie far apart.
+    With `needs_narrow_rows`, it proves nothing where a row's coefficients lie far apart. With `linear_only`, any
+    other model is refused in its `name`.
     """
 
     proves: bool
@@ -60,6 +61,7 @@ class ParametricProblem:
         self.program = program = Program(model, objectives, without_constants)
         self.objectives, self.variables, self.discrete = program.goals, program.variables, program.discrete
         self._guessed = np.zeros(len(self.objectives), dtype=bool)
+        self._given_sizes = bool(sizes)
         if sizes:
             self._sizes, self._left_out = np.array(sizes, dtype=float), np.zeros(len(sizes))
             expressions = [sign(goal) * goal.expr for goal in self.objectives]
@@ -72,6 +74,8 @@ class ParametricProblem:
         self._block = _scalarisation(expressions)
         model.add_component(unique_component_name(model, "pareto"), self._block)
         self._backend = backend(model)
+        if getattr(self._backend, "linear_only", False):
+            program.require_linear(getattr(self._backend, "name", "The solver"))
         self.proves, self.precision = self._backend.proves, self._backend.precision
         self._repair = Repair(program, self.precision)
 
@@ -93,6 +97,13 @@ class ParametricProblem:
                     sizes[k] = np.clip(1.0, usable.min(), usable.max())
             self.set_values(starts)
         return sizes
+
+    def rescale(self, ends: Sequence[Solution]) -> bool:
+        if self._given_sizes or not self.program.shrink_units(ends):
+            return False
+        scales = self.program.scales
+        self._sizes = np.where([scale.smallest for scale in scales], [scale.unit for scale in scales], self._sizes)
+        return True
 
     def values(self) -> Array:
         """The variables' present values, with NaN for none."""
@@ -175,7 +186,7 @@ class ParametricProblem:
     def _rate(self, weights: Vector, caps: Vector, divisor: float) -> float | None:
         if self.discrete or len(caps) != 2 or not (weights[0] and math.isfinite(caps[1])):
             return None
-        if not hasattr(self._backend, "multiplier"):
+        if not hasattr(self._backend, "multiplier") or 1 not in self._block.within_cap:
             return None
         multiplier = self._backend.multiplier(self._block.within_cap[1])
         return None if multiplier is None else float((weights[1] + multiplier * divisor / self._sizes[1]) / weights[0])
@@ -191,6 +202,8 @@ def _scalarisation(expressions: Sequence[Any]) -> Any:
 
     @block.Constraint(block.OBJECTIVES)
     def within_cap(block: Any, k: int) -> Any:
+        if pyo.is_constant(expressions[k]):  # not every solver takes a row without a variable
+            return pyo.Constraint.Skip
         return None, block.per_size[k] * block.term[k], block.cap[k]
 
     block.weighted_sum = pyo.Objective(expr=sum(block.weight[k] * block.term[k] for k in block.OBJECTIVES))

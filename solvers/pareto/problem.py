@@ -54,6 +54,7 @@ class Problem(Protocol):
     """A problem with minimised objectives, tied to a solver for the length of one trace.
 
     It may also have `scales`, a `Scale` for each objective. Without them it has two, of which nothing is known.
+    And it may have `rescale(ends)`, which fits its units to the front's ends, and says whether any changed.
     """
 
     proves: bool

@@ -1,7 +1,7 @@
 """A local solver started from several points, since one start follows only one piece of a disconnected front."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 
 import numpy as np
@@ -44,6 +44,9 @@ class Restarting:
     @property
     def notes(self) -> tuple[str, ...]:
         return (_RUGGED,) if self._rugged else ()
+
+    def rescale(self, ends: Sequence[Solution]) -> bool:
+        return self._problem.rescale(ends)
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
         clock = Clock(seconds)

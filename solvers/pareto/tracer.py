@@ -19,6 +19,7 @@ from ..clock import Clock, OutOfTimeError
 from .problem import Ending, Problem, Solution, Vector
 from .scale import SHARPER, Scale, Step
 
+_ROUNDING = 1e-12
 _UNKNOWN = (Scale("the first objective"), Scale("the second objective"))
 
 
@@ -122,6 +123,16 @@ class Tracer:
         self._answers.append((weights, caps, attempt.solution))
         return attempt.solution
 
+    def rescale(self, ends: Sequence[Solution]) -> bool:
+        """Have the problem fit its units to the ends. If any changed, the earlier solves prove nothing."""
+        if not (hasattr(self.problem, "rescale") and self.problem.rescale(ends)):
+            return False
+        self.failures.clear()
+        self.notes.clear()
+        self._answers.clear()
+        self._doubted = self._blurred = False
+        return True
+
     def cannot_tell_apart(self, objective: int) -> None:
         """Withdraw `complete`. Where the values are exact, so that no difference is mere rounding, `optimal` too."""
         scale, self._blurred = self.scales[objective], True
@@ -169,6 +180,13 @@ class Tracer:
         kept = (self.solutions[row] for row in np.flatnonzero(moocore.is_nondominated(values)))
         return tuple(sorted(kept, key=lambda found: found.objectives))
 
+    def _span_within(self, kept: Sequence[Solution], step: float) -> float:
+        """The front's range in the second objective, if that is continuous and less than the step; else 0."""
+        if not self.scales[1].noisy:
+            return 0.0
+        span = float(np.ptp([found.objectives[1] for found in kept]))
+        return span if _ROUNDING * kept[0].size(1) < span < step else 0.0
+
     def run(self, method: Callable[["Tracer"], bool]) -> Trace:
         """Run a method, which returns whether it has listed the whole front, and keep what it found however it ends."""
         whole, cut_off = False, None
@@ -183,8 +201,13 @@ class Tracer:
             )
         if self.problem.proves and not self.failures and self._contradicted():
             self.failures.append("The solver missed an optimum that another solve found, so points may be missing.")
-        kept, notes = self.front(), tuple(dict.fromkeys([*self.failures, *self.notes]))
+        kept = self.front()
         step = max(self.steps or [self.step(found, 1).size for found in kept], default=None)
+        if whole and step is not None and (span := self._span_within(kept, step)):
+            step = span
+            self._blurred = True
+            self.notes.append("The front is too short for the solver to search it, so it may have more points.")
+        notes = tuple(dict.fromkeys([*self.failures, *self.notes]))
         if step is not None and step % 1 == 0 and step in [scale.grain for scale in self.scales[1:]]:
             step = 1.0  # multiples of a greater number have nothing between them either
         if cut_off:

@@ -1,26 +1,22 @@
 """How the kernels are compiled, and how a solver has that done before its clock starts."""
 
 import gc
-import inspect
 import pickle
 import sys
 import time
-import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 from subprocess import DEVNULL, PIPE, Popen
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 from numba import njit
 
+from ...core.interrupts import deferred_interrupt
 from ...estimation.hazards import Weibull
+from ...models.compiling import Function, compiled_and_cached, is_missing_from_cache
 from ...models.replacement.instance import Replacement
 from ...models.replacement.system import System
-from ..backends.native import deferred_interrupt
 from ..base import Options, Progress
-
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 _COMMON: dict[str, Any] = {
     "fastmath": {"nnan", "nsz", "reassoc", "contract"},
@@ -31,29 +27,17 @@ _COMMON: dict[str, Any] = {
 }
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
 _INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True}
-_PACKAGE = __name__.partition(".")[0] + "."
 _CALLER = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); pickle.load(sys.stdin.buffer)()"
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk if there is anywhere to write."""
-    function.__qualname__ += f"_{_source_digest(function)}"
-    compiled = njit(**_COMMON)(function)
-    with suppress(RuntimeError):
-        compiled.enable_caching()
-    return cast(Function, compiled)
+    return compiled_and_cached(function, **_COMMON)
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels may call. It is inlined, and gets no slow wrapper for Python."""
     return cast(Function, njit(**_INNER)(function))
-
-
-def _source_digest(function: Callable[..., Any]) -> str:
-    """Numba's cache misses a change to another file, and fails on a renamed class, so the sources go in the name."""
-    modules = {function.__module__, *(getattr(value, "__module__", "") for value in function.__globals__.values())}
-    files = [inspect.getfile(sys.modules[name]) for name in sorted(modules) if name.startswith(_PACKAGE)]
-    return f"{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):08x}"
 
 
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
@@ -85,7 +69,7 @@ class BackgroundCompiler:
             options.thread_count > 1
             and sys.executable
             and not hasattr(sys, "frozen")
-            and any(map(_is_missing, kernels))
+            and any(map(is_missing_from_cache, kernels))
         ):
             call = pickle.dumps(sys.path) + pickle.dumps(compile_kernels)
             with suppress(OSError):
@@ -112,12 +96,6 @@ class BackgroundCompiler:
         if self._process:
             self._process.kill()
             self._process.wait()
-
-
-def _is_missing(compiled: Any) -> bool:
-    """From a cache that can be written."""
-    folder = compiled.stats.cache_path
-    return bool(folder) and not compiled.signatures and not any(Path(folder).glob(f"*.{compiled.__qualname__}-*"))
 
 
 def tiny_system(shared: bool = False) -> System:

@@ -10,8 +10,7 @@ import pytest
 
 import overhaul
 from overhaul import pareto
-from overhaul.reports.render import files
-from overhaul.reports.render.charts import specification
+from overhaul.reports.render import pictures
 from overhaul.solvers.registry import SOLVERS
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -34,7 +33,7 @@ def test_what_a_page_shows_works(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(SOLVERS, "replacement", dict(SOLVERS["replacement"]))
     if page != PAGES[0]:  # they are slow, and the tests of the reports draw them all
-        monkeypatch.setattr(files, "pictures", lambda chart, _: (specification(chart) and "<svg/>", None))
+        monkeypatch.setattr(pictures, "draw", lambda *_: ("<svg/>", None))
     names = {}
     for language, title, text in blocks(page):
         if title:

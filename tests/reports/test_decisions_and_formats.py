@@ -15,6 +15,7 @@ from overhaul.reports.render import workbook
 from overhaul.reports.render.cells import as_text
 from overhaul.reports.render.files import write_report
 from overhaul.reports.render.page import page
+from overhaul.reports.render.pictures import Picture
 from overhaul.reports.report import Report, Table
 
 
@@ -42,7 +43,7 @@ def test_the_decision_gives_cost_saving_and_no_more_certainty_than_is_proved():
 def test_a_page_opens_with_the_decision_and_ends_with_the_notes():
     report = solution_report(overhaul.solve("bearing"), Choice())
     report = replace(report, messages=as_messages(["read 3 rows"], ["a doubt"]))
-    html = page(report, {chart.name: "<svg/>" for chart in report.charts})
+    html = page(report, [Picture(chart, {}, "<svg/>") for chart in report.charts])
     order = ["Replace the part at the age of 493 days", "less than today", "a doubt", "<img", "read 3 rows"]
     assert sorted(order, key=html.index) == order
 

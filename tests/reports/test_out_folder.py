@@ -8,12 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from overhaul.reports.render import files
+from overhaul.reports.render import pictures
 
 
 @pytest.fixture(autouse=True)
 def quick_pictures(monkeypatch):
-    monkeypatch.setattr(files, "pictures", lambda *_: ("<svg/>", b"png"))
+    monkeypatch.setattr(pictures, "draw", lambda *_: ("<svg/>", b"png"))
 
 
 def contents(folder):

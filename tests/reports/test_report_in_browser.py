@@ -2,6 +2,8 @@ import csv
 import json
 import re
 import shutil
+import subprocess
+import sys
 from contextlib import contextmanager
 
 import pytest
@@ -10,6 +12,8 @@ from replacement_oracle import element, system
 from tomli_w import dumps
 from workbooks import read_sheets
 
+from overhaul.reports.render import pictures
+
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened")
 
@@ -17,7 +21,8 @@ pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH
 @pytest.fixture(autouse=True)
 def without_pngs(monkeypatch):
     """The page has none."""
-    monkeypatch.setattr("vl_convert.svg_to_png", lambda svg, scale: None)
+    draw = pictures.draw
+    monkeypatch.setattr(pictures, "draw", lambda spec, _, hurry: draw(spec, False, hurry))
 
 
 @pytest.fixture(scope="module")
@@ -173,3 +178,27 @@ def test_the_page_has_the_timetables_and_downloads_the_workbooks_columns(cli, op
         expect(page.locator("#own-prices")).to_contain_text("300 planned, 900 after a failure")
         again = read_back(cli, "plant", download(page, tmp_path))
     assert (again["starts"], again["cost"]) == (points[1]["starts"], pytest.approx(points[1]["cost"]))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the limit is that of Linux")
+def test_with_little_address_space_the_result_is_written_and_the_page_draws_its_charts(opened, tmp_path):
+    command = ["sh", "-c", 'ulimit -v 32000000; exec "$@"', "sh", sys.executable, "-m", "overhaul"]
+    done = subprocess.run([*command, "solve", "certa", "--out", "out"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, "ulimit -v" in done.stderr) == (0, True), done.stderr
+    assert len(json.loads((tmp_path / "out" / "result.json").read_text())["points"]) == 9
+    assert ([path.name for path in tmp_path.iterdir()], list(tmp_path.glob("out/*.svg"))) == (["out"], [])
+    with opened(tmp_path / "out") as page:
+        page.wait_for_function("document.images.length && [...document.images].every(each => each.naturalWidth > 300)")
+        assert (
+            "Planned%20downtime".lower()
+            in " ".join(page.locator("img").evaluate_all("all => all.map(i => i.src)")).lower()
+        )
+        expect(page.locator("#front canvas")).to_be_visible()
+
+
+def test_without_the_chart_library_the_page_still_shows_every_plan(cli, opened, tmp_path, monkeypatch):
+    monkeypatch.setattr("overhaul.reports.render.page.chart_library", lambda: None)
+    cli("solve", "certa", "--out", tmp_path)
+    with opened(tmp_path) as page:
+        page.fill("#point", "9")
+        expect(page.locator("#plan-title")).to_have_text("Plan of point 9")

@@ -1,5 +1,5 @@
 """HiGHS on a linear Pyomo model with several objectives."""
 
-from .problem import HighsProblem, require_linear
+from .problem import HighsProblem
 
-__all__ = ["HighsProblem", "require_linear"]
+__all__ = ["HighsProblem"]

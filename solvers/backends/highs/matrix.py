@@ -6,7 +6,6 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ....core.errors import UnsuitableSolverError
 from ....core.values import Array
 from ...pareto.problem import Vector
 from ...pareto.subproblems.program import Program, extremes
@@ -21,11 +20,7 @@ class Matrix:
     """HiGHS sees each variable in its unit, and each row divided by a size at which its least entry still counts."""
 
     def __init__(self, program: Program) -> None:
-        for terms in (program.rows, program.objectives):
-            for row in terms.nonlinear:
-                raise UnsuitableSolverError(
-                    f'HiGHS takes linear models only, and "{terms.owners[row].name}" is not linear'
-                )
+        program.require_linear("HiGHS")
         self._program, self._columns = program, np.arange(len(program.units), dtype=np.int32)
         self._bounds = program.bounds / program.units[:, None]
         self._objectives = program.objectives.matrix.toarray() * program.units

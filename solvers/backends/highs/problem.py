@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -10,15 +10,14 @@ from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.environ as pyo
 
-from ....core.errors import InputError, NotLinearError
+from ....core.errors import InputError
+from ....core.interrupts import deferred_interrupt
 from ....core.values import Array
 from ...clock import Clock
-from ...pareto.problem import Attempt, Ending, Vector
+from ...pareto.problem import Attempt, Ending, Solution, Vector
 from ...pareto.subproblems.program import Program
 from ...pareto.subproblems.repair import Answer, Branch, Repair
-from ..native import deferred_interrupt
 from .matrix import Matrix
 from .starts import Starts
 from .tuning import LEAN, SEEKING, Tuning
@@ -87,6 +86,13 @@ class HighsProblem:
             yield
         finally:
             self._settings, self._tuning = before
+
+    def rescale(self, ends: Sequence[Solution]) -> bool:
+        if not self.program.shrink_units(ends):
+            return False
+        self._matrix = Matrix(self.program)
+        self.scales = self.program.scales
+        return True
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
         clock = Clock(seconds)
@@ -180,10 +186,3 @@ class HighsProblem:
             values = np.array(highs.getSolution().col_value) * self.program.units
         message = f"HiGHS ended with: {highs.modelStatusToString(status)}"
         return Answer(ending, values, message, doubt=warnings[0] if warnings else "")
-
-
-def require_linear(model: Any) -> None:
-    """For a kind's model with a user's constraints, which `auto` can hand to another solver."""
-    for row in model.component_data_objects(pyo.Constraint, active=True):
-        if row.body.polynomial_degree() not in (0, 1):
-            raise NotLinearError(f'HiGHS takes linear models only, and "{row.name}" is not; use `solver="scip"`')

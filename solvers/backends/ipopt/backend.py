@@ -1,17 +1,19 @@
 """IPOPT as a back end: its settings, warm starts and the variables' units."""
 
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from ....core.errors import UnsuitableSolverError
+from ....core.interrupts import deferred_interrupt
 from ....core.values import Array
+from ....models.pyomo_state import TURN
 from ...clock import Clock
 from ...pareto.problem import Ending
 from ..casadi_model import CasadiModel
-from ..native import deferred_interrupt, ipopt_build, muted
+from ..installed import ipopt_build
+from ..native import in_turn, muted
 from .builds import CasadiIpopt, Cyipopt, Report
 
 # Unrelaxed bounds keep every evaluation inside the variables' ranges, and every solution within its caps.
@@ -50,7 +52,7 @@ class IpoptBackend:
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
         self._options = dict(options or {})
-        with deferred_interrupt():
+        with TURN, deferred_interrupt():
             self._model = CasadiModel(model, "IPOPT")
             self._model.choose_units()
             self._build = (Cyipopt if ipopt_build() == "cyipopt" else CasadiIpopt)(self._model)
@@ -60,12 +62,13 @@ class IpoptBackend:
         row = next(number for number, each in enumerate(self._model.constraints) if each is constraint)
         return abs(float(self._last.row_multipliers[row])) if self._last else None
 
-    def solve(self, seconds: float = math.inf) -> tuple[Ending, str]:
-        model, clock = self._model, Clock(seconds)
+    @in_turn
+    def solve(self, clock: Clock) -> tuple[Ending, str]:
+        model = self._model
         for variable in model.variables:
             if not variable.fixed and not variable.is_continuous():
                 raise UnsuitableSolverError(
-                    f"IPOPT cannot take the integer variable {variable.name}; use bonmin or scip"
+                    f'IPOPT cannot take the integer variable {variable.name}; use `solver="bonmin"` or `solver="scip"`'
                 )
         with deferred_interrupt() as pressed, muted():
             report = self._solve(lambda: pressed.is_set() or clock.passed)

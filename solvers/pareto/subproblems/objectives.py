@@ -12,6 +12,7 @@ from pyomo.core import expr as nodes
 
 from ....core.errors import InputError
 from ....core.values import Array
+from ....models.pyomo_parts import active_blocks
 from ..scale import Scale
 
 _MOST_GRAINS = 1e6
@@ -33,8 +34,11 @@ def sign(objective: Any) -> int:
 
 
 def goals(model: Any, objectives: Iterable[Any] | None = None) -> tuple[Goal, ...]:
-    """The given objectives, or else the model's own, active or not."""
-    given: Any = model.component_data_objects(pyo.Objective, active=None) if objectives is None else objectives
+    """The given objectives, or else the model's own, active or not, except those in a block that is switched off."""
+    given: Any = objectives
+    if objectives is None:
+        parts = (part for block in active_blocks(model) for part in block.component_map(pyo.Objective).values())
+        given = list({id(each): each for part in parts for each in part.values()}.values())
     if hasattr(given, "is_indexed"):
         given = given.values() if given.is_indexed() else [given]
     elif not isinstance(given, Iterable):

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ....core.errors import InputError
+from ....core.errors import InputError, NotLinearError
 from ....core.values import Array
 from ..problem import Solution, Vector
 from ..scale import Scale
@@ -19,9 +19,14 @@ from .terms import Terms
 
 FEASIBILITY = 1e-6
 """How far a row with continuous variables may be broken, relative to their terms. Others allow rounding alone."""
-_ROUNDING = 1e-12
+ROUNDING = 1e-12
 _UNIT_PASSES = 5
 _WIDE = 1e6
+_LOOSE = 100
+"""A bound is loose if it is so many times the size that the variable's rows suggest."""
+_NO_BOUND = 1e9
+_FINER = 1e4
+"""A unit may be so many times smaller than the variable's size without harm."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +115,35 @@ class Program:
         wide = np.flatnonzero((spreads > _WIDE) & np.isfinite(spreads))
         return str([*self.rows.owners, *self.goals][wide[0]].name) if len(wide) else None
 
+    def require_linear(self, solver: str) -> None:
+        local = "bonmin" if self.integer.any() else "ipopt"
+        for terms in (self.rows, self.objectives):
+            for row in terms.nonlinear:
+                raise NotLinearError(
+                    f'{solver} takes linear models only, and "{terms.owners[row].name}" is not linear; use '
+                    f'`solver="scip"`, which proves its results, or `solver="{local}"`, which is local'
+                )
+
+    def shrink_units(self, ends: Sequence[Solution]) -> bool:
+        """Lower the units if they make a term larger than its whole objective is on the front. Says whether it did.
+
+        Bounds and big Ms can suggest such units, and the solver's tolerances would then blur the front.
+        """
+        sizes = np.max([[end.size(k) for k in range(len(self.goals))] for end in ends], axis=0)
+        shares = [
+            size / scale.smallest
+            for size, scale in zip(sizes, self.scales, strict=True)
+            if scale.noisy and ROUNDING * scale.smallest < size < scale.smallest / 2
+        ]
+        seen = np.abs([end.values for end in ends]).max(axis=0)
+        units = np.clip(seen, self.units * min(shares, default=1.0), self.units)
+        if not (self.continuous & (units < self.units)).any():
+            return False
+        self.units = np.where(self.continuous, units, self.units)
+        for stale in ("scales", "wide_row"):
+            vars(self).pop(stale, None)
+        return True
+
     def rounded(self, values: Array) -> Array:
         return np.clip(np.where(self.integer, values.round(), values), *self.bounds.T) + 0.0
 
@@ -133,7 +167,7 @@ class Program:
         if terms.nonlinear:
             curved = np.isin(np.arange(len(values)), list(terms.nonlinear)) & terms.involve(self.continuous)
             blurred += curved * np.maximum(sizes, 1)
-        allowed = FEASIBILITY * blurred + _ROUNDING * (sizes + np.abs(terms.constant))
+        allowed = FEASIBILITY * blurred + ROUNDING * (sizes + np.abs(terms.constant))
         if (excess <= allowed).all():
             return None
         row = int(np.argmax(np.where(excess <= allowed, -np.inf, excess / np.maximum(sizes + allowed, 1e-100))))
@@ -157,20 +191,32 @@ def _bounds(pairs: Sequence[tuple[float | None, float | None]]) -> Array:
 def _units(rows: sparse.csr_array, sides: Array, bounds: Array, integer: NDArray[np.bool_]) -> Array:
     """A size for each variable, beside which the solver's absolute tolerances are small.
 
-    A continuous variable's is its bound. Where that is missing or loose, it is 1, unless that is far from what the
-    variable's rows suggest: their right-hand sides, and the terms whose sizes are settled already.
+    A large bound often stands for "no limit", so it is a continuous variable's unit only if its rows bear it out: by
+    their right-hand sides, and by the terms whose sizes are settled already. Otherwise the unit is 1, unless that is
+    far from what those rows suggest, or from the least size that the variable can have.
     """
+    row, column, coefficient = sparse.find(rows)
+    alone = np.bincount(row)[row] == 1  # a row of one variable is only another bound
+    bounds = bounds.copy()
+    low, high = np.sort(sides[row[alone]] / coefficient[alone, None]).T
+    np.maximum.at(bounds[:, 0], column[alone], low)
+    np.minimum.at(bounds[:, 1], column[alone], high)
     largest = np.abs(bounds).max(axis=1)
-    unit = np.where(~integer & (largest > 0) & (largest < 1e9), largest, 1.0)
-    rows, side = abs(rows), np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=1)
-    (row, column, coefficient), settled = sparse.find(rows), integer.copy()
-    shared = np.bincount(row)[row] > 1  # a row of one variable is only another bound
+    least = np.abs(np.clip(0, *bounds.T))
+
+    unit = np.where(~integer & (largest > 0), np.minimum(largest, 1.0), 1.0)
+    settled = integer.copy()
+    side = np.abs(np.nan_to_num(sides, posinf=0, neginf=0)).max(axis=1)
     for _ in range(_UNIT_PASSES):
-        suggested = (rows @ (unit * settled) + side)[row] / coefficient
-        telling = shared & ~settled[column] & (suggested > 0)
-        low, high = np.full(len(unit), np.inf), np.zeros(len(unit))
+        suggested = (abs(rows) @ (unit * settled) + side)[row] / np.abs(coefficient)
+        telling = ~alone & ~settled[column] & (suggested > 0)
+        high = np.where(settled, 0.0, least)
+        low = np.where(high > 0, high, np.inf)
         np.minimum.at(low, column[telling], suggested[telling])
         np.maximum.at(high, column[telling], suggested[telling])
-        loose = (high > 0) & (largest > 100 * high)
-        unit[loose], settled = np.clip(1.0, low[loose] / 1e4, high[loose]), settled | (high > 0)
+        loose = (high > 0) & (largest > _LOOSE * high)
+        borne_out = (high > 0) & ~loose & (largest > 0) & (largest < _NO_BOUND)
+        unit[borne_out] = largest[borne_out]
+        unit[loose] = np.clip(1.0, low[loose] / _FINER, high[loose])
+        settled |= high > 0
     return unit

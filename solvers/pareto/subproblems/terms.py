@@ -22,7 +22,7 @@ class Terms:
 
     def __init__(self, expressions: Sequence[Any], owners: Sequence[Any], variables: Sequence[Any]) -> None:
         self.owners, self._variables = owners, variables
-        rows = [_read(expression, owner) for expression, owner in zip(expressions, owners, strict=True)]
+        rows = [standard_form(expression, owner) for expression, owner in zip(expressions, owners, strict=True)]
         column = {id(variable): number for number, variable in enumerate(variables)}
         for variable in (each for row in rows for each in (*row.linear_vars, *row.nonlinear_vars)):
             if id(variable) not in column:
@@ -74,7 +74,8 @@ class Terms:
         return sum(coefficient * self._variables[column] for coefficient, column in terms) + self.nonlinear.get(row, 0)
 
 
-def _read(expression: Any, owner: Any) -> Any:
+def standard_form(expression: Any, owner: Any) -> Any:
+    """Pyomo's split into a constant, linear terms and the rest."""
     try:
         return generate_standard_repn(expression, quadratic=False)
     except (ArithmeticError, ValueError, TypeError) as error:

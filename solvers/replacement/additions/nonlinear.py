@@ -89,11 +89,11 @@ class NonlinearAdditions:
         if nonlinear_solver() == "scip":
             from ...backends.scip import ScipBackend
 
-            ending, message = ScipBackend(self._model).solve()
+            ending, message = ScipBackend(self._model).solve(math.inf)
         else:
             from ...backends.bonmin import BonminBackend
 
-            ending, message = BonminBackend(self._model).solve()
+            ending, message = BonminBackend(self._model).solve(math.inf)
         if ending is Ending.UNBOUNDED:
             raise InputError(ENDLESS_COST)
         if ending not in (Ending.SOLVED, Ending.INFEASIBLE):

@@ -168,10 +168,6 @@ def _bounds(variables: Sequence[Any]) -> tuple[Array, Array]:
 
 
 def _variables(variables: Sequence[Any]) -> Variables:
-    for variable in (each for each in variables if not (each.is_integer() or each.is_continuous())):
-        raise InputError(
-            f'the domain of "{variable.name}" is no range of real or whole numbers; choose among its values by binaries'
-        )
     low, high = _bounds(variables)
     integer = np.array([each.is_integer() for each in variables], dtype=bool)
     low = np.where(integer, np.ceil(low), low)

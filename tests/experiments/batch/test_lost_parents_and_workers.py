@@ -48,3 +48,22 @@ def test_a_run_ends_with_a_message_when_every_dask_worker_has_left(monkeypatch):
             time.sleep(0.05)
         with pytest.raises(SolverError, match="Every Dask worker has left"):
             list(executor.run(abs, [(-1,)]))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it needs a named pipe")
+def test_leaving_a_cluster_stops_the_runs_on_it(tmp_path):
+    from distributed import LocalCluster
+
+    os.mkfifo(pipe := tmp_path / "pipe")
+
+    def hold_the_pipe():
+        with pipe.open("w"):
+            time.sleep(60)
+
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster:
+        with executors.open_executor(scheduler=cluster.scheduler_address) as executor:
+            next(executor.run(lambda task: task(), [(hold_the_pipe,), (int,)]))
+            from_run = pipe.open()
+        with from_run:
+            assert select.select([from_run], [], [], 20)[0], "the run still holds its end of the pipe"

@@ -1,5 +1,7 @@
 """Each solver's time-out is a cut-off, by the clock on the wall."""
 
+import subprocess
+import sys
 import time
 from itertools import count
 
@@ -92,3 +94,25 @@ def test_lean_settings_are_kept_only_where_they_win(lean_seconds, lean_solves, m
     tuning = Tuning()
     assert {tuning.solve(run).ending for _ in range(5)} == {Ending.SOLVED}
     assert (sum(used), clock[0] < 7) == (lean_solves, True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
+def test_bonmin_works_again_after_each_ctrl_c():
+    script = f"""
+import os, runpy, signal, threading
+from overhaul.solvers.backends.bonmin import BonminBackend
+signal.signal(signal.SIGINT, signal.default_int_handler)
+model = runpy.run_path({__file__!r})["market_split"]()
+model.goal.expr += sum(x**2 for x in model.x.values())
+backend = BonminBackend(model)
+for _ in range(2):
+    threading.Timer(0.7, os.kill, (os.getpid(), signal.SIGINT)).start()
+    try:
+        backend.solve(60)
+    except KeyboardInterrupt:
+        print("stopped")
+model.x.fix(0)
+print(BonminBackend(model).solve(60)[0].value)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=50)
+    assert done.stdout.split() == ["stopped", "stopped", "solved"], done.stderr

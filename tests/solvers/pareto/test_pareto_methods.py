@@ -174,10 +174,8 @@ def test_a_large_constant_hides_no_point(solver):
 @pytest.mark.parametrize(
     "part",
     [
-        lambda model: pyo.SOSConstraint(var=model.take, sos=1),
         lambda model: pyo.LogicalConstraint(expr=pyo.atmost(1, model.take[0] >= 1, model.take[1] >= 1)),
         lambda model: Disjunction(expr=[[model.take[0] == 0], [model.take[1] == 0]]),
-        lambda model: pyo.Var(domain=pyo.RangeSet(0, 6, 3)),
     ],
 )
 def test_what_the_solver_would_pass_over_is_refused(part):

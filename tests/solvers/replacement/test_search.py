@@ -2,7 +2,6 @@
 
 import os
 import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -159,14 +158,3 @@ def test_sigterm_still_writes_the_result_even_if_sent_twice(cli, monkeypatch):
     monkeypatch.setattr(Clock, "resume", terminate_again)
     result = cli("solve", SYSTEMS / "crew-30x6.toml", "--json").json
     assert (result["status"], bool(result["points"]), result["gap"] < 1) == ("time_limit", True, True)
-
-
-def test_kernels_run_where_no_cache_can_be_written(tmp_path):
-    script = tmp_path / "uncached.py"
-    script.write_text(
-        "from numba.core import caching\n"
-        "caching.CacheImpl._locator_classes = []\n"
-        "from overhaul.solvers.replacement.kernels import kernel\n"
-        "print(kernel(lambda x: x + 1)(41))\n"
-    )
-    assert subprocess.run([sys.executable, script], capture_output=True, text=True, check=True).stdout == "42\n"

@@ -82,7 +82,7 @@ class Scratch(NamedTuple):
 @inner
 def _random(scratch: Scratch) -> int:
     """28 bits from the linear congruential generator of POSIX's drand48."""
-    scratch.random[0] = (scratch.random[0] * 25214903917 + 11) & 0xFFFFFFFFFFFF
+    scratch.random[0] = (int(scratch.random[0]) * 25214903917 + 11) & 0xFFFFFFFFFFFF
     return scratch.random[0] >> 20
 
 

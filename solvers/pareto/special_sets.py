@@ -1,0 +1,77 @@
+"""Special ordered sets (SOS) as binary variables, which every solver of integer models takes."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.contrib.fbbt.fbbt import fbbt
+
+from ...models.pyomo_parts import Component
+from ..backends.translation import limits
+from .subproblems.program import FEASIBILITY
+
+
+@dataclass(frozen=True, eq=False)
+class OrderedSet:
+    """At most `level` of the `members` differ from 0, and those are neighbours."""
+
+    original: Component
+    members: Sequence[Component]
+    level: int
+
+    def holds(self, values: Sequence[float]) -> bool:
+        """For these values of the members."""
+        least = FEASIBILITY * max(map(abs, values), default=0)
+        used = [at for at, value in enumerate(values) if abs(value) > least]
+        return not used or used[-1] - used[0] < self.level
+
+    def refusal(self) -> str:
+        return (
+            f'the special ordered set "{self.original.name}" has a variable without bounds; give its variables '
+            'bounds, or use a solver that takes such a set as it is, such as `solver="pyomo:cbc"`'
+        )
+
+    def add_to(self, model: Any, name: str) -> None:
+        weights = list(range(1, len(self.members) + 1))
+        model.add_component(name, pyo.SOSConstraint(rule=lambda _: (list(self.members), weights), sos=self.level))
+
+
+def with_binaries(
+    sets: Sequence[OrderedSet], model: Any, add_variable: Callable[..., Any], add_row: Callable[..., Any]
+) -> list[OrderedSet]:
+    """Express each set whose members are bounded, and return the others.
+
+    A binary for each run of `level` neighbours says that it is the run in use, and a member outside that run is 0.
+    """
+    bounds = _implied_bounds(model)
+    left = []
+    for each in (each for each in sets if len(each.members) > each.level):
+        if not all(math.isfinite(bound) for member in each.members for bound in bounds[member]):
+            left.append(each)
+            continue
+        runs = [add_variable(each.original, pyo.Binary) for _ in range(len(each.members) - each.level + 1)]
+        add_row(sum(runs) == 1, each.original)
+        for at, member in enumerate(each.members):
+            in_use = sum(runs[max(at - each.level + 1, 0) : at + 1])
+            low, high = bounds[member]
+            if high > 0:
+                add_row(member <= high * in_use, each.original)
+            if low < 0:
+                add_row(member >= low * in_use, each.original)
+    return left
+
+
+def _implied_bounds(model: Any) -> Any:
+    """By variable. The weights of a `Piecewise` have no upper bound but the row in which they add up to 1."""
+    variables = list(model.component_data_objects(pyo.Var))
+    own = [variable.bounds for variable in variables]
+    with suppress(InfeasibleConstraintException):  # the solver will say so
+        fbbt(model)
+    implied = pyo.ComponentMap((variable, limits(variable)) for variable in variables)
+    for variable, bounds in zip(variables, own, strict=True):
+        variable.bounds = bounds
+    return implied
