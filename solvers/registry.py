@@ -43,7 +43,8 @@ SOLVERS: dict[str, dict[str, str | Registered]] = {
         PYOMO_PREFIX: "replacement.milp:solve_pyomo",
     },
     "intervals": {
-        "auto": "intervals.nlp:solve_auto",
+        "auto": "intervals.auto:solve",
+        "lagrangian": "intervals.lagrangian:solve",
         "ipopt": "intervals.nlp:solve",
         "slsqp": "intervals.slsqp:solve",
         "nsga2": "intervals.nsga2:solve",

@@ -1,39 +1,66 @@
 """The Pyomo model's equations for all components and many plans in one array operation."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import astuple
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.values import Array
-from ...estimation.hazards import Family
 from .components import AgeRange, Plan
 from .instance import Intervals
+from .quadrature import Rule
+from .stacks import Stack
 
 
-class _Hazards:
-    """A hazard for each column of an array of ages: that of the component `owners[column]`."""
+class StackModel:
+    """The cost per unit of time and the risk of a stack's components, each by its own quadrature rule."""
 
-    def __init__(self, hazards: Sequence[Family], owners: Any) -> None:
-        alike: dict[Any, list[int]] = defaultdict(list)
-        for index, hazard in enumerate(hazards):
-            alike[type(hazard) if hazard.broadcasts else hazard].append(index)
-        self._groups = []
-        for members in alike.values():
-            columns, hazard = np.flatnonzero(np.isin(owners, members)), hazards[members[0]]
-            if hazard.broadcasts:
-                names = type(hazard).model_fields.keys() - {"family"}
-                values = {name: np.array([getattr(hazards[k], name) for k in owners[columns]]) for name in names}
-                hazard = hazard.model_copy(update=values)
-            self._groups.append((columns, hazard))
+    def __init__(self, stack: Stack, rules: Sequence[Rule]) -> None:
+        self._stack = stack
+        self._ages = AgeRange.stacked([rule.hazard_ages for rule in rules])
+        sizes = [len(rule.shares) for rule in rules]
+        self._owners = np.repeat(np.arange(len(rules)), sizes)
+        self._firsts = np.cumsum([0, *sizes[:-1]])
+        self._weights = np.concatenate([rule.weights for rule in rules])
+        shares = np.concatenate([rule.shares for rule in rules])
+        at_nodes = stack.take(self._owners)
+        self._node_hazard = at_nodes.hazard
+        self._node_growth = at_nodes.ages.growth(shares)
+        self._node_offset = at_nodes.ages.age(0.0, shares)
 
-    def apply(self, method: str, ages: Array) -> Array:
-        values = np.empty_like(ages)
-        for columns, hazard in self._groups:
-            values[..., columns] = getattr(hazard, method)(ages[..., columns])
-        return values
+    def _mean_hazard(self, intervals: Array) -> Array:
+        youngest, oldest = (self._stack.hazard.cumulative(self._ages.age(intervals, share)) for share in (0, 1))
+        return (oldest - youngest) / self._ages.width(intervals)
+
+    def _mean(self, at_nodes: Array) -> Array:
+        return np.add.reduceat(self._weights * at_nodes, self._firsts, axis=-1)
+
+    def evaluate(self, intervals: Array, with_slopes: bool) -> list[Array]:
+        """The costs and the risks; and then their exact derivatives by the logarithm of the interval."""
+        stack = self._stack
+        mean_hazard = self._mean_hazard(intervals)
+        ages = self._node_growth * intervals[..., self._owners] + self._node_offset
+        cumulative = self._node_hazard.cumulative(ages)
+        least = cumulative[..., self._firsts]
+        losses = np.expm1(least[..., self._owners] - cumulative)
+        mean_loss = np.maximum(self._mean(losses), -1 + 1e-16)
+        values = [stack.cost_rate(intervals, mean_hazard), least - np.log1p(mean_loss)]
+        if not with_slopes:
+            return values
+        youngest, oldest = (self._growth_of_failures(intervals, share) for share in (0, 1))
+        hazard_slope = (oldest - youngest - self._ages.width_per_interval * mean_hazard) / self._ages.width(intervals)
+        wear = self._node_hazard.hazard(ages) * self._node_growth
+        return [
+            *values,
+            stack.per_failure * hazard_slope * intervals - stack.per_cycle / intervals,
+            self._mean((1 + losses) * wear) / (1 + mean_loss) * intervals,
+        ]
+
+    def _growth_of_failures(self, intervals: Array, share: int) -> Array:
+        """How fast H rises with the interval at one end of the ages."""
+        age = self._ages.age(intervals, share)
+        # The youngest age may be a fixed 0, where the hazard can have a pole.
+        return np.asarray(self._ages.growth(share) * self._stack.hazard.hazard(np.where(age > 0, age, intervals)))
 
 
 class ArrayModel:
@@ -43,67 +70,44 @@ class ArrayModel:
     """
 
     def __init__(self, instance: Intervals) -> None:
-        components, rules, self.horizon = instance.components, instance.rules, instance.horizon
-        self._useful = np.array([(rule.shortest, rule.longest) for rule in rules]).T
+        self.horizon = instance.horizon
+        self._cost_period = instance.cost_period
+        self._useful = np.array([(rule.shortest, rule.longest) for rule in instance.rules]).T
         self.low, self.high = self.to_x(self._useful)
         self.start = np.clip(self.to_x(list(instance.baseline.intervals.values())), self.low, self.high)
-        # A component's cost is linear in 1 / interval and in the mean hazard.
-        parts = np.array([component.cost_rates(1.0, 0.0, self.horizon) for component in components])
-        self._per_cycle, self._fixed = instance.cost_period * np.array([parts[:, 0] + parts[:, 1], parts[:, 2]])
-        self._per_failure = instance.cost_period * np.array([component.failure_cost for component in components])
+        self._parts = [
+            (stack.places, StackModel(stack, [instance.rules[place] for place in stack.places]))
+            for stack in instance.stacks
+        ]
 
-        sizes, hazards = [len(rule.shares) for rule in rules], [component.hazard for component in components]
-        self._owners, self._firsts = np.repeat(np.arange(len(rules)), sizes), np.cumsum([0, *sizes[:-1]])
-        self._shares = np.concatenate([rule.shares for rule in rules])
-        self._weights = np.concatenate([rule.weights for rule in rules])
-        ranges = np.array([astuple(component.ages(self.horizon)) for component in components]).T
-        self._node_ages, self._node_hazards = AgeRange(*ranges[:, self._owners]), _Hazards(hazards, self._owners)
-        self._ages = AgeRange(*np.array([astuple(rule.hazard_ages) for rule in rules]).T)
-        self._hazards = _Hazards(hazards, np.arange(len(rules)))
-
-    def to_x(self, intervals: Any) -> Array:
+    def to_x(self, intervals: ArrayLike) -> Array:
         return np.log(np.asarray(intervals) / self.horizon)
 
     def to_plan(self, x: Array) -> Plan:
         """The intervals, each exactly at its bound where `x` is."""
-        intervals = np.select([x >= self.high, x <= self.low], self._useful[::-1], self.horizon * np.exp(x))
-        return tuple(np.clip(intervals, *self._useful).tolist())
+        shortest, longest = self._useful
+        intervals = np.where(x >= self.high, longest, np.where(x <= self.low, shortest, self.horizon * np.exp(x)))
+        return tuple(np.clip(intervals, shortest, longest).tolist())
 
-    def _mean_hazard(self, intervals: Array) -> Array:
-        youngest, oldest = (self._hazards.apply("cumulative", self._ages.age(intervals, share)) for share in (0, 1))
-        return (oldest - youngest) / self._ages.width(intervals)
-
-    def _at_nodes(self, intervals: Array) -> tuple[Array, Array, Array]:
-        """The age at each node, each component's H at its first node, and how much higher H is at each node."""
-        ages = self._node_ages.age(intervals[..., self._owners], self._shares)
-        cumulative = self._node_hazards.apply("cumulative", ages)
-        least = cumulative[..., self._firsts]
-        return ages, least, cumulative - least[..., self._owners]
-
-    def _mean(self, at_nodes: Array) -> Array:
-        return np.add.reduceat(self._weights * at_nodes, self._firsts, axis=-1)
+    def _evaluate(self, x: Array, with_slopes: bool) -> Array:
+        intervals = self.horizon * np.exp(x)
+        found = np.empty((4 if with_slopes else 2, *x.shape))
+        for places, part in self._parts:
+            found[..., places] = part.evaluate(intervals[..., places], with_slopes)
+        found[::2] *= self._cost_period
+        return found
 
     def values(self, x: Array) -> Array:
         """The costs, then the risks, each in the shape of `x`."""
-        intervals = self.horizon * np.exp(x)
-        costs = self._per_cycle / intervals + self._per_failure * self._mean_hazard(intervals) + self._fixed
-        _, least, rise = self._at_nodes(intervals)
-        return np.array([costs, least - np.log1p(np.maximum(self._mean(np.expm1(-rise)), -1 + 1e-16))])
+        return self._evaluate(x, with_slopes=False)
 
     def totals(self, x: Array) -> Array:
-        return self.values(x).sum(axis=-1)
+        return np.asarray(self.values(x).sum(axis=-1))
 
     def slopes(self, x: Array) -> Array:
         """The exact derivatives of `values`."""
-        intervals, span = self.horizon * np.exp(x), self._ages
-        # The youngest age may be a fixed 0, where the hazard can have a pole.
-        youngest, oldest = (
-            span.growth(share) * self._hazards.apply("hazard", np.where(age > 0, age, self.horizon))
-            for share, age in ((share, span.age(intervals, share)) for share in (0, 1))
-        )
-        hazard = (oldest - youngest - span.width_per_interval * self._mean_hazard(intervals)) / span.width(intervals)
-        ages, _, rise = self._at_nodes(intervals)
-        survival = np.exp(-rise)
-        wear = self._node_hazards.apply("hazard", ages) * self._node_ages.growth(self._shares)
-        risks = self._mean(survival * wear) / self._mean(survival)
-        return intervals * np.array([self._per_failure * hazard - self._per_cycle / intervals**2, risks])
+        return self.values_and_slopes(x)[1]
+
+    def values_and_slopes(self, x: Array) -> tuple[Array, Array]:
+        found = self._evaluate(x, with_slopes=True)
+        return found[:2], found[2:]

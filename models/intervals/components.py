@@ -1,11 +1,13 @@
 """A component, and the ages that it lives through when it gets a PM at a fixed interval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field
 
-from ...core.values import Cost, Headed, Share, Span, Value
+from ...core.values import Cost, Headed, Integers, Share, Span, Value
 from ...estimation.hazards import Hazard
 from ...estimation.maintenance import Maintenance
 
@@ -22,6 +24,15 @@ class AgeRange:
     start_per_interval: Any
     width_per_interval: Any
     fixed_width: Any
+
+    @classmethod
+    def stacked(cls, ranges: Sequence[Self]) -> Self:
+        """One range with an array for each of their numbers."""
+        rows = [(each.start_per_interval, each.width_per_interval, each.fixed_width) for each in ranges]
+        return cls(*np.array(rows).T.copy())
+
+    def take(self, which: Integers) -> Self:
+        return type(self)(self.start_per_interval[which], self.width_per_interval[which], self.fixed_width[which])
 
     def start(self, interval: Any) -> Any:
         return self.start_per_interval * interval

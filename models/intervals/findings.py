@@ -18,6 +18,7 @@ from .means import cost_rate, log_reliability
 from .sawtooth import true_means
 
 _PAR_TOLERANCE = 0.02
+_PLANS_AT_ONCE = 10
 
 
 def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
@@ -86,14 +87,18 @@ def _trade_offs(instance: Intervals, plans: Array) -> list[float | None]:
 
     On the front, every component that is free to move trades at that one rate. None where none is, or they disagree.
     """
-    model, rates = ArrayModel(instance), list[float | None]()
-    for x in model.to_x(plans):
+    model = ArrayModel(instance)
+    rates: list[float | None] = []
+    for first in range(0, len(plans), _PLANS_AT_ONCE):
+        x = model.to_x(plans[first : first + _PLANS_AT_ONCE])
         free = (model.low + 1e-9 < x) & (x < model.high - 1e-9)
         with np.errstate(all="ignore"):
-            (costs, risks), own_costs = model.slopes(x)[:, free], model.values(x)[0, free]
-            rate = max(-(costs @ risks) / (risks @ risks), 0.0)
-            agree = np.abs(costs + rate * risks).sum() <= 1e-2 * np.abs(costs).sum() + 1e-3 * own_costs.sum()
-        rates.append(float(rate) if free.any() and agree else None)
+            values, slopes = model.values_and_slopes(x)
+            own_costs, costs, risks = np.where(free, [values[0], *slopes], 0)
+            rate = np.maximum(-(costs * risks).sum(axis=1) / (risks**2).sum(axis=1), 0.0)
+            misfit = np.abs(costs + rate[:, None] * risks).sum(axis=1)
+            agree = misfit <= 1e-2 * np.abs(costs).sum(axis=1) + 1e-3 * own_costs.sum(axis=1)
+        rates += [float(each) if known else None for each, known in zip(rate, free.any(axis=1) & agree, strict=True)]
     return rates
 
 

@@ -14,7 +14,7 @@ from ..base import Export, Formulations
 from ..variables import Values, read
 from .components import Plan
 from .instance import Intervals
-from .quadrature import Rule, fit_rule
+from .quadrature import Rule, fit_rules
 
 _ALL_BUT_CERTAIN = 1e-4
 _SERIES_BELOW = 1e-6
@@ -36,7 +36,7 @@ def build(instance: Intervals) -> Any:
     bounds = {each.name: each.bounds(instance.horizon) for each in instance.components}
     model = _data(instance)
     model.interval = pyo.Var(model.COMPONENTS, bounds=bounds, initialize=instance.baseline.intervals)
-    rules = [fit_rule(each, instance.horizon, every_interval=True) for each in instance.components]
+    rules = fit_rules(instance.components, instance.stacks, instance.horizon, every_interval=True)
     return _with_equations(model, instance, rules)
 
 

@@ -21,7 +21,8 @@ from ..base import Instance, Objective, PlanColumn, Point, repeated_names
 from ..failures import OnFailure
 from .components import Component, Plan
 from .means import totals
-from .quadrature import Rule, fit_rule
+from .quadrature import Rule, fit_rules
+from .stacks import Stack, stacks_of
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -62,14 +63,18 @@ class Intervals(Instance):
         return [component.name for component in self.components]
 
     @cached_property
+    def stacks(self) -> list[Stack]:
+        return stacks_of(self.components, self.horizon)
+
+    @cached_property
     def rules(self) -> tuple[Rule, ...]:
-        return tuple(fit_rule(component, self.horizon) for component in self.components)
+        return fit_rules(self.components, self.stacks, self.horizon)
 
     @cached_property
     def baseline(self) -> IntervalsPoint:
         """Today's point, or else about the cheapest: the front is at least as reliable."""
         plan = self.current_plan() or tuple(rule.cheapest for rule in self.rules)
-        ((cost_rate, log),) = totals(self.components, self.horizon, [plan]).tolist()
+        ((cost_rate, log),) = totals(self.stacks, [plan]).tolist()
         return self.point(plan, cost_rate, log)
 
     @property

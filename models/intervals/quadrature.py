@@ -1,17 +1,21 @@
 """What an optimiser needs in place of adaptive quadrature: for each component, a fixed rule that is as good."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ...core.values import Array
+from ...core.values import Array, Integers
 from .components import AgeRange, Component
-from .means import cost_rate, log_reliability
+from .means import cost_rates, log_reliabilities
+from .stacks import Stack
 
-_SIZES = (1, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 128)
-_GRADINGS = (1, 2, 4)
+_LADDER = list(product((1, 3, 4, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64, 128), (1, 2, 4)))
+"""The sizes and gradings of the Gauss rules, in the order in which they are tried."""
+_NEARLY_CHEAPEST = 1.001
 _TOLERANCE = 1e-9
 _LEAST_WIDTH = 3e-5
 _SCAN = np.linspace(0, 1, 400)
@@ -32,34 +36,30 @@ class Rule:
     longest: float
     cheapest: float
     hazard_ages: AgeRange
+    error: float
+    """The most by which it was seen to miss ln R*, as a share."""
 
 
 @cache
-def _ladder() -> tuple[Array, Array, list[int]]:
-    """Gauss rules by rising size, end to end, and where each starts. Grading crowds the nodes towards the start."""
-    shares, weights = [], []
-    for size in _SIZES:
-        roots, plain = leggauss(size)
-        for grading in _GRADINGS:
-            graded = plain * ((roots + 1) / 2) ** (grading - 1)
-            shares.append(((roots + 1) / 2) ** grading)
-            weights.append(graded / graded.sum())
-    return np.concatenate(shares), np.concatenate(weights), np.cumsum([0, *map(len, shares)]).tolist()
+def _gauss_rule(size: int, grading: int) -> tuple[Array, Array]:
+    """Shares and weights. A grading above 1 crowds the nodes towards the start."""
+    roots, plain = leggauss(size)
+    graded = plain * ((roots + 1) / 2) ** (grading - 1)
+    return ((roots + 1) / 2) ** grading, graded / graded.sum()
 
 
-def _useful_range(component: Component, horizon: float) -> tuple[float, float, float]:
-    """The ends of the range, and the cheapest interval roughly.
+def _useful_ends(stack: Stack, shortest: Array, longest: Array) -> tuple[Array, Array]:
+    """The longest useful intervals, and the cheapest roughly.
 
     Every age rises with the interval, so reliability can only fall: an interval beyond the cheapest is dominated.
     """
-    shortest, longest = component.bounds(horizon)
-    if component.maintenance.effectiveness == 0:
-        return longest, longest, longest
-    scan = np.r_[shortest * (longest / shortest) ** _SCAN[:-1], longest]
+    scan = np.vstack([shortest * (longest / shortest) ** _SCAN[:-1, None], longest])
     with np.errstate(all="ignore"):
-        costs = np.nan_to_num(cost_rate(component, horizon, scan), nan=np.inf, posinf=np.inf)
-    last_contender = np.flatnonzero(costs <= costs.min() * 1.001)[-1]
-    return shortest, float(scan[min(last_contender + 1, len(scan) - 1)]), float(scan[costs.argmin()])
+        costs = np.nan_to_num(cost_rates(stack, scan), nan=np.inf, posinf=np.inf)
+    contends = costs <= costs.min(axis=0) * _NEARLY_CHEAPEST
+    last_contender = len(scan) - 1 - contends[::-1].argmax(axis=0)
+    columns = np.arange(len(longest))
+    return scan[np.minimum(last_contender + 1, len(scan) - 1), columns], scan[costs.argmin(axis=0), columns]
 
 
 def _widened(ages: AgeRange, longest: float) -> AgeRange:
@@ -70,18 +70,46 @@ def _widened(ages: AgeRange, longest: float) -> AgeRange:
     return AgeRange(ages.start_per_interval - extra / 2, ages.width_per_interval + extra, ages.fixed_width)
 
 
-def fit_rule(component: Component, horizon: float, every_interval: bool = False) -> Rule:
-    """The smallest rule that matches the evaluator across the useful range, or the allowed one; or else the closest."""
-    shortest, longest, cheapest = _useful_range(component, horizon)
-    if every_interval:
-        shortest, longest = component.bounds(horizon)
-    probes = shortest * (longest / shortest) ** _PROBES
-    shares, weights, starts = _ladder()
-    ages, exact = component.ages(horizon), log_reliability(component, horizon, probes)
-    with np.errstate(all="ignore"):
-        # R* divided by its exact value, less 1, is the error in ln R*.
-        terms = weights * np.expm1(-component.hazard.cumulative(ages.age(probes[:, None], shares)) - exact[:, None])
-        errors = np.abs(np.add.reduceat(terms, starts[:-1], axis=1)) / (np.abs(exact[:, None]) + 1e-300)
-    best = int(np.argmin(np.maximum(np.nan_to_num(errors.max(axis=0), nan=np.inf), _TOLERANCE)))
-    nodes = slice(starts[best], starts[best + 1])
-    return Rule(shares[nodes], weights[nodes], shortest, longest, cheapest, _widened(ages, longest))
+def _smallest_rules(stack: Stack, shortest: Array, longest: Array) -> tuple[Integers, Array]:
+    """The place in `_LADDER` of each one's first rule that is accurate, or of the closest; and its error."""
+    probes = shortest * (longest / shortest) ** _PROBES[:, None]
+    exact = log_reliabilities(stack, probes)
+    chosen = np.zeros(len(longest), dtype=int)
+    least = np.full(len(longest), np.inf)
+    for place, (size, grading) in enumerate(_LADDER):
+        if not len(unmet := np.flatnonzero(least > _TOLERANCE)):
+            break
+        shares, weights = _gauss_rule(size, grading)
+        own = stack.take(unmet)
+        with np.errstate(all="ignore"):
+            # R* divided by its exact value, less 1, is the error in ln R*.
+            cumulative = own.hazard.cumulative(own.ages.age(probes[:, unmet], shares[:, None, None]))
+            misses = np.tensordot(weights, np.expm1(-cumulative - exact[:, unmet]), axes=1)
+            errors = (np.abs(misses) / (np.abs(exact[:, unmet]) + 1e-300)).max(axis=0)
+        closer = errors < least[unmet]
+        chosen[unmet[closer]] = place
+        least[unmet[closer]] = errors[closer]
+    return chosen, least
+
+
+def fit_rules(
+    components: Sequence[Component], stacks: Sequence[Stack], horizon: float, every_interval: bool = False
+) -> tuple[Rule, ...]:
+    """Each matches the evaluator across the component's useful range, or with `every_interval` its allowed one."""
+    rules = {}
+    for stack in stacks:
+        places = stack.places
+        own = [components[place] for place in places]
+        shortest, longest = np.array([each.bounds(horizon) for each in own]).T
+        useful, cheapest = _useful_ends(stack, shortest, longest)
+        no_effect = np.array([each.maintenance.effectiveness == 0 for each in own])
+        cheapest = np.where(no_effect, longest, cheapest)
+        if not every_interval:
+            shortest = np.where(no_effect, longest, shortest)
+            longest = np.where(no_effect, longest, useful)
+        chosen, errors = _smallest_rules(stack, shortest, longest)
+        ranges = np.column_stack([shortest, longest, cheapest]).tolist()
+        for place, component, rung, error, (low, high, best) in zip(places, own, chosen, errors, ranges, strict=True):
+            ages = _widened(component.ages(horizon), high)
+            rules[place] = Rule(*_gauss_rule(*_LADDER[rung]), low, high, best, ages, float(error))
+    return tuple(rules[place] for place in range(len(components)))

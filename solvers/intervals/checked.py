@@ -11,7 +11,7 @@ from ...models.fronts import non_dominated, spread
 from ...models.intervals.arrays import ArrayModel
 from ..clock import Clock
 from ..pareto.problem import Attempt, Ending, Pair, Solution
-from .lagrangian import Lagrangian
+from .scan import Lagrangian
 
 LocalSolve = Callable[[Array, Pair, Pair, float], tuple[Ending, str, Array]]
 """From a start, weights, caps and seconds to how the solve ended, why, and where."""

@@ -1,140 +1,158 @@
-"""A lower bound for every subproblem, from one-dimensional global searches.
-
-Put a price on risk, which is -ln reliability. The least of cost + price * risk then separates by component, and no
-plan lies below the line that it defines. The line touches the front wherever the front is convex.
-"""
+"""The solver `lagrangian`: with a price on risk the components separate, and each plan comes with its proof."""
 
 import math
-from dataclasses import dataclass
+from contextlib import suppress
 
 import numpy as np
 
 from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
-from ..pareto.problem import Pair
+from ...models.intervals.components import Plan
+from ...models.intervals.instance import Intervals
+from ..base import Options, Outcome
+from ..clock import Clock
+from ..declarations import takes
+from ..pareto.epsilon import CONTINUOUS_POINTS
+from ..pareto.problem import Pair, Solution
+from .certificates import excess
+from .checked import GAP_TOLERANCE
+from .prices import COST, RISK, Priced, PriceSearch
+from .scan import NO_RISK
+from .tracing import gap_note, limits_of, within
 
-_GRID = 160
-_GOLDEN = (math.sqrt(5) - 1) / 2
-_GOLDEN_STEPS = 16
-_PRICE_RANGE = 150.0
-"""Prices are searched within this distance of 1, in natural logarithms."""
-_BISECTIONS = 30
-_CHORDS = 12
-_NO_RISK = 5e-10
-"""A share of the least risk that is not worth paying for."""
-
-
-@dataclass(frozen=True)
-class Support:
-    """The plan with the least cost + price * risk."""
-
-    price: float
-    x: Array
-    cost: float
-    risk: float
-
-    def bound(self, weights: Pair, caps: Pair) -> float:
-        """The least weighted sum of any point that lies within the caps and not below this plan's line."""
-        surplus = weights[0] * self.price - weights[1]
-        if surplus >= 0:
-            return weights[0] * self.cost + weights[1] * self.risk - surplus * (caps[1] - self.risk)
-        return weights[0] * self.cost + weights[1] * self.risk + surplus / self.price * (caps[0] - self.cost)
-
-    def meets(self, caps: Pair) -> bool:
-        return self.cost <= caps[0] and self.risk <= caps[1]
+_INSIDE = 5e-9
+"""A limit is aimed at from this far inside, so that the quadrature's error does not carry a plan past it."""
+_ACCURATE = 1e-7
+"""A proof needs each component's quadrature to be this accurate."""
+_ONE_POINT = 1e-7
+"""Ends whose risks differ by no more than this share are one point."""
+_NUMBERS_AT_ONCE = 2_500
+"""Of plans times components. Arrays of this size stay in the processor's cache."""
+_PROVED_AT_ONCE = 200
+_INACCURATE = "The corners of a hazard leave its reliability too inexact for a proof."
 
 
-def _underpriced(price: float, cost: float, risk: float, weights: Pair, caps: Pair) -> bool:
-    """Whether a subproblem's best price lies above this one."""
-    return risk > caps[1] or (cost <= caps[0] and weights[0] * price < weights[1])
-
-
-class Lagrangian:
-    """Keeps every line that it has found, for each bounds all later subproblems too."""
-
-    def __init__(self, model: ArrayModel) -> None:
-        self._model, self._columns = model, np.arange(len(model.low))
-        self.grid = np.linspace(model.low, model.high, _GRID)
-        self.table = np.stack([model.values(row) for row in self.grid], axis=1)
-        self._supports: list[Support] = []
-        self.cheapest = self._support(math.exp(-_PRICE_RANGE))
-        self.safest = self._without_waste(self._support(math.exp(_PRICE_RANGE)))
-
-    def _without_waste(self, safest: Support) -> Support:
-        """The same plan, except where a component can be cheaper at a risk that is lost in the rounding of the sum."""
-        (costs, risks), room = self._model.values(safest.x), _NO_RISK * safest.risk / len(safest.x)
-        allowed = np.where(self.table[1] <= risks + room, self.table[0], np.inf)
-        x = np.where(allowed.min(axis=0) < costs, self.grid[allowed.argmin(axis=0), self._columns], safest.x)
-        return Support(safest.price, x, *self._model.totals(x).tolist())
-
-    def _support(self, price: float) -> Support:
-        """Search each component's grid, then refine its two lowest dips: the grid alone may rank them wrongly."""
-        priced = self.table[0] + price * self.table[1]
-        padded = np.pad(priced, ((1, 1), (0, 0)), constant_values=np.inf)
-        dips = np.where((priced < padded[:-2]) & (priced <= padded[2:]), priced, np.inf)
-        lowest = dips.argmin(axis=0)
-        dips[lowest, self._columns] = np.inf
-        rows = np.array([lowest, dips.argmin(axis=0)] if np.isfinite(dips).any() else [lowest])
-        sides = (self.grid[np.clip(rows + side, 0, _GRID - 1), self._columns] for side in (-1, 1))
-        refined, heights = self._golden_section(price, *sides)
-        choice = np.vstack([priced[lowest, self._columns], heights]).argmin(axis=0)
-        x = np.vstack([self.grid[lowest, self._columns], refined])[choice, self._columns]
-        self._supports.append(Support(price, x, *self._model.totals(x).tolist()))
-        return self._supports[-1]
-
-    def _golden_section(self, price: float, near: Array, far: Array) -> tuple[Array, Array]:
-        """All components at once. `best` lies between the ends, at the golden share of the way from `far`."""
-
-        def height(x: Array) -> Array:
-            costs, risks = self._model.values(x)
-            return np.asarray(costs + price * risks)
-
-        best = far + _GOLDEN * (near - far)
-        lowest = height(best)
-        for _ in range(_GOLDEN_STEPS):
-            trial = near + _GOLDEN * (far - near)
-            better = (value := height(trial)) < lowest
-            near, far = np.where(better, best, trial), np.where(better, far, near)
-            best, lowest = np.where(better, trial, best), np.minimum(value, lowest)
-        return best, lowest
-
-    def gap(self, objectives: Pair, weights: Pair, caps: Pair) -> float:
-        """By what share of itself the weighted sum may exceed the least within the caps, by the lines so far."""
-        value = weights[0] * objectives[0] + weights[1] * objectives[1]
-        caps = min(caps[0], self.safest.cost), min(caps[1], self.cheapest.risk)  # as for every efficient plan
-        bound = max(support.bound(weights, caps) for support in self._supports)
-        return min(max(1 - bound / value, 0.0), 1.0) if value > 0 else 0.0
-
-    def touch(self, x: Array, weights: Pair) -> None:
-        """Add the lines that close the gap if `x` is on the front's convex hull: the weights' own, and its tangent."""
-        if all(weights):
-            self._support(weights[1] / weights[0])
-        inside = (self._model.low < x) & (x < self._model.high)
-        costs, risks = self._model.slopes(x)[:, inside]
-        if costs @ risks < 0 < risks @ risks:
-            self._support(float(-(costs @ risks) / (risks @ risks)))
-
-    def bracket(self, weights: Pair, caps: Pair, tolerance: float) -> tuple[Support, Support]:
-        """Find the subproblem's best price, and return the plans just below it and just above it."""
-        self._support(self._rough_price(weights, caps))
-        for _ in range(_CHORDS):
-            under = [each for each in self._supports if _underpriced(each.price, each.cost, each.risk, weights, caps)]
-            below = max(under, key=lambda each: each.price, default=self.cheapest)
-            over = [each for each in self._supports if each.price > below.price]
-            above = min(over, key=lambda each: each.price, default=self.safest)
-            if not (below.risk > above.risk and below.cost < above.cost):
+@takes()
+def solve(instance: Intervals, options: Options) -> Outcome:
+    clock = Clock(options.time_limit)
+    options.progress("the ends of the front", None)
+    model = ArrayModel(instance)
+    search = PriceSearch(model)
+    limits = limits_of(instance, options)
+    ends, shortfalls = _ends(search, model, limits, options)
+    parts = [ends]
+    gaps = [_gaps(instance, model, ends, clock) + shortfalls]
+    levels = _levels_between(ends, options)
+    finished = False
+    with suppress(KeyboardInterrupt), clock.running():
+        for first in range(0, len(levels), _PROVED_AT_ONCE):
+            if clock.passed:
                 break
-            price = (above.cost - below.cost) / (below.risk - above.risk)
-            found = self._support(price)
-            if found.cost + price * found.risk >= below.cost + price * below.risk - tolerance * found.cost:
-                break
-        return below, above
+            options.progress(f"point {first + 3} of {len(levels) + 2}", first / len(levels))
+            found = _at_risks(search, levels[first : first + _PROVED_AT_ONCE], len(model.low))
+            gaps.append(_gaps(instance, model, found, clock))
+            parts.append(found)
+        else:
+            finished = True
+    return _outcome(
+        instance, model, _joined(parts), np.concatenate(gaps[: len(parts)]), limits, options, clock, finished
+    )
 
-    def _rough_price(self, weights: Pair, caps: Pair) -> float:
-        low, high = -_PRICE_RANGE, _PRICE_RANGE
-        for _ in range(_BISECTIONS):
-            price = math.exp(middle := (low + high) / 2)
-            rows = (self.table[0] + price * self.table[1]).argmin(axis=0)
-            cost, risk = self.table[:, rows, self._columns].sum(axis=1)
-            low, high = (middle, high) if _underpriced(price, cost, risk, weights, caps) else (low, middle)
-        return price
+
+def _ends(search: PriceSearch, model: ArrayModel, limits: Pair, options: Options) -> tuple[Priced, Array]:
+    """The cheapest plan within the limit on risk and the safest within that on cost, or a query's one plan.
+
+    Beside each is what it leaves unused of its limit, as a share of its cost. That counts towards its gap.
+    """
+    cheapest = search.at_price(0.0)
+    least_cost, most_risk = cheapest.values.sum(axis=-1)[:, 0]
+    least_risk = float(model.totals(model.low)[RISK]) * (1 + NO_RISK)
+
+    def at_risk(level: float) -> Priced:
+        return cheapest if level >= most_risk else search.at_levels(RISK, np.array([max(level, least_risk)]))
+
+    def cheapest_within(limit: float) -> tuple[Priced, float]:
+        found = at_risk(limit * (1 - _INSIDE))
+        cost, risk = found.values.sum(axis=-1)[:, 0]
+        return found, found.prices[0] * max(min(limit, most_risk) - risk, 0) / cost if cost else 0.0
+
+    def safest_within(limit: float) -> tuple[Priced, float]:
+        if limit * (1 - _INSIDE) <= least_cost:
+            return cheapest, 0.0
+        if limit >= model.totals(model.low)[COST]:
+            return at_risk(least_risk), 0.0
+        found = search.at_levels(COST, np.array([limit * (1 - _INSIDE)]))
+        cost, risk = found.values.sum(axis=-1)[:, 0]
+        if risk <= least_risk:
+            return at_risk(least_risk), 0.0
+        return found, max(limit / cost - 1, 0)
+
+    ends = []
+    if options.wants_cheapest or not options.is_query:
+        ends.append(cheapest_within(limits[RISK]))
+    if not options.wants_cheapest:
+        ends.append(safest_within(limits[COST]))
+    return _joined([found for found, _ in ends]), np.array([unused for _, unused in ends])
+
+
+def _levels_between(ends: Priced, options: Options) -> Array:
+    """Evenly spaced risks, in an order that spreads them over the front if the time runs out."""
+    risks = ends.values[RISK].sum(axis=-1)
+    if risks[0] - risks[-1] <= _ONE_POINT * risks[0]:
+        return np.zeros(0)
+    levels = np.linspace(risks[0], risks[-1], options.points or CONTINUOUS_POINTS)[1:-1]
+    return levels[np.argsort(np.arange(len(levels)) % math.ceil(len(levels) / _PROVED_AT_ONCE or 1), kind="stable")]
+
+
+def _at_risks(search: PriceSearch, levels: Array, components: int) -> Priced:
+    batches = np.array_split(levels, min(math.ceil(len(levels) * components / _NUMBERS_AT_ONCE), len(levels)))
+    return _joined([search.at_levels(RISK, batch) for batch in batches])
+
+
+def _joined(parts: list[Priced]) -> Priced:
+    prices, x, values, slopes = zip(*parts, strict=True)
+    return Priced(np.concatenate(prices), np.vstack(x), np.concatenate(values, axis=1), np.concatenate(slopes, axis=1))
+
+
+def _gaps(instance: Intervals, model: ArrayModel, found: Priced, clock: Clock) -> Array:
+    """The most that an equally reliable plan could save, as a share of each plan's cost."""
+    costs = found.values[COST].sum(axis=-1)
+    above = excess(instance, model, found, GAP_TOLERANCE / 2 * costs, clock)
+    return np.minimum(above / np.maximum(costs, 1e-300), 1) * (costs > 0)
+
+
+def _outcome(
+    instance: Intervals,
+    model: ArrayModel,
+    found: Priced,
+    gaps: Array,
+    limits: Pair,
+    options: Options,
+    clock: Clock,
+    finished: bool,
+) -> Outcome:
+    totals = found.values.sum(axis=-1).T
+    if len(totals) == 2 and totals[0, RISK] - totals[1, RISK] <= _ONE_POINT * totals[0, RISK]:
+        totals = totals[:1]
+    plans: list[Plan] = []
+    for row, (cost, risk) in enumerate(totals.tolist()):
+        if plan := within(limits, instance, model, Solution((cost, risk), found.x[row])):
+            plans.append(plan)
+            if plan != model.to_plan(found.x[row]):  # it was moved back inside a limit, so its proof is lost
+                gaps[row] += _cost_of_moving(model, found, row, model.to_x(plan))
+    proved = bool(gaps.max() <= GAP_TOLERANCE)
+    accurate = max(rule.error for rule in instance.rules) <= _ACCURATE
+    if not plans:
+        # A query's limit is out of reach, as the end of the front shows; or nothing is better than today's plan.
+        plans = [model.to_plan(found.x[0]) if options.is_query else tuple(instance.baseline.intervals.values())]
+    notes = [gap_note(gaps), *([] if accurate else [_INACCURATE])]
+    details = {"gap": float(gaps.max()), "restarts": 0}
+    if not finished or (clock.passed and not proved):
+        cause = "Interrupted" if clock.interrupted else "The time limit came"
+        return Outcome(plans, "time_limit", notes=(f"{cause} before the front was finished.", *notes), details=details)
+    return Outcome(plans, "optimal" if proved and accurate else "heuristic", notes=tuple(notes), details=details)
+
+
+def _cost_of_moving(model: ArrayModel, found: Priced, row: int, x: Array) -> float:
+    cost, risk = model.totals(x) - found.values[:, row].sum(axis=-1)
+    return float(abs(cost + found.prices[row] * risk) / found.values[COST, row].sum())

@@ -8,15 +8,14 @@ import numpy as np
 
 from ...core.values import Array
 from ...models.intervals.arrays import ArrayModel
-from ...models.intervals.formulation import MAX_PIECES, build_pruned, pieces
+from ...models.intervals.formulation import build_pruned
 from ...models.intervals.instance import Intervals
 from ..backends.translation import set_values
 from ..base import Options, Outcome
-from ..declarations import delegates, takes
+from ..declarations import takes
 from ..local import local_backend
 from ..pareto.parametric import Backend, ParametricProblem
 from ..pareto.problem import Ending, Pair
-from ..registry import delegate
 from .customised import solve_customised
 from .tracing import solve_locally
 
@@ -42,9 +41,3 @@ def solve(instance: Intervals, options: Options, solver: str | None = None) -> O
         return solve_customised(instance, options, solver)
     backend = partial(local_backend, solver=solver, options=options.solver_options)
     return solve_locally(instance, options, partial(_PyomoSolver, instance, backend))
-
-
-@delegates
-def solve_auto(instance: Intervals, options: Options) -> Outcome:
-    too_large = pieces(instance, instance.rules) > MAX_PIECES and not options.customise
-    return delegate("slsqp" if too_large else "ipopt", instance, options)

@@ -48,7 +48,7 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     trace = trace_front(problem, options, clock, limits, second="log_reliability")
     if not trace.solutions:
         return Outcome([], trace.status, notes=trace.notes)
-    plans = [plan for solution in trace.solutions if (plan := _within(limits, instance, model, solution))]
+    plans = [plan for solution in trace.solutions if (plan := within(limits, instance, model, solution))]
     if options.is_query and not plans:  # the end of the front shows how far out of reach the limit is
         return Outcome([model.to_plan(trace.solutions[0].values)], trace.status, notes=trace.notes)
     plans = plans or [tuple(instance.baseline.intervals.values())]
@@ -65,10 +65,10 @@ def solve_locally(instance: Intervals, options: Options, make_solver: Callable[[
     except KeyboardInterrupt:
         gaps = gaps_by(Clock(0))
     details = {"gap": float(gaps.max()), "restarts": problem.restarts}
-    return Outcome(plans, trace.status, notes=(*trace.notes, _gap_note(gaps)), details=details)
+    return Outcome(plans, trace.status, notes=(*trace.notes, gap_note(gaps)), details=details)
 
 
-def _within(limits: Pair, instance: Intervals, model: ArrayModel, solution: Solution) -> Plan | None:
+def within(limits: Pair, instance: Intervals, model: ArrayModel, solution: Solution) -> Plan | None:
     """The solution's plan, moved back if the solver's tolerance or its quadrature let it slip past the limits.
 
     None if it gains no more over them than the solver can tell apart.
@@ -90,7 +90,7 @@ def _within(limits: Pair, instance: Intervals, model: ArrayModel, solution: Solu
     return None
 
 
-def _gap_note(gaps: Array) -> str:
+def gap_note(gaps: Array) -> str:
     if gaps.max() <= GAP_TOLERANCE:
         return "Every point's cost is within a millionth of the Lagrangian bound for its reliability."
     return (
