@@ -28,7 +28,7 @@ from ..reports.commands.solution import assessment_document, assessment_report, 
 from ..reports.commands.sweep import sweep_report
 from ..reports.kinds.table import views_of
 from ..reports.render import notebook
-from ..reports.render.files import json_text
+from ..reports.render.json_text import json_text
 from ..reports.report import Report
 
 

@@ -15,6 +15,7 @@ from ..core.spelling import with_flags
 from ..core.version import VERSION
 from ..core.wording import printable
 from .flags.groups import with_groups
+from .startup import quick_start
 
 COMMANDS = (
     "solve",
@@ -37,7 +38,7 @@ _BY_A_SIGNAL = 128
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _name in COMMANDS:
     _command = import_module(f"{__package__}.commands.{_name}").command
-    app.command(_name, short_help=_command.__doc__.partition(". ")[0].rstrip("."))(with_groups(_command))
+    app.command(_name, short_help=_command.__doc__.partition(". ")[0].rstrip("."))(quick_start()(with_groups(_command)))
 
 
 def _show_version(wanted: bool) -> None:

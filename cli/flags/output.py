@@ -35,12 +35,15 @@ class Output:
     def __post_init__(self) -> None:
         """Before the work, not after it."""
         if self.out is not None:
+            from ...reports.render.pictures import get_ready
+
             check_writable(self.out)
+            get_ready()
 
     def emit(self, report: Report, empty: bool = False) -> None:
         """An `empty` report, one with no plan, does not take the place of an earlier result."""
-        from ...reports.render.files import json_text, write_report
         from ...reports.render.folder import RESULT
+        from ...reports.render.json_text import json_text
         from ...reports.render.terminal import show, show_warnings
 
         hurry = work_is_over()
@@ -50,6 +53,8 @@ class Output:
             if self.out is not None and empty and (self.out / RESULT).exists():
                 show_warnings([f"The earlier results in {self.out} are left as they were."])
             elif self.out is not None:
+                from ...reports.render.files import write_report
+
                 command = self.context.info_name or ""
                 show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command), hurry))
         finally:

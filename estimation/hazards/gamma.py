@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, xlogy
 
 from ...core.values import Array, Positive
 from .family import SHAPE_LIMITS, Algebra, Family, Parameter, Scale, floats
@@ -31,7 +31,7 @@ def _tail_hazard(shape: Any, x: Any) -> Any:
 
 
 def _log_density(shape: Any, x: Array) -> Array:
-    return xlogy(shape - 1, x) - x - gammaln(shape)
+    return scipy.special.xlogy(shape - 1, x) - x - scipy.special.gammaln(shape)
 
 
 class Gamma(Family):
@@ -47,15 +47,15 @@ class Gamma(Family):
     def starts(cls, shape: float, oldest: float) -> Iterator[Mapping[str, float]]:
         """With the Weibull's spread and median; and with its early failures, for heavy censoring."""
         for own in (min(max(shape**1.8, shape**2 / 1.6), 0.9 * _MOST_SHAPE), shape):
-            yield {"scale": math.log(2) ** (1 / shape) / float(gammaincinv(own, 0.5)), "shape": own}
+            yield {"scale": math.log(2) ** (1 / shape) / float(scipy.special.gammaincinv(own, 0.5)), "shape": own}
 
     def _parts(self, age: ArrayLike) -> tuple[Array, Array]:
         """H, and ln h at scale 1. Far out, where Q underflows, both come from the continued fraction."""
         shape, x = np.broadcast_arrays(self.shape, np.minimum(floats(age) / self.scale, 1e300))
         cumulative, early, late = np.empty(x.shape), x < shape, x > 3 * shape + 100
         with np.errstate(all="ignore"):
-            cumulative[early] = -np.log1p(-gammainc(shape[early], x[early]))
-            cumulative[~early] = -np.log(gammaincc(shape[~early], x[~early]))
+            cumulative[early] = -np.log1p(-scipy.special.gammainc(shape[early], x[early]))
+            cumulative[~early] = -np.log(scipy.special.gammaincc(shape[~early], x[~early]))
             log_density = np.asarray(_log_density(shape, x))
             log_hazard = np.asarray(log_density + cumulative)
             if late.any():
@@ -74,8 +74,10 @@ class Gamma(Family):
 
     def age_at(self, cumulative: ArrayLike) -> Array:
         wanted = floats(cumulative)
-        early = gammaincinv(self.shape, -np.expm1(-wanted))
-        age = self.scale * np.where(wanted < 1, early, gammainccinv(self.shape, np.exp(-np.minimum(wanted, 500))))
+        early = scipy.special.gammaincinv(self.shape, -np.expm1(-wanted))
+        age = self.scale * np.where(
+            wanted < 1, early, scipy.special.gammainccinv(self.shape, np.exp(-np.minimum(wanted, 500)))
+        )
         for _ in range(6 if (wanted > 500).any() else 0):  # Newton's method, on a curve that is nearly straight
             with np.errstate(all="ignore"):
                 age = np.where(wanted > 500, age + (wanted - self.cumulative(age)) / self.hazard(age), age)

@@ -6,9 +6,9 @@ from functools import cache
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import scipy
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
-from scipy.special import erfcx, log_ndtr, ndtri_exp
 
 from ...core.values import Array, Positive
 from .family import Algebra, Family, Parameter, Scale, floats
@@ -19,7 +19,7 @@ _TAIL_UNIT = 4.0
 
 
 def _normal_hazard(score: ArrayLike) -> Array:
-    return math.sqrt(2 / math.pi) / erfcx(floats(score) / math.sqrt(2))
+    return math.sqrt(2 / math.pi) / scipy.special.erfcx(floats(score) / math.sqrt(2))
 
 
 @cache
@@ -28,7 +28,7 @@ def _tail_polynomial() -> list[float]:
 
     def rest(u: Array) -> Array:
         t = (u + 1) / 2
-        return np.log(erfcx(_TAIL_UNIT * (1 / t - 1) / math.sqrt(2)) / 2 / t)
+        return np.log(scipy.special.erfcx(_TAIL_UNIT * (1 / t - 1) / math.sqrt(2)) / 2 / t)
 
     return floats(Chebyshev.interpolate(rest, 18).convert(kind=Polynomial).coef).tolist()
 
@@ -61,11 +61,11 @@ class Lognormal(Family):
             return np.nan_to_num(_normal_hazard(self._score(age)) / self.sigma / floats(age))
 
     def cumulative(self, age: ArrayLike) -> Array:
-        return 0.0 - log_ndtr(-self._score(age))
+        return 0.0 - scipy.special.log_ndtr(-self._score(age))
 
     def age_at(self, cumulative: ArrayLike) -> Array:
         with np.errstate(over="ignore"):
-            return self.scale * np.exp(-self.sigma * ndtri_exp(-floats(cumulative)))
+            return self.scale * np.exp(-self.sigma * scipy.special.ndtri_exp(-floats(cumulative)))
 
     def _symbolic_parts(self, age: Any, algebra: Algebra) -> tuple[Any, Any, Any]:
         """The age over the scale, held above zero; its normal score; and H."""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from ...core.values import Array
 from .family import Family
@@ -18,7 +18,7 @@ _ROWS_AT_ONCE = 2000
 def mean_life(hazard: Family) -> float:
     """Infinite for a part that may never fail."""
     if power := hazard.hazard_shape.power:
-        return float(hazard.age_at(1.0)) * math.exp(min(gammaln(1 + 1 / power), 700))
+        return float(hazard.age_at(1.0)) * math.exp(min(scipy.special.gammaln(1 + 1 / power), 700))
     with np.errstate(all="ignore"):
         return float(_remaining([hazard], np.zeros((1, 1, 1)), np.ones((1, 1, 1)))[0])
 

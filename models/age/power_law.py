@@ -2,7 +2,7 @@
 
 import math
 
-from scipy.special import gammainc
+import scipy
 
 from ...estimation.hazards import Family
 
@@ -18,7 +18,7 @@ def one_life(hazard: Family, power: float, age: float) -> tuple[float, float, fl
     """As in the evaluator. Where H is too small for a number, the part serves its whole age."""
     exposure = float(hazard.cumulative(age)) if age < math.inf else math.inf
     mean = float(hazard.age_at(1.0)) * math.gamma(1 + 1 / power)
-    served = mean * float(gammainc(1 / power, exposure)) if exposure > _LEAST_EXPOSURE else age
+    served = mean * float(scipy.special.gammainc(1 / power, exposure)) if exposure > _LEAST_EXPOSURE else age
     return math.exp(-exposure), -math.expm1(-exposure), served
 
 
@@ -28,7 +28,7 @@ def local_minima(hazard: Family, power: float, ratio: float) -> list[float]:
 
     def excess_and_slope(log: float) -> tuple[float, float]:
         exposure = math.exp(log)
-        served = factor * exposure ** (1 - 1 / power) * float(gammainc(1 / power, exposure))
+        served = factor * exposure ** (1 - 1 / power) * float(scipy.special.gammainc(1 / power, exposure))
         bracket = max(served + math.expm1(-exposure), 1e-320)
         return math.log(bracket) - math.log(ratio), (1 - 1 / power) * served / bracket
 

@@ -6,7 +6,6 @@ from itertools import islice
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order
 
 from ...core.errors import suggestion
 from ...core.messages import Code, Keys, Message, key_fault
@@ -173,7 +172,9 @@ def _contradictions(keys: ReplacementKeys, positions: dict[str, int]) -> Iterato
     for at, rule in ((at, rule) for at, rule in enumerate(keys.rules) if rule.rule == "apart"):
         chains: dict[int, tuple[int, Sequence[int]]] = {}
         for member in (positions[name] for name in rule.elements):
-            found, onward = breadth_first_order(brought_by, member) if member in brought else ([member], [])
+            found, onward = (
+                sparse.csgraph.breadth_first_order(brought_by, member) if member in brought else ([member], [])
+            )
             if (culprit := next((each for each in found if each in chains), None)) is None:
                 chains |= dict.fromkeys(found, (member, onward))
                 continue

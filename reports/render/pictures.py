@@ -3,20 +3,28 @@
 It fails where address space is limited, as on many clusters, since it reserves some 80 GB.
 """
 
+import hashlib
+import queue
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from ...core.atomic import write_files
+from ...core.errors import InputError
 from ...core.wording import listed
 from ...experiments.batch.worker import Failure, Worker, attempt, packed
 from ..report import Chart
 from .charts import specification
 
+Drawn = tuple[str, bytes | None]
 _PATIENCE = 120.0
 """The seconds that one picture may take."""
+_TRIAL = {"data": {"values": [{"x": 1}]}, "mark": "text", "encoding": {"text": {"field": "x"}}}
 
 
 @dataclass(frozen=True)
@@ -29,49 +37,89 @@ class Picture:
     png: bytes | None = None
 
 
+class _Background:
+    """A child process that works through its tasks while this one goes on. An unfinished task delays no exit."""
+
+    def __init__(self) -> None:
+        self._tasks: queue.Queue[tuple[bytes, threading.Event, Future[Any]]] = queue.Queue()
+        threading.Thread(target=self._serve, daemon=True).start()
+
+    def submit(
+        self, function: Callable[..., Any], *arguments: Any, hurry: threading.Event | None = None
+    ) -> Future[Any]:
+        """The result is the function's, or a `Failure`. The task is given up once `hurry` is set."""
+        future: Future[Any] = Future()
+        self._tasks.put((packed(function, arguments), hurry or threading.Event(), future))
+        return future
+
+    def _serve(self) -> None:
+        worker = Worker()
+        while True:
+            task, hurry, future = self._tasks.get()
+            if hurry.is_set():
+                future.set_result(Failure("it was interrupted"))
+            else:
+                future.set_result(attempt(worker.call, (task, _PATIENCE, hurry.is_set)))
+
+
 @cache
-def _worker() -> Worker:
-    """One for the life of the process, since the engine takes half a second to start."""
-    return Worker()
+def _painter() -> _Background:
+    painter = _Background()
+    painter.submit(_svg_and_png, _TRIAL, True)
+    return painter
 
 
-def _in_a_child(function: Callable[..., Any], *arguments: Any, unwanted: Callable[[], bool] = lambda: False) -> Any:
-    return _worker().call(packed(function, arguments), _PATIENCE, unwanted)
+@cache
+def _library() -> Future[str | Failure]:
+    return _Background().submit(_bundle)
 
 
-def draw_all(charts: Sequence[Chart], hurry: threading.Event) -> tuple[list[Picture], list[str]]:
-    """The pictures, and a warning for each thing that went wrong. None is drawn once `hurry` is set."""
-    pictures = []
-    warnings = []
-    undrawn: dict[str, list[str]] = {}
-    for chart in charts:
-        spec = attempt(_specification_of, (chart,))
-        if isinstance(spec, Failure):
-            warnings.append(f'The chart "{chart.title}" is left out, because it could not be made: {spec.reason}')
-            continue
-        drawn = Failure("it was interrupted") if hurry.is_set() else draw(spec, chart.has_png, hurry)
-        if isinstance(drawn, Failure):
-            undrawn.setdefault(drawn.reason.splitlines()[0], []).append(chart.name)
-            pictures.append(Picture(chart, spec))
-        else:
-            pictures.append(Picture(chart, spec, *drawn))
-    for reason, names in undrawn.items():
-        warnings.append(
-            f"No SVG or PNG file was drawn for {listed(names, 4)}: {reason}.{_hint()} report.html has the charts, and "
-            "the command `overhaul report` draws a solve's files afresh."
-        )
-    return pictures, warnings
+def get_ready() -> None:
+    """Start the engine, and fetch the page's script, while the command does its work. Each may take a second."""
+    _painter()
+    _library()
+
+
+def draw(spec: dict[str, Any], with_png: bool, hurry: threading.Event) -> Callable[[], Drawn | Failure]:
+    """Start drawing. The function that is returned waits for the picture."""
+    return _painter().submit(_svg_and_png, spec, with_png, hurry=hurry).result
+
+
+class Drawing:
+    """The charts of one report, on their way. None is drawn once `hurry` is set."""
+
+    def __init__(self, charts: Sequence[Chart], hurry: threading.Event) -> None:
+        self._started = []
+        self._warnings = []
+        for chart in charts:
+            spec = attempt(_specification_of, (chart,))
+            if isinstance(spec, Failure):
+                reason = spec.reason
+                self._warnings.append(f'The chart "{chart.title}" is left out, because it could not be made: {reason}')
+            else:
+                self._started.append((chart, spec, draw(spec, chart.has_png, hurry)))
+
+    def finished(self) -> tuple[list[Picture], list[str]]:
+        """The pictures, and a warning for each thing that went wrong."""
+        pictures = []
+        undrawn: dict[str, list[str]] = {}
+        for chart, spec, wait in self._started:
+            if isinstance(drawn := wait(), Failure):
+                undrawn.setdefault(drawn.reason.splitlines()[0], []).append(chart.name)
+                pictures.append(Picture(chart, spec))
+            else:
+                pictures.append(Picture(chart, spec, *drawn))
+        return pictures, self._warnings + [
+            f"No SVG or PNG file was drawn for {listed(names, 4)}: {reason}.{_hint()} report.html has the charts."
+            for reason, names in undrawn.items()
+        ]
 
 
 def _specification_of(chart: Chart) -> dict[str, Any]:
     return specification(chart.draw())
 
 
-def draw(spec: dict[str, Any], with_png: bool, hurry: threading.Event) -> tuple[str, bytes | None] | Failure:
-    return _in_a_child(_svg_and_png, spec, with_png, unwanted=hurry.is_set)
-
-
-def _svg_and_png(spec: dict[str, Any], with_png: bool) -> tuple[str, bytes | None]:
+def _svg_and_png(spec: dict[str, Any], with_png: bool) -> Drawn:
     import vl_convert
 
     if sys.platform != "win32":
@@ -91,14 +139,23 @@ def _hint() -> str:
     return ""
 
 
-@cache
 def chart_library() -> str | None:
-    """Vega as one script, for the page. Making it needs no JavaScript engine, but takes over a second."""
-    script = _in_a_child(_bundle)
-    return None if isinstance(script, Failure) else str(script).replace("</script", r"<\/script")
+    """Vega as one script, for the page."""
+    script = _library().result()
+    return None if isinstance(script, Failure) else script.replace("</script", r"<\/script")
 
 
 def _bundle() -> str:
+    """Making it needs no JavaScript engine, but takes over a second, so it is kept under its checksum."""
+    import platformdirs
     import vl_convert
 
-    return vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
+    folder = platformdirs.user_cache_path("overhaul") / f"vl-convert-{vl_convert.__version__}"
+    with suppress(OSError):
+        for file in folder.glob("*.js"):
+            if hashlib.sha256(kept := file.read_bytes()).hexdigest() == file.stem:
+                return kept.decode()
+    script = vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
+    with suppress(InputError):
+        write_files(folder, {f"{hashlib.sha256(script.encode()).hexdigest()}.js": script})
+    return script

@@ -33,7 +33,7 @@ def test_what_a_page_shows_works(page, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(SOLVERS, "replacement", dict(SOLVERS["replacement"]))
     if page != PAGES[0]:  # they are slow, and the tests of the reports draw them all
-        monkeypatch.setattr(pictures, "draw", lambda *_: ("<svg/>", None))
+        monkeypatch.setattr(pictures, "draw", lambda *_: lambda: ("<svg/>", None))
     names = {}
     for language, title, text in blocks(page):
         if title:

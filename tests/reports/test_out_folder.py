@@ -13,7 +13,7 @@ from overhaul.reports.render import pictures
 
 @pytest.fixture(autouse=True)
 def quick_pictures(monkeypatch):
-    monkeypatch.setattr(pictures, "draw", lambda *_: ("<svg/>", b"png"))
+    monkeypatch.setattr(pictures, "draw", lambda *_: lambda: ("<svg/>", b"png"))
 
 
 def contents(folder):

@@ -46,7 +46,7 @@ def test_names_that_every_javascript_object_has_are_drawn(cli, tmp_path):
 
 
 def test_a_name_that_looks_like_markup_leaves_the_workbook_sound(cli, tmp_path, monkeypatch):
-    monkeypatch.setattr("overhaul.reports.render.pictures.draw", lambda *_: ("<svg/>", None))
+    monkeypatch.setattr("overhaul.reports.render.pictures.draw", lambda *_: lambda: ("<svg/>", None))
     name = "<r>a & b</r>"
     (tmp_path / "plant.toml").write_text(dumps(system([element(name), element("other")])))
     assert cli("solve", tmp_path / "plant.toml", "--out", tmp_path).status == 0

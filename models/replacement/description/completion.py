@@ -10,7 +10,6 @@ from functools import lru_cache, partial
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ....core.values import Array, Integers, Mask
 from ....core.wording import listed
@@ -190,4 +189,4 @@ def _depths(signed: sparse.csr_array, low: Array) -> Integers:
 def _components(matrix: sparse.csr_array) -> Integers:
     """[variable]: the same number for those that are linked by rows."""
     graph = sparse.block_array([[None, matrix.T], [matrix, None]])
-    return connected_components(graph, directed=False)[1][: matrix.shape[1]]
+    return sparse.csgraph.connected_components(graph, directed=False)[1][: matrix.shape[1]]
