@@ -10,13 +10,15 @@ from html import escape
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal
 
+import pyomo.environ as pyo
+
 from .core.errors import InputError
 from .models.pyomo_parts import variables_by_name
 from .models.results import Status
 from .solvers.base import Progress, silent
 from .solvers.clock import Clock
 from .solvers.pareto.active_model import ActiveModel
-from .solvers.pareto.choice import PYOMO_PREFIX, build_notes, check_solver, problem_for
+from .solvers.pareto.choice import build_notes, check_solver, problem_for, takes_sets
 from .solvers.pareto.epsilon import epsilon
 from .solvers.pareto.lexicographic import only_ends
 from .solvers.pareto.problem import Solution
@@ -50,8 +52,11 @@ class FrontPoint:
     def load_into(self, model: Any) -> None:
         """Set the model's variables to this solution."""
         variables = variables_by_name(model)
+        whole = model.model() or model
+        if whole is not model and not self.values.keys() <= variables.keys():
+            variables = variables_by_name(whole)
         for name in (name for name in self.values if name not in variables):
-            variables[name] = (model.model() or model).find_component(name)  # a sparse one is made when asked for
+            variables[name] = whole.find_component(name)  # a sparse one is made when asked for
             if variables[name] is None:
                 raise InputError(f'the model has no variable "{name}"; give the model that this front was traced on')
         for name, value in self.values.items():
@@ -219,13 +224,15 @@ class _Call:
             raise InputError(f"`threads` is {self.threads!r}; give a whole number from 1 up")
         check_solver(self.solver)
         clock = Clock(self.time_limit)
-        active = ActiveModel(self.model, self.objectives, keeps_sets=self.solver.startswith(PYOMO_PREFIX))
+        active = ActiveModel(self.model, self.objectives, takes_sets(self.solver))
         names = tuple(goal.name for goal in active.goals)
         if active.contradiction:
             return Front(names, (), "infeasible", False, (active.contradiction,))
-        if not active.model.nvariables():
-            only = FrontPoint(tuple(goal.expr for goal in active.goals), active.values_at(()))
-            return Front(names, (only,), "optimal", True, ("No variable is free, so there was nothing to solve.",))
+        if not active.has_free_variables:
+            only = FrontPoint(tuple(float(pyo.value(goal.expr)) for goal in active.goals), active.values_at(()))
+            return Front(
+                names, (only,), "optimal", True, ("No variable is free, so there was nothing to solve.", *active.notes)
+            )
         problem = problem_for(active, self.solver, self.solver_options)
         count = self.threads or min(os.cpu_count() or 1, 8)
         threads = Threads(count, problem.stop) if hasattr(problem, "stop") else None
@@ -234,7 +241,7 @@ class _Call:
         except UnboundedError as error:
             return Front(names, (), "unbounded", False, (str(error),))
         points = tuple(_point(problem.program, active, solution) for solution in trace.solutions)
-        notes = (*trace.notes, *getattr(problem, "notes", ()), *build_notes(self.solver))
+        notes = (*trace.notes, *active.notes, *getattr(problem, "notes", ()), *build_notes(self.solver))
         return Front(names, points, trace.status, trace.complete, notes, trace.step)
 
 

@@ -95,8 +95,11 @@ def _sigterm_relayed(handler: Interrupts) -> Iterator[None]:
 
 
 @contextmanager
-def deferred_interrupt() -> Iterator[threading.Event]:
-    """Ctrl-C sets the event, and is raised on leaving: compiled code would swallow it or turn it into another error."""
+def deferred_interrupt(at_once_too: bool = False) -> Iterator[threading.Event]:
+    """Ctrl-C sets the event, and is raised on leaving: compiled code would swallow it or turn it into another error.
+
+    With `at_once_too` it is also raised when it comes, for code that would otherwise not stop.
+    """
     pressed = threading.Event()
     before = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(before):
@@ -108,8 +111,14 @@ def deferred_interrupt() -> Iterator[threading.Event]:
             before(number, frame)
         else:
             pressed.set()
+            if at_once_too:
+                before(number, frame)
 
     with _handled(signal.SIGINT, note):
-        yield pressed
+        try:
+            yield pressed
+        except Exception:
+            if not pressed.is_set():
+                raise
     if pressed.is_set():
         before(signal.SIGINT, None)

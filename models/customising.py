@@ -1,6 +1,7 @@
 """A kind's model for a user to edit, and a user's own additions to it."""
 
 import inspect
+import math
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,8 +15,9 @@ from ..core.errors import InputError, suggestion
 from .base import Instance
 from .kinds import kind_named
 from .pyomo_parts import Component, active_blocks, all_variables, first_non_algebraic, is_a_range, remedy_for
-from .pyomo_state import pyomo_silenced
+from .pyomo_state import PYOMO_SILENCED
 
+_ROUNDING = 1e-9
 _ADVICE = "for other objectives or fewer limits, use overhaul.build_model with overhaul.pareto"
 
 
@@ -49,7 +51,7 @@ def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], o
 
 def call(customise: Callable[[Any, Any], object], model: Any, instance: Instance) -> None:
     try:
-        with pyomo_silenced():
+        with PYOMO_SILENCED:
             returned = customise(model, instance)
     except Exception as error:
         raise InputError(fault_in(source_file(customise), error)) from error
@@ -106,6 +108,9 @@ class Guard:
         """Solvers and file formats would relax a domain of separate values, and heed a switched-off block's bounds."""
         active = set(map(id, blocks))
         added = [each for each in all_variables(self._model) if not self.protects(each.parent_component())]
+        for variable in (each for each in added if each.is_integer()):  # GLPK and Bonmin want their bounds whole
+            variable.lb = variable.lb and math.ceil(variable.lb - _ROUNDING)
+            variable.ub = variable.ub and math.floor(variable.ub + _ROUNDING)
         if all(id(each.parent_block()) in active and is_a_range(each) for each in added):
             return
         rows = [each.body for each in self._model.component_data_objects(pyo.Constraint, active=True)]

@@ -31,6 +31,16 @@ def active_blocks(block: Component) -> Iterator[Component]:
             yield from active_blocks(inner)
 
 
+def parts_of(blocks: Iterable[Component], kind: type) -> list[Component]:
+    """Each once, however many references lead to it."""
+    found = (each for block in blocks for part in block.component_map(kind).values() for each in part.values())
+    return list({id(each): each for each in found}.values())
+
+
+def active_parts(blocks: Iterable[Component], kind: type) -> list[Component]:
+    return [each for each in parts_of(blocks, kind) if each.active]
+
+
 def _inner_blocks(block: Component) -> Iterator[Component]:
     return (each for part in block.component_map().values() if isinstance(part, pyo.Block) for each in part.values())
 
@@ -43,10 +53,10 @@ def all_variables(block: Component) -> Iterator[Component]:
 
 
 def variables_by_name(block: Component) -> dict[str, Component]:
-    """Those of the block's whole model. Where two indices print alike, the later name gets a number."""
+    """Where two indices print alike, the later name gets a number."""
     seen: Counter[str] = Counter()
     named = {}
-    for variable in all_variables(block.model() or block):
+    for variable in all_variables(block):
         name = variable.name
         seen[name] += 1
         named[name if seen[name] == 1 else f"{name} ({seen[name]})"] = variable

@@ -3,22 +3,40 @@
 import logging
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from pyomo.common import tee
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import identify_variables
 
 TURN = threading.RLock()
-"""Held while a thread uses what the process has only once: Pyomo's logger, writers and temporary files, the standard
-streams, and the solvers that keep their state in global variables."""
+"""Held while a thread uses what the process has only once: Pyomo's writers and temporary files, the standard streams,
+and the solvers that keep their state in global variables."""
 
 
-@contextmanager
-def pyomo_silenced() -> Iterator[None]:
-    """Pyomo logs the errors that it raises, and the user is to read each once, in our words."""
-    with TURN, LoggingIntercept(module="pyomo", level=logging.WARNING):
-        yield
+class _Silence:
+    """The first thread to enter silences Pyomo's logger, and the last to leave restores it."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._inside = 0
+        self._intercept = ExitStack()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._intercept.enter_context(LoggingIntercept(module="pyomo", level=logging.WARNING))
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._intercept.close()
+
+
+PYOMO_SILENCED = _Silence()
+"""Pyomo logs the errors that it raises, and the user is to read each once, in our words."""
 
 
 @contextmanager

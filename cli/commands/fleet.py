@@ -77,4 +77,6 @@ def command(
     records, table = read_fleet(sources, costs, reading.options())
     with progress() as callback:
         result = plan_fleet(records, table, options, callback)
-    output.emit(fleet_report(result, (*records.messages, *table.messages)))
+    output.emit(
+        fleet_report(result, (*records.messages, *table.messages)), empty=all(item.reason for item in result.items)
+    )

@@ -14,7 +14,7 @@ from ...core.messages import Message, warning, warnings_in
 from ...models.base import Export, Instance
 from ...models.customising import customised, editable_model, formulation_named
 from ...models.kinds import kind_named
-from ...models.pyomo_state import pyomo_silenced
+from ...models.pyomo_state import PYOMO_SILENCED, TURN
 from ...solvers.base import Customise
 from ..report import Report
 
@@ -56,7 +56,7 @@ def export(
         # GLPK refuses the section that gives the sense, and CBC ignores it. Without one, every reader minimises.
         settings["skip_objective_sense"] = True
         messages += _minimise(active, path)
-    with tempfile.TemporaryDirectory() as folder, pyomo_silenced():
+    with tempfile.TemporaryDirectory() as folder, TURN, PYOMO_SILENCED:
         model.write(str(Path(folder, "model" + suffix)), io_options=settings)
         written = {
             path if each.suffix == suffix else path.with_suffix(each.suffix): each for each in Path(folder).iterdir()

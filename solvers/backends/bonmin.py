@@ -12,7 +12,6 @@ from typing import Any
 import casadi
 
 from ...core.interrupts import deferred_interrupt
-from ...models.pyomo_state import TURN
 from ..clock import Clock
 from ..pareto.problem import Ending
 from .casadi_model import CasadiModel
@@ -89,7 +88,7 @@ class BonminBackend:
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
         self._options = numeric_options("bonmin", options or {}, OPTIONS)
-        with TURN, deferred_interrupt():
+        with deferred_interrupt():
             self._model = CasadiModel(model, "Bonmin")
         self._model.choose_units()
 

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.tempfiles import TempfileManager
 from pyomo.opt import OptSolver
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ...core.errors import UnsuitableSolverError
-from ...models.pyomo_state import pyomo_silenced
+from ...core.interrupts import deferred_interrupt
+from ...models.pyomo_state import PYOMO_SILENCED
 from ..clock import Clock
 from ..pareto.problem import Ending
 from ..pareto.special_sets import OrderedSet
@@ -36,7 +38,6 @@ _ZERO_GAP: dict[str, dict[str, Any]] = {
 # Pyomo's older interfaces to these take `timelimit`, but do not pass it on.
 _TIME_LIMIT = {"cplex": "timelimit", "gurobi": "TimeLimit", "ipopt": "max_cpu_time", "xpress": "timelimit"}
 _LINEAR_ONLY = ("cbc", "glpk", "highs")
-_WITHOUT_SETS = ("glpk", "highs", "ipopt")
 _GLPK_LOG = {
     "NO PRIMAL FEASIBLE": _CONDITION.infeasible,
     "NO DUAL FEASIBLE": _CONDITION.infeasibleOrUnbounded,
@@ -54,7 +55,7 @@ class PyomoBackend:
         self._model = model
         self.name = solver
         self._sets = sets
-        with pyomo_silenced():
+        with PYOMO_SILENCED:
             self._solver: Any = pyo.SolverFactory(solver) if solver in pyo.SolverFactory else None
             if self._solver is None or not self._solver.available(exception_flag=False):
                 raise UnsuitableSolverError(f'Pyomo finds no installed solver "{solver}"; is it on the PATH?')
@@ -64,8 +65,6 @@ class PyomoBackend:
             value and any(word in key.lower() for word in ("gap", "stop", "ratio"))
             for key, value in self._options.items()
         )
-        if sets and self._family in _WITHOUT_SETS:
-            raise UnsuitableSolverError(sets[0].refusal())
         self.linear_only = self._family in _LINEAR_ONLY
         has_integers = not all(each.fixed or each.is_continuous() for each in model.component_data_objects(pyo.Var))
         self._asks_for_duals = not (has_integers or sets) and model.component("dual") is None
@@ -94,7 +93,8 @@ class PyomoBackend:
         for row in unbounded:
             row.deactivate()
         try:
-            with pyomo_silenced(), muted(errors_too=True):
+            # An interface may turn Ctrl-C into an error of its own, or leave its files behind.
+            with deferred_interrupt(at_once_too=True), PYOMO_SILENCED, muted(errors_too=True), TempfileManager:
                 ending, message = self._solve(clock.remaining)
         except Exception as error:  # each interface raises its own
             ending, message = Ending.FAILED, f"{self.name}: {error}"

@@ -33,6 +33,7 @@ _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "neg": operator.neg,
 }
 _LOOK_ALIKE = {"mon": "prod", "Expr_if": "where"}
+_RANGED = "a<=x<=b"
 _SMOOTH_ELSEWHERE = 'use `solver="ipopt"`, or `solver="bonmin"` with integer variables'
 _REMEDIES = {
     "abs": 'use `solver="scip"`',
@@ -40,7 +41,7 @@ _REMEDIES = {
     "floor": "put an integer variable in its place",
     "external": 'write it as an expression, or use a solver that loads it, such as `solver="pyomo:ipopt"`',
     "PiecewiseLinearExpression": 'first apply pyo.TransformationFactory("contrib.piecewise.multiple_choice")',
-    "a": "write the condition as two inequalities, each in its own Expr_if",
+    _RANGED: "write the condition as two inequalities, each in its own Expr_if",
 }
 """By the first word of an operation's name. Any other operation is one that IPOPT and Bonmin take, and SCIP not."""
 
@@ -51,7 +52,7 @@ def _operation_name(node: Any) -> str:
     if isinstance(node, nodes.InequalityExpression):
         return "<" if node.strict else "<="
     if isinstance(node, nodes.RangedExpression):
-        return "a <= x <= b"
+        return _RANGED
     if isinstance(node, nodes.EqualityExpression):
         return "=="
     name = node.getname()

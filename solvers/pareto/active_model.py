@@ -5,12 +5,13 @@ indices, and its variables are plain reals and integers, so no back end can read
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
 
 from ...core.errors import InputError, UnsuitableSolverError
@@ -18,6 +19,7 @@ from ...core.values import Array
 from ...models.pyomo_parts import (
     Component,
     active_blocks,
+    active_parts,
     all_variables,
     first_non_algebraic,
     is_a_range,
@@ -25,9 +27,10 @@ from ...models.pyomo_parts import (
     variables_by_name,
 )
 from ..backends.translation import limits
+from .scale import ROUNDING
 from .special_sets import OrderedSet, with_binaries
 from .subproblems.objectives import goals
-from .subproblems.program import FEASIBILITY, ROUNDING
+from .subproblems.program import FEASIBILITY
 from .subproblems.terms import standard_form
 
 _MOST_CHOICES = 10_000
@@ -38,11 +41,11 @@ class ActiveModel:
     """`model` is the copy, and `goals` its objectives. The user's model is only read.
 
     The block that is given counts even if it is switched off; those inside it count only if they are on.
-    `contradiction` says why there is no solution, where that is plain without a solver. With `keeps_sets`, a special
-    ordered set that binaries cannot express stays one, for a solver that takes it.
+    `contradiction` says why there is no solution, where that is plain without a solver. Special ordered sets become
+    binary variables, unless the solver `takes_sets`.
     """
 
-    def __init__(self, given: Any, objectives: Iterable[Any] | None, keeps_sets: bool) -> None:
+    def __init__(self, given: Any, objectives: Iterable[Any] | None, takes_sets: bool) -> None:
         _refuse_other_than_a_block(given)
         blocks = list(active_blocks(given))
         own_goals = goals(given, objectives)
@@ -52,6 +55,7 @@ class ActiveModel:
             raise UnsuitableSolverError(f"a Pareto method takes only algebraic constraints, and {remedy_for(part)}")
         self.model = pyo.ConcreteModel()
         self.contradiction = ""
+        self.notes: list[str] = []
         self._declared = {id(variable): variable for variable in all_variables(given)}
         self._twins: dict[int, Any] = {}
         """By the id of a user's variable or constraint, what stands for it in the copy."""
@@ -60,25 +64,27 @@ class ActiveModel:
         self._columns: dict[str, tuple[int, Array | None]] = {}
         self._count = 0
 
-        for row in _parts(blocks, pyo.Constraint):
+        for row in active_parts(blocks, pyo.Constraint):
             self._copy_row(row)
         self.goals = [replace(goal, expr=self._copied(goal.expr, goal)) for goal in own_goals]
-        self.kept_sets = self._copy_sets(list(_parts(blocks, pyo.SOSConstraint)), keeps_sets)
-        for variable in _parts(blocks, pyo.Var):
+        self.kept_sets = self._copy_sets(list(active_parts(blocks, pyo.SOSConstraint)), takes_sets)
+        for variable in active_parts(blocks, pyo.Var):
             if not variable.fixed and id(variable) not in self._twins:
                 self._check_range(variable)
         self._copy_suffixes(blocks)
         self._locate_variables(given)
 
     def _locate_variables(self, given: Component) -> None:
-        names = {id(variable): name for name, variable in variables_by_name(given).items()}
         columns = {id(twin): at for at, twin in enumerate(self.model.component_data_objects(pyo.Var))}
-        for variable in self._declared.values():
-            name = names.get(id(variable), variable.name)
-            column = columns.get(id(self._twins.get(id(variable))))
+        for name, variable in variables_by_name(given).items():
+            column = None if variable.fixed else columns.get(id(self._twins.get(id(variable))))
             self._idle_values[name] = _idle_value(variable) if column is None else math.nan
             if column is not None:
                 self._columns[name] = column, self._choices.get(id(variable))
+
+    @property
+    def has_free_variables(self) -> bool:
+        return not all(twin.fixed for twin in self.model.component_data_objects(pyo.Var))
 
     def values_at(self, x: Sequence[float]) -> dict[str, float]:
         """The value of each of the user's variables by its name, from those of the copy's."""
@@ -132,8 +138,17 @@ class ActiveModel:
                 raise InputError(
                     f'the variable "{variable.name}" is not part of the model; pass the model that holds it'
                 )
-            self._twins[id(variable)] = _fixed_value(variable) if variable.fixed else self._new_twin(variable)
+            self._twins[id(variable)] = self._fixed_twin(variable) if variable.fixed else self._new_twin(variable)
         return self._twins[id(variable)]
+
+    def _fixed_twin(self, variable: Component) -> Any:
+        """Fixing overrides the bounds, as it does in Pyomo, but not the domain."""
+        value = _fixed_value(variable)
+        if _differ(value, np.clip(value, *_bounds_of(variable))):
+            self.notes.append(f'"{variable.name}" is fixed at {value:g}, outside its bounds. The fixed value counts.')
+        twin = self.add_variable(variable, pyo.Reals)
+        twin.fix(value)
+        return twin
 
     def _new_twin(self, variable: Component) -> Any:
         self._check_range(variable)
@@ -161,23 +176,23 @@ class ActiveModel:
     def _contradict(self, reason: str) -> None:
         self.contradiction = self.contradiction or reason
 
-    def _copy_sets(self, own_sets: Sequence[Component], keeps_sets: bool) -> list[OrderedSet]:
+    def _copy_sets(self, own_sets: Sequence[Component], takes_sets: bool) -> list[OrderedSet]:
         sets = []
         for own in own_sets:
             members = [variable for variable, _ in sorted(own.get_items(), key=lambda item: item[1])]
             twins = [self._twin(variable) for variable in members]
             for at, twin in enumerate(twins):
-                if isinstance(twin, float):  # a fixed one keeps its place in the order
-                    twins[at] = self.add_variable(members[at], pyo.Reals, twin, twin)
+                if twin.fixed:  # it keeps its place in the order, which a writer would drop with it
+                    twins[at] = self.add_variable(members[at], pyo.Reals, twin.value, twin.value)
+                    self.add_row(twins[at] == twin.value, own)
             sets.append(OrderedSet(own, twins, own.level))
-        if self.contradiction or not sets:
+        if not takes_sets:
+            if sets and not self.contradiction:
+                with_binaries(sets, self.model, self.add_variable, self.add_row)
             return []
-        left = with_binaries(sets, self.model, self.add_variable, self.add_row)
-        for number, each in enumerate(left):
-            if not keeps_sets:
-                raise UnsuitableSolverError(each.refusal())
+        for number, each in enumerate(sets):
             each.add_to(self.model, f"set_{number}")
-        return left
+        return sets
 
     def _copy_suffixes(self, blocks: Sequence[Component]) -> None:
         """Those that a solver is given, such as `priority` and `scaling_factor`."""
@@ -189,8 +204,8 @@ class ActiveModel:
                     suffix.local_name, pyo.Suffix(direction=suffix.direction, datatype=suffix.datatype)
                 )
             for owner, value in suffix.items():
-                for each in owner.values() if owner.is_indexed() else [owner]:
-                    if not isinstance(twin := self._twins.get(id(each), 0.0), float):
+                for each in owner.values() if isinstance(owner, IndexedComponent) else [owner]:
+                    if (twin := self._twins.get(id(each))) is not None:
                         self.model.component(suffix.local_name)[twin] = value
 
 
@@ -204,12 +219,6 @@ def _refuse_other_than_a_block(given: Any) -> None:
             f"the model must be a ConcreteModel or a block of one, not {type(given).__name__} without its data; "
             "pass what `create_instance` returns"
         )
-
-
-def _parts(blocks: Iterable[Component], kind: type) -> Iterator[Component]:
-    """Each active one once, however many references lead to it."""
-    found = (each for block in blocks for part in block.component_map(kind).values() for each in part.values())
-    return iter({id(each): each for each in found if each.active}.values())
 
 
 def _limits_of(part: Component) -> tuple[float, float]:
@@ -252,20 +261,30 @@ def _nearest(choices: Array, value: float) -> float:
     return float(choices[np.abs(choices - value).argmin()])
 
 
+def _bounds_of(variable: Component) -> tuple[float, float]:
+    """Its own, even if it is fixed."""
+    return -math.inf if variable.lb is None else variable.lb, math.inf if variable.ub is None else variable.ub
+
+
+def _differ(value: float, other: float) -> bool:
+    """A fixed value may come from an earlier solve, and so miss by a solver's tolerance."""
+    return abs(value - other) > FEASIBILITY * max(abs(value), 1)
+
+
 def _fixed_value(variable: Component) -> float:
-    """It may come from an earlier solve, and so miss its domain by a solver's tolerance."""
     if variable.value is None:
         raise InputError(f'the variable "{variable.name}" is fixed, but has no value')
     value = float(variable.value)
-    low = -math.inf if variable.lb is None else variable.lb
-    high = math.inf if variable.ub is None else variable.ub
-    allowed = min(max(round(value) if variable.is_integer() else value, low), high)
+    allowed = round(value) if variable.is_integer() else value
     if _is_listed(variable):
-        allowed = _nearest(np.array(list(variable.domain), dtype=float), allowed)
-    if abs(value - allowed) > FEASIBILITY * max(abs(value), 1):
+        allowed = _nearest(np.array(list(variable.domain), dtype=float), value)
+    elif is_a_range(variable):
+        low, high = variable.domain.bounds()
+        allowed = min(max(allowed, -math.inf if low is None else low), math.inf if high is None else high)
+    if _differ(value, allowed):
         raise InputError(
-            f'the variable "{variable.name}" is fixed at {value:g}, outside its bounds or its domain; '
-            "widen those, or fix it at another value"
+            f'the variable "{variable.name}" is fixed at {value:g}, outside its domain; '
+            "widen that, or fix it at another value"
         )
     return value
 

@@ -11,12 +11,18 @@ from .active_model import ActiveModel
 from .parametric import ParametricProblem
 
 PYOMO_PREFIX = "pyomo:"
+_WITHOUT_SETS = {"glpk", "highs", "ipopt"}
 _BACKENDS = {"ipopt": "ipopt:IpoptBackend", "bonmin": "bonmin:BonminBackend", "scip": "scip:ScipBackend"}
 
 
 def check_solver(solver: str) -> None:
     if solver not in ("highs", *_BACKENDS) and not solver.startswith(PYOMO_PREFIX):
         raise InputError(f'"{solver}" is not a solver; {suggestion(solver, ["highs", *_BACKENDS])}')
+
+
+def takes_sets(solver: str) -> bool:
+    """Whether it takes special ordered sets as they are. That is far quicker, and needs no bounds."""
+    return solver.startswith(PYOMO_PREFIX) and _WITHOUT_SETS.isdisjoint(solver.removeprefix(PYOMO_PREFIX).split("_"))
 
 
 def problem_for(active: ActiveModel, solver: str, options: Mapping[str, Any] | None) -> Any:

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+ROUNDING = 1e-12
+"""Values that differ by no more than this share are equal but for floating-point rounding."""
 SHARPER = 100
 """A solver tells values apart this many times more finely in the objective that it minimises than under a cap."""
 

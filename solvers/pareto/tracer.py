@@ -17,9 +17,8 @@ from ...models.results import Status
 from ..base import Progress, silent
 from ..clock import Clock, OutOfTimeError
 from .problem import Ending, Problem, Solution, Vector
-from .scale import SHARPER, Scale, Step
+from .scale import ROUNDING, SHARPER, Scale, Step
 
-_ROUNDING = 1e-12
 _UNKNOWN = (Scale("the first objective"), Scale("the second objective"))
 
 
@@ -185,7 +184,7 @@ class Tracer:
         if not self.scales[1].noisy:
             return 0.0
         span = float(np.ptp([found.objectives[1] for found in kept]))
-        return span if _ROUNDING * kept[0].size(1) < span < step else 0.0
+        return span if ROUNDING * kept[0].size(1) < span < step else 0.0
 
     def run(self, method: Callable[["Tracer"], bool]) -> Trace:
         """Run a method, which returns whether it has listed the whole front, and keep what it found however it ends."""

@@ -57,7 +57,7 @@ def added(model, instance):
     model.free = pyo.Var()
     model.negative = pyo.Var(bounds=(None, -2))
     model.whole = pyo.Var(domain=pyo.Integers)
-    model.end = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.end = pyo.Var(domain=pyo.NonNegativeIntegers, bounds=(0.5, 7.5))
     model.least = pyo.Constraint(expr=(-7, model.free, 5))
     model.floor = pyo.Constraint(expr=model.whole >= -3.5)
     model.enough = pyo.Constraint(expr=model.end >= 2.5)

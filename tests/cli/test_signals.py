@@ -102,3 +102,13 @@ def test_what_a_killed_writer_left_is_removed_unless_another_is_at_work(tmp_path
         left.touch()
         atomic.write_files(tmp_path, {"b.txt": "b"})
         assert left.exists()
+
+
+def test_a_fleet_that_is_stopped_before_its_first_item_leaves_the_earlier_result(cli, tmp_path, monkeypatch):
+    from overhaul.experiments.fleet import planning
+
+    (tmp_path / "costs.csv").write_text("pm_cost,failure_cost,horizon\n300,3000,87600\n")
+    (tmp_path / "result.json").write_text("earlier")
+    monkeypatch.setattr(planning, "_planned", after_a_signal(planning._planned, signal.SIGTERM))
+    run = cli("fleet", "valve-log", "--costs", tmp_path / "costs.csv", "--out", tmp_path)
+    assert ((tmp_path / "result.json").read_text(), "left as they were" in run.err) == ("earlier", True)

@@ -8,7 +8,6 @@ import numpy as np
 from ....core.errors import UnsuitableSolverError
 from ....core.interrupts import deferred_interrupt
 from ....core.values import Array
-from ....models.pyomo_state import TURN
 from ...clock import Clock
 from ...pareto.problem import Ending
 from ..casadi_model import CasadiModel
@@ -52,7 +51,7 @@ class IpoptBackend:
 
     def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
         self._options = dict(options or {})
-        with TURN, deferred_interrupt():
+        with deferred_interrupt():
             self._model = CasadiModel(model, "IPOPT")
             self._model.choose_units()
             self._build = (Cyipopt if ipopt_build() == "cyipopt" else CasadiIpopt)(self._model)

@@ -12,7 +12,7 @@ from pyomo.core import expr as nodes
 
 from ....core.errors import InputError
 from ....core.values import Array
-from ....models.pyomo_parts import active_blocks
+from ....models.pyomo_parts import active_blocks, parts_of
 from ..scale import Scale
 
 _MOST_GRAINS = 1e6
@@ -35,10 +35,7 @@ def sign(objective: Any) -> int:
 
 def goals(model: Any, objectives: Iterable[Any] | None = None) -> tuple[Goal, ...]:
     """The given objectives, or else the model's own, active or not, except those in a block that is switched off."""
-    given: Any = objectives
-    if objectives is None:
-        parts = (part for block in active_blocks(model) for part in block.component_map(pyo.Objective).values())
-        given = list({id(each): each for part in parts for each in part.values()}.values())
+    given: Any = parts_of(active_blocks(model), pyo.Objective) if objectives is None else objectives
     if hasattr(given, "is_indexed"):
         given = given.values() if given.is_indexed() else [given]
     elif not isinstance(given, Iterable):

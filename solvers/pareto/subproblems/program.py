@@ -13,13 +13,12 @@ from scipy import sparse
 from ....core.errors import InputError, NotLinearError
 from ....core.values import Array
 from ..problem import Solution, Vector
-from ..scale import Scale
+from ..scale import ROUNDING, Scale
 from .objectives import goals, is_whole, linear_scale, sign
 from .terms import Terms
 
 FEASIBILITY = 1e-6
 """How far a row with continuous variables may be broken, relative to their terms. Others allow rounding alone."""
-ROUNDING = 1e-12
 _UNIT_PASSES = 5
 _WIDE = 1e6
 _LOOSE = 100

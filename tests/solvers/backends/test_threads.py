@@ -3,6 +3,10 @@
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import overhaul
+from overhaul.models.pyomo_state import TURN
 
 PROGRAMS = [("cbc", "cbc"), ("glpk", "glpsol")]
 SCRIPT = """
@@ -52,3 +56,9 @@ def test_every_back_end_works_from_a_pool_and_other_threads_keep_their_output():
     assert done.returncode == 0, done.stderr
     *lines, last = done.stdout.splitlines()
     assert last == f"{sum(line.count('tick') for line in lines)} and Ctrl-C works"
+
+
+def test_the_wait_for_another_thread_counts_against_the_time_limit():
+    with ThreadPoolExecutor(1) as pool, TURN:
+        result = pool.submit(overhaul.solve, "valve", "ipopt", time_limit=0.2).result(timeout=60)
+    assert result.status == "time_limit"

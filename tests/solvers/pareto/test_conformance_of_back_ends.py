@@ -125,6 +125,14 @@ def fixed_variables(model):
     return model, [(22, 3), (4, 0)]
 
 
+def fixed_outside_its_bounds(model):
+    """The usual way to switch off a unit that has a least load."""
+    choice(model).unit = pyo.Var(bounds=(1, 5))
+    model.unit.fix(0, skip_validation=True)
+    model.risk.expr += model.unit
+    return model, CHOICE
+
+
 def everything_fixed(model):
     choice(model).x[0].fix(1)
     model.x[1].fix(0)
@@ -229,6 +237,8 @@ def sos2_by_weights_with_a_fixed_member(model):
 
 def own_suffixes_and_names(model):
     choice(model).dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    model.remarks = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    model.remarks[None] = 1
     model.pareto = pyo.Param(initialize=1)
     model.cannot_be_copied = (each for each in ())
     return model, CHOICE
@@ -243,6 +253,7 @@ MODELS = [
     references,
     reference_to_variables_outside,
     fixed_variables,
+    fixed_outside_its_bounds,
     everything_fixed,
     constant_objective,
     mutable_parameters,
@@ -455,7 +466,7 @@ def endless_domain():
 def fixed_outside_its_domain():
     model = choice()
     model.x[0].fix(0.5, skip_validation=True)
-    return model, "outside its bounds or its domain"
+    return model, "outside its domain"
 
 
 @pytest.mark.parametrize("solver", EVERY)
@@ -507,10 +518,11 @@ def test_ipopt_names_the_solvers_for_a_set_or_a_domain_that_needs_binaries():
 
 
 @pytest.mark.parametrize("solver", EVERY)
-def test_a_set_without_bounds_goes_to_the_solver_that_takes_it(solver):
+@pytest.mark.parametrize("bound", [None, 1e15])
+def test_a_set_without_bounds_goes_to_the_solver_that_takes_it(bound, solver):
     """Without the set, half of each would give (2, 1.5)."""
     model = pyo.ConcreteModel()
-    model.x = pyo.Var([1, 2], bounds=(0, None))
+    model.x = pyo.Var([1, 2], bounds=(0, bound))
     model.enough = pyo.Constraint(expr=sum(model.x.values()) >= 1)
     model.one = pyo.SOSConstraint(var=model.x, sos=1)
     objectives = [model.x[1] + 3 * model.x[2], 2 * model.x[1] + model.x[2]]
