@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import pyomo.environ as pyo
 
 from .core.errors import InputError
+from .core.foreign import PyomoComponent
 from .models.pyomo_parts import variables_by_name
 from .models.results import Status
 from .solvers.base import Progress, silent
@@ -49,7 +50,7 @@ class FrontPoint:
     values: Mapping[str, float] = field(repr=False)
     trade_off: float | None = None
 
-    def load_into(self, model: Any) -> None:
+    def load_into(self, model: PyomoComponent) -> None:
         """Set the model's variables to this solution."""
         variables = variables_by_name(model)
         whole = model.model() or model
@@ -116,7 +117,7 @@ class Front:
 
 
 def lexicographic_ends(
-    model: Any,
+    model: PyomoComponent,
     objectives: Iterable[Any] | None = None,
     *,
     solver: str = "highs",
@@ -136,7 +137,7 @@ def lexicographic_ends(
 
 
 def epsilon_constraint(
-    model: Any,
+    model: PyomoComponent,
     objectives: Iterable[Any] | None = None,
     *,
     points: int | None = None,
@@ -182,7 +183,7 @@ def epsilon_constraint(
 
 
 def weighted_sum(
-    model: Any,
+    model: PyomoComponent,
     objectives: Iterable[Any] | None = None,
     *,
     points: int | None = None,

@@ -103,7 +103,8 @@ def forecast(
         2.9
     """
     arguments = locals() | {"models": [models] if isinstance(models, str) else models}
-    wanted, options = settings_among(ForecastOptions, arguments), settings_among(FitOptions, arguments)
+    wanted = settings_among(ForecastOptions, arguments)
+    options = settings_among(FitOptions, arguments)
     records = read_records(data, record_options({**reading, "covariate": covariate}))
     result = forecast_records(records, wanted, options, progress or silent)
     warn_of(result.warnings, depth=1)

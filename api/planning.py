@@ -122,7 +122,8 @@ def solve(
         >>> result.complete, any("4" in point.plan[1] for point in result.points)
         (True, False)
     """
-    options, loaded = settings_among(Options, locals()), instance_in(instance)
+    options = settings_among(Options, locals())
+    loaded = instance_in(instance)
     choice = Choice.for_instance(choose, loaded)
     earlier = (
         None

@@ -37,7 +37,8 @@ warnings.simplefilter("ignore", overhaul.OverhaulWarning)  # of the simulated da
 def load(name: str) -> Replacement:
     if name != "trades-300x12":
         return system(name)
-    data, random = generate(300, "hard", 1, 12).model_dump(exclude_none=True), np.random.default_rng(1)
+    data = generate(300, "hard", 1, 12).model_dump(exclude_none=True)
+    random = np.random.default_rng(1)
     staffed = [
         {**element, "trade": str(random.choice(list(CREWS), p=(0.5, 0.3, 0.2))), "workers": int(random.integers(1, 3))}
         for element in data["elements"]
@@ -47,7 +48,9 @@ def load(name: str) -> Replacement:
 
 def by_auto(name: str, customise: Customise | None = None) -> tuple[Array, list[object]]:
     """The front, and a row that also says when the progress line first showed a plan, and a gap of 3%."""
-    instance, first, enough = load(name), [], []
+    instance = load(name)
+    first = []
+    enough = []
     overhaul.solve(system("crew-30x6"), "search", time_limit=0.01)
     started = time.perf_counter()
 
@@ -58,7 +61,8 @@ def by_auto(name: str, customise: Customise | None = None) -> tuple[Array, list[
             enough.append(time.perf_counter() - started)
 
     result = overhaul.solve(instance, time_limit=LIMIT, customise=customise, progress=watch)
-    front, proved = front_of(result), (percent_up(result.details.get(key, 0)) for key in ("gap", "cheapest_gap"))
+    front = front_of(result)
+    proved = (percent_up(result.details.get(key, 0)) for key in ("gap", "cheapest_gap"))
     times = (round(moments[0], 1) if moments else "never" for moments in (first, enough))
     return front, [name, result.solver, result.seconds, len(front), *proved, f"{front[-1, 1]:,.1f}", *times]
 
@@ -127,7 +131,8 @@ def cold() -> None:
             run = partial(
                 subprocess.run, command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
             )
-            first, second = timed(run)[1], timed(run)[1]
+            first = timed(run)[1]
+            second = timed(run)[1]
         rows.append([" ".join([name, *flags]), first, second, first - second])
     print_table("The first run", ["system", "first run, s", "second run, s", "compiling, s"], rows)
 

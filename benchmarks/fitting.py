@@ -21,7 +21,8 @@ from overhaul.estimation.uncertainty.mixing import effective_draws, r_hat
 
 def censored_lifetimes(count: int) -> Lifetimes:
     rng = np.random.default_rng(0)
-    life, limit = 600 * rng.weibull(3, count), rng.uniform(200, 1200, count)
+    life = 600 * rng.weibull(3, count)
+    limit = rng.uniform(200, 1200, count)
     return Lifetimes(np.minimum(life, limit), life <= limit, np.zeros(count), np.ones(count))
 
 
@@ -47,7 +48,8 @@ def loaded_lifetimes(count: int) -> Lifetimes:
     rng = np.random.default_rng(0)
     loads = rng.normal(10, 2, (5, count))
     life = 600 * rng.weibull(3, count) * np.exp([0.2, -0.1, 0.05, 0, -0.15] @ loads)
-    limit, covariates = rng.uniform(200, 1200, count), {f"z{at}": load for at, load in enumerate(loads)}
+    limit = rng.uniform(200, 1200, count)
+    covariates = {f"z{at}": load for at, load in enumerate(loads)}
     return Lifetimes(np.minimum(life, limit), life <= limit, np.zeros(count), np.ones(count), covariates=covariates)
 
 
@@ -76,7 +78,8 @@ def regression(python: str) -> None:
 
 
 def large_logs() -> None:
-    options, rows = FitOptions(models=("weibull-pas", "weibull-par", "linear-pas", "linear-par")), []
+    options = FitOptions(models=("weibull-pas", "weibull-par", "linear-pas", "linear-par"))
+    rows = []
     for units in (4850, 48_500):
         rng = np.random.default_rng(0)
         pm = Maintenance(effect="pas", effectiveness=0.7)
@@ -95,7 +98,8 @@ def large_logs() -> None:
 
 
 def sampler() -> None:
-    rows, options = [], GammaOptions(draws=2500)
+    rows = []
+    options = GammaOptions(draws=2500)
     for count in (50, 500, 50_000):
         exposure = histories_of(censored_lifetimes(count)).exposure()
         chains, seconds = timed(lambda seen=exposure: sample_hazards(seen, options, np.random.default_rng(0)))

@@ -18,7 +18,8 @@ LIVES = 30
 def write_fleet(folder: Path, items: int) -> tuple[Path, Path]:
     """Simulated lifetimes, some censored, of items that all wear out. The horizon is long, as the rival has none."""
     rng = np.random.default_rng(0)
-    names, scale = [f"item-{number}" for number in range(items)], rng.uniform(500, 5000, (items, 1))
+    names = [f"item-{number}" for number in range(items)]
+    scale = rng.uniform(500, 5000, (items, 1))
     life = scale * rng.weibull(rng.uniform(2.5, 5, (items, 1)), (items, LIVES))
     limit = scale * rng.uniform(0.5, 2.5, life.shape)
     columns = {"time": np.minimum(life, limit).round(1), "event": np.where(life <= limit, "failed", "censored")}
@@ -41,7 +42,8 @@ if __name__ == "__main__":
     python = rivals_python(__doc__).parse_args().rivals
     with tempfile.TemporaryDirectory() as folder:
         files = write_fleet(Path(folder), 1000)
-        (result, small), (_, selecting) = run(files, "weibull"), run(files)
+        result, small = run(files, "weibull")
+        _, selecting = run(files)
         intervals, rival = run_rivals(python, "fleet", *files)
         _, large = run(write_fleet(Path(folder), 10_000), "weibull")
     rows = [

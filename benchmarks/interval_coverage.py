@@ -43,7 +43,8 @@ def with_future(
     """Simulated records, and the failures that follow them."""
     model = model_named(name)
     if not model.pm:
-        lives, ages = model.hazard(truth).age_at(rng.exponential(size=units)), rng.uniform(0, watched, units)
+        lives = model.hazard(truth).age_at(rng.exponential(size=units))
+        ages = rng.uniform(0, watched, units)
         table = Lifetimes(np.minimum(lives, ages), lives < ages, np.zeros(units), np.ones(units))
         return table, int(((lives >= ages) & (lives < ages + period)).sum())
     schedule = pm_schedule(units, watched, (30, 130), rng)
@@ -57,7 +58,9 @@ def with_future(
 def prediction_row(
     name: str, truth: Mapping[str, float], units: int, watched: float, period: float, samples: int
 ) -> tuple[object, ...]:
-    hazard, rng, hits = model_named(name).hazard(truth), np.random.default_rng(0), []
+    hazard = model_named(name).hazard(truth)
+    rng = np.random.default_rng(0)
+    hits = []
     life = hazard.age_at(-math.log(0.9))
     options = FitOptions(models=(name,), bootstrap=0, folds=0, life=10)
     for _ in range(samples):
@@ -66,7 +69,8 @@ def prediction_row(
             result = forecast_records(Records({name: data}), ForecastOptions(period=period), options)
         except InputError:
             continue
-        fit, forecast = result.fit.component(), result.component()
+        fit = result.fit.component()
+        forecast = result.component()
         pairs = (fit.lives[0].confidence, life), (forecast.interval, future)
         covered = [low <= value <= (math.inf if high is None else high) for (low, high), value in pairs]
         hits.append([fit.failures, future, *covered, future <= forecast.spares])
@@ -75,8 +79,10 @@ def prediction_row(
 
 
 def rows_of(name: str, truth: Mapping[str, float], units: int, samples: int) -> list[tuple[object, ...]]:
-    model, rng = model_named(name), np.random.default_rng(0)
-    options, fits = FitOptions(models=(name,), confidence="profile", bootstrap=0, folds=0), []
+    model = model_named(name)
+    rng = np.random.default_rng(0)
+    options = FitOptions(models=(name,), confidence="profile", bootstrap=0, folds=0)
+    fits = []
     for _ in range(samples):
         if model.pm:
             design = pm_schedule(units, 500, (30, 130), rng)

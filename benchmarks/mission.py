@@ -15,8 +15,11 @@ from overhaul.experiments.indicators import indicators
 from overhaul.models.fronts import non_dominated
 
 SEED = 1
-SCIP_SIZE, SCIP_POINTS = 16, 10
-LARGE, POINTS, MINUTE = 300, 50, 60.0
+SCIP_SIZE = 16
+SCIP_POINTS = 10
+LARGE = 300
+POINTS = 50
+MINUTE = 60.0
 
 
 def run(family: Any, size: int, solver: str, options: dict[str, Any]) -> tuple[np.ndarray, str, float]:
@@ -30,7 +33,8 @@ def run(family: Any, size: int, solver: str, options: dict[str, Any]) -> tuple[n
 
 
 def against_scip() -> None:
-    whole, sample = run("easy", SCIP_SIZE, "dp", {})[0], {"points": SCIP_POINTS}
+    whole = run("easy", SCIP_SIZE, "dp", {})[0]
+    sample = {"points": SCIP_POINTS}
     runs = {
         "scip, on the MINLP": run("easy", SCIP_SIZE, "scip", sample),
         "highs, on the whole MILP": run("easy", SCIP_SIZE, "highs", sample | {"solver_options": {"mip_rel_gap": 0.0}}),

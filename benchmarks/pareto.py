@@ -51,9 +51,11 @@ def ours(folder: Path) -> dict[str, Any]:
     from overhaul.pareto import epsilon_constraint
     from overhaul.solvers.backends.highs import HighsProblem
 
-    solves, minimise = [], HighsProblem.minimise
+    solves = []
+    minimise = HighsProblem.minimise
     HighsProblem.minimise = lambda *task: solves.append(1) or minimise(*task)
-    model, started = knapsack(folder), cpu_seconds()
+    model = knapsack(folder)
+    started = cpu_seconds()
     front = epsilon_constraint(model, threads=1)
     assert front.complete
     return {"seconds": cpu_seconds() - started, "solves": len(solves), "points": [p.objectives for p in front.points]}
@@ -66,7 +68,8 @@ def theirs(folder: Path) -> dict[str, Any]:
     quiet = {"write_csv": False, "progress_bar": False, "log_to_console": False}
     exact = {"mode": "exact", "nadir_points": NADIRS.get(folder.name), "workers": 1}
     config = PyAugmeconConfig(solver_name="highs", solver_options={"threads": 1, "mip_rel_gap": 0}, **exact, **quiet)
-    model, started = knapsack(folder), cpu_seconds()
+    model = knapsack(folder)
+    started = cpu_seconds()
     result = PyAugmecon(model, config).solve()
     return {"seconds": cpu_seconds() - started, "solves": result.models_solved, "points": list(result.points)}
 
@@ -81,7 +84,8 @@ def run_side(python: str, side: str, folder: Path) -> dict[str, Any]:
 
 def compared(folder: Path, rivals: str) -> list[object]:
     published = set(map(tuple, table(folder / "pareto_sols.csv").tolist()))
-    own, rival = run_side(sys.executable, "ours", folder), run_side(rivals, "theirs", folder)
+    own = run_side(sys.executable, "ours", folder)
+    rival = run_side(rivals, "theirs", folder)
     assert own["highs"] == rival["highs"], "the two sides have different releases of HiGHS"
     row: list[object] = [folder.name, len(published)]
     for side in (own, rival):

@@ -55,11 +55,13 @@ def ages_beside_rivals(python: str, sample: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         np.savez(file := Path(folder, "parts.npz"), parts=parts, sample=sample)
         runs |= run_rivals(python, "ages", file)
-    own, rows = cost_at(parts, np.array(runs[SOLVE][0])), []
+    own = cost_at(parts, np.array(runs[SOLVE][0]))
+    rows = []
     for library, (ages, seconds) in runs.items():
         with np.errstate(invalid="ignore"):
             dearer = cost_at(parts, np.array(ages)) / own[: len(ages)] - 1
-        in_all, spread = seconds * PARTS / len(ages), f"{np.nanmin(dearer):.0e} to {np.nanmax(dearer):.0e}"
+        in_all = seconds * PARTS / len(ages)
+        spread = f"{np.nanmin(dearer):.0e} to {np.nanmax(dearer):.0e}"
         rows.append((library, f"{len(ages):,}", in_all, in_all / runs[SOLVE][1], spread, (~(dearer < 0.01)).sum()))
     header = [
         "library",

@@ -22,7 +22,9 @@ from overhaul.models.results import Result
 
 SYSTEMS = Path(__file__).parent / "systems"
 KNOWN = "certa-3 certa-6 certa-12 certa-16 mixed-20x6 mixed-30x12 mixed-100x6 mixed-100x8 uniform-100x12 uniform-1000x8"
-BASELINE_CAP, LIMIT, KNOWN_LIMIT = 240.0, 60.0, 10.0
+BASELINE_CAP = 240.0
+LIMIT = 60.0
+KNOWN_LIMIT = 10.0
 
 
 def system(name: str, **overrides: object) -> Replacement:
@@ -35,7 +37,9 @@ def front_of(result: Result) -> Array:
 
 def baseline(instance: Replacement) -> tuple[Array, bool]:
     """The arc MILP in Pyomo, HiGHS at a zero gap and otherwise as it comes, one solve per point; and if it finished."""
-    end, model, found = time.perf_counter() + BASELINE_CAP, overhaul.build_model(instance, "milp"), []
+    end = time.perf_counter() + BASELINE_CAP
+    model = overhaul.build_model(instance, "milp")
+    found = []
     model.cap = pyo.Param(mutable=True, initialize=1e9)
     model.within_cap = pyo.Constraint(expr=model.downtime.expr <= model.cap)
     solver = pyo.SolverFactory("highs")
@@ -103,10 +107,8 @@ def search() -> None:
     print_table("Beyond dp's reach", ["system", "solver", "seconds", "points", "hypervolume", "proved gap"], rows)
     rows = []
     for name in KNOWN.split():
-        known, result = (
-            front_of(overhaul.solve(system(name), "dp")),
-            overhaul.solve(system(name), "search", time_limit=KNOWN_LIMIT),
-        )
+        known = front_of(overhaul.solve(system(name), "dp"))
+        result = overhaul.solve(system(name), "search", time_limit=KNOWN_LIMIT)
         ratio = indicators(front_of(result), known).hypervolume_ratio
         rows.append(
             [

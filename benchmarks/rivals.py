@@ -72,12 +72,15 @@ def replacement_times(records: str, costs: str) -> Any:
     from reliability.Repairable_systems import optimal_replacement_time
 
     def loop() -> dict[str, float]:
-        prices, intervals = pd.read_csv(costs, index_col="component"), {}
+        prices = pd.read_csv(costs, index_col="component")
+        intervals = {}
         for name, rows in pd.read_csv(records).groupby("component"):
-            failed, time = (rows["event"] == "failed").to_numpy(), rows["time"].to_numpy()
+            failed = (rows["event"] == "failed").to_numpy()
+            time = rows["time"].to_numpy()
             fitted = Fit_Weibull_2P(time[failed], time[~failed], show_probability_plot=False, print_results=False)
             quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
-            pm_cost, failure_cost = prices.at[name, "pm_cost"], prices.at[name, "failure_cost"]
+            pm_cost = prices.at[name, "pm_cost"]
+            failure_cost = prices.at[name, "failure_cost"]
             found = optimal_replacement_time(pm_cost, failure_cost, fitted.alpha, fitted.beta, q=1, **quiet).ORT
             # With q=1, release 0.9.0 charges cost_PM for each failure and cost_CM for each renewal; swap them back.
             intervals[name] = found * (pm_cost / failure_cost) ** (2 / fitted.beta)
@@ -93,7 +96,8 @@ def replacement_ages(file: str) -> dict[str, Any]:
     from relife.policies import AgeReplacementPolicy
 
     saved = np.load(file)
-    parts, quiet = saved["parts"], {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
+    parts = saved["parts"]
+    quiet = {"show_time_plot": False, "show_ratio_plot": False, "print_results": False}
 
     def with_reliability() -> list[float]:
         return [float(optimal_replacement_time(*part, q=0, **quiet).ORT) for part in parts[: saved["sample"]]]

@@ -2,8 +2,10 @@
 
 from typing import Any
 
-EXCEL_ROWS, EXCEL_COLUMNS, EXCEL_LETTERS = 1_048_575, 16_384, 32_767
-"""The rows of a sheet under its headings, its columns, and the length of a cell's text in UTF-16 units."""
+# The rows of a sheet under its headings, its columns, and the length of a cell's text in UTF-16 units.
+EXCEL_ROWS = 1_048_575
+EXCEL_COLUMNS = 16_384
+EXCEL_LETTERS = 32_767
 FIRST_EXCEL_YEAR = 1901
 
 

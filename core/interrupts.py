@@ -67,7 +67,7 @@ def _handled(number: signal.Signals, handler: object) -> Iterator[None]:
 def _sigterm_relayed(handler: Interrupts) -> Iterator[None]:
     """A thread turns the first SIGTERM into a real SIGINT. `timeout` sends two, and the second must not abort.
 
-    A handler in Python would not run until a compiled solver returns, and SCIP and Bonmin watch for SIGINT alone.
+    A handler in Python would not run until a compiled solver returns, and such solvers watch for SIGINT alone.
     """
     reader, writer = socket.socketpair()
     writer.setblocking(False)

@@ -37,7 +37,8 @@ def common_decimals(values: Iterable[float]) -> int | None:
     sizes = [abs(value) for value in values if value and math.isfinite(value)]
     if not sizes:
         return 0
-    least, most = min(sizes), max(sizes)
+    least = min(sizes)
+    most = max(sizes)
     if most >= 1e4 * least or least < 1e-4 or most >= 1e15:
         return None
     decimals = max(_needed(most), _decimals(median(sizes), 3), _decimals(least, 1))

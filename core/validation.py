@@ -111,7 +111,8 @@ def _follow(model_type: type[BaseModel], location: Keys) -> tuple[Keys, list[str
             models = tagged
         elif part in fields or (models and depth == len(location)):
             keys.append(part)
-            known, models = list(fields), models_in(fields[part].annotation) if part in fields else []
+            known = list(fields)
+            models = models_in(fields[part].annotation) if part in fields else []
             in_mapping = part in fields and any(get_origin(arg) is dict for arg in get_args(fields[part].annotation))
     return tuple(keys), known
 
@@ -135,7 +136,8 @@ def _choices(expected: str) -> list[str]:
 
 
 def _faults(detail: ErrorDetails, keys: Keys, known: list[str]) -> Iterator[Message]:
-    context, value = detail.get("ctx", {}), detail["input"]
+    context = detail.get("ctx", {})
+    value = detail["input"]
     match detail["type"]:
         case "extra_forbidden":
             yield key_fault(keys, f"is not known here; {suggestion(str(keys[-1]), known)}", Code.UNKNOWN_KEY)

@@ -115,7 +115,8 @@ def compare(
         for name, solver, seed in grid
     ]
     runs, notes = batch.run(jobs, fresh=True)
-    scored, references = [], {}
+    scored = []
+    references = {}
     for name, instance in instances.items():
         own = [
             (seed, *_checked(instance, run))

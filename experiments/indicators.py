@@ -42,9 +42,11 @@ def indicators(front: Array, reference: Array, objectives: Sequence[Objective] =
     """Both are sorted fronts of minimised pairs. Each objective is scaled by the reference's span, or else its size."""
     if not len(front):
         return Indicators(hypervolume_ratio=0.0, share_found=0.0)
-    ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+    ideal = reference.min(axis=0)
+    span = np.ptp(reference, axis=0)
     span = np.where(span > 0, span, np.where(ideal != 0, np.abs(ideal), 1))
-    scaled, target = (front - ideal) / span, (reference - ideal) / span
+    scaled = (front - ideal) / span
+    target = (reference - ideal) / span
     loose = reference + slack(reference, objectives)
     cheaper = np.searchsorted(front[:, 0], loose[:, 0], side="right")
     return Indicators(

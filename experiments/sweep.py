@@ -91,7 +91,8 @@ def sweep(
     if not values or not 1 <= count <= MAX_CASES:
         raise InputError(f"`values`: the grid has {count if values else 0:,} cases; it needs from 1 to {MAX_CASES:,}")
     grid = [dict(zip(values, combination, strict=True)) for combination in product(*lists.values())]
-    instances, faults = list[Instance](), list[str]()
+    instances = list[Instance]()
+    faults = list[str]()
     for settings in grid:
         batch.progress("reading the cases", len(instances) / count)
         try:

@@ -75,7 +75,8 @@ def locate_data(source: str | PathLike[str]) -> Path:
 
 
 def _locate(source: str | PathLike[str], bundled: dict[str, Path], noun: str) -> Path:
-    path, name = Path(source), str(source)
+    path = Path(source)
+    name = str(source)
     # A URL may hold a password, so no message shows it. On Windows, its slashes have become backslashes by now.
     if re.search(r":[/\\]", name[2:]) and not path.exists():
         raise InputError(f"the {noun} must be a file, not a URL; fleet reads a database with --database and --sql")

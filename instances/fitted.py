@@ -90,7 +90,9 @@ class FitResolver:
     def __init__(
         self, folder: Path, instance_type: type[Instance], time_unit: str | None, table_options: TableOptions | None
     ) -> None:
-        self._folder, self._kind, self._time_unit = folder, instance_type, time_unit
+        self._folder = folder
+        self._kind = instance_type
+        self._time_unit = time_unit
         self._table_options = table_options or TableOptions()
         self._done: dict[tuple[str, ...], Any] = {}
         self._said: set[Message] = set()
@@ -135,7 +137,8 @@ class FitResolver:
         hazard, drawer = (
             (hazards[0], drawers[0]) if len(drawers) == 1 else (Competing(modes=hazards), ModesDrawer(drawers))
         )
-        repair, shared = _repair(components[0], found[0]), repr([each.point for each in found]) if values else None
+        repair = _repair(components[0], found[0])
+        shared = repr([each.point for each in found]) if values else None
         may_be_dated = components[0].trend or components[0].log
         dated = (
             result.dated if result.dated is not None or (may_be_dated and canonical_unit(result.time_unit)) else False

@@ -53,7 +53,8 @@ def load_all(sources: Sequence[Source], table_options: TableOptions | None = Non
     """
     files = [source for source in sources if isinstance(source, str | PathLike)]
     stems = Counter(path.stem for path in {Path(name) for source in files for name in matching_examples(source)})
-    instances, faults = dict[str, Instance](), list[Message]()
+    instances = dict[str, Instance]()
+    faults = list[Message]()
     for position, source in enumerate(sources, 1):
         for each in map(Path, matching_examples(source)) if isinstance(source, str | PathLike) else [source]:
             try:

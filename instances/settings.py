@@ -56,7 +56,8 @@ class Setting(NamedTuple):
 
     def value(self, units: Units) -> Any:
         """In the instance's units. Raises InputError."""
-        cell, unit = self.cell, self.unit
+        cell = self.cell
+        unit = self.unit
         dimension = _DIMENSIONS.get(self.keys)
         if dimension and isinstance(cell, str) and _MAY_BE_THOUSANDS.fullmatch(cell):
             raise InputError(

@@ -12,9 +12,10 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from ..core.errors import InputError, suggestion
+from ..core.foreign import PyomoComponent
 from .base import Instance
 from .kinds import kind_named
-from .pyomo_parts import Component, active_blocks, all_variables, first_non_algebraic, is_a_range, remedy_for
+from .pyomo_parts import active_blocks, all_variables, first_non_algebraic, is_a_range, remedy_for
 from .pyomo_state import PYOMO_SILENCED
 
 _ROUNDING = 1e-9
@@ -41,7 +42,7 @@ def editable_model(instance: Instance, formulation: str | None = None, count: in
     return build(instance, count)
 
 
-def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], object]) -> Any:
+def customised(model: PyomoComponent, instance: Instance, customise: Callable[[Any, Any], object]) -> Any:
     """The model after the user's function."""
     guard = Guard(model, name_of(customise))
     call(customise, model, instance)
@@ -49,7 +50,7 @@ def customised(model: Any, instance: Instance, customise: Callable[[Any, Any], o
     return model
 
 
-def call(customise: Callable[[Any, Any], object], model: Any, instance: Instance) -> None:
+def call(customise: Callable[[Any, Any], object], model: PyomoComponent, instance: Instance) -> None:
     try:
         with PYOMO_SILENCED:
             returned = customise(model, instance)
@@ -65,13 +66,13 @@ class Guard:
     The expression `added_cost`, where a model has one, is there to be changed.
     """
 
-    def __init__(self, model: Any, name: str) -> None:
+    def __init__(self, model: PyomoComponent, name: str) -> None:
         self._model = model
         self._name = name
         self._added_cost = model.component("added_cost")
         self._protected = _definitions(model)
 
-    def protects(self, part: Any) -> bool:
+    def protects(self, part: PyomoComponent) -> bool:
         """Whether it is the model's own component or constraint."""
         return id(part) in self._protected
 
@@ -104,7 +105,7 @@ class Guard:
             raise InputError(f"{name}: only algebraic constraints can be solved, and {remedy_for(part)}")
         self._check_variables(blocks)
 
-    def _check_variables(self, blocks: Sequence[Component]) -> None:
+    def _check_variables(self, blocks: Sequence[PyomoComponent]) -> None:
         """Solvers and file formats would relax a domain of separate values, and heed a switched-off block's bounds."""
         active = set(map(id, blocks))
         added = [each for each in all_variables(self._model) if not self.protects(each.parent_component())]
@@ -130,7 +131,7 @@ class Guard:
                 )
 
 
-def _definitions(model: Any) -> dict[int, tuple[Any, Any]]:
+def _definitions(model: PyomoComponent) -> dict[int, tuple[Any, Any]]:
     """Each component, and what each objective, named expression and active constraint says."""
     found = {id(part): (part, None) for part in model.component_objects(active=None)}
     found |= {id(row): (row, row.expr) for row in model.component_data_objects(pyo.Constraint, active=True)}

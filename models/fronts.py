@@ -50,7 +50,8 @@ def knee(front: Array) -> int:
 
 def thinned(front: Array, resolution: float) -> NDArray[np.intp]:
     """Rows of a sorted front, ends included, so that each other row has one before it at most `resolution` above."""
-    kept, falling = [0], -front[:, 1]
+    kept = [0]
+    falling = -front[:, 1]
     while (row := int(np.searchsorted(falling, falling[kept[-1]] + resolution, side="right"))) < len(front):
         kept.append(row)
     return np.unique([*kept, len(front) - 1])
@@ -74,7 +75,8 @@ def hull_corners(front: Array) -> NDArray[np.intp]:
     corners: list[int] = []
     for row, point in enumerate(front):
         while len(corners) > 1:
-            middle, last = front[corners[-1]] - front[corners[-2]], point - front[corners[-2]]
+            middle = front[corners[-1]] - front[corners[-2]]
+            last = point - front[corners[-2]]
             if middle[0] * last[1] > middle[1] * last[0]:
                 break
             corners.pop()

@@ -7,11 +7,12 @@ import pyomo.environ as pyo
 from pyomo.core.base.component_namer import index_repr
 
 from ..core.errors import InputError
+from ..core.foreign import PyomoComponent
 
 Values = Mapping[str, float]
 
 
-def values_in(model: Any) -> dict[str, float]:
+def values_in(model: PyomoComponent) -> dict[str, float]:
     return {each.name: each.value for each in model.component_data_objects(pyo.Var) if each.value is not None}
 
 

@@ -203,7 +203,8 @@ def _evaluated(instance: Instance, saved: SavedResult, tolerance: float) -> list
     points = points_of(instance, plans)
     for row, (before, now) in enumerate(zip(saved.points, points, strict=True), 1):
         for name in (each.name for each in instance.objectives):
-            was, value = before.get(name), getattr(now, name)
+            was = before.get(name)
+            value = getattr(now, name)
             if not isinstance(was, int | float):
                 raise InputError(f"point {row} has no {name}")
             if not math.isclose(was, value, rel_tol=tolerance):
@@ -220,7 +221,8 @@ def restored(
     customise: Customise | None = None,
 ) -> Result[Any]:
     """The result as it was solved. `as_saved` gives a note of the instance in the words that a result would hold."""
-    instance, name = load(source, options), Path(source).name
+    instance = load(source, options)
+    name = Path(source).name
     change, may_be_refitted = _changes(saved, instance)
     changed = InputError(f"{name} has changed since {path} was written: {change}.", _SOLVE_AGAIN)
     if change and not may_be_refitted:
@@ -247,7 +249,8 @@ def restored(
     if change:
         unchecked.append(_REFITTED)
     warnings = [*(own.get(warning, warning) for warning in saved.warnings if warning != outdated), *unchecked]
-    current, findings = instance.current_plan(), kind_named(instance.kind).findings(instance, points)
+    current = instance.current_plan()
+    findings = kind_named(instance.kind).findings(instance, points)
     return Result(
         instance=instance,
         solver=saved.solver,

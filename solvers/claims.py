@@ -104,7 +104,8 @@ def gap_details(proof: Proof, front: Array, points: Array, options: Options) -> 
 
 
 def _sentence(details: dict[str, Any], options: Options) -> str:
-    gap, cheapest = details["gap"], details.get("cheapest_gap")
+    gap = details["gap"]
+    cheapest = details.get("cheapest_gap")
     if gap is None:
         sentence = "The lower bounds are too weak to give a gap."
     elif options.is_query:

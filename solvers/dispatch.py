@@ -51,7 +51,8 @@ def run_solver(
     rows, outcome = conclude(outcome, minimised(points, instance.objectives), options, instance.objectives[-1].name)
     chosen = [points[row] for row in rows]
     seconds = time.perf_counter() - started - outcome.compile_seconds
-    current, findings = instance.current_plan(), _findings(instance, chosen, options)
+    current = instance.current_plan()
+    findings = _findings(instance, chosen, options)
     notes = tuple(outcome.notes)
     warnings = (*instance.warnings, *outcome.warnings, *warnings_in(findings.messages))
     if points and not chosen:
@@ -136,8 +137,10 @@ def _efficient(instance: Instance, points: Sequence[Point]) -> list[Point]:
 
 def _out_of_reach(points: Sequence[Point], options: Options, proved: bool, exact: bool) -> str:
     """`proved` says that no plan is within the caps, and `exact` that the points are the whole front."""
-    cheapest, best = dict(points[0]), dict(points[-1])
-    verb, reached = "is" if exact else "found is", []
+    cheapest = dict(points[0])
+    best = dict(points[-1])
+    verb = "is" if exact else "found is"
+    reached = []
     if options.budget is not None:
         reached.append(f"the least cost {verb} {cheapest['cost']:.8g}")
     if options.max_downtime is not None:

@@ -30,7 +30,8 @@ def command(
 
     names = [name.strip() for name in solvers.split(",") if name.strip()]
     with progress() as callback:
-        options, batch = flags.options(), where.batch(output.out, callback)
+        options = flags.options()
+        batch = where.batch(output.out, callback)
         comparison = compare(load_all(sources, tables.options()), names, seeds, options, batch)
     output.emit(comparison_report(comparison), empty=not comparison.runs)
     if not comparison.runs:

@@ -18,7 +18,8 @@ from .spelling import report_with_flags
 
 JsonFlag = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else, on standard output.")]
 
-_QUIET_SECONDS, _LOG_EVERY = 2.0, 5.0
+_QUIET_SECONDS = 2.0
+_LOG_EVERY = 5.0
 _WRITES_AS = {"report": "solve"}
 """Commands whose files stand for those of another."""
 

@@ -97,7 +97,8 @@ class Histories:
         carried = np.where(
             [False, *(effect is not None and effect.effect == "par" for effect in (pm, repair))], 1, kept
         )
-        band, gained = np.zeros((len(self.leave), 2)), np.zeros(len(self.leave))
+        band = np.zeros((len(self.leave), 2))
+        gained = np.zeros(len(self.leave))
         band[:-1, 1] = (-carried)[self.opened_by[1:]]
         gained[1:] = kept[self.opened_by[1:]] * self.leave[:-1]
         return dtbsv(1, band.T, gained, lower=1, diag=1, overwrite_x=1)
@@ -115,7 +116,8 @@ class Histories:
         """The same histories with each cycle counted `weight` times. A cycle of weight 0 still ages its unit."""
         kept = weight[self.failed_in] > 0
         earliest = None if self.earliest is None else self.earliest[kept]
-        failed_in, failed_after = self.failed_in[kept], self.failed_after[kept]
+        failed_in = self.failed_in[kept]
+        failed_after = self.failed_after[kept]
         return replace(self, weight=weight, failed_in=failed_in, failed_after=failed_after, earliest=earliest)
 
 
@@ -126,7 +128,8 @@ def histories_of(data: EventLog | Lifetimes, repairs_matter: bool = False) -> Hi
 def _from_lifetimes(table: Lifetimes) -> Histories:
     rows = len(table.time)
     failed = (table.failed & (table.time > 0) & (table.count > 0)).nonzero()[0]
-    leave, earliest = table.time, None
+    leave = table.time
+    earliest = None
     if table.earliest is not None and (table.earliest[failed] < table.time[failed]).any():
         earliest = np.maximum(table.earliest[failed], table.entry[failed])
         leave = leave.copy()
@@ -149,7 +152,8 @@ def windows(log: EventLog) -> tuple[Indices, Array, Array]:
     """Each row's unit, numbered without gaps, and the times at which each unit's observation starts and ends."""
     last = np.append(log.unit[1:] != log.unit[:-1], True)
     unit = np.cumsum(last) - last
-    start, end = np.zeros(unit[-1] + 1), log.time[last]
+    start = np.zeros(unit[-1] + 1)
+    end = log.time[last]
     start[unit[log.event == Event.START]] = log.time[log.event == Event.START]
     if (early := (log.event == Event.END) & (log.time < end[unit])).any():
         row = early.argmax()
@@ -170,7 +174,9 @@ def _from_log(log: EventLog, repairs_matter: bool) -> Histories:
         cuts |= failure & ~tied
     cycle = unit + np.cumsum(cuts) - cuts
     owner = np.repeat(np.arange(len(end)), np.bincount(unit[cuts], minlength=len(end)) + 1)
-    opened_by, opened_at, closed_at = np.full(len(owner), AS_NEW), np.zeros(len(owner)), end[owner]
+    opened_by = np.full(len(owner), AS_NEW)
+    opened_at = np.zeros(len(owner))
+    closed_at = end[owner]
     opened_by[cycle[cuts] + 1] = AFTER_PM * (log.event[cuts] == Event.PM) + AFTER_REPAIR * failure[cuts]
     opened_at[cycle[cuts] + 1] = closed_at[cycle[cuts]] = log.time[cuts]
     length = closed_at - opened_at

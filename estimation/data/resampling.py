@@ -20,7 +20,8 @@ _MOST_FAILURES_IN_A_CYCLE = 100_000
 
 def _sorted_log(names: tuple[str, ...], *parts: tuple[Indices, Array, Any]) -> EventLog:
     """A log from parts that each give units, times, and one event or one per row."""
-    unit, time = np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+    unit = np.concatenate([part[0] for part in parts])
+    time = np.concatenate([part[1] for part in parts])
     event = np.concatenate([np.broadcast_to(events, len(units)) for units, _, events in parts]).astype(np.int8)
     order = np.lexsort((event, time, unit))
     return EventLog(names, unit[order], time[order], event[order])
@@ -50,7 +51,8 @@ def simulate_log(
 def _all_at_once(cycles: Histories, hazard: Family, pm: Maintenance | None, rng: Generator) -> tuple[Indices, Array]:
     """Under minimal repair the failures of a cycle are a Poisson process, spread evenly over H."""
     ages = cycles.opening_ages(pm, None)
-    low, high = hazard.cumulative(ages + cycles.enter), hazard.cumulative(ages + cycles.leave)
+    low = hazard.cumulative(ages + cycles.enter)
+    high = hazard.cumulative(ages + cycles.leave)
     cycle = np.repeat(np.arange(len(ages)), rng.poisson(high - low))
     after = hazard.age_at(rng.uniform(low[cycle], high[cycle])) - ages[cycle]
     return cycle, np.clip(after, cycles.enter[cycle], cycles.leave[cycle])
@@ -60,7 +62,8 @@ def _one_by_one(
     cycles: Histories, hazard: Family, pm: Maintenance | None, repair: Maintenance, rng: Generator
 ) -> tuple[Indices, Array]:
     """Each repair changes the age at which the next failure is drawn."""
-    failed_in, failed_after = [], []
+    failed_in = []
+    failed_after = []
     age = since = 0.0
     for cycle, (opened_by, clock, length) in enumerate(zip(cycles.opened_by, cycles.enter, cycles.leave, strict=True)):
         # `age` is the age after the last PM or repair, which took place `since` before this cycle opened.
@@ -72,7 +75,8 @@ def _one_by_one(
                 break
             failed_in.append(cycle)
             failed_after.append(clock)
-            age, changed = repair.age_after(age, clock - changed), clock
+            age = repair.age_after(age, clock - changed)
+            changed = clock
         else:
             raise InputError("the model gives too many failures to simulate")
         since = length - changed
@@ -82,15 +86,20 @@ def _one_by_one(
 def simulate_lifetimes(table: Lifetimes, hazard: Family, rng: Generator) -> Lifetimes:
     """New lifetimes for the items of a table, which enter and are censored as its own were."""
     row = np.repeat(np.arange(len(table.time)), np.rint(table.count).astype(np.intp))
-    entry, limit, failed = table.entry[row], table.time[row], table.failed[row]
+    entry = table.entry[row]
+    limit = table.time[row]
+    failed = table.failed[row]
     limit[failed] = _censoring_ages(table, limit[failed], rng)
     life = hazard.age_at(hazard.cumulative(entry) + rng.exponential(size=len(row)))
-    time, failed, earliest = np.minimum(life, limit), life <= limit, None
+    time = np.minimum(life, limit)
+    failed = life <= limit
+    earliest = None
     if table.earliest is not None:
         edges = np.unique(np.concatenate([[0], table.earliest[table.failed], table.time]))
         upper = np.clip(np.searchsorted(edges, time), 1, len(edges) - 1)
         failed &= life <= edges[-1]
-        time, earliest = edges[upper], edges[upper - 1]
+        time = edges[upper]
+        earliest = edges[upper - 1]
     return Lifetimes(time, failed, entry, np.ones(len(row)), earliest)
 
 

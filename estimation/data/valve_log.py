@@ -19,7 +19,8 @@ def valve_log_text(seed: int = 0) -> str:
 
     The PM gaps vary widely, which is what tells PAS from PAR.
     """
-    rng, frames = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    frames = []
     for name, (hazard, maintenance) in PARTS.items():
         log = simulate_log(pm_schedule(60, 175_200, (4000, 15_000), rng), hazard, maintenance, rng)
         events = [Event(event).name.lower() for event in log.event]

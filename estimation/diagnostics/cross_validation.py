@@ -20,7 +20,8 @@ class Parts:
         used = np.concatenate([histories.watched, histories.failed_in])
         items = np.zeros(part[-1] + 1)
         items[part[used]] = np.ceil(histories.weight[used])
-        self._items, self._first = items[part], (np.cumsum(items) - items)[part]
+        self._items = items[part]
+        self._first = (np.cumsum(items) - items)[part]
         self.count = round(items.sum())
 
     def folds(self, most: int) -> Iterator[Array]:
@@ -33,7 +34,9 @@ class Parts:
 
 def cross_validate(likelihood: Likelihood, estimate: Estimate, most_folds: int) -> float | None:
     """None where some fold leaves nothing to fit, or is impossible under the fit to the rest."""
-    histories, model, total = likelihood.histories, likelihood.model, 0.0
+    histories = likelihood.histories
+    model = likelihood.model
+    total = 0.0
     for held in Parts(histories).folds(most_folds):
         rest = histories.weighted(histories.weight - held)
         if not rest.failures or not len(rest.watched):

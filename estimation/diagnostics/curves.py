@@ -58,17 +58,16 @@ class FittedCurves:
             return low, high
         if candidate.covariance is None:
             return None
-        hazard, slopes = (
-            candidate.hazard.hazard(self.ages),
-            log_gradient(candidate, lambda each: each.hazard(self.ages)),
-        )
+        hazard = candidate.hazard.hazard(self.ages)
+        slopes = log_gradient(candidate, lambda each: each.hazard(self.ages))
         variance = np.einsum("ia,ij,ja->a", slopes, np.array(candidate.covariance), slopes)
         reach = np.exp(np.minimum(candidate.z * np.sqrt(np.maximum(variance, 0)), 50))
         return hazard / reach, hazard * reach
 
     def mean_cumulative(self) -> Steps:
         """The failures per unit that the model expects by each time, given the PMs that were done."""
-        cycles, hazard = self.histories, self.candidate.hazard
+        cycles = self.histories
+        hazard = self.candidate.hazard
         watched = cycles.watched
         first, last = (cycles.opened_at[watched] + column[watched] for column in (cycles.enter, cycles.leave))
         shift = self._opening_ages[watched] - cycles.opened_at[watched]
@@ -76,14 +75,16 @@ class FittedCurves:
         rises = np.zeros(_POINTS)
         for at in range(1, _POINTS):
             running = np.flatnonzero((first < times[at]) & (last > times[at - 1]))
-            start, end = np.maximum(first[running], times[at - 1]), np.minimum(last[running], times[at])
+            start = np.maximum(first[running], times[at - 1])
+            end = np.minimum(last[running], times[at])
             expected = hazard.failures(np.maximum(start + shift[running], 0), end + shift[running]).sum()
             rises[at] = expected / (end - start).sum() * (times[at] - times[at - 1]) if len(running) else 0
         return Steps(times, rises.cumsum())
 
     def path(self) -> tuple[int, Steps, Steps]:
         """The maintained unit with the most failures, its hazard through its first cycles, and its failures there."""
-        cycles, hazard = self.histories, self.candidate.hazard
+        cycles = self.histories
+        hazard = self.candidate.hazard
         watched = np.bincount(cycles.unit[cycles.watched], minlength=cycles.unit[-1] + 1)
         failures = np.bincount(cycles.unit[cycles.failed_in], minlength=len(watched))
         unit = int(np.lexsort((watched, failures, np.minimum(watched, 2)))[-1])
@@ -92,6 +93,7 @@ class FittedCurves:
         ages = self._opening_ages[own, None] + np.maximum(after, cycles.leave[own, None] / 100)
         line = Steps((cycles.opened_at[own, None] + after).ravel(), hazard.hazard(ages).ravel())
         seen = np.isin(cycles.failed_in, own)
-        cycle, failed_after = cycles.failed_in[seen], cycles.failed_after[seen]
+        cycle = cycles.failed_in[seen]
+        failed_after = cycles.failed_after[seen]
         marks = Steps(cycles.opened_at[cycle] + failed_after, hazard.hazard(self._opening_ages[cycle] + failed_after))
         return unit, line, thinned(marks)

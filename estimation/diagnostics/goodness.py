@@ -63,7 +63,8 @@ def laplace_trend(log: EventLog) -> Check | None:
     counted = (log.event == Event.FAILURE) & (log.time > start[unit]) & (stated[unit] | (log.time < end[unit]))
     if not counted.any():
         return None
-    owner, longest = unit[counted], end.max()
+    owner = unit[counted]
+    longest = end.max()
     offset = ((log.time[counted] - start[owner] / 2 - end[owner] / 2) / longest).sum()
     statistic = float(offset / np.sqrt((((end - start)[owner] / longest) ** 2).sum() / 12))
     return Check(statistic=statistic, p_value=math.erfc(abs(statistic) / math.sqrt(2)))

@@ -26,7 +26,8 @@ def better_repair_warnings(
     log: EventLog, fits: Sequence[Fitted], histories_under: Callable[[EventLog, Repair], Histories], effort: Effort
 ) -> list[str]:
     """`fits` are the models under the repair that was asked for, best first."""
-    best, options = fits[0].candidate, effort.options
+    best = fits[0].candidate
+    options = effort.options
     names = _worth_trying([each.candidate for each in fits])
     if best.aic is None or not names:
         return []

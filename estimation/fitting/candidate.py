@@ -133,7 +133,8 @@ class Candidate(Saved):
 
     def moved(self, terms: Array) -> Self:
         """The same fit with z counted from `terms`, so that the parameters hold there."""
-        powers, coefficients = time_powers(self.form), np.array(list(self.coefficients.values()))
+        powers = time_powers(self.form)
+        coefficients = np.array(list(self.coefficients.values()))
         shifts = {name: power * float(coefficients @ terms) for name, power in powers.items() if power}
         logs = {name: self.point[name] + shift for name, shift in shifts.items()}
         if any(abs(log) > 700 for log in logs.values()):

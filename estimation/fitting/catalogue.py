@@ -7,6 +7,7 @@ from functools import cache, cached_property, lru_cache
 from typing import Any, Literal
 
 from ...core.errors import InputError, suggestion
+from ...core.foreign import Symbolic
 from ..hazards import Family, Piecewise
 from ..hazards.table import FAMILIES
 from ..maintenance import Maintenance
@@ -86,7 +87,7 @@ class Model:
         return _effect(self.repair, parameters.get("repair_effectiveness"))
 
 
-def _effect(kind: str, effectiveness: Any) -> Maintenance | None:
+def _effect(kind: str, effectiveness: Symbolic) -> Maintenance | None:
     if kind == "new":
         return Maintenance(effect="pas", effectiveness=1)
     if kind in ("pas", "par"):

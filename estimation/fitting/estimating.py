@@ -93,7 +93,8 @@ def _failures(histories: Histories) -> str:
 
 def _candidate(likelihood: Likelihood, loglik: float, size: float, warnings: list[str], **fields: Any) -> Candidate:
     """`size` is the number of parameters. BIC's n is the number of failures, which is what carries the information."""
-    histories, model = likelihood.histories, likelihood.model
+    histories = likelihood.histories
+    model = likelihood.model
     if not math.isfinite(loglik):
         raise InputError("it gives these records no chance at all")
     if histories.failures < _FAILURES_PER_PARAMETER * size:
@@ -123,7 +124,8 @@ def _without_failures(likelihood: Likelihood, level: float) -> Candidate:
 
 
 def _at_maximum(likelihood: Likelihood, estimate: Estimate) -> Candidate:
-    model, design = likelihood.model, likelihood.histories.design
+    model = likelihood.model
+    design = likelihood.histories.design
     if any(abs(value) > _LARGEST_LOG - 2 for value in estimate.point.values()):
         raise InputError(_OUT_OF_RANGE)
     values = parameters_at(estimate.point) | model.fixed
@@ -169,7 +171,8 @@ def _by_mean_and_median(data: EventLog | Lifetimes, likelihood: Likelihood) -> C
 
 def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
     """The criteria count the effective parameters of the posterior, which makes AIC the deviance criterion DIC."""
-    model, settings = likelihood.model, options.gamma
+    model = likelihood.model
+    settings = options.gamma
     if model.effects:
         raise InputError(
             "the extended gamma process cannot estimate the effect of repairs; use "
@@ -177,7 +180,8 @@ def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
         )
     exposure = likelihood.exposure({})
     chains = sample_hazards(exposure, settings, np.random.default_rng(options.seed))
-    times, draws = chains.times.tolist(), chains.rates.reshape(-1, len(chains.times))
+    times = chains.times.tolist()
+    draws = chains.rates.reshape(-1, len(chains.times))
 
     def loglik(rates: np.ndarray) -> float:
         return log_likelihood(model.hazard({"times": times, "rates": rates.tolist()}), exposure)
@@ -217,7 +221,8 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
     """Add the intervals and the covariance. A search that ran to a bound has no top to measure them from."""
     if fitted.estimate is None or method == "none" or not fitted.candidate.converged:
         return fitted
-    likelihood, estimate = fitted.likelihood, fitted.estimate
+    likelihood = fitted.likelihood
+    estimate = fitted.estimate
     spread = covariance(likelihood, estimate)
     ends = intervals(likelihood, estimate, spread, method == "profile", fitted.candidate.z)
     fitted = fitted.updated(
@@ -244,7 +249,9 @@ def with_confidence(fitted: Fitted, method: str) -> Fitted:
 
 def _in_own_units(fitted: Fitted, ends: Intervals) -> tuple[Fitted, Intervals]:
     """From standardised covariates to the user's. The search has no coordinate for a parameter at z = 0."""
-    model, design, candidate = fitted.likelihood.model, fitted.likelihood.histories.design, fitted.candidate
+    model = fitted.likelihood.model
+    design = fitted.likelihood.histories.design
+    candidate = fitted.candidate
     assert design
     spreads = dict(zip(model.terms, design.spread.tolist(), strict=True))
     ends = {name: (low / spreads.get(name, 1), high / spreads.get(name, 1)) for name, (low, high) in ends.items()}

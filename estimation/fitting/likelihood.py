@@ -45,7 +45,9 @@ class Likelihood:
     """
 
     def __init__(self, histories: Histories, model: Model) -> None:
-        self.histories, self.model, family = histories, model, model.hazard_type
+        self.histories = histories
+        self.model = model
+        family = model.hazard_type
         power_law = family is Weibull or family.fixed_power or (family is Weibull3 and not model.terms)
         self.profiled = bool(power_law) and histories.earliest is None
         self.searched = model.effects if self.profiled else model.parameters
@@ -120,7 +122,8 @@ class Likelihood:
         return self._best_of(self._law(given), given)
 
     def _law(self, given: Point) -> PowerLaw | Regression:
-        ages, histories = self.ages(given), self.histories
+        ages = self.ages(given)
+        histories = self.histories
         if self._last_law is None or self._last_law[0] is not ages:
             if histories.design and self.model.terms:
                 terms = (
@@ -139,7 +142,8 @@ class Likelihood:
         return {**given, **scale, "shape": math.log(power)}
 
     def _best_of(self, law: PowerLaw | Regression, given: Point) -> Estimate:
-        held, found = self._as_weibull(given), {}
+        held = self._as_weibull(given)
+        found = {}
         shape = math.exp(held["shape"]) if "shape" in held else None
         if isinstance(law, Regression):
             start = law.start() if self._last_regression is None else self._last_regression
@@ -178,7 +182,9 @@ class Likelihood:
         model = self.model
         if not (self.profiled and model.terms) or model.effects or model.hazard_type is not Weibull:
             return None
-        law, held, names = self._law(point), self._as_weibull(point), ("shape", "scale", *model.terms)
+        law = self._law(point)
+        held = self._as_weibull(point)
+        names = ("shape", "scale", *model.terms)
         assert isinstance(law, Regression)
         whole = law.information(np.array([math.exp(held["shape"]), *(held[name] for name in names[1:])]))
         order = [names.index(name) for name in model.parameters]

@@ -115,7 +115,8 @@ def _highest(estimates: Sequence[Estimate]) -> Estimate:
 def _scan(profile: Callable[[float], Estimate], grid: Sequence[float]) -> Estimate:
     """Refine the highest peaks on a grid."""
     found = [profile(value) for value in grid]
-    heights, last = [estimate.loglik for estimate in found], len(grid) - 1
+    heights = [estimate.loglik for estimate in found]
+    last = len(grid) - 1
     peaks = [at for at in range(len(grid)) if heights[at] >= max(heights[max(at - 1, 0) : at + 2])]
 
     def loss(value: float) -> float:
@@ -123,7 +124,8 @@ def _scan(profile: Callable[[float], Estimate], grid: Sequence[float]) -> Estima
         return -found[-1].loglik
 
     for at in sorted(peaks, key=lambda at: -heights[at])[:_STARTS]:
-        low, high = grid[max(at - 1, 0)], grid[min(at + 1, last)]
+        low = grid[max(at - 1, 0)]
+        high = grid[min(at + 1, last)]
         if at in (0, last) and -loss(grid[at] + (high - low) * (1e-4 if at == 0 else -1e-4)) <= heights[at]:
             continue
         minimize_scalar(loss, bounds=(low, high), method="bounded", options={"xatol": 1e-6 * (high - low)})
@@ -169,7 +171,8 @@ def _starts(likelihood: Likelihood) -> list[Point]:
     simple = model if model.hazard_type.fixed_power else replace(model, family="weibull")
     histories = likelihood.histories
     if histories.earliest is not None:
-        middles, leave = (histories.earliest + histories.failed_after) / 2, histories.leave.copy()
+        middles = (histories.earliest + histories.failed_after) / 2
+        leave = histories.leave.copy()
         leave[histories.failed_in] = middles
         histories = replace(histories, leave=leave, failed_after=middles, earliest=None)
     guide = Likelihood(histories, simple)
@@ -178,7 +181,8 @@ def _starts(likelihood: Likelihood) -> list[Point]:
     points = [estimate.point for estimate in sorted(found, key=lambda estimate: -estimate.loglik)]
     if simple == model:
         return points[:_STARTS]
-    best, marks = points[0], model.hazard_type.parameters()
+    best = points[0]
+    marks = model.hazard_type.parameters()
     oldest = math.exp(min(math.log(likelihood.exposure(best).oldest) - best["scale"], 600))
     shared = {name: best[name] for name in (*model.effects, *model.terms)}
     return [

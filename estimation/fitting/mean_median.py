@@ -32,7 +32,8 @@ def mean_median_weibulls(data: EventLog | Lifetimes) -> list[dict[str, float]]:
     if not isinstance(data, Lifetimes) or not data.failed.all() or data.entry.any() or data.earliest is not None:
         raise InputError("the mean-median method needs a lifetime table of exact failures, none censored or truncated")
     order = np.argsort(data.time)
-    times, reached = data.time[order], np.cumsum(data.count[order])
+    times = data.time[order]
+    reached = np.cumsum(data.count[order])
     median = float(sum(times[np.searchsorted(reached, reached[-1] / 2, side)] / 2 for side in ("left", "right")))
     ratio = float(np.average(data.time / median, weights=data.count)) if median else math.inf
     if not (shapes := matching_shapes(ratio)):

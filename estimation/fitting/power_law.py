@@ -66,10 +66,12 @@ class PowerLaw:
 
         def derivatives(shape: float) -> tuple[float, float]:
             _, first, second = self._sums(shape)
-            slope, bend = failures / shape + self._log_ages, -failures / shape**2
+            slope = failures / shape + self._log_ages
+            bend = -failures / shape**2
             if log_scale is None:
                 return slope - failures * first, bend - failures * (second - first * first)
-            shift, expected = log_scale - self._log_unit, self._expected(shape, log_scale)
+            shift = log_scale - self._log_unit
+            expected = self._expected(shape, log_scale)
             spread = second - 2 * shift * first + shift**2
             return slope - failures * shift - expected * (first - shift), bend - expected * spread
 
@@ -97,7 +99,8 @@ def _newton(derivatives: Callable[[float], tuple[float, float]], shape: float) -
 def past(exposure: Exposure, location: float) -> Exposure:
     """With ages counted from `location`, which comes before every failure."""
     kept = exposure.leave > location
-    enter, leave = np.maximum(exposure.enter[kept] - location, 0), exposure.leave[kept] - location
+    enter = np.maximum(exposure.enter[kept] - location, 0)
+    leave = exposure.leave[kept] - location
     return replace(
         exposure, enter=enter, leave=leave, weight=exposure.weight[kept], failures=exposure.failures - location
     )

@@ -39,7 +39,9 @@ class Regression:
 
     def _expand(self, theta: Array, derivatives: bool = True) -> tuple[float, Array, Array]:
         """The log-likelihood, its gradient, and the information."""
-        expected, gradient, information = 0.0, self._at_failures.copy(), np.zeros((len(theta), len(theta)))
+        expected = 0.0
+        gradient = self._at_failures.copy()
+        information = np.zeros((len(theta), len(theta)))
         for start in range(0, len(self._signed), _BLOCK):
             rows = self._rows[:, start : start + _BLOCK]
             terms = np.exp(np.minimum(theta @ rows, 300)) * self._signed[start : start + _BLOCK]
@@ -61,7 +63,8 @@ class Regression:
     def best(self, start: Array, held: Mapping[int, float]) -> tuple[Array, float]:
         """The maximum, with the coordinates in `held` at those values."""
         point = np.array([held.get(at, value) for at, value in enumerate(start)])
-        theta, free = self._theta(point), [at for at in range(len(point)) if at not in held]
+        theta = self._theta(point)
+        free = [at for at in range(len(point)) if at not in held]
         if not free:
             return point, self._expand(theta, derivatives=False)[0]
         # As the shape moves, so do the parts of theta that are held.
@@ -87,7 +90,8 @@ class Regression:
                 step /= 2
             else:
                 break
-            theta, (loglik, gradient, information) = theta + step, trial
+            theta = theta + step
+            loglik, gradient, information = trial
         return theta, loglik
 
     def information(self, point: Array) -> Array:

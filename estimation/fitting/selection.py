@@ -158,7 +158,9 @@ def fit_models(
     data: EventLog | Lifetimes, histories: Histories, names: Sequence[str], effort: Effort
 ) -> tuple[list[Fitted], dict[str, str]]:
     """The models that could be fitted, best first, and the reason for each that could not."""
-    options, fits, skipped = effort.options, [], {}
+    options = effort.options
+    fits = []
+    skipped = {}
     for name in _chosen(names, histories, options):
         try:
             fits.append(fit_model(data, histories, model_named(name, options.repair, options.shape), options))
@@ -246,7 +248,8 @@ def repair_warnings(data: EventLog | Lifetimes, fits: Sequence[Fitted], effort: 
 
 
 def with_goodness(fitted: Fitted, data: EventLog | Lifetimes, effort: Effort) -> Fitted:
-    samples, seed = effort.bootstrap(_size(data)), effort.options.seed
+    samples = effort.bootstrap(_size(data))
+    seed = effort.options.seed
     if not samples or fitted.estimate is None or not fitted.candidate.converged:
         return fitted
     check = kolmogorov_smirnov(data, fitted.likelihood, fitted.estimate.point, samples, np.random.default_rng(seed))

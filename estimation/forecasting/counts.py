@@ -18,7 +18,8 @@ def mixture_quantile(means: Array, squares: Array, level: float) -> int:
     """
     means = np.clip(np.nan_to_num(means, nan=MOST_FAILURES), 1e-300, MOST_FAILURES)
     chance = np.clip(np.nan_to_num(squares) / means, 1e-9, 1)
-    trials, poisson = means / chance, chance <= 1e-9
+    trials = means / chance
+    poisson = chance <= 1e-9
 
     def at_most(count: int) -> float:
         binomial = np.where(count >= trials - 1e-9, 1, betainc(np.maximum(trials - count, 1e-9), count + 1, 1 - chance))
@@ -30,9 +31,13 @@ def mixture_quantile(means: Array, squares: Array, level: float) -> int:
 
 def _least(holds: Callable[[int], bool], guess: int) -> int:
     """Steps out from a guess, and then bisects."""
-    low, high, step = guess - 1, guess, 1
+    low = guess - 1
+    high = guess
+    step = 1
     while not holds(high):
-        low, high, step = high, high + step, 3 * step
+        low = high
+        high = high + step
+        step = 3 * step
     while high <= guess and low >= 0 and holds(low):
         low, high, step = max(low - step, -1), low, 3 * step
     while high - low > 1:

@@ -37,7 +37,8 @@ def forecast_records(
         raise InputError(
             f"{option('confidence', 'none')}: a forecast's interval needs the uncertainty of the parameters"
         )
-    fit, records = fit_records(records, options, progress), under_repair(records, options.repair)
+    fit = fit_records(records, options, progress)
+    records = under_repair(records, options.repair)
     found: dict[str, ComponentForecast] = {}
     combined = []
     for whole in fit.combined:
@@ -113,7 +114,8 @@ def _forecasts(
     repairs_matter = any(each.candidate().repair != "minimal" for each in fits)
     histories = [histories_of(part, repairs_matter) for part in parts]
     laws = [_laws(*each) for each in zip(fits, parts, histories, strict=True)]
-    items, rng = InService.of(data, laws[0], histories), np.random.default_rng(seed)
+    items = InService.of(data, laws[0], histories)
+    rng = np.random.default_rng(seed)
     if not len(items.count):
         raise InputError(
             "every item in the records has failed or is retired; add those in service as survivors, with their ages"

@@ -39,15 +39,14 @@ class InService:
             rows = np.flatnonzero(data.in_service)
             labels = rows + 1 if data.labels is None else data.labels[rows]
             found = {"count": data.count[rows], "age": data.time[rows]}
-            histories, cycles = (), []
+            histories = ()
+            cycles = []
         else:
             rows = np.unique(data.unit)
             serving = np.ones(len(rows), dtype=bool) if data.retired is None else ~data.retired[rows]
             rows = rows[serving]
-            labels, found = (
-                np.array(data.unit_names, dtype=object)[rows],
-                {"count": np.ones(len(rows)), "age": np.zeros(len(rows))},
-            )
+            labels = np.array(data.unit_names, dtype=object)[rows]
+            found = {"count": np.ones(len(rows)), "age": np.zeros(len(rows))}
             cycles = [np.flatnonzero(np.append(np.diff(each.unit), 1))[serving] for each in histories]
         terms = terms_at(laws.candidate.covariates, {name: column[rows] for name, column in data.covariates.items()})
         terms = terms.reshape(len(laws.centre), len(rows)) - laws.centre[:, None]
@@ -63,7 +62,8 @@ class InService:
         """The age just after the last PM or repair, and the time since then."""
         if not self.histories:
             return np.zeros(len(self.age)), self.age
-        histories, cycles = self.histories[mode], self.cycles[mode]
+        histories = self.histories[mode]
+        cycles = self.cycles[mode]
         return histories.opening_ages(law.pm, law.repair)[cycles], histories.leave[cycles]
 
     def pace(self, law: Law) -> Array:
@@ -102,7 +102,9 @@ class InService:
         states = [self.ages(mode, law) for mode, law in enumerate(laws)]
         settled, since = (np.tile([state[part] for state in states], runs) for part in (0, 1))
         paces = np.tile([self.pace(law) for law in laws], runs)
-        path, clock, found = np.arange(size), np.zeros(size), []
+        path = np.arange(size)
+        clock = np.zeros(size)
+        found = []
         for _ in range(_MOST_FAILURES_OF_A_UNIT):
             ages = (settled + since) * paces
             with np.errstate(all="ignore"):
@@ -113,7 +115,9 @@ class InService:
                 waits = np.nan_to_num((reached - ages) / paces, nan=0.0)
             wait = waits.min(axis=0)
             going = clock + wait <= period
-            path, clock, paces = path[going], (clock + wait)[going], paces[:, going]
+            path = path[going]
+            clock = (clock + wait)[going]
+            paces = paces[:, going]
             found.append((waits.argmin(axis=0)[going], path, clock))
             if not len(path):
                 modes, paths, times = map(np.concatenate, zip(*found, strict=True))

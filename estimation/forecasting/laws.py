@@ -51,7 +51,8 @@ class Laws:
 
     def drawn(self, count: int, rng: Generator) -> list[Law]:
         """From the posterior or the normal approximation; just the fitted law where the fit has neither."""
-        candidate, model = self._centred, self._centred.form
+        candidate = self._centred
+        model = self._centred.form
         if posterior := candidate.posterior:
             picks = rng.integers(len(posterior.draws), size=count)
             return [_law(model, {**candidate.parameters, "rates": posterior.draws[at]}) for at in picks]

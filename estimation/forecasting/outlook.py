@@ -44,10 +44,12 @@ def _sample(items: InService, expected: Array) -> InService:
 
 
 def computed(items: InService, fitted: Sequence[Law], draws: Sequence[Sequence[Law]], times: Array) -> Outlook:
-    totals, expected = np.zeros((len(fitted) + 1, len(times))), np.zeros((len(fitted) + 1, len(items.count)))
+    totals = np.zeros((len(fitted) + 1, len(times)))
+    expected = np.zeros((len(fitted) + 1, len(items.count)))
     for rows in np.array_split(np.arange(len(items.count)), len(items.count) // _BLOCK + 1):
         block = _with_sum(items.among(rows, items.count[rows]).by_step(fitted, times))
-        totals, expected[:, rows] = totals + block @ items.count[rows], block[:, -1]
+        totals = totals + block @ items.count[rows]
+        expected[:, rows] = block[:, -1]
     sample = _sample(items, expected[-1])
     means, squares = np.zeros((2, len(expected), len(times), len(draws)))
     for draw, laws in enumerate(draws):
@@ -64,12 +66,14 @@ def computed(items: InService, fitted: Sequence[Law], draws: Sequence[Sequence[L
 def simulated(
     items: InService, fitted: Sequence[Law], draws: Sequence[Sequence[Law]], times: Array, rng: Generator
 ) -> Outlook:
-    rows, modes = len(items.count), len(fitted)
+    rows = len(items.count)
+    modes = len(fitted)
 
     def counts(laws: Sequence[Law], runs: int) -> tuple[Array, Array]:
         """The failures by mode, step and run; and by mode, run and row."""
         mode, path, time = items.simulated(laws, times[-1], runs, rng)
-        by_step, by_row = np.zeros((modes + 1, len(times), runs)), np.zeros((modes + 1, runs * rows))
+        by_step = np.zeros((modes + 1, len(times), runs))
+        by_row = np.zeros((modes + 1, runs * rows))
         for index in (mode, np.full_like(mode, modes)):
             np.add.at(by_step, (index, np.searchsorted(times, time), path // rows), 1)
             np.add.at(by_row, (index, path), 1)

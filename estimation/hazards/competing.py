@@ -2,12 +2,13 @@
 
 import math
 from functools import lru_cache
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from ...core.foreign import Symbolic
 from ...core.values import Array
 from .family import Algebra, Family, floats
 from .shapes import ALWAYS, Shape
@@ -31,17 +32,19 @@ class Competing(Family):
         wanted = floats(cumulative)
         shares = (wanted / len(self.modes), wanted)
         low, high = (np.min([mode.age_at(share) for mode in self.modes], axis=0) for share in shares)
-        low, high = np.clip(low, 1e-300, 1e300), np.minimum(high, 1e300)
+        low = np.clip(low, 1e-300, 1e300)
+        high = np.minimum(high, 1e300)
         for _ in range(60):
             middle = np.sqrt(low) * np.sqrt(high)
             short = self.cumulative(middle) < wanted
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
         return np.where(high < 1e300, high, np.inf)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return sum(mode.hazard_expression(age, algebra) for mode in self.modes)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return sum(mode.cumulative_expression(age, algebra) for mode in self.modes)
 
     def rescaled(self, factor: float) -> Self:
@@ -62,7 +65,8 @@ def _shape_of(hazard: Competing) -> Shape:
     A sum of Weibull hazards turns at most once, so for it the grid can miss nothing.
     """
     shapes = [mode.hazard_shape for mode in hazard.modes]
-    limit, powers = sum(shape.limit for shape in shapes), {shape.power for shape in shapes}
+    limit = sum(shape.limit for shape in shapes)
+    powers = {shape.power for shape in shapes}
     if all(shape.rises == ALWAYS for shape in shapes) or not any(shape.rises for shape in shapes):
         return Shape(shapes[0].rises, limit, powers.pop() if len(powers) == 1 else None)
     with np.errstate(all="ignore"):
@@ -84,5 +88,6 @@ def _turn(hazard: Competing, low: float, high: float, sign: int) -> float:
     for _ in range(10):
         ages = np.geomspace(low, high, 65)
         least = int(np.argmin(sign * hazard.hazard(ages)))
-        low, high = ages[max(least - 1, 0)], ages[min(least + 1, 64)]
+        low = ages[max(least - 1, 0)]
+        high = ages[min(least + 1, 64)]
     return float(ages[least])

@@ -1,10 +1,11 @@
 """The constant hazard."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import Algebra, Family, Parameter, floats
 from .shapes import Shape, power_law
@@ -28,10 +29,10 @@ class Exponential(Family):
     def age_at(self, cumulative: ArrayLike) -> Array:
         return floats(cumulative) / self.rate
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.rate
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.rate * age
 
     @property

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import SHAPE_LIMITS, Algebra, Exponent, Family, Parameter, Ridge, Scale, floats
 from .shapes import ALWAYS, Shape, power_law
@@ -77,7 +78,7 @@ class ExponentiatedWeibull(Family):
             z = np.where(cumulative > 100, cumulative + np.log(self.power), -_log_complement(-log_base))
             return self.scale * np.exp(np.where(log_base < -40, log_base, np.log(z)) / self.shape)
 
-    def _symbolic_parts(self, age: Any, algebra: Algebra) -> tuple[Any, Any, Any]:
+    def _symbolic_parts(self, age: Symbolic, algebra: Algebra) -> tuple[Symbolic, Symbolic, Symbolic]:
         """z, z held at 16 or less, and (1 - exp(-z)) / z. Modelling libraries lack expm1, so series do its work."""
         z = (age / self.scale) ** self.shape
         held = algebra.where(z <= 16, z, 16)
@@ -85,17 +86,17 @@ class ExponentiatedWeibull(Family):
         series = 1 - held / 2 + held**2 / 6 - held**3 / 24
         return z, held, algebra.where(z <= 1e-3, series, (1 - algebra.exp(-away_from_zero)) / away_from_zero)
 
-    def _symbolic_failed(self, age: Any, algebra: Algebra) -> tuple[Any, Any, Any, Any]:
+    def _symbolic_failed(self, age: Symbolic, algebra: Algebra) -> tuple[Any, Any, Any, Any]:
         z, held, ratio = self._symbolic_parts(age, algebra)
         lead = algebra.where(z <= 16, (age / self.scale) ** (self.shape * self.power), 16**self.power)
         return z, held, ratio, lead * ratio**self.power
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         z, held, ratio, failed = self._symbolic_failed(age, algebra)
         body = self.power * algebra.exp(-held) * failed / (ratio * (1 - failed))
         return self.shape / age * algebra.where(z <= 16, body, z * (1 - (self.power - 1) / 2 * algebra.exp(-z)))
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         z, _, _, failed = self._symbolic_failed(age, algebra)
         tail = z - float(np.log(self.power)) + (self.power - 1) / 2 * algebra.exp(-z)
         return algebra.where(z <= 16, -algebra.log(1 - failed), tail)
@@ -108,7 +109,8 @@ class ExponentiatedWeibull(Family):
 @lru_cache(maxsize=64)
 def _shape_of(hazard: ExponentiatedWeibull) -> Shape:
     """The hazard starts like a Weibull's of shape * power, ends like one of `shape`, and turns at most once."""
-    early, late = hazard.shape * hazard.power, hazard.shape
+    early = hazard.shape * hazard.power
+    late = hazard.shape
     tail = power_law(late, 1 / hazard.scale)
     if hazard.power == 1:
         return tail
@@ -123,9 +125,11 @@ def _shape_of(hazard: ExponentiatedWeibull) -> Shape:
 
 def _turning_age(hazard: ExponentiatedWeibull, sign: int) -> float:
     """Where sign * ln h is least, by narrowing a grid of ln(age / scale). Past z = 200 the hazard is a Weibull's."""
-    low, high = -200.0, min(math.log(200) / hazard.shape, 200.0)
+    low = -200.0
+    high = min(math.log(200) / hazard.shape, 200.0)
     for _ in range(8):
         logs = np.linspace(low, high, 65)
         least = int(np.nanargmin(sign * hazard.log_hazard(hazard.scale * np.exp(logs))))
-        low, high = logs[max(least - 1, 0)], logs[min(least + 1, 64)]
+        low = logs[max(least - 1, 0)]
+        high = logs[min(least + 1, 64)]
     return hazard.scale * math.exp((low + high) / 2)

@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive, Value
 from .shapes import Shape
 
@@ -89,11 +90,11 @@ class Family(Value):
         """The inverse of H; infinite where H never gets there."""
 
     @abstractmethod
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         """h of a symbolic age."""
 
     @abstractmethod
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         """H of a symbolic age."""
 
     @property

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import SHAPE_LIMITS, Algebra, Family, Parameter, Scale, floats
 from .shapes import ALWAYS, Shape, power_law
@@ -52,7 +53,9 @@ class Gamma(Family):
     def _parts(self, age: ArrayLike) -> tuple[Array, Array]:
         """H, and ln h at scale 1. Far out, where Q underflows, both come from the continued fraction."""
         shape, x = np.broadcast_arrays(self.shape, np.minimum(floats(age) / self.scale, 1e300))
-        cumulative, early, late = np.empty(x.shape), x < shape, x > 3 * shape + 100
+        cumulative = np.empty(x.shape)
+        early = x < shape
+        late = x > 3 * shape + 100
         with np.errstate(all="ignore"):
             cumulative[early] = -np.log1p(-scipy.special.gammainc(shape[early], x[early]))
             cumulative[~early] = -np.log(scipy.special.gammaincc(shape[~early], x[~early]))
@@ -83,11 +86,15 @@ class Gamma(Family):
                 age = np.where(wanted > 500, age + (wanted - self.cumulative(age)) / self.hazard(age), age)
         return age
 
-    def _symbolic_parts(self, age: Any, algebra: Algebra) -> tuple[Any, Any]:
+    def _symbolic_parts(self, age: Symbolic, algebra: Algebra) -> tuple[Any, Any]:
         """H and h: from the power series of 1 - Q up to `_far`, and from the continued fraction beyond."""
-        shape, x, far = self.shape, age / self.scale, _far(self.shape)
-        near, late = algebra.where(x <= far, x, far), algebra.where(x <= far, far, x)
-        terms, size = 0, 1.0
+        shape = self.shape
+        x = age / self.scale
+        far = _far(self.shape)
+        near = algebra.where(x <= far, x, far)
+        late = algebra.where(x <= far, far, x)
+        terms = 0
+        size = 1.0
         while size > 1e-14:
             terms += 1
             size *= far / (shape + terms)
@@ -101,10 +108,10 @@ class Gamma(Family):
         hazard = algebra.where(x <= far, (near / far) ** (shape - 1) * weight / far / surviving, tail)
         return algebra.where(x <= far, -algebra.log(surviving), beyond), hazard / self.scale
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._symbolic_parts(age, algebra)[1]
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._symbolic_parts(age, algebra)[0]
 
     @property

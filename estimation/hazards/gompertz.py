@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import Algebra, Family, Parameter, Ridge, floats
 from .shapes import ALWAYS, Shape
@@ -25,7 +26,8 @@ class Gompertz(Family):
     @classmethod
     def starts(cls, shape: float, oldest: float) -> Iterator[Mapping[str, float]]:
         """Near the Weibull's H and its slope, at the scale or at the end of the records if that comes first."""
-        age, growth = min(oldest, 1), min(max(shape - 1 / shape, 0.05), 400)
+        age = min(oldest, 1)
+        growth = min(max(shape - 1 / shape, 0.05), 400)
         yield {"shape": max(age**shape / math.expm1(growth), 1e-200), "rate": growth / age}
 
     def log_hazard(self, age: ArrayLike) -> Array:
@@ -42,10 +44,10 @@ class Gompertz(Family):
     def age_at(self, cumulative: ArrayLike) -> Array:
         return np.log1p(floats(cumulative) / self.shape) / self.rate
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.shape * self.rate * algebra.exp(self.rate * age)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.shape * (algebra.exp(self.rate * age) - 1)
 
     @property

@@ -1,11 +1,12 @@
 """The hazard that rises in proportion to age."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import Algebra, Family, Parameter, floats
 from .shapes import ALWAYS, Shape
@@ -29,10 +30,10 @@ class Linear(Family):
     def age_at(self, cumulative: ArrayLike) -> Array:
         return np.sqrt(2 * floats(cumulative)) / np.sqrt(self.rate)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.rate * age
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.rate / 2 * age**2
 
     @property

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import scipy
 from numpy.polynomial import Chebyshev, Polynomial
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Positive
 from .family import Algebra, Family, Parameter, Scale, floats
 from .shapes import Shape
@@ -67,22 +68,23 @@ class Lognormal(Family):
         with np.errstate(over="ignore"):
             return self.scale * np.exp(-self.sigma * scipy.special.ndtri_exp(-floats(cumulative)))
 
-    def _symbolic_parts(self, age: Any, algebra: Algebra) -> tuple[Any, Any, Any]:
+    def _symbolic_parts(self, age: Symbolic, algebra: Algebra) -> tuple[Symbolic, Symbolic, Symbolic]:
         """The age over the scale, held above zero; its normal score; and H."""
         relative = algebra.where(age <= 1e-100 * self.scale, 1e-100, age / self.scale)
         score = algebra.log(relative) / self.sigma
         t = 1 / (1 + algebra.where(score <= 0, -score, score) / _TAIL_UNIT)
-        u, polynomial = 2 * t - 1, 0.0
+        u = 2 * t - 1
+        polynomial = 0.0
         for coefficient in reversed(_tail_polynomial()):
             polynomial = coefficient + u * polynomial
         log_tail = algebra.log(t) - score**2 / 2 + polynomial
         return relative, score, algebra.where(score <= 0, -algebra.log(1 - algebra.exp(log_tail)), -log_tail)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         relative, score, cumulative = self._symbolic_parts(age, algebra)
         return algebra.exp(cumulative - score**2 / 2 - _LOG_ROOT_TWO_PI) / (self.sigma * self.scale * relative)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._symbolic_parts(age, algebra)[2]
 
     @property

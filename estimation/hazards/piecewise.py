@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ...core.dimensions import RUNNING_TIME, of_time_power
+from ...core.foreign import Symbolic
 from ...core.values import Array, NonNegative
 from .family import Algebra, Family, floats
 from .shapes import Shape
@@ -35,9 +36,11 @@ class Piecewise(Family):
 
     def _segments(self) -> tuple[Array, Array, Array, Array]:
         """Each segment's start, and the hazard, its slope and H there. The first starts at 0; the last never ends."""
-        times, rates = np.array(self.times), np.array(self.rates)
+        times = np.array(self.times)
+        rates = np.array(self.rates)
         if times[0] > 0:
-            times, rates = np.r_[0, times], np.r_[rates[0], rates]
+            times = np.r_[0, times]
+            rates = np.r_[rates[0], rates]
         areas = np.diff(times) * (rates[:-1] + rates[1:]) / 2
         return times, rates, np.r_[np.diff(rates) / np.diff(times), 0], np.r_[0, np.cumsum(areas)]
 
@@ -58,7 +61,9 @@ class Piecewise(Family):
             into = 2 * rest / (rates[at] + np.sqrt(np.maximum(rates[at] ** 2 + 2 * slopes[at] * rest, 0)))
         return times[at] + np.where(rest > 0, into, 0)
 
-    def _by_segment(self, age: Any, algebra: Algebra, piece: Callable[[Any, float, float, float], Any]) -> Any:
+    def _by_segment(
+        self, age: Symbolic, algebra: Algebra, piece: Callable[[Any, float, float, float], Any]
+    ) -> Symbolic:
         """A balanced tree of conditions, so that many points do not make a deep expression."""
         times, rates, slopes, areas = (column.tolist() for column in self._segments())
 
@@ -70,14 +75,15 @@ class Piecewise(Family):
 
         return among(0, len(times) - 1)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._by_segment(age, algebra, lambda into, rate, slope, _: rate + slope * into)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._by_segment(age, algebra, lambda into, rate, slope, area: area + into * (rate + slope / 2 * into))
 
     def rescaled(self, factor: float) -> Self:
-        times, rates = tuple(time * factor for time in self.times), tuple(rate / factor for rate in self.rates)
+        times = tuple(time * factor for time in self.times)
+        rates = tuple(rate / factor for rate in self.rates)
         return self.model_copy(update={"times": times, "rates": rates})
 
     @property
@@ -93,7 +99,8 @@ class Piecewise(Family):
 @lru_cache(maxsize=64)
 def _shape_of(hazard: Piecewise) -> Shape:
     """Each run of points between two falls is a rise, unless it is flat throughout."""
-    ages, rates = [0.0, *hazard.times, math.inf], [hazard.rates[0], *hazard.rates, hazard.rates[-1]]
+    ages = [0.0, *hazard.times, math.inf]
+    rates = [hazard.rates[0], *hazard.rates, hazard.rates[-1]]
     falls = np.flatnonzero(np.diff(rates) < 0).tolist()
     runs = zip([0, *(fall + 1 for fall in falls)], [*falls, len(ages) - 1], strict=True)
     return Shape(tuple((ages[first], ages[last]) for first, last in runs if rates[last] > rates[first]), rates[-1])

@@ -1,10 +1,11 @@
 """The Weibull hazard."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, Headed
 from .family import Algebra, Exponent, Family, Scale, floats
 from .shapes import Shape, power_law
@@ -34,10 +35,10 @@ class Weibull(Family):
     def age_at(self, cumulative: ArrayLike) -> Array:
         return self.scale * floats(cumulative) ** (1 / self.shape)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.shape / self.scale * (age / self.scale) ** (self.shape - 1)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return (age / self.scale) ** self.shape
 
     @property

@@ -1,11 +1,12 @@
 """The three-parameter Weibull hazard, under which nothing fails before a certain age."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...core.foreign import Symbolic
 from ...core.values import Array, NonNegative
 from .family import Algebra, Exponent, Family, Parameter, Scale, floats
 from .shapes import ALWAYS, Shape, power_law
@@ -50,14 +51,14 @@ class Weibull3(Family):
     def age_at(self, cumulative: ArrayLike) -> Array:
         return self.location + self.scale * floats(cumulative) ** (1 / self.shape)
 
-    def _power_expression(self, age: Any, power: float, algebra: Algebra) -> Any:
+    def _power_expression(self, age: Symbolic, power: float, algebra: Algebra) -> Symbolic:
         past = algebra.where(age <= self.location, 1.0, (age - self.location) / self.scale)
         return algebra.where(age <= self.location, 0.0, past**power)
 
-    def hazard_expression(self, age: Any, algebra: Algebra) -> Any:
+    def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self.shape / self.scale * self._power_expression(age, self.shape - 1, algebra)
 
-    def cumulative_expression(self, age: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._power_expression(age, self.shape, algebra)
 
     @property

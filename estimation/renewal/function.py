@@ -36,7 +36,8 @@ class Renewal:
     """
 
     def __init__(self, hazard: Family, span: float, rate: float = 0.0) -> None:
-        self.span, self._life = span, Life(hazard, rate=rate, span=span)
+        self.span = span
+        self._life = Life(hazard, rate=rate, span=span)
         self.edges, self._powers = _panels(self._life, span)
 
     def cumulative(self, time: ArrayLike) -> Array:
@@ -50,7 +51,8 @@ class Renewal:
 
     def hazard(self, time: ArrayLike) -> Array:
         """The slope of M: the renewal density."""
-        time, slopes = floats(time), self._powers[1:] * np.arange(1, _DEGREE + 1)[:, None] * 2 / np.diff(self.edges)
+        time = floats(time)
+        slopes = self._powers[1:] * np.arange(1, _DEGREE + 1)[:, None] * 2 / np.diff(self.edges)
         with np.errstate(all="ignore"):
             early = self._life.hazard.hazard(time) * self._life.survival(time)
             return np.where(time <= self.edges[0], early, np.maximum(_polynomial(self.edges, slopes, time), 0))
@@ -59,7 +61,8 @@ class Renewal:
         """The expected failures within each time, where the first part has already reached `age`."""
         if age == 0:
             return self.cumulative(times)
-        first, times = Life(self._life.hazard, age, self._life.rate, self.span), floats(times)
+        first = Life(self._life.hazard, age, self._life.rate, self.span)
+        times = floats(times)
         size = max(_TIMES_AT_ONCE // (len(first.edges) + len(self.edges)) // 8, 1)
         parts = []
         for some in np.split(times.ravel(), range(size, times.size, size)):
@@ -74,7 +77,8 @@ class Renewal:
         def piece(index: int) -> Any:
             if index == 0:
                 return self._life.hazard.cumulative_expression(time, algebra)
-            place, value = (time - edges[index]) * (2 / (edges[index + 1] - edges[index])) - 1, 0.0
+            place = (time - edges[index]) * (2 / (edges[index + 1] - edges[index])) - 1
+            value = 0.0
             for power in self._powers[::-1, index - 1].tolist():
                 value = value * place + power
             return value
@@ -114,13 +118,17 @@ def _convolution(life: Life, edges: Array, times: Array) -> tuple[Array, Array]:
 def _panels(life: Life, span: float) -> tuple[Array, Array]:
     """The edges of the panels, and their polynomials. Before the first edge, a second failure is too rare to count."""
     start = life.edges[max(int((life.exposure(life.edges) <= 2 * NEGLIGIBLE).sum()) - 1, 1)]
-    edges, powers, value = np.array([start]), np.zeros((_DEGREE + 1, 0)), float(life.failed(start))
+    edges = np.array([start])
+    powers = np.zeros((_DEGREE + 1, 0))
+    value = float(life.failed(start))
     if start >= life.edges[-1]:
         return np.array([span, 2 * span]), np.r_[value, np.zeros(_DEGREE)][:, None]
-    width, work = life.edges[np.searchsorted(life.edges, start) + 1] - start, 0
+    width = life.edges[np.searchsorted(life.edges, start) + 1] - start
+    work = 0
     while (start := edges[-1]) < span:
         if value > _STRAIGHT_FROM:
-            end, values = span, value * (1 + (span / start - 1) * _SHARES)
+            end = span
+            values = value * (1 + (span / start - 1) * _SHARES)
         else:
             end = span if start + 1.1 * width >= span else start + width
             values, nodes = _collocated(life, edges, powers, value, end)
@@ -135,7 +143,9 @@ def _panels(life: Life, span: float) -> tuple[Array, Array]:
                 width = min(width, (end - start) * 0.7)
                 continue
             width = max(width, 5e-13 * end)
-        edges, powers, value = np.append(edges, end), np.column_stack([powers, _TO_POWERS @ values]), values[-1]
+        edges = np.append(edges, end)
+        powers = np.column_stack([powers, _TO_POWERS @ values])
+        value = values[-1]
     return edges, powers
 
 
@@ -146,9 +156,11 @@ def _collocated(life: Life, edges: Array, powers: Array, value: float, end: floa
     inside = left > start
     earlier = _polynomial(edges, powers, np.minimum(left, start)) if powers.size else 0.0
     known = ((1 + np.where(inside, value, earlier)) * weights).sum(axis=1)
-    place, term = 2 * (np.maximum(left, start) - start) / (end - start) - 1, weights * inside
+    place = 2 * (np.maximum(left, start) - start) / (end - start) - 1
+    term = weights * inside
     moments = np.empty((_DEGREE, _DEGREE + 1))
     for degree in range(_DEGREE + 1):
-        moments[:, degree], term = term.sum(axis=1), term * place
+        moments[:, degree] = term.sum(axis=1)
+        term = term * place
     gains = np.linalg.solve(np.eye(_DEGREE) - (moments @ _TO_POWERS)[:, 1:], known - value)
     return value + np.r_[0, gains], left.size

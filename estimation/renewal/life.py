@@ -16,8 +16,9 @@ NEGLIGIBLE = 1e-7
 FOR_EVER = 1e150
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-NODES, WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
-"""The Gauss rule on (0, 1)."""
+# The Gauss rule on (0, 1).
+NODES = (_NODES + 1) / 2
+WEIGHTS = _WEIGHTS / 2
 
 _LATE_LEVELS = 2.0 ** np.arange(10)
 _LEVELS = np.r_[np.geomspace(NEGLIGIBLE, 0.25, 8), _LATE_LEVELS]
@@ -34,7 +35,9 @@ class Life:
     """
 
     def __init__(self, hazard: Family, age: float = 0.0, rate: float = 0.0, span: float = FOR_EVER) -> None:
-        self.hazard, self.age, self.rate = hazard, age, rate
+        self.hazard = hazard
+        self.age = age
+        self.rate = rate
         with np.errstate(all="ignore"):
             self._lived = float(hazard.cumulative(age))
             self.edges = self._refined(self._first_edges(span))
@@ -127,7 +130,8 @@ class Life:
 
     def _refined(self, edges: Array) -> Array:
         """Halve each piece until the rule gives its chance, or only rounding is left."""
-        found, pieces = [edges], np.column_stack([edges[:-1], edges[1:]])
+        found = [edges]
+        pieces = np.column_stack([edges[:-1], edges[1:]])
         tolerance = _TOLERANCE + 1e-14 * self._lived
         while len(pieces) and sum(map(len, found)) < _MOST_PIECES:
             starts, ends = pieces.T

@@ -41,7 +41,8 @@ class Drawer:
         return "normal approximation" if self.candidate.covariance else None
 
     def __call__(self, count: int, seed: int) -> list[Draw]:
-        rng, model = np.random.default_rng(seed), self.candidate.form
+        rng = np.random.default_rng(seed)
+        model = self.candidate.form
         if posterior := self.candidate.posterior:
             times = self.candidate.parameters["times"]
             pool = [{"times": times, "rates": rates} for rates in posterior.draws]
@@ -58,14 +59,16 @@ class Drawer:
 
     def _at_values(self, point: Point) -> Point:
         """The coefficients are drawn with the rest, so that one seed gives one fit for items with any values."""
-        model, covariates = self.candidate.form, self.candidate.covariates
+        model = self.candidate.form
+        covariates = self.candidate.covariates
         if not covariates:
             return point
         terms = terms_at(covariates, {each.name: each.checked(self.values[each.name]) for each in covariates})
         return stretched(model, point, float(terms @ [point[term] for term in model.terms]))
 
     def _points(self, count: int, rng: Generator) -> list[Point]:
-        model, centre = self.candidate.form, self.candidate.point
+        model = self.candidate.form
+        centre = self.candidate.point
         if self.records and self.method == "parametric bootstrap":
             again = refits(self.records.restore(), model, centre, min(count, _MOST_REFITS), rng)
             return [estimate.point for _, estimate in again]

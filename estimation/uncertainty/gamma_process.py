@@ -99,7 +99,8 @@ class _Sampler:
 
     def __init__(self, exposure: Exposure, times: Array) -> None:
         unit = times[-1]
-        grid, latest = times / unit, exposure.failures / unit
+        grid = times / unit
+        latest = exposure.failures / unit
         earliest = latest if exposure.earliest is None else exposure.earliest / unit
         exact = earliest == latest
         ages, counts, self.pooled = _distinct(latest[exact], exposure.count[exact], grid)
@@ -141,22 +142,27 @@ class _Sampler:
         thresholds = -rng.standard_exponential(size)
         now = self._failure_terms(increments @ self._reach.T)
         for left, (factor, threshold) in enumerate(zip(factors, thresholds, strict=True)):
-            first, second = increments[:, left], increments[:, left + 1]
+            first = increments[:, left]
+            second = increments[:, left + 1]
             shrink = (first + second) / (first * factor + second)
             offer = increments.copy()
-            offer[:, left], offer[:, left + 1] = first * factor * shrink, second * shrink
+            offer[:, left] = first * factor * shrink
+            offer[:, left + 1] = second * shrink
             then = self._failure_terms(offer @ self._reach.T)
             taken = then - now + shape * np.log(factor * shrink**2) - (offer - increments) @ rate > threshold
-            increments[taken], now[taken] = offer[taken], then[taken]
+            increments[taken] = offer[taken]
+            now[taken] = then[taken]
 
 
 def sample_hazards(exposure: Exposure, options: GammaOptions, rng: Generator) -> Chains:
     """Run the Gibbs sampler, with all chains side by side from starts drawn around the prior mean."""
     times = np.array([0, *options.grid]) if options.grid else np.linspace(0, exposure.oldest, options.bins + 1)
-    unit, sampler = times[-1], _Sampler(exposure, times)
+    unit = times[-1]
+    sampler = _Sampler(exposure, times)
     even_rise = weighted_sum(np.diff(times) / unit, sampler.at_risk[1:])
     mean = options.prior_mean * unit if options.prior_mean else exposure.count.sum() / even_rise
-    shape, rate = options.prior_weight / len(times), options.prior_weight / mean + sampler.at_risk
+    shape = options.prior_weight / len(times)
+    rate = options.prior_weight / mean + sampler.at_risk
     increments = rng.exponential(mean / len(times), (options.chains, len(times)))
     kept = np.empty((options.draws, *increments.shape))
     for sweep in range(-options.burn_in, options.draws):

@@ -39,7 +39,8 @@ def closed(likelihood: Likelihood) -> set[str]:
 
 def covariance(likelihood: Likelihood, estimate: Estimate) -> Array | None:
     """The inverse of the observed information; None where the top is not rounded. An effect on a limit is held."""
-    names, held = likelihood.model.parameters, on_limit(likelihood, estimate)
+    names = likelihood.model.parameters
+    held = on_limit(likelihood, estimate)
     if set(held) - closed(likelihood):
         return None
     if (information := likelihood.information(estimate.point)) is not None:
@@ -78,7 +79,8 @@ def intervals(
         if by_profile or not error:
             low, high = (_profile_end(likelihood, estimate, name, side, error or 0.1, found, z) for side in (0, 1))
         else:
-            low, high = estimate.point[name] - z * error, estimate.point[name] + z * error
+            low = estimate.point[name] - z * error
+            high = estimate.point[name] + z * error
         found[name] = (max(low, 0.0), min(high, 1.0)) if name in EFFECTS else (low, high)
     return {name: found[name] for name in names}
 
@@ -87,7 +89,9 @@ def _profile_end(
     likelihood: Likelihood, estimate: Estimate, name: str, side: int, error: float, known: Intervals, z: float
 ) -> float:
     """Where the profile has fallen by z ** 2 / 2, below the estimate (side 0) or above it (side 1)."""
-    centre, limit, sign = estimate.point[name], likelihood.limits(name)[side], 2 * side - 1
+    centre = estimate.point[name]
+    limit = likelihood.limits(name)[side]
+    sign = 2 * side - 1
 
     def profile(value: float, near: Point) -> Estimate:
         return maximise(likelihood, {name: value}, near=near, within=known)
@@ -150,5 +154,6 @@ def _step_out(excess: Callable[[float], float], inner: float, step: float, limit
         outer = inner + step if abs(step) < abs(limit - inner) else limit
         if excess(outer) >= 0:
             return inner, outer
-        inner, step = outer, 1.5 * step
+        inner = outer
+        step = 1.5 * step
     return None

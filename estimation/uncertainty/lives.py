@@ -25,7 +25,9 @@ def _age_at(cumulative: float) -> Measure:
 
 def log_gradient(candidate: Candidate, measure: Callable[[Family], Array]) -> Array:
     """The slopes of ln measure(hazard) along the coordinates of the covariance."""
-    model, centre, step = candidate.form, candidate.point, 1e-6
+    model = candidate.form
+    centre = candidate.point
+    step = 1e-6
     moved = [model.hazard(parameters_at({**centre, name: centre[name] + step})) for name in centre]
     with np.errstate(all="ignore"):
         slopes = [np.log(measure(each) / measure(candidate.hazard)) / step for each in moved]
@@ -78,7 +80,8 @@ class Survival:
         return None if math.isnan(error) else (value / reach, value * reach)
 
     def life(self, percent: float) -> Life:
-        cumulative, hazard = -math.log1p(-percent / 100), self.hazard
+        cumulative = -math.log1p(-percent / 100)
+        hazard = self.hazard
         age = float(hazard.age_at(cumulative))
         if not 0 < age < math.inf:
             return Life(percent=percent, age=None if age else 0.0)

@@ -15,7 +15,9 @@ from .worker import Failure, Worker, attempt, packed
 __all__ = ["Executor", "Failure", "Guard", "open_executor"]
 
 Tasks = Sequence[tuple[Any, ...]]
-_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 10, 30.0, 2.0
+_CONNECT_SECONDS = 10
+_WORKER_SECONDS = 30.0
+_POLL_SECONDS = 2.0
 _SCHEDULER_LOST = "The Dask scheduler was lost. Run the command again to go on."
 
 
@@ -47,7 +49,9 @@ class _Here:
 
 class _Processes:
     def __init__(self, jobs: int, guard: Guard) -> None:
-        self._guard, self._workers, self._threads = guard, [Worker() for _ in range(jobs)], ThreadPoolExecutor(jobs)
+        self._guard = guard
+        self._workers = [Worker() for _ in range(jobs)]
+        self._threads = ThreadPoolExecutor(jobs)
         self._idle: queue.Queue[Worker] = queue.Queue()
         for worker in self._workers:
             self._idle.put(worker)
@@ -94,7 +98,8 @@ class _Cluster:
         except ImportError:
             raise InputError(missing_extra("cluster", "`scheduler`")) from None
         logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        self._address, self._guard = address, guard
+        self._address = address
+        self._guard = guard
         try:
             self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

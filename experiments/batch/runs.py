@@ -29,8 +29,9 @@ from ...solvers.registry import find_solver, registered_solver
 from .executors import Failure, Guard, open_executor
 
 _LIBRARIES = "numpy scipy numba pyomo highspy cyipopt cyipopt-wheels casadi pyscipopt pymoo moocore"
-_OVERRUN_FACTOR, _OVERRUN_SECONDS = 1.5, 90.0
-"""A run is stopped this long after its time limit: room to start a process, and to compile on a first run."""
+# A run is stopped this long after its time limit: room to start a process, and to compile on a first run.
+_OVERRUN_FACTOR = 1.5
+_OVERRUN_SECONDS = 90.0
 
 
 @cache

@@ -109,7 +109,8 @@ def _start() -> subprocess.Popen[bytes]:
 def serve() -> None:
     """The child's side. It ends the moment that its parent is gone, even in the middle of a task."""
     signal.signal(signal.SIGTERM, lambda *_: None)  # a scheduler sends it to every process, and the parent decides
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
     _end_with_the_parent(os.dup(2))
     for stream in (0, 1, 2):
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)

@@ -100,7 +100,8 @@ def plan_fleet(
     records: Records, costs: CostTable, options: FleetOptions | None = None, progress: Progress = silent
 ) -> FleetResult:
     """An item that cannot be fitted or scheduled gets the reason. Ctrl-C keeps the items that are done."""
-    options, costs = options or FleetOptions(), costs.in_unit(records.time_unit)
+    options = options or FleetOptions()
+    costs = costs.in_unit(records.time_unit)
     messages = [*as_messages(filter(None, [records.reading])), *records.messages, *costs.messages]
     if unmatched := costs.unmatched([*records.components, *records.refused]):
         messages.append(note(costs.place, f"no item of the records is named {listed([*map(quoted, unmatched)], 5)}"))

@@ -21,7 +21,8 @@ from ...solvers.horizon.exact import solve_auto
 from ...solvers.single.counts import descend
 
 _SOLVING = Options()
-_RUNS, _MOST_EVENTS = 2000, 5000
+_RUNS = 2000
+_MOST_EVENTS = 5000
 
 
 @dataclass(frozen=True)
@@ -101,11 +102,14 @@ def when_repaired(item: Horizon, pm: Maintenance | None, repair: Maintenance | N
     if pm is None and repair is None:
         outcome = solve_auto(item, _SOLVING)
         checked_points(item, outcome.plans)
-        plan, status = outcome.plans[0], str(outcome.status)
+        plan = outcome.plans[0]
+        status = str(outcome.status)
     elif (pm and not pm.effectiveness) or item.shape.trend(item.horizon) == "flat or falling":
-        plan, status = item.equal_plan(1), "heuristic" if repair else "optimal"
+        plan = item.equal_plan(1)
+        status = "heuristic" if repair else "optimal"
     else:
-        plan, status = _best_equal_plan(item, cost), "heuristic"
+        plan = _best_equal_plan(item, cost)
+        status = "heuristic"
     current = item.current_plan()
     return Schedule(
         status=status,
@@ -145,17 +149,23 @@ def _simulated_cost(item: Horizon, pm: Maintenance | None, repair: Maintenance, 
 
 def _simulated_failures(hazard: Family, repair: Maintenance, seed: int, pm: Maintenance, plan: Plan) -> float:
     """The mean of the hazard that runs live through, which varies less than their failures; infinite if too many."""
-    rng, dates = np.random.default_rng(seed), np.cumsum(plan)
-    age, clock, period, lived = np.zeros(_RUNS), np.zeros(_RUNS), np.zeros(_RUNS, dtype=int), 0.0
+    rng = np.random.default_rng(seed)
+    dates = np.cumsum(plan)
+    age = np.zeros(_RUNS)
+    clock = np.zeros(_RUNS)
+    period = np.zeros(_RUNS, dtype=int)
+    lived = 0.0
     for _ in range(_MOST_EVENTS):
-        left, before = dates[np.minimum(period, len(dates) - 1)] - clock, hazard.cumulative(age)
+        left = dates[np.minimum(period, len(dates) - 1)] - clock
+        before = hazard.cumulative(age)
         # One draw from each equal share of the chances, in a random order.
         exposure = -np.log1p(-(rng.permutation(_RUNS) + rng.random(_RUNS)) / _RUNS)
         gap = np.clip(hazard.age_at(before + exposure) - age, 0, np.maximum(left, 0))
         lived += float((hazard.cumulative(age + gap) - before).mean())
         failed = gap < left
         age = np.where(failed, repair.age_after(age, gap), pm.age_after(age, gap))
-        clock, period = clock + gap, period + ~failed
+        clock = clock + gap
+        period = period + ~failed
         if period.min() >= len(dates):
             return lived
     return math.inf

@@ -19,7 +19,8 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Intervals
     `hard` mixes PAS and PAR, spreads lives and costs over orders of magnitude, and has PMs that do nothing and
     hazards that fall, for which the objectives are not convex in the interval.
     """
-    random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
+    random = np.random.default_rng(seed)
+    draw = {"easy": _easy, "hard": _hard}[family]
     return Intervals(
         name=f"A simulated {family} system of {size} components (seed {seed})",
         time_unit="hours",
@@ -60,7 +61,8 @@ def _easy(name: str, random: np.random.Generator) -> Component:
 
 
 def _hard(name: str, random: np.random.Generator) -> Component:
-    life, shape = _spread(random, 2_000, 200_000), _spread(random, 0.7, 8)
+    life = _spread(random, 2_000, 200_000)
+    shape = _spread(random, 0.7, 8)
     hazard = Linear(rate=_rounded(2 / life**2)) if random.random() < 0.25 else Weibull(scale=life, shape=shape)
     effectiveness = random.choice([0, 1, _rounded(random.uniform(0.3, 0.99))], p=[0.03, 0.07, 0.9])
     # Left unrenewed, a part with a short life would fail so often that nothing else in the system would count.

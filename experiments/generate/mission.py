@@ -24,8 +24,11 @@ def generate(size: int, family: Literal["easy", "hard"], seed: int) -> Mission:
     In `easy` the elements are of one order of size, and one crew works on them. In `hard`, lives, times and costs
     span one to two orders of magnitude, and there are two trades.
     """
-    random, hard = np.random.default_rng(seed), family == "hard"
-    elements, actions, needed = list[dict[str, Any]](), [], dict[str, int]()
+    random = np.random.default_rng(seed)
+    hard = family == "hard"
+    elements = list[dict[str, Any]]()
+    actions = []
+    needed = dict[str, int]()
     for component, branches, enough in _components(random, size):
         needed |= {component: enough} if enough > 1 else {}
         for branch in branches:

@@ -27,7 +27,8 @@ def generate(size: int, family: Family, seed: int, stops: int = 6, site: bool = 
     """
     if family in PLANTS:
         return _plant(size, family, seed, stops, site)
-    random, draw = np.random.default_rng(seed), {"easy": _easy, "hard": _hard}[family]
+    random = np.random.default_rng(seed)
+    draw = {"easy": _easy, "hard": _hard}[family]
     planned, failure = {"easy": (10, 500), "hard": (40, 100)}[family]
     data: dict[str, Any] = {
         "name": f"A simulated {family} system of {size} elements over {stops} stops (seed {seed})",

@@ -16,10 +16,12 @@ _AFFORDABLE_SHARE = 0.4
 
 def at_a_site(data: dict[str, Any], random: np.random.Generator) -> dict[str, Any]:
     """The keys of a system in hours, with its ages and its periods turned into dates."""
-    stops, hours_a_day = data["stops"]["count"], 24 * _RUNNING
+    stops = data["stops"]["count"]
+    hours_a_day = 24 * _RUNNING
     weeks = round(data["stops"]["interval"] / hours_a_day / 7) + random.integers(-1, 2, stops)
     *dates, end = (_FIRST_STOP + timedelta(weeks=int(total)) for total in np.cumsum([0, *weeks]))
-    elements, branches = [], defaultdict(set)
+    elements = []
+    branches = defaultdict(set)
     for element in data["elements"]:
         last_replaced = _FIRST_STOP - timedelta(days=round(element["age"] / hours_a_day))
         crew = {"trade": _TRADES[random.integers(len(_TRADES))], "workers": int(random.integers(1, 3))}

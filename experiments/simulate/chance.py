@@ -42,7 +42,8 @@ class Chance:
             self.progress(f"Drawing parameters {owner}".strip(), None)
             fitted = self.fitted[owner]
             self._drawn[fit] = fitted.draw(self.blocks, zlib.crc32((fitted.source or fit).encode(), self.seed))
-        draws, sizes = self._drawn[fit], np.diff(self.edges).tolist()
+        draws = self._drawn[fit]
+        sizes = np.diff(self.edges).tolist()
         return np.concatenate([play(draws[block % len(draws)], size) for block, size in enumerate(sizes)], axis=-1)
 
     def failures(self, mean: ArrayLike, runs: int) -> Array:

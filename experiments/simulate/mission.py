@@ -12,14 +12,16 @@ from .chance import Chance
 
 
 def mission(instance: Mission, plan: Plan, chance: Chance) -> dict[str, np.ndarray]:
-    system, succeeds = instance.system, np.ones(chance.runs, dtype=bool)
+    system = instance.system
+    succeeds = np.ones(chance.runs, dtype=bool)
     for done, component in enumerate(system.components):
         chance.progress("Simulating", done / len(system.components))
         working = np.zeros(chance.runs, dtype=int)
         for branch in component.branches:
             lasts = np.ones(chance.runs, dtype=bool)
             for row in branch:
-                element, age = system.elements[row], system.choices[row][plan[row]].age
+                element = system.elements[row]
+                age = system.choices[row][plan[row]].age
                 if age is None:
                     lasts[:] = False
                 else:

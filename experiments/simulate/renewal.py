@@ -33,10 +33,12 @@ def lives(hazard: Family, chance: Chance, count: int, age: float = 0.0) -> Array
 
 def swaps(hazard: Family, chance: Chance, spans: Array, age: float = 0.0) -> Iterator[tuple[Runs, Array]]:
     """Which of the `spans` hold a first failure, and its times; then the same of the second, and so on."""
-    going, times = np.arange(len(spans)), lives(hazard, chance, len(spans), age)
+    going = np.arange(len(spans))
+    times = lives(hazard, chance, len(spans), age)
     for _ in _counting_lives():
         within = times <= spans[going]
-        going, times = going[within], times[within]
+        going = going[within]
+        times = times[within]
         if not len(going):
             return
         yield going, times
@@ -59,7 +61,8 @@ def swap_costs(item: SingleItem, intervals: Sequence[float], chance: Chance) -> 
     """What each run's failures cost, where every interval begins with a new part."""
 
     def play(draw: Draw, runs: int) -> Array:
-        spent, size = np.zeros(runs), max(_SPANS_AT_ONCE // runs, 1)
+        spent = np.zeros(runs)
+        size = max(_SPANS_AT_ONCE // runs, 1)
         for first in range(0, len(intervals), size):
             for going, _ in swaps(draw.hazard, chance, np.repeat(intervals[first : first + size], runs)):
                 spent += np.bincount(going % runs, failure_prices(item, chance, len(going)), runs)
@@ -78,7 +81,8 @@ def age(item: Age, plan: Plan, chance: Chance) -> dict[str, Array]:
     span = _DISCOUNTED_AWAY / rate if rate else _LIVES_IN_A_RUN * _sample(item.hazard, plan, chance).mean()
 
     def play(draw: Draw, runs: int) -> Array:
-        going, spent = np.arange(runs), np.zeros(runs)
+        going = np.arange(runs)
+        spent = np.zeros(runs)
         if rate:
             times = lasted = np.minimum(lives(draw.hazard, chance, runs), plan)
         else:
@@ -88,7 +92,9 @@ def age(item: Age, plan: Plan, chance: Chance) -> dict[str, Array]:
             times = lasted * chance.rng.random(runs)
         for _ in _counting_lives():
             within = times <= span
-            going, times, lasted = going[within], times[within], lasted[within]
+            going = going[within]
+            times = times[within]
+            lasted = lasted[within]
             if not len(going):
                 break
             prices = np.where(lasted < plan, failure_prices(item, chance, len(going)), item.pm_cost)

@@ -40,7 +40,8 @@ class _Life:
 
 
 def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, Array]:
-    count, elements = instance.stops.count, instance.elements
+    count = instance.stops.count
+    elements = instance.elements
     lengths = np.broadcast_to(instance.stops.interval, count).astype(float)
     dates = np.cumsum(lengths) - lengths
     discount_rate = instance.discount_rate / instance.stops.running
@@ -150,7 +151,8 @@ def _play(
     """Each run's failures, and what they cost."""
     if draw.effectiveness is not None:
         life = replace(life, ages=_ages(element, past, jobs, life.lengths, draw))
-    means, totals = draw.hazard.failures(life.ages, life.ages + life.lengths), np.zeros((2, runs))
+    means = draw.hazard.failures(life.ages, life.ages + life.lengths)
+    totals = np.zeros((2, runs))
     if life.discount_rate:
         for period, mean in enumerate(means.tolist()):
             counts, present = _discounted(life, period, draw.hazard, mean, chance, runs)
@@ -164,7 +166,8 @@ def _play(
 
 def _play_swaps(life: _Life, replaced: Plan, chance: Chance, draw: Draw, runs: int) -> Array:
     """The same for an element that is swapped when it fails, from each planned replacement to the next."""
-    firsts, totals = np.union1d(0, np.flatnonzero(replaced)), np.zeros((2, runs))
+    firsts = np.union1d(0, np.flatnonzero(replaced))
+    totals = np.zeros((2, runs))
     for first, span in zip(firsts, np.add.reduceat(life.lengths, firsts), strict=True):
         for struck, elapsed in swaps(draw.hazard, chance, np.full(runs, span), life.ages[first]):
             times = life.dates[first] + elapsed

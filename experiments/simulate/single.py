@@ -40,10 +40,12 @@ def horizon(item: Horizon, intervals: Sequence[float], chance: Chance) -> dict[s
 
 def sequential(item: Sequential, times: Sequence[float], chance: Chance) -> dict[str, Array]:
     def exposure(draw: Draw, _: int) -> float:
-        rule, age = with_effectiveness(item.maintenance, draw), 0.0
+        rule = with_effectiveness(item.maintenance, draw)
+        age = 0.0
         for last, date in pairwise([0.0, *item.past_pms]):
             age = rule.age_after(age, date - last)
-        rule, lived = (rule if item.future_effectiveness is None else item.future), 0.0
+        rule = rule if item.future_effectiveness is None else item.future
+        lived = 0.0
         for last, date in pairwise([item.start, *times, *([item.until] if item.until else [])]):
             lived += float(draw.hazard.failures(age, age + date - last))
             age = rule.age_after(age, date - last)
@@ -56,7 +58,8 @@ def cycle(item: Cycle, plan: Policy, chance: Chance) -> dict[str, Array]:
     """A run is one cycle, or one period of an item that is never replaced; its cost is per unit of time."""
     if (interval := plan.interval) is None:
         raise InputError("the plan has no PM and no replacement, so there is no cycle to simulate; give an interval")
-    periods, walk = plan.periods or 1, _WALKS[item.quality.model]
+    periods = plan.periods or 1
+    walk = _WALKS[item.quality.model]
 
     def exposure(draw: Draw, runs: int) -> Array:
         return walk(draw.hazard, interval, periods, lambda: item.quality.sample(chance.rng, runs))
@@ -81,7 +84,8 @@ def _with_age_reduction(hazard: Family, interval: float, periods: int, quality: 
     age, shift, lived = np.zeros((3, len(taken_off)))
     for _ in range(periods):
         lived += hazard.failures(age, age + interval) + shift * interval
-        before, age = age + interval, np.maximum(age + interval - taken_off, 0)
+        before = age + interval
+        age = np.maximum(age + interval - taken_off, 0)
         shift += np.maximum(hazard.hazard(before) - hazard.hazard(age), 0)
     return lived
 

@@ -95,7 +95,8 @@ def _units(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> pd.DataFrame:
     """By history: when the unit was `new`, whether that is `assumed`, and the span that was observed."""
     covariates = [column for column in rows if column.startswith(covariate_role(""))]
     units = rows.drop_duplicates("history").set_index("history")[["name", "unit", "time", "event", *covariates]]
-    start, end = _time_of(rows, Event.START), _time_of(rows, Event.END)
+    start = _time_of(rows, Event.START)
+    end = _time_of(rows, Event.END)
     stated = pd.Series(clock.new_at if clock.dated else 0.0, units.index)
     if "installed" in rows:
         stated = rows.groupby("history")["installed"].min().fillna(stated)
@@ -188,8 +189,10 @@ def _with_bounds(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock) -> pd.Da
 
 def _split(events: pd.DataFrame, units: pd.DataFrame, covariates: Sequence[str]) -> dict[str, EventLog]:
     unit = np.searchsorted(units.index, events["history"])
-    time, event = events["time"].to_numpy(dtype=float), events["event"].to_numpy(dtype=np.int8)
-    names, unit_names = units["name"].tolist(), units["unit"].tolist()
+    time = events["time"].to_numpy(dtype=float)
+    event = events["event"].to_numpy(dtype=np.int8)
+    names = units["name"].tolist()
+    unit_names = units["unit"].tolist()
     modes = events["mode"].to_numpy(dtype=object) if "mode" in events else None
     values = {name: units[covariate_role(name)].to_numpy() for name in covariates}
     retired = units["retired"].to_numpy(dtype=bool)

@@ -49,7 +49,8 @@ def laid_out(
 
 def _telling(rows: pd.DataFrame, clock: Clock) -> pd.Series:
     """The rows that only a log would have."""
-    has_unit, ends = rows["unit"] != "", rows["event"] == Event.END
+    has_unit = rows["unit"] != ""
+    ends = rows["event"] == Event.END
     telling = rows["event"].isin([Event.START, Event.PM, Event.REPLACEMENT])
     telling |= ends & (has_unit | (ends.groupby(rows["history"]).transform("sum") == 1))
     if "retired" in rows:  # the one unit of a log with no unit column may end so

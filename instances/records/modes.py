@@ -59,7 +59,8 @@ def modes_in_disguise(files: Sequence[RecordFile], options: RecordOptions) -> tu
             continue
         heading = having[0].headings.get(role, "")
         rows = pd.concat([file.rows for file in having])
-        failed, ended = rows["event"] == Event.FAILURE, rows["event"].isin([CENSORED, Event.END])
+        failed = rows["event"] == Event.FAILURE
+        ended = rows["event"].isin([CENSORED, Event.END])
         marked = rows[role].isin(says_survived(rows[role].dropna().unique()))
         unnamed = (ended | marked).any() and (marked | rows[role].isna())[ended].all()
         if rows[role][failed & ~marked].nunique() < 2 and not marked.any():

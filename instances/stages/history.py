@@ -135,7 +135,8 @@ def _key_of(entry: Mapping[str, Any], log: Log, by_words: Mapping[tuple[str, ...
         next((str(text) for heading, text in cells if any(same_heading(each, str(heading)) for each in names)), "")
         for names in log.headings
     )
-    name, group = str(entry.get("name", "")), str(entry.get("component") or "")
+    name = str(entry.get("name", ""))
+    group = str(entry.get("component") or "")
     hazard = entry.get("hazard")
     fitted_as = str(hazard.get("component", "")) if isinstance(hazard, Mapping) else ""
     for key in [(unit or name, part) for part in (component, fitted_as, name, group) if part]:

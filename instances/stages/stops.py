@@ -88,7 +88,8 @@ def _with_dates(draft: Draft, table: Table, own: dict[str, Any]) -> Draft:
         draft = draft.telling(key_fault(("stops", "dates"), f"is given in {table.place} too; keep one of the two"))
     dates: list[date] = [as_moment(each.to_pydatetime()) for each in table.frame["date"]]
     if "end" not in own and len(dates) > 1:
-        first, last = pd.Timestamp(dates[0]), pd.Timestamp(dates[-1])
+        first = pd.Timestamp(dates[0])
+        last = pd.Timestamp(dates[-1])
         own = {**own, "end": as_moment((last + (last - first) / (len(dates) - 1)).normalize().to_pydatetime())}
         end = written(own["end"])
         text = f'took the plant to run until {end}, one usual period after the last stop; "stops.end" sets that'

@@ -38,10 +38,12 @@ def data_rows(
         "blank row": [],
         "remark or total row": [],
     }
-    at_foot, width = True, len(filled(header.headings))
+    at_foot = True
+    width = len(filled(header.headings))
     last_sound = np.flatnonzero(~suspect).max(initial=-1)
     if unit_row(grid, header):
-        kinds["unit row"], suspect[0] = [0], False
+        kinds["unit row"] = [0]
+        suspect[0] = False
     for index in np.flatnonzero(suspect & ~repeats)[::-1]:
         cells = filled(grid.row(rows[index]))
         at_foot = at_foot and index > last_sound

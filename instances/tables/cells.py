@@ -34,7 +34,8 @@ class Distinct:
 
     @classmethod
     def of(cls, column: Cells) -> "Distinct":
-        codes, cells = np.arange(len(column)), column
+        codes = np.arange(len(column))
+        cells = column
         with suppress(TypeError):  # lists in a frame's cells cannot be hashed
             if not _hardly_repeats(column):
                 codes, cells = pd.factorize(column)
@@ -125,7 +126,8 @@ def numbers(cells: Cells, mark: str, place: str) -> Parsed:
 
 def durations(cells: Cells, mark: str, unit: str | None, place: str) -> Parsed:
     """Numbers, and what a spreadsheet shows as [h]:mm, in `unit`."""
-    parsed, unit = numbers(cells, mark, place), canonical_unit(unit)
+    parsed = numbers(cells, mark, place)
+    unit = canonical_unit(unit)
 
     def obstacle(cell: Any) -> str | None:
         if unit is None:
@@ -137,7 +139,8 @@ def durations(cells: Cells, mark: str, unit: str | None, place: str) -> Parsed:
     def explain(cell: Any) -> str:
         return parsed.explain(cell) if _seconds_in(cell) is None else f"{quoted(cell)} {obstacle(cell)}"
 
-    values, notes = parsed.values.copy(), []
+    values = parsed.values.copy()
+    notes = []
     for index in np.flatnonzero(np.isnan(values)):
         if unit and (seconds := _seconds_in(cells[index])) is not None and not obstacle(cells[index]):
             values[index] = seconds / SECONDS[unit]

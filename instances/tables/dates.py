@@ -160,7 +160,8 @@ def dates_in_numbers(numbers: NDArray[np.float64], heading: str) -> tuple[Dates,
     known = numbers[~np.isnan(numbers)]
     if not len(known):
         return None
-    low, high = known.min(), known.max()
+    low = known.min()
+    high = known.max()
     if low >= 19_500_101 and high <= 20_991_231 and not (known % 1).any():
         codes, days = pd.factorize(np.nan_to_num(numbers).astype(int))
         dates = np.array([_day(str(day), "ymd") for day in days], dtype="datetime64[us]")[codes]

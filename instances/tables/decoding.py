@@ -63,7 +63,8 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> tuple[str
 def _unicode_form(content: bytes) -> str | None:
     """Without a mark, UTF-16 shows itself by the zero half of every plain character."""
     sample = content[:_SAMPLE]
-    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    even = sample[::2].count(0)
+    odd = sample[1::2].count(0)
     if max(even, odd) > len(sample) / 8 + 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:

@@ -25,9 +25,12 @@ def read_delimited(content: bytes, place: str, options: TableOptions, recognise:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r"\s*(<[?!a-zA-Z]|%PDF)", text):
         raise InputError(fault(place, "is a web page, XML or PDF, not a table; open it and save it as xlsx or CSV"))
-    delimiter, first_row = options.delimiter, 1
+    delimiter = options.delimiter
+    first_row = 1
     if declared := _DECLARATION.match(text):
-        delimiter, text, first_row = delimiter or declared[1], text[declared.end() :], 2
+        delimiter = delimiter or declared[1]
+        text = text[declared.end() :]
+        first_row = 2
     if delimiter is None:
         delimiter = max(_DELIMITERS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate, recognise))
     try:
@@ -64,13 +67,15 @@ def _fitness(sample: str, delimiter: str, recognise: Recogniser) -> tuple[int, i
 def _check_quotes(text: str, delimiter: str, place: str, first_row: int) -> None:
     """Text after a closing quote is harmless. A quote left open would swallow the rows below it."""
     lines = io.StringIO(text + "\n\n").readlines()
-    start, row = 0, first_row
+    start = 0
+    row = first_row
     reader = csv.reader(lines, delimiter=delimiter or "\x1f", skipinitialspace=True)
     try:
         for _ in reader:
             if reader.line_num > start + 1:
                 list(_rows("".join(lines[start : reader.line_num]), delimiter, strict=True))
-            start, row = reader.line_num, row + 1
+            start = reader.line_num
+            row = row + 1
     except csv.Error:
         raise InputError(
             f'{place}, row {row}: a cell opens with a quote (") that is not closed, '

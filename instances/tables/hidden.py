@@ -64,7 +64,9 @@ def _in_xlsx(xml: bytes) -> list[int]:
 def _in_ods(xml: bytes, sheet: str) -> list[int]:
     if b"table:visibility" not in xml:
         return []
-    hidden, number, inside = list[int](), 1, False
+    hidden = list[int]()
+    number = 1
+    inside = False
     for tag, text in re.findall(rb"<table:(table|table-row)(?=[\s>])([^<>]*)", xml):
         attributes = _attributes(text)
         if tag == b"table":

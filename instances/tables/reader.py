@@ -160,7 +160,8 @@ def _parse(
     mark, notes = (options.decimal, []) if options.decimal else decimal_mark(grid, numeric, unused())
     parsed = {}
     for column in found:
-        raw, heading = distinct[column.role].cells, header.headings[header.positions[column.role]]
+        raw = distinct[column.role].cells
+        heading = header.headings[header.positions[column.role]]
         place = f"{grid.place}, column {quoted(heading)}"
         match column.type:
             case "text":

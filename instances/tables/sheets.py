@@ -25,7 +25,8 @@ from .hidden import has_percent_format, hidden_rows
 from .spread import WORKSHEET, Extent, check_extents, check_ods, check_xlsx
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm", ".xls", ".ods")
-_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_OLE = b"\xd0\xcf\x11\xe0"
 
 
 def is_workbook(content: bytes) -> bool:

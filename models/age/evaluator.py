@@ -58,7 +58,8 @@ def best_age(instance: Age) -> Plan:
 
 
 def local_minima(instance: Age) -> list[float]:
-    hazard, extra = instance.hazard, instance.mean_failure_cost - instance.pm_cost
+    hazard = instance.hazard
+    extra = instance.mean_failure_cost - instance.pm_cost
     if extra <= 0 or not instance.shape.rises:
         return []
     if (ratio := instance.pm_cost / extra) > power_law.LEAST_RATIO and (power := _closed_form_power(instance)):

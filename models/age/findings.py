@@ -12,7 +12,8 @@ from .instance import RUN_TO_FAILURE, Age, AgePoint
 
 
 def findings(instance: Age, points: Sequence[AgePoint]) -> Findings:
-    point, unplanned = points[0], evaluator.cost(instance, RUN_TO_FAILURE)
+    point = points[0]
+    unplanned = evaluator.cost(instance, RUN_TO_FAILURE)
     undiscounted = instance.model_copy(update={"discount_rate": 0.0}) if instance.discount_rate else instance
     mean_life = float(evaluator.one_life(undiscounted, RUN_TO_FAILURE)[2])
     details: dict[str, Any] = {

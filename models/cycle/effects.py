@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ...core.foreign import Symbolic
 from ...core.values import Array
 from ...estimation.hazards import Algebra, Family
 from .quality import Quality
 
-FINE, COARSE = 48, 12
-"""Steps of quadrature: for the evaluator, and for scans and symbolic models."""
+# Steps of quadrature: for the evaluator, and for scans and symbolic models.
+FINE = 48
+COARSE = 12
 
 
 @lru_cache(maxsize=16)
@@ -41,7 +43,7 @@ class HazardFactor:
         with np.errstate(all="ignore"):
             return self.multiples(period + 1)[-1] * self.hazard.hazard(elapsed)
 
-    def failures_expression(self, interval: Any, periods: int, algebra: Algebra) -> Any:
+    def failures_expression(self, interval: Symbolic, periods: int, algebra: Algebra) -> Symbolic:
         return float(self.multiples(periods).sum()) * self.hazard.cumulative_expression(interval, algebra)
 
 
@@ -80,14 +82,14 @@ class AgeReduction:
         weights, ages, shifts = self._periods(interval, period + 1, FINE)
         return weights @ (shifts[:, -1:] + self.hazard.hazard(ages[:, -1:] + elapsed))
 
-    def failures_expression(self, interval: Any, periods: int, algebra: Algebra) -> Any:
+    def failures_expression(self, interval: Symbolic, periods: int, algebra: Algebra) -> Symbolic:
         if self.proportional:
             return float(self.multiples(periods).sum()) * self.hazard.cumulative_expression(interval, algebra)
         shares, weights = (column.tolist() for column in _quadrature(self.quality, COARSE))
         cycles = (self._cycle_expression(interval, periods, 1 - share, algebra) for share in shares)
         return sum(weight * cycle for weight, cycle in zip(weights, cycles, strict=True))
 
-    def _cycle_expression(self, interval: Any, periods: int, kept: float, algebra: Algebra) -> Any:
+    def _cycle_expression(self, interval: Symbolic, periods: int, kept: float, algebra: Algebra) -> Symbolic:
         """Ages are counted in intervals. An age of 0 stays a number, since the hazard need not be smooth there."""
 
         def rate(age: float) -> Any:

@@ -25,10 +25,12 @@ def findings(instance: Cycle, points: Sequence[CyclePoint]) -> Findings:
         remedy = 'For a known service life, use the kind "horizon" or "sequential".'
         warnings = far_future_warnings(instance, "Replacement", instance.replacement_cost, 0.0, remedy)
         return Findings(as_messages([note], warnings), presume_optimum=True)
-    interval, periods = point.interval, point.periods
+    interval = point.interval
+    periods = point.periods
     alone = _best_with(instance, 1, interval)
     details: dict[str, Any] = {"no_pm_cost": alone["cost"]}
-    details["sensitivity"], details["other_periods"] = [], []
+    details["sensitivity"] = []
+    details["other_periods"] = []
     if instance.effect.proportional or (periods or 1) <= MANY_PERIODS:
         details["sensitivity"] = sensitivity(instance, lambda variant: _best_with(variant, periods, interval))
         if periods:

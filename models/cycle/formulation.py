@@ -1,10 +1,10 @@
 """The `cycle` problem for a given number of periods, as a Pyomo model."""
 
 import math
-from typing import Any
 
 import pyomo.environ as pyo
 
+from ...core.foreign import PyomoComponent
 from ..algebra import PYOMO
 from ..base import Export, Formulations
 from ..single.formulation import checked_count, item_model
@@ -24,17 +24,18 @@ def typical_interval(instance: Cycle, periods: int) -> float:
     return interval if 0 < interval < math.inf else instance.typical_life
 
 
-def build(instance: Cycle, count: int | None = None) -> Any:
+def build(instance: Cycle, count: int | None = None) -> PyomoComponent:
     """The variable is the interval. `periods` is fixed at `count`, or else at a likely number."""
     periods = evaluator.likely_periods(instance) if count is None else checked_count(count, 1, MAX_PERIODS)
-    model, typical = item_model(instance, "cycle"), typical_interval(instance, periods)
+    model = item_model(instance, "cycle")
+    typical = typical_interval(instance, periods)
     model.interval = pyo.Var(bounds=(typical * math.exp(-_REACH), typical * math.exp(_REACH)), initialize=typical)
     model.periods = pyo.Var(bounds=(periods, periods), initialize=periods)
     model.periods.fix()
     return _with_equations(model, instance, periods, 1.0)
 
 
-def build_scaled(instance: Cycle, periods: int, rate_unit: float = 1.0) -> Any:
+def build_scaled(instance: Cycle, periods: int, rate_unit: float = 1.0) -> PyomoComponent:
     """The variable is the logarithm of the interval over a typical one, whatever the unit of time."""
     model = item_model(instance, "cycle")
     model.log_stretch = pyo.Var(bounds=(-_REACH, _REACH), initialize=0)
@@ -42,23 +43,23 @@ def build_scaled(instance: Cycle, periods: int, rate_unit: float = 1.0) -> Any:
     return _with_equations(model, instance, periods, rate_unit)
 
 
-def _with_equations(model: Any, instance: Cycle, periods: int, rate_unit: float) -> Any:
+def _with_equations(model: PyomoComponent, instance: Cycle, periods: int, rate_unit: float) -> PyomoComponent:
     model.replacement_cost = pyo.Param(initialize=instance.replacement_cost)
 
     @model.Expression()
-    def failures(model: Any) -> Any:
+    def failures(model: PyomoComponent) -> PyomoComponent:
         return instance.effect.failures_expression(model.interval, periods, PYOMO)
 
     @model.Expression()
-    def cost_of_pms(model: Any) -> Any:
+    def cost_of_pms(model: PyomoComponent) -> PyomoComponent:
         return model.pm_cost * (periods - 1)
 
     @model.Expression()
-    def cost_of_failures(model: Any) -> Any:
+    def cost_of_failures(model: PyomoComponent) -> PyomoComponent:
         return model.failure_cost * model.failures
 
     @model.Objective()
-    def cost(model: Any) -> Any:
+    def cost(model: PyomoComponent) -> PyomoComponent:
         of_cycle = model.cost_of_pms + model.cost_of_failures + model.replacement_cost
         return of_cycle / (periods * model.interval) / rate_unit
 

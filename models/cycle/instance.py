@@ -93,7 +93,8 @@ class Cycle(SingleItem):
     def plan_from_table(self, table: DataFrame) -> Policy:
         if table.empty:
             return self.plan_from_point(REPAIR_ONLY.model_dump())
-        jobs, intervals = table["then"].str.lower().tolist(), table["interval"]
+        jobs = table["then"].str.lower().tolist()
+        intervals = table["interval"]
         if set(jobs[:-1]) - {"pm"} or jobs[-1] not in ("pm", "replacement") or intervals.nunique() > 1:
             raise InputError(
                 'a cycle has one row per period, all with one interval, and then "PM" or, last, "replacement"'

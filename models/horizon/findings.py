@@ -19,7 +19,8 @@ _QUARTILE_DRAWS = 1000
 
 def findings(instance: Horizon, points: Sequence[HorizonPoint]) -> Findings:
     point = points[0]
-    relaxed, no_pm = evaluator.relaxed_interval(instance), evaluator.equal_cost(instance, 1)
+    relaxed = evaluator.relaxed_interval(instance)
+    no_pm = evaluator.equal_cost(instance, 1)
     trend = instance.shape.trend(instance.horizon)
     details: dict[str, Any] = {
         "hazard_shape": trend,

@@ -35,7 +35,8 @@ def interval_within(hazard: Family, ratio: float, longest: float) -> float:
     best = int(rate(times).argmin())
     if best <= 32 and (early := gap_within(hazard, ratio, longest)) < renewal.edges[0]:
         return early  # so short that M is H
-    low, high = times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)]
+    low = times[max(best - 1, 0)]
+    high = times[min(best + 1, len(times) - 1)]
     found = minimize_scalar(rate, bounds=(low, high), method="bounded", options={"xatol": 1e-9 * high})
     return float(found.x) if found.fun < rate(times[-1]) * (1 - _TIE) else longest
 

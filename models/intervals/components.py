@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 
+from ...core.foreign import Symbolic
 from ...core.values import Cost, Headed, Integers, Share, Span, Value
 from ...estimation.hazards import Hazard
 from ...estimation.maintenance import Maintenance
@@ -34,17 +35,17 @@ class AgeRange:
     def take(self, which: Integers) -> Self:
         return type(self)(self.start_per_interval[which], self.width_per_interval[which], self.fixed_width[which])
 
-    def start(self, interval: Any) -> Any:
+    def start(self, interval: Symbolic) -> Symbolic:
         return self.start_per_interval * interval
 
-    def width(self, interval: Any) -> Any:
+    def width(self, interval: Symbolic) -> Symbolic:
         return self.width_per_interval * interval + self.fixed_width
 
-    def growth(self, share: Any) -> Any:
+    def growth(self, share: Symbolic) -> Symbolic:
         """How fast the age at `share` of the way through the range rises with the interval."""
         return self.start_per_interval + share * self.width_per_interval
 
-    def age(self, interval: Any, share: Any) -> Any:
+    def age(self, interval: Symbolic, share: Symbolic) -> Symbolic:
         return self.growth(share) * interval + share * self.fixed_width
 
 
@@ -99,7 +100,9 @@ class Component(Value):
             return AgeRange((1 - effectiveness) / effectiveness, 1.0, 0.0)
         return AgeRange(effectiveness / 2, 0.0, (1 - effectiveness) * horizon)
 
-    def cost_rates(self, interval: Any, mean_hazard: Any, horizon: float) -> tuple[Any, Any, Any]:
+    def cost_rates(
+        self, interval: Symbolic, mean_hazard: Symbolic, horizon: float
+    ) -> tuple[Symbolic, Symbolic, Symbolic]:
         """What PMs, failures and replacement cost per unit of time."""
         failures = self.demand_failure_probability / interval + mean_hazard
         return self.pm_cost / interval, self.failure_cost * failures, self.replacement_cost / horizon

@@ -53,10 +53,12 @@ def findings(instance: Intervals, points: Sequence[IntervalsPoint]) -> Findings:
         if which.any()
     ]
     details: dict[str, Any] = {"pm_never_pays": list(compress(instance.names, never_pays | only_for_reliability))}
-    details["trade_offs"], warnings = _trade_offs(instance, plans), _par_warnings(instance, plans)
+    details["trade_offs"] = _trade_offs(instance, plans)
+    warnings = _par_warnings(instance, plans)
     if instance.current_plan() is None:
         return Findings(as_messages(notes, warnings), details, presume_optimum=True)
-    today, ends = instance.baseline, {"cheapest": points[0], "most_reliable": points[-1]}
+    today = instance.baseline
+    ends = {"cheapest": points[0], "most_reliable": points[-1]}
     details["gains"] = {name: _gain(today, point) for name, point in ends.items()}
     gains = _gain_notes(instance, *ends.values())
     return Findings(as_messages([*gains, *notes], warnings), details, presume_optimum=True)
@@ -71,7 +73,8 @@ def _gain(today: IntervalsPoint, point: IntervalsPoint) -> dict[str, float]:
 
 
 def _gain_notes(instance: Intervals, cheapest: IntervalsPoint, safest: IntervalsPoint) -> Iterator[str]:
-    today, measure = instance.baseline, instance.objectives[1].name
+    today = instance.baseline
+    measure = instance.objectives[1].name
     if cheapest.intervals == safest.intervals == today.intervals:
         yield "No plan was found that is better than today's in cost or in reliability and no worse in the other."
         return
@@ -111,7 +114,8 @@ def _par_warnings(instance: Intervals, plans: Array) -> tuple[str, ...]:
     ]
     if not errors:
         return ()
-    worst, names = max(errors), listed([quoted(error.name) for error in errors])
+    worst = max(errors)
+    names = listed([quoted(error.name) for error in errors])
     return (
         f"The model's straight line through the ages under PAR is off by more than {_PAR_TOLERANCE:.0%} for {names}. "
         f"At an interval of {worst.interval:.6g}, it gives {quoted(worst.name)} a {worst.measure} of "
@@ -131,8 +135,10 @@ class _ParError(NamedTuple):
 
 def _par_errors(instance: Intervals, component: Component, intervals: Array) -> Iterator[_ParError]:
     """At the component's shortest, middle and longest interval among the plans."""
-    horizon, tried = instance.horizon, np.unique(np.quantile(intervals, [0, 0.5, 1], method="lower"))
-    costs, logs = cost_rate(component, horizon, tried), log_reliability(component, horizon, tried)
+    horizon = instance.horizon
+    tried = np.unique(np.quantile(intervals, [0, 0.5, 1], method="lower"))
+    costs = cost_rate(component, horizon, tried)
+    logs = log_reliability(component, horizon, tried)
     for interval, cost, log in zip(tried.tolist(), costs, logs, strict=True):
         hazard, reliability = true_means(component, horizon, interval)
         both_costs = instance.cost_period * np.array([cost, sum(component.cost_rates(interval, hazard, horizon))])

@@ -7,6 +7,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...core.errors import UnsuitableSolverError
+from ...core.foreign import PyomoComponent, Symbolic
 from ...core.messages import warning
 from ...estimation.hazards import Piecewise
 from ..algebra import PYOMO
@@ -31,7 +32,7 @@ def pieces(instance: Intervals, rules: Sequence[Rule]) -> int:
     return sum(len(each.hazard.times) * len(rule.shares) for each, rule in pairs if isinstance(each.hazard, Piecewise))
 
 
-def build(instance: Intervals) -> Any:
+def build(instance: Intervals) -> PyomoComponent:
     """The variables are the intervals, and the model is accurate for every one that is allowed."""
     bounds = {each.name: each.bounds(instance.horizon) for each in instance.components}
     model = _data(instance)
@@ -40,9 +41,10 @@ def build(instance: Intervals) -> Any:
     return _with_equations(model, instance, rules)
 
 
-def build_pruned(instance: Intervals) -> Any:
+def build_pruned(instance: Intervals) -> PyomoComponent:
     """Smaller, and accurate only for the intervals of efficient plans. The variables are ln(interval / horizon)."""
-    horizon, start = instance.horizon, instance.baseline.intervals
+    horizon = instance.horizon
+    start = instance.baseline.intervals
     bounds = {each.name: each.bounds(horizon) for each in instance.components}
     model = _data(instance)
     model.log_interval = pyo.Var(
@@ -54,7 +56,7 @@ def build_pruned(instance: Intervals) -> Any:
     return _with_equations(model, instance, instance.rules)
 
 
-def _data(instance: Intervals) -> Any:
+def _data(instance: Intervals) -> PyomoComponent:
     model = pyo.ConcreteModel(name="intervals")
     model.COMPONENTS = pyo.Set(initialize=instance.names)
     model.horizon = pyo.Param(initialize=instance.horizon)
@@ -65,7 +67,7 @@ def _data(instance: Intervals) -> Any:
     return model
 
 
-def _with_equations(model: Any, instance: Intervals, rules: Sequence[Rule]) -> Any:
+def _with_equations(model: PyomoComponent, instance: Intervals, rules: Sequence[Rule]) -> PyomoComponent:
     if (count := pieces(instance, rules)) > MAX_PIECES:
         raise UnsuitableSolverError(
             f"the piecewise hazards would put {count:,} pieces into the Pyomo model, over the limit of {MAX_PIECES:,}; "
@@ -75,27 +77,28 @@ def _with_equations(model: Any, instance: Intervals, rules: Sequence[Rule]) -> A
     rule = dict(zip(instance.names, rules, strict=True))
     all_but_certain = -instance.baseline.log_reliability < _ALL_BUT_CERTAIN
 
-    def cumulative(name: str, age: Any) -> Any:
+    def cumulative(name: str, age: Symbolic) -> Symbolic:
         return component[name].hazard.cumulative_expression(age, PYOMO)
 
     @model.Expression(model.COMPONENTS)
-    def mean_hazard(model: Any, name: str) -> Any:
-        ages, interval = rule[name].hazard_ages, model.interval[name]
+    def mean_hazard(model: PyomoComponent, name: str) -> PyomoComponent:
+        ages = rule[name].hazard_ages
+        interval = model.interval[name]
         at_start = cumulative(name, ages.start(interval)) if ages.start_per_interval else 0
         return (cumulative(name, ages.age(interval, 1)) - at_start) / ages.width(interval)
 
     @model.Expression(model.COMPONENTS)
-    def log_mean_survival(model: Any, name: str) -> Any:
+    def log_mean_survival(model: PyomoComponent, name: str) -> PyomoComponent:
         ages = component[name].ages(instance.horizon)
         cumulatives = [cumulative(name, ages.age(model.interval[name], share)) for share in rule[name].shares.tolist()]
         return _log_mean_survival(rule[name].weights.tolist(), cumulatives, all_but_certain)
 
     @model.Expression()
-    def pm_cost_rate(model: Any) -> Any:
+    def pm_cost_rate(model: PyomoComponent) -> PyomoComponent:
         return sum(model.pm_cost[name] / model.interval[name] for name in model.COMPONENTS)
 
     @model.Expression()
-    def failure_cost_rate(model: Any) -> Any:
+    def failure_cost_rate(model: PyomoComponent) -> PyomoComponent:
         return sum(
             model.failure_cost[name]
             * (model.demand_failure_probability[name] / model.interval[name] + model.mean_hazard[name])
@@ -103,26 +106,28 @@ def _with_equations(model: Any, instance: Intervals, rules: Sequence[Rule]) -> A
         )
 
     @model.Expression()
-    def replacement_cost_rate(model: Any) -> Any:
+    def replacement_cost_rate(model: PyomoComponent) -> PyomoComponent:
         return sum(model.replacement_cost[name] / model.horizon for name in model.COMPONENTS)
 
     @model.Objective(sense=pyo.minimize)
-    def cost(model: Any) -> Any:
+    def cost(model: PyomoComponent) -> PyomoComponent:
         return model.cost_period * (model.pm_cost_rate + model.failure_cost_rate + model.replacement_cost_rate)
 
     @model.Objective(sense=pyo.maximize)
-    def log_reliability(model: Any) -> Any:
+    def log_reliability(model: PyomoComponent) -> PyomoComponent:
         return sum(model.log_mean_survival[name] for name in model.COMPONENTS)
 
     model.log_reliability.deactivate()
     return model
 
 
-def _mean(weights: list[float], values: list[Any]) -> Any:
+def _mean(weights: list[float], values: list[Any]) -> PyomoComponent:
     return sum(weight * value for weight, value in zip(weights, values, strict=True))
 
 
-def _log_mean_survival(weights: list[float], cumulatives: list[Any], all_but_certain: bool) -> Any:
+def _log_mean_survival(
+    weights: list[float], cumulatives: list[PyomoComponent], all_but_certain: bool
+) -> PyomoComponent:
     """ln of the mean of exp(-H). The first H is the least, and with it taken out the sum cannot underflow."""
     least = cumulatives[0]
     survivals = [1, *(pyo.exp(least - cumulative) for cumulative in cumulatives[1:])]

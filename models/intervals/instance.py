@@ -121,7 +121,9 @@ class Intervals(Instance):
         return self._plan([(f"row {row}", str(name), interval) for row, name, interval in rows])
 
     def _plan(self, entries: Sequence[tuple[str, str, Any]]) -> Plan:
-        known, given, faults = dict(zip(self.names, self.components, strict=True)), {}, []
+        known = dict(zip(self.names, self.components, strict=True))
+        given = {}
+        faults = []
         for place, name, interval in entries:
             if name not in known:
                 faults.append(fault(place, f'there is no component "{name}"; {suggestion(name, known)}'))

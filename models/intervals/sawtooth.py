@@ -11,15 +11,18 @@ from ...core.values import Array
 from .components import Component
 
 _ROOTS, _PLAIN = leggauss(24)
-_SHARES, _WEIGHTS = (_ROOTS + 1) / 2, _PLAIN / 2
+_SHARES = (_ROOTS + 1) / 2
+_WEIGHTS = _PLAIN / 2
 
 
 def true_means(component: Component, horizon: float, interval: float) -> tuple[float, float]:
     """The means of the hazard and of exp(-H) over a replacement period. The effectiveness must be above 0."""
-    cumulative, effectiveness = component.hazard.cumulative, component.maintenance.effectiveness
+    cumulative = component.hazard.cumulative
+    effectiveness = component.maintenance.effectiveness
     times = np.r_[interval * _SHARES, interval + (horizon - interval) * _SHARES]
     weights = np.r_[interval * _WEIGHTS, (horizon - interval) * _WEIGHTS] / horizon
-    youngest, longest_since = (1 - effectiveness) * times, np.minimum(times, interval)
+    youngest = (1 - effectiveness) * times
+    longest_since = np.minimum(times, interval)
     had_pm = longest_since / interval
     after_pm = (cumulative(youngest + effectiveness * longest_since) - cumulative(youngest)) / effectiveness / interval
     # Before the first PM the age is the time itself; by parts, that needs only H, which has no pole.

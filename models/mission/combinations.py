@@ -102,10 +102,13 @@ class _Builder:
     """Adds one element at a time to a branch, and one branch at a time to the component."""
 
     def __init__(self, system: System, component: Component, pruned: bool) -> None:
-        self._system, self._component, self._pruned = system, component, pruned
+        self._system = system
+        self._component = component
+        self._pruned = pruned
 
     def build(self) -> Combinations:
-        branches, needed = self._component.branches, self._component.needed
+        branches = self._component.branches
+        needed = self._component.needed
         if len(branches) == 1:
             found = self._branch(branches[0])
         else:
@@ -121,7 +124,8 @@ class _Builder:
         system = self._system
         choices = np.flatnonzero((system.allowed if self._pruned else system.exists)[row]).astype(np.int16)
         hours = np.outer(system.hours[row, choices], system.scarce_trades == system.trade_of[row])
-        use, risk = np.column_stack([system.cost[row, choices], hours]), system.risk[row, choices, None]
+        use = np.column_stack([system.cost[row, choices], hours])
+        risk = system.risk[row, choices, None]
         found = Combinations([row], choices[:, None], use, risk)
         return found[self._kept(use, risk)]
 
@@ -139,7 +143,8 @@ class _Builder:
         What follows is better for every greater chance of at least j, so those chances decide dominance.
         """
         left, right = self._pairs(found, branch)
-        before, risk = found.state[left], branch.state[right]
+        before = found.state[left]
+        risk = branch.state[right]
         after = before * -np.expm1(-risk)
         after[:, -1] = before[:, -1]
         after[:, 1:] += before[:, :-1] * np.exp(-risk)
@@ -173,7 +178,8 @@ class _Builder:
 
 def _risks_of_at_least(chances: Array) -> Array:
     """Column j - 1 is the risk of needing j branches. It comes from whichever tail is small, and so has its digits."""
-    fewer, enough = np.cumsum(chances, axis=1)[:, :-1], np.cumsum(chances[:, ::-1], axis=1)[:, -2::-1]
+    fewer = np.cumsum(chances, axis=1)[:, :-1]
+    enough = np.cumsum(chances[:, ::-1], axis=1)[:, -2::-1]
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(fewer < enough, -np.log1p(-fewer), -np.log(enough))
 

@@ -25,7 +25,8 @@ def component_risks(system: System, plans: Plan) -> Array:
     branches = [branch for component in system.components for branch in component.branches]
     in_order = chosen(system.risk, plans)[:, [row for branch in branches for row in branch]]
     branch_risks = np.add.reduceat(in_order, np.cumsum([0, *map(len, branches[:-1])]), axis=1)
-    alike, first = defaultdict(list), 0
+    alike = defaultdict(list)
+    first = 0
     for number, component in enumerate(system.components):
         alike[len(component.branches), component.needed].append((number, first))
         first += len(component.branches)
@@ -42,7 +43,8 @@ def _k_out_of_n(risks: Array, needed: int) -> Array:
     if spare == 0:
         return risks.sum(axis=-1)
     lost = np.zeros((spare + 1, *risks.shape[:-1]))  # lost[j]: the chance that exactly j branches have failed so far
-    lost[0], too_many = 1, np.zeros(risks.shape[:-1])
+    lost[0] = 1
+    too_many = np.zeros(risks.shape[:-1])
     for risk in np.moveaxis(risks, -1, 0):
         failing = lost * -np.expm1(-risk)
         lost *= np.exp(-risk)
@@ -89,7 +91,8 @@ def excess(system: System, plans: Plan) -> Array:
 
 
 def violations(system: System, plan: Plan) -> list[str]:
-    limit, takes = f"(limit {system.stop_duration:g})", workloads(system, plan) / np.maximum(system.crew, 1)
+    limit = f"(limit {system.stop_duration:g})"
+    takes = workloads(system, plan) / np.maximum(system.crew, 1)
     found = [
         f"{system.names[row]}: {choice.name} takes {choice.time:g} {limit}"
         for row, choice in system.jobs(plan)
@@ -108,7 +111,8 @@ def _batches(system: System, plans: Sequence[Plan]) -> Iterator[Plan]:
 
 
 def points(instance: Mission, plans: Sequence[Plan]) -> list[MissionPoint]:
-    system, found = instance.system, []
+    system = instance.system
+    found = []
     for batch in _batches(system, plans):
         costs, risks = objectives(system, batch).T
         values = np.column_stack([costs, np.exp(-risks), durations(system, batch)]).tolist()

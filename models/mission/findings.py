@@ -58,7 +58,8 @@ def obstacles(system: System) -> list[str]:
     revives = system.allowed & (np.exp(-system.risk) > 0)
     quickest = np.where(revives, system.hours, np.inf).min(axis=1)
     down = _down(system, system.no_work)
-    reasons, least = [], np.zeros((len(down), len(system.trades)))
+    reasons = []
+    least = np.zeros((len(down), len(system.trades)))
     for number, component in enumerate(down):
         possible = [list(branch) for branch in component.branches if np.isfinite(quickest[list(branch)]).all()]
         if len(possible) < component.needed:

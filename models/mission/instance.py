@@ -109,7 +109,8 @@ class Mission(Instance):
     def _action_faults(self) -> Iterator[Message]:
         own: dict[str, set[str]] = {element.name: set() for element in self.elements}
         for at, each in enumerate(self.actions):
-            element, action = quoted(each.element), quoted(each.action)
+            element = quoted(each.element)
+            action = quoted(each.action)
             if each.element not in own:
                 advice = suggestion(each.element, own)
                 yield key_fault(("actions", at, "element"), f"there is no element {element}; {advice}")
@@ -208,13 +209,16 @@ class Mission(Instance):
         raise InputError(f"a plan is an action's name, or None, for each of the {len(system.names)} elements, in order")
 
     def _plan(self, jobs: Iterable[tuple[str, Any, Any]]) -> Plan:
-        system, seen, faults = self.system, set(), []
+        system = self.system
+        seen = set()
+        faults = []
         plan = system.no_work
         for place, name, action in jobs:
             if (row := system.rows.get(str(name))) is None:
                 faults.append(fault(place, f"there is no element {quoted(name)}; {suggestion(str(name), system.rows)}"))
                 continue
-            known, action = [choice.name for choice in system.choices[row]], str(action or NO_WORK)
+            known = [choice.name for choice in system.choices[row]]
+            action = str(action or NO_WORK)
             if row in seen:
                 faults.append(fault(place, f"{quoted(name)} has an action already; an element gets at most one"))
             elif action in known:

@@ -63,7 +63,9 @@ class System:
         stop_duration: float,
         by_timetable: bool = False,
     ) -> None:
-        self.elements, self.length, self.stop_duration = elements, length, stop_duration
+        self.elements = elements
+        self.length = length
+        self.stop_duration = stop_duration
         self.components = components_of(elements, needed)
         self.names = [element.name for element in elements]
         self.rows = {name: row for row, name in enumerate(self.names)}
@@ -77,7 +79,9 @@ class System:
         self.cost = self._table([choice.cost for choices in self.choices for choice in choices])
 
         staffing = Staffing(elements, crews)
-        self.trades, self.crew, self.trade_of = staffing.trades, staffing.people[:, 0], staffing.does.argmax(axis=0)
+        self.trades = staffing.trades
+        self.crew = staffing.people[:, 0]
+        self.trade_of = staffing.does.argmax(axis=0)
         self.hours = staffing.workers[:, None] * self.time
         self.capacity = stop_duration * SLACK * np.maximum(self.crew, 1)
         """[trade]: the hours that its people can work in the break. A trade with no people has no elements."""

@@ -7,7 +7,9 @@ from pydantic import field_validator
 from ...core.values import Cost, Headed, Value, WorkTime
 from .parts import Name
 
-REPLACE, REPAIR, NO_WORK = "replace", "repair", "none"
+REPLACE = "replace"
+REPAIR = "repair"
+NO_WORK = "none"
 
 
 class NamedAction(Value):

@@ -23,7 +23,8 @@ def _pairs(names: Iterable[str]) -> Iterator[tuple[str, str]]:
         if not words or len(name) > _LONGEST_NAME:
             continue
         whole = _joined(words)
-        own, sought = {("whole", whole)}, [("whole", whole), ("shortened", whole)]
+        own = {("whole", whole)}
+        sought = [("whole", whole), ("shortened", whole)]
         for shortened, inner in _shortened(words):
             # Only inside a word may one letter stand for another: "pumpA" and "pumpB" are two pumps.
             own |= {("shortened", shortened), *([("inner", shortened)] if inner else [])}
@@ -41,6 +42,7 @@ def _shortened(words: list[str]) -> Iterator[tuple[str, bool]]:
     """The name without each letter of its longer words, and whether that letter is inside its word."""
     for at, word in enumerate(words):
         if len(word) >= _SHORTEST_WORD and not word.isdecimal():
-            before, after = _joined(words[:at]), _joined(words[at + 1 :])
+            before = _joined(words[:at])
+            after = _joined(words[at + 1 :])
             for letter in range(len(word)):
                 yield before + word[:letter] + word[letter + 1 :] + after, 0 < letter < len(word) - 1

@@ -132,7 +132,8 @@ class _Rule:
             replaced[elements[at >= 0], at[at >= 0]] = True
             later = self._demanded.next_stop[elements, at + 1]
             goes_on = (at < later) & (later < self._system.shape[1])
-            elements, at = elements[goes_on], later[goes_on]
+            elements = elements[goes_on]
+            at = later[goes_on]
         return replaced
 
     def _whole(self, replaced: Mask) -> Plan:

@@ -25,8 +25,9 @@ from .wear import NEGLIGIBLE_AFTER, Wear
 _MOST_PERIODS = 2.0**24
 _LIVES_TO_SETTLE = 50
 """After so many mean lives, a part that is swapped on failure fails at its long-run rate."""
-_FEW_TRIALS, _MANY_TRIALS = 8, 64
-"""How many values of n are tried at a time: where there is one valley, and where there may be several."""
+# How many values of n are tried at a time: where there is one valley, and where there may be several.
+_FEW_TRIALS = 8
+_MANY_TRIALS = 64
 
 
 @dataclass(frozen=True)

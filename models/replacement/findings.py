@@ -65,7 +65,8 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
 
 
 def plan_findings(instance: Replacement, plan: Plan) -> Findings:
-    system, notes = instance.system, []
+    system = instance.system
+    notes = []
     overlap = float(overlap_downtime(system, plan[None])[0])
     if not system.stops_system.all():
         notes.append(
@@ -172,7 +173,8 @@ def _time(instance: Replacement, time: float) -> str:
 def _warnings(instance: Replacement, plans: Mask, subjects: Sequence[str]) -> Iterator[str]:
     """Each speaks of the plan that is worst in that respect."""
     system = instance.system
-    downtime, horizon = evaluator.objectives(system, plans)[:, 1], system.period.sum() / instance.stops.running
+    downtime = evaluator.objectives(system, plans)[:, 1]
+    horizon = system.period.sum() / instance.stops.running
     horizon *= len(system.assets)
     if downtime[worst := int(downtime.argmax())] > horizon:
         yield (

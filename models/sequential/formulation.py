@@ -5,12 +5,12 @@ A `scaled` model has its variables as multiples of a typical gap, whatever the u
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ...core.errors import InputError
+from ...core.foreign import PyomoComponent
 from ..algebra import PYOMO
 from ..base import Export, Formulations
 from ..single.formulation import checked_count, item_model
@@ -21,7 +21,7 @@ from .instance import MAX_PMS, Plan, Sequential
 _SHORTEST = 1e-6
 
 
-def build(instance: Sequential, count: int | None = None, scaled: bool = False) -> Any:
+def build(instance: Sequential, count: int | None = None, scaled: bool = False) -> PyomoComponent:
     """The model of the next gap; or with `until`, that of `count` dates, by default a likely number."""
     if instance.until is None:
         if count is not None:
@@ -36,7 +36,9 @@ def likely_count(instance: Sequential) -> int:
     return instance.count or min(int(instance.gaps(())[0] / evaluator.next_gap(instance, instance.start_age)), MAX_PMS)
 
 
-def next_gap_model(instance: Sequential, date: float, age: float, scaled: bool, rate_unit: float = 1.0) -> Any:
+def next_gap_model(
+    instance: Sequential, date: float, age: float, scaled: bool, rate_unit: float = 1.0
+) -> PyomoComponent:
     """The gap from a PM at `date` that left the unit at `age`. It starts where the failures cost as much as the PM."""
     hazard = instance.hazard
     typical = float(hazard.age_at(hazard.cumulative(age) + (instance.cost_ratio or 1))) - age
@@ -52,25 +54,28 @@ def next_gap_model(instance: Sequential, date: float, age: float, scaled: bool, 
     model.time = pyo.Expression(expr=model.last_pm + model.gap)
 
     @model.Expression()
-    def failures(model: Any) -> Any:
+    def failures(model: PyomoComponent) -> PyomoComponent:
         return hazard.cumulative_expression(model.age + model.gap, PYOMO) - float(hazard.cumulative(age))
 
     @model.Expression()
-    def cost_of_failures(model: Any) -> Any:
+    def cost_of_failures(model: PyomoComponent) -> PyomoComponent:
         return model.failure_cost * model.failures
 
     @model.Objective()
-    def cost_rate(model: Any) -> Any:
+    def cost_rate(model: PyomoComponent) -> PyomoComponent:
         return (model.pm_cost + model.cost_of_failures) / model.gap / rate_unit
 
     return model
 
 
-def joint_model(instance: Sequential, start: Sequence[float], scaled: bool, money_unit: float = 1.0) -> Any:
+def joint_model(instance: Sequential, start: Sequence[float], scaled: bool, money_unit: float = 1.0) -> PyomoComponent:
     """As many dates before `until` as `start` has."""
     gaps = instance.gaps(start)
-    ages, mean, count = evaluator.ages(instance, gaps), float(gaps.mean()), len(gaps)
-    unit, cumulative = mean if scaled else 1.0, instance.hazard.cumulative_expression
+    ages = evaluator.ages(instance, gaps)
+    mean = float(gaps.mean())
+    count = len(gaps)
+    unit = mean if scaled else 1.0
+    cumulative = instance.hazard.cumulative_expression
     model = item_model(instance, "joint_dates")
     model.GAPS = pyo.RangeSet(count)
     model.PMS = pyo.RangeSet(count - 1)
@@ -84,34 +89,34 @@ def joint_model(instance: Sequential, start: Sequence[float], scaled: bool, mone
         model.age[k].fix()
 
     @model.Expression(model.PMS)
-    def time(model: Any, k: int) -> Any:
+    def time(model: PyomoComponent, k: int) -> PyomoComponent:
         return model.last_pm + unit * model.gap[k] if k == 1 else model.time[k - 1] + unit * model.gap[k]
 
     @model.Constraint(model.PMS)
-    def age_after_pm(model: Any, k: int) -> Any:
+    def age_after_pm(model: PyomoComponent, k: int) -> PyomoComponent:
         if k + 1 in known:
             return pyo.Constraint.Skip
         return model.age[k + 1] == instance.future.age_after(model.age[k], model.gap[k])
 
     @model.Constraint()
-    def gaps_fill_the_span(model: Any) -> Any:
+    def gaps_fill_the_span(model: PyomoComponent) -> PyomoComponent:
         return sum(model.gap[k] for k in model.GAPS) / model.mean_gap == len(model.GAPS)
 
     @model.Expression(model.GAPS)
-    def failures(model: Any, k: int) -> Any:
+    def failures(model: PyomoComponent, k: int) -> PyomoComponent:
         before = float(instance.hazard.cumulative(known[k])) if k in known else cumulative(unit * model.age[k], PYOMO)
         return cumulative(unit * (model.age[k] + model.gap[k]), PYOMO) - before
 
     @model.Expression()
-    def cost_of_pms(model: Any) -> Any:
+    def cost_of_pms(model: PyomoComponent) -> PyomoComponent:
         return model.pm_cost * len(model.PMS)
 
     @model.Expression()
-    def cost_of_failures(model: Any) -> Any:
+    def cost_of_failures(model: PyomoComponent) -> PyomoComponent:
         return model.failure_cost * sum(model.failures[k] for k in model.GAPS)
 
     @model.Objective()
-    def cost(model: Any) -> Any:
+    def cost(model: PyomoComponent) -> PyomoComponent:
         return (model.cost_of_pms + model.cost_of_failures) / money_unit
 
     return model

@@ -14,7 +14,8 @@ from ...core.values import Array
 from ...estimation.hazards import Family
 from ..fronts import TIE
 
-_SHORTEST, _LONGEST = 1e-150, 1e150
+_SHORTEST = 1e-150
+_LONGEST = 1e150
 _CUTS = np.linspace(0, 1, 65)[:, None]
 
 
@@ -70,12 +71,15 @@ def local_gaps(hazard: Family, ratio: float, age: float = 0.0) -> Array:
     at_once = (rises[:, 0] <= 0) & (ratio == 0)
     low, high = np.clip(rises[~at_once], _SHORTEST, _LONGEST).T
     turns = falling(low) & ((high == _LONGEST) | ~falling(high))
-    low, high = low[turns], high[turns]
+    low = low[turns]
+    high = high[turns]
     columns = np.arange(len(low))
     for _ in range(11 if len(low) else 0):
         cuts = low * (high / low) ** _CUTS
         past = ~falling(cuts)
-        past[0], past[-1] = False, True
+        past[0] = False
+        past[-1] = True
         first = past.argmax(axis=0)
-        low, high = cuts[first - 1, columns], cuts[first, columns]
+        low = cuts[first - 1, columns]
+        high = cuts[first, columns]
     return np.r_[[hazard.level_for(age)] if at_once.any() else [], low[high < _LONGEST / 2]]

@@ -51,12 +51,14 @@ def far_future_warnings(instance: SingleItem, action: str, cost: float, age: flo
 
     `cost` is that of the action, and `age` the one from which the wait for it is counted.
     """
-    hazard, price = instance.hazard, instance.mean_failure_cost
+    hazard = instance.hazard
+    price = instance.mean_failure_cost
     gaps = local_gaps(hazard, cost / price, age) if price else np.empty(0)
     if not len(gaps := gaps[gaps > 0]) or best_gap(hazard, cost / price, age) < math.inf:
         return ()
     rates = price * cost_rate(hazard, cost / price, gaps, age)
-    gap, rate = float(gaps[rates.argmin()]), float(rates.min())
+    gap = float(gaps[rates.argmin()])
+    rate = float(rates.min())
     lives = gap * np.geomspace(1, 1e100, 2001)
     waiting = price * cost_rate(hazard, 0.0, lives, age)
     if not len(dearer := lives[np.isfinite(waiting) & (waiting > rate)]):

@@ -1,14 +1,13 @@
 """What the Pyomo models of the single-item kinds share."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
 from ...core.errors import InputError
+from ...core.foreign import PyomoComponent
 from .item import SingleItem
 
 
-def item_model(instance: SingleItem, name: str) -> Any:
+def item_model(instance: SingleItem, name: str) -> PyomoComponent:
     """A model with the item's prices. `failure_cost` is the mean over its failure modes."""
     model = pyo.ConcreteModel(name)
     model.pm_cost = pyo.Param(initialize=instance.pm_cost)

@@ -23,7 +23,8 @@ from ..render.folder import RESULT
 Jobs = dict[tuple[str, str], list[str]]
 """When each element gets each action: at dates, or else at "stop 2", or at "" in a mission's one break."""
 
-_DONE, _NOT_DONE = "done", "not in the log"
+_DONE = "done"
+_NOT_DONE = "not in the log"
 _ORDER = ("added", "dropped", "moved", _NOT_DONE, _DONE)
 
 
@@ -49,10 +50,12 @@ class Previous:
         if not hasattr(instance, "elements"):
             raise InputError(f'`previous` compares lists of jobs, and the kind "{instance.kind}" has none')
         if isinstance(source, Mapping):
-            place, document = "`previous`", source
+            place = "`previous`"
+            document = source
         else:
             path = Path(source) / RESULT if Path(source).is_dir() else Path(source)
-            place, document = str(path), read_json(path)
+            place = str(path)
+            document = read_json(path)
         if isinstance(document, Mapping) and document.get("kind", instance.kind) != instance.kind:
             raise InputError(
                 f'{place}: is of the kind {quoted(document["kind"])}, but the instance is "{instance.kind}"'

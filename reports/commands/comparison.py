@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.messages import as_messages
 from ...core.wording import counted, listed
 from ...experiments.compare import Comparison
@@ -16,7 +17,8 @@ from .front import axes
 
 SOLVED = 0.99
 """The hypervolume ratio at which a run counts as a solution in the performance profile."""
-_MOST_CHARTS, _MOST_POINTS = 30, 1_000
+_MOST_CHARTS = 30
+_MOST_POINTS = 1_000
 _SHOWN = {
     "seconds": ("seconds", "{:.3g}"),
     "peak_memory_mb": ("MB", "{:.0f}"),
@@ -37,8 +39,10 @@ def comparison_report(comparison: Comparison) -> Report:
     ]
     if not comparison.runs:
         return Report("Comparison of solvers", comparison.to_dict(), ["No run was finished."], messages)
-    runs, summary = comparison.to_frame(), comparison.summary()
-    readable, ranking = _readable(summary), _ranking(runs)
+    runs = comparison.to_frame()
+    summary = comparison.summary()
+    readable = _readable(summary)
+    ranking = _ranking(runs)
     reasons = runs.dropna(subset="reason").drop_duplicates(["instance", "solver", "reason"])
     fronts = [
         name
@@ -128,7 +132,7 @@ def _readable(summary: pd.DataFrame) -> pd.DataFrame:
     return summary[["instance", "reference", "solver", "status"]].assign(**columns)
 
 
-def _fronts(comparison: Comparison, name: str) -> Any:
+def _fronts(comparison: Comparison, name: str) -> AltairChart:
     import altair as alt
 
     instance = comparison.instances[name]
@@ -137,7 +141,8 @@ def _fronts(comparison: Comparison, name: str) -> Any:
     def frame(front: np.ndarray, solver: str) -> pd.DataFrame:
         return pd.DataFrame(front[spread(front, _MOST_POINTS)] * signs, columns=["x", "y"]).assign(solver=solver)
 
-    shown, solvers = [], list(dict.fromkeys(scored.run.solver for scored in comparison.runs))
+    shown = []
+    solvers = list(dict.fromkeys(scored.run.solver for scored in comparison.runs))
     for solver in solvers:
         own = [
             scored
@@ -167,7 +172,8 @@ def profile(runs: pd.DataFrame) -> pd.DataFrame:
     """For each solver, the share of cases (instance and seed) solved within a factor of the quickest solver's time."""
     seconds = runs["seconds"].where(runs["hypervolume_ratio"] >= SOLVED).clip(lower=1e-6)
     factor = seconds / seconds.groupby([runs["instance"], runs["seed"]]).transform("min")
-    cases, steps = len(runs.groupby(["instance", "seed"])), np.unique([1, *factor.dropna(), 2 * factor.max()])
+    cases = len(runs.groupby(["instance", "seed"]))
+    steps = np.unique([1, *factor.dropna(), 2 * factor.max()])
     return pd.DataFrame(
         {"solver": solver, "factor": step, "share": (own <= step).sum() / cases}
         for solver, own in factor.groupby(runs["solver"], sort=False)
@@ -175,7 +181,7 @@ def profile(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _profile_chart(runs: pd.DataFrame) -> Any:
+def _profile_chart(runs: pd.DataFrame) -> AltairChart:
     import altair as alt
 
     return (

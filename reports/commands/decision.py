@@ -38,7 +38,8 @@ class _Baseline:
 def _baseline(instance: Instance, details: Mapping[str, Any]) -> _Baseline | None:
     """Today's plan, or else the kind's own."""
     with suppress(InputError):  # its cost may overflow
-        name, other = "today's plan", instance.current_plan()
+        name = "today's plan"
+        other = instance.current_plan()
         if other is None:
             name, other = views_of(instance).baseline(instance) or (name, None)
         if other is not None:
@@ -67,7 +68,8 @@ def _figures(instance: Instance, point: Point, about: Findings, baseline: _Basel
         yield Figure(label, rounded(own[name]), (split + against).strip())
     if baseline is None:
         return
-    before, other_plan = baseline.values["cost"], baseline.name + ", which breaks a limit" * baseline.breaks_limit
+    before = baseline.values["cost"]
+    other_plan = baseline.name + ", which breaks a limit" * baseline.breaks_limit
     saving = 0.0 if math.isclose(before, point.cost, rel_tol=1e-9) else before - point.cost
     if before == 0 and len(names) > 1:
         gain = own[names[1]] - baseline.values[names[1]]
@@ -85,8 +87,10 @@ def _figures(instance: Instance, point: Point, about: Findings, baseline: _Basel
 
 def _certainty(result: Result[Any], chosen: int) -> Figure:
     names = [each.name.removeprefix("log_") for each in result.instance.objectives]
-    both, under = " and ".join(names), " under the added constraints" * result.customised
-    gaps, is_query = result.details.get("point_gaps"), "cheapest_gap" not in result.details
+    both = " and ".join(names)
+    under = " under the added constraints" * result.customised
+    gaps = result.details.get("point_gaps")
+    is_query = "cheapest_gap" not in result.details
     gap = (result.details.get("gap") if is_query else gaps[chosen]) if gaps else None
     if result.status == "optimal" and not result.instance.costs_compare:
         return Figure("How sure", "Best step by step", "Each date is proved best, given those before it.")
@@ -110,7 +114,8 @@ def _price_of_time(result: Result[Any], chosen: int) -> Iterator[Figure]:
     instance = result.instance
     if chosen and (prices := views_of(instance).own_prices):
         unit = instance.working_unit
-        cheapest, point = result.points[0], result.points[chosen]
+        cheapest = result.points[0]
+        point = result.points[chosen]
         saved = unit.text(cheapest.downtime - point.downtime)
         note = (
             f"{rounded(point.cost - cheapest.cost)} more than the cheapest plan, for {saved} less downtime. "
@@ -128,7 +133,9 @@ def _fit_of_the_timetable(about: Findings) -> Iterator[Figure]:
 
 
 def solution_decision(result: Result[Any], chosen: int, is_knee: bool, about: Findings) -> Decision:
-    instance, plan, count = result.instance, result.plan(chosen), len(result.points)
+    instance = result.instance
+    plan = result.plan(chosen)
+    count = len(result.points)
     figures = [*_figures(instance, result.points[chosen], about, _baseline(instance, result.details))]
     figures += [*_price_of_time(result, chosen), *_fit_of_the_timetable(about)]
     which = ""
@@ -147,7 +154,8 @@ def no_plan_decision(result: Result[Any]) -> Decision:
 
 
 def assessment_decision(assessment: Assessment[Any], about: Findings) -> Decision:
-    instance, better = assessment.instance, assessment.dominated_by
+    instance = assessment.instance
+    better = assessment.dominated_by
     if assessment.violations:
         advice = f"This plan breaks {counted(len(assessment.violations), 'limit')}."
         verdict = Figure("Verdict", "Not feasible", f"{listed(assessment.violations, 1)}.", "doubtful")

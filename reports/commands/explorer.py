@@ -73,7 +73,8 @@ def _job_list(instance: Instance, grid: PlanGrid, jobs: JobList, plans: Sequence
 def _matrix(instance: Instance, plans: Sequence[Any], chosen: int, values: ArrayLike) -> dict[str, Any]:
     """Amounts that go into a work list keep all 64 bits, and those that are only shown 32."""
     grid = grid_of(instance, plans)
-    switches, causes = bool(grid.cells.dtype == bool), _main_causes(grid.causes, chosen)
+    switches = bool(grid.cells.dtype == bool)
+    causes = _main_causes(grid.causes, chosen)
     rows = pd.DataFrame({grid.row_title: grid.rows, **grid.row_facts})
     facts = [
         {
@@ -113,7 +114,8 @@ def plan_explorer(instance: Instance, plan: Any) -> dict[str, Any]:
 
 
 def front_explorer(result: Result[Any], chosen: int) -> dict[str, Any]:
-    instance, spec = result.instance, front_chart(result, chosen)
+    instance = result.instance
+    spec = front_chart(result, chosen)
     prices = views_of(instance).own_prices
     values = [(point["x"], point["y"]) for point in spec["datasets"]["front"]]
     spec |= {"width": "container", "height": 330, "datasets": spec["datasets"] | {"front": []}}

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from ...core.atomic import write_files
 from ...core.errors import InputError, suggestion
+from ...core.foreign import PyomoComponent
 from ...core.messages import Message, warning, warnings_in
 from ...models.base import Export, Instance
 from ...models.customising import customised, editable_model, formulation_named
@@ -40,7 +41,8 @@ def export(
     """Write the model with one objective, by default its cost. With `names` or `customise` it is the editable one."""
     if (suffix := path.suffix.lower()) not in _FORMATS:
         raise InputError(f"{path.name}: the ending chooses the format, and must be .lp, .mps or .nl")
-    formulation, names = formulation_named(instance, formulation), names or customise is not None
+    formulation = formulation_named(instance, formulation)
+    names = names or customise is not None
     released = None if names else kind_named(instance.kind).formulations().export
     exported = released(instance, formulation) if released else Export(editable_model(instance, formulation))
     model = customised(exported.model, instance, customise) if customise else exported.model
@@ -79,7 +81,7 @@ def export(
     )
 
 
-def _activate(model: Any, objective: str | None) -> Any:
+def _activate(model: PyomoComponent, objective: str | None) -> Any:
     objectives = {each.name: each for each in model.component_data_objects(pyo.Objective, active=None)}
     objective = objective or next(iter(objectives))
     if objective not in objectives:
@@ -89,7 +91,7 @@ def _activate(model: Any, objective: str | None) -> Any:
     return objectives[objective]
 
 
-def _minimise(objective: Any, path: Path) -> list[Message]:
+def _minimise(objective: PyomoComponent, path: Path) -> list[Message]:
     if objective.sense == pyo.minimize:
         return []
     objective.set_value(-objective.expr)
@@ -107,14 +109,16 @@ def _by_name() -> Callable[[Any], str]:
     """Labels such as replace(pump_1,2), in the characters that every reader takes. Two parts never share one."""
     owners: dict[str, int] = {}
 
-    def label(part: Any) -> str:
-        name, index = _NOT_IN_A_LABEL.sub("_", part.parent_component().name), part.index()
+    def label(part: PyomoComponent) -> str:
+        name = _NOT_IN_A_LABEL.sub("_", part.parent_component().name)
+        index = part.index()
         if index is not None:
             keys = index if isinstance(index, tuple) else (index,)
             name += f"({','.join(_NOT_IN_A_LABEL.sub('_', str(key))[:_LONGEST_KEY] for key in keys)})"
         if name.lower() in _KEYWORDS:
             name += "_"
-        text, copy = name, 1
+        text = name
+        copy = 1
         while owners.setdefault(text, id(part)) != id(part):
             copy += 1
             text = f"{name}_{copy}"

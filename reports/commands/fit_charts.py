@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.wording import percent
 from ...estimation.data.acceleration import Acceleration
 from ...estimation.data.records import Event, EventLog, Lifetimes
@@ -20,13 +21,15 @@ from ..render.charts import COLOURS
 from ..report import Chart
 from .fit_survival import as_given, by_covariate
 
-_RECORDS, _MODEL = "#444444", COLOURS[1]
+_RECORDS = "#444444"
+_MODEL = COLOURS[1]
 _SHARES = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99)
 _MOST_PANELS = 9
 
 
 def component_charts(number: int, component: ComponentFit, data: EventLog | Lifetimes, unit: str | None) -> list[Chart]:
-    best, unit = component.candidate(), unit or "time units"
+    best = component.candidate()
+    unit = unit or "time units"
     if best.lower_bound:
         return []
     plots = _Plots(component, best, data, unit)
@@ -64,7 +67,7 @@ def values_in_words(values: Mapping[str, float | str]) -> str:
     return ", ".join(words)
 
 
-def _layer(steps: Steps, series: str, **more: Any) -> Any:
+def _layer(steps: Steps, series: str, **more: Any) -> AltairChart:
     import altair as alt
 
     frame = pd.DataFrame({"x": steps.times, "y": steps.values, **more}).replace([np.inf, -np.inf], np.nan).dropna()
@@ -86,7 +89,7 @@ class _Plots:
     def _model(self, steps: Steps) -> Any:
         return _layer(steps, self.curves.candidate.model).mark_line(clip=True).encode(order="order:Q")
 
-    def _framed(self, layers: list[Any], records: str | None, x: dict[str, Any], y: dict[str, Any]) -> Any:
+    def _framed(self, layers: list[Any], records: str | None, x: dict[str, Any], y: dict[str, Any]) -> AltairChart:
         import altair as alt
 
         series = {self.curves.candidate.model: _MODEL} | ({records: _RECORDS} if records else {})
@@ -113,14 +116,16 @@ class _Plots:
 
     def failures(self) -> Any:
         assert isinstance(self.curves.data, EventLog)
-        observed, fitted = mean_cumulative(self.curves.data), self.curves.mean_cumulative()
+        observed = mean_cumulative(self.curves.data)
+        fitted = self.curves.mean_cumulative()
         return self._over_steps(observed, "mean cumulative function", 0, fitted, "Time", "Failures per unit")
 
-    def probability(self) -> Any:
+    def probability(self) -> AltairChart:
         """ln H against ln age, on which a Weibull is a straight line."""
         import altair as alt
 
-        exposure, hazard = self.curves.exposure, self.curves.candidate.hazard
+        exposure = self.curves.exposure
+        hazard = self.curves.candidate.hazard
         seen = nelson_aalen(exposure)
         # The records say nothing of the ages before the first entry, so the fit supplies that part.
         unseen = float(hazard.cumulative(exposure.enter.min())) if exposure.earliest is None else 0
@@ -136,7 +141,7 @@ class _Plots:
         x = {"title": f"Age ({self.unit})", "scale": alt.Scale(type="log", nice=False)}
         return self._framed([_layer(seen, "records").mark_circle(size=28), self._model(line)], "records", x, y)
 
-    def candidates(self) -> Any:
+    def candidates(self) -> AltairChart:
         """Each has the records at its own ages, since models differ in what a PM takes off them."""
         import altair as alt
 
@@ -148,16 +153,19 @@ class _Plots:
             panels.append(panel)
         return alt.concat(*panels, columns=3).resolve_scale(color="independent")
 
-    def hazard(self) -> Any:
+    def hazard(self) -> AltairChart:
         import altair as alt
 
         ages = self.curves.ages
         rates = self.curves.candidate.hazard.hazard(ages)
-        layers, top, title = [self._model(Steps(ages, rates))], rates.max(), f"Hazard (failures per {self._one_unit})"
+        layers = [self._model(Steps(ages, rates))]
+        top = rates.max()
+        title = f"Hazard (failures per {self._one_unit})"
         if band := self.curves.band():
             area = _layer(Steps(ages, band[0]), self.curves.candidate.model, high=band[1])
             layers.insert(0, area.mark_area(opacity=0.2, clip=True).encode(y2="high:Q"))
-            top, title = min(band[1].max(), 3 * top), f"{title}, with its {percent(self.curves.candidate.level)} band"
+            top = min(band[1].max(), 3 * top)
+            title = f"{title}, with its {percent(self.curves.candidate.level)} band"
         y = {"title": title, "scale": alt.Scale(domain=[0, float(top)])}
         return self._framed(layers, None, {"title": f"Age ({self.unit})"}, y)
 

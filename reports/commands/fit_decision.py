@@ -11,12 +11,14 @@ from ..report import Decision, Figure
 
 def close_rivals(component: ComponentFit) -> list[str]:
     """The other models within 2 of the selected one's AIC."""
-    best, rivals = component.candidate(), [each for each in component.candidates[1:] if each.converged]
+    best = component.candidate()
+    rivals = [each for each in component.candidates[1:] if each.converged]
     return [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < 2]
 
 
 def _evidence(components: Sequence[ComponentFit]) -> Figure:
-    failures, units = sum(each.failures or 0 for each in components), sum(each.units or 0 for each in components)
+    failures = sum(each.failures or 0 for each in components)
+    units = sum(each.units or 0 for each in components)
     if len(components) == 1:
         return Figure("Evidence", counted(failures, "failure"), f"On {counted(units, 'unit')}.")
     fewest = min(components, key=lambda each: each.failures or 0)
@@ -26,7 +28,8 @@ def _evidence(components: Sequence[ComponentFit]) -> Figure:
 
 
 def _of_one(component: ComponentFit) -> Decision:
-    best, close = component.candidate(), close_rivals(component)
+    best = component.candidate()
+    close = close_rivals(component)
     if best.lower_bound:
         return Decision(
             f"{component.name} has no failures, so its life has only a lower bound.", [_evidence([component])]

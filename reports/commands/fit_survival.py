@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...estimation.data.covariates import Covariate, at_common_ages
 from ...estimation.data.histories import Exposure, histories_of
 from ...estimation.data.records import EventLog, Lifetimes, Records
@@ -48,7 +49,8 @@ def _groups(covariate: Covariate, values: np.ndarray) -> list[tuple[str, Any, np
 
 
 def by_covariate(component: ComponentFit, covariate: Covariate, data: EventLog | Lifetimes, unit: str) -> Any:
-    candidate, curves = component.candidate(), {}
+    candidate = component.candidate()
+    curves = {}
     for label, value, members in _groups(covariate, data.covariates[covariate.name]):
         values = component.given | {covariate.name: value}
         curves[label] = candidate.at(values).hazard, _exposure(candidate, as_given(candidate, data, values), members)
@@ -69,12 +71,13 @@ def by_mode(whole: Combined, result: FitResult, records: Records, unit: str) -> 
     return _survival(curves, "mode", unit)
 
 
-def _survival(curves: Curves, legend: str, unit: str) -> Any:
+def _survival(curves: Curves, legend: str, unit: str) -> AltairChart:
     """Each fit as a smooth line, over the steps of its Kaplan-Meier estimate."""
     import altair as alt
 
     oldest = max(seen.oldest for _, seen in curves.values() if seen)
-    ages, frames = np.linspace(0, oldest, 120), []
+    ages = np.linspace(0, oldest, 120)
+    frames = []
     for name, (hazard, seen) in curves.items():
         frames.append(pd.DataFrame({"x": ages, "y": np.exp(-hazard.cumulative(ages)), "group": name, "line": "fit"}))
         if seen and len(seen.leave):

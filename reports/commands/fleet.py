@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from operator import attrgetter
-from typing import Any
 
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.messages import Message
 from ...core.rounding import percent, rounded
 from ...core.wording import counted, listed
@@ -56,7 +56,8 @@ def _decision(result: FleetResult, planned: Sequence[FleetItem], with_pm: int) -
         return Decision("No item could be scheduled.")
     cost = sum((item.cost or 0) * (item.quantity or 1) for item in planned)
     share = f"{percent(result.saving / (cost + result.saving))} less than" if result.saving > 0 else "Against"
-    proved, doubts = sum(item.status == "optimal" for item in planned), sum(bool(item.warnings) for item in planned)
+    proved = sum(item.status == "optimal" for item in planned)
+    doubts = sum(bool(item.warnings) for item in planned)
     figures = [
         Figure("Cost", rounded(cost), "Of all the items scheduled, each over its horizon."),
         Figure(
@@ -116,7 +117,7 @@ def _outline(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype({"failures": "Int64"}).dropna(axis="columns", how="all")
 
 
-def _savings(items: Sequence[FleetItem]) -> Any:
+def _savings(items: Sequence[FleetItem]) -> AltairChart:
     import altair as alt
 
     rows = [(item.name, item.saving, "the current interval" if item.current_interval else "no PM") for item in items]

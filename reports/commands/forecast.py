@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.messages import Message
 from ...core.rounding import rounded
 from ...core.wording import counted, number, percent
@@ -67,8 +68,10 @@ def _decision(wholes: Sequence[ComponentForecast], service_level: float, level: 
     """Intervals do not add up, so that of the component with the most failures is given."""
     if not wholes:
         return Decision("No component could be forecast.")
-    expected, spares = sum(each.expected or 0 for each in wholes), sum(each.spares or 0 for each in wholes)
-    worst, several = max(wholes, key=lambda each: each.expected or 0), len(wholes) > 1
+    expected = sum(each.expected or 0 for each in wholes)
+    spares = sum(each.spares or 0 for each in wholes)
+    worst = max(wholes, key=lambda each: each.expected or 0)
+    several = len(wholes) > 1
     low, high = worst.interval or (0, 0)
     figures = [
         Figure(
@@ -104,7 +107,7 @@ def _units(components: Sequence[ComponentForecast], most: int | None = None) -> 
     return pd.DataFrame(rows, columns=_UNIT_COLUMNS).astype({"remaining_life": float})
 
 
-def _band(forecast: ComponentForecast, unit: str, level: str) -> Any:
+def _band(forecast: ComponentForecast, unit: str, level: str) -> AltairChart:
     import altair as alt
 
     rows = [(0, 0, 0, 0), *((step.time, step.expected, *step.interval) for step in forecast.steps)]

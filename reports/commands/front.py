@@ -58,7 +58,8 @@ def price_of_time(result: Result[Any], row: int) -> float:
 
 def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
     """Small plans stand beside their points."""
-    instance, count = result.instance, len(result.points)
+    instance = result.instance
+    count = len(result.points)
     columns: dict[str, Any] = {"point": range(1, count + 1)}
     columns |= {each.name: [getattr(point, each.name) for point in result.points] for each in instance.objectives}
     columns["mark"] = [marks.get(row, "") for row in range(count)]
@@ -73,7 +74,8 @@ def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
         brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)
         brief &= len(set(sample.rows)) == len(sample.rows)  # or a name would not say which of its jobs is meant
         if sample.cells.dtype == bool and brief and len(sample.columns) <= 4:
-            cells, names = grid_of(instance, result.plans()).cells, np.array(sample.rows)
+            cells = grid_of(instance, result.plans()).cells
+            names = np.array(sample.rows)
             for column, heading in enumerate(sample.columns):
                 columns[heading] = [" ".join(names[plan[:, column]]) or "-" for plan in cells]
         elif sample.cells.dtype != bool and len(sample.rows) <= 5:
@@ -86,7 +88,8 @@ def front_chart(result: Result[Any], chosen: int) -> dict[str, Any]:
     """As a Vega-Lite specification whose data are named, so that the page can move the chosen point."""
     import altair as alt
 
-    instance, count = result.instance, len(result.points)
+    instance = result.instance
+    count = len(result.points)
     datasets = {
         "front": [place(instance, point) for point in result.points],
         "chosen": [place(instance, result.points[chosen])],

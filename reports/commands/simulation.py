@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.messages import Message, warning
 from ...core.rounding import percent, rounded
 from ...core.values import Array
@@ -20,14 +20,18 @@ _MARK_COLOURS = {"mean": "#222222", "95% quantile": "#e69f00", "budget": "#d55e0
 
 
 def simulation_report(simulation: Simulation, plan_messages: Sequence[Message] = ()) -> Report:
-    instance, spreads = simulation.instance, simulation.spreads
+    instance = simulation.instance
+    spreads = simulation.spreads
     labels = {
         objective.name: instance.label(objective.name.capitalize(), objective.unit) for objective in instance.objectives
     }
-    summary, charts, amounts = [_setting(simulation)], [], {}
+    summary = [_setting(simulation)]
+    charts = []
+    amounts = {}
     of_a_chance = any(values.dtype == bool for values in simulation.samples.values())
     for name, values in simulation.samples.items():
-        label, spread = labels[name], spreads[name]
+        label = labels[name]
+        spread = spreads[name]
         if values.dtype == bool:
             summary.append(_chance_sentence(label, spread, values))
             draw = partial(_running_share, values, spread, label)
@@ -37,7 +41,8 @@ def simulation_report(simulation: Simulation, plan_messages: Sequence[Message] =
         else:
             summary += _sentences(label, spread)
             unspent = simulation.end_value * (name == "cost")
-            draw, amounts[label] = partial(_histogram, values, spread, label, unspent), spread
+            draw = partial(_histogram, values, spread, label, unspent)
+            amounts[label] = spread
             charts.append(Chart(f"{name}-histogram", f"{label} over the runs", draw))
     return Report(
         title=f"Simulation: {instance.name or instance.kind}",
@@ -70,7 +75,8 @@ def _figures(simulation: Simulation, labels: dict[str, str]) -> Iterator[Figure]
         note = f"The mean; its standard error is {rounded(spread.standard_error, -2)}. " * bool(spread.standard_error)
         yield Figure(labels[name], rounded(spread.mean), f"{note}The model expects {rounded(spread.expected)}.")
         if spread.budget is not None and spread.chance_over_budget is not None:
-            label, share = f"{name.capitalize()} above {number(spread.budget)}", spread.chance_over_budget
+            label = f"{name.capitalize()} above {number(spread.budget)}"
+            share = spread.chance_over_budget
             points = 100 * (spread.chance_standard_error or 0)
             error = f", with a standard error of {points:.2g} points" * bool(points)
             yield Figure(label, percent(share), f"Of the runs{error}.")
@@ -118,7 +124,7 @@ def _chance_sentence(label: str, spread: Spread, values: Array) -> str:
     )
 
 
-def _running_share(values: Array, spread: Spread, label: str) -> Any:
+def _running_share(values: Array, spread: Spread, label: str) -> AltairChart:
     import altair as alt
 
     runs = np.unique(np.geomspace(min(50, len(values) / 2), len(values), 200).round().astype(int))
@@ -153,7 +159,7 @@ def _bars(values: Array) -> pd.DataFrame:
     return pd.DataFrame({"from": edges[:-1], "to": edges[1:], "share": counts / len(values)})
 
 
-def _histogram(values: Array, spread: Spread, label: str, unspent: float) -> Any:
+def _histogram(values: Array, spread: Spread, label: str, unspent: float) -> AltairChart:
     import altair as alt
 
     # A budget far from every run would squeeze the bars into a corner.

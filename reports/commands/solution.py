@@ -69,7 +69,8 @@ def _marked_rows(result: Result[Any], choice: Choice) -> tuple[int, int | None]:
 
 def solution_document(result: Result[Any], choice: Choice, previous: Previous | None = None) -> dict[str, Any]:
     """result.json. The points go in as they are: a deep copy of a large front would take longer than solving it did."""
-    instance, marks = result.instance, {}
+    instance = result.instance
+    marks = {}
     if len(result.points) > 1:
         bend, chosen = _marked_rows(result, choice)
         marks = {"knee": bend + 1, "chosen": (bend if chosen is None else chosen) + 1}
@@ -112,7 +113,8 @@ def solution_report(result: Result[Any], choice: Choice, previous: Previous | No
     today = [f"Today: {_values(instance, result.current)}."] if result.current else []
     if result.current and (broken := violations_of(instance, instance.current_plan())):
         today.append(f"Today's plan breaks a limit: {broken[0]}.")
-    chosen, title = 0, f"Plan: {_values(instance, result.points[0])}"
+    chosen = 0
+    title = f"Plan: {_values(instance, result.points[0])}"
     if len(result.points) > 1:
         chosen, report = _with_front(report, result, choice)
         title = f"Plan of point {chosen + 1}: {_values(instance, result.points[chosen])}"
@@ -159,7 +161,8 @@ def _with_front(report: Report, result: Result[Any], choice: Choice) -> tuple[in
 
 
 def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
-    instance, better = assessment.instance, assessment.dominated_by
+    instance = assessment.instance
+    better = assessment.dominated_by
     about = views_of(instance).about(instance, assessment.plan)
     return {
         "format": 1,
@@ -181,7 +184,8 @@ def assessment_document(assessment: Assessment[Any]) -> dict[str, Any]:
 
 
 def assessment_report(assessment: Assessment[Any], plan_messages: Sequence[Message]) -> Report:
-    instance, better = assessment.instance, assessment.dominated_by
+    instance = assessment.instance
+    better = assessment.dominated_by
     about = views_of(instance).about(instance, assessment.plan)
     summary = [f"This plan: {_values(instance, assessment.point)}.", *notes_in(about.messages)]
     summary += [f"It breaks a limit: {violation}." for violation in assessment.violations]

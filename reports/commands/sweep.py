@@ -1,10 +1,10 @@
 """The report of `sweep`: one tidy table, and a chart."""
 
 from functools import partial
-from typing import Any
 
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from ...core.messages import as_messages
 from ...core.rounding import rounded
 from ...core.wording import counted
@@ -17,7 +17,8 @@ _MOST_POINTS = 20_000
 
 
 def sweep_report(result: SweepResult) -> Report:
-    instance, table = result.instance, result.to_frame()
+    instance = result.instance
+    table = result.to_frame()
     solved = sum(bool(run.points) for _, run in result.cases)
     draw = _fronts if len(instance.objectives) == 2 else _costs
     return Report(
@@ -43,8 +44,10 @@ def _cheapest(table: pd.DataFrame) -> pd.DataFrame:
 def _decision(result: SweepResult, table: pd.DataFrame) -> Decision:
     if "point" not in table:
         return Decision("No case has a plan.")
-    plans, count = _cheapest(table).dropna(subset="cost").sort_values("cost", kind="stable"), len(result.cases)
-    costs, label = [rounded(cost) for cost in plans["cost"].iloc[[0, -1]]], axis_labels(result.instance)[0]
+    plans = _cheapest(table).dropna(subset="cost").sort_values("cost", kind="stable")
+    count = len(result.cases)
+    costs = [rounded(cost) for cost in plans["cost"].iloc[[0, -1]]]
+    label = axis_labels(result.instance)[0]
     cases = [", ".join(f"{key} = {plans[key].iloc[end]}" for key in result.keys) for end in (0, -1)]
     proved = sum(run.status == "optimal" for _, run in result.cases)
     figures = [
@@ -65,7 +68,7 @@ def _cases(table: pd.DataFrame, keys: tuple[str, ...]) -> list[str]:
     return [", ".join(map(str, values)) for values in table[list(keys)].astype(object).to_numpy()]
 
 
-def _fronts(result: SweepResult, table: pd.DataFrame) -> Any:
+def _fronts(result: SweepResult, table: pd.DataFrame) -> AltairChart:
     import altair as alt
 
     table = table.iloc[:: 1 + len(table) // _MOST_POINTS]
@@ -77,10 +80,11 @@ def _fronts(result: SweepResult, table: pd.DataFrame) -> Any:
     return chart.encode(color=colour, **axes(result.instance)).properties(width=640, height=380)
 
 
-def _costs(result: SweepResult, table: pd.DataFrame) -> Any:
+def _costs(result: SweepResult, table: pd.DataFrame) -> AltairChart:
     import altair as alt
 
-    (along, *others), cost = result.keys, table[result.instance.objectives[0].name]
+    along, *others = result.keys
+    cost = table[result.instance.objectives[0].name]
     points = pd.DataFrame({"x": table[along], "y": cost, "case": _cases(table, tuple(others))})
     free = alt.Scale(zero=False, padding=14)
     x = alt.X("x:Q", title=along, scale=free) if is_numeric(table[along]) else alt.X("x:N", title=along, sort=None)

@@ -14,7 +14,8 @@ from .single import around, cost_curve, cost_sources, hazard_path, series
 
 
 def work_list(instance: Cycle, plan: Policy) -> pd.DataFrame:
-    interval, periods = plan.interval or 0.0, np.arange(1, (plan.periods or 1) + 1 if plan.interval else 1)
+    interval = plan.interval or 0.0
+    periods = np.arange(1, (plan.periods or 1) + 1 if plan.interval else 1)
     return pd.DataFrame(
         {
             "period": periods,

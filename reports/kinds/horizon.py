@@ -52,7 +52,8 @@ def curves(instance: Horizon, plan: Plan) -> list[Curve]:
 
 
 def advice(instance: Horizon, plan: Plan) -> str:
-    horizon, pms = instance.span(instance.horizon), counted(len(plan) - 1, "PM")
+    horizon = instance.span(instance.horizon)
+    pms = counted(len(plan) - 1, "PM")
     if len(plan) == 1:
         return f"Do no PM over the horizon of {horizon}."
     if max(plan) - min(plan) > 1e-4 * max(plan):

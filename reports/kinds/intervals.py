@@ -91,7 +91,8 @@ def _lines(names: Sequence[str], paths: Sequence[tuple[Array, Array]]) -> DataFr
 def curves(instance: Intervals, plan: Plan) -> list[Curve]:
     drawn = _costliest(instance, plan, _DRAWN_COMPONENTS)
     pairs = [(instance.components[index], plan[index]) for index in drawn]
-    names, intervals = [component.name for component, _ in pairs], [interval for _, interval in pairs]
+    names = [component.name for component, _ in pairs]
+    intervals = [interval for _, interval in pairs]
     which = "" if len(drawn) == len(plan) else f", for the {len(drawn)} costliest components"
     end = min(instance.horizon, _DRAWN_CYCLES * float(np.median(intervals)))
     return [

@@ -1,8 +1,8 @@
 """The chart of a curve that a kind offers."""
 
 from functools import partial
-from typing import Any
 
+from ...core.foreign import AltairChart
 from ..kinds.base import Curve
 from ..report import Chart
 
@@ -11,7 +11,7 @@ def curve_chart(curve: Curve) -> Chart:
     return Chart(curve.name, curve.title, partial(_draw, curve))
 
 
-def _draw(curve: Curve) -> Any:
+def _draw(curve: Curve) -> AltairChart:
     import altair as alt
 
     x = alt.X("x:Q", title=curve.x_label, scale=alt.Scale(zero=False, nice=False), axis=alt.Axis(tickCount=8))

@@ -44,7 +44,8 @@ def store(folder: Path, files: Mapping[str, bytes | str], command: str) -> list[
 
 
 def _replace(folder: Path, files: dict[str, bytes | str], command: str) -> list[str]:
-    ledger, own = _ledger(folder), set(files)
+    ledger = _ledger(folder)
+    own = set(files)
     stale = [name for name, written in ledger.items() if written.command == command and name not in files]
     present = {name: _content(folder / name) for name in (*files, *stale, *_KEPT_AS.values())}
     present_files = {name: content for name, content in present.items() if content is not None}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...core.foreign import AltairChart
 from .charts import COLOURS
 
 MOST_LABELS = 60
@@ -61,7 +62,7 @@ def people_in_use(timetable: StopTimetable) -> pd.DataFrame:
     return pd.concat(frames)
 
 
-def draw(timetable: StopTimetable, trades: list[str]) -> Any:
+def draw(timetable: StopTimetable, trades: list[str]) -> AltairChart:
     """`trades` are those of all the stops, so that each keeps its colour."""
     import altair as alt
 
@@ -98,7 +99,7 @@ def draw(timetable: StopTimetable, trades: list[str]) -> Any:
     return alt.vconcat(*charts, spacing=8, padding={"left": margin, "right": 8, "top": 5, "bottom": 5})
 
 
-def _jobs_chart(bars: pd.DataFrame, x: Any, colour: Any) -> Any:
+def _jobs_chart(bars: pd.DataFrame, x: Any, colour: Any) -> AltairChart:
     import altair as alt
 
     is_labelled = len(bars) <= 2 * MOST_LABELS

@@ -1,11 +1,11 @@
 """A report in a notebook: its first lines and a table, and its charts."""
 
 from html import escape
-from typing import Any
 
 from pandas import DataFrame
 
 from ...core.errors import InputError, suggestion
+from ...core.foreign import AltairChart
 from ...core.messages import Severity, notes_in
 from ..report import Report
 from .charts import specification
@@ -19,7 +19,7 @@ def html(report: Report, table: DataFrame) -> str:
     return f"<p><b>{escape(report.title)}</b>{lines}</p>{table.to_html(max_rows=_MOST_ROWS, escape=True)}"
 
 
-def chart(report: Report, name: str | None) -> Any:
+def chart(report: Report, name: str | None) -> AltairChart:
     """The named chart, or else the first, as an Altair chart."""
     import altair as alt
 

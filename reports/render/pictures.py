@@ -147,10 +147,12 @@ def chart_library() -> str | None:
 
 def _bundle() -> str:
     """Making it needs no JavaScript engine, but takes over a second, so it is kept under its checksum."""
+    from importlib import metadata
+
     import platformdirs
     import vl_convert
 
-    folder = platformdirs.user_cache_path("overhaul") / f"vl-convert-{vl_convert.__version__}"
+    folder = platformdirs.user_cache_path("overhaul") / f"vl-convert-{metadata.version('vl-convert-python')}"
     with suppress(OSError):
         for file in folder.glob("*.js"):
             if hashlib.sha256(kept := file.read_bytes()).hexdigest() == file.stem:

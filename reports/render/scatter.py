@@ -5,10 +5,11 @@ from typing import Any
 
 import altair as alt
 
+from ...core.foreign import AltairChart
 from .charts import COLOURS, specification
 
 
-def scatter(names: Sequence[str], points: Sequence[Sequence[float]], title: str) -> Any:
+def scatter(names: Sequence[str], points: Sequence[Sequence[float]], title: str) -> AltairChart:
     """The third value is the colour. Fields are numbered, as Vega-Lite reads a name like "x[1]" as a path."""
     fields = [(f"value{number}:Q", name) for number, name in enumerate(names)]
     rows = [{f"value{number}": value for number, value in enumerate(point)} for point in points]

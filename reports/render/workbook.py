@@ -19,7 +19,8 @@ from ..report import Report, Table
 from .cells import as_text, is_numeric
 
 _NAME_LETTERS = 31
-_SUMMARY, _ABOUT = "summary", "about"
+_SUMMARY = "summary"
+_ABOUT = "about"
 _FIRST = ("plan", "explanations")
 _DATED = ("date", "order_by", "was", "now")
 """The headings of dates. A planner's own columns stay text."""
@@ -27,7 +28,8 @@ _DATE = re.compile(r"\d{4}-\d\d-\d\d( \d\d:\d\d)?")
 _A4 = 9
 _PAGE_LETTERS = 150
 """So many letters across a landscape page can still be read. Columns beyond them are not printed."""
-_SUMMARY_COLUMNS, _SUMMARY_WIDTH = 11, 14
+_SUMMARY_COLUMNS = 11
+_SUMMARY_WIDTH = 14
 _PRINTED_WIDTH = 36
 _SUMMARY_ROWS = 60
 _JOBS_FOR_A_PAGE = 15
@@ -38,7 +40,8 @@ _HEADING = {"bold": True, "bottom": 1, "bg_color": "#e8eef4", "text_wrap": True}
 
 def _sheet_names(tables: Sequence[Table]) -> list[str]:
     """Excel wants them short, and different whatever their case. It keeps "history" for itself."""
-    names, taken = [], {_SUMMARY, _ABOUT, "history"}
+    names = []
+    taken = {_SUMMARY, _ABOUT, "history"}
     for table in tables:
         endings = (f"-{number}" if number > 1 else "" for number in count(1))
         tried = (table.name[: _NAME_LETTERS - len(ending)] + ending for ending in endings)
@@ -57,7 +60,8 @@ def cuts(tables: Sequence[Table]) -> list[str]:
     """A sentence for each thing that the workbook cannot hold as it is."""
     notes = []
     for table, name in zip(tables, _sheet_names(tables), strict=True):
-        frame, lost = table.frame.iloc[:EXCEL_ROWS, :EXCEL_COLUMNS], []
+        frame = table.frame.iloc[:EXCEL_ROWS, :EXCEL_COLUMNS]
+        lost = []
         for noun, kept, whole in zip(("rows", "columns"), frame.shape, table.frame.shape, strict=True):
             lost += [f"only the first {kept:,} of {whole:,} {noun}"] * (kept < whole)
         texts = [*frame.columns, *(cell for _, column in frame.items() if not is_numeric(column) for cell in column)]
@@ -115,7 +119,8 @@ class _Book:
             shown_as = "yyyy-mm-dd" + " hh:mm" * has_times
         looks |= {"num_format": shown_as, "align": align, "indent": int(align == "left" and column > 0)}
         _write(sheet, top, column, str(values.name), self.style(**_HEADING, align=align, indent=looks["indent"]))
-        plain, tinted = self.style(**looks), self.style(**looks, bg_color="#fff2cc")
+        plain = self.style(**looks)
+        tinted = self.style(**looks, bg_color="#fff2cc")
         for row, value in enumerate(cells):
             _write(sheet, top + 1 + row, column, value, tinted if row == marked else plain)
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import casadi
 
+from ...core.foreign import PyomoComponent
 from ...core.interrupts import deferred_interrupt
 from ..clock import Clock
 from ..pareto.problem import Ending
@@ -86,7 +87,7 @@ class BonminBackend:
     proves = False
     precision = 1e-6
 
-    def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, model: PyomoComponent, options: Mapping[str, Any] | None = None) -> None:
         self._options = numeric_options("bonmin", options or {}, OPTIONS)
         with deferred_interrupt():
             self._model = CasadiModel(model, "Bonmin")
@@ -97,7 +98,8 @@ class BonminBackend:
         model = self._model
         seconds = clock.remaining
         started = time.process_time()
-        (low, high), (row_low, row_high) = model.variable_bounds(), model.row_bounds()
+        low, high = model.variable_bounds()
+        row_low, row_high = model.row_bounds()
         with deferred_interrupt() as pressed, muted(errors_too=True):
             alarm = _Alarm(lambda: pressed.is_set() or clock.passed)
             solver = self._solver(alarm, seconds)

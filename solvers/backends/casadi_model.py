@@ -8,12 +8,14 @@ import casadi
 import numpy as np
 import pyomo.environ as pyo
 
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ..pareto.subproblems.objectives import sign
 from .translation import Translator, Vocabulary, active_parts, limits, set_values
 
 # Operators on CasADi's symbols search through many overloads, and take several times as long as these two calls.
-_unary, _binary = casadi.SX.unary, casadi.SX.binary
+_unary = casadi.SX.unary
+_binary = casadi.SX.binary
 _SMOOTH = "neg exp log sqrt sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh"
 _PAIRS = {"prod": "MUL", "div": "DIV", "pow": "POW", "<": "LT", "<=": "LE", "==": "EQ"}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -36,7 +38,7 @@ class CasadiModel:
     `x` holds each variable divided by its entry in `units`, which may be changed between solves.
     """
 
-    def __init__(self, model: Any, solver: str) -> None:
+    def __init__(self, model: PyomoComponent, solver: str) -> None:
         objective, self.constraints = active_parts(model, solver)
         self.variables: list[Any] = []
         self._parameters: list[Any] = []
@@ -49,7 +51,7 @@ class CasadiModel:
             symbols.append(casadi.SX.sym("s"))
             return symbols[-1]
 
-        def in_units(variable: Any) -> Any:
+        def in_units(variable: PyomoComponent) -> Any:
             units.append(casadi.SX.sym("unit"))
             return _binary(casadi.OP_MUL, symbol(variable, self.variables, x), units[-1])
 
@@ -63,14 +65,16 @@ class CasadiModel:
         )
         self.objective = _column([sign(objective) * translator.translate(objective.expr, objective)])
         self.rows = _column([translator.translate(row.body, row) for row in self.constraints])
-        self.x, self.p = _column(x), _column(p + units)
+        self.x = _column(x)
+        self.p = _column(p + units)
         self.units = np.ones(len(x))
         self._continuous = np.array([variable.is_continuous() for variable in self.variables], dtype=bool)
 
     def choose_units(self) -> None:
         """A variable keeps its own unit, unless its bounds show that its values are far from 1."""
         low, high = self.variable_bounds() * self.units
-        far, near = np.maximum(np.abs(low), np.abs(high)), np.abs(np.clip(0, low, high))
+        far = np.maximum(np.abs(low), np.abs(high))
+        near = np.abs(np.clip(0, low, high))
         # A wide range is often only a safeguard, so a variable may lie far below its bound.
         size = np.where(far < _NO_BOUND, np.clip(1, far / 100, far), np.maximum(near, 1))
         size = np.where((near > 0) & (far < 1e12 * near), np.sqrt(near * np.minimum(far, 1e100)), size)

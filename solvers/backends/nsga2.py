@@ -129,7 +129,8 @@ def evolve(
     problem = _Vectorised(objectives, **of_problem)
     algorithm = NSGA2(pop_size=size, sampling=first, eliminate_duplicates=_ByBytes(), **of_algorithm)
     algorithm.setup(problem, termination=NoTermination(), seed=options.seed, verbose=False)
-    archive, generation = (first[:0], np.empty((0, 2))), 0
+    archive = (first[:0], np.empty((0, 2)))
+    generation = 0
     try:
         while generation < generations and (generation == 0 or not clock.passed):
             offspring = algorithm.ask()
@@ -149,7 +150,8 @@ def evolve(
 def _archived(archive: tuple[Array, Array], offspring: Any) -> tuple[Array, Array]:
     rows, values, excess = offspring.get("X", "F", "G")
     feasible = excess[:, 0] <= 0
-    rows, values = np.concatenate([archive[0], rows[feasible]]), np.concatenate([archive[1], values[feasible]])
+    rows = np.concatenate([archive[0], rows[feasible]])
+    values = np.concatenate([archive[1], values[feasible]])
     kept = non_dominated(values)
     if len(kept) > MAX_ARCHIVE:
         kept = kept[spread(values[kept], MAX_ARCHIVE // 2)]

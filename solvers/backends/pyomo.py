@@ -10,6 +10,7 @@ from pyomo.opt import OptSolver
 from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from ...core.errors import UnsuitableSolverError
+from ...core.foreign import PyomoComponent
 from ...core.interrupts import deferred_interrupt
 from ...models.pyomo_state import PYOMO_SILENCED
 from ..clock import Clock
@@ -49,7 +50,11 @@ class PyomoBackend:
     precision = 1e-5
 
     def __init__(
-        self, model: Any, solver: str, options: Mapping[str, Any] | None = None, sets: Sequence[OrderedSet] = ()
+        self,
+        model: PyomoComponent,
+        solver: str,
+        options: Mapping[str, Any] | None = None,
+        sets: Sequence[OrderedSet] = (),
     ) -> None:
         """`sets` are the model's special ordered sets, against which each solution is checked."""
         self._model = model
@@ -73,7 +78,7 @@ class PyomoBackend:
         # Where a row's coefficients lie far apart, these two may return a wrong optimum, or call the model infeasible.
         self.needs_narrow_rows = self._family in ("cbc", "glpk")
 
-    def multiplier(self, constraint: Any) -> float | None:
+    def multiplier(self, constraint: PyomoComponent) -> float | None:
         dual = self._model.dual.get(constraint) if isinstance(self._model.component("dual"), pyo.Suffix) else None
         return None if dual is None else abs(dual)
 
@@ -97,7 +102,8 @@ class PyomoBackend:
             with deferred_interrupt(at_once_too=True), PYOMO_SILENCED, muted(errors_too=True), TempfileManager:
                 ending, message = self._solve(clock.remaining)
         except Exception as error:  # each interface raises its own
-            ending, message = Ending.FAILED, f"{self.name}: {error}"
+            ending = Ending.FAILED
+            message = f"{self.name}: {error}"
         finally:
             for row in unbounded:
                 row.activate()
@@ -105,7 +111,8 @@ class PyomoBackend:
         return Ending.CUT_OFF if ending is not Ending.SOLVED and clock.passed else ending, message
 
     def _solve(self, seconds: float) -> tuple[Ending, str]:
-        options, limit = dict(self._options), {}
+        options = dict(self._options)
+        limit = {}
         if math.isfinite(seconds):
             limit["timelimit"] = max(math.ceil(seconds), 1)
             if isinstance(self._solver, OptSolver) and self._family in _TIME_LIMIT:

@@ -4,18 +4,22 @@ import math
 import numbers
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import pyomo.environ as pyo
 
 from ...core.errors import InputError, UnsuitableSolverError, missing_extra
+from ...core.foreign import PyomoComponent
+from ...core.interrupts import deferred_interrupt
 from ..clock import Clock
 from ..pareto.problem import Ending
 from ..pareto.subproblems.objectives import sign
 from .native import in_turn, muted
 from .translation import Translator, Vocabulary, active_parts, limits, set_values
 
-_SETTINGS = {"limits/gap": 0.0, "limits/absgap": 0.0, "numerics/feastol": 1e-8}
+_SETTINGS = {"limits/gap": 0.0, "limits/absgap": 0.0, "numerics/feastol": 1e-8, "misc/catchctrlc": False}
+_WATCH_SECONDS = 0.05
 _ENDINGS = {
     "optimal": Ending.SOLVED,
     "gaplimit": Ending.SOLVED,
@@ -35,45 +39,66 @@ def require_scip() -> Any:
     return pyscipopt
 
 
+def _optimise(scip: Any) -> str:
+    """Says what failed, if anything did. SCIP works in a thread of its own, so that this one can see Ctrl-C.
+
+    SCIP's own handler would take the key from any thread, and it prints, which is not safe in a signal handler.
+    """
+    failures = []
+
+    def work() -> None:
+        try:
+            scip.optimizeNogil()
+        except Exception as error:  # PySCIPOpt raises nothing more specific
+            failures.append(str(error))
+
+    thread = threading.Thread(target=work, daemon=True)
+    with deferred_interrupt() as pressed:
+        thread.start()
+        while thread.is_alive():
+            thread.join(_WATCH_SECONDS)
+            if pressed.is_set() and thread.is_alive():
+                with suppress(Exception):  # it cannot be stopped in every stage
+                    scip.interruptSolve()
+    return " ".join(failures)
+
+
 class ScipBackend:
     """SCIP has no parameters, so each solve hands it the model afresh with their present values."""
 
     precision = 1e-6
 
-    def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
-        self._library, self._model, self._options = require_scip(), model, dict(options or {})
+    def __init__(self, model: PyomoComponent, options: Mapping[str, Any] | None = None) -> None:
+        self._library = require_scip()
+        self._model = model
+        self._options = dict(options or {})
         self.proves = not (self._options.get("limits/gap") or self._options.get("limits/absgap"))
 
     @in_turn
     def solve(self, clock: Clock) -> tuple[Ending, str]:
         scip = self._library.Model()
         scip.hideOutput()
-        # Ctrl-C is the main thread's, and SCIP would take it from there.
-        scip.setParam("misc/catchctrlc", threading.current_thread() is threading.main_thread())
         variables = self._fill(scip)
         for name, value in {**_SETTINGS, "limits/time": min(clock.remaining, 1e20), **self._options}.items():
             try:
                 scip.setParam(name, value)
             except (LookupError, TypeError, ValueError) as error:
                 raise InputError(f'SCIP has no parameter "{name}" that takes the value {value!r}') from error
-        # Its LP solver writes to both streams, whatever SCIP is told. Other threads must go on, to stop an orphan.
+        # Its LP solver writes to both streams, whatever SCIP is told.
         with muted(errors_too=True):
-            try:
-                scip.optimizeNogil()
-            except Exception as error:  # PySCIPOpt raises nothing more specific
-                return Ending.FAILED, str(error)
+            if failure := _optimise(scip):
+                return Ending.FAILED, failure
         status = scip.getStatus()
-        if status == "userinterrupt":
-            raise KeyboardInterrupt
         if _ENDINGS.get(status) is Ending.SOLVED:
             set_values(list(variables), [scip.getVal(twin) for twin in variables.values()])
         return _ENDINGS.get(status, Ending.FAILED), f"SCIP: {status}"
 
     def _fill(self, scip: Any) -> Any:
         """Copy the model into SCIP, and return SCIP's twin of each Pyomo variable."""
-        library, twins = self._library, pyo.ComponentMap()
+        library = self._library
+        twins = pyo.ComponentMap()
 
-        def twin(variable: Any) -> Any:
+        def twin(variable: PyomoComponent) -> Any:
             if variable.fixed:
                 return float(variable.value)
             low, high = (None if math.isinf(bound) else bound for bound in limits(variable))

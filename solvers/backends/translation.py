@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
 from ...core.errors import InputError, UnsuitableSolverError
+from ...core.foreign import PyomoComponent
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ _REMEDIES = {
 """By the first word of an operation's name. Any other operation is one that IPOPT and Bonmin take, and SCIP not."""
 
 
-def _operation_name(node: Any) -> str:
+def _operation_name(node: PyomoComponent) -> str:
     if isinstance(node, nodes.ExternalFunctionExpression):
         return f"external {node.getname()}"
     if isinstance(node, nodes.InequalityExpression):
@@ -68,9 +69,10 @@ class Translator:
         self._done: dict[int, Any] = {}
         self._alive: list[Any] = []  # an id names a node only while the node lives
 
-    def translate(self, expression: Any, owner: Any) -> Any:
+    def translate(self, expression: PyomoComponent, owner: PyomoComponent) -> Any:
         """`owner` is the constraint or objective to name if the expression cannot be taken."""
-        done, pending = self._done, [expression]
+        done = self._done
+        pending = [expression]
         self._alive.append(expression)
         while pending:
             node = pending[-1]
@@ -84,14 +86,14 @@ class Translator:
                 done[id(node)] = self._combine(node, [done[id(child)] for child in node.args], owner)
         return done[id(expression)]
 
-    def _leaf(self, node: Any) -> Any:
+    def _leaf(self, node: PyomoComponent) -> Any:
         if type(node) in nodes.native_numeric_types:
             return float(node)
         if node.is_variable_type():
             return self._vocabulary.variable(node)
         return self._vocabulary.parameter(node) if node.is_parameter_type() else float(pyo.value(node))
 
-    def _combine(self, node: Any, arguments: Sequence[Any], owner: Any) -> Any:
+    def _combine(self, node: PyomoComponent, arguments: Sequence[Any], owner: PyomoComponent) -> Any:
         if node.is_named_expression_type():
             return arguments[0]
         if all(type(argument) is float for argument in arguments):
@@ -106,7 +108,7 @@ class Translator:
         return self._operations[name](*arguments)
 
 
-def active_parts(model: Any, solver: str) -> tuple[Any, list[Any]]:
+def active_parts(model: PyomoComponent, solver: str) -> tuple[Any, list[Any]]:
     """The model's one active objective, and its active constraints."""
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
@@ -120,10 +122,11 @@ def limits(item: Any) -> tuple[float, float]:
     """The present bounds of a variable or a constraint. A fixed variable is held between equal bounds."""
     if item.ctype is pyo.Var and item.fixed:
         return item.value, item.value
-    low, high = item.lb, item.ub
+    low = item.lb
+    high = item.ub
     return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def set_values(variables: Sequence[Any], values: Sequence[float]) -> None:
+def set_values(variables: Sequence[PyomoComponent], values: Sequence[float]) -> None:
     for variable, value in zip(variables, values, strict=True):
         variable.set_value(float(value), skip_validation=True)

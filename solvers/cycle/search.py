@@ -21,11 +21,13 @@ def solve(instance: Cycle, options: Options) -> Outcome:
         return plain
     with Incumbent(partial(evaluator.cost, instance), options) as best:
         start(instance, best)
-        scanned, least = None, math.inf
+        scanned = None
+        least = math.inf
         for interval in _intervals(instance, best.plan.interval):
             cost, periods = _best_periods(instance, interval, min(least, best.cost))
             if cost < least:
-                scanned, least = Policy(interval=interval, periods=periods), cost
+                scanned = Policy(interval=interval, periods=periods)
+                least = cost
             best.check_time()
         if scanned:
             _polish(instance, scanned, best)
@@ -46,7 +48,8 @@ def _best_periods(instance: Cycle, interval: float, to_beat: float) -> tuple[flo
     """
     periods = 8
     while True:
-        failures, counts = instance.effect.failures(interval, periods, COARSE), np.arange(1, periods + 1)
+        failures = instance.effect.failures(interval, periods, COARSE)
+        counts = np.arange(1, periods + 1)
         with np.errstate(over="ignore"):
             spent = instance.mean_failure_cost * failures.cumsum() + instance.planned_cost(counts)
             costs = np.fmin(spent / counts / interval, np.inf)[1:]

@@ -21,7 +21,8 @@ _CUTS = np.linspace(0, 1, 9)
 
 
 def best_bathtub_plan(instance: Horizon) -> Plan:
-    horizon, turn = instance.horizon, instance.shape.rises[0][0]
+    horizon = instance.horizon
+    turn = instance.shape.rises[0][0]
     plans = [instance.equal_plan(1)]
     # The first minimum is the one in the rise. Without one, longer is cheaper, and one long interval is enough.
     ideal = evaluator.check_interval(
@@ -45,15 +46,18 @@ def _best_short_interval(hazard: Family, horizon: float, count: int, longest: fl
     def others(short: Array) -> Array:
         return count * hazard.cumulative((horizon - short) / count)
 
-    best, least = 0.0, math.inf
-    low, width = np.zeros(1), longest
+    best = 0.0
+    least = math.inf
+    low = np.zeros(1)
+    width = longest
     while len(low) and width > longest * 1e-15:
         edges = np.minimum(low[:, None] + width * _CUTS, longest)
         width /= len(_CUTS) - 1
         own = hazard.cumulative(edges)
         failures = own + others(edges)
         if failures.min() < least:
-            best, least = float(edges.flat[failures.argmin()]), float(failures.min())
+            best = float(edges.flat[failures.argmin()])
+            least = float(failures.min())
         middles = edges[:, :-1] + width / 2
         tilt = hazard.hazard((horizon - middles) / count) * width / 2
         with np.errstate(invalid="ignore"):
@@ -70,7 +74,8 @@ def _balanced(hazard: Family, horizon: float, count: int, short: float, longest:
         return float(hazard.hazard(share * short) - hazard.hazard((horizon - share * short) / count))
 
     for reach in (1e-4, 1e-3, 1e-2, 1e-1):
-        low, high = 1 - reach, min(1 + reach, longest / short)
+        low = 1 - reach
+        high = min(1 + reach, longest / short)
         if slope(low) < 0 < slope(high):
             return short * brentq(slope, low, high, xtol=1e-15)
     return short

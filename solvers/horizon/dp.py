@@ -16,7 +16,8 @@ from ..single.counts import Incumbent, grid_steps
 
 Counts = NDArray[np.intp]
 
-STEPS, _MAX_STEPS = 5040, 50_000
+STEPS = 5040
+_MAX_STEPS = 50_000
 _ON_GRID = 24
 """Of a horizon that holds more ideal intervals than this, the rest is filled with them, so that the grid stays fine."""
 
@@ -50,7 +51,8 @@ def best_on_grid(instance: Horizon, span: float, best: Incumbent, steps: int = S
     price = instance.pm_cost + np.nan_to_num(
         instance.mean_failure_cost * instance.process.cumulative(step * np.arange(steps, 0, -1)), posinf=np.inf
     )
-    least, previous = np.zeros(steps + 1), np.zeros(steps + 1, dtype=int)
+    least = np.zeros(steps + 1)
+    previous = np.zeros(steps + 1, dtype=int)
     for end in range(1, steps + 1):
         costs = least[:end] + price[-end:]
         previous[end] = costs.argmin()

@@ -49,7 +49,8 @@ def solve(instance: Horizon, options: Options) -> Outcome:
 
 def _envelope_bound(instance: Horizon, renewal: Renewal, best: Incumbent) -> float:
     """The least that any plan can cost. The plans met on the way are offered to `best`."""
-    horizon, price = instance.horizon, instance.mean_failure_cost
+    horizon = instance.horizon
+    price = instance.mean_failure_cost
     times, failures = _polyline(renewal, instance.cost_ratio)
     slopes = isotonic_regression(np.diff(failures) / np.diff(times), weights=np.diff(times)).x
     envelope = partial(np.interp, xp=times, fp=np.r_[0, np.cumsum(slopes * np.diff(times))])
@@ -90,7 +91,8 @@ def _polyline(renewal: Renewal, ratio: float) -> tuple[Array, Array]:
     """Points of M so close together that the lines between them err by `_SAG` of an interval's cost."""
     times = np.unique(np.r_[0, scanned_times(renewal, 16)])
     for _ in range(int(-math.log(_SAG, 4))):
-        failures, middles = renewal.cumulative(times), (times[:-1] + times[1:]) / 2
+        failures = renewal.cumulative(times)
+        middles = (times[:-1] + times[1:]) / 2
         sag = np.abs((failures[:-1] + failures[1:]) / 2 - renewal.cumulative(middles))
         if not (rough := sag > _SAG * (failures[:-1] + ratio)).any():
             break

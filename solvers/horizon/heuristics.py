@@ -19,7 +19,8 @@ def solve_break_even(instance: Horizon, options: Options) -> Outcome:
     _require_rising(instance, "break-even")
     count = _halved(instance)
     if count > 1:
-        too_short, pays = instance.horizon / count / 2, instance.horizon / count
+        too_short = instance.horizon / count / 2
+        pays = instance.horizon / count
         for _ in range(50):
             middle = (too_short + pays) / 2
             too_short, pays = (too_short, middle) if _pays(instance, middle) else (middle, pays)

@@ -117,9 +117,11 @@ class _BranchAndBound:
     def _cost_slopes(self, edges: Array) -> tuple[Array, Array]:
         """The mean hazard's derivative is (H'(oldest) - H'(youngest) - width' mean hazard) / width."""
         ages = self._rule.hazard_ages
-        youngest, oldest = ages.age(edges, 0), ages.age(edges, 1)
+        youngest = ages.age(edges, 0)
+        oldest = ages.age(edges, 1)
         widths = ages.width(edges)
-        at_youngest, at_oldest = self._hazard.cumulative(youngest), self._hazard.cumulative(oldest)
+        at_youngest = self._hazard.cumulative(youngest)
+        at_oldest = self._hazard.cumulative(oldest)
         least_mean = np.maximum(at_oldest[:-1] - at_youngest[1:], 0) / widths[1:]
         most_mean = (at_oldest[1:] - at_youngest[:-1]) / widths[:-1]
         old = ages.growth(1) * _hazard_range(self._hazard, oldest)
@@ -152,7 +154,8 @@ class _BranchAndBound:
 def _hazard_range(hazard: Family, ages: Array) -> Array:
     """The least and the greatest hazard between each two rows of ages: at one of those, or where the hazard turns."""
     at_ages = hazard.hazard(ages)
-    least, most = np.minimum(at_ages[:-1], at_ages[1:]), np.maximum(at_ages[:-1], at_ages[1:])
+    least = np.minimum(at_ages[:-1], at_ages[1:])
+    most = np.maximum(at_ages[:-1], at_ages[1:])
     for turn in {age for rise in hazard.hazard_shape.rises for age in rise} - {0.0, np.inf}:
         inside = (ages[:-1] <= turn) & (turn <= ages[1:])
         at_turn = hazard.hazard(turn)

@@ -32,7 +32,9 @@ class CheckedProblem:
     precision = 1e-7
 
     def __init__(self, model: ArrayModel, solve: LocalSolve) -> None:
-        self._model, self._solve, self._last = model, solve, model.start
+        self._model = model
+        self._solve = solve
+        self._last = model.start
         self._lagrangian = Lagrangian(model)
         self.restarts = 0
 
@@ -59,7 +61,8 @@ class CheckedProblem:
 
     def _extreme(self, weights: Pair, caps: Pair) -> Solution | None:
         """The cheapest or the safest plan of all, if it is the answer. The searches give these, ties broken."""
-        cheapest, safest = self._lagrangian.cheapest, self._lagrangian.safest
+        cheapest = self._lagrangian.cheapest
+        safest = self._lagrangian.safest
         if (not weights[1] and cheapest.meets(caps)) or caps[0] <= cheapest.cost * (1 + _ROUNDING):
             return Solution((cheapest.cost, cheapest.risk), cheapest.x)
         if (not weights[0] and safest.meets(caps)) or caps[1] <= safest.risk * (1 + _ROUNDING):
@@ -67,7 +70,8 @@ class CheckedProblem:
         return None
 
     def _attempt(self, start: Array, weights: Pair, caps: Pair, clock: Clock) -> Attempt:
-        (ending, message, x), model = self._solve(start, weights, caps, clock.remaining), self._model
+        ending, message, x = self._solve(start, weights, caps, clock.remaining)
+        model = self._model
         if ending is not Ending.SOLVED:
             # "Infeasible" is a failure too: today's plan, or an end of the front, meets every cap that is set.
             return Attempt(ending if ending is Ending.CUT_OFF else Ending.FAILED, message=message)
@@ -93,12 +97,14 @@ class CheckedProblem:
     @cached_property
     def _combined(self) -> tuple[Array, Array]:
         """The front of the plans on the grid, thinned as it is built. No price leads into its dents; this does."""
-        values, plans = np.zeros((1, 2)), np.zeros((1, 0))
+        values = np.zeros((1, 2))
+        plans = np.zeros((1, 0))
         for own, grid in zip(self._lagrangian.table.T, self._lagrangian.grid.T, strict=True):
             sums = (values[:, None] + own).reshape(-1, 2)
             kept = non_dominated(sums)
             kept = kept[spread(sums[kept], _COMBINED_POINTS)]
-            values, plans = sums[kept], np.column_stack([plans[kept // len(grid)], grid[kept % len(grid)]])
+            values = sums[kept]
+            plans = np.column_stack([plans[kept // len(grid)], grid[kept % len(grid)]])
         return values, plans
 
     def gap(self, x: Array, clock: Clock, allowed_risk: float = 0.0) -> float:

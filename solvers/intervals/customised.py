@@ -28,14 +28,16 @@ _WORSE_THAN_TODAY = (
 
 def solve_customised(instance: Intervals, options: Options, solver: str | None) -> Outcome:
     assert options.customise
-    clock, model = Clock(options.time_limit), customised(build(instance), instance, options.customise)
+    clock = Clock(options.time_limit)
+    model = customised(build(instance), instance, options.customise)
     branched = needs_bonmin(model, solver)
     sizes = [instance.baseline.cost or 1.0, -instance.baseline.log_reliability or 1.0]
     problem = ParametricProblem(
         model, partial(local_backend, solver=solver, options=options.solver_options), sizes=sizes
     )
     options = options.model_copy(update={"points": options.points or CONTINUOUS_POINTS})
-    limits, warnings = limits_of(instance, options), []
+    limits = limits_of(instance, options)
+    warnings = []
     if options.is_query:
         trace = _answer(problem, options, clock, limits)
     else:
@@ -51,7 +53,8 @@ def solve_customised(instance: Intervals, options: Options, solver: str | None) 
 
 def _answer(problem: Problem, options: Options, clock: Clock, limits: Pair) -> Trace:
     """A local solver wanders under a limit that is out of reach, so the front's end is found first, and shows that."""
-    capped, tight = int(options.wants_cheapest), (limits[0] * (1 - _MARGIN), limits[1] * (1 - _MARGIN))
+    capped = int(options.wants_cheapest)
+    tight = (limits[0] * (1 - _MARGIN), limits[1] * (1 - _MARGIN))
     unlimited = {"budget": math.inf, "min_reliability": None} if capped else {"budget": None, "min_reliability": 0}
     end = trace_front(problem, options.model_copy(update=unlimited), clock)
     if not end.solutions or end.solutions[0].objectives[capped] > tight[capped]:

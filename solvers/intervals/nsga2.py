@@ -17,7 +17,8 @@ from .tracing import evaluated, limits_of
 
 @takes("solver_options")
 def solve(instance: Intervals, options: Options) -> Outcome:
-    model, limits = ArrayModel(instance), np.maximum(limits_of(instance, options), 1e-300)
+    model = ArrayModel(instance)
+    limits = np.maximum(limits_of(instance, options), 1e-300)
 
     def objectives(population: Array) -> tuple[Array, Array]:
         totals = model.totals(population).T

@@ -22,7 +22,8 @@ _LONGEST_STEP = 0.5
 _PRICE_CHANGES = (-0.9, 9.0)
 """A step changes the price by no more than these shares."""
 _NO_MOVE = 1e-9
-_LEAST_PRICE, _GREATEST_PRICE = 1e-150, 1e150
+_LEAST_PRICE = 1e-150
+_GREATEST_PRICE = 1e150
 
 
 class Priced(NamedTuple):
@@ -98,13 +99,14 @@ class PriceSearch:
 
     def _newton_step(
         self, found: Priced, curvatures: Array, objective: int, levels: Array | None
-    ) -> tuple[Array, Array, Array]:
+    ) -> tuple[Array, Array, Mask]:
         """The next prices and plans, and which rows need no step.
 
         With g = cost' + price risk' and its derivative h, a free component moves by -(g + risk' dp) / h. The change dp
         of the price is the one at which these moves add up to the missing amount of the objective.
         """
-        low, high = self._model.low, self._model.high
+        low = self._model.low
+        high = self._model.high
         prices = found.prices[:, None]
         slope = found.slopes[COST] + prices * found.slopes[RISK]
         curvature = np.abs(curvatures[COST] + prices * curvatures[RISK]) + 1e-300

@@ -53,7 +53,8 @@ class Lagrangian:
     """Keeps every line that it has found, for each bounds all later subproblems too."""
 
     def __init__(self, model: ArrayModel) -> None:
-        self._model, self._columns = model, np.arange(len(model.low))
+        self._model = model
+        self._columns = np.arange(len(model.low))
         self.grid = np.linspace(model.low, model.high, _GRID)
         self.table = np.stack([model.values(row) for row in self.grid], axis=1)
         self._supports: list[Support] = []
@@ -62,7 +63,8 @@ class Lagrangian:
 
     def _without_waste(self, safest: Support) -> Support:
         """The same plan, except where a component can be cheaper at a risk that is lost in the rounding of the sum."""
-        (costs, risks), room = self._model.values(safest.x), NO_RISK * safest.risk / len(safest.x)
+        costs, risks = self._model.values(safest.x)
+        room = NO_RISK * safest.risk / len(safest.x)
         allowed = np.where(self.table[1] <= risks + room, self.table[0], np.inf)
         x = np.where(allowed.min(axis=0) < costs, self.grid[allowed.argmin(axis=0), self._columns], safest.x)
         return Support(safest.price, x, *self._model.totals(x).tolist())
@@ -95,7 +97,8 @@ class Lagrangian:
             trial = near + _GOLDEN * (far - near)
             better = (value := height(trial)) < lowest
             near, far = np.where(better, best, trial), np.where(better, far, near)
-            best, lowest = np.where(better, trial, best), np.minimum(value, lowest)
+            best = np.where(better, trial, best)
+            lowest = np.minimum(value, lowest)
         return best, lowest
 
     def gap(self, objectives: Pair, weights: Pair, caps: Pair) -> float:
@@ -131,7 +134,8 @@ class Lagrangian:
         return below, above
 
     def _rough_price(self, weights: Pair, caps: Pair) -> float:
-        low, high = -_PRICE_RANGE, _PRICE_RANGE
+        low = -_PRICE_RANGE
+        high = _PRICE_RANGE
         for _ in range(_BISECTIONS):
             price = math.exp(middle := (low + high) / 2)
             rows = (self.table[0] + price * self.table[1]).argmin(axis=0)

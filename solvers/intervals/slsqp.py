@@ -31,9 +31,12 @@ def _remembering(function: Callable[[Array], Array]) -> Callable[[Array], Array]
 def _minimise(
     model: ArrayModel, settings: Mapping[str, Any], start: Array, weights: Pair, caps: Pair, seconds: float
 ) -> tuple[Ending, str, Array]:
-    clock, totals, slopes = Clock(seconds), _remembering(model.totals), _remembering(model.slopes)
+    clock = Clock(seconds)
+    totals = _remembering(model.totals)
+    slopes = _remembering(model.slopes)
     # SLSQP's first guess at the Hessian is the identity, which fits best when the average component counts for 1.
-    count, sizes = len(start), np.maximum(totals(start), 1e-300)
+    count = len(start)
+    sizes = np.maximum(totals(start), 1e-300)
     scaled = count * np.array(weights) / (sizes @ weights)
     capped = np.isfinite(caps)
     rows = count * np.diag(1 / sizes)[capped]

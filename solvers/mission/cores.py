@@ -25,12 +25,16 @@ class CoreProblem:
     proves = discrete = may_tie = True
 
     def __init__(self, knapsack: Knapsack, solve_core: CoreSolver, precision: float) -> None:
-        self.knapsack, self._solve_core, self.precision = knapsack, solve_core, precision
+        self.knapsack = knapsack
+        self._solve_core = solve_core
+        self.precision = precision
         self.scales = (knapsack.cost_scale, Scale("reliability"))
         self._last: Solution | None = None
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        clock, relaxation, doubt = Clock(seconds), self.knapsack.relaxation(weights, caps), ""
+        clock = Clock(seconds)
+        relaxation = self.knapsack.relaxation(weights, caps)
+        doubt = ""
         best = self._last if self._last and np.less_equal(self._last.objectives, caps).all() else None
 
         def value(solution: Solution | None) -> float:
@@ -64,10 +68,13 @@ def solve_core_with_highs(relaxation: Relaxation, gap: float, clock: Clock) -> A
 
     Its tolerances are then relative to what is still to be decided, and not to the whole system's risk.
     """
-    knapsack, core = relaxation.knapsack, relaxation.core(gap)
+    knapsack = relaxation.knapsack
+    core = relaxation.core(gap)
     least = np.array([knapsack.values[columns].min(axis=0) for columns in core])
-    room, picks = relaxation.limits - least.sum(axis=0), np.array([columns[0] for columns in core])
-    free, attempt = [group for group, columns in enumerate(core) if len(columns) > 1], Attempt(Ending.SOLVED)
+    room = relaxation.limits - least.sum(axis=0)
+    picks = np.array([columns[0] for columns in core])
+    free = [group for group, columns in enumerate(core) if len(columns) > 1]
+    attempt = Attempt(Ending.SOLVED)
     if (room < 0).any():
         return Attempt(Ending.INFEASIBLE)
     if free:

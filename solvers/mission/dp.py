@@ -55,7 +55,8 @@ def _whole_front(problem: CoreProblem, options: Options, clock: Clock) -> Trace:
     def method(tracer: Tracer) -> bool:
         if not (found := ends(tracer)):
             return False
-        count, jobs = 1 + len(problem.knapsack.groups) // _GROUPS_PER_STRETCH, 0
+        count = 1 + len(problem.knapsack.groups) // _GROUPS_PER_STRETCH
+        jobs = 0
         edges = np.linspace(found[0].objectives[0], found[1].objectives[0] * (1 + _PRECISION), count + 1)
         known = np.array([found[0].objectives])
         # In this order the stretches that are done lie all along the front, should time run out.
@@ -65,7 +66,8 @@ def _whole_front(problem: CoreProblem, options: Options, clock: Clock) -> Trace:
             before = known[known[:, 0] <= low]
             values, plans = _stretch(problem.knapsack, before[before[:, 1].argmin()], low, high, clock, options)
             tracer.solutions += map(Solution, map(tuple, values.tolist()), plans)
-            known, jobs = np.vstack([known, values[-1:]]), jobs + int(np.count_nonzero(plans))
+            known = np.vstack([known, values[-1:]])
+            jobs = jobs + int(np.count_nonzero(plans))
             if jobs * _BYTES_PER_JOB > options.memory_limit * 2**30:
                 raise SubproblemError("the plans of the whole front would pass the `memory_limit`; give `points`")
         return True
@@ -84,7 +86,8 @@ def _stretch(
     middle = knapsack.relaxation((0.0, 1.0), ((low + high) / 2, np.inf))
     weights = np.array([middle.prices[0], 1.0])
     relaxation = Relaxation(knapsack, weights, np.r_[0, middle.prices[1:]], np.r_[high, middle.limits[1:]])
-    values, columns = np.empty((0, 2)), np.empty((0, len(knapsack.groups)), dtype=np.intp)
+    values = np.empty((0, 2))
+    columns = np.empty((0, len(knapsack.groups)), dtype=np.intp)
 
     def highest_corner() -> float:
         known = np.vstack([before, values])

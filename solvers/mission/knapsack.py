@@ -35,7 +35,8 @@ class Knapsack:
     """A column per combination that works. `values[column]` is its cost, its risk and each scarce trade's hours."""
 
     def __init__(self, system: System, groups: Sequence[Combinations]) -> None:
-        self.system, self.groups = system, groups
+        self.system = system
+        self.groups = groups
         self.values = np.vstack([np.column_stack([group.cost, group.risk, group.hours]) for group in groups])
         self.group_of = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         self.starts = np.searchsorted(self.group_of, np.arange(len(groups)))
@@ -51,12 +52,15 @@ class Knapsack:
 
     def relaxation(self, weights: Vector, caps: Vector) -> "Relaxation":
         """With the prices of the linear program; or where that finds none, with none."""
-        limits, prices = np.r_[caps, self.capacity], np.zeros(self.values.shape[1])
+        limits = np.r_[caps, self.capacity]
+        prices = np.zeros(self.values.shape[1])
         if (limited := np.isfinite(limits)).any():
             least = np.minimum.reduceat(self.values, self.starts)
             extra = self.values - least[self.group_of]
-            objective, rows = extra[:, :2] @ weights, extra[:, limited].T
-            unit, units = _typical(objective), np.array([_typical(row) for row in rows])
+            objective = extra[:, :2] @ weights
+            rows = extra[:, limited].T
+            unit = _typical(objective)
+            units = np.array([_typical(row) for row in rows])
             found = linprog(
                 objective / unit,
                 rows / units[:, None],
@@ -113,7 +117,8 @@ class Relaxation:
         """Ever wider gaps, until the last holds every plan whose weighted sum is at most `sought()`, which may fall."""
         rising = np.sort(self.reduced_costs)[len(self._best) :]
         worst = np.maximum.reduceat(self.knapsack.values[:, :2] @ self.weights, self.knapsack.starts).sum()
-        gap, size = -math.ulp(0.0), _FIRST_CORE
+        gap = -math.ulp(0.0)
+        size = _FIRST_CORE
         while gap < (needed := min(sought(), worst * (1 + _ROUNDING)) - self.bound):
             gap = min(needed, max(2 * gap, rising[size]) if size < len(rising) else needed)
             yield gap

@@ -18,17 +18,23 @@ def efficient_plans(relaxation: Relaxation, gap: float, clock: Clock, gigabytes:
     A label is a choice for the groups so far, with its cost, risk and hours. It is dropped if another is as good in
     all of them, if it cannot be completed within the limits, or if its reduced costs already pass the gap.
     """
-    values, reduced, limits = relaxation.knapsack.values, relaxation.reduced_costs, relaxation.limits
-    core, priced = relaxation.core(gap), relaxation.prices > 0
+    values = relaxation.knapsack.values
+    reduced = relaxation.reduced_costs
+    limits = relaxation.limits
+    core = relaxation.core(gap)
+    priced = relaxation.prices > 0
     # The groups whose second choice is dearest come first, so that labels stay few for longest.
     free = [group for group, columns in enumerate(core) if len(columns) > 1]
     free.sort(key=lambda group: -np.partition(reduced[core[group]], 1)[1])
     picks = np.array([columns[0] for columns in core])
-    labels, spent = values[np.delete(picks, free)].sum(axis=0)[None], np.zeros(1)
+    labels = values[np.delete(picks, free)].sum(axis=0)[None]
+    spent = np.zeros(1)
     least, most = (
         _still_to_come([end(values[core[group]], axis=0) for group in free], labels) for end in (np.min, np.max)
     )
-    labels, steps, stored = labels[(labels + least[0] <= limits).all(axis=1)], [], 0
+    labels = labels[(labels + least[0] <= limits).all(axis=1)]
+    steps = []
+    stored = 0
     for stage, group in enumerate(free, 1):
         columns = core[group]
         if clock.passed:
@@ -37,18 +43,21 @@ def efficient_plans(relaxation: Relaxation, gap: float, clock: Clock, gigabytes:
             raise SubproblemError('its labels would pass the `memory_limit`; use `solver="highs"` with `points`')
         parent, pick = np.nonzero(spent[: len(labels), None] + reduced[columns] <= gap)
         column = columns[pick]
-        labels, spent = labels[parent] + values[column], spent[parent] + reduced[column]
+        labels = labels[parent] + values[column]
+        spent = spent[parent] + reduced[column]
         unused = np.maximum((limits - most[stage])[priced] - labels[:, priced], 0) @ relaxation.prices[priced]
         kept = np.flatnonzero((labels + least[stage] <= limits).all(axis=1) & (spent + unused <= gap))
         # Hours that the remaining groups could not use up are no advantage.
         kept = kept[undominated(np.maximum(labels[kept], np.r_[0, 0, (limits - most[stage])[2:]]))]
-        labels, spent = labels[kept], spent[kept]
+        labels = labels[kept]
+        spent = spent[kept]
         steps.append((group, parent[kept], column[kept]))
         stored += 16 * len(kept)
     rows = order = np.argsort(labels[:, 0])
     chosen = np.tile(picks, (len(rows), 1))
     for group, parent, column in reversed(steps):
-        chosen[:, group], rows = column[rows], parent[rows]
+        chosen[:, group] = column[rows]
+        rows = parent[rows]
     return labels[order, :2], chosen
 
 

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
 from ...core.errors import SolverError
+from ...core.foreign import PyomoComponent
 from ...models.customising import customised
 from ...models.mission.combinations import TooManyCombinationsError, all_combinations, efficient_combinations
 from ...models.mission.formulations import milp
@@ -38,7 +39,7 @@ _SECONDS_WITH_CUTS = 60.0
 def solve_highs(instance: Mission, options: Options) -> Outcome:
     """Options of HiGHS itself, like added constraints, are for the model as a whole."""
 
-    def problem(model: Any, objectives: list[Any]) -> HighsProblem:
+    def problem(model: PyomoComponent, objectives: list[PyomoComponent]) -> HighsProblem:
         return HighsProblem(model, objectives, options.solver_options)
 
     if options.customise or options.solver_options:
@@ -70,15 +71,17 @@ def solve_pyomo(instance: Mission, options: Options, solver: str) -> Outcome:
 
 
 def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[Any, list[Any]], Any]) -> Outcome:
-    system, clock = instance.system, Clock(options.time_limit)
+    system = instance.system
+    clock = Clock(options.time_limit)
     options.progress("building the model", None)
     groups = (all_combinations if options.customise or system.by_timetable else efficient_combinations)(system)
-    model, cheapest = milp.build(system, groups), system.no_work
+    model = milp.build(system, groups)
+    cheapest = system.no_work
     if options.customise:
         add_duration(model, system)
         customised(model, instance, options.customise)
 
-    def problem_of(model: Any) -> OnPlans:
+    def problem_of(model: PyomoComponent) -> OnPlans:
         # The constant for a certain failure would swamp the other risks.
         objectives = [model.cost, Goal("risk", milp.total(model, [group.risk * group.works for group in groups]))]
         problem = with_cuts(system, model, lambda model: make_problem(model, objectives))

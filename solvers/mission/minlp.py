@@ -44,7 +44,8 @@ def solve_bonmin(instance: Mission, options: Options) -> Outcome:
 
 
 def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
-    system, clock = instance.system, Clock(options.time_limit)
+    system = instance.system
+    clock = Clock(options.time_limit)
     options.progress("building the model", None)
     model = (
         customised(editable_minlp(instance), instance, options.customise) if options.customise else minlp.build(system)

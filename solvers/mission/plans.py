@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.foreign import PyomoComponent
 from ...models.mission import evaluator
 from ...models.mission.formulations.work import jobs_of
 from ...models.mission.system import System
@@ -21,18 +22,25 @@ class OnPlans:
 
     discrete = may_tie = True
 
-    def __init__(self, system: System, model: Any, problem: Any, second: str) -> None:
-        self._system, self._problem, self.second = system, problem, second
-        self.proves, self.precision, self.stop = problem.proves, problem.precision, getattr(problem, "stop", None)
-        column, jobs = {id(variable): at for at, variable in enumerate(problem.variables)}, jobs_of(system)
-        self._columns, self._cells = [column[id(model.action[job])] for job in jobs], np.array(list(jobs.values()))
+    def __init__(self, system: System, model: PyomoComponent, problem: Any, second: str) -> None:
+        self._system = system
+        self._problem = problem
+        self.second = second
+        self.proves = problem.proves
+        self.precision = problem.precision
+        self.stop = getattr(problem, "stop", None)
+        column = {id(variable): at for at, variable in enumerate(problem.variables)}
+        jobs = jobs_of(system)
+        self._columns = [column[id(model.action[job])] for job in jobs]
+        self._cells = np.array(list(jobs.values()))
 
     @property
     def scales(self) -> Any:
         return self._problem.scales
 
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
-        clock, attempt = Clock(seconds), self._evaluated(weights, caps, seconds)
+        clock = Clock(seconds)
+        attempt = self._evaluated(weights, caps, seconds)
         met = attempt.solution and attempt.solution.objectives[1] <= caps[1]
         if met or attempt.ending is Ending.CUT_OFF or weights[1] or math.isinf(caps[1]):
             return attempt
@@ -40,7 +48,9 @@ class OnPlans:
 
     def _under_falling_budgets(self, caps: Vector, clock: Clock) -> Attempt:
         """The cheapest plan within a cap on the second objective that is too fine for the solver's tolerances."""
-        cheapest, budget, doubt = None, caps[0], ""
+        cheapest = None
+        budget = caps[0]
+        doubt = ""
         while budget >= 0:
             attempt = self._evaluated((0.0, 1.0), (budget, math.inf), clock.remaining)
             if attempt.ending not in (Ending.SOLVED, Ending.INFEASIBLE):
@@ -50,7 +60,8 @@ class OnPlans:
             doubt = doubt or attempt.doubt
             if attempt.solution is None or attempt.solution.objectives[1] > caps[1]:
                 break
-            cheapest, cost = attempt.solution, attempt.solution.objectives[0]
+            cheapest = attempt.solution
+            cost = attempt.solution.objectives[0]
             budget = self.scales[0].step(cost, self.precision).below(cost)
         return Attempt(Ending.SOLVED if cheapest else Ending.INFEASIBLE, cheapest, doubt=doubt)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ...models.mission import evaluator
 from ...models.mission.combinations import CERTAIN_FAILURE
@@ -23,7 +24,7 @@ _SHORTENED = (
 )
 
 
-def with_cuts(system: System, model: Any, make_problem: Callable[[Any], Any]) -> Any:
+def with_cuts(system: System, model: PyomoComponent, make_problem: Callable[[Any], Any]) -> Any:
     """The model's problem. It has the variable `duration` only where a user's rules may speak of that."""
     if not system.by_timetable:
         return make_problem(model)

@@ -31,7 +31,9 @@ class _CostSecond:
     discrete = may_tie = True
 
     def __init__(self, problem: Any) -> None:
-        self._problem, self.proves, self.precision = problem, problem.proves, problem.precision
+        self._problem = problem
+        self.proves = problem.proves
+        self.precision = problem.precision
 
     @property
     def scales(self) -> Any:
@@ -56,7 +58,8 @@ def solve_knapsack(
     instance: Mission, options: Options, make_problem: Callable[[Knapsack], Any], method: Method = front
 ) -> Outcome:
     """For the plain problem, whose cheapest plan is to do nothing."""
-    system, clock = instance.system, Clock(options.time_limit)
+    system = instance.system
+    clock = Clock(options.time_limit)
     options.progress("listing the combinations", None)
     groups = [] if obstacles(system) else [group[group.works] for group in efficient_combinations(system)]
     problem = make_problem(Knapsack(system, groups)) if groups and all(map(len, groups)) else None

@@ -15,9 +15,9 @@ from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
 
 from ...core.errors import InputError, UnsuitableSolverError
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ...models.pyomo_parts import (
-    Component,
     active_blocks,
     active_parts,
     all_variables,
@@ -74,7 +74,7 @@ class ActiveModel:
         self._copy_suffixes(blocks)
         self._locate_variables(given)
 
-    def _locate_variables(self, given: Component) -> None:
+    def _locate_variables(self, given: PyomoComponent) -> None:
         columns = {id(twin): at for at, twin in enumerate(self.model.component_data_objects(pyo.Var))}
         for name, variable in variables_by_name(given).items():
             column = None if variable.fixed else columns.get(id(self._twins.get(id(variable))))
@@ -93,20 +93,22 @@ class ActiveModel:
             for name, (column, choices) in self._columns.items()
         }
 
-    def add_variable(self, original: Component, domain: Any, low: float = -math.inf, high: float = math.inf) -> Any:
+    def add_variable(
+        self, original: PyomoComponent, domain: Any, low: float = -math.inf, high: float = math.inf
+    ) -> Any:
         return self._added(pyo.Var(domain=domain, bounds=(low, high)), original)
 
-    def add_row(self, condition: Any, original: Component) -> Any:
+    def add_row(self, condition: PyomoComponent, original: PyomoComponent) -> Any:
         return self._added(pyo.Constraint(expr=condition), original)
 
-    def _added(self, part: Component, original: Component) -> Any:
+    def _added(self, part: PyomoComponent, original: PyomoComponent) -> Any:
         self._count += 1
         self.model.add_component(f"part_{self._count}", part)
         # Messages name the user's own part. A subclass would not do: some of Pyomo's interfaces go by the exact type.
         part.getname = lambda *_, **__: original.name
         return part
 
-    def _copy_row(self, row: Component) -> None:
+    def _copy_row(self, row: PyomoComponent) -> None:
         body = self._copied(row.body, row)
         low, high = _limits_of(row)
         if low > high:
@@ -119,7 +121,7 @@ class ActiveModel:
         elif math.isfinite(low) or math.isfinite(high):
             self._twins[id(row)] = self.add_row((row.lb, body, row.ub), row)
 
-    def _copied(self, expression: Any, owner: Component) -> Any:
+    def _copied(self, expression: PyomoComponent, owner: PyomoComponent) -> Any:
         """In the copy's variables, or else a float."""
         form = standard_form(expression, owner)
         for variable in identify_variables(expression):
@@ -132,7 +134,7 @@ class ActiveModel:
         twins = [self._twin(variable) for variable in form.linear_vars]
         return LinearExpression(constant=form.constant, linear_coefs=list(form.linear_coefs), linear_vars=twins)
 
-    def _twin(self, variable: Component) -> Any:
+    def _twin(self, variable: PyomoComponent) -> Any:
         if id(variable) not in self._twins:
             if id(variable) not in self._declared:
                 raise InputError(
@@ -141,7 +143,7 @@ class ActiveModel:
             self._twins[id(variable)] = self._fixed_twin(variable) if variable.fixed else self._new_twin(variable)
         return self._twins[id(variable)]
 
-    def _fixed_twin(self, variable: Component) -> Any:
+    def _fixed_twin(self, variable: PyomoComponent) -> Any:
         """Fixing overrides the bounds, as it does in Pyomo, but not the domain."""
         value = _fixed_value(variable)
         if _differ(value, np.clip(value, *_bounds_of(variable))):
@@ -150,7 +152,7 @@ class ActiveModel:
         twin.fix(value)
         return twin
 
-    def _new_twin(self, variable: Component) -> Any:
+    def _new_twin(self, variable: PyomoComponent) -> Any:
         self._check_range(variable)
         if is_a_range(variable):
             twin = self.add_variable(
@@ -168,7 +170,7 @@ class ActiveModel:
             )
         return twin
 
-    def _check_range(self, variable: Component) -> None:
+    def _check_range(self, variable: PyomoComponent) -> None:
         low, high = _range_of(variable)
         if low > high or (_is_listed(variable) and not len(_choices_of(variable))):
             self._contradict(f'The bounds of "{variable.name}" leave it no value.')
@@ -176,7 +178,7 @@ class ActiveModel:
     def _contradict(self, reason: str) -> None:
         self.contradiction = self.contradiction or reason
 
-    def _copy_sets(self, own_sets: Sequence[Component], takes_sets: bool) -> list[OrderedSet]:
+    def _copy_sets(self, own_sets: Sequence[PyomoComponent], takes_sets: bool) -> list[OrderedSet]:
         sets = []
         for own in own_sets:
             members = [variable for variable, _ in sorted(own.get_items(), key=lambda item: item[1])]
@@ -194,7 +196,7 @@ class ActiveModel:
             each.add_to(self.model, f"set_{number}")
         return sets
 
-    def _copy_suffixes(self, blocks: Sequence[Component]) -> None:
+    def _copy_suffixes(self, blocks: Sequence[PyomoComponent]) -> None:
         """Those that a solver is given, such as `priority` and `scaling_factor`."""
         for suffix in (each for block in blocks for each in block.component_map(pyo.Suffix, active=True).values()):
             if not suffix.export_enabled():
@@ -221,7 +223,7 @@ def _refuse_other_than_a_block(given: Any) -> None:
         )
 
 
-def _limits_of(part: Component) -> tuple[float, float]:
+def _limits_of(part: PyomoComponent) -> tuple[float, float]:
     try:
         return limits(part)
     except ValueError as error:
@@ -230,24 +232,24 @@ def _limits_of(part: Component) -> tuple[float, float]:
         ) from None
 
 
-def _has_reals(expression: Any) -> bool:
+def _has_reals(expression: PyomoComponent) -> bool:
     return any(variable.is_continuous() for variable in identify_variables(expression))
 
 
-def _is_listed(variable: Component) -> bool:
+def _is_listed(variable: PyomoComponent) -> bool:
     """Whether its domain is a few separate numbers."""
     domain = variable.domain
     return not is_a_range(variable) and domain.isfinite() and len(domain) <= _MOST_CHOICES
 
 
-def _range_of(variable: Component) -> tuple[float, float]:
+def _range_of(variable: PyomoComponent) -> tuple[float, float]:
     low, high = _limits_of(variable)
     if variable.is_integer():  # GLPK and Bonmin fail on bounds that are not whole
         return float(np.ceil(low - 1e-9)), float(np.floor(high + 1e-9))
     return low, high
 
 
-def _choices_of(variable: Component) -> Array:
+def _choices_of(variable: PyomoComponent) -> Array:
     if not _is_listed(variable):
         raise UnsuitableSolverError(
             f'the domain of "{variable.name}" is neither a range of reals or integers nor a set of up to '
@@ -261,7 +263,7 @@ def _nearest(choices: Array, value: float) -> float:
     return float(choices[np.abs(choices - value).argmin()])
 
 
-def _bounds_of(variable: Component) -> tuple[float, float]:
+def _bounds_of(variable: PyomoComponent) -> tuple[float, float]:
     """Its own, even if it is fixed."""
     return -math.inf if variable.lb is None else variable.lb, math.inf if variable.ub is None else variable.ub
 
@@ -271,7 +273,7 @@ def _differ(value: float, other: float) -> bool:
     return abs(value - other) > FEASIBILITY * max(abs(value), 1)
 
 
-def _fixed_value(variable: Component) -> float:
+def _fixed_value(variable: PyomoComponent) -> float:
     if variable.value is None:
         raise InputError(f'the variable "{variable.name}" is fixed, but has no value')
     value = float(variable.value)
@@ -289,7 +291,7 @@ def _fixed_value(variable: Component) -> float:
     return value
 
 
-def _idle_value(variable: Component) -> float:
+def _idle_value(variable: PyomoComponent) -> float:
     """For a variable that nothing uses: its fixed value, or else the nearest to 0 that it may take."""
     if variable.fixed and variable.value is not None:
         return float(variable.value)

@@ -22,8 +22,9 @@ _FIRST_TRY = 0.1
 """The share of the time in which the exact method may finish a short front with no further ado."""
 _SOLVES_AT_LEAST = 5
 """While spreading, no solve may take more than the time limit over this."""
-_RECENT, _MOSTLY = 8, 6
-"""Once so many of the recent solves have found only known points, the exact method is the quicker."""
+# Once so many of the recent solves have found only known points, the exact method is the quicker.
+_RECENT = 8
+_MOSTLY = 6
 _SUMS_FIRST = 4
 """A box whose chord is untried counts as so many times its size."""
 _CHEAPEST: Vector = (1.0, 0.0)

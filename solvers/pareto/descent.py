@@ -67,7 +67,9 @@ class Descent:
     """
 
     def __init__(self, tracer: Tracer, left: Solution, right: Solution, wanted: float, finite: bool) -> None:
-        self._tracer, self._wanted, self._finite = tracer, wanted, finite
+        self._tracer = tracer
+        self._wanted = wanted
+        self._finite = finite
         step = tracer.step(left, 1, wanted)
         self._bands = [_Band(left, step, step.below(left.objectives[1]), right.objectives[1])]
         self._span = left.objectives[1] - right.objectives[1]
@@ -124,7 +126,9 @@ class Descent:
         tracer.solutions.append(found)
         if not self._wanted:
             band.on_cap = self._count_on_cap(band.on_cap, found, 1, cap)
-        band.last, band.step, band.may_split = found, tracer.step(found, 1, self._wanted), True
+        band.last = found
+        band.step = tracer.step(found, 1, self._wanted)
+        band.may_split = True
         band.cap = band.step.below(found.objectives[1])
         self._record(found, band.step)
         tracer.progress(f"{len(tracer.front())} points", 1 - sum(band.width for band in self._bands) / self._span)
@@ -140,7 +144,8 @@ class Descent:
 
     def _fill_leap(self, upper: Solution) -> None:
         """Search from the next point back up to `upper`, with the objectives in each other's roles."""
-        tracer, in_a_row = self._tracer, 0
+        tracer = self._tracer
+        in_a_row = 0
         level = upper.objectives[1] - tracer.tolerance(upper, 1) / SHARPER
         lower = next((found for found in tracer.front() if found.objectives[1] < level), None)
         while lower:
@@ -173,7 +178,8 @@ class Descent:
                     middle = widest.cap - widest.width * ABOUT_HALF // widest.step.size * widest.step.size
                     idle.append(_Band(widest.last, widest.step, middle, widest.floor))
                     self._bands.append(idle[-1])
-                    widest.floor, widest.may_split = middle + widest.step.slack, False
+                    widest.floor = middle + widest.step.slack
+                    widest.may_split = False
                 running |= {pool.submit(self._next_point, band): band for band in idle}
                 idle = []
                 for done in wait(running, return_when=FIRST_COMPLETED).done:

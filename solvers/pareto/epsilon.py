@@ -34,7 +34,8 @@ def epsilon(tracer: Tracer, points: int | None = None, step: float = 0.0, finite
     try:
         return Descent(tracer, left, right, step, finite).run()
     except ContinuousFrontError:
-        tracer.solutions[:], tracer.steps[:] = found, []
+        tracer.solutions[:] = found
+        tracer.steps[:] = []
         tracer.notes[:] = ["The front has a continuous stretch, so these points are a sample of it."]
         _sample(tracer, left, right, None, 0.0)
         # Caps that fall into gaps give no new point, so the rest come from caps on the first objective.
@@ -114,7 +115,9 @@ def _halving(tracer: Tracer, left: Solution, right: Solution, points: int) -> bo
         part = heapq.heappop(ranges)
         # Where halving twice finds nothing new, the rest of the range takes one solve, not a long bisection.
         steps_down = 0 if part.misses >= 2 else -part.less_width * ABOUT_HALF // part.step.size
-        level, floor, misses = part.cap - steps_down * part.step.size, part.floor, part.misses + 1
+        level = part.cap - steps_down * part.step.size
+        floor = part.floor
+        misses = part.misses + 1
         found, used = below(tracer, level, part.step)
         whole &= used == level
         if found and is_new(found, floor):
@@ -123,7 +126,8 @@ def _halving(tracer: Tracer, left: Solution, right: Solution, points: int) -> bo
             if is_new(found, floor):
                 whole &= not on_cap(tracer, found, 1, used)
                 add_below(found, part.searched, floor)
-                floor, misses = found, 0
+                floor = found
+                misses = 0
             else:
                 tracer.solutions.pop()
         add(_Range(part.cap, level, part.step, floor, misses))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ..clock import Clock
 from .problem import Attempt, Ending, Vector
@@ -36,9 +37,9 @@ class LazyProblem:
 
     def __init__(
         self,
-        model: Any,
+        model: PyomoComponent,
         make_problem: Callable[[Any], Any],
-        watched: list[Any],
+        watched: list[PyomoComponent],
         separate: Callable[[Array], Separation],
     ) -> None:
         self.variables = watched

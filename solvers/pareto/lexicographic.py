@@ -22,9 +22,11 @@ def best(tracer: Tracer, first: int, caps: Vector | None = None) -> Solution | N
 
 def break_tie(tracer: Tracer, found: Solution, first: int, caps: Vector | None = None) -> Solution:
     """The solution that is as good as `found` in objective `first`, and best in each of the others in turn."""
-    held, leading = list(caps or tracer.limits), first
+    held = list(caps or tracer.limits)
+    leading = first
     for following in (k for k in range(tracer.count) if k != first):
-        reached, tolerance = found.objectives[leading], tracer.tolerance(found, leading)
+        reached = found.objectives[leading]
+        tolerance = tracer.tolerance(found, leading)
         for margin in (_margin(tracer, found, leading), tolerance):
             held[leading] = reached + margin
             if (other := _under_a_tight_cap(tracer, following, tuple(held))) or not tracer.problem.proves:
@@ -43,7 +45,8 @@ def break_tie(tracer: Tracer, found: Solution, first: int, caps: Vector | None =
 
 def _margin(tracer: Tracer, found: Solution, objective: int) -> float:
     """Room for rounding above a value that is to be held, but none for another solution."""
-    scale, size = tracer.scales[objective], found.size(objective)
+    scale = tracer.scales[objective]
+    size = found.size(objective)
     return scale.grain / 2 or max(min(size * tracer.problem.precision / SHARPER, scale.spacing / 1e5), 1e-13 * size)
 
 

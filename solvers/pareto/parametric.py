@@ -9,6 +9,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ..clock import Clock
 from .problem import Attempt, Ending, Solution, Vector
@@ -51,7 +52,7 @@ class ParametricProblem:
 
     def __init__(
         self,
-        model: Any,
+        model: PyomoComponent,
         backend: Callable[[Any], Backend],
         objectives: Iterable[Any] | None = None,
         *,
@@ -59,15 +60,19 @@ class ParametricProblem:
         without_constants: bool = False,
     ) -> None:
         self.program = program = Program(model, objectives, without_constants)
-        self.objectives, self.variables, self.discrete = program.goals, program.variables, program.discrete
+        self.objectives = program.goals
+        self.variables = program.variables
+        self.discrete = program.discrete
         self._guessed = np.zeros(len(self.objectives), dtype=bool)
         self._given_sizes = bool(sizes)
         if sizes:
-            self._sizes, self._left_out = np.array(sizes, dtype=float), np.zeros(len(sizes))
+            self._sizes = np.array(sizes, dtype=float)
+            self._left_out = np.zeros(len(sizes))
             expressions = [sign(goal) * goal.expr for goal in self.objectives]
         else:
             self._guessed[:] = [not scale.smallest for scale in program.scales]
-            self._sizes, self._left_out = self._first_sizes(), program.constants
+            self._sizes = self._first_sizes()
+            self._left_out = program.constants
             expressions = [program.objectives.expression(k) for k in range(len(self.objectives))]
         for objective in model.component_data_objects(pyo.Objective):
             objective.deactivate()
@@ -76,7 +81,8 @@ class ParametricProblem:
         self._backend = backend(model)
         if getattr(self._backend, "linear_only", False):
             program.require_linear(getattr(self._backend, "name", "The solver"))
-        self.proves, self.precision = self._backend.proves, self._backend.precision
+        self.proves = self._backend.proves
+        self.precision = self._backend.precision
         self._repair = Repair(program, self.precision)
 
     @property
@@ -86,10 +92,12 @@ class ParametricProblem:
 
     def _first_sizes(self) -> Array:
         """A nonlinear objective keeps its own unit, unless it is far from 1 at each of a few points in the bounds."""
-        program, (low, high) = self.program, self.program.bounds.T
+        program = self.program
+        low, high = self.program.bounds.T
         sizes = np.array([scale.unit for scale in program.scales])
         if self._guessed.any():
-            starts, near_one = self.values(), np.clip(1.0, low, high)
+            starts = self.values()
+            near_one = np.clip(1.0, low, high)
             ends = np.where(np.isfinite(program.bounds), program.bounds, near_one[:, None])
             seen = np.array([program.objectives.at(x)[1] for x in (near_one, ends @ [0.4, 0.6], ends @ [0.9, 0.1])])
             for k in np.flatnonzero(self._guessed):
@@ -139,7 +147,8 @@ class ParametricProblem:
 
     def _calibrate(self, clock: Clock) -> bool:
         """Lower each guessed size that is far above its objective at every end of the front. Says whether any was."""
-        guessed, self._guessed = self._guessed, np.zeros_like(self._guessed)
+        guessed = self._guessed
+        self._guessed = np.zeros_like(self._guessed)
         first = trusted = self._sizes
         for _ in range(_CALIBRATIONS):
             ends = [self._checked(tuple(only), (math.inf,) * len(only), clock) for only in np.eye(len(first))]
@@ -157,11 +166,13 @@ class ParametricProblem:
         return self._repair.minimise(lambda branch: self._answer(weights, caps, clock, branch), weights, caps)
 
     def _answer(self, weights: Vector, caps: Vector, clock: Clock, branch: Branch) -> Answer:
-        block, scaled = self._block, self._sizes * weights
+        block = self._block
+        scaled = self._sizes * weights
         # Where solutions are far apart, the lighter objective must still count for more than the solver's tolerance.
         divisor = (max(scaled[scaled > 0].min(), scaled.max() / 1e6) if self.discrete else scaled.sum()) or 1.0
         for k, size in enumerate(self._sizes):
-            block.weight[k], block.per_size[k] = float(weights[k] / divisor), float(1 / size)
+            block.weight[k] = float(weights[k] / divisor)
+            block.per_size[k] = float(1 / size)
             block.cap[k] = float((caps[k] - self._left_out[k]) / size)
         kept = [(self.variables[column], self.variables[column].bounds) for column in branch]
         for column, bounds in branch.items():
@@ -192,7 +203,7 @@ class ParametricProblem:
         return None if multiplier is None else float((weights[1] + multiplier * divisor / self._sizes[1]) / weights[0])
 
 
-def _scalarisation(expressions: Sequence[Any]) -> Any:
+def _scalarisation(expressions: Sequence[PyomoComponent]) -> Any:
     block = pyo.Block(concrete=True)
     block.OBJECTIVES = pyo.RangeSet(0, len(expressions) - 1)
     block.weight = pyo.Param(block.OBJECTIVES, mutable=True, initialize=0.5)
@@ -201,7 +212,7 @@ def _scalarisation(expressions: Sequence[Any]) -> Any:
     block.term = pyo.Expression(block.OBJECTIVES, rule=lambda _, k: expressions[k])
 
     @block.Constraint(block.OBJECTIVES)
-    def within_cap(block: Any, k: int) -> Any:
+    def within_cap(block: PyomoComponent, k: int) -> Any:
         if pyo.is_constant(expressions[k]):  # not every solver takes a row without a variable
             return pyo.Constraint.Skip
         return None, block.per_size[k] * block.term[k], block.cap[k]

@@ -13,7 +13,9 @@ from .parametric import ParametricProblem
 from .problem import Attempt, Ending, Solution, Vector
 from .scale import Scale
 
-_AT_AN_END, _WHILE_SMOOTH, _ONCE_RUGGED = 16, 1, 4
+_AT_AN_END = 16
+_WHILE_SMOOTH = 1
+_ONCE_RUGGED = 4
 _SAME = 1e-5
 _RUGGED = (
     "Different starting points led to different local optima. Each point is the best of several, "
@@ -27,10 +29,14 @@ class Restarting:
     Once two starts have ended at different optima, every point gets more, and also the best solution known for it.
     """
 
-    proves, discrete, may_tie = False, False, True
+    proves = False
+    discrete = False
+    may_tie = True
 
     def __init__(self, problem: ParametricProblem) -> None:
-        self._problem, self.program, self.precision = problem, problem.program, problem.precision
+        self._problem = problem
+        self.program = problem.program
+        self.precision = problem.precision
         self._starts = _spread(self.program.bounds, np.nan_to_num(problem.values()))
         self._known: list[Solution] = []
         self._last: Solution | None = None

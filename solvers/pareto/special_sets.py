@@ -10,7 +10,7 @@ from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.contrib.fbbt.fbbt import fbbt
 
 from ...core.errors import UnsuitableSolverError
-from ...models.pyomo_parts import Component
+from ...core.foreign import PyomoComponent
 from ..backends.translation import limits
 from .subproblems.program import FEASIBILITY
 
@@ -23,8 +23,8 @@ _LARGEST_M = 1e6
 class OrderedSet:
     """At most `level` of the `members` differ from 0, and those are neighbours."""
 
-    original: Component
-    members: Sequence[Component]
+    original: PyomoComponent
+    members: Sequence[PyomoComponent]
     level: int
 
     def holds(self, values: Sequence[float]) -> bool:
@@ -33,13 +33,13 @@ class OrderedSet:
         used = [at for at, value in enumerate(values) if abs(value) > least]
         return not used or used[-1] - used[0] < self.level
 
-    def add_to(self, model: Any, name: str) -> None:
+    def add_to(self, model: PyomoComponent, name: str) -> None:
         weights = list(range(1, len(self.members) + 1))
         model.add_component(name, pyo.SOSConstraint(rule=lambda _: (list(self.members), weights), sos=self.level))
 
 
 def with_binaries(
-    sets: Sequence[OrderedSet], model: Any, add_variable: Callable[..., Any], add_row: Callable[..., Any]
+    sets: Sequence[OrderedSet], model: PyomoComponent, add_variable: Callable[..., Any], add_row: Callable[..., Any]
 ) -> None:
     """A binary for each run of `level` neighbours says that it is the run in use, and a member outside it is 0."""
     bounds = _implied_bounds(model)
@@ -61,7 +61,7 @@ def with_binaries(
                 add_row(member >= low * in_use, each.original)
 
 
-def _implied_bounds(model: Any) -> Any:
+def _implied_bounds(model: PyomoComponent) -> Any:
     """By variable. The weights of a `Piecewise` have no upper bound but the row in which they add up to 1."""
     variables = list(model.component_data_objects(pyo.Var))
     own = [variable.bounds for variable in variables]

@@ -71,7 +71,9 @@ class Tracer:
         limits: Vector | None = None,
         threads: Threads | None = None,
     ) -> None:
-        self.problem, self.clock, self.progress = problem, clock or Clock(None), progress
+        self.problem = problem
+        self.clock = clock or Clock(None)
+        self.progress = progress
         self.threads = threads if threads and threads.count > 1 else None
         self.count = len(self.scales)
         self.limits = limits or (math.inf,) * self.count
@@ -93,7 +95,8 @@ class Tracer:
 
     def step(self, solution: Solution, objective: int, wanted: float = 0.0) -> Step:
         """The step below a solution. It depends on that solution alone, so a far one cannot coarsen it."""
-        scale, size = self.scales[objective], solution.size(objective)
+        scale = self.scales[objective]
+        size = solution.size(objective)
         if not (size or scale.smallest):
             size = min(filter(None, (known.size(objective) for known in self.solutions)), default=1.0)
         return scale.step(size, self.problem.precision, wanted)
@@ -134,7 +137,8 @@ class Tracer:
 
     def cannot_tell_apart(self, objective: int) -> None:
         """Withdraw `complete`. Where the values are exact, so that no difference is mere rounding, `optimal` too."""
-        scale, self._blurred = self.scales[objective], True
+        scale = self.scales[objective]
+        self._blurred = True
         (self.failures if scale.exact else self.notes).append(
             f'Values of "{scale.name}" may differ by {scale.spacing:.3g}, which beside their size is too little for '
             f"the solver to tell apart. Points may be missing{', and others dominated' * scale.exact}."
@@ -188,7 +192,8 @@ class Tracer:
 
     def run(self, method: Callable[["Tracer"], bool]) -> Trace:
         """Run a method, which returns whether it has listed the whole front, and keep what it found however it ends."""
-        whole, cut_off = False, None
+        whole = False
+        cut_off = None
         try:
             whole = method(self)
         except SubproblemError as error:

@@ -58,7 +58,8 @@ def _even_weights(tracer: Tracer, left: Solution, right: Solution, points: int) 
 
 def _corners(tracer: Tracer, known: Sequence[Solution], points: int | None, precision: float) -> None:
     """Weights normal to the chord between two corners either find one below it, or prove that there is none."""
-    whole, order = _spans(known[0], known[-1]), count()
+    whole = _spans(known[0], known[-1])
+    order = count()
     chords: list[tuple[float, int, Solution, Solution]] = []
 
     def add_chords(*solutions: Solution) -> None:

@@ -68,9 +68,12 @@ class ZoneSearch:
             raise InputError("a continuous front of three objectives is a surface; give `step` to sample it")
         if points is not None and points < tracer.count:
             raise InputError(f"`points` is {points}, but all three ends are always returned; ask for 3 or more")
-        self._tracer, self._points, self._wanted = tracer, points, wanted
+        self._tracer = tracer
+        self._points = points
+        self._wanted = wanted
         self._break_ties = bool(points or wanted)
-        self._whole, self._on_cap = tracer.problem.discrete, 0
+        self._whole = tracer.problem.discrete
+        self._on_cap = 0
 
     def run(self) -> bool:
         """Returns whether the front is whole."""
@@ -86,7 +89,8 @@ class ZoneSearch:
             return self._search(pool.map, tracer.threads.count)
 
     def _search(self, each: Callable[..., Iterable[Solution | None]], at_once: int) -> bool:
-        tracer, zones = self._tracer, self._zones
+        tracer = self._tracer
+        zones = self._zones
         while len(zones.corners):
             count = len(tracer.front())
             tracer.progress(f"{count} points", count / self._points if self._points else None)
@@ -121,7 +125,8 @@ class ZoneSearch:
     def _keep(self, found: Solution, caps: Vector) -> None:
         self._tracer.solutions.append(found)
         if any(on_cap(self._tracer, found, k, caps[k]) for k in (1, 2)):
-            self._whole, self._on_cap = False, self._on_cap + 1
+            self._whole = False
+            self._on_cap = self._on_cap + 1
         self._split_at(found)
 
     def _split_at(self, found: Solution) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...core.errors import UnsuitableSolverError
+from ...core.foreign import PyomoComponent
 from ...core.wording import quoted
 from ...models.algebra import PYOMO
 from ...models.replacement.formulations.ages import with_changing_age
@@ -40,7 +41,7 @@ def _refuse_conditions(system: System) -> None:
     age.construct()
     conditions = []
 
-    def noted(condition: Any, then: Any, otherwise: Any) -> Any:
+    def noted(condition: PyomoComponent, then: Any, otherwise: Any) -> Any:
         conditions.append(condition)
         return then
 

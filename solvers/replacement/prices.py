@@ -6,7 +6,8 @@ from ...core.values import Array
 
 _NEXT_TO_NOTHING = 1e-9
 """As a share of the typical price, at which cost and downtime count alike."""
-_LOWEST, _HIGHEST = 1 / 300, 1e5
+_LOWEST = 1 / 300
+_HIGHEST = 1e5
 _UNKNOWN_SPAN = 100
 """How far either side of the typical price to look, while a front is too short to tell."""
 _MARGIN = 1.5

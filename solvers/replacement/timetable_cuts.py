@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ...models.plant.timetable import UNPROVED
 from ...models.replacement.description.linear import Quantity
@@ -17,7 +18,7 @@ from ...models.replacement.system import System
 from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
 
 
-def by_timetable(system: System, model: Any, make_problem: Callable[[Any], Any]) -> LazyProblem:
+def by_timetable(system: System, model: PyomoComponent, make_problem: Callable[[Any], Any]) -> LazyProblem:
     variables = variables_of(model, system)
     jobs = np.array(variables[Quantity.JOB], dtype=object).reshape(system.plan_shape)
     lengths = np.array(variables[Quantity.DURATION], dtype=object).reshape(system.stop_duration.shape)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.errors import InputError, UnsuitableSolverError
+from ...core.foreign import PyomoComponent
 from ...models.replacement import evaluator
 from ...models.replacement.description.additions import ENDLESS_COST
 from ...models.replacement.description.arcs import arcs_of, cheapest_paths
@@ -46,7 +47,7 @@ class _OnPlans:
 
     discrete = may_tie = True
 
-    def __init__(self, system: System, model: Any, problem: Any) -> None:
+    def __init__(self, system: System, model: PyomoComponent, problem: Any) -> None:
         self._system = system
         self._problem = problem
         self.proves = problem.proves

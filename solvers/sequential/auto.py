@@ -42,7 +42,8 @@ def _against_stepwise(instance: Sequential, outcome: Outcome, options: Options) 
     other = stepwise.solve(instance, options)
     if other.status == "time_limit":
         return outcome
-    cost, point = evaluator.cost(instance, outcome.plans[0]), point_of(instance, other.plans[0])
+    cost = evaluator.cost(instance, outcome.plans[0])
+    point = point_of(instance, other.plans[0])
     note = saving_note(cost, point.cost, "choosing the dates one at a time")
     details = {"one_at_a_time": point.model_dump(mode="json"), "joint_saving": point.cost - cost}
     return replace(outcome, notes=(*outcome.notes, note), details=details)

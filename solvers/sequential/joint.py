@@ -17,7 +17,8 @@ from ..base import Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent, descend, grid_steps
 
-_STEPS, _MAX_STEPS = 1000, 20_000
+_STEPS = 1000
+_MAX_STEPS = 20_000
 _LEAST_GAP = 1e-9
 
 
@@ -76,16 +77,19 @@ def _respaced(instance: Sequential, plan: Plan, count: int) -> Plan:
 
 def _best_on_grid(instance: Sequential, steps: int, best: Incumbent) -> Plan:
     """A shortest path over the dates. Under PAR the date fixes the age; under PAS each keeps its cheapest path's."""
-    step, rule = instance.gaps(())[0] / steps, instance.future
+    step = instance.gaps(())[0] / steps
+    rule = instance.future
     least, ages, used = np.zeros((3, steps + 1))
-    ages[0], used[0] = instance.start_age, instance.hazard.cumulative(instance.start_age)
+    ages[0] = instance.start_age
+    used[0] = instance.hazard.cumulative(instance.start_age)
     previous = np.zeros(steps + 1, dtype=int)
     for end in range(1, steps + 1):
         with np.errstate(all="ignore"):
             failures = instance.hazard.cumulative(ages[:end] + step * np.arange(end, 0, -1)) - used[:end]
         costs = np.fmin(least[:end] + failures, np.inf)
         last = previous[end] = costs.argmin()
-        least[end], ages[end] = costs[last] + instance.cost_ratio, rule.age_after(ages[last], step * (end - last))
+        least[end] = costs[last] + instance.cost_ratio
+        ages[end] = rule.age_after(ages[last], step * (end - last))
         used[end] = instance.hazard.cumulative(ages[end])
         best.check_time()
     path = [steps]
@@ -97,7 +101,8 @@ def _best_on_grid(instance: Sequential, steps: int, best: Incumbent) -> Plan:
 def _polished(instance: Sequential, start: Plan) -> Plan:
     """Minimise the failures over the logarithms of the gaps, which are scaled to fill the span."""
     first = instance.gaps(start)
-    span, unit = first.sum(), evaluator.failures(instance, first).mean()
+    span = first.sum()
+    unit = evaluator.failures(instance, first).mean()
     if not 0 < unit < math.inf:
         return start
 
@@ -115,9 +120,11 @@ def _polished(instance: Sequential, start: Plan) -> Plan:
 
 def _slopes(instance: Sequential, gaps: Array) -> Array:
     """How the failures grow with each gap: at its own end, and through the age that it leaves to all later gaps."""
-    ages, rule = evaluator.ages(instance, gaps), instance.future
+    ages = evaluator.ages(instance, gaps)
+    rule = instance.future
     at_end = instance.hazard.hazard(ages + gaps)
-    of_age, of_gap = rule.age_after(1, 0), rule.age_after(0, 1)
+    of_age = rule.age_after(1, 0)
+    of_gap = rule.age_after(0, 1)
     if of_gap == 0:
         return at_end
     by_age = (at_end - instance.hazard.hazard(ages))[:0:-1].tolist()

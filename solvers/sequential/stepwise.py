@@ -18,11 +18,14 @@ NextGap = Callable[[float, float], float]
 
 def dates(instance: Sequential, next_gap: NextGap) -> Iterator[float]:
     """The dates for as long as a PM pays and service lasts."""
-    date, age, rule = instance.start, instance.start_age, instance.future
+    date = instance.start
+    age = instance.start_age
+    rule = instance.future
     while date + (gap := next_gap(date, age)) < (instance.until or math.inf):
         if date + gap == date:
             raise InputError(f"the best gap, {gap:.3g}, is too short to tell two dates apart; check the units of time")
-        date, age = date + gap, rule.age_after(age, gap)
+        date = date + gap
+        age = rule.age_after(age, gap)
         yield date
 
 

@@ -37,7 +37,8 @@ class Incumbent:
         """The plan's cost. A later plan must win by more than rounding, so offer the plainest first."""
         cost = self._cost_of(plan)
         if self.plan is None or cost < self.cost * (1 - 1e-13):
-            self.plan, self.cost = plan, cost
+            self.plan = plan
+            self.cost = cost
         self.check_time()
         return cost
 
@@ -55,7 +56,8 @@ class Incumbent:
 def descend(cost: Callable[[int], float], start: int, least: int, most: int) -> int:
     """A count that costs no more than its neighbours. The step doubles after each gain and halves after each miss."""
     cost = cache(cost)
-    count, step = min(max(start, least), most), 1
+    count = min(max(start, least), most)
+    step = 1
     while step:
         better = min(count, max(count - step, least), min(count + step, most), key=cost)
         count, step = better, step // 2 if better == count else step * 2

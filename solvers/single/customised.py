@@ -12,13 +12,15 @@ from .counts import Incumbent, descend
 from .nlp import LocalSolver
 
 LOCAL = "The solver is local: a feasible plan may exist all the same."
-_NEAR, _MOST_TRIED = 8, 80
+_NEAR = 8
+_MOST_TRIED = 80
 
 
 def solve_customised(instance: SingleItem, options: Options, solver: str | None, counts: range, guess: int) -> Outcome:
     """From the feasible count nearest to `guess`, until the cost stops falling. No shortcut of the kind's applies."""
     best = Incumbent(lambda plan: point_of(instance, plan).cost, options)
-    local, plan_in = LocalSolver(solver, options, best), kind_named(instance.kind).formulations().plan_in
+    local = LocalSolver(solver, options, best)
+    plan_in = kind_named(instance.kind).formulations().plan_in
 
     @cache
     def cost_with(count: int) -> float:

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, wraps
-from typing import Any
 
 import pyomo.environ as pyo
 
 from ...core.errors import SolverError
+from ...core.foreign import PyomoComponent
 from ...models.single.item import SingleItem
 from ..base import Options, Outcome
 from ..clock import OutOfTimeError
@@ -22,12 +22,14 @@ class LocalSolver:
     """IPOPT where `solver` is None, and else the solver that Pyomo knows by that name."""
 
     def __init__(self, solver: str | None, options: Options, best: Incumbent) -> None:
-        self._solver, self._settings, self._best = solver, options.solver_options, best
+        self._solver = solver
+        self._settings = options.solver_options
+        self._best = best
         self._solved_any = False
         self._branched = False
         self.failure = ""
 
-    def solves(self, model: Any, customised: bool = False) -> bool:
+    def solves(self, model: PyomoComponent, customised: bool = False) -> bool:
         """Whether the model now holds a local optimum. A user's constraints are checked, and a leak is repaired."""
         self._branched |= needs_bonmin(model, self._solver)
         backend = partial(local_backend, solver=self._solver, options=self._settings)
@@ -81,7 +83,7 @@ def warning_of_jumps(solve: Callable[..., Outcome]) -> Callable[..., Outcome]:
     return warning
 
 
-def _starting_cost(model: Any) -> float:
+def _starting_cost(model: PyomoComponent) -> float:
     """The kind starts its model at a typical plan, whose cost gives the objective its size in any units."""
     cost = pyo.value(next(model.component_data_objects(pyo.Objective)), exception=False)
     return abs(cost) if cost and math.isfinite(cost) else 1.0

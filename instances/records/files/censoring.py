@@ -83,7 +83,8 @@ def with_ends(table: Table, texts: Mapping[str, pd.Series], events: pd.DataFrame
     frame = table.frame
     if "earliest" not in frame or frame["time"].dtype.kind == "M":
         return table
-    times, starts = texts["time"], texts["earliest"]
+    times = texts["time"]
+    starts = texts["earliest"]
     stated_failure = events["failure"][times.index] & ("event" in frame) & (not bounds)
     endless = (is_endless(times) | (is_open(times) & ~stated_failure)) & frame["earliest"][times.index].notna()
     is_endless_row = frame.index.isin(times.index[endless])
@@ -109,7 +110,8 @@ def with_starts(table: Table, events: pd.DataFrame, bounds: bool, options: Recor
         return table
     earliest = frame.get("earliest", pd.Series(np.nan, frame.index))
     failed = events["failure"] & ~frame.get("open", pd.Series(False, frame.index))
-    blank, binned = failed & earliest.isna(), (failed | events["interval"]) & (earliest < frame["time"])
+    blank = failed & earliest.isna()
+    binned = (failed | events["interval"]) & (earliest < frame["time"])
     from_new = options.blank_earliest == "zero" or (bounds and not options.blank_earliest)
     if blank.any() and binned.any() and not bounds and not options.blank_earliest:
         # Exact failures would hardly all fall on the ages at which the others' intervals start and end.

@@ -167,7 +167,8 @@ def _covariate_column(name: str, sharing: list[Column]) -> Column:
 
 def header_row(grid: Grid, columns: list[Column]) -> int | None:
     """A row of data may hold a word such as "Suspended", so only a row that names the time can pass for the header."""
-    head, recognise = grid.head(), recogniser(columns)
+    head = grid.head()
+    recognise = recogniser(columns)
     has_time = recogniser([column for column in columns if column.role == "time"])
     scores = [recognise(row) if has_time(row) else 0 for row in head]
     if not any(scores):
@@ -273,7 +274,8 @@ class _Sheet:
 
     def counts(self) -> dict[str, str]:
         """The columns of a table that counts, at each age, those that failed and those that did not."""
-        free, positions = self.ignored(), self.header.positions
+        free = self.ignored()
+        positions = self.header.positions
         if "event" in self.options.column or self.options.event:
             return {}
         if (event := positions.get("event")) is not None:

@@ -88,7 +88,8 @@ def _precede(starts: pd.Series, times: pd.Series) -> bool:
 
 def _without_impossible_years(table: Table, roles: list[str]) -> Table:
     """A 0 for an unknown year, or a mistyped one, is a fault of its row."""
-    frame, problems = table.frame, dict(table.problems)
+    frame = table.frame
+    problems = dict(table.problems)
     for role in roles:
         is_wrong = frame[role].notna() & ~frame[role].between(*_POSSIBLE_YEARS)
         causes = frame[role][is_wrong].map("{:g} is not a year like the others".format).astype(object)

@@ -25,7 +25,8 @@ def selected(table: Table, options: RecordOptions, messages: list[Message]) -> p
     for name, values in options.where.items():
         if name.endswith("~"):
             continue
-        column, wanted = frame[shared_role(name)], {value.casefold() for value in values}
+        column = frame[shared_role(name)]
+        wanted = {value.casefold() for value in values}
         keep = column.isin([value for value in column.dropna().unique() if value.casefold() in wanted])
         # A row with no component is about the whole unit.
         if "" in wanted or table.headings[shared_role(name)] == table.headings.get("component"):

@@ -118,7 +118,8 @@ def _as_ages(column: Contents, heading: str, known: _Known) -> Iterator[Role]:
         return
     if column.is_years or column.is_numbering or column.values.min() < 0 or not column.values.any():
         return
-    own, of_time = unit_of(heading), unit_of(known.headings["time"])
+    own = unit_of(heading)
+    of_time = unit_of(known.headings["time"])
     ages: Array = column.numbers * ((conversion(own, of_time) if own and of_time else None) or 1.0)
     times = known.frame["time"].to_numpy()
     if (ages > times).any() or not (ages < times).any():

@@ -1,18 +1,19 @@
 """The MINLP, with the products of the reliability block diagram as they stand."""
 
 import math
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ..system import System
 from .work import jobs_of, work_model
 
 
-def build(system: System) -> Any:
+def build(system: System) -> PyomoComponent:
     """Every variable follows exactly from `action`. A component's branches are numbered from 1."""
-    model, chance = work_model(system, "mission MINLP"), np.exp(-system.risk)
+    model = work_model(system, "mission MINLP")
+    chance = np.exp(-system.risk)
     components = {component.name: component for component in system.components}
     branches = {
         (name, number): [system.names[row] for row in rows]
@@ -38,33 +39,34 @@ def build(system: System) -> Any:
     model.at_least = pyo.Var(model.COUNTS, bounds=(0, 1), initialize=1)
 
     @model.Constraint(model.ELEMENTS)
-    def survival_follows_the_action(model: Any, element: str) -> Any:
+    def survival_follows_the_action(model: PyomoComponent, element: str) -> PyomoComponent:
         worked_on = sum(
             model.survival_after[element, each] * model.action[element, each] for each in model.ACTIONS[element]
         )
         return model.survival[element] == worked_on + model.survival_untouched[element] * (1 - model.gets_work[element])
 
     @model.Constraint(model.BRANCHES)
-    def branch_needs_all_its_elements(model: Any, component: str, branch: int) -> Any:
+    def branch_needs_all_its_elements(model: PyomoComponent, component: str, branch: int) -> PyomoComponent:
         product = math.prod(model.survival[element] for element in branches[component, branch])
         return model.branch_reliability[component, branch] == product
 
-    def at_least(component: str, first: int, count: int) -> Any:
+    def at_least(component: str, first: int, count: int) -> PyomoComponent:
         """The chance that at least `count` of the component's `first` branches last the mission."""
         return 1 if count == 0 else 0 if count > first else model.at_least[component, first, count]
 
     @model.Constraint(model.COUNTS)
-    def next_branch_works_or_fails(model: Any, component: str, first: int, count: int) -> Any:
+    def next_branch_works_or_fails(model: PyomoComponent, component: str, first: int, count: int) -> PyomoComponent:
         works = model.branch_reliability[component, first]
-        with_it, without_it = at_least(component, first - 1, count - 1), at_least(component, first - 1, count)
+        with_it = at_least(component, first - 1, count - 1)
+        without_it = at_least(component, first - 1, count)
         return model.at_least[component, first, count] == works * with_it + (1 - works) * without_it
 
     @model.Expression(model.COMPONENTS)
-    def component_reliability(model: Any, component: str) -> Any:
+    def component_reliability(model: PyomoComponent, component: str) -> PyomoComponent:
         return model.at_least[component, len(components[component].branches), components[component].needed]
 
     @model.Objective(sense=pyo.maximize)
-    def reliability(model: Any) -> Any:
+    def reliability(model: PyomoComponent) -> PyomoComponent:
         return math.prod(model.component_reliability[component] for component in model.COMPONENTS)
 
     model.reliability.deactivate()

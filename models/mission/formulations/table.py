@@ -1,8 +1,7 @@
 """The formulations by name, the plan in their variables, and what is exported."""
 
-from typing import Any
-
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ...base import Export, Formulations
 from ...plant.timetable import BY_WORKLOAD
@@ -20,20 +19,21 @@ _PRUNED = (
 )
 
 
-def editable_milp(instance: Mission) -> Any:
+def editable_milp(instance: Mission) -> PyomoComponent:
     model = milp.build(instance.system, all_combinations(instance.system))
     add_duration(model, instance.system)
     return model
 
 
-def editable_minlp(instance: Mission) -> Any:
+def editable_minlp(instance: Mission) -> PyomoComponent:
     model = minlp.build(instance.system)
     add_duration(model, instance.system)
     return model
 
 
 def _plan_in(instance: Mission, values: Values) -> Plan:
-    jobs, plan = jobs_of(instance.system), instance.system.no_work
+    jobs = jobs_of(instance.system)
+    plan = instance.system.no_work
     for ((name, action), (row, choice)), value in zip(jobs.items(), read(values, "action", jobs), strict=True):
         if abs(value - (value > 0.5)) > _WHOLE:
             raise InputError(f"action[{name!r}, {action!r}] is {value:g}, not 0 or 1")

@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ..system import SLACK, System
 
 
@@ -18,9 +19,10 @@ def jobs_of(system: System) -> dict[tuple[str, str], tuple[int, int]]:
     }
 
 
-def work_model(system: System, name: str) -> Any:
+def work_model(system: System, name: str) -> PyomoComponent:
     """A model that lacks only the reliability, and the variable `duration`."""
-    jobs, model = jobs_of(system), pyo.ConcreteModel(name)
+    jobs = jobs_of(system)
+    model = pyo.ConcreteModel(name)
     actions = {name: [choice.name for choice in system.choices[row][1:]] for name, row in system.rows.items()}
     model.ELEMENTS = pyo.Set(initialize=system.names)
     model.COMPONENTS = pyo.Set(initialize=[component.name for component in system.components])
@@ -36,40 +38,40 @@ def work_model(system: System, name: str) -> Any:
     model.action = pyo.Var(model.JOBS, domain=pyo.Binary, initialize=0)
 
     @model.Expression(model.ELEMENTS)
-    def gets_work(model: Any, element: str) -> Any:
+    def gets_work(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(model.action[element, action] for action in model.ACTIONS[element])
 
     @model.Expression(model.ELEMENTS)
-    def job_time(model: Any, element: str) -> Any:
+    def job_time(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(model.action_time[element, each] * model.action[element, each] for each in model.ACTIONS[element])
 
     @model.Expression(model.TRADES)
-    def workload(model: Any, trade: str) -> Any:
+    def workload(model: PyomoComponent, trade: str) -> PyomoComponent:
         own = (name for name, of in zip(system.names, system.trade_of, strict=True) if system.trades[of] == trade)
         return sum(model.workers[element] * model.job_time[element] for element in own)
 
     @model.Constraint(model.ELEMENTS)
-    def at_most_one_action(model: Any, element: str) -> Any:
+    def at_most_one_action(model: PyomoComponent, element: str) -> PyomoComponent:
         return model.gets_work[element] <= 1
 
     @model.Constraint([job for job, at in jobs.items() if not system.allowed[at]])
-    def job_fits_the_break(model: Any, element: str, action: str) -> Any:
+    def job_fits_the_break(model: PyomoComponent, element: str, action: str) -> PyomoComponent:
         return model.action[element, action] == 0
 
     @model.Constraint([system.trades[trade] for trade in sorted(set(system.trade_of.tolist()))])
-    def workload_fits_the_break(model: Any, trade: str) -> Any:
+    def workload_fits_the_break(model: PyomoComponent, trade: str) -> PyomoComponent:
         if math.isinf(system.stop_duration):
             return pyo.Constraint.Skip
         return model.workload[trade] <= model.crew[trade] * system.stop_duration * SLACK
 
     @model.Objective(sense=pyo.minimize)
-    def cost(model: Any) -> Any:
+    def cost(model: PyomoComponent) -> PyomoComponent:
         return sum(model.action_cost[job] * model.action[job] for job in model.JOBS)
 
     return model
 
 
-def add_duration(model: Any, system: System) -> None:
+def add_duration(model: PyomoComponent, system: System) -> None:
     """The longest job or the busiest trade's time, exactly, so that a constraint may bound it from either side.
 
     By timetable it is only held above them, and a solver's cuts do the rest.
@@ -81,7 +83,7 @@ def add_duration(model: Any, system: System) -> None:
     model.duration = pyo.Var(bounds=(0, longest), initialize=0)
 
     @model.Constraint(model.SPANS)
-    def break_outlasts_each_span(model: Any, *span: str) -> Any:
+    def break_outlasts_each_span(model: PyomoComponent, *span: str) -> PyomoComponent:
         return model.duration >= spans[span]
 
     if system.by_timetable:
@@ -89,9 +91,9 @@ def add_duration(model: Any, system: System) -> None:
     model.is_longest = pyo.Var(model.SPANS, domain=pyo.Binary, initialize=0)
 
     @model.Constraint(model.SPANS)
-    def break_ends_with_the_longest(model: Any, *span: str) -> Any:
+    def break_ends_with_the_longest(model: PyomoComponent, *span: str) -> PyomoComponent:
         return model.duration <= spans[span] + longest * (1 - model.is_longest[span])
 
     @model.Constraint()
-    def one_span_is_longest(model: Any) -> Any:
+    def one_span_is_longest(model: PyomoComponent) -> PyomoComponent:
         return sum(model.is_longest.values()) == 1

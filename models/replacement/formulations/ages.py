@@ -7,6 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....core.errors import UnsuitableSolverError
+from ....core.foreign import PyomoComponent, Symbolic
 from ....core.values import Array, Mask
 from ....core.wording import quoted
 from ....estimation.hazards.family import Algebra
@@ -17,7 +18,8 @@ from ..wear import NEGLIGIBLE_AFTER, crowded_rule
 from .jobs import job
 
 MAX_PERIODS_AFTER_THE_END = 400
-_FEW_NODES, _MANY_NODES = 12, 48
+_FEW_NODES = 12
+_MANY_NODES = 48
 _STEEP = 8
 """Up to this shape of a Weibull hazard, the few nodes give seven digits."""
 _LEAST_TIME = 1e-7
@@ -32,7 +34,7 @@ def with_changing_age(system: System) -> Mask:
     return changing
 
 
-def add_ages(model: Any, system: System) -> None:
+def add_ages(model: PyomoComponent, system: System) -> None:
     """`age_share[i,j]` is the effective age just after stop j, as a share of the age at the end with no job at all.
 
     `base_share[i,j]` is the same just after the last job that changed it. A job's recurrence holds if the job is done,
@@ -58,7 +60,7 @@ def add_ages(model: Any, system: System) -> None:
     model.base_share = pyo.Var(model.SERVICED, model.STOPS, bounds=lambda _, *at: (0, oldest(*at)), initialize=0)
 
     @model.Expression(model.SERVICED, model.STOPS)
-    def effective_age(model: Any, element: str, stop: int) -> Any:
+    def effective_age(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return greatest(element) * model.age_share[element, stop]
 
     def before(element: str, stop: int) -> tuple[Any, Any]:
@@ -70,30 +72,30 @@ def add_ages(model: Any, system: System) -> None:
     changing = np.flatnonzero(with_changing_age(system)[tasks.element] & (tasks.effectiveness > 0)).tolist()
     sides = (-1, 1)
 
-    def changed(element: str, stop: int) -> Any:
+    def changed(element: str, stop: int) -> PyomoComponent:
         return sum(job(model, system, task, stop) for task in changing if tasks.each[task].name == element)
 
     @model.Constraint(changing, model.STOPS, sides)
-    def job_sets_the_age_back(model: Any, task: int, stop: int, side: int) -> Any:
+    def job_sets_the_age_back(model: PyomoComponent, task: int, stop: int, side: int) -> PyomoComponent:
         element = tasks.each[task].name
         age, base = before(element, stop)
         after = age - tasks.effectiveness.item(task) * (age - base if tasks.is_par[task] else age)
         return side * (model.age_share[element, stop] - after) <= 1 - job(model, system, task, stop)
 
     @model.Constraint(model.SERVICED, model.STOPS, sides)
-    def age_stays_without_a_job(model: Any, element: str, stop: int, side: int) -> Any:
+    def age_stays_without_a_job(model: PyomoComponent, element: str, stop: int, side: int) -> PyomoComponent:
         return side * (model.age_share[element, stop] - before(element, stop)[0]) <= changed(element, stop)
 
     @model.Constraint(model.SERVICED, model.STOPS, sides)
-    def job_sets_the_base(model: Any, element: str, stop: int, side: int) -> Any:
+    def job_sets_the_base(model: PyomoComponent, element: str, stop: int, side: int) -> PyomoComponent:
         return side * (model.base_share[element, stop] - model.age_share[element, stop]) <= 1 - changed(element, stop)
 
     @model.Constraint(model.SERVICED, model.STOPS, sides)
-    def base_stays_without_a_job(model: Any, element: str, stop: int, side: int) -> Any:
+    def base_stays_without_a_job(model: PyomoComponent, element: str, stop: int, side: int) -> PyomoComponent:
         return side * (model.base_share[element, stop] - before(element, stop)[1]) <= changed(element, stop)
 
 
-def add_counts(model: Any, system: System) -> None:
+def add_counts(model: PyomoComponent, system: System) -> None:
     """`times_done` counts an action since the last replacement."""
     limited = [task for task in system.tasks.actions if task.row and task.row.most is not None]
     model.LIMITED = pyo.Set(dimen=2, initialize=[(task.name, task.action) for task in limited])
@@ -105,7 +107,7 @@ def add_counts(model: Any, system: System) -> None:
     )
 
     @model.Constraint(model.LIMITED, model.STOPS)
-    def action_is_counted(model: Any, element: str, action: str, stop: int) -> Any:
+    def action_is_counted(model: PyomoComponent, element: str, action: str, stop: int) -> PyomoComponent:
         task = system.tasks.number[element, action]
         at_first = min(system.tasks.times_done.item(task), system.tasks.most.item(task))
         so_far = model.times_done[element, action, stop - 1] if stop > 1 else at_first
@@ -113,7 +115,7 @@ def add_counts(model: Any, system: System) -> None:
         return model.times_done[element, action, stop] >= so_far + model.action[element, action, stop] - forgiven
 
 
-def failures_from(system: System, element: str, age: Any, length: float, rate: float = 0.0) -> Any:
+def failures_from(system: System, element: str, age: Symbolic, length: float, rate: float = 0.0) -> Symbolic:
     """From a variable age: by a Gauss rule on the hazard, or where that has a pole or a corner, from H.
 
     H(age + length) - H(age) sets a convex term against a concave one, so SCIP takes longer with it.
@@ -129,7 +131,7 @@ def failures_from(system: System, element: str, age: Any, length: float, rate: f
     times = reach * shares
     worth = reach * weights * np.exp(-rate * times)
 
-    def total(expression: Callable[[Any, Algebra], Any], times: Array, worth: Array) -> Any:
+    def total(expression: Callable[[Any, Algebra], Any], times: Array, worth: Array) -> PyomoComponent:
         terms = zip(times.tolist(), worth.tolist(), strict=True)
         return sum(weight * expression(age + time, PYOMO) for time, weight in terms if weight)
 
@@ -139,7 +141,7 @@ def failures_from(system: System, element: str, age: Any, length: float, rate: f
     return total(hazard.cumulative_expression, np.r_[times, reach, 0], np.r_[by_parts, -by_parts.sum()])
 
 
-def add_end_values(model: Any, system: System) -> None:
+def add_end_values(model: PyomoComponent, system: System) -> None:
     """`kept_for[i,n]` picks the periods for which an element stays after the end. The least cost picks the best."""
     ends = system.end_values
     stops = system.shape[1]
@@ -149,18 +151,18 @@ def add_end_values(model: Any, system: System) -> None:
     model.kept_for = pyo.Var(model.PERIODS_KEPT, domain=pyo.Binary, initialize=lambda _, name, n: int(n == 0))
 
     @model.Constraint(model.SERVICED)
-    def one_choice_after_the_end(model: Any, element: str) -> Any:
+    def one_choice_after_the_end(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(model.kept_for[element, n] for n in choices[element]) == 1
 
     @model.Constraint(model.PERIODS_KEPT)
-    def kept_within_the_life_limit(model: Any, element: str, n: int) -> Any:
+    def kept_within_the_life_limit(model: PyomoComponent, element: str, n: int) -> PyomoComponent:
         row = system.rows[element]
         fits = system.start_age[row, :, -1] + system.period[-1] + n * period <= system.life_limit[row] * SLACK
         if n == 0 or fits[0]:
             return pyo.Constraint.Skip
         return model.kept_for[element, n] <= sum(model.replace[element, stop] for stop in model.STOPS if fits[stop])
 
-    def value_if_kept(element: str, n: int) -> Any:
+    def value_if_kept(element: str, n: int) -> PyomoComponent:
         row = system.rows[element]
         age = model.effective_age[element, stops] + system.period.item(-1)
         price = system.failure_cost.item(row, -1)
@@ -178,7 +180,7 @@ def add_end_values(model: Any, system: System) -> None:
     )
 
     @model.Constraint(model.PERIODS_KEPT)
-    def end_value_of_the_choice(model: Any, element: str, n: int) -> Any:
+    def end_value_of_the_choice(model: PyomoComponent, element: str, n: int) -> PyomoComponent:
         row = system.rows[element]
         oldest = system.age[row] + system.horizon + max(n, 0) * period
         failures = system.wear.failures(np.array(row), 0.0, oldest).item()

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_variables
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ...customising import Guard, call, name_of
 from ..description.limits import limits_of
@@ -83,7 +84,7 @@ class CustomisedModel:
                 stops, rule=lambda _, *at: model.duration[at] == model.overhaul_hours[at]
             )
 
-    def _unknown_sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+    def _unknown_sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> PyomoComponent:
         return linear_sum(self._unknowns[quantity], columns, coefficients)
 
     def _complete_midway(self) -> None:
@@ -108,11 +109,11 @@ class CustomisedModel:
             found[Quantity.LIFE] = list(model.life.values()), np.flatnonzero(every_life(self._system))
         return found
 
-    def added_constraints(self) -> list[Any]:
+    def added_constraints(self) -> list[PyomoComponent]:
         every = self.model.component_data_objects(pyo.Constraint, active=True)
         return [constraint for constraint in every if not self.guard.protects(constraint)]
 
-    def whole(self) -> Any:
+    def whole(self) -> PyomoComponent:
         """The formulation `levels` with the additions, for one solver to take over."""
         model = self.model
         added = [model.own("added_cost"), *(constraint.body for constraint in self.added_constraints())]

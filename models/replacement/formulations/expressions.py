@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ..description.linear import Amount, Limit, Quantity
 from ..system import System
@@ -16,12 +17,12 @@ FailureSum = Callable[[Quantity, Integers, Array], Any]
 """A formulation's expression for a sum of coefficient x column, of a quantity by period."""
 
 
-def linear_sum(parts: list[Any], columns: Integers, coefficients: Array) -> Any:
+def linear_sum(parts: list[Any], columns: Integers, coefficients: Array) -> PyomoComponent:
     terms = zip(columns.tolist(), coefficients.tolist(), strict=True)
     return pyo.quicksum(coefficient * parts[column] for column, coefficient in terms)
 
 
-def _indices(amount: Amount) -> list[Any]:
+def _indices(amount: Amount) -> list[PyomoComponent]:
     """Each cell's index in Pyomo."""
     parts = ([label if isinstance(label, tuple) else (label,) for label in axis] for axis in amount.axes.values())
     indices = (sum(labels, ()) for labels in product(*parts))
@@ -31,12 +32,12 @@ def _indices(amount: Amount) -> list[Any]:
 class Writer:
     """Writes into a model that has the variables of its jobs and stops."""
 
-    def __init__(self, model: Any, system: System, failure_sum: FailureSum) -> None:
+    def __init__(self, model: PyomoComponent, system: System, failure_sum: FailureSum) -> None:
         self._model = model
         self._failure_sum = failure_sum
         self._variables = variables_of(model, system)
 
-    def cells(self, amount: Amount, cells: Integers | None = None) -> list[Any]:
+    def cells(self, amount: Amount, cells: Integers | None = None) -> list[PyomoComponent]:
         """An expression for each of these cells, or for all."""
         cells = np.arange(np.prod(amount.shape, dtype=int)) if cells is None else cells
         sums: list[Any] = [0] * len(cells)
@@ -48,12 +49,12 @@ class Writer:
                 sums[number] += self._sum(quantity, terms.column[own], terms.coefficient[own])
         return sums
 
-    def _sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+    def _sum(self, quantity: Quantity, columns: Integers, coefficients: Array) -> PyomoComponent:
         if quantity in self._variables:
             return linear_sum(self._variables[quantity], columns, coefficients)
         return self._failure_sum(quantity, columns, coefficients)
 
-    def define(self, expression: Any, amount: Amount) -> None:
+    def define(self, expression: PyomoComponent, amount: Amount) -> None:
         """Give a named expression, which is indexed as the amount is, its meaning."""
         for index, value in zip(_indices(amount), self.cells(amount), strict=True):
             expression[index].set_value(value)
@@ -77,7 +78,7 @@ class Writer:
         self._model.add_component(limit.name, constraint)
 
 
-def _relation(body: Any, least: float, most: float) -> Any:
+def _relation(body: PyomoComponent, least: float, most: float) -> PyomoComponent:
     if isinstance(body, int | float):  # as for a spare that no early stop can use
         return pyo.Constraint.Skip if least <= body <= most else pyo.Constraint.Infeasible
     if least == most:

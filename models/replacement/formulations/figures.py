@@ -6,6 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
+from ....core.foreign import PyomoComponent
 from ....core.values import Mask
 from ..system import System, up_to_end
 
@@ -15,11 +16,11 @@ def jobs_in(system: System, mask: Mask) -> list[tuple[str, int]]:
     return [(system.names[element], stop + 1) for element, stop in np.argwhere(mask).tolist()]
 
 
-def parameter(index: Any, values: NDArray[Any]) -> Any:
+def parameter(index: Any, values: NDArray[Any]) -> PyomoComponent:
     return pyo.Param(index, initialize=dict(zip(index, values.tolist(), strict=True)), within=pyo.Any)
 
 
-def add_figures(model: Any, system: System) -> None:
+def add_figures(model: PyomoComponent, system: System) -> None:
     model.ELEMENTS = pyo.Set(initialize=system.names)
     model.STOPS = pyo.RangeSet(system.shape[1])
     model.STOPS_WITH_SETUP = pyo.Set(initialize=(np.flatnonzero(system.setup_cost) + 1).tolist())
@@ -57,7 +58,7 @@ def add_figures(model: Any, system: System) -> None:
         model.add_component(key, parameter(model.STOPS, np.broadcast_to(values, system.shape[1])))
 
 
-def add_figures_of_lives(model: Any, system: System, kept: Mask) -> None:
+def add_figures_of_lives(model: PyomoComponent, system: System, kept: Mask) -> None:
     """A life's failures, and their discounted costs at the rates of the periods that it spans."""
     prices = (
         system.repair_cost[:, None],

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from ....core.foreign import PyomoComponent
 from ..description.linear import Quantity
 from ..system import System
 
 
-def variables_of(model: Any, system: System) -> dict[Quantity, list[Any]]:
+def variables_of(model: PyomoComponent, system: System) -> dict[Quantity, list[Any]]:
     """By column, for the quantities that the model has as variables."""
     return {
         Quantity.JOB: [*model.replace.values(), *(model.action.values() if system.tasks.actions else ())],
@@ -17,16 +18,16 @@ def variables_of(model: Any, system: System) -> dict[Quantity, list[Any]]:
     }
 
 
-def job(model: Any, system: System, task: int, stop: int) -> Any:
+def job(model: PyomoComponent, system: System, task: int, stop: int) -> PyomoComponent:
     each = system.tasks.each[task]
     return model.action[each.name, each.action, stop] if each.action else model.replace[each.name, stop]
 
 
-def any_job(model: Any, system: System, element: str, stop: int) -> Any:
+def any_job(model: PyomoComponent, system: System, element: str, stop: int) -> PyomoComponent:
     return model.has_job[element, stop] if system.tasks.actions else model.replace[element, stop]
 
 
-def asset_sets(model: Any, system: System) -> tuple[Any, ...]:
+def asset_sets(model: PyomoComponent, system: System) -> tuple[Any, ...]:
     """What comes before the stop in the indices of a length: the assets, if there are any."""
     return (model.ASSETS,) if system.has_assets else ()
 

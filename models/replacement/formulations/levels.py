@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ....core.values import Mask
 from .. import evaluator
 from ..description.arcs import always_pays, arcs_of, cheapest_paths, undominated
@@ -21,13 +22,13 @@ from .milp import add_lives, every_life
 from .stops import stops_model
 
 
-def build(system: System) -> Any:
+def build(system: System) -> PyomoComponent:
     model = stops_model(system, "replacement_milp")
     complete(model, system)
     return model
 
 
-def complete(model: Any, system: System) -> None:
+def complete(model: PyomoComponent, system: System) -> None:
     """Each amount follows exactly from `replace`, so any further constraint on them means what it says.
 
     A length by timetable is the exception: it is only bounded, until a solver adds its cuts.
@@ -39,26 +40,26 @@ def complete(model: Any, system: System) -> None:
         tasks_of[level].append(task)
 
     @model.Constraint(model.LEVELS, model.STOPS)
-    def level_needs_a_job(model: Any, level: int, stop: int) -> Any:
+    def level_needs_a_job(model: PyomoComponent, level: int, stop: int) -> PyomoComponent:
         jobs = sum(job(model, system, task, stop) for task in tasks_of[level])
         return model.reaches[level, stop] <= jobs + (
             model.reaches[level + 1, stop] if level + 1 in ladders.upper else 0
         )
 
     @model.Constraint(model.STOPS)
-    def setup_needs_a_job(model: Any, stop: int) -> Any:
+    def setup_needs_a_job(model: PyomoComponent, stop: int) -> PyomoComponent:
         return model.used[stop] <= sum(model.reaches[levels[0], stop] for levels in ladders.of_asset.values())
 
     if system.has_assets:
 
         @model.Constraint(model.ASSETS, model.STOPS)
-        def down_needs_a_job(model: Any, asset: str, stop: int) -> Any:
+        def down_needs_a_job(model: PyomoComponent, asset: str, stop: int) -> PyomoComponent:
             return model.down[asset, stop] <= model.reaches[ladders.of_asset[(asset,)][0], stop]
 
     if system.groups:
 
         @model.Constraint(model.GROUPS, model.STOPS)
-        def set_up_needs_a_job(model: Any, group: str, stop: int) -> Any:
+        def set_up_needs_a_job(model: PyomoComponent, group: str, stop: int) -> PyomoComponent:
             return model.set_up[group, stop] <= sum(
                 model.has_job[system.names[row], stop] for row in system.groups[group]
             )
@@ -67,7 +68,7 @@ def complete(model: Any, system: System) -> None:
         hold_duration_down(model, system)
 
 
-def build_pruned(system: System) -> Any:
+def build_pruned(system: System) -> PyomoComponent:
     """The same front, sooner. It leaves out plans that are never efficient, which a further constraint could need."""
     may_drop = may_drop_jobs(system)
     if not may_drop.any():
@@ -85,7 +86,7 @@ def build_pruned(system: System) -> Any:
         return model  # what follows needs elements that do not compete for a stop
 
     @model.Constraint(jobs_in(system, always_pays(arcs) & replaceable[:, None]))
-    def paying_job_takes_its_chance(model: Any, element: str, stop: int) -> Any:
+    def paying_job_takes_its_chance(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return model.replace[element, stop] >= model.reaches[model.level_of[element], stop]
 
     # An element with a standby only seeks its cheapest path through the open stops, which needs no branching.
@@ -103,7 +104,7 @@ class _Ladders(NamedTuple):
     upper: set[int]
 
 
-def _add_levels(model: Any, system: System, longest: float) -> _Ladders:
+def _add_levels(model: PyomoComponent, system: System, longest: float) -> _Ladders:
     steps = np.column_stack([system.asset_of_task, system.tasks.time.clip(max=longest)])
     distinct, level_of = np.unique(steps, axis=0, return_inverse=True)
     asset, times = distinct.T
@@ -116,7 +117,7 @@ def _add_levels(model: Any, system: System, longest: float) -> _Ladders:
     model.rise = parameter(model.LEVELS, np.where(is_upper, np.diff(times, prepend=0), times))
     model.reaches = pyo.Var(model.LEVELS, model.STOPS, domain=pyo.Binary, initialize=0)
 
-    def outlasts(task: int, stop: int) -> Any:
+    def outlasts(task: int, stop: int) -> PyomoComponent:
         """An element has one job at the most, so its longer ones can stand on the same side."""
         row = system.tasks.element[task]
         own = (row, *range(*system.tasks.first_action[row : row + 2]))
@@ -125,25 +126,25 @@ def _add_levels(model: Any, system: System, longest: float) -> _Ladders:
         return sum(as_long) <= model.reaches[level, stop]
 
     @model.Constraint(model.ELEMENTS, model.STOPS)
-    def stop_outlasts_its_jobs(model: Any, element: str, stop: int) -> Any:
+    def stop_outlasts_its_jobs(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return outlasts(system.rows[element], stop)
 
     if system.tasks.actions:
 
         @model.Constraint(model.ACTIONS, model.STOPS)
-        def stop_outlasts_its_actions(model: Any, element: str, action: str, stop: int) -> Any:
+        def stop_outlasts_its_actions(model: PyomoComponent, element: str, action: str, stop: int) -> PyomoComponent:
             return outlasts(system.tasks.number[element, action], stop)
 
     @model.Constraint(sorted(ladders.upper), model.STOPS)
-    def levels_are_nested(model: Any, level: int, stop: int) -> Any:
+    def levels_are_nested(model: PyomoComponent, level: int, stop: int) -> PyomoComponent:
         return model.reaches[level, stop] <= model.reaches[level - 1, stop]
 
     @model.Expression(*asset_sets(model, system), model.STOPS)
-    def longest_job(model: Any, *place: Any) -> Any:
+    def longest_job(model: PyomoComponent, *place: Any) -> PyomoComponent:
         return sum(model.rise[level] * model.reaches[level, place[-1]] for level in ladders.of_asset[place[:-1]])
 
     @model.Constraint(*asset_sets(model, system), model.STOPS)
-    def duration_is_its_levels(model: Any, *place: Any) -> Any:
+    def duration_is_its_levels(model: PyomoComponent, *place: Any) -> PyomoComponent:
         if model.TRADES or system.by_timetable:
             return model.duration[place] >= model.longest_job[place]
         return model.duration[place] == model.longest_job[place]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers, Mask
 from ..description.arcs import arcs_of
 from ..description.linear import Quantity
@@ -21,7 +22,7 @@ from .states import add_spells, sum_over_spells
 from .stops import add_limits, define_amounts, outlast_the_jobs, stops_model
 
 
-def build(system: System, editable: bool = True) -> Any:
+def build(system: System, editable: bool = True) -> PyomoComponent:
     model = stops_model(system, "replacement_milp")
     outlast_the_jobs(model, system)
     add_lives(model, system, every_life(system), editable)
@@ -33,7 +34,7 @@ def every_life(system: System) -> Mask:
     return arcs_of(system).exists & ~system.has_actions[:, None, None]
 
 
-def add_lives(model: Any, system: System, kept: Mask, editable: bool) -> None:
+def add_lives(model: PyomoComponent, system: System, kept: Mask, editable: bool) -> None:
     """The `kept` lives, with all that is said in terms of them, and the limits."""
     lives = [(system.names[element], origin, end + 1) for element, origin, end in np.argwhere(kept).tolist()]
     model.LIVES = pyo.Set(dimen=3, initialize=lives)
@@ -62,29 +63,29 @@ def add_lives(model: Any, system: System, kept: Mask, editable: bool) -> None:
             too_long[element].append(life)
 
     @model.Constraint(without_actions)
-    def first_life(model: Any, element: str) -> Any:
+    def first_life(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(model.life[life] for life in beginning[element, 0]) == 1
 
     @model.Constraint(without_actions, model.STOPS)
-    def replacement_ends_a_life(model: Any, element: str, stop: int) -> Any:
+    def replacement_ends_a_life(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return sum(model.life[life] for life in ending[element, stop]) == model.replace[element, stop]
 
     @model.Constraint(without_actions, model.STOPS)
-    def replacement_begins_a_life(model: Any, element: str, stop: int) -> Any:
+    def replacement_begins_a_life(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return sum(model.life[life] for life in beginning[element, stop]) == model.replace[element, stop]
 
     @model.Constraint(list(too_long))
-    def life_limit(model: Any, element: str) -> Any:
+    def life_limit(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(model.life[life] for life in too_long[element]) == 0
 
 
-def failure_sum_of(model: Any, system: System, kept: Mask) -> FailureSum:
+def failure_sum_of(model: PyomoComponent, system: System, kept: Mask) -> FailureSum:
     """A life gets the failures of the periods that it spans, each with its coefficient."""
     lives = list(model.life.values())
     spells = list(model.spell.values()) if system.tasks.actions else []
     position = np.cumsum(kept).reshape(kept.shape) - 1
 
-    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> PyomoComponent:
         stops = system.shape[1]
         element, period = np.divmod(columns, stops)
         elements, number = np.unique(element, return_inverse=True)
@@ -97,7 +98,7 @@ def failure_sum_of(model: Any, system: System, kept: Mask) -> FailureSum:
     return failure_sum
 
 
-def _define_failures(model: Any, system: System, failure_sum: FailureSum) -> None:
+def _define_failures(model: PyomoComponent, system: System, failure_sum: FailureSum) -> None:
     """m(i,j) is the sum over the origins k of that life's failures in period j, if it lasts beyond stop j."""
     stops = system.shape[1]
     if model.own("failures") is None:

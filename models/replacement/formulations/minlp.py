@@ -12,6 +12,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ....core.errors import UnsuitableSolverError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ..description.linear import Quantity
 from ..system import System
@@ -24,7 +25,7 @@ MAX_FAILURES = 700
 """Beyond this many expected failures in one period, the reliability is too small for a float."""
 
 
-def build(system: System, editable: bool = True) -> Any:
+def build(system: System, editable: bool = True) -> PyomoComponent:
     if system.failures.max() > MAX_FAILURES:
         raise UnsuitableSolverError(
             f"the MINLP works with reliabilities, and {system.failures.max():.3g} expected failures in one period "
@@ -43,7 +44,7 @@ def build(system: System, editable: bool = True) -> Any:
     model.PERIODS_OF_LIVES = model.ELEMENTS * model.ORIGINS * model.STOPS
     model.survival = parameter(model.PERIODS_OF_LIVES, np.exp(-system.failures).ravel())  # (14) to (19)
 
-    def reliability_range(model: Any, element: str, stop: int) -> tuple[float, float]:
+    def reliability_range(model: PyomoComponent, element: str, stop: int) -> tuple[float, float]:
         possible = [model.survival[element, origin, stop] for origin in range(stop + 1)]
         return min(possible), max(possible)
 
@@ -53,17 +54,17 @@ def build(system: System, editable: bool = True) -> Any:
     )
 
     @model.Constraint(by_lives, model.STOPS)
-    def reliability_of_present_life(model: Any, element: str, stop: int) -> Any:  # (12)
+    def reliability_of_present_life(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:  # (12)
         return model.reliability[element, stop] == _of_present_life(model, model.survival, element, stop)
 
     @model.Expression(model.ELEMENTS, model.STOPS)
-    def failures(model: Any, element: str, stop: int) -> Any:  # (11)
+    def failures(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:  # (11)
         if is_serviced[system.rows[element]]:
             return ages.failures_from(system, element, model.effective_age[element, stop], system.period.item(stop - 1))
         return -pyo.log(model.reliability[element, stop])
 
     @model.Constraint(jobs_in(system, np.asarray(system.overage.any(axis=1))))
-    def life_limit(model: Any, element: str, stop: int) -> Any:
+    def life_limit(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         too_old = system.overage[system.rows[element], :, stop - 1]
         recent = [model.replace[element, origin] for origin in range(1, stop + 1) if not too_old[origin]]
         return sum(recent) >= 1 if recent else pyo.Constraint.Infeasible
@@ -77,7 +78,7 @@ def build(system: System, editable: bool = True) -> Any:
     if system.keys.continues:
         counts[Quantity.END_VALUE] = _end_values(model, system)
 
-    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> Any:
+    def failure_sum(quantity: Quantity, columns: Integers, coefficients: Array) -> PyomoComponent:
         return linear_sum(counts[quantity], columns, coefficients)
 
     define_amounts(model, system, failure_sum)  # (3) to (10)
@@ -85,23 +86,23 @@ def build(system: System, editable: bool = True) -> Any:
     return model
 
 
-def _of_present_life(model: Any, table: Any, element: str, stop: int) -> Any:
+def _of_present_life(model: PyomoComponent, table: Any, element: str, stop: int) -> PyomoComponent:
     """The table's value for the life that runs through the period after `stop`."""
 
-    def began_at(origin: int) -> Any:  # (13)
+    def began_at(origin: int) -> PyomoComponent:  # (13)
         since = math.prod(1 - model.replace[element, later] for later in range(origin + 1, stop + 1))
         return since if origin == 0 else model.replace[element, origin] * since
 
     return sum(table[element, origin, stop] * began_at(origin) for origin in range(stop + 1))
 
 
-def _add_present_failures(model: Any, system: System) -> None:
+def _add_present_failures(model: PyomoComponent, system: System) -> None:
     ones = np.ones_like(system.failures)
     mean_discount = np.divide(system.present_failures, system.failures, out=ones, where=system.failures > 0)
     model.failure_discount = parameter(model.PERIODS_OF_LIVES, mean_discount.ravel())
 
     @model.Expression(model.ELEMENTS, model.STOPS)
-    def present_failures(model: Any, element: str, stop: int) -> Any:
+    def present_failures(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         if system.discount_rate and system.tasks.actions and element in model.SERVICED:
             age = model.effective_age[element, stop]
             within = ages.failures_from(system, element, age, system.period.item(stop - 1), system.discount_rate)
@@ -110,7 +111,7 @@ def _add_present_failures(model: Any, system: System) -> None:
         return discount * model.failures[element, stop]
 
 
-def _end_values(model: Any, system: System) -> list[Any]:
+def _end_values(model: PyomoComponent, system: System) -> list[PyomoComponent]:
     """By column: 0 but for each element's last period."""
     stops = system.shape[1]
     if system.tasks.actions:

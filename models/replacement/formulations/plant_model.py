@@ -7,12 +7,14 @@ import pyomo.environ as pyo
 from pyomo.core.base.component import Component
 from pyomo.core.expr import SumExpression
 
+from ....core.foreign import PyomoComponent
+
 _YIELDING = ("failures", "added_cost")
 """Programs from before these parts existed may use the names for their own. The part then moves aside."""
 _ASIDE = "overhaul_"
 
 
-def _assign(expression: Any, value: Any) -> None:
+def _assign(expression: PyomoComponent, value: Any) -> None:
     """As for a number. Pyomo would refuse `e += variable`, and make `e = e + term` contain itself."""
     terms = value.args if isinstance(value, SumExpression) else ()
     if terms and (terms[0] is expression or terms[-1] is expression):
@@ -33,7 +35,7 @@ class PlantModel(pyo.ConcreteModel):
         self._missing = names
         self._add_missing = add
 
-    def own(self, name: str) -> Any:
+    def own(self, name: str) -> PyomoComponent:
         """The model's own part of that name, even if a user has taken the name."""
         moved = self.component(_ASIDE + name)
         return self.component(name) if moved is None else moved
@@ -52,7 +54,7 @@ class PlantModel(pyo.ConcreteModel):
                 self.del_component(part)
                 self.add_component(_ASIDE + name, part)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> PyomoComponent:
         if name in self._missing:
             self._catch_up()
             return getattr(self, name)
@@ -69,19 +71,19 @@ class PlantModel(pyo.ConcreteModel):
         self._make_way(name, val)
         super().add_component(name, val)
 
-    def component(self, name_or_object: Any) -> Any:
+    def component(self, name_or_object: Any) -> PyomoComponent:
         if isinstance(name_or_object, str) and name_or_object in self._missing:
             self._catch_up()
         return super().component(name_or_object)
 
-    def component_map(self, *arguments: Any, **keywords: Any) -> Any:
+    def component_map(self, *arguments: Any, **keywords: Any) -> PyomoComponent:
         self._catch_up()
         return super().component_map(*arguments, **keywords)
 
-    def component_data_objects(self, *arguments: Any, **keywords: Any) -> Any:
+    def component_data_objects(self, *arguments: Any, **keywords: Any) -> PyomoComponent:
         self._catch_up()
         return super().component_data_objects(*arguments, **keywords)
 
-    def clone(self, *arguments: Any, **keywords: Any) -> Any:
+    def clone(self, *arguments: Any, **keywords: Any) -> PyomoComponent:
         self._catch_up()
         return super().clone(*arguments, **keywords)

@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 from scipy import sparse
 
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ..description.linear import Quantity
 from ..description.states import exact_states_of
@@ -19,7 +20,7 @@ from .expressions import linear_sum
 from .jobs import job
 
 
-def add_spells(model: Any, system: System) -> None:
+def add_spells(model: PyomoComponent, system: System) -> None:
     states = exact_states_of(system)
     spells = list(zip(states.tail.tolist(), states.head.tolist(), strict=True))
     start_of = {system.names[states.element[node]]: node for node in states.first_node[:-1].tolist()}
@@ -36,19 +37,19 @@ def add_spells(model: Any, system: System) -> None:
         ending_in[states.task[head], states.stop[head] + 1].append(spell)
 
     @model.Constraint(list(start_of))
-    def first_spell(model: Any, element: str) -> Any:
+    def first_spell(model: PyomoComponent, element: str) -> PyomoComponent:
         return sum(leaving[start_of[element]]) == 1
 
     @model.Constraint([node for node in np.flatnonzero(states.task != NO_JOB).tolist() if node in entering])
-    def state_is_left(model: Any, node: int) -> Any:
+    def state_is_left(model: PyomoComponent, node: int) -> PyomoComponent:
         return sum(entering[node]) == sum(leaving[node])
 
     @model.Constraint([node for node in leaving if node not in entering and states.task[node] != NO_JOB])
-    def state_is_not_reached(model: Any, node: int) -> Any:
+    def state_is_not_reached(model: PyomoComponent, node: int) -> PyomoComponent:
         return sum(leaving[node]) == 0
 
     @model.Constraint(np.flatnonzero(system.has_actions[system.tasks.element]).tolist(), model.STOPS)
-    def job_ends_a_spell(model: Any, task: int, stop: int) -> Any:
+    def job_ends_a_spell(model: PyomoComponent, task: int, stop: int) -> PyomoComponent:
         return sum(ending_in[task, stop]) == job(model, system, task, stop)
 
 
@@ -57,7 +58,9 @@ def _spread(system: System) -> dict[Quantity, sparse.csr_array]:
     return {}
 
 
-def sum_over_spells(spells: list[Any], system: System, quantity: Quantity, columns: Integers, factors: Array) -> Any:
+def sum_over_spells(
+    spells: list[Any], system: System, quantity: Quantity, columns: Integers, factors: Array
+) -> PyomoComponent:
     """A spell gets the failures of the periods that it spans, each with its factor."""
     known = _spread(system)
     if quantity not in known:

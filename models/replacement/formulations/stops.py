@@ -4,11 +4,11 @@ Elements go by name, and stops count from 1.
 """
 
 from itertools import compress
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from ....core.foreign import PyomoComponent
 from ..description.amounts import amounts_of
 from ..description.costs import cost_parts, cost_prices, downtime_parts
 from ..description.limits import limits_of
@@ -47,11 +47,11 @@ def stops_model(system: System, name: str) -> PlantModel:
     model.added_cost = pyo.Expression(initialize=0)
 
     @model.Objective()
-    def cost(model: Any) -> Any:
+    def cost(model: PyomoComponent) -> PyomoComponent:
         return sum(model.component(part.name) for part in cost_parts(system)) + model.added_cost
 
     @model.Objective()
-    def downtime(model: Any) -> Any:
+    def downtime(model: PyomoComponent) -> PyomoComponent:
         return sum(model.component(part.name) for part in downtime_parts(system))
 
     model.downtime.deactivate()
@@ -68,38 +68,38 @@ def _named_amounts(system: System) -> dict[str, Amount]:
     }
 
 
-def define_amounts(model: Any, system: System, failure_sum: FailureSum) -> None:
+def define_amounts(model: PyomoComponent, system: System, failure_sum: FailureSum) -> None:
     """Say what the named amounts are, in a formulation's own terms for the failures."""
     writer = Writer(model, system, failure_sum)
     for key, amount in _named_amounts(system).items():
         writer.define(model.component(key), amount)
 
 
-def add_limits(model: Any, system: System, failure_sum: FailureSum, editable: bool) -> None:
+def add_limits(model: PyomoComponent, system: System, failure_sum: FailureSum, editable: bool) -> None:
     """Unless the model is to be edited, `used` is tied to the jobs only at the stops where it counts."""
     counts = (cost_prices(system)[Quantity.USED] != 0) | (abs(rows_of(system).matrix(Quantity.USED)).sum(axis=0) > 0)
 
     @model.Constraint(model.ELEMENTS, (np.flatnonzero(counts | editable) + 1).tolist())
-    def job_needs_setup(model: Any, element: str, stop: int) -> Any:
+    def job_needs_setup(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         return model.used[stop] >= any_job(model, system, element, stop)
 
     if system.tasks.actions:
 
         @model.Constraint(list(compress(system.names, system.has_actions)), model.STOPS)
-        def one_job_at_a_stop(model: Any, element: str, stop: int) -> Any:
+        def one_job_at_a_stop(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
             return model.has_job[element, stop] <= 1
 
     if system.has_assets:
 
         @model.Constraint(model.ELEMENTS, model.STOPS)
-        def job_takes_its_asset_down(model: Any, element: str, stop: int) -> Any:
+        def job_takes_its_asset_down(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
             return model.down[*asset_index(system, element), stop] >= model.has_job[element, stop]
 
     if system.groups:
         members = [(group, system.names[row]) for group, rows in system.groups.items() for row in rows]
 
         @model.Constraint(members, model.STOPS)
-        def job_needs_its_group(model: Any, group: str, element: str, stop: int) -> Any:
+        def job_needs_its_group(model: PyomoComponent, group: str, element: str, stop: int) -> PyomoComponent:
             return model.set_up[group, stop] >= model.has_job[element, stop]
 
     outlast_the_trades(model, system)
@@ -108,15 +108,15 @@ def add_limits(model: Any, system: System, failure_sum: FailureSum, editable: bo
         writer.add_limit(limit)
 
 
-def outlast_the_jobs(model: Any, system: System) -> None:
+def outlast_the_jobs(model: PyomoComponent, system: System) -> None:
     @model.Constraint(model.ELEMENTS, model.STOPS)
-    def stop_outlasts_its_jobs(model: Any, element: str, stop: int) -> Any:
+    def stop_outlasts_its_jobs(model: PyomoComponent, element: str, stop: int) -> PyomoComponent:
         length = model.duration[*asset_index(system, element), stop]
         return length >= model.replace_time[element] * model.replace[element, stop]
 
     if system.tasks.actions:
 
         @model.Constraint(model.ACTIONS, model.STOPS)
-        def stop_outlasts_its_actions(model: Any, element: str, action: str, stop: int) -> Any:
+        def stop_outlasts_its_actions(model: PyomoComponent, element: str, action: str, stop: int) -> PyomoComponent:
             length = model.duration[*asset_index(system, element), stop]
             return length >= model.action_time[element, action] * model.action[element, action, stop]

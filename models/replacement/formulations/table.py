@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ...base import Export, Formulations
 from ...plant.timetable import BY_WORKLOAD
@@ -24,7 +25,7 @@ _PRUNED = (
 )
 
 
-def _build(formulation: str, instance: Replacement) -> Any:
+def _build(formulation: str, instance: Replacement) -> PyomoComponent:
     return _BUILDERS[formulation](instance.system)
 
 
@@ -44,7 +45,8 @@ def _plan_in(instance: Replacement, values: Values) -> Plan:
 
 def _by_position(system: System, part: Any) -> str:
     """Indices count from 0, as in replace(0_0). A life's origin is 0 for the part now in place."""
-    name, index = part.parent_component().local_name, part.index()
+    name = part.parent_component().local_name
+    index = part.index()
     if index is None:
         return str(name)
     keys = index if isinstance(index, tuple) else (index,)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ....core.foreign import AltairChart
 from ....core.values import Array
 from ....core.wording import digits_for
 from ....models.mission import evaluator
@@ -16,20 +17,30 @@ from ....models.plant.actions import NO_WORK, REPAIR, REPLACE
 from ....models.plant.structure import Component
 
 MOST_ELEMENTS = 320
-_WIDTH, _BLOCK_WIDTH, _BLOCK_HEIGHT, _GAP, _HEADING = 980, 104, 34, 14, 36
-_PITCH, _BLOCKS_IN_A_LINE = _BLOCK_HEIGHT + 8, 8
+_WIDTH = 980
+_BLOCK_WIDTH = 104
+_BLOCK_HEIGHT = 34
+_GAP = 14
+_HEADING = 36
+_PITCH = _BLOCK_HEIGHT + 8
+_BLOCKS_IN_A_LINE = 8
 _LETTERS = 16
-_OTHER, _LEFT_FAILED, _UNTOUCHED = "other action", "left failed", "no work"
+_OTHER = "other action"
+_LEFT_FAILED = "left failed"
+_UNTOUCHED = "no work"
 _FILLS = {REPLACE: "#7fbfe6", REPAIR: "#f5cd73", _OTHER: "#8fd9c2", _UNTOUCHED: "#f4f4f4", _LEFT_FAILED: "#f0a27a"}
-_INK, _ALERT = "#222222", "#b03000"
+_INK = "#222222"
+_ALERT = "#b03000"
 
 
 def drawn_components(system: System, risks: Array) -> list[int]:
     """All of them, or the weakest that fit, in the system's order."""
-    room, drawn = MOST_ELEMENTS, list[int]()
+    room = MOST_ELEMENTS
+    drawn = list[int]()
     for number in np.argsort(-risks, kind="stable").tolist():
         if (size := len(rows_of(system.components[number]))) <= room:
-            room, drawn = room - size, [*drawn, number]
+            room = room - size
+            drawn = [*drawn, number]
     return sorted(drawn)
 
 
@@ -67,7 +78,8 @@ def _width(component: Component) -> int:
 
 
 def _lines(pieces: Sequence[tuple[Component, float]]) -> list[list[tuple[Component, float]]]:
-    lines, used = list[list[tuple[Component, float]]](), float("inf")
+    lines = list[list[tuple[Component, float]]]()
+    used = float("inf")
     for piece in pieces:
         if (used := used + _width(piece[0]) + _GAP) > _WIDTH:
             lines.append([])
@@ -84,13 +96,15 @@ def _chance(risk: float) -> str:
 def _draw_component(
     drawing: _Drawing, system: System, plan: Plan, component: Component, left: float, middle: float
 ) -> None:
-    right, first = left + _width(component), middle - _PITCH * (len(component.branches) - 1) / 2
+    right = left + _width(component)
+    first = middle - _PITCH * (len(component.branches) - 1) / 2
     for number, rows in enumerate(component.branches):
         y = first + number * _PITCH
         drawing.wire((left, middle), (left, y), (right, y), (right, middle))
         for place, row in enumerate(rows):
             x = (left + right) / 2 + (place - (len(rows) - 1) / 2) * (_BLOCK_WIDTH + _GAP)
-            action, failed = system.choices[row][plan[row]].name, system.elements[row].state == "failed"
+            action = system.choices[row][plan[row]].name
+            failed = system.elements[row].state == "failed"
             mark = (_LEFT_FAILED if failed else _UNTOUCHED) if action == NO_WORK else action
             box = {
                 "x": x - _BLOCK_WIDTH / 2,
@@ -107,20 +121,25 @@ def _draw_component(
 
 
 def _layout(system: System, plan: Plan) -> _Drawing:
-    risks, drawing, top = evaluator.component_risks(system, plan[None])[0], _Drawing(), 0.0
+    risks = evaluator.component_risks(system, plan[None])[0]
+    drawing = _Drawing()
+    top = 0.0
     pieces = [(piece, risks[at]) for at in drawn_components(system, risks) for piece in _pieces(system.components[at])]
     lines = _lines(pieces)
     for line in lines:
         height = _PITCH * max(len(component.branches) for component, _ in line)
-        x, middle = 0.0, top + _HEADING + height / 2
+        x = 0.0
+        middle = top + _HEADING + height / 2
         if top:
             drawing.wire((0, top), (0, middle))
         for component, risk in line:
             drawing.wire((x, middle), (x + _GAP, middle))
             _draw_component(drawing, system, plan, component, x + _GAP, middle)
-            centre, above = x + _GAP + _width(component) / 2, middle - _PITCH * len(component.branches) / 2
+            centre = x + _GAP + _width(component) / 2
+            above = middle - _PITCH * len(component.branches) / 2
             needs = f"{component.needed} of {len(component.branches)}: " * (len(component.branches) > 1)
-            colour, letters = _ALERT if risk == risks.max() > 0 else _INK, _width(component) // 7
+            colour = _ALERT if risk == risks.max() > 0 else _INK
+            letters = _width(component) // 7
             drawing.text(centre, above - 21, component.name, bold=True, colour=colour, letters=letters)
             drawing.text(centre, above - 7, needs + _chance(risk), colour=colour, letters=30)
             x += _GAP + _width(component)
@@ -129,7 +148,7 @@ def _layout(system: System, plan: Plan) -> _Drawing:
     return drawing
 
 
-def draw(system: System, plan: Plan) -> Any:
+def draw(system: System, plan: Plan) -> AltairChart:
     import altair as alt
 
     drawing = _layout(system, plan)

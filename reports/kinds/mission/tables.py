@@ -17,10 +17,12 @@ def _component_of(system: System) -> list[str]:
 
 
 def work_list(instance: Mission, plan: Plan) -> pd.DataFrame:
-    system, components = instance.system, _component_of(instance.system)
+    system = instance.system
+    components = _component_of(instance.system)
     jobs = []
     for row, job in system.jobs(plan):
-        element, trade = system.elements[row], system.trades[system.trade_of[row]]
+        element = system.elements[row]
+        trade = system.trades[system.trade_of[row]]
         what = (element.name, job.name, components[row], element.state)
         jobs.append((*what, trade, element.workers, job.time, job.cost, element.age, job.age))
     columns = ["element", "action", "component", "state", "trade", "workers", "time", "cost", "age", "age_after"]
@@ -31,7 +33,8 @@ def work_list(instance: Mission, plan: Plan) -> pd.DataFrame:
 
 
 def outline(instance: Mission, plan: Plan) -> pd.DataFrame:
-    system, by_action = instance.system, work_list(instance, plan).groupby("action", sort=False)
+    system = instance.system
+    by_action = work_list(instance, plan).groupby("action", sort=False)
     names = dict(zip(system.names, described_names(system.elements), strict=True))
     rows = [
         (action, jobs["cost"].sum(), listed([*map(names.get, jobs["element"])], _NAMES_IN_OUTLINE))
@@ -64,7 +67,8 @@ def by_component(system: System, plan: Plan) -> pd.DataFrame:
 
 
 def by_trade(system: System, plan: Plan) -> pd.DataFrame:
-    hours, count = evaluator.workloads(system, plan), len(system.trades)
+    hours = evaluator.workloads(system, plan)
+    count = len(system.trades)
     return pd.DataFrame(
         {
             "trade": system.trades,

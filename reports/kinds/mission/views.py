@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ....core.foreign import AltairChart
 from ....core.messages import as_messages
 from ....core.rounding import rounded
 from ....core.wording import counted, quoted
@@ -38,8 +38,10 @@ def about(instance: Mission, plan: Plan) -> Findings:
     unit = instance.working_unit
     limit = f", of {rounded(system.stop_duration * unit.factor)} allowed" if np.isfinite(system.stop_duration) else ""
     lasts = unit.text(float(evaluator.durations(system, plan)))
-    notes, weakest = [f"In the plan shown, the break lasts {lasts}{limit}."], tables.by_component(system, plan).iloc[0]
-    name, percent = weakest["component"], weakest["percent_of_risk"]
+    notes = [f"In the plan shown, the break lasts {lasts}{limit}."]
+    weakest = tables.by_component(system, plan).iloc[0]
+    name = weakest["component"]
+    percent = weakest["percent_of_risk"]
     if len(system.components) > 1 and 0 < weakest["reliability"] < 1:
         notes.append(f"Its weakest component is {quoted(name)}, with {percent:.0f}% of the risk.")
     messages = (*overrun(instance, {"the plan shown": plan}), *as_messages(notes))
@@ -61,7 +63,7 @@ def charts(instance: Mission, plan: Plan) -> list[Chart]:
     return [Chart("block-diagram", title, partial(diagram.draw, system, plan)), limits] if drawn else [limits]
 
 
-def _draw_weakest(instance: Mission, plan: Plan) -> Any:
+def _draw_weakest(instance: Mission, plan: Plan) -> AltairChart:
     import altair as alt
 
     weakest = tables.by_component(instance.system, plan).head(_WEAKEST_DRAWN)
@@ -89,7 +91,8 @@ def _draw_weakest(instance: Mission, plan: Plan) -> Any:
 
 
 def grid(instance: Mission, plans: Sequence[Plan]) -> PlanGrid:
-    system, stacked = instance.system, np.array(plans)
+    system = instance.system
+    stacked = np.array(plans)
     actions = list(dict.fromkeys(choice.name for choices in system.choices for choice in choices[1:]))
     column = np.full(system.exists.shape, -1, dtype=np.int32)
     for row, choices in enumerate(system.choices):

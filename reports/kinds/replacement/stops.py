@@ -106,7 +106,8 @@ def _starts(system: System, plan: Plan) -> Array:
 
 def people(instance: Replacement, plan: Plan) -> NDArray[np.intp]:
     """[stop]: the people that the stop's length implies. Trades do not stand in for each other, but a pool does all."""
-    system, durations = instance.system, lengths.durations(instance.system, plan)
+    system = instance.system
+    durations = lengths.durations(instance.system, plan)
     groups = system.staffing.does if system.staffing.trades else trades_of(instance).values()
     starts = _starts(system, plan)
     return np.sum([_people(instance, plan & group[:, None], durations, starts) for group in groups], axis=0)
@@ -114,7 +115,8 @@ def people(instance: Replacement, plan: Plan) -> NDArray[np.intp]:
 
 def hours_by_trade(instance: Replacement, plan: Plan) -> pd.DataFrame:
     """With crews by trade, `time` is what the trade's crew needs for its hours, on the asset where that is longest."""
-    system, frames = instance.system, []
+    system = instance.system
+    frames = []
     durations = lengths.durations(system, plan)
     starts = _starts(system, plan)
     times = lengths.trade_times(system, plan).max(axis=0)

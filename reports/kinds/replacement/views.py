@@ -94,8 +94,10 @@ def about(instance: Replacement, plan: Plan) -> Findings:
 
 
 def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
-    system, stacked = instance.system, np.array(plans)
-    batches, trades = list(evaluator.batches(system, stacked)), trades_of(instance)
+    system = instance.system
+    stacked = np.array(plans)
+    batches = list(evaluator.batches(system, stacked))
+    trades = trades_of(instance)
     by_stop = {"duration": np.concatenate([lengths.durations(system, batch).max(axis=1) for batch in batches])}
     for trade, tasks in trades.items():
         name = f"crew hours, {trade}" if len(trades) > 1 else "crew hours"
@@ -126,7 +128,8 @@ def grid(instance: Replacement, plans: Sequence[Plan]) -> PlanGrid:
 
 
 def advice(instance: Replacement, plan: Plan) -> str:
-    used, labels = np.flatnonzero(plan.any(axis=0)), stop_labels(instance)
+    used = np.flatnonzero(plan.any(axis=0))
+    labels = stop_labels(instance)
     if not len(used):
         return "Replace nothing at any stop."
     first = f"{'on' if instance.stop_dates else 'at'} {labels[used[0]]}"
@@ -145,7 +148,8 @@ def own_prices(instance: Replacement) -> str:
     def span(prices: Array) -> str:
         return " to ".join(dict.fromkeys(rounded(each / unit.factor) for each in (prices.min(), prices.max())))
 
-    planned, failure = span(instance.system.planned_downtime), span(instance.system.failure_downtime)
+    planned = span(instance.system.planned_downtime)
+    failure = span(instance.system.failure_downtime)
     prices = planned if planned == failure else f"{planned} planned, {failure} after a failure"
     return f"your own price for each {unit.one} ({prices}), which the cost has already"
 

@@ -51,7 +51,8 @@ def time_heading(instance: Replacement) -> str:
 
 def _needs(instance: Replacement, rows: NDArray[np.intp]) -> dict[str, Any]:
     """The people, the set-ups and the resources of some tasks."""
-    system, columns = instance.system, dict[str, Any]()
+    system = instance.system
+    columns = dict[str, Any]()
     tasks = [system.tasks.each[row] for row in rows.tolist()]
     if any(task.trade for task in system.tasks.each):
         columns["trade"] = [task.trade or "" for task in tasks]

@@ -1,11 +1,11 @@
 """A plan's spending and its expected failures by calendar year, against their limits."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ....core.foreign import AltairChart
 from ....models.replacement import evaluator
 from ....models.replacement.description.amounts import amounts_of
 from ....models.replacement.description.limits import budgets_in, years_of
@@ -47,7 +47,7 @@ def year_charts(instance: Replacement, plan: Plan) -> list[Chart]:
     ]
 
 
-def _draw(table: pd.DataFrame, column: str, label: str) -> Any:
+def _draw(table: pd.DataFrame, column: str, label: str) -> AltairChart:
     import altair as alt
 
     shown = {"plan": column, **({"limit": _LIMIT_OF[column]} if _LIMIT_OF[column] in table else {})}

@@ -13,7 +13,8 @@ from ...pareto.subproblems.repair import Branch
 
 _SMALLEST_ENTRY = 1e-9
 """HiGHS drops an entry of this size or less."""
-_LARGEST_ENTRY, _LARGEST_COST = 1e9, 1e10
+_LARGEST_ENTRY = 1e9
+_LARGEST_COST = 1e10
 
 
 class Matrix:
@@ -21,19 +22,22 @@ class Matrix:
 
     def __init__(self, program: Program) -> None:
         program.require_linear("HiGHS")
-        self._program, self._columns = program, np.arange(len(program.units), dtype=np.int32)
+        self._program = program
+        self._columns = np.arange(len(program.units), dtype=np.int32)
         self._bounds = program.bounds / program.units[:, None]
         self._objectives = program.objectives.matrix.toarray() * program.units
         rows = sparse.csr_array(program.rows.matrix * program.units)
         smallest, largest = extremes(rows)
         size = np.minimum(np.maximum(largest / 1e4, 1), np.minimum(largest, 100 * smallest))
         size = np.maximum(size, largest / _LARGEST_ENTRY)
-        self._rows, self._sides = sparse.csr_array(rows / size[:, None]), program.sides / size[:, None]
+        self._rows = sparse.csr_array(rows / size[:, None])
+        self._sides = program.sides / size[:, None]
         self.doubt = self._drop_tiny_entries()
 
     def _drop_tiny_entries(self) -> str:
         """Says which row loses an entry that could have mattered."""
-        rows, reach = self._rows, np.abs(self._bounds).max(axis=1, initial=0)
+        rows = self._rows
+        reach = np.abs(self._bounds).max(axis=1, initial=0)
         tiny = (np.abs(rows.data) <= _SMALLEST_ENTRY) & (rows.data != 0)
         lost = np.flatnonzero(tiny)[np.abs(rows.data[tiny]) * reach[rows.indices[tiny]] > 1e-12]
         names = [self._program.rows.owners[row].name for row in np.searchsorted(rows.indptr, lost[:1], "right") - 1]
@@ -54,7 +58,9 @@ class Matrix:
 
     def load(self, highs: highspy.Highs, weights: Vector, caps: Vector, branch: Branch) -> bool:
         """Says whether HiGHS took the rows as they are. The finite caps are the last of them."""
-        count, rows, bounds = len(self._columns), self._rows, self._bounds.copy()
+        count = len(self._columns)
+        rows = self._rows
+        bounds = self._bounds.copy()
         for column, narrower in branch.items():
             bounds[column] = narrower
         highs.addVars(count, bounds[:, 0], bounds[:, 1])
@@ -64,7 +70,8 @@ class Matrix:
         taken = [highs.addRows(rows.shape[0], low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)]
         for k in (k for k, cap in enumerate(caps) if math.isfinite(cap)):
             unit = self.cap_unit(k, caps[k])
-            row, side = self._objectives[k] / unit, (caps[k] - self._program.constants[k]) / unit
+            row = self._objectives[k] / unit
+            side = (caps[k] - self._program.constants[k]) / unit
             kept = self._columns[np.abs(row) > _SMALLEST_ENTRY]
             taken.append(highs.addRow(-np.inf, side, len(kept), kept, row[kept]))
         return bool((low > high).any()) or all(status == highspy.HighsStatus.kOk for status in taken)

@@ -12,6 +12,7 @@ import highspy
 import numpy as np
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.interrupts import deferred_interrupt
 from ....core.values import Array
 from ...clock import Clock
@@ -56,7 +57,7 @@ class HighsProblem:
 
     def __init__(
         self,
-        model: Any,
+        model: PyomoComponent,
         objectives: Iterable[Any] | None = None,
         options: Mapping[str, Any] | None = None,
         *,
@@ -65,13 +66,18 @@ class HighsProblem:
     ) -> None:
         """`lean` says that the lean settings are known to suit the model, so that they need no trial."""
         self.program = program = Program(model, objectives, without_constants)
-        self.objectives, self.variables, self.discrete = program.goals, program.variables, program.discrete
-        self._matrix, self._options = Matrix(program), {**_EXACT, **(options or {})}
-        self.scales, self.offsets = program.scales, program.offsets
+        self.objectives = program.goals
+        self.variables = program.variables
+        self.discrete = program.discrete
+        self._matrix = Matrix(program)
+        self._options = {**_EXACT, **(options or {})}
+        self.scales = program.scales
+        self.offsets = program.offsets
         self.proves = self._options["mip_rel_gap"] == self._options["mip_abs_gap"] == 0
         self.stop = threading.Event()
         """Set it to cut off the solves that are running in other threads."""
-        self._repair, self._starts = Repair(program, self.precision), Starts(program)
+        self._repair = Repair(program, self.precision)
+        self._starts = Starts(program)
         self._settings = LEAN if lean else {}
         chosen = lean or LEAN.keys() & self._options.keys()
         self._tuning = Tuning() if program.integer.any() and not chosen else None
@@ -179,7 +185,8 @@ class HighsProblem:
             highspy.Highs.resetGlobalScheduler(True)
             highs.run()
             highspy.Highs.resetGlobalScheduler(True)
-        status, values = highs.getModelStatus(), None
+        status = highs.getModelStatus()
+        values = None
         ending = _ENDINGS.get(status, Ending.FAILED)
         found = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
         if ending is Ending.SOLVED or (ending is Ending.CUT_OFF and found):

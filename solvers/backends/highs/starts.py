@@ -22,9 +22,11 @@ class Starts:
     """
 
     def __init__(self, program: Program) -> None:
-        self._program, self._lock = program, threading.Lock()
+        self._program = program
+        self._lock = threading.Lock()
         self._costs = program.objectives.matrix.toarray()
-        self._plans, self._values = np.zeros((0, len(program.units))), np.zeros((0, len(self._costs)))
+        self._plans = np.zeros((0, len(program.units)))
+        self._values = np.zeros((0, len(self._costs)))
         self._searched = np.zeros(0, dtype=bool)
         entries = program.integer.sum() ** 2 / 4 * (len(program.sides) + len(self._costs))
         self._searches = not program.continuous.any() and entries <= _MOST_ENTRIES
@@ -53,7 +55,8 @@ class Starts:
 
     def _search(self, row: int) -> None:
         """Raise at most one variable by 1, and lower at most one."""
-        program, plan = self._program, self._plans[row]
+        program = self._program
+        plan = self._plans[row]
         self._searched[row] = True
         # The column after the last stands for no move.
         up, down = (
@@ -63,7 +66,8 @@ class Starts:
         activity = (self._rows @ plan)[:, None, None] + rows[:, up, None] - rows[:, None, down]
         low, high = program.sides.T[:, :, None, None]
         raised, lowered = np.nonzero(((low <= activity) & (activity <= high)).all(axis=0))
-        raised, lowered = up[raised], down[lowered]
+        raised = up[raised]
+        lowered = down[lowered]
         change = (costs[:, raised] - costs[:, lowered]).T
         gains = np.flatnonzero((change < 0).any(axis=1))
         new = gains[self._admit(self._values[row] + change[gains])]
@@ -78,6 +82,7 @@ class Starts:
         both = np.vstack([self._values, values])
         kept = moocore.is_nondominated(both)
         new = np.flatnonzero(kept[known:])
-        self._values, self._plans = both[kept], self._plans[kept[:known]]
+        self._values = both[kept]
+        self._plans = self._plans[kept[:known]]
         self._searched = np.r_[self._searched[kept[:known]], np.zeros(len(new), dtype=bool)]
         return new

@@ -29,7 +29,8 @@ SEEKING = {key: value for key, value in LEAN.items() if "heuristic" not in key} 
 }
 _RACES = (0, 6, 24, 96, 384, 1536)
 """The solves that are run both ways."""
-_PATIENCE, _LEAST_SECONDS = 4, 1.0
+_PATIENCE = 4
+_LEAST_SECONDS = 1.0
 
 Run = Callable[[Mapping[str, Any], float], Answer]
 """Solves one subproblem with the given settings, for at most so many seconds."""

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....core.errors import UnsuitableSolverError
+from ....core.foreign import PyomoComponent
 from ....core.interrupts import deferred_interrupt
 from ....core.values import Array
 from ...clock import Clock
@@ -49,7 +50,7 @@ class IpoptBackend:
     proves = False
     precision = 1e-7
 
-    def __init__(self, model: Any, options: Mapping[str, Any] | None = None) -> None:
+    def __init__(self, model: PyomoComponent, options: Mapping[str, Any] | None = None) -> None:
         self._options = dict(options or {})
         with deferred_interrupt():
             self._model = CasadiModel(model, "IPOPT")
@@ -77,7 +78,8 @@ class IpoptBackend:
         return report.ending, f"IPOPT: {report.message}"
 
     def _solve(self, stop: Callable[[], bool]) -> Report:
-        model, start = self._model, self._model.start()
+        model = self._model
+        start = self._model.start()
         warm = self._last if self._last and np.allclose(start, self._last.x, rtol=1e-4, atol=1e-4) else None
         report = self._run(start, warm, stop)
         if warm and report.ending not in (Ending.SOLVED, Ending.CUT_OFF):

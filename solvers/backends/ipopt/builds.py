@@ -47,13 +47,16 @@ def _as_ipopt_wants(value: Any) -> Any:
 
 class Cyipopt:
     def __init__(self, model: CasadiModel) -> None:
-        self._model, self._derivatives = model, Derivatives(model)
+        self._model = model
+        self._derivatives = Derivatives(model)
 
     def run(self, start: Array, warm: Report | None, options: Mapping[str, Any], stop: Callable[[], bool]) -> Report:
         import cyipopt
 
-        self._derivatives.parameters, self._derivatives.should_stop = self._model.parameter_values(), stop
-        (low, high), (row_low, row_high) = self._model.variable_bounds(), self._model.row_bounds()
+        self._derivatives.parameters = self._model.parameter_values()
+        self._derivatives.should_stop = stop
+        low, high = self._model.variable_bounds()
+        row_low, row_high = self._model.row_bounds()
         problem = cyipopt.Problem(len(low), len(row_low), self._derivatives, low, high, row_low, row_high)
         for name, value in options.items():
             _set_option(problem, name, _as_ipopt_wants(value))
@@ -100,12 +103,14 @@ class CasadiIpopt:
     """CasADi takes options only when a solver is made, so one is kept for each set of them."""
 
     def __init__(self, model: CasadiModel) -> None:
-        self._model, self._watch = model, _Watch()
+        self._model = model
+        self._watch = _Watch()
         self._solvers: dict[str, Any] = {}
 
     def run(self, start: Array, warm: Report | None, options: Mapping[str, Any], stop: Callable[[], bool]) -> Report:
         self._watch.stop = stop
-        (low, high), (row_low, row_high) = self._model.variable_bounds(), self._model.row_bounds()
+        low, high = self._model.variable_bounds()
+        row_low, row_high = self._model.row_bounds()
         if (low > high).any() or (row_low > row_high).any():
             return Report(Ending.INFEASIBLE, "a lower bound is above its upper bound", start, row_low * 0, start * 0)
         multipliers = {"lam_g0": warm.row_multipliers, "lam_x0": warm.bound_multipliers} if warm else {}

@@ -36,14 +36,17 @@ class Derivatives:
     def __init__(self, model: CasadiModel) -> None:
         self.parameters = model.parameter_values()
         self.should_stop: Callable[[], bool] = lambda: False
-        weight, multipliers = casadi.SX.sym("weight"), casadi.SX.sym("multipliers", model.rows.numel())
+        weight = casadi.SX.sym("weight")
+        multipliers = casadi.SX.sym("multipliers", model.rows.numel())
         jacobian = casadi.jacobian(model.rows, model.x)
         lagrangian = weight * model.objective + casadi.dot(multipliers, model.rows)
         hessian: Any = casadi.tril(casadi.hessian(lagrangian, model.x)[0])
         point = [model.x, model.p]
-        self._objective, self._rows = _Compiled(point, model.objective), _Compiled(point, model.rows)
+        self._objective = _Compiled(point, model.objective)
+        self._rows = _Compiled(point, model.rows)
         self._gradient = _Compiled(point, casadi.densify(casadi.gradient(model.objective, model.x)))
-        self._jacobian, self._hessian = _Compiled(point, jacobian), _Compiled([*point, multipliers, weight], hessian)
+        self._jacobian = _Compiled(point, jacobian)
+        self._hessian = _Compiled([*point, multipliers, weight], hessian)
         self._jacobian_places = np.array(jacobian.sparsity().get_triplet(), dtype=int)
         self._hessian_places = np.array(hessian.sparsity().get_triplet(), dtype=int)
 

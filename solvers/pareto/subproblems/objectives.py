@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array
 from ....models.pyomo_parts import active_blocks, parts_of
 from ..scale import Scale
@@ -28,12 +29,12 @@ class Goal:
     sense: Any = pyo.minimize
 
 
-def sign(objective: Any) -> int:
+def sign(objective: PyomoComponent) -> int:
     """What an objective is multiplied by so that less is better."""
     return 1 if objective.sense == pyo.minimize else -1
 
 
-def goals(model: Any, objectives: Iterable[Any] | None = None) -> tuple[Goal, ...]:
+def goals(model: PyomoComponent, objectives: Iterable[Any] | None = None) -> tuple[Goal, ...]:
     """The given objectives, or else the model's own, active or not, except those in a block that is switched off."""
     given: Any = parts_of(active_blocks(model), pyo.Objective) if objectives is None else objectives
     if hasattr(given, "is_indexed"):
@@ -68,7 +69,9 @@ def linear_scale(name: str, coefficients: Array, units: Array, whole: bool) -> S
     if not len(sizes):
         return Scale(name, grain=1.0, smallest=1.0, largest=1.0)
     divisor = _common_divisor(np.unique(np.abs(coefficients[coefficients != 0])))
-    smallest, largest, grain = float(sizes[0]), float(sizes[-1]), divisor * whole
+    smallest = float(sizes[0])
+    largest = float(sizes[-1])
+    grain = divisor * whole
     gaps = np.diff(sizes, prepend=0)
     gaps = gaps[gaps > 1e-12 * sizes]
     # Many coefficients lie close by their number alone, which is no sign of a cluster.
@@ -91,7 +94,7 @@ def _common_divisor(sizes: Array) -> float:
     return float(grain)
 
 
-def is_whole(expression: Any) -> bool:
+def is_whole(expression: PyomoComponent) -> bool:
     """Whether it is a polynomial with whole coefficients in integer variables."""
     pending = [expression]
     while pending:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from ....core.errors import InputError, NotLinearError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array
 from ..problem import Solution, Vector
 from ..scale import ROUNDING, Scale
@@ -48,8 +49,11 @@ class Program:
     precision. Otherwise the offsets are 0.
     """
 
-    def __init__(self, model: Any, objectives: Iterable[Any] | None = None, without_constants: bool = False) -> None:
-        self.goals, self._without_constants = goals(model, objectives), without_constants
+    def __init__(
+        self, model: PyomoComponent, objectives: Iterable[Any] | None = None, without_constants: bool = False
+    ) -> None:
+        self.goals = goals(model, objectives)
+        self._without_constants = without_constants
         self.variables = variables = list(model.component_data_objects(pyo.Var))
         for variable in (each for each in variables if each.fixed and each.value is None):
             raise InputError(f'the variable "{variable.name}" is fixed, but has no value')
@@ -69,11 +73,13 @@ class Program:
     def objectives(self) -> Terms:
         """As minimised, and with each continuous variable that an equation defines by integers written out."""
         terms = Terms([sign(goal) * goal.expr for goal in self.goals], self.goals, self.variables)
-        rows, costs = self.rows.matrix, terms.matrix.toarray()
+        rows = self.rows.matrix
+        costs = terms.matrix.toarray()
         defining = (self.sides[:, 0] == self.sides[:, 1]) & ((rows != 0) @ self.continuous.astype(int) == 1)
         for row in (row for row in np.flatnonzero(defining) if row not in self.rows.nonlinear):
             part = slice(*rows.indptr[row : row + 2])
-            columns, coefficients = rows.indices[part], rows.data[part]
+            columns = rows.indices[part]
+            coefficients = rows.data[part]
             own = self.continuous[columns].argmax()
             factors = costs[:, columns[own]] / coefficients[own]
             costs[:, columns] -= np.outer(factors, coefficients)
@@ -94,7 +100,8 @@ class Program:
     @cached_property
     def scales(self) -> tuple[Scale, ...]:
         """That of a nonlinear objective says only whether it is whole."""
-        terms, scales = self.objectives, []
+        terms = self.objectives
+        scales = []
         for row, (goal, real) in enumerate(zip(self.goals, terms.involve(self.continuous), strict=True)):
             if row not in terms.nonlinear:
                 scales.append(linear_scale(goal.name, terms.matrix[[row]].toarray()[0], self.units, not real))
@@ -175,8 +182,10 @@ class Program:
 
 def extremes(matrix: sparse.csr_array) -> tuple[Array, Array]:
     """The sizes of each row's least and greatest entry; both are 1 in an empty row."""
-    (row, _, entry), count = sparse.find(abs(matrix)), matrix.shape[0]
-    smallest, largest = np.full(count, np.inf), np.zeros(count)
+    row, _, entry = sparse.find(abs(matrix))
+    count = matrix.shape[0]
+    smallest = np.full(count, np.inf)
+    largest = np.zeros(count)
     np.minimum.at(smallest, row, entry)
     np.maximum.at(largest, row, entry)
     return np.where(largest > 0, smallest, 1.0), np.where(largest > 0, largest, 1.0)

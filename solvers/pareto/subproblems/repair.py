@@ -36,23 +36,30 @@ class Repair:
     """Branches on each integer variable through which a solution leaks, until the best true solution is proved."""
 
     def __init__(self, program: Program, precision: float) -> None:
-        self._program, self._precision = program, precision
+        self._program = program
+        self._precision = precision
         self._hopeless = False
         """One proof took too many branches, so later searches stop at their first true solution."""
 
     def minimise(self, solve: Callable[[Branch], Answer], weights: Vector, caps: Vector) -> Attempt:
         best: Solution | None = None
         pending: list[tuple[float, Branch]] = [(-math.inf, {})]
-        doubt, leak, message, solves = "", "", "", 0
+        doubt = ""
+        leak = ""
+        message = ""
+        solves = 0
         while pending:
             bound, branch = pending.pop()
             if self.reaches(best, bound, weights):
                 continue
             if solves == _MOST_BRANCHES or (self._hopeless and best):
-                self._hopeless, doubt = True, leak
+                self._hopeless = True
+                doubt = leak
                 break
-            answer, solves = solve(branch), solves + 1
-            doubt, message = doubt or answer.doubt, answer.message
+            answer = solve(branch)
+            solves = solves + 1
+            doubt = doubt or answer.doubt
+            message = answer.message
             if answer.ending is Ending.INFEASIBLE:
                 continue
             least = -math.inf if branch or doubt else answer.bound
@@ -84,7 +91,8 @@ class Repair:
         """The rounded answer, or else the best solution with its integers; and what the rounded answer breaks."""
         assert answer.values is not None
         program = self._program
-        x, checked_caps = program.rounded(answer.values), caps if program.discrete else (math.inf,) * len(caps)
+        x = program.rounded(answer.values)
+        checked_caps = caps if program.discrete else (math.inf,) * len(caps)
         if (breach := program.breach(x, checked_caps)) is None:
             return program.solution(x, answer.rate), None
         if program.integer.any() and program.continuous.any() and answer.ending is Ending.SOLVED:
@@ -108,7 +116,8 @@ class Repair:
         """The free integer whose rounding does most harm; where the solver has rounded them itself, the weightiest."""
         program = self._program
         rows = [(breach.terms, breach.row)] if breach else [(program.objectives, k) for k in np.flatnonzero(weights)]
-        moved, candidates = np.abs(values - program.rounded(values)), []
+        moved = np.abs(values - program.rounded(values))
+        candidates = []
         for terms, row in rows:
             for column, size in zip(*terms.entries(int(row)), strict=True):
                 low, high = branch.get(column, program.bounds[column])

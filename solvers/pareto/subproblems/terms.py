@@ -11,6 +11,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array
 
 
@@ -20,8 +21,14 @@ class Terms:
     `owners` are the constraints or objectives that the expressions come from.
     """
 
-    def __init__(self, expressions: Sequence[Any], owners: Sequence[Any], variables: Sequence[Any]) -> None:
-        self.owners, self._variables = owners, variables
+    def __init__(
+        self,
+        expressions: Sequence[PyomoComponent],
+        owners: Sequence[PyomoComponent],
+        variables: Sequence[PyomoComponent],
+    ) -> None:
+        self.owners = owners
+        self._variables = variables
         rows = [standard_form(expression, owner) for expression, owner in zip(expressions, owners, strict=True)]
         column = {id(variable): number for number, variable in enumerate(variables)}
         for variable in (each for row in rows for each in (*row.linear_vars, *row.nonlinear_vars)):
@@ -42,21 +49,24 @@ class Terms:
 
     def at(self, x: Array) -> tuple[Array, Array]:
         """Each row's value without its constant, NaN where it has none, and the sum of its terms' sizes."""
-        values, sizes = self.matrix @ x, abs(self.matrix) @ np.abs(x)
+        values = self.matrix @ x
+        sizes = abs(self.matrix) @ np.abs(x)
         for column in self._all_inside:
             self._variables[column].set_value(float(x[column]), skip_validation=True)
         for row, expression in self.nonlinear.items():
             try:
                 value, size = _value_and_size(expression)
             except (ArithmeticError, ValueError, TypeError):
-                value, size = math.nan, 0.0
+                value = math.nan
+                size = 0.0
             values[row] += value
             sizes[row] += size
         return values, sizes
 
     def entries(self, row: int) -> tuple[NDArray[np.intp], Array]:
         """A row's columns, and the sizes of their coefficients; 1 stands for that of a nonlinear term."""
-        part, inside = slice(*self.matrix.indptr[row : row + 2]), self._inside.get(row, [])
+        part = slice(*self.matrix.indptr[row : row + 2])
+        inside = self._inside.get(row, [])
         columns = np.r_[self.matrix.indices[part], inside].astype(np.intp)
         return columns, np.r_[np.abs(self.matrix.data[part]), np.ones(len(inside))]
 
@@ -74,7 +84,7 @@ class Terms:
         return sum(coefficient * self._variables[column] for coefficient, column in terms) + self.nonlinear.get(row, 0)
 
 
-def standard_form(expression: Any, owner: Any) -> Any:
+def standard_form(expression: PyomoComponent, owner: PyomoComponent) -> Any:
     """Pyomo's split into a constant, linear terms and the rest."""
     try:
         return generate_standard_repn(expression, quadratic=False)
@@ -84,9 +94,11 @@ def standard_form(expression: Any, owner: Any) -> Any:
         ) from None
 
 
-def _value_and_size(expression: Any) -> tuple[float, float]:
+def _value_and_size(expression: PyomoComponent) -> tuple[float, float]:
     """The size is that of the terms of the outermost sums, which may cancel in the value."""
-    value, size, pending = 0.0, 0.0, [(1.0, expression)]
+    value = 0.0
+    size = 0.0
+    pending = [(1.0, expression)]
     while pending:
         factor, node = pending.pop()
         if isinstance(node, nodes.SumExpression):
@@ -97,5 +109,6 @@ def _value_and_size(expression: Any) -> tuple[float, float]:
             pending.append((factor * node.arg(0), node.arg(1)))
         else:
             term = factor * float(nodes.evaluate_expression(node))
-            value, size = value + term, size + abs(term)
+            value = value + term
+            size = size + abs(term)
     return value, size

@@ -8,6 +8,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
 
 from ....core.errors import InputError, SolverError
+from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ....core.wording import listed
 from ....models.replacement.description.additions import ENDLESS_COST, Breach
@@ -22,7 +23,10 @@ class NonlinearAdditions:
     """Called with a plan's quantities, it gives the least cost of the additions, and those that the plan breaks."""
 
     def __init__(
-        self, constraints: Sequence[Any], cost: Any, columns: Mapping[Quantity, tuple[Sequence[Any], Integers]]
+        self,
+        constraints: Sequence[PyomoComponent],
+        cost: Any,
+        columns: Mapping[Quantity, tuple[Sequence[Any], Integers]],
     ) -> None:
         self._model = model = pyo.ConcreteModel()
         model.given = pyo.Param(pyo.Any, mutable=True, within=pyo.Reals)
@@ -47,7 +51,9 @@ class NonlinearAdditions:
                 self._keys.append(key)
         model.cost = pyo.Objective(expr=self._copy(cost, places, twins))
 
-    def _copy(self, expression: Any, places: Mapping[int, tuple[Quantity, int]], twins: dict[int, Any]) -> Any:
+    def _copy(
+        self, expression: PyomoComponent, places: Mapping[int, tuple[Quantity, int]], twins: dict[int, Any]
+    ) -> Any:
         """In this model's own parameters and variables."""
         model = self._model
         twins |= {id(parameter): parameter.value for parameter in identify_mutable_parameters(expression)}
@@ -101,7 +107,7 @@ class NonlinearAdditions:
         return ending is Ending.SOLVED
 
 
-def _value(expression: Any) -> float:
+def _value(expression: PyomoComponent) -> float:
     """NaN where it has none, as for the logarithm of 0."""
     try:
         return float(expression() if callable(expression) else expression)

@@ -12,6 +12,7 @@ from pyomo.core.expr import identify_variables
 from scipy import sparse
 
 from ....core.errors import InputError
+from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ....core.values import Array, Integers, Mask
 from ....models.customising import name_of
@@ -84,7 +85,9 @@ def _read(customised: CustomisedModel, instance: Replacement) -> Additions:
     )
 
 
-def _expressions(added_cost: Any, constraints: Sequence[Any], variables: Sequence[Any]) -> Expressions:
+def _expressions(
+    added_cost: Any, constraints: Sequence[PyomoComponent], variables: Sequence[PyomoComponent]
+) -> Expressions:
     return Expressions([added_cost, *(each.body for each in constraints)], [added_cost, *constraints], variables)
 
 
@@ -108,7 +111,9 @@ def _checksum(read: Expressions, variables: Variables, narrowed: Sequence[Limit]
     return digest.hexdigest()[:12]
 
 
-def _defining_constraints(customised: CustomisedModel, read: Expressions, others: Sequence[Any]) -> list[Any]:
+def _defining_constraints(
+    customised: CustomisedModel, read: Expressions, others: Sequence[PyomoComponent]
+) -> list[Any]:
     """Where the additions touch the formulation's own helpers, such as `reaches`: the constraints that define those."""
     is_helper = np.array([customised.guard.protects(each.parent_component()) for each in others], dtype=bool)
     helpers = list(compress(others, is_helper))
@@ -160,14 +165,14 @@ def _narrowed(columns: Columns, instance: Replacement) -> Iterator[Limit]:
             yield Limit(condition, broken="{title} is {limit:g}, but it is {amount:g}", key=key)
 
 
-def _bounds(variables: Sequence[Any]) -> tuple[Array, Array]:
+def _bounds(variables: Sequence[PyomoComponent]) -> tuple[Array, Array]:
     for variable in (each for each in variables if each.fixed and each.value is None):
         raise InputError(f'the variable "{variable.name}" is fixed, but has no value')
     low, high = np.array([limits(each) for each in variables], dtype=float).reshape(-1, 2).T.copy()
     return low, high
 
 
-def _variables(variables: Sequence[Any]) -> Variables:
+def _variables(variables: Sequence[PyomoComponent]) -> Variables:
     low, high = _bounds(variables)
     integer = np.array([each.is_integer() for each in variables], dtype=bool)
     low = np.where(integer, np.ceil(low), low)

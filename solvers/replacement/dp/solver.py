@@ -44,7 +44,8 @@ _REGIONS = 256
 _SHORT_FRONT = 60
 _MOST_STOPS = 30
 _FIRST_POINTS = 2_000
-_FEWEST_ROUNDS, _MOST_ROUNDS = 2, 100
+_FEWEST_ROUNDS = 2
+_MOST_ROUNDS = 100
 _POINTS_PER_ROUND = 12
 _STATES_PER_ROUND = 50_000
 """The opening search gets a round for so many of its points, or for so many states of the programme."""

@@ -22,7 +22,8 @@ _NEARBY_PRICES = 5
 _FILL_PRICES = 48
 _FILL_REACH = 8
 """How many of those prices beyond a schedule's own are mixed."""
-_FEWEST_MIXED, _MOST_MIXED = 8, 400
+_FEWEST_MIXED = 8
+_MOST_MIXED = 400
 _ARCS_PER_ROUND = 120_000
 """At one price. It sets how many schedules are tried between two looks at the clock."""
 _ARCS_PER_SCAN = 50_000_000

@@ -22,7 +22,8 @@ from .cooling import Stage, cooling_for
 from .energy import Multipliers, Plant, State
 from .partners import Partners
 
-_FEWEST_PASSES, _MOST_PASSES = 8, 3000
+_FEWEST_PASSES = 8
+_MOST_PASSES = 3000
 _FIRST_PASSES = 100
 _MORE_PASSES = 4
 """The first runs are short, so that there are plans at once; each is so many passes longer."""
@@ -32,10 +33,13 @@ _OPENING_ROUNDS = 4
 _FIRST_MULTIPLIER = 0.5
 _WORK_IN_PYTHON = 3e5
 
-_AFTER_A_FIT, _AFTER_A_MISS, _WITH_NO_PLAN = -0.04, 0.05, 0.5
-"""What a run adds to the caution, by how it ends."""
-_AFTER_TIMETABLES_FIT, _AFTER_TIMETABLES_OVERRUN = -0.003, 0.01
-"""What it adds to the share of a window that later runs keep free."""
+# What a run adds to the caution, by how it ends.
+_AFTER_A_FIT = -0.04
+_AFTER_A_MISS = 0.05
+_WITH_NO_PLAN = 0.5
+# What it adds to the share of a window that later runs keep free.
+_AFTER_TIMETABLES_FIT = -0.003
+_AFTER_TIMETABLES_OVERRUN = 0.01
 _ANY_SCALES = 0.2
 """The chance that a run tries a temperature and a stiffness unlike those that have gained lately."""
 _SCALES_FOR_THE_CHEAPEST = np.array([0.5, 0.25])

@@ -25,7 +25,8 @@ from .partners import Partners
 _FIRST_JOBS = 120
 """How many jobs are set free at first."""
 _FEWEST_JOBS = 16
-_GROWTH, _SHRINKAGE = 1.1, 0.8
+_GROWTH = 1.1
+_SHRINKAGE = 0.8
 _EASY = 1e8
 """A solve within this work lets the next have more jobs, and one beyond it fewer."""
 _SETTINGS = {
