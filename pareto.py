@@ -43,7 +43,7 @@ class FrontPoint:
         objectives: The objectives' values, in the order in which they were given.
         values: Each variable's value, by name.
         trade_off: The front's slope here: the change in the first objective per unit of the second. It is None at
-            the ends and at gaps, with integer variables or three objectives, and without duals.
+            the ends and at breaks in the front, with integer variables or three objectives, and without duals.
     """
 
     objectives: tuple[float, ...]
@@ -107,7 +107,7 @@ class Front:
         return scatter(self.names, [point.objectives for point in self.points], self._summary())
 
     def _summary(self) -> str:
-        count = f"{len(self.points):,} point{'s' * (len(self.points) != 1)}"
+        count = f"{len(self.points):,} point{'s' if len(self.points) != 1 else ''}"
         step = "" if self.step is None else f", step {self.step:.3g}"
         return f"{count}: {self.status.replace('_', ' ')}, {'complete' if self.complete else 'not complete'}{step}"
 

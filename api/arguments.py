@@ -20,6 +20,7 @@ from ..instances.options import Layout, RecordOptions, TableOptions
 from ..instances.plans import GivenPlan, from_point, read_plan
 from ..models.base import Instance, Point
 from ..models.kinds import kind_named
+from ..solvers.base import Customise, Progress
 
 Settings = TypeVar("Settings", bound=BaseModel)
 Returned = TypeVar("Returned")
@@ -68,6 +69,25 @@ class RecordReading(TableReading, total=False):
     blank_earliest: Literal["zero", "exact"] | None
     group_by: Texts
     where: Mapping[str, Texts]
+
+
+class SolveOptions(TypedDict, total=False):
+    """The options of `solve` that `compare` and `sweep` take too."""
+
+    points: int | None
+    resolution: float | None
+    method: Method
+    max_downtime: float | None
+    min_reliability: float | None
+    budget: float | None
+    time_limit: float | None
+    gap: float | None
+    memory_limit: float
+    seed: int
+    threads: int | None
+    solver_options: SolverOptions | None
+    customise: Customise | None
+    progress: Progress | None
 
 
 def known_keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:

@@ -1,18 +1,38 @@
 """The public functions that make many solves."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from ..experiments import compare as comparing, sweep as sweeping
 from ..experiments.batch.runs import Batch
 from ..instances.loading import Source, load_all
 from ..models.base import Instance
 from ..models.kinds import KINDS
-from ..solvers.base import Customise, Options, Progress
-from .arguments import File, Method, SolverOptions, instance_in, known_keywords, settings_among, warn_of
+from ..solvers.base import Options
+from .arguments import (
+    File,
+    Parameters,
+    Returned,
+    SolveOptions,
+    instance_in,
+    known_keywords,
+    settings_among,
+    warn_of,
+)
+from .planning import solve
 from .results import Comparison, Sweep
+
+
+def _spelt_out(function: Callable[Parameters, Returned]) -> Callable[Parameters, Returned]:
+    """Its signature, and so `help`, shows each option with its default in place of `**options`."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    shared = [inspect.signature(solve).parameters[name] for name in SolveOptions.__annotations__]
+    function.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
+    return function
 
 
 def _by_name(instances: Any) -> dict[str, Instance]:
@@ -22,6 +42,7 @@ def _by_name(instances: Any) -> dict[str, Instance]:
 
 
 @known_keywords
+@_spelt_out
 def compare(
     instances: Source | Iterable[Source] | Mapping[str, Source],
     solvers: str | Sequence[str],
@@ -31,20 +52,7 @@ def compare(
     jobs: int = 1,
     scheduler: str | None = None,
     retry: bool = False,
-    points: int | None = None,
-    resolution: float | None = None,
-    method: Method = "epsilon",
-    max_downtime: float | None = None,
-    min_reliability: float | None = None,
-    budget: float | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    memory_limit: float = 4.0,
-    seed: int = 0,
-    threads: int | None = None,
-    solver_options: SolverOptions | None = None,
-    customise: Customise | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Comparison:
     """Run solvers on instances under one time limit, and score their fronts. The other options are those of `solve`.
 
@@ -63,15 +71,16 @@ def compare(
         >>> overhaul.compare("analyser", ["analytic", "halving"]).to_frame()["status"].tolist()
         ['optimal', 'heuristic']
     """
-    options = settings_among(Options, locals())
-    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, options.progress)
+    settings = settings_among(Options, options)
+    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, settings.progress)
     names = solvers.split(",") if isinstance(solvers, str) else solvers
-    comparison = comparing.compare(_by_name(instances), names, seeds, options, batch)
+    comparison = comparing.compare(_by_name(instances), names, seeds, settings, batch)
     warn_of(dict.fromkeys(warning for scored in comparison.runs for warning in scored.run.warnings))
     return Comparison(**vars(comparison))
 
 
 @known_keywords
+@_spelt_out
 def sweep(
     instance: Source,
     values: Mapping[str, Iterable[Any]],
@@ -81,20 +90,7 @@ def sweep(
     jobs: int = 1,
     scheduler: str | None = None,
     retry: bool = False,
-    points: int | None = None,
-    resolution: float | None = None,
-    method: Method = "epsilon",
-    max_downtime: float | None = None,
-    min_reliability: float | None = None,
-    budget: float | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    memory_limit: float = 4.0,
-    seed: int = 0,
-    threads: int | None = None,
-    solver_options: SolverOptions | None = None,
-    customise: Customise | None = None,
-    progress: Progress | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Sweep:
     """Solve an instance for every combination of some values. The other options are those of `compare` and `solve`.
 
@@ -107,8 +103,8 @@ def sweep(
         >>> overhaul.sweep("model-a", {"quality.high": [1.1, 1.5]}).to_frame()["periods"].tolist()
         [21, 5]
     """
-    options = settings_among(Options, locals())
-    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, options.progress)
-    result = sweeping.sweep(instance, values, solver, options, batch)
+    settings = settings_among(Options, options)
+    batch = Batch(None if store is None else Path(store), jobs, scheduler, retry, settings.progress)
+    result = sweeping.sweep(instance, values, solver, settings, batch)
     warn_of(dict.fromkeys(warning for _, run in result.cases for warning in run.warnings))
     return Sweep(**vars(result))

@@ -38,7 +38,7 @@ def fleet(
             `quantity` and `repair`.
         horizon: The horizon, where that table gives none.
         repair: What a failure does to an item's age, where that table does not say; as for `fit`, and minimal by
-            default. With "new" the part is swapped, and is scheduled by the kind `age`.
+            default. With "new" a part is replaced on failure, and scheduled by the kind `age`.
         min_failures: The fewest failures on which to schedule an item.
         models: As for `fit`.
         shape: As for `fit`.

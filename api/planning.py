@@ -1,6 +1,6 @@
 """The public functions that find a plan, and that judge one."""
 
-from typing import Any, overload
+from typing import Any, Unpack, overload
 
 from ..experiments.assessment import assess
 from ..experiments.simulate import simulation
@@ -14,6 +14,7 @@ from .arguments import (
     File,
     Method,
     OfKind,
+    SolveOptions,
     SolverOptions,
     instance_in,
     known_keywords,
@@ -29,44 +30,18 @@ def solve(
     instance: OfKind[PointT],
     solver: str = "auto",
     *,
-    points: int | None = None,
-    resolution: float | None = None,
-    method: Method = "epsilon",
-    max_downtime: float | None = None,
-    min_reliability: float | None = None,
-    budget: float | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    memory_limit: float = 4.0,
-    seed: int = 0,
-    threads: int | None = None,
-    solver_options: SolverOptions | None = None,
-    customise: Customise | None = None,
-    progress: Progress | None = None,
     choose: str | int | None = None,
     previous: File | Result[Any] | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Result[PointT]: ...
 @overload
 def solve(
     instance: Source,
     solver: str = "auto",
     *,
-    points: int | None = None,
-    resolution: float | None = None,
-    method: Method = "epsilon",
-    max_downtime: float | None = None,
-    min_reliability: float | None = None,
-    budget: float | None = None,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    memory_limit: float = 4.0,
-    seed: int = 0,
-    threads: int | None = None,
-    solver_options: SolverOptions | None = None,
-    customise: Customise | None = None,
-    progress: Progress | None = None,
     choose: str | int | None = None,
     previous: File | Result[Any] | None = None,
+    **options: Unpack[SolveOptions],
 ) -> Result[AnyPoint]: ...
 @known_keywords
 def solve(

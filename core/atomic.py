@@ -81,11 +81,17 @@ def _put_in_place(changes: Mapping[Path, Path | None]) -> None:
             if path.exists() and len(changes) > 1:
                 backups[path] = _beside(path)
                 _duplicate(path, backups[path])
-            path.unlink(missing_ok=True) if staged is None else staged.replace(path)
+            if staged is None:
+                path.unlink(missing_ok=True)
+            else:
+                staged.replace(path)
             done.append(path)
     except BaseException as error:
         for changed in done:
-            backups.pop(changed).replace(changed) if changed in backups else changed.unlink(missing_ok=True)
+            if changed in backups:
+                backups.pop(changed).replace(changed)
+            else:
+                changed.unlink(missing_ok=True)
         _discard(backups.values())
         if not isinstance(error, OSError):
             raise

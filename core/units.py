@@ -37,6 +37,11 @@ def canonical_unit(text: str | None) -> str | None:
     return _UNITS.get(_plain(text or ""))
 
 
+def singular(unit: str) -> str:
+    """As in "per hour"."""
+    return (canonical_unit(unit) or unit).removesuffix("s") or unit
+
+
 _MULTIPLE = re.compile(
     r"""(?: [x\u00d7*] \s* (?= 1 ) )?
         (?: (?: 10 (?: \^ | \*\* | (?= - ) ) | 1?[eE] ) (?P<exponent> [-+]?\d\d? ) (?![\d.,])

@@ -162,7 +162,9 @@ class ItemTable:
     def _column_place(self, role: str) -> str:
         if role in self.table.headings:
             return f", column {quoted(self.table.headings[role])}"
-        return f", {role}" if role in GROUP_FIELDS else "" if role in (WHOLE_ROW, "age") else f", column {quoted(role)}"
+        if role in GROUP_FIELDS:
+            return f", {role}"
+        return "" if role in (WHOLE_ROW, "age") else f", column {quoted(role)}"
 
     def _text(self, found: Message, role: str) -> str:
         if found.code is Code.MISSING and role not in _SOURCES_OF_AGE:

@@ -166,7 +166,7 @@ def _other_dates(grid: Grid, header: Header, frame: pd.DataFrame, dates: Sequenc
         return []
     cells = grid.column(header.headings.index("date"), frame.index.to_numpy() - grid.first_row)
     stated = parse_dates(cells, "ymd", [], grid.place)[0].astype("datetime64[D]")
-    actual = np.array([date[:10] for date in dates], dtype="datetime64[D]")[frame["stop"].to_numpy(dtype=int) - 1]
+    actual = np.array(dates, dtype="datetime64[m]").astype("datetime64[D]")[frame["stop"].to_numpy(dtype=int) - 1]
     rows = frame.index[~np.isnat(stated) & (stated != actual)].tolist()
     text = f"in {rows_named(rows)} the date is not that of the stop; took the stop's number"
     return [warning(grid.place, text)] if rows else []

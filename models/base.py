@@ -14,8 +14,9 @@ from pydantic import ConfigDict, PrivateAttr, model_validator
 
 from ..core.dimensions import Dimension
 from ..core.errors import InputError
+from ..core.foreign import PyomoComponent
 from ..core.messages import Code, Message, Messages, as_messages, fault, notes_in, warnings_in
-from ..core.units import canonical_unit
+from ..core.units import singular
 from ..core.values import Value
 from ..core.wording import quoted
 from ..estimation.uncertainty.fitted_hazard import FittedHazard
@@ -213,9 +214,8 @@ class Instance(Value):
     def label(self, quantity: str, unit: str) -> str:
         """A quantity with its unit, for an axis or a heading."""
         time_unit = self.time_unit or "time units"
-        one = (canonical_unit(time_unit) or time_unit).removesuffix("s") or time_unit
         unit = unit.replace("per {time_unit}", "per {one}")
-        unit = unit.format(currency=self.currency or "money units", time_unit=time_unit, one=one)
+        unit = unit.format(currency=self.currency or "money units", time_unit=time_unit, one=singular(time_unit))
         return f"{quantity} ({unit})" if unit else quantity
 
     @abstractmethod
@@ -258,7 +258,7 @@ PointT = TypeVar("PointT", bound=Point)
 class Export:
     """The model that `export` writes by default. `label` names its columns and rows, if Pyomo's names will not do."""
 
-    model: Any
+    model: PyomoComponent
     label: Callable[[Any], str] | None = None
     messages: Messages = ()
 

@@ -32,7 +32,7 @@ def formulation_named(instance: Instance, name: str | None) -> str:
     return name or next(iter(builders))
 
 
-def editable_model(instance: Instance, formulation: str | None = None, count: int | None = None) -> Any:
+def editable_model(instance: Instance, formulation: str | None = None, count: int | None = None) -> PyomoComponent:
     formulations = kind_named(instance.kind).formulations()
     build = formulations.builders[formulation_named(instance, formulation)]
     if count is None:
@@ -42,7 +42,7 @@ def editable_model(instance: Instance, formulation: str | None = None, count: in
     return build(instance, count)
 
 
-def customised(model: PyomoComponent, instance: Instance, customise: Callable[[Any, Any], object]) -> Any:
+def customised(model: PyomoComponent, instance: Instance, customise: Callable[[Any, Any], object]) -> PyomoComponent:
     """The model after the user's function."""
     guard = Guard(model, name_of(customise))
     call(customise, model, instance)

@@ -16,10 +16,10 @@ def plain_word(word: Any) -> Any:
 
 
 OnFailure = Annotated[Literal["repair", "replace"], BeforeValidator(plain_word)]
-"""A minimal repair, which leaves the age as it was; or a swap for a new part."""
+"""A minimal repair, which leaves the age as it was; or a replacement."""
 
 _REPAIR: dict[OnFailure, Repair] = {"repair": "minimal", "replace": "new"}
-_MEANING = {"repair": "gets a minimal repair, which leaves its age as it was", "replace": "is swapped for a new one"}
+_MEANING = {"repair": "gets a minimal repair, which leaves its age as it was", "replace": "is replaced by a new one"}
 
 
 def assumed_keys(effects: Mapping[str, OnFailure]) -> dict[str, str]:
@@ -32,8 +32,8 @@ def assumed_notes(effects: Mapping[str, OnFailure]) -> list[str]:
     """The same in a sentence."""
     if len(words := set(effects.values())) < 2:
         return [f"Assumed: a part that fails {_MEANING[word]}." for word in words]
-    swapped = listed([name for name, effect in effects.items() if effect == "replace"])
-    return [f"Assumed: a part that fails {_MEANING['repair']}. These are swapped for new ones instead: {swapped}."]
+    replaced = listed([name for name, effect in effects.items() if effect == "replace"])
+    return [f"Assumed: a part that fails {_MEANING['repair']}. These are replaced on failure instead: {replaced}."]
 
 
 def disagreements(effects: Mapping[str, OnFailure], fitted: Sequence[FittedHazard], can_choose: bool) -> Iterator[str]:

@@ -10,6 +10,8 @@ from ..core.errors import InputError
 from ..core.foreign import PyomoComponent
 
 Values = Mapping[str, float]
+NEARLY_WHOLE = 1e-4
+"""How far from 0 or 1 a binary variable may be, for its model to hold a plan."""
 
 
 def values_in(model: PyomoComponent) -> dict[str, float]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.rounding import rounded
-from ..core.units import SECONDS, canonical_unit
+from ..core.units import SECONDS, canonical_unit, singular
 from ..core.values import Array
 
 _READABLE = (0.25, 500.0)
@@ -20,7 +20,7 @@ class WorkingUnit(NamedTuple):
 
     @property
     def one(self) -> str:
-        return (canonical_unit(self.name) or self.name).removesuffix("s") or self.name
+        return singular(self.name)
 
     def text(self, time: float) -> str:
         amount = rounded(time * self.factor)

@@ -7,6 +7,8 @@ import pandas as pd
 from ..models.base import Instance, Objective, Point
 
 _WORKING_TIME = "{time_unit}"
+TIME_DECIMALS = 9
+"""So that 16 hours come back from years as 16, not as 15.999999999999998."""
 
 
 def objective_label(instance: Instance, objective: Objective, quantity: str) -> str:
@@ -24,5 +26,5 @@ def in_working_unit(instance: Instance, frame: pd.DataFrame, headings: Collectio
     times = [name for name in frame.columns if name in headings and pd.api.types.is_numeric_dtype(frame[name])]
     if unit.factor == 1 or not times:
         return None
-    scaled = frame.assign(**{name: (frame[name] * unit.factor).round(9) for name in times})
+    scaled = frame.assign(**{name: (frame[name] * unit.factor).round(TIME_DECIMALS) for name in times})
     return scaled.rename(columns={name: f"{name} ({unit.name})" for name in times})

@@ -21,6 +21,11 @@ Customise = Callable[[Any, Any], object]
 """Called with a Pyomo model and its instance, to add variables and constraints."""
 
 
+GIGABYTE = 2**30
+NONE_UNDER_ADDITIONS = "No plan meets both the instance's limits and the added constraints."
+SOLVER_IS_LOCAL = "The solver is local: a feasible plan may exist all the same."
+
+
 def silent(message: str, share: float | None) -> None:
     """The progress callback that shows nothing."""
 
@@ -46,6 +51,10 @@ class Options(Value):
     @property
     def thread_count(self) -> int:
         return self.threads or min(os.cpu_count() or 1, 8)
+
+    @property
+    def memory_bytes(self) -> float:
+        return self.memory_limit * GIGABYTE
 
     @property
     def is_query(self) -> bool:
@@ -75,6 +84,9 @@ class Options(Value):
 
     def within_caps(self, values: Array, second: str = "downtime") -> NDArray[np.bool_]:
         return np.asarray((values <= self.caps_on(second)).all(axis=1))
+
+    def none_within_caps(self, proved: bool) -> str:
+        return f"No plan {'keeps' if proved else 'was found that keeps'} {self.describe_caps()}"
 
     def describe_caps(self) -> str:
         caps = (("cost", self.budget), ("downtime", self.max_downtime))

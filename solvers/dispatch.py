@@ -147,5 +147,4 @@ def _out_of_reach(points: Sequence[Point], options: Options, proved: bool, exact
         reached.append(f"the least downtime {verb} {best['downtime']:.8g}")
     if options.min_reliability is not None:
         reached.append(f"the greatest reliability {verb} {number(best['reliability'])}")
-    keeps = "keeps" if proved else "was found that keeps"
-    return f"No plan {keeps} {options.describe_caps()}: {', and '.join(reached)}."
+    return f"{options.none_within_caps(proved)}: {', and '.join(reached)}."

@@ -19,6 +19,8 @@ FAR = 1e100
 NO_LINE = (FAR, FAR)
 PROVED = 1e-9
 """A gap this small is rounding."""
+WIDEST_SHOWN = 10.0
+"""A wider gap is not worth a place in the progress line."""
 _CONTRADICTION = 5e-7
 """The share by which a bound may pass a plan in hand: a little more than the tolerance of HiGHS."""
 _CELLS_AT_ONCE = 2_000_000

@@ -149,7 +149,7 @@ def find_solver(name: str, kind: str) -> Solver:
     key = PYOMO_PREFIX if name.startswith(PYOMO_PREFIX) else name
     if key not in solvers:
         check_solver_name(name)
-        others = ", ".join(other + "NAME" * (other == PYOMO_PREFIX) for other in solvers)
+        others = ", ".join(other + ("NAME" if other == PYOMO_PREFIX else "") for other in solvers)
         raise UnsuitableSolverError(f'"{name}" does not solve the kind "{kind}"; use one of {others}')
     entry = solvers[key]
     if isinstance(entry, Registered):

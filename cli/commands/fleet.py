@@ -31,7 +31,7 @@ def command(
         str | None,
         Option(
             metavar="minimal|pas|par|new",
-            help="What a failure does to the age (minimal), where the cost table does not say; new swaps the part.",
+            help="What a failure does to the age (minimal), where the cost table does not say; new replaces the part.",
         ),
     ] = None,
     bootstrap: Annotated[

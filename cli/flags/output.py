@@ -59,7 +59,10 @@ class Output:
                 command = self.context.info_name or ""
                 show_warnings(write_report(report, self.out, _WRITES_AS.get(command, command), hurry))
         finally:
-            sys.stdout.write(json_text(report.document)) if self.json else show(report, self.verbose)
+            if self.json:
+                sys.stdout.write(json_text(report.document))
+            else:
+                show(report, self.verbose)
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """Acceleration laws: a covariate such as "arrhenius(temp)" acts through a function of its column."""
 
 import re
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from ...core.foreign import Symbolic
 from ...core.values import Value
 
 BOLTZMANN = 8.617333262e-5
@@ -41,7 +42,7 @@ class Acceleration(Value):
         """Every value must be above this."""
         return -_TO_KELVIN[self.unit][0] + 0.0 if self.unit else 0.0
 
-    def term(self, values: Any) -> Any:
+    def term(self, values: Symbolic) -> Symbolic:
         if self.law == "log":
             return np.log(values)
         shift, factor = _TO_KELVIN[self.unit or "K"]
@@ -51,7 +52,7 @@ class Acceleration(Value):
         """The inverse of `term`."""
         return float(np.exp(term)) if self.law == "log" else self.from_unit(1 / (BOLTZMANN * term), "K")
 
-    def from_unit(self, temperatures: Any, unit: TemperatureUnit) -> Any:
+    def from_unit(self, temperatures: Symbolic, unit: TemperatureUnit) -> Symbolic:
         """In the law's own unit."""
         if self.unit in (None, unit):
             return temperatures

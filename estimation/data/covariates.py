@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.errors import InputError, suggestion
+from ...core.foreign import Symbolic
 from ...core.values import Array
 from ...core.wording import listed, quoted
 from .acceleration import Acceleration
@@ -37,7 +38,7 @@ class Covariate(Saved):
     def column(self) -> str:
         return self.law.column if self.law else self.name
 
-    def term(self, values: Any) -> Any:
+    def term(self, values: Symbolic) -> Symbolic:
         return self.law.term(values) if self.law else values
 
     @property

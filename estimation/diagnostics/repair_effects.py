@@ -11,14 +11,13 @@ from ...core.errors import InputError
 from ...core.wording import counted
 from ..data.histories import Histories
 from ..data.records import EventLog
-from ..fitting.candidate import Candidate
+from ..fitting.candidate import ABOUT_AS_GOOD, Candidate
 from ..fitting.catalogue import EXTENDED_GAMMA, MEAN_MEDIAN, REPAIR_MEANING, Repair, model_named
 from ..fitting.estimating import Fitted, fit_model
 from ..fitting.options import Effort
 
 _CLEARLY_BETTER = 6.0
 """In AIC: the other effect is then 20 times as likely."""
-_ABOUT_AS_GOOD = 2.0
 _MOST_ROWS = 200_000
 
 
@@ -56,7 +55,7 @@ def better_repair_warnings(
     least = min((aic for aic, _ in scores), default=math.inf)
     if best.aic - least < _CLEARLY_BETTER:
         return []
-    close = [(aic, each) for aic, each in scores if aic < least + _ABOUT_AS_GOOD]
+    close = [(aic, each) for aic, each in scores if aic < least + ABOUT_AS_GOOD]
     aic, rival = min(close, key=lambda score: (len(score[1].parameters), score[0]))
     return [
         f'the log fits clearly better if {REPAIR_MEANING[rival.repair]}: with `repair="{rival.repair}"`, '

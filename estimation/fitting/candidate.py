@@ -18,6 +18,10 @@ from .catalogue import TERM, Model, Point, Repair, model_named, point_of, time_p
 
 LEVEL = 0.95
 """Of every interval, unless another is asked for."""
+SIGNIFICANT = 0.05
+"""A test rejects below this p-value."""
+ABOUT_AS_GOOD = 2.0
+"""Models whose AIC differs by less are not told apart."""
 
 
 class Check(Saved):
@@ -166,7 +170,9 @@ class Candidate(Saved):
         for name, value in (self.parameters | {self.key_of(k): b for k, b in self.coefficients.items()}).items():
             if isinstance(value, float):
                 bound = self.lower_bound and name == "scale"
-                parts.append(f"{name} {'at least ' * bound}{short(value, 4)}{' (fixed)' * (name in self.fixed)}")
+                parts.append(
+                    f"{name} {'at least ' if bound else ''}{short(value, 4)}{' (fixed)' if name in self.fixed else ''}"
+                )
                 if with_intervals and name in self.confidence and not bound:
                     parts[-1] += " ({} to {})".format(*(short(end, 3) for end in self.confidence[name]))
         return ", ".join(parts)

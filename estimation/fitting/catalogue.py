@@ -17,7 +17,7 @@ REPAIR_MEANING: dict[Repair, str] = {
     "minimal": "a repair leaves the age as it was",
     "pas": "a repair takes a share off the whole age",
     "par": "a repair takes a share off the age gained since the last one",
-    "new": "a part that fails is swapped for a new one",
+    "new": "a part that fails is replaced by a new one",
 }
 Point = Mapping[str, float]
 """Parameters as they are searched: an effectiveness or a coefficient as it is, and the logarithm of any other."""

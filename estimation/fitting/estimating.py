@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from ...core.errors import InputError
 from ...core.spelling import option
-from ...core.wording import percent
+from ...core.wording import counted, percent
 from ..data.histories import Histories
 from ..data.records import EventLog, Lifetimes
 from ..hazards import Family, Weibull
@@ -37,6 +37,10 @@ from .options import FitOptions
 
 _FAILURES_PER_PARAMETER = 5
 _KEPT_DRAWS = 1000
+_MOST_SCORED_ROWS = 5_000_000
+_FEWEST_SCORED_DRAWS = 50
+_HIGHEST_R_HAT = 1.05
+_FEWEST_EFFECTIVE_DRAWS = 100
 _LARGEST_LOG = math.log(sys.float_info.max) - 1
 _OUT_OF_RANGE = "its parameters are too large or too small to write down; give the times in another unit"
 
@@ -88,7 +92,7 @@ def _fit(data: EventLog | Lifetimes, histories: Histories, model: Model, options
 
 
 def _failures(histories: Histories) -> str:
-    return f"{histories.failures} failure{'s' * (histories.failures != 1)}"
+    return counted(histories.failures, "failure")
 
 
 def _candidate(likelihood: Likelihood, loglik: float, size: float, warnings: list[str], **fields: Any) -> Candidate:
@@ -189,7 +193,7 @@ def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
     def some(count: int) -> np.ndarray:
         return draws[np.linspace(0, len(draws) - 1, min(count, len(draws))).astype(int)]
 
-    scored = some(max(min(_KEPT_DRAWS, 5_000_000 // likelihood.histories.size), 50))
+    scored = some(max(min(_KEPT_DRAWS, _MOST_SCORED_ROWS // likelihood.histories.size), _FEWEST_SCORED_DRAWS))
     size = max(2 * (loglik(draws.mean(axis=0)) - float(np.mean([loglik(rates) for rates in scored]))), 0)
     relative = chains.rates / draws.mean(axis=0)
     posterior = Posterior(
@@ -207,13 +211,13 @@ def _by_sampling(likelihood: Likelihood, options: FitOptions) -> Candidate:
 
 def _sampling_warnings(likelihood: Likelihood, posterior: Posterior, pooled: bool) -> list[str]:
     warnings = []
-    if posterior.r_hat > 1.05 or posterior.effective_draws < 100:
+    if posterior.r_hat > _HIGHEST_R_HAT or posterior.effective_draws < _FEWEST_EFFECTIVE_DRAWS:
         figures = f"R-hat {posterior.r_hat:.3f}, {posterior.effective_draws:.0f} effective draws"
         warnings.append(f"the chains have not mixed well ({figures}); raise `draws` and `burn_in`")
     if pooled:
         warnings.append("failures at nearly the same age were pooled to keep the sampler quick")
     if likelihood.histories.pms and not likelihood.model.pm:
-        warnings.append(f'PMs are taken to have no effect; "{EXTENDED_GAMMA}-new" takes them to renew the item')
+        warnings.append(f'PMs are taken to have no effect; "{EXTENDED_GAMMA}-new" takes them to make the item new')
     return warnings
 
 

@@ -25,6 +25,12 @@ _COMPONENT_OVERHEAD = 1000
 """The fixed cost of a component, as the number of rows that take as long."""
 _SMALL_JOB = 12_000
 _MEDIUM_JOB = 40_000
+# The most that cross-validation may take, as folds times rows.
+_WORK_TO_SELECT_BY_LCV = 2_000_000
+_WORK_TO_SHOW_LCV = 250_000
+_FEWEST_FOLDS = 10
+_MANY_FAILURES = 1000
+"""With more, an interval from the curvature is as good as one from the profile."""
 _ONE_OR_MORE = BeforeValidator(lambda value: (value,) if isinstance(value, int | float | str) else value)
 
 
@@ -118,10 +124,10 @@ class Effort:
     def folds(self, histories: Histories) -> int:
         most = self.options.folds
         if most is None and self.options.criterion == "lcv":
-            most = max(2_000_000 // self._work, 10)
+            most = max(_WORK_TO_SELECT_BY_LCV // self._work, _FEWEST_FOLDS)
         if most == 0:
             return 0
-        if most is None and (self._work > _MEDIUM_JOB or Parts(histories).count * self._work > 250_000):
+        if most is None and (self._work > _MEDIUM_JOB or Parts(histories).count * self._work > _WORK_TO_SHOW_LCV):
             self._note(f"LCV is left out to save time; {option('criterion', 'lcv')} or `folds=N` computes it.")
             return 0
         parts = Parts(histories).count
@@ -143,7 +149,7 @@ class Effort:
     def confidence(self, histories: Histories, selected: bool) -> str:
         if self.options.confidence:
             return self.options.confidence
-        if histories.size > _MEDIUM_JOB / 2 and histories.failures > 1000:
+        if histories.size > _MEDIUM_JOB / 2 and histories.failures > _MANY_FAILURES:
             which = "With so many failures, the intervals"
         elif self._work > _MEDIUM_JOB and not selected:
             which = "To save time, the intervals of models that were not selected"

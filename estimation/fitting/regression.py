@@ -15,6 +15,8 @@ from ..hazards.family import SHAPE_LIMITS
 
 _BLOCK = 8192
 """So many rows at a time stay in the processor's cache."""
+_MOST_STEPS = 400
+_MOST_HALVINGS = 40
 
 
 class Regression:
@@ -75,7 +77,7 @@ class Regression:
 
     def _climb(self, theta: Array, basis: Array) -> tuple[Array, float]:
         loglik, gradient, information = self._expand(theta)
-        for _ in range(400):
+        for _ in range(_MOST_STEPS):
             sizes, directions = np.linalg.eigh(basis.T @ information @ basis)
             sizes = np.maximum(np.abs(sizes), 1e-14 * np.abs(sizes).max() + 1e-300)
             step = basis @ directions @ (directions.T @ basis.T @ gradient / sizes)
@@ -84,7 +86,7 @@ class Regression:
             allowed = max(SHAPE_LIMITS[0], theta[0] / 3), SHAPE_LIMITS[1]
             if step[0] and not allowed[0] <= theta[0] + step[0] <= allowed[1]:
                 step *= (np.clip(theta[0] + step[0], *allowed) - theta[0]) / step[0]
-            for _ in range(40):
+            for _ in range(_MOST_HALVINGS):
                 if (trial := self._expand(theta + step))[0] > loglik:
                     break
                 step /= 2

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Criterion = Literal["aic", "bic", "lcv"]
+WELL_BEYOND = 1.5
+"""An age over this many times the oldest in the records draws a warning."""
 
 
 class Life(Saved):

@@ -21,6 +21,7 @@ from ..diagnostics.cross_validation import cross_validate
 from ..diagnostics.goodness import kolmogorov_smirnov, laplace_trend
 from ..diagnostics.repair_effects import better_repair_warnings
 from ..families import FAMILY_NAMES
+from .candidate import SIGNIFICANT
 from .catalogue import ALL, EXTENDED_GAMMA, MODEL_NAMES, Repair, model_named
 from .estimating import Fitted, fit_model, with_confidence
 from .options import Effort, FitOptions
@@ -253,7 +254,7 @@ def with_goodness(fitted: Fitted, data: EventLog | Lifetimes, effort: Effort) ->
     if not samples or fitted.estimate is None or not fitted.candidate.converged:
         return fitted
     check = kolmogorov_smirnov(data, fitted.likelihood, fitted.estimate.point, samples, np.random.default_rng(seed))
-    if check and check.p_value is not None and check.p_value < 0.05:
+    if check and check.p_value is not None and check.p_value < SIGNIFICANT:
         doubt = f"the model describes the records poorly (Kolmogorov-Smirnov p = {check.p_value:.2g})"
         return fitted.updated(doubt, ks=check)
     return fitted.updated(ks=check)

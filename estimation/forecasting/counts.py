@@ -36,8 +36,8 @@ def _least(holds: Callable[[int], bool], guess: int) -> int:
     step = 1
     while not holds(high):
         low = high
-        high = high + step
-        step = 3 * step
+        high += step
+        step *= 3
     while high <= guess and low >= 0 and holds(low):
         low, high, step = max(low - step, -1), low, 3 * step
     while high - low > 1:

@@ -12,7 +12,7 @@ from ..data.histories import Histories, histories_of
 from ..data.modes import under_repair
 from ..data.records import EventLog, Lifetimes, Records
 from ..fitting.options import FitOptions
-from ..fitting.results import ComponentFit, FitResult
+from ..fitting.results import WELL_BEYOND, ComponentFit, FitResult
 from ..fitting.selection import fit_records
 from .counts import MOST_FAILURES
 from .in_service import InService
@@ -22,6 +22,9 @@ from .results import ComponentForecast, Forecast, ForecastOptions, Step, UnitRis
 
 _STEPS = 12
 _DRAWS = 500
+_FEWEST_DRAWS = 100
+_MOST_WORK = 10**8
+"""The draws times the rows of the records."""
 _MOST_UNITS = 20_000
 
 
@@ -121,7 +124,7 @@ def _forecasts(
             "every item in the records has failed or is retired; add those in service as survivors, with their ages"
         )
     times = wanted.period * np.arange(1, _STEPS + 1) / _STEPS
-    count = min(max(10**8 // (1 + sum(each.size for each in items.histories)), 100), _DRAWS)
+    count = min(max(_MOST_WORK // (1 + sum(each.size for each in items.histories)), _FEWEST_DRAWS), _DRAWS)
     draws = list(zip(*(each.drawn(count, rng) for each in laws), strict=True))
     fitted = [each.fitted for each in laws]
     outlook = simulated(items, fitted, draws, times, rng) if repairs_matter else computed(items, fitted, draws, times)
@@ -140,7 +143,10 @@ def _forecasts(
         mode = index % len(fits)
         own_laws = {mode: fitted[mode]} if index == mode else dict(enumerate(fitted))
         ages = np.sum(items.ages(mode, fitted[mode]), axis=0)
-        warnings = [*warnings, *([f"only the {_MOST_UNITS:,} riskiest units are listed"] * (len(ages) > _MOST_UNITS))]
+        warnings = [
+            *warnings,
+            *([f"only the {_MOST_UNITS:,} riskiest units are listed"] if len(ages) > _MOST_UNITS else []),
+        ]
         return ComponentForecast(
             name=label,
             model=model,
@@ -155,7 +161,8 @@ def _forecasts(
 
     found = []
     for index, each in enumerate(fits):
-        beyond = np.sum(items.ages(index, fitted[index]), axis=0) + wanted.period > 1.5 * (each.oldest_age or np.inf)
+        reached = np.sum(items.ages(index, fitted[index]), axis=0) + wanted.period
+        beyond = reached > WELL_BEYOND * (each.oldest_age or np.inf)
         found.append(one(index, each.name, each.candidate().model, list(_doubts(each, bool(beyond.any())))))
     return [
         *found,

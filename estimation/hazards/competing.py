@@ -14,6 +14,8 @@ from .family import Algebra, Family, floats
 from .shapes import ALWAYS, Shape
 from .table import SingleHazard
 
+_BISECTIONS = 60
+
 
 class Competing(Family):
     """H(t) is the sum of the modes' cumulative hazards."""
@@ -34,7 +36,7 @@ class Competing(Family):
         low, high = (np.min([mode.age_at(share) for mode in self.modes], axis=0) for share in shares)
         low = np.clip(low, 1e-300, 1e300)
         high = np.minimum(high, 1e300)
-        for _ in range(60):
+        for _ in range(_BISECTIONS):
             middle = np.sqrt(low) * np.sqrt(high)
             short = self.cumulative(middle) < wanted
             low = np.where(short, middle, low)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -86,7 +86,7 @@ class ExponentiatedWeibull(Family):
         series = 1 - held / 2 + held**2 / 6 - held**3 / 24
         return z, held, algebra.where(z <= 1e-3, series, (1 - algebra.exp(-away_from_zero)) / away_from_zero)
 
-    def _symbolic_failed(self, age: Symbolic, algebra: Algebra) -> tuple[Any, Any, Any, Any]:
+    def _symbolic_failed(self, age: Symbolic, algebra: Algebra) -> tuple[Symbolic, Symbolic, Symbolic, Symbolic]:
         z, held, ratio = self._symbolic_parts(age, algebra)
         lead = algebra.where(z <= 16, (age / self.scale) ** (self.shape * self.power), 16**self.power)
         return z, held, ratio, lead * ratio**self.power

@@ -2,10 +2,10 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,9 +46,20 @@ class Ridge(NamedTuple):
 class Algebra:
     """What a modelling library must supply beyond arithmetic. `where(condition, then, otherwise)`."""
 
-    exp: Callable[[Any], Any]
-    log: Callable[[Any], Any]
-    where: Callable[[Any, Any, Any], Any]
+    exp: Callable[[Symbolic], Symbolic]
+    log: Callable[[Symbolic], Symbolic]
+    where: Callable[[Symbolic, Symbolic, Symbolic], Symbolic]
+
+    def by_piece(self, value: Symbolic, starts: Sequence[float], piece: Callable[[int], Symbolic]) -> Symbolic:
+        """The expression of the piece that holds the value. The tree of conditions is balanced, and so not deep."""
+
+        def among(first: int, last: int) -> Symbolic:
+            if first == last:
+                return piece(first)
+            middle = (first + last + 1) // 2
+            return self.where(value <= starts[middle], among(first, middle - 1), among(middle, last))
+
+        return among(0, len(starts) - 1)
 
 
 def floats(values: ArrayLike) -> Array:

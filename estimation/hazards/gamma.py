@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 import scipy
@@ -18,12 +18,12 @@ _MOST_SHAPE = 200_000.0
 """Lives then vary as little as those of the steepest Weibull."""
 
 
-def _far(shape: Any) -> Any:
+def _far(shape: Symbolic) -> Symbolic:
     """Past this x the continued fraction is good to 1e-12."""
     return shape + 3 + 2 * shape**0.5
 
 
-def _tail_hazard(shape: Any, x: Any) -> Any:
+def _tail_hazard(shape: Symbolic, x: Symbolic) -> Symbolic:
     """The hazard at scale 1, by Legendre's continued fraction. It takes arrays and symbols alike."""
     fraction = x + (2 * _DEPTH + 1 - shape)
     for level in range(_DEPTH, 0, -1):
@@ -31,7 +31,7 @@ def _tail_hazard(shape: Any, x: Any) -> Any:
     return fraction / x
 
 
-def _log_density(shape: Any, x: Array) -> Array:
+def _log_density(shape: Symbolic, x: Array) -> Array:
     return scipy.special.xlogy(shape - 1, x) - x - scipy.special.gammaln(shape)
 
 
@@ -86,7 +86,7 @@ class Gamma(Family):
                 age = np.where(wanted > 500, age + (wanted - self.cumulative(age)) / self.hazard(age), age)
         return age
 
-    def _symbolic_parts(self, age: Symbolic, algebra: Algebra) -> tuple[Any, Any]:
+    def _symbolic_parts(self, age: Symbolic, algebra: Algebra) -> tuple[Symbolic, Symbolic]:
         """H and h: from the power series of 1 - Q up to `_far`, and from the continued fraction beyond."""
         shape = self.shape
         x = age / self.scale

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,18 +62,10 @@ class Piecewise(Family):
         return times[at] + np.where(rest > 0, into, 0)
 
     def _by_segment(
-        self, age: Symbolic, algebra: Algebra, piece: Callable[[Any, float, float, float], Any]
+        self, age: Symbolic, algebra: Algebra, piece: Callable[[Symbolic, float, float, float], Symbolic]
     ) -> Symbolic:
-        """A balanced tree of conditions, so that many points do not make a deep expression."""
         times, rates, slopes, areas = (column.tolist() for column in self._segments())
-
-        def among(first: int, last: int) -> Any:
-            if first == last:
-                return piece(age - times[first], rates[first], slopes[first], areas[first])
-            middle = (first + last + 1) // 2
-            return algebra.where(age <= times[middle], among(first, middle - 1), among(middle, last))
-
-        return among(0, len(times) - 1)
+        return algebra.by_piece(age, times, lambda at: piece(age - times[at], rates[at], slopes[at], areas[at]))
 
     def hazard_expression(self, age: Symbolic, algebra: Algebra) -> Symbolic:
         return self._by_segment(age, algebra, lambda into, rate, slope, _: rate + slope * into)

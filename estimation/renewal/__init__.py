@@ -1,1 +1,1 @@
-"""Parts that are swapped for new ones when they fail: one life, and the renewal function of many."""
+"""Parts that are replaced on failure: one life, and the renewal function of many."""

@@ -1,4 +1,4 @@
-"""The renewal function: the expected failures of a part that is swapped for a new one each time it fails.
+"""The renewal function: the expected failures of a part that is replaced on failure.
 
 M(t) is the integral over u from 0 to t of (1 + M(t - u)) exp(-rate u) dF(u). It is solved by collocation, one panel of
 time after another, with M a polynomial on each. A panel is as long as the tolerance allows: short by a pole or a
@@ -6,16 +6,16 @@ corner, and ever longer as M straightens, so the work grows only with the logari
 """
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 
 from ...core.errors import InputError
+from ...core.foreign import Symbolic
 from ...core.values import Array
 from ..hazards.family import Algebra, Family, floats
-from .life import NEGLIGIBLE, Life, by_piece
+from .life import NEGLIGIBLE, Life
 
 _DEGREE = 11
 _SHARES = (1 - np.cos(np.pi * np.arange(_DEGREE + 1) / _DEGREE)) / 2
@@ -70,11 +70,11 @@ class Renewal:
             parts.append(((1 + _polynomial(self.edges, self._powers, left)) * weights).sum(axis=1))
         return np.concatenate(parts).reshape(times.shape)
 
-    def cumulative_expression(self, time: Any, algebra: Algebra) -> Any:
+    def cumulative_expression(self, time: Symbolic, algebra: Algebra) -> Symbolic:
         """M of a symbolic time, with no discounting."""
         edges = [0.0, *self.edges.tolist()]
 
-        def piece(index: int) -> Any:
+        def piece(index: int) -> Symbolic:
             if index == 0:
                 return self._life.hazard.cumulative_expression(time, algebra)
             place = (time - edges[index]) * (2 / (edges[index + 1] - edges[index])) - 1
@@ -83,7 +83,7 @@ class Renewal:
                 value = value * place + power
             return value
 
-        return by_piece(time, edges, piece, algebra)
+        return algebra.by_piece(time, edges[:-1], piece)
 
 
 @lru_cache(maxsize=256)

@@ -1,15 +1,14 @@
 """Integrals over one life, for any hazard."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.values import Array
-from ..hazards.family import Algebra, Family, floats
+from ..hazards.family import Family, floats
 
 NEGLIGIBLE = 1e-7
 """A chance of failure so small that a second failure within it need not be counted."""
@@ -142,18 +141,6 @@ class Life:
             found.append(middles := (starts + ends)[rough] / 2)
             pieces = np.column_stack([np.r_[starts[rough], middles], np.r_[middles, ends[rough]]])
         return np.unique(np.concatenate(found))
-
-
-def by_piece(time: Any, edges: Sequence[float], piece: Callable[[int], Any], algebra: Algebra) -> Any:
-    """The expression of the piece that holds a symbolic time, by a balanced tree of conditions."""
-
-    def among(first: int, last: int) -> Any:
-        if first == last:
-            return piece(first)
-        middle = (first + last + 1) // 2
-        return algebra.where(time <= edges[middle], among(first, middle - 1), among(middle, last))
-
-    return among(0, len(edges) - 2)
 
 
 def _gauss(integrand: Callable[[Array], Array], starts: Array, ends: Array) -> Array:

@@ -155,5 +155,5 @@ def _step_out(excess: Callable[[float], float], inner: float, step: float, limit
         if excess(outer) >= 0:
             return inner, outer
         inner = outer
-        step = 1.5 * step
+        step *= 1.5
     return None

@@ -16,6 +16,7 @@ from ...estimation.data.records import EventLog, Lifetimes
 from ...estimation.fitting.candidate import Candidate
 from ...estimation.fitting.catalogue import Repair
 from ...estimation.fitting.options import Effort
+from ...estimation.fitting.results import WELL_BEYOND
 from ...estimation.fitting.rivals import narrow_wins, with_open_parameters
 from ...estimation.fitting.selection import (
     checked_histories,
@@ -29,7 +30,7 @@ from ...estimation.fitting.selection import (
 from ...estimation.maintenance import Maintenance
 from ...instances.records.costs import Costs
 from ...models.horizon.instance import Horizon
-from .schedules import Schedule, when_repaired, when_swapped
+from .schedules import Schedule, when_repaired, when_replaced
 
 _NO_EFFECT = Maintenance(effect="par", effectiveness=0)
 _MUCH = 0.25
@@ -37,7 +38,7 @@ _MUCH = 0.25
 
 
 class Renewing(Value):
-    """An item's figures if it is swapped when it fails. `age` is None where it is best run to failure."""
+    """An item's figures if it is replaced on failure. `age` is None where it is best run to failure."""
 
     age: float | None
     cost: float
@@ -92,7 +93,7 @@ def plan_items(tasks: Sequence[Task], effort: Effort, min_failures: int) -> tupl
 
 
 def _for_item(effort: Effort, data: EventLog | Lifetimes, repair: Repair | None) -> Effort:
-    """With the item's own repair. In a lifetime table each life is a new part's, so a swap does not bear on the fit."""
+    """With the item's own repair. In a lifetime table each life is a new part's, which the fit assumes anyway."""
     if isinstance(data, Lifetimes) and repair in ("pas", "par"):
         raise InputError(
             f'a lifetime table holds no repairs to estimate the effect "{repair}" from; use new or minimal'
@@ -125,11 +126,11 @@ def _plan_item(name: str, data: EventLog | Lifetimes, costs: Costs, effort: Effo
     warnings = [*component_warnings(histories, fits, options.criterion), *repair_warnings(data, fits, effort)]
     warnings += [*best.warnings, *narrow_wins([each.candidate for each in fits], best), *caveats]
     if best.model != "exponential":
-        swapped = costs.repair == "new" or best.parameters.get("repair_effectiveness") == 1
-        warnings += _extrapolations(instance, schedule, oldest_age(fits[0]), swapped)
+        replaced = costs.repair == "new" or best.parameters.get("repair_effectiveness") == 1
+        warnings += _extrapolations(instance, schedule, oldest_age(fits[0]), replaced)
     if renewing and costs.repair is None and abs(saving - renewing.saving) > _MUCH * max(saving, renewing.saving):
         warnings.append(
-            "its saving assumes minimal repair, and is much different if a failed part is swapped for a new one; say "
+            "its saving assumes minimal repair, and is much different if the part is replaced on failure; say "
             'which holds, with `repair="new"` or `repair="minimal"`'
         )
     return FleetItem(
@@ -154,13 +155,13 @@ def _schedule(
     """The schedule, and what it assumes beyond the fit."""
     ages = best.model != "exponential"
     if repair == "new":
-        caveat = "in its model a PM does not renew it, but this plan replaces the part at the age given"
-        return when_swapped(instance), [caveat] if pm and ages else []
+        caveat = "in its model a PM does not make it new, but this plan replaces the part at the age given"
+        return when_replaced(instance), [caveat] if pm and ages else []
     effect = best.form.repair_effect(best.parameters)
     effect = effect if effect and effect.effectiveness else None
     caveats = ["a repair takes some of its age off, so its costs are simulated"] if effect else []
     if pm and pm.effectiveness:
-        caveats.append("a PM does not renew it: this is the best equal interval from new, with the fitted effect")
+        caveats.append("a PM does not make it new: this is the best equal interval with the fitted effect")
     elif pm and ages:
         caveats.append("in its model a PM has no effect")
     return when_repaired(instance, pm, effect, seed), caveats
@@ -168,16 +169,17 @@ def _schedule(
 
 def _renewing(instance: Horizon, quantity: float) -> Renewing | None:
     with suppress(InputError):
-        found = when_swapped(instance)
+        found = when_replaced(instance)
         costs = {key: getattr(found, key) for key in ("cost", "no_pm_cost", "current_cost")}
         return Renewing(age=found.interval, saving=found.saving(quantity), **costs)
     return None
 
 
-def _extrapolations(instance: Horizon, schedule: Schedule, oldest: float, swapped: bool) -> list[str]:
-    """With no PM, a repaired part ages to the end of the horizon; of swapped parts, nine in ten fail by H = 2.3."""
-    unplanned = float(instance.hazard.age_at(2.3)) if swapped else instance.horizon
+def _extrapolations(instance: Horizon, schedule: Schedule, oldest: float, replaced: bool) -> list[str]:
+    """With no PM, a repaired part ages to the end of the horizon, and a replaced one until nine in ten have failed."""
+    unplanned = float(instance.hazard.age_at(math.log(10))) if replaced else instance.horizon
     planned, compared = (min(age or math.inf, unplanned) for age in (schedule.interval, instance.current_interval))
-    if max(planned, compared) <= 1.5 * oldest:
+    if max(planned, compared) <= WELL_BEYOND * oldest:
         return []
-    return [f"the {'plan' if planned > 1.5 * oldest else 'saving'} rests on ages well beyond any in the records"]
+    what = "plan" if planned > WELL_BEYOND * oldest else "saving"
+    return [f"the {what} rests on ages well beyond any in the records"]

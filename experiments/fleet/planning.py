@@ -21,12 +21,13 @@ from ...solvers.base import Progress, silent
 from ..batch.executors import Failure, open_executor
 from .items import FleetItem, Task, plan_items
 
+_USUAL_CHUNKS = 16
 _LARGEST_CHUNK = 200
 _MOST_TESTED = 10
 """A test of fit takes hundreds of times as long as a plan, so by default only the largest savings get one."""
 _MODES_APART = (
-    "Each mode of failure is scheduled as a part of its own. Where one PM renews the item for all its modes, these "
-    "plans and savings do not hold: leave the modes out, or give their fit to an instance, which adds them up."
+    "Each mode of failure is scheduled as a part of its own. Where one PM makes the item new for all its modes, "
+    "these plans and savings do not hold: leave the modes out, or give their fit to an instance, which adds them up."
 )
 
 
@@ -62,7 +63,9 @@ class FleetResult(Value):
         rows = [dict(item) | item.parameters | {"warnings": "; ".join(item.warnings)} for item in self.items]
         for row, item in zip(rows, self.items, strict=True):
             row |= {f"renewing_{key}": value for key, value in item.renewing or ()}
-        renewing = ["renewing_age", "renewing_cost", "renewing_saving"] * any(item.renewing for item in self.items)
+        renewing = (
+            ["renewing_age", "renewing_cost", "renewing_saving"] if any(item.renewing for item in self.items) else []
+        )
         used = [name for name in PARAMETERS if any(name in item.parameters for item in self.items)]
         amounts = [
             "saving",
@@ -187,7 +190,7 @@ def _planned(
 ) -> Iterator[FleetItem]:
     """A task is too small to send alone, so they go in chunks."""
     effort = _effort(tasks, options, options.fit.bootstrap or 0)
-    size = min(len(tasks) // 16 + 1, _LARGEST_CHUNK)
+    size = min(len(tasks) // _USUAL_CHUNKS + 1, _LARGEST_CHUNK)
     chunks = [tasks[first : first + size] for first in range(0, len(tasks), size)]
     with open_executor(options.jobs, options.scheduler) as executor:
         outcomes = executor.run(plan_items, [(chunk, effort, options.min_failures) for chunk in chunks])

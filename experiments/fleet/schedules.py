@@ -41,7 +41,7 @@ class Schedule:
         return quantity * ((self.no_pm_cost if self.current_cost is None else self.current_cost) - self.cost)
 
 
-def when_swapped(item: Horizon) -> Schedule:
+def when_replaced(item: Horizon) -> Schedule:
     """The kind `age`. Its costs per unit of time are carried over the horizon."""
     age, ends = _best_age(item)
     lives = [item.horizon / length if length else math.inf for _, _, length in ends]

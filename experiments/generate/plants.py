@@ -78,7 +78,7 @@ def mill(size: int, stops: int, random: np.random.Generator) -> Keys:
         "actions": actions,
         "groups": [{"name": name, "setup_cost": _across(random, 2000, 7000)} for name in scaffolds],
         "rules": [{"rule": kinds[at % 3], "elements": names[2 * at : 2 * at + 2]} for at in range(size // 6)],
-        "spares": [{"name": "rotor", "stock": 1 + size // 40, "lead_time": 0.75 * _YEAR}] * has_rotors,
+        "spares": [{"name": "rotor", "stock": 1 + size // 40, "lead_time": 0.75 * _YEAR}] if has_rotors else [],
         "stops": _stops(stops, months=6),
         "crews": {trade: 2 + round(size * share / 5) for trade, share in _TRADES.items()},
         "resources": {"crane_hours": 8 + size // 8},

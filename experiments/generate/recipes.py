@@ -35,7 +35,7 @@ class Recipe(Value):
 
     def stem(self, kind: str) -> str:
         size = f"{self.size}x{self.stops}" if self.stops else self.size
-        return f"{kind}-{self.family}{'-site' * self.site}-{size}-seed{self.seed}"
+        return f"{kind}-{self.family}{'-site' if self.site else ''}-{size}-seed{self.seed}"
 
 
 def generate(kind: str, recipe: Recipe) -> Instance:

@@ -1,4 +1,4 @@
-"""Parts that are swapped when they fail. Lives are drawn one after another, so the runs check the renewal function."""
+"""Parts that are replaced on failure. Lives are drawn one after another, so the runs check the renewal function."""
 
 from collections.abc import Iterator, Sequence
 
@@ -31,7 +31,7 @@ def lives(hazard: Family, chance: Chance, count: int, age: float = 0.0) -> Array
     return np.maximum(hazard.age_at(lived + chance.rng.standard_exponential(count)) - age, 0)
 
 
-def swaps(hazard: Family, chance: Chance, spans: Array, age: float = 0.0) -> Iterator[tuple[Runs, Array]]:
+def failure_times(hazard: Family, chance: Chance, spans: Array, age: float = 0.0) -> Iterator[tuple[Runs, Array]]:
     """Which of the `spans` hold a first failure, and its times; then the same of the second, and so on."""
     going = np.arange(len(spans))
     times = lives(hazard, chance, len(spans), age)
@@ -57,14 +57,14 @@ def failure_prices(item: SingleItem, chance: Chance, count: int) -> Array:
     return costs[modes]
 
 
-def swap_costs(item: SingleItem, intervals: Sequence[float], chance: Chance) -> Array:
+def failure_costs(item: SingleItem, intervals: Sequence[float], chance: Chance) -> Array:
     """What each run's failures cost, where every interval begins with a new part."""
 
     def play(draw: Draw, runs: int) -> Array:
         spent = np.zeros(runs)
         size = max(_SPANS_AT_ONCE // runs, 1)
         for first in range(0, len(intervals), size):
-            for going, _ in swaps(draw.hazard, chance, np.repeat(intervals[first : first + size], runs)):
+            for going, _ in failure_times(draw.hazard, chance, np.repeat(intervals[first : first + size], runs)):
                 spent += np.bincount(going % runs, failure_prices(item, chance, len(going)), runs)
         return spent
 

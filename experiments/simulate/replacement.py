@@ -19,13 +19,14 @@ from ...models.replacement.lengths import starts_in
 from ...models.replacement.system import Plan
 from ...models.replacement.tasks import Task
 from .chance import Chance, with_effectiveness
-from .renewal import swaps
+from .renewal import failure_times
 
 Past = list[tuple[float, Task]]
 """An element's services before the first stop, each with its age then."""
 
 _DATED_ONE_BY_ONE = 5
 """Where a period has more failures than this on average, they are discounted together, which bounds the memory."""
+_STRATA = 1000
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def replacement(instance: Replacement, plan: Plan, chance: Chance) -> dict[str, 
         past = _past_services(instance, element)
         life = _Life(dates, _ages(element, past, jobs, lengths, Draw(element.hazard)), lengths, prices, discount_rate)
         if (element.on_failure or instance.on_failure) == "replace":
-            play = partial(_play_swaps, life, plan[done], chance)
+            play = partial(_play_replaced, life, plan[done], chance)
         else:
             play = partial(_play, life, element, past, jobs, chance)
         failures, repairs = chance.over(element.name, element.hazard, play, element.fitted_pm)
@@ -164,12 +165,12 @@ def _play(
     return totals
 
 
-def _play_swaps(life: _Life, replaced: Plan, chance: Chance, draw: Draw, runs: int) -> Array:
-    """The same for an element that is swapped when it fails, from each planned replacement to the next."""
+def _play_replaced(life: _Life, replaced: Plan, chance: Chance, draw: Draw, runs: int) -> Array:
+    """The same for an element that is replaced on failure, from each planned replacement to the next."""
     firsts = np.union1d(0, np.flatnonzero(replaced))
     totals = np.zeros((2, runs))
     for first, span in zip(firsts, np.add.reduceat(life.lengths, firsts), strict=True):
-        for struck, elapsed in swaps(draw.hazard, chance, np.full(runs, span), life.ages[first]):
+        for struck, elapsed in failure_times(draw.hazard, chance, np.full(runs, span), life.ages[first]):
             times = life.dates[first] + elapsed
             prices = life.prices[np.searchsorted(life.dates, times, side="right") - 1]
             totals[0, struck] += 1
@@ -189,7 +190,7 @@ def _discounted(
 
     if not mean <= _DATED_ONE_BY_ONE:
         counts = chance.failures(mean, runs)
-        return counts, counts * discounts((np.arange(1000) + chance.rng.random(1000)) / 1000).mean()
+        return counts, counts * discounts((np.arange(_STRATA) + chance.rng.random(_STRATA)) / _STRATA).mean()
     struck = chance.rng.integers(runs, size=chance.rng.poisson(max(mean, 0) * runs))
     present = np.bincount(struck, discounts(chance.rng.random(len(struck))), runs)
     return np.bincount(struck, minlength=runs).astype(float), present.astype(float)

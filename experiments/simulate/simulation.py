@@ -112,10 +112,10 @@ def simulate(instance: Instance, plan: Any, options: SimulationOptions | None = 
         samples = resolve_name(f"{__package__}.{SIMULATORS[instance.kind]}")(instance, plan, chance)
     unspent = kind_named(instance.kind).end_value(instance, plan)
     budgets = {"cost": options.budget, "downtime": options.max_downtime}
-    spreads = {
-        name: _spread(values.astype(float), getattr(point, name), budgets.get(name), chance, unspent * (name == "cost"))
-        for name, values in samples.items()
-    }
+    spreads = {}
+    for name, values in samples.items():
+        uncounted = unspent if name == "cost" else 0.0
+        spreads[name] = _spread(values.astype(float), getattr(point, name), budgets.get(name), chance, uncounted)
     methods = tuple(sorted({each.method for each in fitted.values()}))
     return Simulation(instance, options, methods, spreads, samples, tuple(violations_of(instance, plan)), unspent)
 

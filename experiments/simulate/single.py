@@ -15,7 +15,7 @@ from ...models.horizon.instance import Horizon
 from ...models.sequential.instance import Sequential
 from ...models.single.item import SingleItem
 from .chance import Chance, with_effectiveness
-from .renewal import swap_costs
+from .renewal import failure_costs
 
 
 def _repairs(item: SingleItem, chance: Chance, exposure: Callable[[Draw, int], ArrayLike]) -> Array:
@@ -32,7 +32,7 @@ def _repairs(item: SingleItem, chance: Chance, exposure: Callable[[Draw, int], A
 
 def horizon(item: Horizon, intervals: Sequence[float], chance: Chance) -> dict[str, Array]:
     if item.renews:
-        repairs = swap_costs(item, intervals, chance)
+        repairs = failure_costs(item, intervals, chance)
     else:
         repairs = _repairs(item, chance, lambda draw, _: draw.hazard.failures(0, intervals).sum())
     return {"cost": repairs + item.pm_cost * (len(intervals) - 1)}

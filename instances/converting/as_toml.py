@@ -7,6 +7,7 @@ from typing import Any
 
 import tomli_w
 
+from ...core.excel import with_byte_order_mark
 from ...core.wording import guarded
 from .as_workbook import table_workbook
 from .contents import Contents, Sheet
@@ -38,5 +39,4 @@ def _naming(node: Any, names: Mapping[str, str]) -> Any:
 def _csv(sheet: Sheet) -> str:
     stream = io.StringIO()
     csv.writer(stream, lineterminator="\n").writerows([text_of(cell) for cell in row] for row in sheet.rows)
-    text = stream.getvalue()
-    return text if text.isascii() else "\ufeff" + text
+    return with_byte_order_mark(stream.getvalue())

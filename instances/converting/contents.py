@@ -52,7 +52,7 @@ class Contents:
         """Without `roles`, each column is headed by its key."""
         taken = {SETTINGS, HELP, "history", *(folded(sheet.name) for sheet in self.sheets)}
         stem = re.sub(r"[^\w -]", "_", name)[: _SHEET_NAME_LETTERS - 3].strip() or "table"
-        names = (stem + f"-{number}" * (number > 1) for number in count(1))
+        names = (stem + (f"-{number}" if number > 1 else "") for number in count(1))
         free = next(each for each in names if folded(each) not in taken)
         self.sheets.append(Sheet(free, rows, dict(enumerate(rows[0])) if roles is None else roles, header))
         return self.sheets[-1]

@@ -109,9 +109,10 @@ _IN_ONE_SHEET = {
 def meaning_of(sheet: str, key: str, data: Mapping[str, Any]) -> str:
     """Blank where there is nothing to say. `key` is a column's, or a setting's with its section."""
     first, _, last = key.partition(".")
-    word = (
-        first if first in ("crews", "needed", "resources") or not last else last if first in ("rates", "limits") else ""
-    )
+    if first in ("crews", "needed", "resources") or not last:
+        word = first
+    else:
+        word = last if first in ("rates", "limits") else ""
     text = _IN_ONE_SHEET.get((sheet, key)) or _ANYWHERE.get(word, "")
     if not text and sheet == "stops":
         text = "The people of this trade, or the most of this resource, at the stop."

@@ -87,7 +87,7 @@ def _consistent(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
         rows,
         again,
         "a second start of its unit",
-        "end the earlier window first, or call it a replacement if the unit was renewed",
+        "end the earlier window first, or call it a replacement if the unit was made new",
     )
 
 
@@ -179,10 +179,8 @@ def _with_bounds(rows: pd.DataFrame, units: pd.DataFrame, clock: Clock) -> pd.Da
         rows = rows.iloc[
             np.repeat(np.arange(len(rows)), rows["count"].where(rows["event"] == Event.FAILURE, 1).astype(int))
         ]
-    rows, early = (
-        rows[rows.columns.intersection(["history", "time", "event", "mode"])],
-        rows["time"] < _of_unit(units["begin"], rows),
-    )
+    early = rows["time"] < _of_unit(units["begin"], rows)
+    rows = rows[rows.columns.intersection(["history", "time", "event", "mode"])]
     events = pd.concat([rows[early], starts, rows[~early], ends]).sort_values("history", kind="stable")
     return events.assign(time=(events["time"] - _of_unit(units["new"], events)) / clock.step)
 

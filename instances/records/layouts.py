@@ -22,7 +22,7 @@ _DURATIONS = ("time_to_failure", "ttf", "lifetime", "lifetimes", "life", "durati
 _READINGS = {
     "log": f"{option('layout', 'log')} if they are ages of the unit",
     "lifetimes": f"{option('layout', 'lifetimes')} if each is a life from new",
-    "gaps": f"{option('layout', 'gaps')} if each runs from the unit's previous row, and repairs do not renew it",
+    "gaps": f"{option('layout', 'gaps')} if each runs from the unit's previous row, and repairs do not make it new",
 }
 
 

@@ -30,6 +30,7 @@ from .modes import modes_in_disguise, with_modes_apart
 from .summary import reading_of
 
 __all__ = ["RecordOptions", "read_records"]
+_MANY_EARLIER_ROWS = 10
 
 
 def read_records(sources: Source | Sequence[Source], options: RecordOptions | None = None) -> Records:
@@ -297,7 +298,7 @@ def _tell_late_failures(rows: pd.DataFrame, clock: Clock, ledger: Ledger) -> Non
     failed = rows["event"] == Event.FAILURE
     elsewhere = ~rows["file"].isin(rows["file"][failed].unique())
     earlier = (elsewhere & (rows["time"] < rows["time"][failed].min())).sum()
-    if clock.dated and np.isnan(clock.observed_from) and earlier > 10:
+    if clock.dated and np.isnan(clock.observed_from) and earlier > _MANY_EARLIER_ROWS:
         ledger.messages.append(
             note(
                 "",

@@ -11,7 +11,7 @@ from ...core.messages import Code, Keys, Message, key_fault, note, warning
 from ...core.units import canonical_unit
 from ...core.wording import counted, listed, quoted
 from ...models.formats import needs_format
-from ...models.plant.dates import as_moment, elapsed, no_stop_on, stop_on, written
+from ...models.plant.dates import as_moment, day_of, elapsed, no_stop_on, stop_on, written
 from ..schema import RESOURCES
 from .draft import Draft, Entry
 from .stops import BY_STOP
@@ -120,7 +120,7 @@ def _older(draft: Draft, entry: Entry, dates: list[date], past: int) -> Entry:
 
 def _replaced_since(entry: Entry, moment: date) -> bool:
     last = _moment(entry.get("last_replaced"))
-    return last is not None and written(last)[:10] >= written(moment)[:10]
+    return last is not None and day_of(last) >= day_of(moment)
 
 
 def _not_done(entries: Mapping[Keys, Entry], dates: list[date], past: int) -> Iterator[Message]:
@@ -154,9 +154,9 @@ def _taken_as_met(entries: Mapping[Keys, Entry], dates: list[date], past: int) -
 
 
 def _spent(draft: Draft, dates: list[date], past: int) -> Iterator[Message]:
-    keys = ["total_budget"] + ["yearly_budget"] * (dates[past - 1].year == dates[past].year)
+    keys = ["total_budget"] + (["yearly_budget"] if dates[past - 1].year == dates[past].year else [])
     for key in (key for key in keys if draft.value(("limits", key)) not in (None, float("inf"))):
-        which = f" of {dates[past].year}" * (key == "yearly_budget")
+        which = f" of {dates[past].year}" if key == "yearly_budget" else ""
         yield warning(
             "",
             f'The whole "{key}"{which} is taken to be left; take off what the past stops have spent, if not yet done.',

@@ -8,7 +8,7 @@ from datetime import date
 from ...core.messages import Keys, Message, note, warning
 from ...core.wording import counted, listed, quoted
 from ...models.failures import plain_word
-from ...models.plant.dates import as_moment, elapsed, written
+from ...models.plant.dates import as_moment, day_of, elapsed
 from ...models.replacement.tasks import elements_in
 from ..records.renewals import Key, Log, Renewal
 from ..schema import SERVICES, list_fields
@@ -83,11 +83,11 @@ def news_in(draft: Draft, matches: Matches, log: Log) -> Iterator[Message]:
     dates, past = stops_around_today(draft)
     if not past:
         return
-    first = written(dates[0])[:10]
+    first = day_of(dates[0])
     news: dict[str, list[str]] = defaultdict(list)
 
     def tell(effect: str, what: str, moment: date) -> None:
-        if (day := written(moment)[:10]) >= first:
+        if (day := day_of(moment)) >= first:
             news[effect].append(f"{what} on {day}")
 
     for keys, entry in draft.entries("elements"):

@@ -67,7 +67,7 @@ def with_stop_table(draft: Draft) -> tuple[Draft, StopColumns]:
         options = {key: value for key, value in given.items() if key not in own}
         source = ItemSource.of(options, "stops", draft.folder, draft.table_options, draft.place)
         table, others = read_columns(source, [DATE, *BY_STOP.values()], draft.units())
-        refuse([*table.faults(), *[fault(table.place, "has no rows under its header")] * table.frame.empty])
+        refuse([*table.faults(), *([fault(table.place, "has no rows under its header")] if table.frame.empty else [])])
     except InputError as error:
         told = [each if each.place else each.within(draft.place_of(each.keys)) for each in error.messages]
         raise InputError(*told) from None  # the other tables cannot be read without the dates and the resources
@@ -118,7 +118,7 @@ def _with_column(draft: Draft, keys: Keys, table: Table, role: str) -> Draft:
     draft = draft.placing({(*keys, at): table.cell(row, role) for at, row in enumerate(cells.index)})
     draft = draft.placing({keys: f"{table.place}, column {quoted(table.headings[role])}"})
     draft = draft.with_key(keys, values[0] if all(each == values[0] for each in values) else values)
-    return draft.telling(*faults).settling(*[keys] * bool(faults))
+    return draft.telling(*faults).settling(*([keys] if faults else []))
 
 
 def with_stop_columns(draft: Draft, columns: StopColumns) -> Draft:

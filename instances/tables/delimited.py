@@ -75,7 +75,7 @@ def _check_quotes(text: str, delimiter: str, place: str, first_row: int) -> None
             if reader.line_num > start + 1:
                 list(_rows("".join(lines[start : reader.line_num]), delimiter, strict=True))
             start = reader.line_num
-            row = row + 1
+            row += 1
     except csv.Error:
         raise InputError(
             f'{place}, row {row}: a cell opens with a quote (") that is not closed, '

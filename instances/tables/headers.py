@@ -17,7 +17,9 @@ from .grids import Grid, Recogniser, filled
 ColumnType = Literal["text", "keyword", "number", "numbers", "stops", "time", "date", "duration"]
 
 _UNIT = re.compile(r"\s*[(\[\uff08]([^()\[\]\uff08\uff09]*)[)\]\uff09]\s*$")
+# How alike two headings must be, for the one to pass for a slip.
 _NEAR = 0.85
+_NEAR_A_REQUIRED_ONE = 0.7
 
 
 @dataclass(frozen=True)
@@ -165,7 +167,9 @@ def _tell_synonyms(header: Header, columns: Sequence[Column], place: str) -> Non
         if not any(same_heading(name, heading) for name in (column.role, *column.chosen))
     ]
     if guessed:
-        header.messages.append(routine(place, f"took the column{'s' * (len(guessed) > 1)} {listed(guessed, 20)}"))
+        header.messages.append(
+            routine(place, f"took the column{'s' if len(guessed) > 1 else ''} {listed(guessed, 20)}")
+        )
 
 
 def hinted(header: Header, column: Column) -> str | None:
@@ -180,7 +184,9 @@ def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str)
         if column.role in header.positions or column.shared:
             continue
         name = column.chosen[0] if column.chosen else column.role
-        close = get_close_matches(folded(name), by_spelling, n=1, cutoff=0.7 if column.required else _NEAR)
+        close = get_close_matches(
+            folded(name), by_spelling, n=1, cutoff=_NEAR_A_REQUIRED_ONE if column.required else _NEAR
+        )
         guess = by_spelling[close[0]] if close else None
         if column.required:
             usual = hinted(header, column)
@@ -195,7 +201,7 @@ def _account_for_the_rest(header: Header, columns: Sequence[Column], place: str)
             text = f"did you mean {quoted(name)}? Correct it, or give it a name less like that"
             header.messages.append(fault(f"{place}, column {quoted(guess)}", text))
     if unused:
-        text = f"ignored the column{'s' * (len(unused) > 1)} {listed([*map(quoted, unused)])}"
+        text = f"ignored the column{'s' if len(unused) > 1 else ''} {listed([*map(quoted, unused)])}"
         header.messages.append(routine(place, text, Code.UNUSED_COLUMNS))
 
 

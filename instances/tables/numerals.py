@@ -29,6 +29,8 @@ _GRAMMARS = {
     )
     for mark, other in _OTHER.items()
 }
+_ENOUGH_EVIDENCE = 200
+"""So many telling cells settle a column."""
 
 
 def parse_number(cell: Any, mark: str) -> float:
@@ -93,7 +95,7 @@ def _evidence(columns: Iterable[Cells]) -> tuple[dict[str, list[str]], list[str]
                     either.append(cell)
                 elif marks:
                     only[marks[0]].append(cell)
-                    if (telling := telling + 1) == 200:
+                    if (telling := telling + 1) == _ENOUGH_EVIDENCE:
                         break
     return only, either
 

@@ -51,7 +51,7 @@ class Table:
         """To follow the place of some cells."""
         if not (letter := self.letters.get(role)):
             return ""
-        return f" (cell{'s' * (len(rows) > 1)} {listed([f'{letter}{row}' for row in rows], 5)})"
+        return f" (cell{'s' if len(rows) > 1 else ''} {listed([f'{letter}{row}' for row in rows], 5)})"
 
     def cell(self, row: int, role: str = WHOLE_ROW) -> str:
         """The place of a cell, for a message."""

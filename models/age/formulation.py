@@ -4,7 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...core.foreign import PyomoComponent, Symbolic
-from ...estimation.renewal.life import NODES, WEIGHTS, by_piece
+from ...estimation.renewal.life import NODES, WEIGHTS
 from ..algebra import PYOMO
 from ..base import Formulations
 from ..single.formulation import item_model
@@ -45,14 +45,14 @@ def _with_equations(model: PyomoComponent, instance: Age) -> PyomoComponent:
 
     @model.Expression()
     def last_edge(model: PyomoComponent) -> PyomoComponent:
-        return by_piece(model.age, edges, edges.__getitem__, PYOMO)
+        return PYOMO.by_piece(model.age, edges[:-1], edges.__getitem__)
 
     @model.Expression()
     def time_in_service(model: PyomoComponent) -> PyomoComponent:
         width = reached - model.last_edge
         ages = [model.last_edge + node * width for node in NODES.tolist()]
         alive = [pyo.exp(-model.discount_rate * age - exposure(age)) for age in ages]
-        before = by_piece(model.age, edges, life.served_by_edge.tolist().__getitem__, PYOMO)
+        before = PYOMO.by_piece(model.age, edges[:-1], life.served_by_edge.tolist().__getitem__)
         return before + width * sum(weight * each for weight, each in zip(WEIGHTS.tolist(), alive, strict=True))
 
     @model.Expression()

@@ -38,7 +38,7 @@ class _PlanFields(PlanFields):
 
 
 class Age(SingleItem):
-    """A part that is swapped when it fails, or else at a chosen age.
+    """A part that is replaced on failure, or else at a chosen age.
 
     Minimise the expected cost of one part's life over its expected length, both discounted.
     """

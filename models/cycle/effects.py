@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -92,14 +91,14 @@ class AgeReduction:
     def _cycle_expression(self, interval: Symbolic, periods: int, kept: float, algebra: Algebra) -> Symbolic:
         """Ages are counted in intervals. An age of 0 stays a number, since the hazard need not be smooth there."""
 
-        def rate(age: float) -> Any:
+        def rate(age: float) -> Symbolic:
             return (
                 self.hazard.hazard_expression(age * interval, algebra)
                 if age
                 else min(float(self.hazard.hazard(0)), 1e150)
             )
 
-        def cumulative(age: float) -> Any:
+        def cumulative(age: float) -> Symbolic:
             return self.hazard.cumulative_expression(age * interval, algebra) if age else 0.0
 
         total = sum(cumulative(k * kept + 1) - cumulative(k * kept) for k in range(periods))

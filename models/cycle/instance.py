@@ -11,6 +11,7 @@ from pydantic import Field
 
 from ...core.dimensions import RUNNING_TIME
 from ...core.errors import InputError
+from ...core.foreign import Symbolic
 from ...core.values import Count, NonNegative, Positive
 from ..base import Objective, PlanColumn, PlanFields, Point
 from ..single.item import SingleItem, read_fields
@@ -71,7 +72,7 @@ class Cycle(SingleItem):
         """Whether PMs alone keep the failures from growing: they renew, or come before the item can fail at all."""
         return self.pm_renews or (self.quality.model == "hazard_factor" and not self.hazard.cumulative(interval))
 
-    def planned_cost(self, periods: Any) -> Any:
+    def planned_cost(self, periods: Symbolic) -> Symbolic:
         """What the PMs and the replacement of one cycle cost."""
         return (periods - 1) * self.pm_cost + self.replacement_cost
 
@@ -83,7 +84,7 @@ class Cycle(SingleItem):
             raise InputError("the plan never replaces the item, which needs a mean hazard factor of 1; give periods")
         return REPAIR_ONLY if plan.interval is None else plan
 
-    def plan_from_array(self, values: Any) -> Policy:
+    def plan_from_array(self, values: Symbolic) -> Policy:
         if isinstance(values, Policy):
             return self.plan_from_point(dict(values))
         if not isinstance(values, list | tuple | np.ndarray) or np.shape(values) != (2,):

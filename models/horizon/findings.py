@@ -52,7 +52,7 @@ def findings(instance: Horizon, points: Sequence[HorizonPoint]) -> Findings:
 
 def _no_pm_note(instance: Horizon) -> str:
     if instance.shape.trend(instance.horizon) == "flat or falling":
-        return "No PM pays: the hazard does not rise within the horizon, so a renewal prevents no failure."
+        return "No PM pays: the hazard does not rise within the horizon, so a PM prevents no failure."
     if evaluator.count_near(instance, evaluator.ideal_interval(instance)) > 1:
         return "This plan has no PM, though equal intervals would cost less."
     return "No PM pays: the failures that a PM would prevent cost less than the PM."

@@ -1,4 +1,4 @@
-"""The best interval of a part that is swapped when it fails. The renewal function M is not convex, so it is scanned."""
+"""The best interval of a part that is replaced on failure. The renewal function M is not convex, so it is scanned."""
 
 import math
 

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...core.errors import UnsuitableSolverError
 from ...core.values import Array
 from ...core.wording import quoted
+from ..plant.redundancy import before_any_branch, risks_of_needing, with_branch
 from ..plant.structure import Component
 from .system import Plan, System, rows_of
 
@@ -113,11 +114,12 @@ class _Builder:
             found = self._branch(branches[0])
         else:
             resources = 1 + len(self._system.scarce_trades)
-            found = Combinations([], np.zeros((1, 0), np.int16), np.zeros((1, resources)), np.eye(1, needed + 1))
+            working = before_any_branch(needed, (1,))
+            found = Combinations([], np.zeros((1, 0), np.int16), np.zeros((1, resources)), working)
             for done, rows in enumerate(branches, 1):
                 # With too few working so far, the other branches could not make up the number.
                 found = self._with_branch(found, self._branch(rows), max(1, needed - (len(branches) - done)), done)
-            found = replace(found, state=_risks_of_at_least(found.state)[:, -1:])
+            found = replace(found, state=risks_of_needing(found.state)[:, -1:])
         return replace(found, state=np.where(found.state < _ZERO, found.state, CERTAIN_FAILURE))
 
     def _element(self, row: int) -> Combinations:
@@ -138,17 +140,10 @@ class _Builder:
         return found
 
     def _with_branch(self, found: Combinations, branch: Combinations, fewest: int, done: int) -> Combinations:
-        """state[j] is the chance that j branches work; the last entry stands for `needed` or more.
-
-        What follows is better for every greater chance of at least j, so those chances decide dominance.
-        """
+        """What follows is better for every greater chance of at least j working, so those chances decide dominance."""
         left, right = self._pairs(found, branch)
-        before = found.state[left]
-        risk = branch.state[right]
-        after = before * -np.expm1(-risk)
-        after[:, -1] = before[:, -1]
-        after[:, 1:] += before[:, :-1] * np.exp(-risk)
-        return self._joined(found, branch, after, _risks_of_at_least(after)[:, fewest - 1 : done])
+        after = with_branch(found.state[left], branch.risk[right])
+        return self._joined(found, branch, after, risks_of_needing(after)[:, fewest - 1 : done])
 
     def _pairs(self, first: Combinations, second: Combinations) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         if len(first) * len(second) > _MAX_CANDIDATES:
@@ -174,14 +169,6 @@ class _Builder:
         if len(kept) > MAX_COMBINATIONS:
             raise TooManyCombinationsError(self._component, "too many efficient combinations of actions")
         return kept
-
-
-def _risks_of_at_least(chances: Array) -> Array:
-    """Column j - 1 is the risk of needing j branches. It comes from whichever tail is small, and so has its digits."""
-    fewer = np.cumsum(chances, axis=1)[:, :-1]
-    enough = np.cumsum(chances[:, ::-1], axis=1)[:, -2::-1]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(fewer < enough, -np.log1p(-fewer), -np.log(enough))
 
 
 def undominated(values: Array) -> NDArray[np.intp]:

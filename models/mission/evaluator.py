@@ -1,6 +1,6 @@
 """What plans cost, how reliable they leave the system, and which limits they break, in plain NumPy.
 
-`plans` has a row for each plan. Nothing here is shared with the formulations.
+`plans` has a row for each plan.
 """
 
 from collections import defaultdict
@@ -9,8 +9,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...core.values import Array
+from ..plant import stop_length
+from ..plant.redundancy import k_out_of_n
+from ..plant.stop_length import SLACK
 from .instance import Mission, MissionPoint
-from .system import SLACK, Plan, System
+from .system import Plan, System
 
 _CELLS_AT_ONCE = 500_000
 
@@ -33,25 +36,8 @@ def component_risks(system: System, plans: Plan) -> Array:
     risks = np.empty((len(plans), len(system.components)))
     for (count, needed), members in alike.items():
         numbers, firsts = np.array(members).T
-        risks[:, numbers] = _k_out_of_n(branch_risks[:, firsts[:, None] + np.arange(count)], needed)
+        risks[:, numbers] = k_out_of_n(branch_risks[:, firsts[:, None] + np.arange(count)], needed)
     return risks
-
-
-def _k_out_of_n(risks: Array, needed: int) -> Array:
-    """Over the last axis. Success and failure are each summed on their own, so the smaller keeps its digits."""
-    spare = risks.shape[-1] - needed
-    if spare == 0:
-        return risks.sum(axis=-1)
-    lost = np.zeros((spare + 1, *risks.shape[:-1]))  # lost[j]: the chance that exactly j branches have failed so far
-    lost[0] = 1
-    too_many = np.zeros(risks.shape[:-1])
-    for risk in np.moveaxis(risks, -1, 0):
-        failing = lost * -np.expm1(-risk)
-        lost *= np.exp(-risk)
-        lost[1:] += failing[:-1]
-        too_many += failing[-1]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(too_many < 0.5, -np.log1p(-too_many), -np.log(lost.sum(axis=0)))
 
 
 def workloads(system: System, plans: Plan) -> Array:
@@ -60,9 +46,8 @@ def workloads(system: System, plans: Plan) -> Array:
 
 
 def workload_lengths(system: System, plans: Plan) -> Array:
-    """The longest job, or the time that the busiest trade needs."""
-    busiest = (workloads(system, plans) / np.maximum(system.crew, 1)).max(axis=-1)
-    return np.maximum(chosen(system.time, plans).max(axis=-1), busiest)
+    trade_times = workloads(system, plans) / np.maximum(system.crew, 1)
+    return stop_length.by_workload(chosen(system.time, plans).max(axis=-1), trade_times, trade_axis=-1)
 
 
 def durations(system: System, plans: Plan) -> Array:
@@ -71,7 +56,7 @@ def durations(system: System, plans: Plan) -> Array:
     if not system.by_timetable:
         return lengths
     timed = np.reshape([system.timetable(plan).length for plan in plans.reshape(-1, plans.shape[-1])], lengths.shape)
-    return np.where(timed > lengths * SLACK, timed, lengths)
+    return stop_length.by_timetable(lengths, timed)
 
 
 def objectives(system: System, plans: Plan) -> Array:

@@ -92,8 +92,9 @@ def _overloads(system: System, down: Sequence[Component], least: np.ndarray) -> 
         order = np.argsort(-least[:, trade], kind="stable")
         enough = order[: 1 + np.argmax(least[order, trade].cumsum() > system.capacity[trade])]
         names = listed([quoted(down[number].name) for number in enough])
+        work = "work together" if len(enough) > 1 else "work"
         yield (
-            f"No plan makes {names} work{' together' * (len(enough) > 1)}: that takes {system.crew_name(trade)} of "
+            f"No plan makes {names} {work}: that takes {system.crew_name(trade)} of "
             f"{system.crew[trade]:g} at least {least[enough, trade].sum() / system.crew[trade]:g}, "
             f"over the stop_duration of {system.stop_duration:g}."
         )

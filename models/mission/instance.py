@@ -179,7 +179,7 @@ class Mission(Instance):
 
     @property
     def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
-        return (PlanColumn("start", WORKING_TIME),) * self.system.by_timetable
+        return (PlanColumn("start", WORKING_TIME),) if self.system.by_timetable else ()
 
     @cached_property
     def working_unit(self) -> WorkingUnit:

@@ -15,15 +15,13 @@ from ...core.values import Array
 from ..plant.actions import NO_WORK, REPAIR, REPLACE
 from ..plant.crews import POOL, Crews, Staffing
 from ..plant.precedence import predecessors
+from ..plant.stop_length import SLACK
 from ..plant.structure import Component, Needed, components_of
 from ..plant.timetable import Scheduler, TaskSet, Timetable
 from .data import Action, Element
 
 Plan = NDArray[np.integer]
 """plan[element] is the number of its choice."""
-
-SLACK = 1 + 1e-9
-"""A limit is met up to rounding: 0.1 + 0.2 hours fit into 0.3."""
 
 
 class Choice(NamedTuple):

@@ -57,10 +57,14 @@ def written(moment: date) -> str:
     return moment.isoformat(" ", "minutes") if isinstance(moment, datetime) else moment.isoformat()
 
 
+def day_of(moment: date) -> date:
+    return moment.date() if isinstance(moment, datetime) else moment
+
+
 def stop_on(moment: date, dates: Sequence[date]) -> int | None:
     """The number of the stop at that moment, or else of the only one on that day."""
-    for digits in (None, len("2027-03-15")):
-        found = [number for number, each in enumerate(dates, 1) if written(each)[:digits] == written(moment)[:digits]]
+    for key in (written, day_of):
+        found = [number for number, each in enumerate(dates, 1) if key(each) == key(moment)]
         if len(found) == 1:
             return found[0]
     return None

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from ...core.messages import Code, Message, warning
 from ..working_time import WorkingUnit
+from .stop_length import SLACK
 from .timetable import Timetable
 
 CLEARLY_LONGER = 1.1
-_ROUNDING = 1 + 1e-9
 
 
 class Overrun(NamedTuple):
@@ -21,7 +21,7 @@ class Overrun(NamedTuple):
 
     @property
     def breaks_limit(self) -> bool:
-        return self.timetable.length > self.limit * _ROUNDING >= self.counted
+        return self.timetable.length > self.limit * SLACK >= self.counted
 
     def message(self, subject: str, unit: WorkingUnit, format: int) -> Message:
         code = Code.OVERRUN if self.breaks_limit else Code.LONGER_TIMETABLE
@@ -32,7 +32,7 @@ class Overrun(NamedTuple):
         lengths = f"{takes} {unit.text(self.timetable.length)} as whole jobs, not the {unit.text(self.counted)} counted"
         remedy = "Set format = 3" if format < 3 else 'Set stops.length = "timetable"'
         if self.breaks_limit:
-            verdict = "cannot be carried out" if self.timetable.least > self.limit * _ROUNDING else "may not fit"
+            verdict = "cannot be carried out" if self.timetable.least > self.limit * SLACK else "may not fit"
             return (
                 f"{subject[0].upper()}{subject[1:]} {verdict}: {self.what} {lengths}, and its limit is "
                 f"{unit.text(self.limit)}. {remedy} for plans whose timetables fit."

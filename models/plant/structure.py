@@ -12,6 +12,7 @@ from ...core.messages import Message, key_fault
 from ...core.values import Array, Count
 from ...core.wording import quoted
 from .parts import Part
+from .redundancy import k_out_of_n
 from .spelling import near_matches
 
 Needed = dict[str, Count] | None
@@ -32,15 +33,9 @@ class Component:
 
     def chance_down(self, branches_down: Sequence[Array]) -> Array:
         """The chance that too few branches are up, from each one's independent chance of being down."""
-        spare = len(self.branches) - self.needed
-        # exactly[k] is the chance that k branches are down so far, and the last entry that more than `spare` are.
-        exactly = np.zeros((spare + 2, *np.shape(branches_down[0])))
-        exactly[0] = 1
-        for down in branches_down:
-            one_more = exactly[:-1] * down
-            exactly[:-1] -= one_more
-            exactly[1:] += one_more
-        return exactly[-1]
+        with np.errstate(divide="ignore"):
+            risks = -np.log1p(-np.stack(branches_down, axis=-1))
+        return -np.expm1(-k_out_of_n(risks, self.needed))
 
 
 def _branches(parts: Sequence[Part]) -> dict[tuple[str | None, str], dict[str | None, list[int]]]:

@@ -15,9 +15,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ...core.foreign import Symbolic
 from ...core.values import Array
 from .crews import Staffing
 from .sequencing import Effort, Project, compiled_sequence, sequence
+from .stop_length import SLACK
 
 EXACT_JOBS = 10
 """Up to so many jobs that share people or wait for each other, the search all but always ends in a proof."""
@@ -37,7 +39,6 @@ _TRIALS_PER_JOB_SQUARED = 8
 _FINEST_FRACTION = 10**7
 _MOST_TICKS = 10**12
 _KEPT = 50_000
-_ROUNDING = 1e-9
 _DIGITS_SAVED = 1e-6
 """A start that was saved may be this far out, as a share of the stop's length."""
 
@@ -54,7 +55,7 @@ class Timetable(NamedTuple):
 
     @property
     def is_shortest(self) -> bool:
-        return self.length <= self.least * (1 + _ROUNDING)
+        return self.length <= self.least * SLACK
 
 
 SavedTimetables = Mapping[tuple[TaskSet, int], Timetable]
@@ -68,7 +69,7 @@ class Cut(NamedTuple):
     savings: dict[int, float]
     is_proved: bool
 
-    def least_length(self, is_done: Any) -> Any:
+    def least_length(self, is_done: Symbolic) -> Symbolic:
         """is_done[task] is 0 or 1, or a model's variable."""
         return self.length - sum(saving * (1 - is_done[task]) for task, saving in self.savings.items())
 
@@ -140,7 +141,7 @@ class Scheduler:
         projects = [self._project(linked, crews) for linked in self._linked(tasks)]
         quick = [_solved(jobs, thoroughly=False) for _, jobs in projects]
         length = least = max((each.least for each in quick), default=0.0)
-        is_hopeless = least > window * self._ticks_per_unit * (1 + _ROUNDING)
+        is_hopeless = least > window * self._ticks_per_unit * SLACK
         starts: dict[int, float] = {}
         for (order, jobs), first_try in sorted(zip(projects, quick, strict=True), key=lambda pair: -pair[1].least):
             needs_search = first_try.length > length and (len(jobs) <= EXACT_JOBS or not is_hopeless)

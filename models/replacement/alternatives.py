@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ...core.values import Array, Integers
+from ..plant.stop_length import ROUNDING
 from .description.completion import completion_of
 from .description.costs import cost_prices, downtime_prices
 from .description.linear import ANY_JOB, BY_PERIOD, Quantity
@@ -19,7 +20,7 @@ from .description.rows import rows_of
 from .evaluator import Evaluation
 from .histories import NO_JOB, Histories, Jobs, as_columns, jobs_of
 from .lengths import longest_jobs, tasks_at, timetable_of, trade_times
-from .system import ROUNDING, Plan, System
+from .system import Plan, System
 
 NOT_CHECKED = "not checked"
 _SECONDS_OF_SOLVING = 5.0

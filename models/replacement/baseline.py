@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.values import Array, Integers, Mask
+from ..plant.stop_length import ROUNDING
 from . import evaluator
 from .description.arcs import arcs_of
 from .description.costs import cost_prices
 from .description.linear import BY_PERIOD, Quantity
 from .description.rows import rows_of
-from .system import ROUNDING, Plan, System
+from .system import Plan, System
 
 OWN_BEST_DATES = "replacing each element on its own best dates, as far as the limits allow"
 ONLY_WHAT_MUST = "doing only what the limits demand"

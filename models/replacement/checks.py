@@ -118,7 +118,7 @@ def _effect_faults(task: Task, keys: ReplacementKeys) -> Iterator[Message]:
     elif task.maintenance.effectiveness and (task.element.on_failure or keys.on_failure) == "replace":
         yield key_fault(
             place,
-            f"{name} is swapped for a new one when it fails, so its age is random, and it takes only actions with "
+            f"{name} is replaced on failure, so its age is random, and it takes only actions with "
             'an effectiveness of 0; or give it on_failure = "repair"',
         )
 

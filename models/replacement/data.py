@@ -155,7 +155,7 @@ class Stops(Value):
             for key in ("count", "interval")
             if key not in self.model_fields_set
         )
-        for key in ["end"] * (self.end is not None) + ["running"] * (self.running != 1):
+        for key in (["end"] if self.end is not None else []) + (["running"] if self.running != 1 else []):
             yield key_fault((key,), 'goes with "dates"; an "interval" is operating time already')
 
     def _date_faults(self, dates: tuple[date, ...]) -> Iterator[Message]:

@@ -24,7 +24,7 @@ from .wear import NEGLIGIBLE_AFTER, Wear
 
 _MOST_PERIODS = 2.0**24
 _LIVES_TO_SETTLE = 50
-"""After so many mean lives, a part that is swapped on failure fails at its long-run rate."""
+"""After so many mean lives, a part that is replaced on failure fails at its long-run rate."""
 # How many values of n are tried at a time: where there is one valley, and where there may be several.
 _FEW_TRIALS = 8
 _MANY_TRIALS = 64
@@ -159,7 +159,7 @@ class EndValues:
         failures[:, repaired] = future.wear.failures(
             element[repaired], age[repaired], lengths[:, repaired], future.rate
         )
-        for own, first_age, cells in self._swapped(element, age):
+        for own, first_age, cells in self._replaced_on_failure(element, age):
             elapsed = age[cells] - first_age
             span = future.horizon + self._far_in_life[own] * future.period
             renewal = renewal_for(future.elements[own], span, future.rate)
@@ -173,8 +173,8 @@ class EndValues:
     def _far_in_life(self) -> Array:
         return self.periods_left(np.arange(len(self._far)), np.zeros(len(self._far))).clip(1)
 
-    def _swapped(self, element: Integers, age: Array) -> list[tuple[int, float, Integers]]:
-        """The cells of each element that is swapped on failure, by the age of the last part that is known."""
+    def _replaced_on_failure(self, element: Integers, age: Array) -> list[tuple[int, float, Integers]]:
+        """The cells of each element that is replaced on failure, by the age of the last part that is known."""
         future = self._future
         cells = np.flatnonzero(future.renews[element])
         in_place = age[cells] > future.horizon * (1 + 1e-9)
@@ -188,7 +188,7 @@ class EndValues:
         future = self._future
         rate = np.where(future.failure_cost[element] > 0, self.long_run_rate[element], 0)
         ahead = rate * age - future.wear.failures(element, 0.0, age)
-        for own, first_age, cells in self._swapped(element, age):
+        for own, first_age, cells in self._replaced_on_failure(element, age):
             elapsed = age[cells] - first_age
             hazard = future.elements[own].hazard
             span = future.horizon + self._far_in_life[own] * future.period

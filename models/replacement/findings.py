@@ -54,7 +54,7 @@ def findings(instance: Replacement, points: Sequence[ReplacementPoint]) -> Findi
     plans = np.array([instance.plan_from_point(dict(points[row])) for row in rows])
     subjects = [f"the plan of point {row + 1}" if len(points) > 1 else "the plan" for row in rows]
     stopping = list(compress(system.names, system.stops_system))
-    which = "any element" if system.stops_system.all() else "any of " * (len(stopping) > 1) + listed(stopping)
+    which = "any element" if system.stops_system.all() else ("any of " if len(stopping) > 1 else "") + listed(stopping)
     whole = "its asset" if system.has_assets else "the plant"
     stops = f"A failure of {which} stops {whole}." if stopping else f"No single failure stops {whole}."
     warnings = [*_warnings(instance, plans, subjects), *_cut_short(instance, plans[0], subjects[0]), *_humps(system)]
@@ -105,7 +105,7 @@ def _overrun(instance: Replacement, plans: Mask, subjects: Sequence[str]) -> Ite
     for plan, subject in zip(plans[::step], subjects[::step], strict=True):
         counted = workload_lengths(system, plan)
         for asset, stop, _, timetable in outages(system, plan):
-            what = f"stop {stop + 1}" + f" of {system.assets[asset]}" * system.has_assets
+            what = f"stop {stop + 1}" + (f" of {system.assets[asset]}" if system.has_assets else "")
             overrun = Overrun(what, counted.item(asset, stop), timetable, system.stop_duration.item(asset, stop))
             found.setdefault(overrun, subject)
     if notable := worst(found):

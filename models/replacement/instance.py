@@ -19,6 +19,7 @@ from ..failures import OnFailure
 from ..plant.ages import age_faults, calendar_faults, idle_time_doubts
 from ..plant.crews import crew_faults
 from ..plant.dates import written
+from ..plant.stop_length import SLACK
 from ..plant.structure import structure_doubts, structure_faults
 from ..plant.timetable import MADE_AFRESH
 from ..working_time import WorkingUnit, working_unit
@@ -26,7 +27,7 @@ from . import plans
 from .checks import table_doubts, table_faults
 from .description.additions import NO_ADDITIONS, Additions
 from .keys import ReplacementKeys
-from .system import SLACK, Plan, System
+from .system import Plan, System
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -217,7 +218,9 @@ class Replacement(ReplacementKeys):
     def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
         """In earlier formats, a work list's column of that name is the planner's own."""
         action = PlanColumn("action", words=tuple({row.action for row in self.actions}))
-        return (action,) * (self.format >= 3) + (PlanColumn("start", WORKING_TIME),) * self.system.by_timetable
+        return ((action,) if self.format >= 3 else ()) + (
+            (PlanColumn("start", WORKING_TIME),) if self.system.by_timetable else ()
+        )
 
     def current_plan(self) -> Plan | None:
         return plans.from_array(self.system, self.system.current) if self.system.current.any() else None

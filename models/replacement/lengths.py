@@ -1,7 +1,4 @@
-"""How long each asset stops under a plan: by its workload, or by its timetable.
-
-The workload's length is a lower bound on the timetable's. Functions on `plans` take any leading axes.
-"""
+"""How long each asset stops under a plan. Functions on `plans` take any leading axes."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -11,10 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from ...core.values import Array, Integers, Mask
+from ..plant import stop_length
 from ..plant.gangs import shares_of_a_crew
 from ..plant.timetable import Cut, TaskSet, Timetable
 from .description.linear import Quantity
-from .system import SLACK, Plan, System
+from .system import Plan, System
 
 
 class Outage(NamedTuple):
@@ -50,20 +48,21 @@ def longest_jobs(system: System, plans: Mask) -> Array:
 
 
 def workload_lengths(system: System, plans: Mask) -> Array:
-    """[asset, stop]: as long as its longest job or its busiest trade needs."""
+    """[asset, stop]"""
     longest = longest_jobs(system, plans)
-    return np.maximum(longest, trade_times(system, plans).max(axis=-2)) if system.staffing.trades else longest
+    if not system.staffing.trades:
+        return longest
+    return stop_length.by_workload(longest, trade_times(system, plans), trade_axis=-2)
 
 
 def timetable_lengths(system: System, plans: Mask) -> Array:
-    """[asset, stop]: until its last job ends."""
+    """[asset, stop]"""
     lengths = workload_lengths(system, plans)
+    last_ends = lengths.copy()
     for place in map(tuple, np.argwhere(_may_wait(system, plans)).tolist()):
         *plan, asset, stop = place
-        length = outage(system, plans[tuple(plan)], asset, stop).timetable.length
-        if length > lengths[place] * SLACK:
-            lengths[place] = length
-    return lengths
+        last_ends[place] = outage(system, plans[tuple(plan)], asset, stop).timetable.length
+    return stop_length.by_timetable(lengths, last_ends)
 
 
 def durations(system: System, plans: Mask) -> Array:

@@ -1,4 +1,4 @@
-"""The failures of an element that is swapped for a new one when it fails. Planned replacements keep their dates."""
+"""The failures of an element that is replaced on failure. Planned replacements keep their dates."""
 
 import numpy as np
 

@@ -16,6 +16,7 @@ from scipy import sparse
 from ...core.values import Array, Integers, Mask
 from ..plant.crews import Staffing
 from ..plant.precedence import predecessors
+from ..plant.stop_length import SLACK
 from ..plant.structure import components_of, without_standby
 from ..plant.timetable import SavedTimetables, Scheduler
 from .description.additions import NO_ADDITIONS, Additions
@@ -29,9 +30,6 @@ from .wear import Wear
 Plan = Mask
 """plan[task, stop] is true for a job. Without actions, the tasks are the elements' replacements."""
 
-ROUNDING = 1e-9
-SLACK = 1 + ROUNDING
-"""A limit is met up to rounding: 0.1 + 0.2 hours fit into 0.3."""
 
 Derived = TypeVar("Derived")
 
@@ -86,7 +84,7 @@ class System:
         self.repair_cost = by_element("repair_cost")
         self.required, self.forbidden, self.current = map(self._marked, ("required", "forbidden", "current"))
         self.wear = Wear([element.hazard for element in self.elements])
-        # A constant hazard has no memory, so there a swap is a repair, whose formula is exact.
+        # A constant hazard has no memory, so there a replacement is a repair, whose formula is exact.
         self.renews = np.array(
             [
                 (each.on_failure or keys.on_failure) == "replace" and each.hazard.hazard_shape.power != 1

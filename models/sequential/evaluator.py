@@ -34,7 +34,7 @@ def next_gap(instance: Sequential, age: float) -> float:
     # A gap's failures are a difference of two values of H, in which the cost of a PM must not drown.
     if gap < np.inf and 0 < instance.cost_ratio < 1e-12 * float(instance.hazard.cumulative(age)):
         raise InputError(
-            f"at the age of {age:.6g} the failures outweigh pm_cost too far to find a gap; "
+            f"at the age of {age:.6g} the failures outweigh pm_cost too far to find an interval; "
             "check that the hazard and the dates use one unit of time"
         )
     return gap

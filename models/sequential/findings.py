@@ -56,9 +56,9 @@ def _far_future(instance: Sequential, point: SequentialPoint) -> tuple[str, ...]
 
 
 def _warnings(instance: Sequential, point: SequentialPoint, no_pm: float) -> list[str]:
-    """The rule for one gap does not ask what its PM will achieve, so say where that misleads."""
+    """The stepwise rule does not ask what its PM will achieve, so say where that misleads."""
     if instance.future.effectiveness == 0:
-        return ["No PM pays at an effectiveness of 0. The rule for one gap gives dates all the same; set until to see."]
+        return ["No PM pays at an effectiveness of 0. The stepwise rule gives dates all the same; set until to see."]
     notes = [saving_note(point.cost, no_pm, "no PM in that time")]
     if len(point.times) < (instance.count or 0):
         notes.append(f"No further PM pays after {rounded(point.times[-1], 1)}: waiting longer always costs less.")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import BeforeValidator, ConfigDict, TypeAdapter
 
@@ -88,7 +88,7 @@ class SingleItem(Instance):
         cost = pms * self.pm_cost + (self.mean_failure_cost * failures if self.mean_failure_cost else 0.0)
         return math.inf if math.isnan(cost) else cost
 
-    def with_failure_cost(self, factor: float) -> Any:
+    def with_failure_cost(self, factor: float) -> Self:
         """The same instance, with failures `factor` times as dear."""
         return self.model_copy(update={"failure_cost": self.mean_failure_cost * factor})
 

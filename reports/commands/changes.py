@@ -16,7 +16,7 @@ from ...instances.documents import read_json
 from ...instances.plans import dates_in
 from ...models.base import Instance, Point
 from ...models.plant.actions import REPLACE
-from ...models.plant.dates import written
+from ...models.plant.dates import as_moment, day_of, written
 from ..kinds.own_columns import descriptions
 from ..render.folder import RESULT
 
@@ -103,7 +103,7 @@ def _was_done(element: Any, action: str, when: str) -> bool:
     if element is None:
         return False
     dates = [element.last_replaced, *(each.date for each in element.services if each.action == action)]
-    return any(each and written(each)[:10] >= when[:10] for each in dates)
+    return any(each and day_of(each) >= day_of(as_moment(when)) for each in dates)
 
 
 def changes_in_words(changes: pd.DataFrame) -> str:

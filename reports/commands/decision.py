@@ -69,12 +69,12 @@ def _figures(instance: Instance, point: Point, about: Findings, baseline: _Basel
     if baseline is None:
         return
     before = baseline.values["cost"]
-    other_plan = baseline.name + ", which breaks a limit" * baseline.breaks_limit
+    other_plan = baseline.name + (", which breaks a limit" if baseline.breaks_limit else "")
     saving = 0.0 if math.isclose(before, point.cost, rel_tol=1e-9) else before - point.cost
     if before == 0 and len(names) > 1:
         gain = own[names[1]] - baseline.values[names[1]]
         better = gain > 0 if instance.objectives[1].maximised else gain < 0
-        change = "+" * (gain > 0) + rounded(gain)
+        change = ("+" if gain > 0 else "") + rounded(gain)
         yield Figure(f"Change in {names[1]}", change, f"Against {other_plan}.", "good" if better else "plain")
     elif saving > 0:
         yield Figure("Saving", rounded(saving), f"{percent(saving / before)} less than {other_plan}.", "good")
@@ -88,7 +88,7 @@ def _figures(instance: Instance, point: Point, about: Findings, baseline: _Basel
 def _certainty(result: Result[Any], chosen: int) -> Figure:
     names = [each.name.removeprefix("log_") for each in result.instance.objectives]
     both = " and ".join(names)
-    under = " under the added constraints" * result.customised
+    under = " under the added constraints" if result.customised else ""
     gaps = result.details.get("point_gaps")
     is_query = "cheapest_gap" not in result.details
     gap = (result.details.get("gap") if is_query else gaps[chosen]) if gaps else None

@@ -16,8 +16,9 @@ from ..kinds.base import JobList, PlanGrid
 from ..kinds.table import views_of
 from ..render.cells import as_text, is_numeric
 from ..render.spreadsheets import csv_fields
+from ..units import TIME_DECIMALS
 from .front import axis_labels, front_chart, grid_of, place
-from .hand_out import DIGITS, time_headings
+from .hand_out import time_headings
 
 _CAUSES_ON_PAGE = 10
 _MOST_JOBS_TIMED = 30_000
@@ -61,7 +62,7 @@ def _job_list(instance: Instance, grid: PlanGrid, jobs: JobList, plans: Sequence
         "before": list(map(fields, jobs.before.values())),
         "after": list(map(fields, jobs.after.values())),
         "factor": instance.working_unit.factor,
-        "digits": DIGITS,
+        "digits": TIME_DECIMALS,
         "timed": timed,
         "first": np.cumsum([0, *(each.shape[1] for each in waiting)]).tolist(),
         "waiting": _packed(np.hstack(waiting).T, "<f8"),

@@ -81,13 +81,14 @@ def export(
     )
 
 
-def _activate(model: PyomoComponent, objective: str | None) -> Any:
+def _activate(model: PyomoComponent, objective: str | None) -> PyomoComponent:
     objectives = {each.name: each for each in model.component_data_objects(pyo.Objective, active=None)}
     objective = objective or next(iter(objectives))
     if objective not in objectives:
         raise InputError(f'`objective`: the model has no "{objective}"; {suggestion(objective, objectives)}')
-    for name, each in objectives.items():
-        each.activate() if name == objective else each.deactivate()
+    for each in objectives.values():
+        each.deactivate()
+    objectives[objective].activate()
     return objectives[objective]
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...core.wording import counted, listed, number, percent
 from ...estimation.data.records import Records
-from ...estimation.fitting.candidate import Candidate, short
+from ...estimation.fitting.candidate import SIGNIFICANT, Candidate, short
 from ...estimation.fitting.catalogue import REPAIR_MEANING
 from ...estimation.fitting.results import Combined, ComponentFit, FitResult, Life, MeanLife, Reliability
 from ..report import Chart, Report, Table, of_result
@@ -156,9 +156,9 @@ def _sentences(component: ComponentFit) -> Iterator[str]:
     if best.ks and best.ks.p_value is not None:
         checks.append(f"Kolmogorov-Smirnov {best.ks.statistic:.3f} (bootstrap p = {best.ks.p_value:.2g}).")
     if (trend := component.trend) and trend.p_value is not None:
-        pace = (
-            "no clear trend" if trend.p_value >= 0.05 else f"failures {'speed up' if trend.statistic > 0 else 'slow'}"
-        )
+        pace = "no clear trend"
+        if trend.p_value < SIGNIFICANT:
+            pace = f"failures {'speed up' if trend.statistic > 0 else 'slow'}"
         chance = f"p = {trend.p_value:.2g}" if trend.p_value >= 1e-6 else "p < 1e-6"
         checks.append(f"Laplace test {trend.statistic:.2f} ({chance}): {pace} over time.")
     if checks:

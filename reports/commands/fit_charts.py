@@ -86,7 +86,7 @@ class _Plots:
         given = self.component.given
         return FittedCurves(self.candidate.at(given), as_given(self.candidate, self.data, given))
 
-    def _model(self, steps: Steps) -> Any:
+    def _model(self, steps: Steps) -> AltairChart:
         return _layer(steps, self.curves.candidate.model).mark_line(clip=True).encode(order="order:Q")
 
     def _framed(self, layers: list[Any], records: str | None, x: dict[str, Any], y: dict[str, Any]) -> AltairChart:
@@ -101,20 +101,20 @@ class _Plots:
         chart = alt.layer(*layers).encode(x=alt.X("x:Q", **x), y=alt.Y("y:Q", **y), color=colour)
         return chart.properties(width=560, height=320)
 
-    def _over_steps(self, observed: Steps, name: str, first: float, fitted: Steps, x: str, y: str) -> Any:
+    def _over_steps(self, observed: Steps, name: str, first: float, fitted: Steps, x: str, y: str) -> AltairChart:
         shown = thinned(observed)
         shown = Steps(np.append(fitted.times[0], shown.times), np.append(first, shown.values))
         layers = [_layer(shown, name).mark_line(interpolate="step-after", strokeWidth=1.5), self._model(fitted)]
         return self._framed(layers, name, {"title": f"{x} ({self.unit})"}, {"title": y})
 
-    def survival(self) -> Any:
+    def survival(self) -> AltairChart:
         exposure = self.curves.exposure
         first = exposure.enter.min(initial=exposure.failures.min()) if exposure.earliest is None else 0
         ages = np.linspace(first, exposure.oldest, 150)
         fitted = Steps(ages, np.exp(-self.curves.candidate.hazard.failures(first, ages)))
         return self._over_steps(kaplan_meier(exposure), "Kaplan-Meier", 1, fitted, "Age", "Share surviving")
 
-    def failures(self) -> Any:
+    def failures(self) -> AltairChart:
         assert isinstance(self.curves.data, EventLog)
         observed = mean_cumulative(self.curves.data)
         fitted = self.curves.mean_cumulative()
@@ -169,7 +169,7 @@ class _Plots:
         y = {"title": title, "scale": alt.Scale(domain=[0, float(top)])}
         return self._framed(layers, None, {"title": f"Age ({self.unit})"}, y)
 
-    def path(self) -> Any:
+    def path(self) -> AltairChart:
         log = self.curves.data
         assert isinstance(log, EventLog)
         unit, line, failures = self.curves.path()

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ...core.rounding import rounded
 from ...core.wording import counted, listed
+from ...estimation.fitting.candidate import ABOUT_AS_GOOD, SIGNIFICANT
 from ...estimation.fitting.results import ComponentFit
 from ..report import Decision, Figure
 
@@ -13,7 +14,7 @@ def close_rivals(component: ComponentFit) -> list[str]:
     """The other models within 2 of the selected one's AIC."""
     best = component.candidate()
     rivals = [each for each in component.candidates[1:] if each.converged]
-    return [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < 2]
+    return [each.model for each in rivals if abs((each.aic or 0) - (best.aic or 0)) < ABOUT_AS_GOOD]
 
 
 def _evidence(components: Sequence[ComponentFit]) -> Figure:
@@ -35,13 +36,13 @@ def _of_one(component: ComponentFit) -> Decision:
             f"{component.name} has no failures, so its life has only a lower bound.", [_evidence([component])]
         )
     hazard = best.at(component.given).hazard if best.covariates else best.hazard
-    note = "For a new part without PM" + ", at the covariates of the findings below" * bool(best.covariates)
+    note = "For a new part without PM" + (", at the covariates of the findings below" if best.covariates else "")
     lives = [
         Figure(label, rounded(age, -1), f"{note}: the age by which {share:.0%} have failed.")
         for label, share in (("B10 life", 0.1), ("Median life", 0.5))
         if math.isfinite(age := float(hazard.age_at(-math.log1p(-share))))
     ]
-    if best.ks and best.ks.p_value is not None and best.ks.p_value < 0.05:
+    if best.ks and best.ks.p_value is not None and best.ks.p_value < SIGNIFICANT:
         sure = Figure("How sure", "A poor fit", "The Kolmogorov-Smirnov test rejects it at 5%.", "doubtful")
     elif close:
         sure = Figure("How sure", "A close choice", f"About as good by AIC: {listed(close, 3)}.", "doubtful")

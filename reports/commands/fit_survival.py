@@ -48,7 +48,7 @@ def _groups(covariate: Covariate, values: np.ndarray) -> list[tuple[str, Any, np
     ]
 
 
-def by_covariate(component: ComponentFit, covariate: Covariate, data: EventLog | Lifetimes, unit: str) -> Any:
+def by_covariate(component: ComponentFit, covariate: Covariate, data: EventLog | Lifetimes, unit: str) -> AltairChart:
     candidate = component.candidate()
     curves = {}
     for label, value, members in _groups(covariate, data.covariates[covariate.name]):
@@ -57,7 +57,7 @@ def by_covariate(component: ComponentFit, covariate: Covariate, data: EventLog |
     return _survival(curves, covariate.name, unit)
 
 
-def by_mode(whole: Combined, result: FitResult, records: Records, unit: str) -> Any:
+def by_mode(whole: Combined, result: FitResult, records: Records, unit: str) -> AltairChart:
     modes: Sequence[ComponentFit] = sorted(map(result.component, whole.modes), key=lambda each: -(each.failures or 0))
     curves: dict[str, tuple[Family, Exposure | None]] = {}
     for mode in modes[:_MOST_CURVES]:

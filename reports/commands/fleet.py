@@ -16,7 +16,7 @@ from ..report import Chart, Decision, Figure, Report, Table, of_result
 from .fit import shared_warnings
 
 _MOST_SHOWN = 25
-_IF_SWAPPED = "Instead, if a part that fails is swapped for a new one"
+_IF_REPLACED = "Instead, if a part is replaced on failure"
 
 
 def fleet_report(result: FleetResult, reading: Sequence[Message] = ()) -> Report:
@@ -43,7 +43,7 @@ def fleet_report(result: FleetResult, reading: Sequence[Message] = ()) -> Report
         messages=of_result(result.notes, [*result.warnings, *shared_warnings(remarks)], reading),
         tables=[
             Table("ranking", "Items by saving", _outline(result.items[:_MOST_SHOWN], unit), in_files=False, leads=True),
-            *([Table("renewing", _IF_SWAPPED, _renewing(beside, unit), in_files=False)] if beside else []),
+            *([Table("renewing", _IF_REPLACED, _renewing(beside, unit), in_files=False)] if beside else []),
             Table("fleet", "All items, in full", result.to_frame(), in_terminal=False),
         ],
         charts=[Chart("savings", "The largest savings", lambda: _savings(savers))] if savers else [],
@@ -92,9 +92,9 @@ def _at_age(age: float | None) -> str:
 
 def _renewing(items: Sequence[FleetItem], unit: str) -> pd.DataFrame:
     rows = [
-        (item.name, _at_age(swapped.age), swapped.cost, swapped.no_pm_cost, swapped.saving)
+        (item.name, _at_age(replaced.age), replaced.cost, replaced.no_pm_cost, replaced.saving)
         for item in items
-        if (swapped := item.renewing)
+        if (replaced := item.renewing)
     ]
     return pd.DataFrame(rows, columns=["item", f"PM ({unit})", "cost", "run to failure", "saving"])
 

@@ -80,10 +80,12 @@ def _decision(wholes: Sequence[ComponentForecast], service_level: float, level: 
             f"Among {sum(each.in_service or 0 for each in wholes):,} in service.",
         ),
         Figure(
-            "Spares to hold", f"{spares:,}", f"To be {100 * service_level:g}% sure of enough{' of each' * several}."
+            "Spares to hold",
+            f"{spares:,}",
+            f"To be {100 * service_level:g}% sure of enough{' of each' if several else ''}.",
         ),
         Figure(
-            "How sure" + f", for {worst.name} alone" * several,
+            "How sure" + (f", for {worst.name} alone" if several else ""),
             f"{low:,} to {high:,}",
             f"Failures, with {level} chance.",
         ),

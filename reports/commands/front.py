@@ -16,6 +16,7 @@ from ..render.charts import COLOURS, specification
 from ..units import objective_label, objective_value
 
 _ROLES = {"front": COLOURS[0], "chosen": COLOURS[1], "today": COLOURS[2]}
+_MOST_POINTS_WITH_PLANS = 500
 
 
 def axis_labels(instance: Instance) -> list[str]:
@@ -69,7 +70,7 @@ def front_table(result: Result[Any], marks: dict[int, str]) -> pd.DataFrame:
         ]
     if (gaps := result.details.get("point_gaps")) and result.status != "optimal":
         columns["proved"] = list(map(_how_far_proved, gaps))
-    if count <= 500:
+    if count <= _MOST_POINTS_WITH_PLANS:
         sample = grid_of(instance, [result.plan(0)])
         brief = len(" ".join(sample.rows)) <= 40 and all(len(name.split()) == 1 for name in sample.rows)
         brief &= len(set(sample.rows)) == len(sample.rows)  # or a name would not say which of its jobs is meant

@@ -8,9 +8,7 @@ import pandas as pd
 from ...core.units import canonical_unit
 from ...models.base import Instance
 from ..kinds.base import JobList, PlanGrid
-
-DIGITS = 9
-"""After the decimal point: 16 hours come back from years as 16, not as 15.999999999999998."""
+from ..units import TIME_DECIMALS
 
 
 def time_headings(instance: Instance) -> list[str]:
@@ -27,6 +25,8 @@ def hand_out(instance: Instance, plan: Any, grid: PlanGrid, jobs: JobList) -> pd
     cells = cells[0][order], cells[1][order]
     times = np.array([starts[order], starts[order] + np.broadcast_to(jobs.time, shape)[cells]])
     columns = {name: np.broadcast_to(facts, shape)[cells] for name, facts in jobs.before.items()}
-    columns |= dict(zip(time_headings(instance), (times * instance.working_unit.factor).round(DIGITS), strict=True))
+    columns |= dict(
+        zip(time_headings(instance), (times * instance.working_unit.factor).round(TIME_DECIMALS), strict=True)
+    )
     columns |= {name: np.broadcast_to(facts, shape)[cells] for name, facts in jobs.after.items()}
     return pd.DataFrame(columns)

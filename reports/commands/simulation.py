@@ -40,7 +40,7 @@ def simulation_report(simulation: Simulation, plan_messages: Sequence[Message] =
             summary.append(f"{label}: {rounded(spread.mean)} in every run.")
         else:
             summary += _sentences(label, spread)
-            unspent = simulation.end_value * (name == "cost")
+            unspent = simulation.end_value if name == "cost" else 0.0
             draw = partial(_histogram, values, spread, label, unspent)
             amounts[label] = spread
             charts.append(Chart(f"{name}-histogram", f"{label} over the runs", draw))
@@ -72,13 +72,15 @@ def _decision(simulation: Simulation, labels: dict[str, str]) -> Decision:
 
 def _figures(simulation: Simulation, labels: dict[str, str]) -> Iterator[Figure]:
     for name, spread in simulation.spreads.items():
-        note = f"The mean; its standard error is {rounded(spread.standard_error, -2)}. " * bool(spread.standard_error)
+        note = (
+            f"The mean; its standard error is {rounded(spread.standard_error, -2)}. " if spread.standard_error else ""
+        )
         yield Figure(labels[name], rounded(spread.mean), f"{note}The model expects {rounded(spread.expected)}.")
         if spread.budget is not None and spread.chance_over_budget is not None:
             label = f"{name.capitalize()} above {number(spread.budget)}"
             share = spread.chance_over_budget
             points = 100 * (spread.chance_standard_error or 0)
-            error = f", with a standard error of {points:.2g} points" * bool(points)
+            error = f", with a standard error of {points:.2g} points" if points else ""
             yield Figure(label, percent(share), f"Of the runs{error}.")
 
 
@@ -117,7 +119,7 @@ def _sentences(label: str, spread: Spread) -> list[str]:
 
 def _chance_sentence(label: str, spread: Spread, values: Array) -> str:
     """Where every run ends alike, the standard error is 0 and says nothing."""
-    error = f", standard error {number(float(f'{spread.standard_error:.3g}'))}" * (0 < spread.mean < 1)
+    error = f", standard error {number(float(f'{spread.standard_error:.3g}'))}" if 0 < spread.mean < 1 else ""
     return (
         f"{label}: {rounded(spread.mean)} ({values.sum():,} of the runs){error}; "
         f"the model expects {rounded(spread.expected)}."

@@ -24,7 +24,7 @@ def sweep_report(result: SweepResult) -> Report:
     return Report(
         title=f"Sweep: {instance.name or instance.kind}",
         document=result.to_dict(),
-        summary=[f"{len(result.cases)} cases over {', '.join(result.keys)}; {solved} have a plan."],
+        summary=[f"{counted(len(result.cases), 'case')} over {', '.join(result.keys)}; {solved} with a plan."],
         messages=[*instance.messages, *as_messages(warnings=result.notes)],
         decision=_decision(result, table),
         tables=[
@@ -56,7 +56,7 @@ def _decision(result: SweepResult, table: pd.DataFrame) -> Decision:
         Figure(
             "How sure",
             f"{proved:,} of {count:,}",
-            f"The cases that are proved optimal; {count - len(plans):,} have no plan.",
+            f"The cases that are proved optimal; {count - len(plans):,} without a plan.",
             "good" if proved == count else "doubtful",
         ),
     ]

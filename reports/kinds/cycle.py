@@ -1,11 +1,11 @@
 """A `cycle` plan as tables and curves."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
+from ...core.wording import counted
 from ...models.cycle import evaluator
 from ...models.cycle.findings import MANY_PERIODS
 from ...models.cycle.instance import MAX_PERIODS, RATE, Cycle, Policy
@@ -42,11 +42,11 @@ def curves(instance: Cycle, plan: Policy) -> list[Curve]:
     interval = plan.interval or instance.typical_life
     tried = around([interval])[:: 3 if (plan.periods or 1) <= MANY_PERIODS else 13]
 
-    def line(periods: int | None) -> Any:
-        name = "never replaced" if periods is None else f"{periods} period{'s' * (periods > 1)}"
+    def line(periods: int | None) -> pd.DataFrame:
+        name = "never replaced" if periods is None else counted(periods, "period")
         return series(name, tried, [evaluator.cost(instance, Policy(interval=each, periods=periods)) for each in tried])
 
-    counts: list[Any] = [None if plan.interval else 1]
+    counts: Sequence[int | None] = [None if plan.interval else 1]
     if plan.periods:
         counts = sorted({max(plan.periods // 2, 1), plan.periods, min(2 * plan.periods, MAX_PERIODS)})
     marks = series("plan", interval, evaluator.cost(instance, plan)) if plan.interval else None

@@ -1,11 +1,11 @@
 """A `sequential` plan as tables and curves."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...core.values import Array
 from ...core.wording import counted
 from ...models.sequential import evaluator
 from ...models.sequential.instance import Plan, Sequential
@@ -43,14 +43,14 @@ def curves(instance: Sequential, plan: Plan) -> list[Curve]:
         gaps = np.array([instance.start or instance.typical_life])
     ages = evaluator.ages(instance, gaps)
 
-    def rate(gap: Any) -> Any:
+    def rate(gap: Array) -> Array:
         failures = cost_rate(instance.hazard, 0.0, np.asarray(gap), ages[0])
         return instance.mean_failure_cost * failures + instance.pm_cost / gap
 
     tried = around(gaps[:1].tolist())
     marks = series("plan", gaps[0], rate(gaps[0])) if plan else None
     return [
-        cost_curve(instance, [series("the next gap", tried, rate(tried))], marks, "{currency} per {time_unit}"),
+        cost_curve(instance, [series("the next interval", tried, rate(tried))], marks, "{currency} per {time_unit}"),
         hazard_path(
             instance, instance.start, gaps.tolist(), lambda k, elapsed: instance.hazard.hazard(ages[k] + elapsed)
         ),
@@ -60,7 +60,7 @@ def curves(instance: Sequential, plan: Plan) -> list[Curve]:
 def advice(instance: Sequential, plan: Plan) -> str:
     if not plan:
         return "Do no further PM."
-    later = f", and {counted(len(plan) - 1, 'more PM')} after it" * (len(plan) > 1)
+    later = f", and {counted(len(plan) - 1, 'more PM')} after it" if len(plan) > 1 else ""
     return f"Do the next PM at {instance.span(plan[0])}{later}."
 
 

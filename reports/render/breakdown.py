@@ -1,10 +1,10 @@
 """The chart of where a plan's cost comes from."""
 
 from functools import partial
-from typing import Any
 
 from pandas import DataFrame
 
+from ...core.foreign import AltairChart
 from ..report import Chart
 
 
@@ -13,7 +13,7 @@ def cost_chart(table: DataFrame, label: str) -> Chart:
     return Chart("cost-by-cause", "Where the cost comes from", partial(_draw, table, label))
 
 
-def _draw(table: DataFrame, label: str) -> Any:
+def _draw(table: DataFrame, label: str) -> AltairChart:
     import altair as alt
 
     bars = DataFrame({"cause": table.iloc[:, 0], "cost": table["cost"]})

@@ -74,11 +74,15 @@ def draw(timetable: StopTimetable, trades: list[str]) -> AltairChart:
     title = f"From the start of the stop ({timetable.unit})"
     charts = [_jobs_chart(bars, alt.X("start:Q", scale=scale, title=title, axis=alt.Axis(orient="top")), colour)]
     people = people_in_use(timetable)
-    of_an_asset = " on an asset" * bool(timetable.crews and timetable.jobs["asset"].nunique() > 1)
+    of_an_asset = " on an asset" if timetable.crews and timetable.jobs["asset"].nunique() > 1 else ""
     for trade, own in list(people.groupby("trade", sort=False))[: len(COLOURS)]:
         crew = timetable.crews.get(str(trade))
         most = int(max(own["people"].max(), crew or 1))
-        label = f"People at work{of_an_asset}" + f": {trade}" * (len(trades) > 1) + (f", of {crew:g}" if crew else "")
+        label = (
+            f"People at work{of_an_asset}"
+            + (f": {trade}" if len(trades) > 1 else "")
+            + (f", of {crew:g}" if crew else "")
+        )
         y = alt.Y(
             "people:Q",
             title=None,

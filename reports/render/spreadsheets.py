@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...core.excel import with_byte_order_mark
 from ...core.wording import guarded
 from .cells import is_numeric
 
@@ -14,10 +15,9 @@ def _guarded(value: Any) -> Any:
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """With a byte-order mark only where Excel needs one to read the letters."""
     frame = frame.apply(lambda column: column if is_numeric(column) else column.astype(object).map(_guarded))
     text = frame.rename(columns=_guarded).to_csv(index=False, lineterminator="\r\n")
-    return text if text.isascii() else "\ufeff" + text
+    return with_byte_order_mark(text)
 
 
 def csv_fields(values: Sequence[Any]) -> str:

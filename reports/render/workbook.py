@@ -63,7 +63,7 @@ def cuts(tables: Sequence[Table]) -> list[str]:
         frame = table.frame.iloc[:EXCEL_ROWS, :EXCEL_COLUMNS]
         lost = []
         for noun, kept, whole in zip(("rows", "columns"), frame.shape, table.frame.shape, strict=True):
-            lost += [f"only the first {kept:,} of {whole:,} {noun}"] * (kept < whole)
+            lost += [f"only the first {kept:,} of {whole:,} {noun}"] if kept < whole else []
         texts = [*frame.columns, *(cell for _, column in frame.items() if not is_numeric(column) for cell in column)]
         if long := sum(_fitted(text) != text for text in map(str, texts)):
             lost.append(f"only the first {EXCEL_LETTERS:,} characters of {counted(long, 'cell')}")
@@ -116,7 +116,7 @@ class _Book:
         if values.name in _DATED:
             cells = list(map(_as_date, cells))
             has_times = any(isinstance(each, datetime) and (each.hour or each.minute) for each in cells)
-            shown_as = "yyyy-mm-dd" + " hh:mm" * has_times
+            shown_as = "yyyy-mm-dd" + (" hh:mm" if has_times else "")
         looks |= {"num_format": shown_as, "align": align, "indent": int(align == "left" and column > 0)}
         _write(sheet, top, column, str(values.name), self.style(**_HEADING, align=align, indent=looks["indent"]))
         plain = self.style(**looks)

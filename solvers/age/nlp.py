@@ -1,18 +1,16 @@
 """The Pyomo model, solved from several ages."""
 
-from typing import Any
-
 import numpy as np
 import pyomo.environ as pyo
 
+from ...core.foreign import PyomoComponent
 from ...models.age import evaluator
 from ...models.age.formulation import build, build_scaled
 from ...models.age.instance import RUN_TO_FAILURE, Age, Plan
 from ...models.customising import customised
-from ..base import Options, Outcome
+from ..base import SOLVER_IS_LOCAL, Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent
-from ..single.customised import LOCAL
 from ..single.nlp import LocalSolver, jump_of
 
 _STARTING_EXPOSURES = (0.01, 0.3, 2.0)
@@ -40,7 +38,7 @@ def solve(instance: Age, options: Options, solver: str | None = None) -> Outcome
             best.offer(jump)
     if best.plan is None and not best.stopped:
         note = f"No plan was found that meets the added constraints. {local.failure}"
-        return local.named(Outcome([], "infeasible", notes=(note, LOCAL)))
+        return local.named(Outcome([], "infeasible", notes=(note, SOLVER_IS_LOCAL)))
     local.require_success()
     return local.named(best.outcome("locally_optimal"))
 
@@ -50,7 +48,7 @@ def _may_pay(instance: Age) -> bool:
     return bool(instance.shape.rises) and instance.mean_failure_cost > instance.pm_cost
 
 
-def _model_from(instance: Age, options: Options, start: float) -> Any:
+def _model_from(instance: Age, options: Options, start: float) -> PyomoComponent:
     """The objective is scaled to have a slope near 1, so that tolerances suit any units."""
     if options.customise:
         model = customised(build(instance), instance, options.customise)
@@ -63,7 +61,7 @@ def _model_from(instance: Age, options: Options, start: float) -> Any:
     return model
 
 
-def _held_at(instance: Age, options: Options, age: float) -> Any:
+def _held_at(instance: Age, options: Options, age: float) -> PyomoComponent:
     """The model at the corner that a leap in the hazard makes, where no slope is zero; None if a user rules it out."""
     model = customised(build(instance), instance, options.customise) if options.customise else build(instance)
     if model.age.fixed or np.clip(age, model.age.lb, model.age.ub) != age:

@@ -8,7 +8,7 @@ import casadi
 import numpy as np
 import pyomo.environ as pyo
 
-from ...core.foreign import PyomoComponent
+from ...core.foreign import PyomoComponent, Symbolic
 from ...core.values import Array
 from ..pareto.subproblems.objectives import sign
 from .translation import Translator, Vocabulary, active_parts, limits, set_values
@@ -28,7 +28,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 _NO_BOUND = 1e10
 
 
-def _column(entries: list[Any]) -> Any:
+def _column(entries: list[Any]) -> Symbolic:
     return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *entries))
 
 
@@ -46,12 +46,12 @@ class CasadiModel:
         p: list[Any] = []
         units: list[Any] = []
 
-        def symbol(item: Any, items: list[Any], symbols: list[Any]) -> Any:
+        def symbol(item: Any, items: list[Any], symbols: list[Any]) -> Symbolic:
             items.append(item)
             symbols.append(casadi.SX.sym("s"))
             return symbols[-1]
 
-        def in_units(variable: PyomoComponent) -> Any:
+        def in_units(variable: PyomoComponent) -> Symbolic:
             units.append(casadi.SX.sym("unit"))
             return _binary(casadi.OP_MUL, symbol(variable, self.variables, x), units[-1])
 

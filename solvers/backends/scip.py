@@ -10,7 +10,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ...core.errors import InputError, UnsuitableSolverError, missing_extra
-from ...core.foreign import PyomoComponent
+from ...core.foreign import PyomoComponent, Symbolic
 from ...core.interrupts import deferred_interrupt
 from ..clock import Clock
 from ..pareto.problem import Ending
@@ -98,14 +98,14 @@ class ScipBackend:
         library = self._library
         twins = pyo.ComponentMap()
 
-        def twin(variable: PyomoComponent) -> Any:
+        def twin(variable: PyomoComponent) -> Symbolic:
             if variable.fixed:
                 return float(variable.value)
             low, high = (None if math.isinf(bound) else bound for bound in limits(variable))
             twins[variable] = scip.addVar(vtype="I" if variable.is_integer() else "C", lb=low, ub=high)
             return twins[variable]
 
-        def power(base: Any, exponent: Any) -> Any:
+        def power(base: Symbolic, exponent: Symbolic) -> Symbolic:
             if isinstance(exponent, numbers.Real):
                 return base**exponent
             return library.exp(exponent * (math.log(base) if isinstance(base, numbers.Real) else library.log(base)))

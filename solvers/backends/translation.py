@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from pyomo.core import expr as nodes
 
 from ...core.errors import InputError, UnsuitableSolverError
-from ...core.foreign import PyomoComponent
+from ...core.foreign import PyomoComponent, Symbolic
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class Translator:
         self._done: dict[int, Any] = {}
         self._alive: list[Any] = []  # an id names a node only while the node lives
 
-    def translate(self, expression: PyomoComponent, owner: PyomoComponent) -> Any:
+    def translate(self, expression: PyomoComponent, owner: PyomoComponent) -> Symbolic:
         """`owner` is the constraint or objective to name if the expression cannot be taken."""
         done = self._done
         pending = [expression]
@@ -86,14 +86,14 @@ class Translator:
                 done[id(node)] = self._combine(node, [done[id(child)] for child in node.args], owner)
         return done[id(expression)]
 
-    def _leaf(self, node: PyomoComponent) -> Any:
+    def _leaf(self, node: PyomoComponent) -> Symbolic:
         if type(node) in nodes.native_numeric_types:
             return float(node)
         if node.is_variable_type():
             return self._vocabulary.variable(node)
         return self._vocabulary.parameter(node) if node.is_parameter_type() else float(pyo.value(node))
 
-    def _combine(self, node: PyomoComponent, arguments: Sequence[Any], owner: PyomoComponent) -> Any:
+    def _combine(self, node: PyomoComponent, arguments: Sequence[Any], owner: PyomoComponent) -> Symbolic:
         if node.is_named_expression_type():
             return arguments[0]
         if all(type(argument) is float for argument in arguments):

@@ -30,11 +30,13 @@ def plain_plans(instance: Cycle) -> list[Policy]:
     plans = [REPAIR_ONLY]
     if (interval := evaluator.best_interval(instance, 1, 1.0)) == 0:
         raise InputError(FREE_PM.replace("pm_cost", "replacement_cost").replace("PM", "replacement"))
-    plans += [Policy(interval=interval, periods=1)] if interval < math.inf else []
+    if interval < math.inf:
+        plans.append(Policy(interval=interval, periods=1))
     if instance.pm_renews:
         if (interval := best_gap(instance.hazard, instance.cost_ratio)) == 0:
             raise InputError(FREE_PM)
-        plans += [Policy(interval=interval, periods=None)] if interval < math.inf else []
+        if interval < math.inf:
+            plans.append(Policy(interval=interval, periods=None))
     elif 0 < (safe := instance.hazard.level_for(0.0)) < math.inf and instance.can_last(safe):
         plans.append(Policy(interval=safe, periods=None))
     return plans

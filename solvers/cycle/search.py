@@ -14,6 +14,10 @@ from .plain import ending, plain_optimum, start
 
 _MAX_PERIODS = 1024
 _PER_DECADE = 16
+_DECADES = 5
+_BEYOND = 4
+"""The scan starts at so many times the best life without PM."""
+_FIRST_PERIODS = 8
 
 
 def solve(instance: Cycle, options: Options) -> Outcome:
@@ -37,8 +41,8 @@ def solve(instance: Cycle, options: Options) -> Outcome:
 def _intervals(instance: Cycle, without_pm: float | None) -> list[float]:
     """From beyond the best life without PM, down to a tiny share of it."""
     turns = [age for rise in instance.shape.rises for age in rise if age < math.inf]
-    longest = 4 * (without_pm or max(instance.typical_life, *turns))
-    return np.geomspace(longest, longest * 1e-5, 5 * _PER_DECADE + 1).tolist()
+    longest = _BEYOND * (without_pm or max(instance.typical_life, *turns))
+    return np.geomspace(longest, longest * 10.0**-_DECADES, _DECADES * _PER_DECADE + 1).tolist()
 
 
 def _best_periods(instance: Cycle, interval: float, to_beat: float) -> tuple[float, int]:
@@ -46,7 +50,7 @@ def _best_periods(instance: Cycle, interval: float, to_beat: float) -> tuple[flo
 
     While the hazard rises no later period has fewer failures, which bounds the cost of every longer cycle.
     """
-    periods = 8
+    periods = _FIRST_PERIODS
     while True:
         failures = instance.effect.failures(interval, periods, COARSE)
         counts = np.arange(1, periods + 1)

@@ -32,7 +32,9 @@ def best_bathtub_plan(instance: Horizon) -> Plan:
         plans.append(instance.equal_plan(count))
         if (longest := min(turn, horizon - count * turn)) > 0:
             short = _best_short_interval(instance.hazard, horizon, count, longest)
-            plans += [(*((horizon - short) / count,) * count, short)] if short > 0 else []
+            if short > 0:
+                equal = (horizon - short) / count
+                plans.append((*[equal] * count, short))
     least = min(map(partial(evaluator.cost, instance), plans))
     return min((plan for plan in plans if evaluator.cost(instance, plan) <= least * (1 + 1e-13)), key=len)
 

@@ -1,4 +1,4 @@
-"""The best plan for a part that is swapped when it fails, with a lower bound that can prove it.
+"""The best plan for a part that is replaced when it fails, with a lower bound that can prove it.
 
 The renewal function M is not convex, but it lies above its convex envelope C. So n intervals that fill a time L have at
 least n C(L / n) failures, which rules out most counts. For each other count, the longest interval x is tried at every

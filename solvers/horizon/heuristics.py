@@ -7,6 +7,8 @@ from ...models.horizon.instance import Horizon
 from ..base import Options, Outcome
 from .exact import require
 
+_BISECTIONS = 50
+
 
 def solve_halving(instance: Horizon, options: Options) -> Outcome:
     """Halve every interval for as long as that pays."""
@@ -21,9 +23,12 @@ def solve_break_even(instance: Horizon, options: Options) -> Outcome:
     if count > 1:
         too_short = instance.horizon / count / 2
         pays = instance.horizon / count
-        for _ in range(50):
+        for _ in range(_BISECTIONS):
             middle = (too_short + pays) / 2
-            too_short, pays = (too_short, middle) if _pays(instance, middle) else (middle, pays)
+            if _pays(instance, middle):
+                pays = middle
+            else:
+                too_short = middle
         count = math.floor(instance.horizon / evaluator.check_interval(instance, pays))
     return Outcome([instance.equal_plan(count)])
 

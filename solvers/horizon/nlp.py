@@ -17,6 +17,9 @@ from ..single.nlp import LocalSolver, warning_of_jumps
 from .exact import suitable_solver
 
 _MAX_INTERVALS = 1000
+_TILT = (1.02, 0.98)
+_SHORT_ENDS = (0.05, 0.2, 0.6)
+"""The lengths of a last interval that are tried, as shares of the others."""
 
 
 @takes("solver_options", "customise")
@@ -51,7 +54,7 @@ def solve(instance: Horizon, options: Options, solver: str | None = None) -> Out
 
 def _starts(instance: Horizon, count: int) -> list[Plan]:
     """Equal intervals are always a stationary point, so one start is tilted. Others end with a shorter interval."""
-    shares = [np.linspace(1.02, 0.98, count)]
+    shares = [np.linspace(*_TILT, count)]
     if count > 1 and (instance.renews or instance.shape.trend(instance.horizon) != "rising"):
-        shares += [np.r_[np.ones(count - 1), last] for last in (0.05, 0.2, 0.6)]
+        shares += [np.r_[np.ones(count - 1), last] for last in _SHORT_ENDS]
     return [tuple((share * instance.horizon / share.sum()).tolist()) for share in shares]

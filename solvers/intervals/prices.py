@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import isotonic_regression
 
-from ...core.values import Array
+from ...core.values import Array, Mask
 from ...models.intervals.arrays import ArrayModel
 
 COST, RISK = 0, 1

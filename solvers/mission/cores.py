@@ -13,7 +13,7 @@ from ..backends.highs.tuning import LEAN
 from ..clock import Clock
 from ..pareto.problem import Attempt, Ending, Solution, Vector
 from ..pareto.scale import SHARPER, Scale
-from .knapsack import Knapsack, Relaxation
+from .knapsack import NEARLY_A_GRAIN, Knapsack, Relaxation
 
 CoreSolver = Callable[[Relaxation, float, Clock], Attempt]
 """Finds the best plan if it is within the given gap of the bound. Its solution's values are a column per group."""
@@ -40,8 +40,7 @@ class CoreProblem:
         def value(solution: Solution | None) -> float:
             return float(np.dot(weights, solution.objectives)) if solution else math.inf
 
-        # A cheaper plan is cheaper by a whole grain.
-        gain = 0.0 if weights[1] else 0.999 * weights[0] * self.scales[0].grain
+        gain = 0.0 if weights[1] else NEARLY_A_GRAIN * weights[0] * self.scales[0].grain
 
         def sought() -> float:
             return value(best) - gain

@@ -15,7 +15,7 @@ from ..pareto.lexicographic import ends
 from ..pareto.problem import Attempt, Ending, Solution
 from ..pareto.tracer import SubproblemError, Trace, Tracer
 from .cores import CoreProblem
-from .knapsack import Knapsack, Relaxation
+from .knapsack import NEARLY_A_GRAIN, Knapsack, Relaxation
 from .labels import efficient_plans
 from .timetables import all_fit, shortened
 from .tracing import front, solve_knapsack
@@ -67,8 +67,8 @@ def _whole_front(problem: CoreProblem, options: Options, clock: Clock) -> Trace:
             values, plans = _stretch(problem.knapsack, before[before[:, 1].argmin()], low, high, clock, options)
             tracer.solutions += map(Solution, map(tuple, values.tolist()), plans)
             known = np.vstack([known, values[-1:]])
-            jobs = jobs + int(np.count_nonzero(plans))
-            if jobs * _BYTES_PER_JOB > options.memory_limit * 2**30:
+            jobs += int(np.count_nonzero(plans))
+            if jobs * _BYTES_PER_JOB > options.memory_bytes:
                 raise SubproblemError("the plans of the whole front would pass the `memory_limit`; give `points`")
         return True
 
@@ -92,7 +92,7 @@ def _stretch(
     def highest_corner() -> float:
         known = np.vstack([before, values])
         costs, risks = known[non_dominated(known, 0)].T
-        corners = np.column_stack([np.r_[costs[1:] - 0.999 * knapsack.cost_scale.grain, high], risks])
+        corners = np.column_stack([np.r_[costs[1:] - NEARLY_A_GRAIN * knapsack.cost_scale.grain, high], risks])
         return float((corners[corners[:, 0] >= low] @ weights).max())
 
     for gap in relaxation.gaps(highest_corner):

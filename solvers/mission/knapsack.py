@@ -29,6 +29,8 @@ Columns = NDArray[np.intp]
 _FIRST_CORE = 32
 """The combinations in the first core, besides each group's best."""
 _ROUNDING = 1e-13
+NEARLY_A_GRAIN = 0.999
+"""A cheaper plan is cheaper by a whole grain. This share of one leaves room for rounding."""
 
 
 class Knapsack:

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.values import Array
 from ...models.mission.combinations import undominated
+from ..base import GIGABYTE
 from ..clock import Clock, OutOfTimeError
 from ..pareto.tracer import SubproblemError
 from .knapsack import Columns, Relaxation
@@ -39,7 +40,7 @@ def efficient_plans(relaxation: Relaxation, gap: float, clock: Clock, gigabytes:
         columns = core[group]
         if clock.passed:
             raise OutOfTimeError
-        if len(labels) * len(columns) * len(limits) * _BYTES_PER_VALUE + stored > gigabytes * 2**30:
+        if len(labels) * len(columns) * len(limits) * _BYTES_PER_VALUE + stored > gigabytes * GIGABYTE:
             raise SubproblemError('its labels would pass the `memory_limit`; use `solver="highs"` with `points`')
         parent, pick = np.nonzero(spent[: len(labels), None] + reduced[columns] <= gap)
         column = columns[pick]

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -19,16 +18,16 @@ from ...models.mission.formulations.work import add_duration
 from ...models.mission.instance import Mission
 from ..backends.highs import HighsProblem
 from ..backends.pyomo import PyomoBackend
-from ..base import Options, Outcome
+from ..base import NONE_UNDER_ADDITIONS, Options, Outcome
 from ..clock import Clock
 from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
-from ..pareto.problem import Ending
+from ..pareto.problem import Ending, ModelProblem
 from ..pareto.subproblems.objectives import Goal
 from .cores import CoreProblem, solve_core_with_highs
-from .plans import OnPlans
+from .plans import MissionProblem
 from .timetables import all_fit, shortened, with_cuts
-from .tracing import NO_PLAN, outcome, solve_knapsack
+from .tracing import outcome, solve_knapsack
 
 _MOST_JOBS_WITH_CUTS = 150
 _SECONDS_WITH_CUTS = 60.0
@@ -70,7 +69,9 @@ def solve_pyomo(instance: Mission, options: Options, solver: str) -> Outcome:
     return _solve_whole(instance, options, lambda model, objectives: ParametricProblem(model, backend, objectives))
 
 
-def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[Any, list[Any]], Any]) -> Outcome:
+def _solve_whole(
+    instance: Mission, options: Options, make_problem: Callable[[PyomoComponent, list[PyomoComponent]], ModelProblem]
+) -> Outcome:
     system = instance.system
     clock = Clock(options.time_limit)
     options.progress("building the model", None)
@@ -81,18 +82,18 @@ def _solve_whole(instance: Mission, options: Options, make_problem: Callable[[An
         add_duration(model, system)
         customised(model, instance, options.customise)
 
-    def problem_of(model: PyomoComponent) -> OnPlans:
+    def problem_of(model: PyomoComponent) -> MissionProblem:
         # The constant for a certain failure would swamp the other risks.
         objectives = [model.cost, Goal("risk", milp.total(model, [group.risk * group.works for group in groups]))]
         problem = with_cuts(system, model, lambda model: make_problem(model, objectives))
-        return OnPlans(system, model, problem, "log_reliability")
+        return MissionProblem(system, model, problem, "log_reliability")
 
     if options.customise and not all(group.works.all() for group in groups):
         attempt = problem_of(model.clone()).minimise((1.0, 0.0), (math.inf, math.inf), clock.remaining)
         if attempt.ending is Ending.FAILED:
             raise SolverError(attempt.message)
         if attempt.ending is Ending.INFEASIBLE:
-            return Outcome([], "infeasible", notes=(NO_PLAN,))
+            return Outcome([], "infeasible", notes=(NONE_UNDER_ADDITIONS,))
         if attempt.solution is None:
             return Outcome([], "time_limit", notes=("The time limit came before any plan was found.",))
         cheapest = attempt.solution.values

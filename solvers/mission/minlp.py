@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from ..base import Options, Outcome
 from ..clock import Clock
 from ..declarations import takes
 from ..pareto.parametric import ParametricProblem
-from .plans import OnPlans
+from .plans import MissionProblem
 from .timetables import with_cuts
 from .tracing import outcome
 
@@ -43,7 +42,7 @@ def solve_bonmin(instance: Mission, options: Options) -> Outcome:
     return _solve(instance, options, BonminBackend)
 
 
-def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
+def _solve(instance: Mission, options: Options, backend: type[ScipBackend | BonminBackend]) -> Outcome:
     system = instance.system
     clock = Clock(options.time_limit)
     options.progress("building the model", None)
@@ -52,7 +51,7 @@ def _solve(instance: Mission, options: Options, backend: Any) -> Outcome:
     )
     tied = partial(backend, options=options.solver_options)
     problem = with_cuts(system, model, lambda model: ParametricProblem(model, tied, [model.cost, model.reliability]))
-    found = outcome(system, OnPlans(system, model, problem, "reliability"), None, options, clock)
+    found = outcome(system, MissionProblem(system, model, problem, "reliability"), None, options, clock)
     if found.status == "optimal" and _least_gain(system, found.plans) < _BLUR:
         return replace(found, status="heuristic", complete=False, details={}, warnings=(*found.warnings, _BLURRED))
     return found

@@ -1,9 +1,7 @@
 """From a mission by workload to one by timetable: exactly by cuts, or for many jobs by leaving some out."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +10,12 @@ from ...core.values import Array
 from ...models.mission import evaluator
 from ...models.mission.combinations import CERTAIN_FAILURE
 from ...models.mission.formulations.work import jobs_of
-from ...models.mission.system import SLACK, Plan, System
+from ...models.mission.system import Plan, System
+from ...models.plant.stop_length import SLACK
 from ...models.plant.timetable import UNPROVED
 from ..base import Outcome
 from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
+from ..pareto.problem import MakeProblem, ModelProblem
 
 _MOST_SHORTENED = 100
 _SHORTENED = (
@@ -24,7 +24,7 @@ _SHORTENED = (
 )
 
 
-def with_cuts(system: System, model: PyomoComponent, make_problem: Callable[[Any], Any]) -> Any:
+def with_cuts(system: System, model: PyomoComponent, make_problem: MakeProblem) -> ModelProblem:
     """The model's problem. It has the variable `duration` only where a user's rules may speak of that."""
     if not system.by_timetable:
         return make_problem(model)
@@ -34,7 +34,7 @@ def with_cuts(system: System, model: PyomoComponent, make_problem: Callable[[Any
     return LazyProblem(model, make_problem, watched, partial(_separate, system, jobs, duration))
 
 
-def _separate(system: System, jobs: list[Any], duration: Any, values: Array) -> Separation:
+def _separate(system: System, jobs: list[PyomoComponent], duration: PyomoComponent, values: Array) -> Separation:
     tasks = tuple(np.flatnonzero(values[: len(jobs)] > 0.5).tolist())
     timetable = system.scheduler.timetable(tasks, 0, system.stop_duration)
     window = system.stop_duration * SLACK

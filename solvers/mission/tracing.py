@@ -13,7 +13,7 @@ from ...models.mission.combinations import efficient_combinations
 from ...models.mission.findings import obstacles, trades_clash
 from ...models.mission.instance import Mission
 from ...models.mission.system import Plan, System
-from ..base import Options, Outcome
+from ..base import NONE_UNDER_ADDITIONS, Options, Outcome
 from ..clock import Clock
 from ..pareto.methods import trace_front
 from ..pareto.problem import Attempt, Solution, Vector
@@ -21,8 +21,6 @@ from ..pareto.tracer import Threads, Trace
 from .knapsack import Knapsack
 
 Method = Callable[[Any, Options, Clock], Trace]
-
-NO_PLAN = "No plan meets both the instance's limits and the added constraints."
 
 
 class _CostSecond:
@@ -97,15 +95,14 @@ def _fails(system: System, plan: Plan) -> bool:
 def _out_of_reach(system: System, problem: Any, options: Options, clock: Clock) -> list[str]:
     proves = problem is None or problem.proves
     if not options.is_query:
-        return [NO_PLAN] * proves
-    sentence = f"No plan {'keeps' if proves else 'was found that keeps'} {options.describe_caps()}"
+        return [NONE_UNDER_ADDITIONS] if proves else []
+    sentence = options.none_within_caps(proves)
     if problem and options.min_reliability:
         budget = math.inf if options.budget is None else options.budget
         best = front(problem, options.model_copy(update={"min_reliability": None, "budget": budget}), clock)
         if best.solutions:
             risk = evaluator.objectives(system, best.solutions[0].values[None])[0, 1]
             verb = "is" if best.status == "optimal" else "found is"
-            sentence += (
-                f": the greatest reliability{' at that cost' * (budget < math.inf)} {verb} {number(math.exp(-risk))}"
-            )
+            within = " at that cost" if budget < math.inf else ""
+            sentence += f": the greatest reliability{within} {verb} {number(math.exp(-risk))}"
     return [f"{sentence}.", *obstacles(system)]

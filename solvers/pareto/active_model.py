@@ -98,10 +98,10 @@ class ActiveModel:
     ) -> Any:
         return self._added(pyo.Var(domain=domain, bounds=(low, high)), original)
 
-    def add_row(self, condition: PyomoComponent, original: PyomoComponent) -> Any:
+    def add_row(self, condition: PyomoComponent, original: PyomoComponent) -> PyomoComponent:
         return self._added(pyo.Constraint(expr=condition), original)
 
-    def _added(self, part: PyomoComponent, original: PyomoComponent) -> Any:
+    def _added(self, part: PyomoComponent, original: PyomoComponent) -> PyomoComponent:
         self._count += 1
         self.model.add_component(f"part_{self._count}", part)
         # Messages name the user's own part. A subclass would not do: some of Pyomo's interfaces go by the exact type.
@@ -121,7 +121,7 @@ class ActiveModel:
         elif math.isfinite(low) or math.isfinite(high):
             self._twins[id(row)] = self.add_row((row.lb, body, row.ub), row)
 
-    def _copied(self, expression: PyomoComponent, owner: PyomoComponent) -> Any:
+    def _copied(self, expression: PyomoComponent, owner: PyomoComponent) -> PyomoComponent:
         """In the copy's variables, or else a float."""
         form = standard_form(expression, owner)
         for variable in identify_variables(expression):
@@ -134,7 +134,7 @@ class ActiveModel:
         twins = [self._twin(variable) for variable in form.linear_vars]
         return LinearExpression(constant=form.constant, linear_coefs=list(form.linear_coefs), linear_vars=twins)
 
-    def _twin(self, variable: PyomoComponent) -> Any:
+    def _twin(self, variable: PyomoComponent) -> PyomoComponent:
         if id(variable) not in self._twins:
             if id(variable) not in self._declared:
                 raise InputError(
@@ -143,7 +143,7 @@ class ActiveModel:
             self._twins[id(variable)] = self._fixed_twin(variable) if variable.fixed else self._new_twin(variable)
         return self._twins[id(variable)]
 
-    def _fixed_twin(self, variable: PyomoComponent) -> Any:
+    def _fixed_twin(self, variable: PyomoComponent) -> PyomoComponent:
         """Fixing overrides the bounds, as it does in Pyomo, but not the domain."""
         value = _fixed_value(variable)
         if _differ(value, np.clip(value, *_bounds_of(variable))):
@@ -152,7 +152,7 @@ class ActiveModel:
         twin.fix(value)
         return twin
 
-    def _new_twin(self, variable: PyomoComponent) -> Any:
+    def _new_twin(self, variable: PyomoComponent) -> PyomoComponent:
         self._check_range(variable)
         if is_a_range(variable):
             twin = self.add_variable(

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 from ...core.foreign import PyomoComponent
 from ...core.values import Array
 from ..clock import Clock
-from .problem import Attempt, Ending, Vector
+from .problem import Attempt, Ending, MakeProblem, Vector
 
 TOLERANCE = 1e-7
 """The share by which a solution may miss a constraint without calling for it."""
@@ -38,7 +38,7 @@ class LazyProblem:
     def __init__(
         self,
         model: PyomoComponent,
-        make_problem: Callable[[Any], Any],
+        make_problem: MakeProblem,
         watched: list[PyomoComponent],
         separate: Callable[[Array], Separation],
     ) -> None:
@@ -57,6 +57,8 @@ class LazyProblem:
         self.stop: threading.Event | None = None
         """Where threads may share the problem, it cuts their solves off."""
         self._version = 0
+        self.problem: Any
+        """A `ModelProblem`. Only that of HiGHS has `stop` and `seeking_solutions`."""
         self._make()
         self.proves = self.problem.proves
         self.precision = self.problem.precision

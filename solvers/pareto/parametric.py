@@ -203,7 +203,7 @@ class ParametricProblem:
         return None if multiplier is None else float((weights[1] + multiplier * divisor / self._sizes[1]) / weights[0])
 
 
-def _scalarisation(expressions: Sequence[PyomoComponent]) -> Any:
+def _scalarisation(expressions: Sequence[PyomoComponent]) -> PyomoComponent:
     block = pyo.Block(concrete=True)
     block.OBJECTIVES = pyo.RangeSet(0, len(expressions) - 1)
     block.weight = pyo.Param(block.OBJECTIVES, mutable=True, initialize=0.5)
@@ -212,7 +212,7 @@ def _scalarisation(expressions: Sequence[PyomoComponent]) -> Any:
     block.term = pyo.Expression(block.OBJECTIVES, rule=lambda _, k: expressions[k])
 
     @block.Constraint(block.OBJECTIVES)
-    def within_cap(block: PyomoComponent, k: int) -> Any:
+    def within_cap(block: PyomoComponent, k: int) -> PyomoComponent:
         if pyo.is_constant(expressions[k]):  # not every solver takes a row without a variable
             return pyo.Constraint.Skip
         return None, block.per_size[k] * block.term[k], block.cap[k]

@@ -1,11 +1,15 @@
 """What the Pareto methods need of a solver: one weighted, capped subproblem at a time."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
+
+from ...core.foreign import PyomoComponent
+from .scale import Scale
 
 Vector = tuple[float, ...]
 """One number for each objective."""
@@ -72,3 +76,16 @@ class Problem(Protocol):
     def minimise(self, weights: Vector, caps: Vector, seconds: float) -> Attempt:
         """Minimise the weighted sum with no objective above its cap. Caps and `seconds` may be infinite."""
         ...
+
+
+class ModelProblem(Problem, Protocol):
+    """The problem of a Pyomo model. A solution's values are those of its `variables`."""
+
+    @property
+    def variables(self) -> Sequence[PyomoComponent]: ...
+
+    @property
+    def scales(self) -> Sequence[Scale]: ...
+
+
+MakeProblem = Callable[[PyomoComponent], ModelProblem]

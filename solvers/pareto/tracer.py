@@ -14,7 +14,7 @@ import numpy as np
 from ...core.errors import SolverError
 from ...models.fronts import non_dominated
 from ...models.results import Status
-from ..base import Progress, silent
+from ..base import SOLVER_IS_LOCAL, Progress, silent
 from ..clock import Clock, OutOfTimeError
 from .problem import Ending, Problem, Solution, Vector
 from .scale import ROUNDING, SHARPER, Scale, Step
@@ -141,7 +141,7 @@ class Tracer:
         self._blurred = True
         (self.failures if scale.exact else self.notes).append(
             f'Values of "{scale.name}" may differ by {scale.spacing:.3g}, which beside their size is too little for '
-            f"the solver to tell apart. Points may be missing{', and others dominated' * scale.exact}."
+            f"the solver to tell apart. Points may be missing{', and others dominated' if scale.exact else ''}."
         )
 
     def _doubt(self, reason: str) -> None:
@@ -219,7 +219,7 @@ class Tracer:
         if self.failures and not kept:
             raise SolverError("\n".join(notes))
         if not kept:
-            local = () if self.problem.proves else ("The solver is local: a feasible plan may exist all the same.",)
+            local = () if self.problem.proves else (SOLVER_IS_LOCAL,)
             return Trace((), "infeasible", False, local)
         if not self.problem.proves:
             return Trace(kept, "locally_optimal", False, notes, step)

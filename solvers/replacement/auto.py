@@ -16,6 +16,7 @@ from ..base import Options, Outcome
 from ..choosing import nonlinear_solver, solve_by
 from ..claims import Candidates
 from ..declarations import delegates
+from ..proof import WIDEST_SHOWN
 from ..registry import find_solver
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ _EASY_FOR_HIGHS = 150
 _REASONS = 3
 _BRIEFLY = 0.03
 """The share of the time that `search` then has first."""
+_FEW_POINTS_FACTOR = 10
+"""Where only a few points are wanted, HiGHS is worth a turn at a gap so many times as wide."""
 
 
 @delegates
@@ -56,11 +59,8 @@ def solve(instance: Replacement, options: Options) -> Outcome:
         limited = options if is_small else _limited(options, NONLINEAR_SECONDS)
         return solve_by(nonlinear_solver(), "an added constraint is not linear", instance, limited)
     is_special = options.customise or options.solver_options or options.method == "weighted"
-    if (
-        is_small
-        and _spells(instance) <= _FEW_SPELLS
-        and (is_special or (options.time_limit or _SHORT_SECONDS) >= _SHORT_SECONDS)
-    ):
+    has_time = options.time_limit is None or options.time_limit >= _SHORT_SECONDS
+    if is_small and _spells(instance) <= _FEW_SPELLS and (is_special or has_time):
         limited = _limited(options, HIGHS_SECONDS) if system.by_timetable else options
         return _by_highs("the model is small", instance, limited)
     if system.by_timetable and length_is_wanted(system):
@@ -144,7 +144,7 @@ def _is_worth_a_turn_of_highs(instance: Replacement, session: "Session") -> bool
     if _is_easy_for_highs(instance, options):
         return True
     few_points = options.is_query or options.points or options.method == "weighted"
-    return session.tree is not None and session.tree.gap <= _NEARLY_PROVED * (10 if few_points else 1)
+    return session.tree is not None and session.tree.gap <= _NEARLY_PROVED * (_FEW_POINTS_FACTOR if few_points else 1)
 
 
 def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | None:
@@ -152,7 +152,11 @@ def _finish_by_highs(instance: Replacement, session: "Session") -> Outcome | Non
     if not _is_worth_a_turn_of_highs(instance, session):
         return None
     options = session.options
-    held = f"gap {percent_up(session.tree.gap)}; highs: " if session.tree and session.tree.gap < 10 else "highs: "
+    held = (
+        f"gap {percent_up(session.tree.gap)}; highs: "
+        if session.tree and session.tree.gap < WIDEST_SHOWN
+        else "highs: "
+    )
     changes = {
         "time_limit": session.remaining * _HIGHS_SHARE,
         "gap": None,

@@ -9,13 +9,14 @@ from ...core.errors import UnsuitableSolverError
 from ...core.values import Integers, Mask
 from ...core.wording import listed
 from ...models.plant.crews import POOL
+from ...models.plant.stop_length import SLACK
 from ...models.replacement import evaluator
 from ...models.replacement.description.arcs import arcs_of, reachable
 from ...models.replacement.description.linear import Quantity
 from ...models.replacement.description.presolve import NO_ROW, presolved
 from ...models.replacement.description.rows import rows_of
 from ...models.replacement.instance import Replacement
-from ...models.replacement.system import SLACK, Plan, System
+from ...models.replacement.system import Plan, System
 from ..base import Options, Outcome
 from ..clock import Clock
 from .element_graphs import without_a_path

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.values import Integers, Mask
 from ...models.replacement.description.presolve import presolved
 from ..backends.milp import solve_milp
+from ..base import GIGABYTE
 from ..clock import Clock
 from .length_cuts import LengthCut, cuts_against
 from .network import Network
@@ -45,7 +46,7 @@ def _following(network: Network, elements: Sequence[int] | Integers, rows: Integ
 def fits_in(network: Network, gigabytes: float) -> bool:
     following = _following(network, needing_jobs(network), np.arange(len(network.most)))
     arcs = np.diff(network.graphs.first_arc[network.graphs.first_node])[following].sum()
-    return bool((arcs + network.matrix.nnz / _ENTRIES_PER_ARC) * BYTES_PER_ARC <= gigabytes * 2**30)
+    return bool((arcs + network.matrix.nnz / _ENTRIES_PER_ARC) * BYTES_PER_ARC <= gigabytes * GIGABYTE)
 
 
 def any_plan(

@@ -41,7 +41,7 @@ def _refuse_conditions(system: System) -> None:
     age.construct()
     conditions = []
 
-    def noted(condition: PyomoComponent, then: Any, otherwise: Any) -> Any:
+    def noted(condition: PyomoComponent, then: Any, otherwise: Any) -> PyomoComponent:
         conditions.append(condition)
         return then
 
@@ -55,6 +55,6 @@ def _refuse_conditions(system: System) -> None:
             )
 
 
-def _solve(instance: Replacement, options: Options, backend: Any) -> Outcome:
+def _solve(instance: Replacement, options: Options, backend: type[ScipBackend | BonminBackend]) -> Outcome:
     tied = partial(backend, options=options.solver_options)
     return solve_formulation(instance, options, "minlp", lambda model: ParametricProblem(model, tied))

@@ -18,7 +18,7 @@ from .conflicts import element_conflicts, infeasible, none_found
 @takes("memory_limit", "solver_options", "customise", refuses=("method", "resolution"))
 def solve(instance: Replacement, options: Options) -> Outcome:
     system = instance.system
-    if math.prod(system.plan_shape) * MAX_ARCHIVE * 3 > options.memory_limit * 2**30:
+    if math.prod(system.plan_shape) * MAX_ARCHIVE * 3 > options.memory_bytes:
         raise UnsuitableSolverError('the plans of nsga2 would pass the memory limit; use `solver="search"`')
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
@@ -27,9 +27,9 @@ def solve(instance: Replacement, options: Options) -> Outcome:
 
     tasks = system.tasks
     elements, stops = system.shape
-    choice = np.r_[
-        np.ones(elements), 2 + np.arange(elements, len(tasks)) - tasks.first_action[tasks.element[elements:]]
-    ]
+    # A gene is 0 for no job, 1 for a replacement, and from 2 on one of the element's actions.
+    among_its_actions = np.arange(elements, len(tasks)) - tasks.first_action[tasks.element[elements:]]
+    choice = np.r_[np.ones(elements), 2 + among_its_actions]
     free &= (system.tasks_of_elements @ limits.forced == 0)[tasks.element]
 
     def plans(rows: np.ndarray) -> Mask:

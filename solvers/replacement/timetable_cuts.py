@@ -1,6 +1,5 @@
 """The cuts that make a Pyomo model by workload exact by timetable."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,9 +15,10 @@ from ...models.replacement.formulations.jobs import variables_of
 from ...models.replacement.lengths import broken_cuts, gang_loads, outage, timetable_lengths
 from ...models.replacement.system import System
 from ..pareto.lazy import TOLERANCE, LazyProblem, Separation
+from ..pareto.problem import MakeProblem
 
 
-def by_timetable(system: System, model: PyomoComponent, make_problem: Callable[[Any], Any]) -> LazyProblem:
+def by_timetable(system: System, model: PyomoComponent, make_problem: MakeProblem) -> LazyProblem:
     variables = variables_of(model, system)
     jobs = np.array(variables[Quantity.JOB], dtype=object).reshape(system.plan_shape)
     lengths = np.array(variables[Quantity.DURATION], dtype=object).reshape(system.stop_duration.shape)

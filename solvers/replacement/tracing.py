@@ -1,6 +1,6 @@
 """The front of one of the Pyomo formulations, traced with any back end."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import InputError, UnsuitableSolverError
 from ...core.foreign import PyomoComponent
+from ...core.values import Array
 from ...models.replacement import evaluator
 from ...models.replacement.description.additions import ENDLESS_COST
 from ...models.replacement.description.arcs import arcs_of, cheapest_paths
@@ -17,74 +18,58 @@ from ...models.replacement.description.states import exact_states_of
 from ...models.replacement.formulations import levels, minlp
 from ...models.replacement.formulations.jobs import variables_of
 from ...models.replacement.instance import Replacement
-from ...models.replacement.system import Plan, System
-from ..base import Options, Outcome
+from ...models.replacement.system import System
+from ..base import GIGABYTE, NONE_UNDER_ADDITIONS, Options, Outcome
 from ..claims import Candidates
 from ..clock import Clock
 from ..pareto.anytime import Logbook, trace_in_time
 from ..pareto.methods import trace_front
-from ..pareto.problem import Attempt, Ending, Pair, Solution
+from ..pareto.on_plans import Evaluated, OnPlans
+from ..pareto.problem import MakeProblem, ModelProblem
+from ..pareto.scale import Scale
 from ..pareto.tracer import Threads, UnboundedError
 from .conflicts import element_conflicts, infeasible, shared_conflict
 from .submodel import BYTES_PER_ARC
 from .timetable_cuts import by_timetable
 
-_BUILDERS: dict[str, Callable[[System], Any]] = {
+_BUILDERS: dict[str, Callable[[System], PyomoComponent]] = {
     "minlp": partial(minlp.build, editable=False),
     "levels": levels.build_pruned,
 }
+_IN_THE_MIXTURE = 1e-5
 
 
 def model_gigabytes(system: System, formulation: str) -> float:
     elements, stops = system.shape
     terms = (stops + 2) ** 3 / 6 * 5 if formulation == "minlp" else (stops + 2) ** 2 / 2 + 5 * stops
     spells = len(exact_states_of(system).tail) if system.tasks.actions and formulation != "minlp" else 0
-    return (elements * terms + 2 * spells) * BYTES_PER_ARC / 2**30
+    return (elements * terms + 2 * spells) * BYTES_PER_ARC / GIGABYTE
 
 
-class _OnPlans:
-    """A problem whose solutions are rounded to plans and evaluated afresh, so that no tolerance leaks into a step."""
-
-    discrete = may_tie = True
-
-    def __init__(self, system: System, model: PyomoComponent, problem: Any) -> None:
-        self._system = system
-        self._problem = problem
-        self.proves = problem.proves
-        self.precision = problem.precision
-        self.scales = tuple(replace(scale, noisy=False) for scale in problem.scales)
-        column = {id(variable): number for number, variable in enumerate(problem.variables)}
+class _PlantProblem(OnPlans):
+    def __init__(self, system: System, model: PyomoComponent, problem: ModelProblem) -> None:
         jobs = variables_of(model, system)[Quantity.JOB]
-        self._columns = np.reshape([column[id(variable)] for variable in jobs], system.plan_shape)
+        super().__init__(problem, jobs)
+        self._system = system
         self._relaxed = ~np.reshape([variable.is_binary() for variable in jobs], system.plan_shape)
 
-    def _plan(self, solution: Solution) -> Plan:
-        chosen = solution.values[self._columns]
-        if not self._relaxed.any():
-            return chosen > 0.5
-        # A relaxed element may come as a mixture of paths; the cheapest among them is at least as good.
-        return np.where(self._relaxed, cheapest_paths(arcs_of(self._system), chosen > 1e-5), chosen > 0.5)
+    @property
+    def scales(self) -> Sequence[Scale]:
+        """The evaluator's values have no noise."""
+        return [replace(scale, noisy=False) for scale in super().scales]
 
-    def minimise(self, weights: Pair, caps: Pair, seconds: float) -> Attempt:
-        attempt = self._problem.minimise(weights, caps, seconds)
-        if attempt.solution is None:
-            return attempt
-        plan = self._plan(attempt.solution)
+    def _evaluate(self, jobs: Array) -> Evaluated:
+        chosen = jobs.reshape(self._system.plan_shape)
+        plan = chosen > 0.5
+        if self._relaxed.any():
+            # A relaxed element may come as a mixture of paths; the cheapest among them is at least as good.
+            plan = np.where(self._relaxed, cheapest_paths(arcs_of(self._system), chosen > _IN_THE_MIXTURE), plan)
         evaluation = evaluator.Evaluation(self._system, plan[None])
-        broken = evaluation.breaches(0)
-        if attempt.ending is Ending.CUT_OFF and (broken or (evaluation.objectives[0] > caps).any()):
-            return replace(attempt, solution=None)  # its timetables are longer than the model knew as yet
-        if broken:
-            message = f"the solver's tolerance let through a plan in which {broken[0].sentence}"
-            return Attempt(Ending.FAILED, message=message)
-        cost, downtime = evaluation.objectives[0].tolist()
-        return replace(attempt, solution=Solution((cost, downtime), plan))
+        breaches = [breach.sentence for breach in evaluation.breaches(0)]
+        return Evaluated(plan, tuple(evaluation.objectives[0].tolist()), breaches)
 
 
-def solve_formulation(
-    instance: Replacement, options: Options, formulation: str, make_problem: Callable[[Any], Any]
-) -> Outcome:
-    """`make_problem(model)` gives a `Problem` with `variables`."""
+def solve_formulation(instance: Replacement, options: Options, formulation: str, make_problem: MakeProblem) -> Outcome:
     system = instance.system
     clock = Clock(options.time_limit)
     formulation = "levels" if options.customise else formulation
@@ -98,10 +83,11 @@ def solve_formulation(
     options.progress("building the model", None)
     model = (system.additions.whole_model or partial(_BUILDERS[formulation], system))()
     problem = by_timetable(system, model, make_problem) if system.by_timetable else make_problem(model)
-    log = Logbook(_OnPlans(system, model, problem))
+    log = Logbook(_PlantProblem(system, model, problem))
     try:
         if stop := getattr(problem, "stop", None):  # HiGHS, which threads can share
-            trace = trace_in_time(log, options, clock, Threads(options.thread_count, stop), problem.seeking_solutions)
+            seeking = problem.seeking_solutions  # type: ignore[union-attr]
+            trace = trace_in_time(log, options, clock, Threads(options.thread_count, stop), seeking)
         else:
             trace = trace_front(log, options, clock)
     except UnboundedError:  # nothing else in the model can be
@@ -109,9 +95,9 @@ def solve_formulation(
     if trace.status == "infeasible":
         conflicts, _ = shared_conflict(instance, options, clock)
         if options.is_query and not conflicts:
-            conflicts = [f"No plan {'keeps' if problem.proves else 'was found that keeps'} {options.describe_caps()}."]
+            conflicts = [f"{options.none_within_caps(problem.proves)}."]
         if options.customise and problem.proves:
-            conflicts = conflicts or ["No plan meets both the instance's limits and the added constraints."]
+            conflicts = conflicts or [NONE_UNDER_ADDITIONS]
         return infeasible([*conflicts, *trace.notes])
     details: dict[str, Any] = {"step": trace.step}
     if trace.status == "time_limit":

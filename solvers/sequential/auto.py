@@ -62,7 +62,8 @@ def _against_joint(instance: Sequential, outcome: Outcome, options: Options) -> 
     note = "Choosing the earlier dates together was not found to save anything."
     if (saving := cost - point.cost) > 1e-9 * cost:
         note = (
-            f"Each date is the best for its own gap. Chosen together, {counted(len(point.times), 'PM')} ending on the "
-            f"same date would save {rounded(saving)} ({100 * saving / cost:.3g}%); give the key until to plan that way."
+            f"Each date is the best for its own interval. Chosen together, {counted(len(point.times), 'PM')} ending "
+            f"on the same date would save {rounded(saving)} ({100 * saving / cost:.3g}%); give the key until to plan "
+            "that way."
         )
     return replace(outcome, notes=(note,), details={"joint": point.model_dump(mode="json"), "joint_saving": saving})

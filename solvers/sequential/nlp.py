@@ -12,13 +12,16 @@ from ...models.sequential import evaluator
 from ...models.sequential.formulation import joint_model, next_gap_model
 from ...models.sequential.instance import MAX_PMS, Plan, Sequential
 from ...models.single.cost_rate import best_gap, cost_rate
-from ..base import Customise, Options, Outcome
+from ..base import SOLVER_IS_LOCAL, Customise, Options, Outcome
 from ..declarations import takes
 from ..single.counts import Incumbent
-from ..single.customised import LOCAL, solve_customised
+from ..single.customised import solve_customised
 from ..single.nlp import LocalSolver, warning_of_jumps
 from .joint import dates_of, search
 from .stepwise import one_at_a_time
+
+_AS_GOOD_AS_NEVER = 1000
+"""So many times a typical interval."""
 
 
 @takes("solver_options", "customise")
@@ -45,7 +48,7 @@ def _next_gap(instance: Sequential, local: LocalSolver, date: float, age: float)
     rate = float(cost_rate(instance.hazard, instance.cost_ratio, np.array(known), age)) * instance.mean_failure_cost
     model = next_gap_model(instance, date, age, scaled=True, rate_unit=rate or 1.0)
     if not local.solves(model):
-        raise SolverError(f"No gap was found from the age {age:g}. {local.failure}")
+        raise SolverError(f"No interval was found from the age {age:g}. {local.failure}")
     return float(model.gap())
 
 
@@ -55,7 +58,7 @@ def _customised_gaps(instance: Sequential, customise: Customise, local: LocalSol
 
     def next_gap(date: float, age: float) -> float:
         model = next_gap_model(instance, date, age, scaled=False)
-        endless = 1000 * model.gap.value
+        endless = _AS_GOOD_AS_NEVER * model.gap.value
         if not local.solves(customised(model, instance, customise)):
             warnings.append(f"No PM after {date:.6g} was found that meets the added constraints. {local.failure}")
             return math.inf
@@ -64,7 +67,7 @@ def _customised_gaps(instance: Sequential, customise: Customise, local: LocalSol
 
     outcome = one_at_a_time(instance, next_gap, best, "locally_optimal")
     if warnings and not best.plan:
-        return local.named(Outcome([], "infeasible", notes=(*warnings, LOCAL)))
+        return local.named(Outcome([], "infeasible", notes=(*warnings, SOLVER_IS_LOCAL)))
     return local.named(replace(outcome, warnings=tuple(warnings)))
 
 

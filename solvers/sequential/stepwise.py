@@ -23,8 +23,10 @@ def dates(instance: Sequential, next_gap: NextGap) -> Iterator[float]:
     rule = instance.future
     while date + (gap := next_gap(date, age)) < (instance.until or math.inf):
         if date + gap == date:
-            raise InputError(f"the best gap, {gap:.3g}, is too short to tell two dates apart; check the units of time")
-        date = date + gap
+            raise InputError(
+                f"the best interval, {gap:.3g}, is too short to tell two dates apart; check the units of time"
+            )
+        date += gap
         age = rule.age_after(age, gap)
         yield date
 

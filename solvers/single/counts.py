@@ -60,7 +60,8 @@ def descend(cost: Callable[[int], float], start: int, least: int, most: int) -> 
     step = 1
     while step:
         better = min(count, max(count - step, least), min(count + step, most), key=cost)
-        count, step = better, step // 2 if better == count else step * 2
+        step = step // 2 if better == count else step * 2
+        count = better
     return count
 
 

@@ -7,11 +7,10 @@ from ...models.customising import customised, editable_model
 from ...models.kinds import kind_named, point_of
 from ...models.single.item import SingleItem
 from ...models.variables import values_in
-from ..base import Options, Outcome
+from ..base import SOLVER_IS_LOCAL, Options, Outcome
 from .counts import Incumbent, descend
 from .nlp import LocalSolver
 
-LOCAL = "The solver is local: a feasible plan may exist all the same."
 _NEAR = 8
 _MOST_TRIED = 80
 
@@ -34,7 +33,7 @@ def solve_customised(instance: SingleItem, options: Options, solver: str | None,
             descend(cost_with, feasible, counts[0], counts[-1])
     if best.plan is None and not best.stopped:
         note = f"No plan was found that meets the added constraints, in models of {len(tried)} sizes. {local.failure}"
-        return local.named(Outcome([], "infeasible", notes=(note, LOCAL)))
+        return local.named(Outcome([], "infeasible", notes=(note, SOLVER_IS_LOCAL)))
     return local.named(best.outcome("locally_optimal"))
 
 

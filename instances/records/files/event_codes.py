@@ -60,7 +60,7 @@ def says_survived(codes: Iterable[str]) -> list[str]:
     """The codes that mark a survivor among modes of failure. Where the modes are letters, "S" is just one more."""
     words = {code: folded(code) for code in codes if code}
     lone_s = [word for word in set(words.values()) if len(word) == 1] == ["s"]
-    roles = _ROLE_OF_WORD | _CENSORING | {"right": "", "c": "", "s": "censored" * lone_s}
+    roles = _ROLE_OF_WORD | _CENSORING | {"right": "", "c": "", "s": "censored" if lone_s else ""}
     return [code for code, word in words.items() if roles.get(word) in ("censored", "retired")]
 
 

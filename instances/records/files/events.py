@@ -30,7 +30,7 @@ def roles_of_rows(
             note(
                 table.place,
                 f"in {quoted(table.headings['mode'])}, took {listed(survivors) or 'nothing'} as survivors"
-                + f"; {option('column', mode='HEADER')} fits each mode" * ("mode" not in options.column),
+                + (f"; {option('column', mode='HEADER')} fits each mode" if "mode" not in options.column else ""),
             )
         )
     else:

@@ -5,14 +5,13 @@ from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ...base import Export, Formulations
 from ...plant.timetable import BY_WORKLOAD
-from ...variables import Values, read
+from ...variables import NEARLY_WHOLE, Values, read
 from ..combinations import all_combinations, efficient_combinations
 from ..instance import Mission
 from ..system import Plan
 from . import milp, minlp
 from .work import add_duration, jobs_of
 
-_WHOLE = 1e-4
 _PRUNED = (
     "This MILP leaves out the combinations of actions that are never efficient, so a further constraint can give a "
     "wrong optimum. To edit it, export it with `names=True`."
@@ -35,7 +34,7 @@ def _plan_in(instance: Mission, values: Values) -> Plan:
     jobs = jobs_of(instance.system)
     plan = instance.system.no_work
     for ((name, action), (row, choice)), value in zip(jobs.items(), read(values, "action", jobs), strict=True):
-        if abs(value - (value > 0.5)) > _WHOLE:
+        if abs(value - (value > 0.5)) > NEARLY_WHOLE:
             raise InputError(f"action[{name!r}, {action!r}] is {value:g}, not 0 or 1")
         if value > 0.5:
             if plan[row]:

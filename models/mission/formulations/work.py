@@ -6,7 +6,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from ....core.foreign import PyomoComponent
-from ..system import SLACK, System
+from ...plant.stop_length import SLACK
+from ..system import System
 
 
 def jobs_of(system: System) -> dict[tuple[str, str], tuple[int, int]]:

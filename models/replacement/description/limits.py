@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..system import ROUNDING, System, incidence, members_of, per_system
+from ...plant.stop_length import ROUNDING
+from ..system import System, incidence, members_of, per_system
 from .amounts import Amounts, amounts_of
 from .linear import Amount, Condition, Limit, Quantity, Terms
 
@@ -96,7 +97,7 @@ def action_needs_its_workers(plan: Amounts, system: System) -> Limit | None:
 def stop_duration(plan: Amounts, system: System) -> Limit:
     return Limit(
         plan.duration <= system.stop_duration,
-        broken=f"stop {{stop}}{' of {asset}' * system.has_assets} lasts {{amount:g}} (limit {{limit:g}})",
+        broken=f"stop {{stop}}{' of {asset}' if system.has_assets else ''} lasts {{amount:g}} (limit {{limit:g}})",
         bars="takes {amount:g}{unit} {place} (limit {limit:g}{unit})",
     )
 

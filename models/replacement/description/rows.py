@@ -9,7 +9,8 @@ import numpy as np
 from scipy import sparse
 
 from ....core.values import Array, Integers, Mask
-from ..system import ROUNDING, System, per_system
+from ...plant.stop_length import ROUNDING
+from ..system import System, per_system
 from .limits import limits_of
 from .linear import ANY_JOB, BY_PERIOD, Limit, Quantity, Terms, Wording
 

@@ -19,8 +19,9 @@ from ....core.errors import UnsuitableSolverError
 from ....core.values import Array, Integers, Mask
 from ....core.wording import quoted
 from ....estimation.hazards.shapes import ALWAYS
+from ...plant.stop_length import ROUNDING
 from ..histories import NO_JOB, serviced_values
-from ..system import ROUNDING, System, per_system
+from ..system import System, per_system
 from .costs import Prices
 from .graphs import Spans
 from .linear import BY_PERIOD, Quantity

@@ -12,8 +12,9 @@ from ....core.values import Array, Mask
 from ....core.wording import quoted
 from ....estimation.hazards.family import Algebra
 from ...algebra import PYOMO
+from ...plant.stop_length import SLACK
 from ..description.linear import Quantity
-from ..system import SLACK, System
+from ..system import System
 from ..wear import NEGLIGIBLE_AFTER, crowded_rule
 from .jobs import job
 

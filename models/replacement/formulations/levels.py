@@ -11,10 +11,11 @@ import pyomo.environ as pyo
 
 from ....core.foreign import PyomoComponent
 from ....core.values import Mask
+from ...plant.stop_length import SLACK
 from .. import evaluator
 from ..description.arcs import always_pays, arcs_of, cheapest_paths, undominated
 from ..description.presolve import may_drop_jobs, presolved, shared_limits
-from ..system import SLACK, System
+from ..system import System
 from .crews import hold_duration_down
 from .figures import jobs_in, parameter
 from .jobs import asset_sets, job

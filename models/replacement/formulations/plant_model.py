@@ -11,7 +11,7 @@ from ....core.foreign import PyomoComponent
 
 _YIELDING = ("failures", "added_cost")
 """Programs from before these parts existed may use the names for their own. The part then moves aside."""
-_ASIDE = "overhaul_"
+_PREFIX_IF_TAKEN = "overhaul_"
 
 
 def _assign(expression: PyomoComponent, value: Any) -> None:
@@ -37,7 +37,7 @@ class PlantModel(pyo.ConcreteModel):
 
     def own(self, name: str) -> PyomoComponent:
         """The model's own part of that name, even if a user has taken the name."""
-        moved = self.component(_ASIDE + name)
+        moved = self.component(_PREFIX_IF_TAKEN + name)
         return self.component(name) if moved is None else moved
 
     def _catch_up(self) -> None:
@@ -52,7 +52,7 @@ class PlantModel(pyo.ConcreteModel):
             part = self.component(name)
             if part is not None and part is self.own(name):
                 self.del_component(part)
-                self.add_component(_ASIDE + name, part)
+                self.add_component(_PREFIX_IF_TAKEN + name, part)
 
     def __getattr__(self, name: str) -> PyomoComponent:
         if name in self._missing:

@@ -12,13 +12,12 @@ from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ...base import Export, Formulations
 from ...plant.timetable import BY_WORKLOAD
-from ...variables import Values, read
+from ...variables import NEARLY_WHOLE, Values, read
 from ..instance import Replacement
 from ..system import Plan, System
 from . import levels, milp, minlp
 
 _BUILDERS: dict[str, Callable[[System], Any]] = {"milp": milp.build, "minlp": minlp.build, "levels": levels.build}
-_WHOLE = 1e-4
 _PRUNED = (
     'This "levels" model leaves out plans that are never efficient, so a further constraint can give a wrong optimum. '
     "To edit it, export it with `names=True`."
@@ -36,7 +35,7 @@ def _plan_in(instance: Replacement, values: Values) -> Plan:
     if system.tasks.actions:
         marks += read(values, "action", [(task.name, task.action, j) for task in system.tasks.actions for j in stops])
     chosen = np.reshape(marks, system.plan_shape)
-    for row, stop in np.argwhere(np.abs(chosen - (chosen > 0.5)) > _WHOLE):
+    for row, stop in np.argwhere(np.abs(chosen - (chosen > 0.5)) > NEARLY_WHOLE):
         task = system.tasks.each[row]
         name = f"action[{task.name!r}, {task.action!r}" if task.action else f"replace[{task.name!r}"
         raise InputError(f"{name}, {stop + 1}] is {chosen[row, stop]:g}, not 0 or 1")

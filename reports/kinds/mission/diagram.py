@@ -39,8 +39,8 @@ def drawn_components(system: System, risks: Array) -> list[int]:
     drawn = list[int]()
     for number in np.argsort(-risks, kind="stable").tolist():
         if (size := len(rows_of(system.components[number]))) <= room:
-            room = room - size
-            drawn = [*drawn, number]
+            room -= size
+            drawn.append(number)
     return sorted(drawn)
 
 
@@ -137,7 +137,7 @@ def _layout(system: System, plan: Plan) -> _Drawing:
             _draw_component(drawing, system, plan, component, x + _GAP, middle)
             centre = x + _GAP + _width(component) / 2
             above = middle - _PITCH * len(component.branches) / 2
-            needs = f"{component.needed} of {len(component.branches)}: " * (len(component.branches) > 1)
+            needs = f"{component.needed} of {len(component.branches)}: " if len(component.branches) > 1 else ""
             colour = _ALERT if risk == risks.max() > 0 else _INK
             letters = _width(component) // 7
             drawing.text(centre, above - 21, component.name, bold=True, colour=colour, letters=letters)
@@ -156,7 +156,7 @@ def draw(system: System, plan: Plan) -> AltairChart:
     at = {"x": alt.X("x:Q", scale=None, axis=None), "y": alt.Y("y:Q", scale=None, axis=None)}
     spans = {**at, "x2": "x2:Q", "y2": "y2:Q"}
     shown = [work for work in _FILLS if work in set(blocks["work"])]
-    title = "A heavy frame marks an element that arrived failed. " * bool(blocks["failed"].any())
+    title = "A heavy frame marks an element that arrived failed. " if blocks["failed"].any() else ""
     legend = alt.Legend(
         orient="bottom",
         title=title + "The weakest component is named in red.",

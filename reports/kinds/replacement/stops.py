@@ -7,12 +7,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ....core.values import Array, Mask
+from ....models.plant.stop_length import ROUNDING, SLACK
 from ....models.replacement import evaluator, lengths
 from ....models.replacement.description.amounts import amounts_of
 from ....models.replacement.description.limits import budgets_in, resource_use, years_of
 from ....models.replacement.description.linear import Quantity
 from ....models.replacement.instance import Replacement
-from ....models.replacement.system import ROUNDING, SLACK, Plan, System
+from ....models.replacement.system import Plan, System
 
 _NO_TRADE = "any"
 

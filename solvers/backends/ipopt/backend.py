@@ -88,7 +88,8 @@ class IpoptBackend:
             reached = report.x * model.units
             if report.ending in (Ending.CUT_OFF, Ending.UNBOUNDED) or not model.widen_units(report.x):
                 break
-            self._last, report = None, self._run(reached / model.units, None, stop)
+            self._last = None
+            report = self._run(reached / model.units, None, stop)
         return report
 
     def _run(self, start: Array, warm: Report | None, stop: Callable[[], bool]) -> Report:

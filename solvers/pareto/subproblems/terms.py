@@ -77,7 +77,7 @@ class Terms:
             found[row] |= columns[inside].any()
         return found
 
-    def expression(self, row: int) -> Any:
+    def expression(self, row: int) -> PyomoComponent:
         """The row as a Pyomo expression, without its constant."""
         part = slice(*self.matrix.indptr[row : row + 2])
         terms = zip(self.matrix.data[part].tolist(), self.matrix.indices[part], strict=True)

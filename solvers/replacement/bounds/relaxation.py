@@ -12,7 +12,7 @@ from ..network import Network
 from ..scaling import scaled_rows, working_bounds
 from .branches import WHOLE, Branch, Propagator
 from .knapsacks import Knapsacks
-from .subgradient import FORCING, Box, Found, Pace, Problem, Scratch, ascend
+from .subgradient import FORCING, Box, Iterate, Problem, Scratch, StepRule, ascend
 
 _COLD_STEPS = np.geomspace(0.3, 0.005, 400)
 _WARM_STEPS = np.geomspace(0.1, 0.01, 80)
@@ -30,6 +30,11 @@ _JOB_WEIGHT = 0.3
 _VARIABLE_WEIGHT = 1.0
 _ENDLESS = 1e30
 _PROJECTIONS = 6
+_LEAST_TYPICAL = 0.05
+"""Of the mean job's time, so that the multiplier of a job that takes none can still move."""
+_WORK_PER_MULTIPLIER = 10
+_CELLS_PER_WORK = 12
+_FEWEST_STEPS = 10
 
 
 @dataclass(frozen=True)
@@ -79,7 +84,7 @@ class Relaxation:
 
         time = network.jobs.time
         trades = network.stops.trades
-        typical = (time / time.mean()).clip(0.05) if time.any() else np.ones(len(time))
+        typical = (time / time.mean()).clip(_LEAST_TYPICAL) if time.any() else np.ones(len(time))
         most_share = np.where(knapsacks.grain > 0, _MOST_TRADE_SHARE_BESIDE_KNAPSACKS, _MOST_TRADE_SHARE)
         most_logs = np.repeat(np.log(most_share / max(trades, 1)), trades)
         self._base = np.r_[_JOB_BASE * typical / len(time), np.full(len(most_logs), _LOG_BASE), rows.weight]
@@ -89,9 +94,9 @@ class Relaxation:
         self._rows = slice(len(self._base) - len(rows.most), None)
         self._work = (
             len(network.graphs.head)
-            + 10 * len(self._base)
+            + _WORK_PER_MULTIPLIER * len(self._base)
             + len(rows.row)
-            + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / 12
+            + np.count_nonzero(knapsacks.sizes) * knapsacks.cells / _CELLS_PER_WORK
         )
         """Of one step, in about nanoseconds."""
         self.start_bytes = 4 * len(self._base)
@@ -103,18 +108,19 @@ class Relaxation:
         if (box := self._propagator.box(branch)) is None:
             return Bound(BARRED, scale * [mix, 1 - mix])
         steps = _COLD_STEPS if branch is WHOLE else _WARM_STEPS
-        steps = steps[:: int(np.clip(len(steps) * self._work / self._most_work, 1, len(steps) / 10))].copy()
+        stride = int(np.clip(len(steps) * self._work / self._most_work, 1, len(steps) / _FEWEST_STEPS))
+        steps = steps[::stride].copy()
         mix_step = _MIX_STEP if scale.all() else 0.0
-        pace = Pace(steps, self._base, self._floor, self._ceiling, scale, mix_step, float(enough), self._halt)
+        rule = StepRule(steps, self._base, self._floor, self._ceiling, scale, mix_step, float(enough), self._halt)
         multipliers = np.zeros(len(self._base)) if start is None else start.multipliers.astype(float)
         working = self._within_working_bounds(box)
-        least, found, scratch = self._ascend(working, pace, multipliers, mix)
+        least, found, scratch = self._ascend(working, rule, multipliers, mix)
         mix = float(found.mix[0])
         weights = scale * [mix, 1 - mix]
         if working is not box:
             feasible = self._projected(found.multipliers, weights[0], box, working)
             true_box = box._replace(low=box.low.clip(-_ENDLESS), high=box.high.clip(max=_ENDLESS))
-            least = self._ascend(true_box, pace._replace(steps=steps[:1]), feasible, mix)[0]
+            least = self._ascend(true_box, rule._replace(steps=steps[:1]), feasible, mix)[0]
         sizes = abs(least) + np.abs(found.multipliers).sum() + FORCING / 100 * box.low[: len(found.levels)].sum()
         least -= 1e-12 * sizes  # more than rounding can have added
 
@@ -131,10 +137,10 @@ class Relaxation:
             least, weights, Start(found.multipliers.astype(np.float32), mix), hint, halves, len(steps) * self._work
         )
 
-    def _ascend(self, box: Box, pace: Pace, multipliers: Array, mix: float) -> tuple[float, Found, Scratch]:
-        found = Found(multipliers, np.array([mix]), np.zeros(len(box.low)), np.zeros(self._network.layout.lengths))
+    def _ascend(self, box: Box, rule: StepRule, multipliers: Array, mix: float) -> tuple[float, Iterate, Scratch]:
+        found = Iterate(multipliers, np.array([mix]), np.zeros(len(box.low)), np.zeros(self._network.layout.lengths))
         scratch = Scratch.blank(self._problem, multipliers)
-        return ascend(self._problem, box, pace, found, scratch), found, scratch
+        return ascend(self._problem, box, rule, found, scratch), found, scratch
 
     def _within_working_bounds(self, box: Box) -> Box:
         """A variable that leaps to a far or infinite bound would swamp the slopes, so the ascent keeps it nearer."""
@@ -172,7 +178,7 @@ class Relaxation:
         sums = np.r_[0, by_job.cumsum()]
         return sums[1:] - sums[self._network.stops.first_job[self._network.jobs.stop]]
 
-    def _halves(self, branch: Branch, box: Box, found: Found, scratch: Scratch, weights: Array) -> tuple[Branch, ...]:
+    def _halves(self, branch: Branch, box: Box, found: Iterate, scratch: Scratch, weights: Array) -> tuple[Branch, ...]:
         """Split on the stop's length, the job or the whole variable whose price varies most among the solutions."""
         network = self._network
         by_level = self._level_scores(box, found, scratch, weights)
@@ -187,7 +193,7 @@ class Relaxation:
         below = np.clip(np.floor(found.columns[column]), box.low[column], box.high[column] - 1)
         return branch.within(column, column + 1, -np.inf, below), branch.within(column, column + 1, below + 1, np.inf)
 
-    def _level_scores(self, box: Box, found: Found, scratch: Scratch, weights: Array) -> Array:
+    def _level_scores(self, box: Box, found: Iterate, scratch: Scratch, weights: Array) -> Array:
         """[job]: the covariance of what a stop's list pays with its having this level or a longer; or -1."""
         jobs = self._network.jobs
         stops = self._network.stops
@@ -202,7 +208,7 @@ class Relaxation:
         open_question = (number >= box.first[jobs.stop]) & (number < box.shortest[jobs.stop])
         return np.where(open_question & last_of_its_time, scores, -1)
 
-    def _column_scores(self, box: Box, found: Found, scratch: Scratch, weights: Array) -> Array:
+    def _column_scores(self, box: Box, found: Iterate, scratch: Scratch, weights: Array) -> Array:
         """[column]: a job's or a whole variable's price, times how far it is from whole; or -1."""
         network = self._network
         jobs = network.jobs

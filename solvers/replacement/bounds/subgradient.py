@@ -49,7 +49,7 @@ class Box(NamedTuple):
     shortest: Integers
 
 
-class Pace(NamedTuple):
+class StepRule(NamedTuple):
     """A multiplier moves by about steps[iteration] * (its value + its base), between its floor and its ceiling.
 
     The weights are mix * scale[0] on cost and (1 - mix) * scale[1] on downtime, and the mix moves by `mix_step` times
@@ -66,7 +66,7 @@ class Pace(NamedTuple):
     halt: Mask
 
 
-class Found(NamedTuple):
+class Iterate(NamedTuple):
     """The best multipliers with their mix[0], which an ascent also starts from; and running means of the solutions.
 
     `columns` are those up to the arcs, and levels[job] is how often a job is the longest on its stop's list.
@@ -228,8 +228,8 @@ def _paths(problem: Problem, tariff: Tariff, scratch: Scratch, row_slope: Array)
 
 
 @inner
-def _lists(
-    problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, row_slope: Array, found: Found, pull: float
+def _knapsacks(
+    problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, row_slope: Array, found: Iterate, pull: float
 ) -> Worth:
     """Each stop's best list of jobs, which lower the slopes. Where the rows pay for length, a stop takes its most."""
     stops = problem.stops
@@ -275,7 +275,7 @@ def _lists(
 
 @inner
 def _variables(
-    problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, row_slope: Array, found: Found, pull: float
+    problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, row_slope: Array, found: Iterate, pull: float
 ) -> Worth:
     """Each at the bound that its reduced cost prefers."""
     value = 0.0
@@ -292,9 +292,9 @@ def _variables(
 
 
 @inner
-def _step(scratch: Scratch, pace: Pace, iteration: int, logs: tuple[int, int]) -> None:
+def _step(scratch: Scratch, rule: StepRule, iteration: int, logs: tuple[int, int]) -> None:
     """Move each multiplier by the mean of its slopes over their root mean square (Adam). `logs` span the logarithms."""
-    step = pace.steps[iteration]
+    step = rule.steps[iteration]
     memory = max(_SQUARE_RATE, 1 / (iteration + 1))
     for index in range(len(scratch.slope)):
         slope = scratch.slope[index]
@@ -303,12 +303,12 @@ def _step(scratch: Scratch, pace: Pace, iteration: int, logs: tuple[int, int]) -
         move = step * scratch.momentum[index] / (math.sqrt(scratch.square[index]) + _DAMPING)
         now = scratch.multipliers[index]
         is_log = (logs[0] <= index) & (index < logs[1])
-        moved = now + move * (pace.base[index] + (0.0 if is_log else now))
-        scratch.multipliers[index] = min(max(moved, pace.floor[index]), pace.ceiling[index])
+        moved = now + move * (rule.base[index] + (0.0 if is_log else now))
+        scratch.multipliers[index] = min(max(moved, rule.floor[index]), rule.ceiling[index])
 
 
 @kernel
-def ascend(problem: Problem, box: Box, pace: Pace, found: Found, scratch: Scratch) -> float:
+def ascend(problem: Problem, box: Box, rule: StepRule, found: Iterate, scratch: Scratch) -> float:
     """The best bound in some subgradient steps. The mix moves too, towards the objective that is further off."""
     jobs = problem.rows.layout.lengths
     first_row = len(scratch.slope) - len(problem.rows.most)
@@ -316,10 +316,10 @@ def ascend(problem: Problem, box: Box, pace: Pace, found: Found, scratch: Scratc
     best = -BARRED
     mix = found.mix[0]
     heading = 0.0
-    for iteration in range(len(pace.steps)):
+    for iteration in range(len(rule.steps)):
         pull = max(_MEAN_RATE, 1 / (iteration + 1))
         surcharge = scratch.reduced[problem.rows.layout.arcs :]
-        tariff = Tariff(mix * pace.scale[0], (1 - mix) * pace.scale[1], scratch.charge, surcharge)
+        tariff = Tariff(mix * rule.scale[0], (1 - mix) * rule.scale[1], scratch.charge, surcharge)
         value = -_price_columns(problem.rows, scratch.multipliers[first_row:], row_slope, scratch.reduced)
         for stop in range(len(problem.stops.hourly)):
             value += _charge_jobs(problem, box, tariff, scratch, stop)
@@ -327,7 +327,7 @@ def ascend(problem: Problem, box: Box, pace: Pace, found: Found, scratch: Scratc
         for job in range(jobs):
             found.columns[job] += pull * (scratch.slope[job] - found.columns[job])
             found.levels[job] *= 1 - pull
-        lists = _lists(problem, box, tariff, scratch, row_slope, found, pull)
+        lists = _knapsacks(problem, box, tariff, scratch, row_slope, found, pull)
         variables = _variables(problem, box, tariff, scratch, row_slope, found, pull)
         value += paths.value + lists.value + variables.value
         if value > best:
@@ -335,11 +335,11 @@ def ascend(problem: Problem, box: Box, pace: Pace, found: Found, scratch: Scratc
             found.mix[0] = mix
             for index in range(len(scratch.multipliers)):
                 found.multipliers[index] = scratch.multipliers[index]
-        if best >= pace.enough or pace.halt[0]:
+        if best >= rule.enough or rule.halt[0]:
             break
-        cost = (paths.cost + lists.cost + variables.cost) * pace.scale[0]
-        downtime = (paths.downtime + lists.downtime) * pace.scale[1]
+        cost = (paths.cost + lists.cost + variables.cost) * rule.scale[0]
+        downtime = (paths.downtime + lists.downtime) * rule.scale[1]
         heading += _MOMENTUM_RATE * (cost - downtime - heading)
-        mix = min(max(mix + pace.steps[iteration] * pace.mix_step * heading, 0.0), 1.0)
-        _step(scratch, pace, iteration, (jobs, first_row))
+        mix = min(max(mix + rule.steps[iteration] * rule.mix_step * heading, 0.0), 1.0)
+        _step(scratch, rule, iteration, (jobs, first_row))
     return best

@@ -95,7 +95,7 @@ class Tree:
         self._closed: list[tuple[Sector, Array]] = []
         self._stuck: dict[_Node, float] = {}
         """Nodes that can be neither split nor raised, with their gaps."""
-        self._room = options.memory_limit * 2**30 / 4 / (_NODE_BYTES + relaxation.start_bytes)
+        self._room = options.memory_bytes / 4 / (_NODE_BYTES + relaxation.start_bytes)
         self.hints: deque[Hint] = deque(maxlen=8)
         self.work = 0.0
         self.visits = 0

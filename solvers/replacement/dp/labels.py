@@ -65,7 +65,7 @@ class Job(NamedTuple):
         return cls(lives.cost[element], lives.downtime[element], lives.opening[element], lives.time[element])
 
 
-class Step(NamedTuple):
+class ElementStage(NamedTuple):
     """An element, and the bounds before and after it is added."""
 
     job: Job
@@ -199,7 +199,7 @@ def _find_regions(pool: Array, labels: Span, bounds: Array, target: Target, scra
 
 @kernel
 def advance(
-    state: int, used: int, pool: Array, spans: Integers, step: Step, target: Target, scratch: Scratch
+    state: int, used: int, pool: Array, spans: Integers, step: ElementStage, target: Target, scratch: Scratch
 ) -> tuple[int, int, int, bool]:
     """Add one element: from the lists spans[0] to the lists spans[1]. The pool is free from row `used` on.
 

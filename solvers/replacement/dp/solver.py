@@ -36,7 +36,7 @@ from ..search.archive import Archive
 from ..search.independent.local_search import LocalSearch
 from ..search.independent.neighbours import scan
 from .bounds import Bounds, least_bytes
-from .labels import Job, Scratch, Step, Target, advance, next_element
+from .labels import ElementStage, Job, Scratch, Target, advance, next_element
 
 _FEW_WEIGHTINGS = 8
 _MANY_WEIGHTINGS = 32
@@ -52,6 +52,9 @@ _STATES_PER_ROUND = 50_000
 _FIRST_POOL = 1 << 14
 _WORK_BEFORE_THINNING = 2e8
 """With a resolution, the exact front is given up after this many label steps: some ten seconds."""
+_USABLE_MEMORY = 0.85
+"""The share of the memory limit that the bounds and the labels may fill."""
+_LABEL_FIELDS = 4
 
 
 class _TooLargeError(Exception):
@@ -65,7 +68,7 @@ def refusal(system: System, options: Options) -> str | None:
             f'dp cannot take {" or ".join(shared)}, which ties the elements together; use `solver="search"`, '
             'or `solver="auto"`, which also has highs prove a small plant'
         )
-    if system.shape[1] > _MOST_STOPS or least_bytes(system.shape, _FEW_WEIGHTINGS) > options.memory_limit * 2**30 / 2:
+    if system.shape[1] > _MOST_STOPS or least_bytes(system.shape, _FEW_WEIGHTINGS) > options.memory_bytes / 2:
         return (
             f"dp keeps tables of 2^{system.shape[1]} states, too large for the memory limit of "
             f'{options.memory_limit:g} GB; use `solver="search"`'
@@ -111,7 +114,7 @@ class _Programme:
         self.system = system
         self.options = options
         self.clock = Clock(options.time_limit)
-        self.room = options.memory_limit * 2**30
+        self.room = options.memory_bytes
         self.network = network_of(system)
         self.lives = Lives.of(self.network)
         self.archive = Archive(self.network, options, _FIRST_POINTS)
@@ -187,7 +190,7 @@ class _Programme:
 
     def _pass(self, bounds: Bounds, target: Target, allowance: float, sharers: int) -> Mask:
         elements, stops = self.system.shape
-        pool = np.zeros((_FIRST_POOL, 4))
+        pool = np.zeros((_FIRST_POOL, _LABEL_FIELDS))
         spans = np.zeros((2, 1 << stops, 2), np.int64)
         spans[0, 0] = 1, 2  # the empty plan, with no stop open
         used = 2
@@ -195,9 +198,9 @@ class _Programme:
         is_possible = self.network.lives[:, :, :-1].any(axis=1)
         lives = self.lives._replace(opening=np.where(is_possible, self.lives.opening, BARRED))
         history = []
-        room = (self.room * 0.85 - bounds.nbytes) / sharers - spans.nbytes
+        room = (self.room * _USABLE_MEMORY - bounds.nbytes) / sharers - spans.nbytes
         for element in range(elements):
-            step = Step(Job.of(lives, element), bounds[element], bounds[element + 1])
+            step = ElementStage(Job.of(lives, element), bounds[element], bounds[element + 1])
             state = 0
             while state < 1 << stops:
                 self._tick(f"element {element + 1} of {elements}", element / elements)
@@ -206,7 +209,7 @@ class _Programme:
                 if allowance < 0 or pool.nbytes * (2 if full else 1) > room:
                     raise _TooLargeError
                 if full:
-                    pool.resize((2 * len(pool), 4), refcheck=False)
+                    pool.resize((2 * len(pool), _LABEL_FIELDS), refcheck=False)
             origins = np.empty((np.diff(spans[1]).sum(), 2), dtype=np.uint32)
             used = next_element(pool, spans, origins)
             history.append(origins)

@@ -28,7 +28,7 @@ class Stall:
         self.stalled = turns - self._last > max(PATIENCE, self._last)
 
 
-class Pace:
+class GainRate:
     """What a method has gained of late, for each unit of its work."""
 
     def __init__(self) -> None:

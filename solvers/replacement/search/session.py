@@ -14,7 +14,7 @@ from ....models.replacement.system import System
 from ...base import Options
 from ...clock import Clock
 from ...picking import picked
-from ...proof import PROVED, Proof
+from ...proof import PROVED, WIDEST_SHOWN, Proof
 from ..bounds.relaxation import Hint, Relaxation
 from ..bounds.tree import Tree
 from ..kernels import BackgroundCompiler, warm_up
@@ -60,7 +60,7 @@ class Session(ABC):
         self.network = network_of(system)
         self.options = options
         self.clock = clock
-        room = min(options.memory_limit * 2**30 / _BYTES_PER_JOB_KEPT, clock.limit * _JOBS_KEPT_PER_SECOND)
+        room = min(options.memory_bytes / _BYTES_PER_JOB_KEPT, clock.limit * _JOBS_KEPT_PER_SECOND)
         capacity = np.clip(room / len(self.network.cell), _FEWEST_POINTS, most_points)
         self.archive = Archive(self.network, options, int(capacity))
         self._plain_plans = self._offer_plain_plans()
@@ -132,7 +132,7 @@ class Session(ABC):
         if self._loop is None:
             tasks = [
                 Task(self._improve, self._search_share, lambda: self.search.work, self.search.most_threads),
-                Task(self._plant_tree, lambda: self._may_bound() and not self.tree, most_threads=1),
+                Task(self._start_tree, lambda: self._may_bound() and not self.tree, most_threads=1),
                 Task(self._bound, self._share_if_a_node_is_free, lambda: self.tree.work if self.tree else 0),
                 *self._own_tasks(),
             ]
@@ -149,7 +149,9 @@ class Session(ABC):
             self._compiler = None
         gap = self.tree.gap if self.tree else math.inf
         found = counted(len(self.front), "point") if len(self.front) else "looking for a first plan"
-        self.options.progress(found + (f", gap {percent_up(gap)}" if gap < 10 else ""), min(self.clock.spent, 1.0))
+        self.options.progress(
+            found + (f", gap {percent_up(gap)}" if gap < WIDEST_SHOWN else ""), min(self.clock.spent, 1.0)
+        )
         if len(self.front):
             return self.clock.spent < until
         return self.clock.elapsed < self.clock.limit + GRACE_SECONDS
@@ -205,7 +207,7 @@ class Session(ABC):
         plans = np.array([incumbent.jobs for incumbent in self.archive.now.incumbents])
         return Relaxation(self.network, plans, self.clock.halt, self._most_work)
 
-    def _plant_tree(self) -> None:
+    def _start_tree(self) -> None:
         self.tree = Tree(self._relaxation(), self.front, self.options)
 
     def _aim(self) -> None:

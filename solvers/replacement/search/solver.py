@@ -13,7 +13,7 @@ from ....models.replacement.description.presolve import length_is_wanted, shared
 from ....models.replacement.description.states import arc_count
 from ....models.replacement.instance import Replacement
 from ....models.results import Status
-from ...base import Options, Outcome
+from ...base import GIGABYTE, Options, Outcome
 from ...claims import Candidates
 from ...clock import Clock
 from ...declarations import takes
@@ -93,7 +93,7 @@ def _refuse_what_it_cannot_take(instance: Replacement, options: Options) -> None
         )
     elements, stops = instance.system.shape
     arcs = max(elements * (stops + 1) ** 2, arc_count(instance.system))
-    if (size := arcs * _BYTES_PER_ARC / 2**30) > options.memory_limit:
+    if (size := arcs * _BYTES_PER_ARC / GIGABYTE) > options.memory_limit:
         raise UnsuitableSolverError(
             f"the tables for {elements:,} elements over {stops} stops would take about {size:.2g} GB, over the limit "
             f"of {options.memory_limit:g} GB; raise `memory_limit`, or plan fewer stops at a time"

@@ -85,7 +85,7 @@ def test_the_cost_table_gives_the_repair_item_by_item():
 
     items = planned(["New", "minimal", None, "pas"], repair="new")
     assert [items[name].saving for name in "abc"] == approx([45.1, 11_552, 45.1], rel=2e-3)
-    assert items["b"].renewing and not any("swapped" in warning for warning in items["b"].warnings)
+    assert items["b"].renewing and not any("replaced on failure" in warning for warning in items["b"].warnings)
     assert "holds no repairs" in items["d"].reason
     assert {item.repair for item in planned([120, 80, 95, 60]).values()} == {"minimal"}
     assert overhaul.fleet(records, costs.assign(repairs=3), bootstrap=0).saving > 0
@@ -126,8 +126,8 @@ def test_an_instance_warns_where_it_disagrees_with_its_fit(keys, repair, remedy)
     ("name", "overrides", "word", "words"),
     [
         ("analyser", {}, "repair", "gets a minimal repair"),
-        ("bearing", {}, "replace", "is swapped for a new one"),
-        ("certa", {"format": 2, "elements.8.on_failure": "replace"}, "mixed", "swapped for new ones instead: 8."),
+        ("bearing", {}, "replace", "is replaced by a new one"),
+        ("certa", {"format": 2, "elements.8.on_failure": "replace"}, "mixed", "replaced on failure instead: 8."),
     ],
 )
 def test_a_plan_names_what_a_failure_does(name, overrides, word, words):

@@ -1,4 +1,4 @@
-"""`horizon` for a part that is swapped when it fails."""
+"""`horizon` for a part that is replaced on failure."""
 
 import math
 

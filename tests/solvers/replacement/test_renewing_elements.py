@@ -1,4 +1,4 @@
-"""`replacement` with elements that are swapped when they fail."""
+"""`replacement` with elements that are replaced on failure."""
 
 from itertools import product
 

@@ -14,7 +14,7 @@ from ...network import Network
 from ...prices import prices_along
 from ..archive import Archive, Incumbent
 from .mixing import mixtures
-from .neighbours import SCHEDULE, Plant, Tables, plans_under, scan
+from .neighbours import LEVEL, SCHEDULE, Plant, Tables, plans_under, scan
 
 _PRICES = 16
 _NEARBY_PRICES = 5
@@ -37,6 +37,8 @@ _ANY_PARENT = 0.3
 """The chance that a change starts from any point, and not from the best at its price."""
 _ARCS_PER_THREAD = 40_000
 """A round on a small plant is mostly Python, and a second thread would only wait for the interpreter's lock."""
+_CLOSED_BETWEEN = 0.7
+"""The chance that the stops between those which a respacing opens are closed."""
 
 
 class LocalSearch:
@@ -104,13 +106,13 @@ class LocalSearch:
         start, end = np.sort(random.integers(-1, self._stops + 2, size=2).clip(0, self._stops - 1))
         run = schedule[start : end + 1]
         match random.integers(6):
-            case 0:
+            case 0:  # shift by one stop
                 run[:] = np.roll(run, random.choice([-1, 1]))
-            case 1:
+            case 1:  # reverse
                 run[:] = run[::-1].copy()
-            case 2:
+            case 2:  # exchange two neighbours
                 run[:2] = run[:2][::-1].copy()
-            case 3:
+            case 3:  # new levels at both ends
                 run[[0, -1]] = random.integers(self._closed + 1, size=2)
             case 4:
                 self._respace(run, int(run.min()))
@@ -121,12 +123,12 @@ class LocalSearch:
     def _respace(self, run: Integers, level: int) -> None:
         """Open every so many stops at this level. The others are mostly closed, or else as short as the shortest."""
         spacing = 1 + self._random.random() * len(run) / 2
-        run[:] = self._closed if self._random.random() < 0.7 else run.max()
+        run[:] = self._closed if self._random.random() < _CLOSED_BETWEEN else run.max()
         run[np.arange(self._random.random() * spacing, len(run), spacing).astype(int)] = level
 
     def _scan(self, tables: Tables, schedules: Integers, prices: Array, descend: bool = False) -> None:
         """Keep what is new among the schedules' neighbours."""
-        found = np.empty((len(schedules) * self._stops * (self._closed + 1), 5))
+        found = np.empty((len(schedules) * self._stops * (self._closed + 1), LEVEL + 1))
         found = found[: scan(self._plant, schedules, prices, descend, self._archive.front, tables, found, self._halt)]
         if not len(found):
             return

@@ -52,7 +52,7 @@ class IndependentSession(Session):
     def _relaxation(self) -> Relaxation:
         relaxation = super()._relaxation()
         if suits_stagewise(self.network.system.shape):
-            room = self.options.memory_limit * 2**30 / 4 / self.options.thread_count
+            room = self.options.memory_bytes / 4 / self.options.thread_count
             self._stagewise = Stagewise(self.network, relaxation, self.clock.halt, self._most_work, room)
         return relaxation
 

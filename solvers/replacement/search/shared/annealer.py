@@ -15,9 +15,9 @@ from ...bounds.relaxation import Hint
 from ...network import Network
 from ...scaling import scaled_rows, working_bounds
 from ..archive import Archive, Incumbent, Snapshot
-from ..progress import Pace, gain_over
+from ..progress import GainRate, gain_over
 from .aiming import aim, is_turn_of_the_cheapest
-from .annealing import Finds, Run, Scratch, anneal
+from .annealing import Improvements, Run, Scratch, anneal
 from .cooling import Stage, cooling_for
 from .energy import Multipliers, Plant, State
 from .partners import Partners
@@ -51,6 +51,25 @@ _WITH_ITS_PRICES = 0.5
 """The chances that a run starts from the relaxation's solution, and then also from its prices of the rows."""
 _WAYS = {"afresh": 0.2, "held": 0.25, "reheated": 0.25, "other length": 0.15, "rotated": 0.15}
 """How a run starts from a known plan, and how often."""
+_SKIPPED = {"held": (0.1, 0.7), "reheated": (0.2, 0.8), "other length": (0.1, 0.6), "rotated": (0.1, 0.6)}
+_SKIPPED_FROM_A_HINT = (0.0, 0.8)
+"""The range of the share of the cooling that a run leaves out, so as not to melt the plan that it starts from."""
+_THRESHOLDS = (0.3, 0.7)
+"""The range of the level above which a hint's fraction of a job counts as done."""
+_CLOSING = 0.2
+"""The chance that the "other length" of a stop is none at all."""
+_LENGTH_SHARES = (0.3, 1.0)
+_CAUTION_SHARES = (0.8, 1.0)
+"""Each run takes a random share of the most passes, and of the caution, so that runs differ."""
+_WILD_SCALES = (-0.5, 1.5)
+_USUAL_SCALES = (0.0, 0.3)
+"""The mean and the spread of the logarithm of a factor on the temperature or the stiffness."""
+_SCALES_KEPT = 0.95
+"""A good run's factors are raised to this power, which draws them back towards 1."""
+_MOST_IDLE = 0.5
+_IDLE_WITH_NO_PLAN = 4
+"""So many times as fast does the share that is kept free grow, while there is no plan."""
+_NOISE_VALUES = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -87,7 +106,7 @@ class Annealer:
     ) -> None:
         self.rounds = 0
         self.work = 0.0
-        self.pace = Pace()
+        self.pace = GainRate()
         self.partners = Partners.of(network)
         self._network = network
         self._archive = archive
@@ -95,7 +114,7 @@ class Annealer:
         self._halt = halt
         self._lock = threading.Lock()
         self._random = np.random.default_rng(options.seed)
-        self._noise = self._random.logistic(size=1 << 12)
+        self._noise = self._random.logistic(size=_NOISE_VALUES)
         self._caution = 0.0
         self._idle_share = 0.0
         self._is_workload = np.array([origin.trade is not None for origin in network.origins], dtype=bool)
@@ -116,6 +135,7 @@ class Annealer:
             variables=np.clip(0.0, low, high),
             multipliers=Multipliers(np.where(rows.most > 0, _FIRST_MULTIPLIER, 0.0), shares),
         )
+        # In about nanoseconds: for each arc, job, entry of a row and element.
         self._pass_work = (
             2 * len(network.graphs.head)
             + (10 + 10 * trades) * len(network.cell)
@@ -134,11 +154,11 @@ class Annealer:
         else:
             start = self._start(known, hint)
             run = self._run(start, scales)
-        finds = Finds.blank(self._to_beat(known.front), len(start.jobs))
+        improvements = Improvements.blank(self._to_beat(known.front), len(start.jobs))
         plant = self._with_idle_time()
         state = State.empty(plant, start.multipliers)
-        anneal(plant, self.partners, run, state, finds, Scratch.blank(plant, state))
-        plans = finds.plans[finds.values < np.inf]
+        anneal(plant, self.partners, run, state, improvements, Scratch.blank(plant, state))
+        plans = improvements.plans[improvements.values < np.inf]
         if len(state.variables):  # they may be dearer than they need be, or be all that breaks a row
             plans = np.vstack([plans, state.chosen])
         found = self._archive.offer(plans, state.multipliers)
@@ -149,11 +169,13 @@ class Annealer:
             self.rounds += 1
             self.work += work
             self.pace.note(gain_over(known.front, found), work)
-            more_caution = _AFTER_A_FIT if fits else _AFTER_A_MISS if len(known.front) else _WITH_NO_PLAN
+            after_a_miss = _AFTER_A_MISS if len(known.front) else _WITH_NO_PLAN
+            more_caution = _AFTER_A_FIT if fits else after_a_miss
             self._caution = np.clip(self._caution + more_caution, 0, 1)
             if len(plans) and self._is_workload.any() and self._network.system.by_timetable:
                 more_idle = _AFTER_TIMETABLES_FIT if len(found) else _AFTER_TIMETABLES_OVERRUN
-                self._idle_share = np.clip(self._idle_share + more_idle * (1 if len(known.front) else 4), 0, 0.5)
+                more_idle *= 1 if len(known.front) else _IDLE_WITH_NO_PLAN
+                self._idle_share = np.clip(self._idle_share + more_idle, 0, _MOST_IDLE)
             if (found @ start.weights).min(initial=np.inf) < (known.front @ start.weights).min(initial=np.inf):
                 self._good_scales.append(scales)
 
@@ -167,9 +189,9 @@ class Annealer:
 
     def _run(self, start: _Start, scales: Array) -> Run:
         random = self._random
-        cooling = cooling_for(self._caution * random.uniform(0.8, 1))
+        cooling = cooling_for(self._caution * random.uniform(*_CAUTION_SHARES))
         most = min(_FIRST_PASSES + _MORE_PASSES * self.rounds, self._most_passes, _PASSES_PER_JOB * len(start.jobs))
-        passes = int(most * random.uniform(0.3, 1) * (1 - start.skipped))
+        passes = int(most * random.uniform(*_LENGTH_SHARES) * (1 - start.skipped))
         shares = np.linspace(start.skipped, 1, max(passes, _FEWEST_PASSES))
         return Run(
             weights=cooling.weight * start.weights,
@@ -192,9 +214,9 @@ class Annealer:
     def _scales(self) -> Array:
         """Factors on the temperature and the stiffness: mostly like those of a run that gained something."""
         if self.rounds and self._random.random() < _ANY_SCALES:
-            return np.exp(self._random.normal(-0.5, 1.5, 2))
+            return np.exp(self._random.normal(*_WILD_SCALES, 2))
         good = self._good_scales[self._random.integers(len(self._good_scales))]
-        return good**0.95 * np.exp(self._random.normal(0, 0.3, 2))
+        return good**_SCALES_KEPT * np.exp(self._random.normal(*_USUAL_SCALES, 2))
 
     def _has_opened(self, known: Snapshot) -> bool:
         return len(known.front) > 0 and self.rounds >= _OPENING_ROUNDS
@@ -222,12 +244,14 @@ class Annealer:
 
     def _from_hint(self, weights: Array, hint: Hint) -> _Start:
         random = self._random
-        threshold = random.uniform(0.3, 0.7)
+        threshold = random.uniform(*_THRESHOLDS)
         variables = np.where(self._plant.integer, np.floor(hint.variables + 1 - threshold), hint.variables)
         multipliers = self._afresh.multipliers
         if random.random() < _WITH_ITS_PRICES:
             multipliers = multipliers._replace(rows=hint.row_prices / self._plant.rows.weight)
-        return _Start(weights, hint.jobs > threshold, variables, multipliers, random.uniform(0, 0.8), hint.levels)
+        return _Start(
+            weights, hint.jobs > threshold, variables, multipliers, random.uniform(*_SKIPPED_FROM_A_HINT), hint.levels
+        )
 
     def _from_incumbent(self, weights: Array, incumbent: Incumbent, way: str) -> _Start:
         random = self._random
@@ -240,17 +264,17 @@ class Annealer:
             case "afresh":
                 return replace(self._afresh, weights=weights, multipliers=multipliers)
             case "held":
-                return replace(start, skipped=random.uniform(0.1, 0.7), guide=network.levels(start.jobs))
+                return replace(start, skipped=random.uniform(*_SKIPPED[way]), guide=network.levels(start.jobs))
             case "reheated":
-                return replace(start, skipped=random.uniform(0.2, 0.8))
+                return replace(start, skipped=random.uniform(*_SKIPPED[way]))
             case "other length":
                 guide = network.levels(start.jobs)
                 first, closed = network.stops.first_job[stop : stop + 2]
                 nearby = np.clip(guide[stop] + random.normal(0, 1 + (closed - first) / 5), first, closed)
-                guide[stop] = closed if random.random() < 0.2 else nearby
-                return replace(start, skipped=random.uniform(0.1, 0.6), guide=guide)
+                guide[stop] = closed if random.random() < _CLOSING else nearby
+                return replace(start, skipped=random.uniform(*_SKIPPED[way]), guide=guide)
         plan = network.plans(start.jobs[None])
         dates = plan[:, :, random.integers(plan.shape[2]) :][:, :, : random.integers(2, plan.shape[2] + 2)]
         dates[:] = np.roll(dates, random.choice([-1, 1]), axis=2)
         jobs = network.chosen(plan)[0]
-        return replace(start, jobs=jobs, skipped=random.uniform(0.1, 0.6), guide=network.levels(jobs))
+        return replace(start, jobs=jobs, skipped=random.uniform(*_SKIPPED[way]), guide=network.levels(jobs))

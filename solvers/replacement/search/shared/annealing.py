@@ -43,7 +43,7 @@ class Run(NamedTuple):
     halt: Mask
 
 
-class Finds(NamedTuple):
+class Improvements(NamedTuple):
     """The best new plan after each k cheaper points of a sorted front: plans[k], with the weighted sum values[k]."""
 
     front: Array
@@ -51,7 +51,7 @@ class Finds(NamedTuple):
     plans: Mask
 
     @classmethod
-    def blank(cls, front: Array, jobs: int) -> "Finds":
+    def blank(cls, front: Array, jobs: int) -> "Improvements":
         return cls(front, np.full(len(front) + 1, np.inf), np.empty((len(front) + 1, jobs), dtype=bool))
 
 
@@ -94,7 +94,7 @@ def _noise(run: Run, place: int) -> float:
 @inner
 def _draw(partners: Partners, first: int, most: int, scratch: Scratch) -> int:
     """Put up to `most` elements in `moved`: the first, and partners of it, like ones or any. Returns how many."""
-    elements = len(partners.entangled)
+    elements = len(partners.self_coupled)
     own_partners = partners.first[first + 1] - partners.first[first]
     scratch.moved[0] = first
     count = 1
@@ -232,7 +232,7 @@ def _best_value(plant: Plant, run: Run, state: State, terms: Terms, variable: in
 
 
 @inner
-def _record(plant: Plant, state: State, terms: Terms, finds: Finds) -> None:
+def _record(plant: Plant, state: State, terms: Terms, improvements: Improvements) -> None:
     """Keep a plan that breaks no row, if it is new."""
     cost = state.totals[0]
     downtime = state.totals[1]
@@ -240,12 +240,15 @@ def _record(plant: Plant, state: State, terms: Terms, finds: Finds) -> None:
         if state.levels[stop] < plant.stops.first_job[stop + 1]:
             cost += plant.stops.hourly[stop] * state.lengths[stop] + plant.stops.setup[stop]
             downtime += state.lengths[stop]
-    place = place_in(finds.front, cost, len(finds.front))
+    place = place_in(improvements.front, cost, len(improvements.front))
     value = terms.of_cost * cost + terms.of_downtime * downtime
-    if is_new(finds.front, place, cost, downtime) and value + _LEAST_GAIN * abs(value) < finds.values[place]:
-        finds.values[place] = value
+    if (
+        is_new(improvements.front, place, cost, downtime)
+        and value + _LEAST_GAIN * abs(value) < improvements.values[place]
+    ):
+        improvements.values[place] = value
         for job in range(len(state.chosen)):
-            finds.plans[place, job] = state.chosen[job]
+            improvements.plans[place, job] = state.chosen[job]
 
 
 @inner
@@ -256,7 +259,9 @@ def _terms_at(run: Run, number: int) -> Terms:
 
 
 @kernel
-def anneal(plant: Plant, partners: Partners, run: Run, state: State, finds: Finds, scratch: Scratch) -> None:
+def anneal(
+    plant: Plant, partners: Partners, run: Run, state: State, improvements: Improvements, scratch: Scratch
+) -> None:
     """Each pass moves the multipliers, then every element once, and then every added variable."""
     elements = len(state.steps)
     scratch.random[0] = run.seed
@@ -267,10 +272,10 @@ def anneal(plant: Plant, partners: Partners, run: Run, state: State, finds: Find
             update_multipliers(plant, state, terms.stage)
         for first in range(elements):
             count = _draw(partners, first, 1 if is_first else int(terms.stage.most_moved), scratch)
-            changed = _move(plant, run, state, terms, count, count > 1 or partners.entangled[first], scratch)
+            changed = _move(plant, run, state, terms, count, count > 1 or partners.self_coupled[first], scratch)
             is_due = first == elements - 1 or (changed and terms.stage.penalty > 0)
             if is_due and not state.broken[0]:
-                _record(plant, state, terms, finds)
+                _record(plant, state, terms, improvements)
         for variable in range(len(run.variables)):
             value = run.variables[variable]
             if not (is_first or terms.stage.guided):

@@ -15,13 +15,13 @@ _CLOSE = 16
 class Partners(NamedTuple):
     """Element e has the partners from first[e] up to first[e + 1].
 
-    An element is `entangled` if several of its own jobs are in one close row. Its best path, which prices each job
+    An element is `self_coupled` if several of its own jobs are in one close row. Its best path, which prices each job
     alone, may then be a poor one.
     """
 
     first: Integers
     partner: Integers
-    entangled: Mask
+    self_coupled: Mask
 
     @classmethod
     def of(cls, network: Network) -> "Partners":
@@ -32,8 +32,8 @@ class Partners(NamedTuple):
         together = sparse.csr_array(groups[close].T @ groups[close])
         together.setdiag(0)
         together.eliminate_zeros()
-        entangled = (jobs[close[: jobs.shape[0]]] > 1).sum(axis=0) > 0
-        return cls(together.indptr.astype(np.int64), together.indices.astype(np.int64), entangled)
+        self_coupled = (jobs[close[: jobs.shape[0]]] > 1).sum(axis=0) > 0
+        return cls(together.indptr.astype(np.int64), together.indices.astype(np.int64), self_coupled)
 
     def of_element(self, element: int) -> Integers:
         return self.partner[self.first[element] : self.first[element + 1]]

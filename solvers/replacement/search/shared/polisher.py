@@ -8,7 +8,7 @@ from .....models.replacement.histories import NO_JOB, Jobs, jobs_of, plans_of
 from ....base import Options
 from ...network import Network
 from ..archive import Archive
-from ..progress import Pace, gain_over
+from ..progress import GainRate, gain_over
 from .aiming import aim, is_turn_of_the_cheapest
 
 _NEIGHBOURS = 200
@@ -27,7 +27,7 @@ class Polisher:
 
     def __init__(self, network: Network, archive: Archive, options: Options) -> None:
         self.work = 0.0
-        self.pace = Pace()
+        self.pace = GainRate()
         self._network = network
         self._archive = archive
         self._options = options

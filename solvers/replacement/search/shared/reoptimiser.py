@@ -7,9 +7,9 @@ from collections.abc import Callable
 import numpy as np
 
 from .....core.values import Integers, Mask
+from .....models.plant.stop_length import SLACK
 from .....models.plant.timetable import EXACT_JOBS
 from .....models.replacement.lengths import workload_lengths
-from .....models.replacement.system import SLACK
 from ....backends.milp import solve_milp
 from ....base import Options
 from ....clock import Clock
@@ -18,7 +18,7 @@ from ...length_cuts import LengthCut, chain_cuts, cuts_against
 from ...network import Network
 from ...submodel import Part, Submodel, arcs_of_plan, arcs_within
 from ..archive import Archive
-from ..progress import Pace, gain_over
+from ..progress import GainRate, gain_over
 from .aiming import aim, is_turn_of_the_cheapest
 from .partners import Partners
 
@@ -54,7 +54,7 @@ class Reoptimiser:
     def __init__(self, network: Network, archive: Archive, partners: Partners, options: Options, clock: Clock) -> None:
         self.rounds = 0
         self.work = 0.0
-        self.pace = Pace()
+        self.pace = GainRate()
         self._network = network
         self._archive = archive
         self._partners = partners

@@ -9,7 +9,7 @@ from ....clock import Clock
 from ...bounds.relaxation import Hint
 from ...feasibility import fits_in, whole_plan
 from ..loop import WORK_PER_SECOND, Task
-from ..progress import Pace, Stall
+from ..progress import GainRate, Stall
 from ..session import GRACE_SECONDS, Session
 from .annealer import Annealer
 from .polisher import Polisher
@@ -82,7 +82,7 @@ class SharedSession(Session):
     def _is_time_for_highs(self) -> bool:
         return not self._compiler and self.search.rounds >= _ROUNDS_BEFORE_HIGHS
 
-    def _share_by_gain(self, pace: Pace) -> float:
+    def _share_by_gain(self, pace: GainRate) -> float:
         if not (len(self.front) and self._is_time_for_highs()):
             return 0.0
         lead = pace.rate / max(self.search.pace.rate, 1e-300)
