@@ -1,13 +1,10 @@
 """`auto` under crews and budgets, and over many stops. Run: python benchmarks/crews.py [PART [SYSTEM...]]
 
-The parts are gaps, rivals, stops, limit and cold; together they take about 20 minutes. The systems with crew hours
+The parts are gaps, rivals, stops and limit; together they take about 20 minutes. The systems with crew hours
 are in systems/. They and `trades`, which is generated here, are simulated.
 """
 
-import os
-import subprocess
 import sys
-import tempfile
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
@@ -15,7 +12,7 @@ from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
-from replacement import LIMIT, SYSTEMS as FOLDER, front_of, system
+from replacement import LIMIT, front_of, system
 from timing import in_fresh_process, print_table, timed
 
 import overhaul
@@ -122,22 +119,7 @@ def limit() -> None:
     print_table("500 elements over 200 stops, with a limit of 2 s", ["shared limit", "seconds", "points"], rows)
 
 
-def cold() -> None:
-    """A whole command with an empty cache, and again."""
-    rows = []
-    for name, flags in (("certa-12", []), ("crew-30x6", ["--gap", "0.03"]), ("chalmers-125", [])):
-        command = [sys.executable, "-m", "overhaul", "solve", str(FOLDER / f"{name}.toml"), *flags]
-        with tempfile.TemporaryDirectory() as cache:
-            run = partial(
-                subprocess.run, command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
-            )
-            first = timed(run)[1]
-            second = timed(run)[1]
-        rows.append([" ".join([name, *flags]), first, second, first - second])
-    print_table("The first run", ["system", "first run, s", "second run, s", "compiling, s"], rows)
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (gaps, rivals, stops, limit, cold)}
-    for wanted in sys.argv[1:2] or ("rivals", "stops", "limit", "cold"):
+    parts = {part.__name__: part for part in (gaps, rivals, stops, limit)}
+    for wanted in sys.argv[1:2] or ("rivals", "stops", "limit"):
         parts[wanted](*sys.argv[2:])

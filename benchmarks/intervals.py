@@ -1,4 +1,4 @@
-"""A 50-point `intervals` front: IPOPT against SLSQP, and how IPOPT grows. Run: python benchmarks/intervals.py
+"""A 50-point `intervals` front by each solver, and how `lagrangian` grows. Run: python benchmarks/intervals.py
 
 SLSQP gets exact gradients from NumPy, with no Pyomo model to build, and everything that IPOPT gets: the same
 variables, narrowed bounds, warm starts, and restarts from the Lagrangian bound. Times include building the model,
@@ -9,7 +9,9 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # SLSQP's matrices are too small to gain from threads
 
-from timing import in_fresh_process, print_table, timed
+from functools import partial
+
+from timing import print_table, timed
 
 from overhaul.experiments.generate.intervals import generate
 from overhaul.instances.loading import load
@@ -18,34 +20,23 @@ from overhaul.solvers.dispatch import solve
 
 FAMILIES = ("easy", "hard")
 SEED = 1
-RIVALS = (("ipopt", {}), ("slsqp", {}), ("slsqp", {"ftol": 1e-12}))
+REPEATS = 3
+RUNS = (("slsqp", 200), ("ipopt", 200), ("lagrangian", 200), ("lagrangian", 2000))
 
 
-def front(size: int, family: str, solver: str, settings: dict, repeats: int) -> tuple[float, int, float]:
-    """Seconds, points and the gap. A small solve comes first, so that no import is timed."""
-    solve(generate(3, family, SEED), solver, Options(points=3))
-    options = Options(solver_options=settings)
-    result, seconds = timed(lambda: solve(generate(size, family, SEED), solver, options), repeats)
-    return seconds, len(result.points), result.details["gap"]
-
-
-def against_slsqp(size: int, families: tuple[str, ...], rivals: tuple, repeats: int) -> None:
-    rows = []
-    for family in families:
-        runs = [front(size, family, *rival, repeats) for rival in rivals]
-        for (solver, settings), (seconds, points, gap) in zip(rivals, runs, strict=True):
-            name = " ".join([solver, *(f"{key}={value}" for key, value in settings.items())])
-            rows.append([family, name, seconds, seconds / runs[0][0], points, f"{gap:.0e}"])
-    print_table(f"{size} components", ["system", "solver", "seconds", "times IPOPT's", "points", "gap"], rows)
-
-
-def growth() -> None:
+def fronts() -> None:
+    """A small solve comes first, so that no import is timed. Each repeat has an instance of its own."""
     rows = []
     for family in FAMILIES:
-        runs = {size: in_fresh_process(front, size, family, "ipopt", {}, 1) for size in (100, 1000)}
-        for size, ((seconds, points, gap), megabytes) in runs.items():
-            rows.append([family, size, seconds, seconds / runs[100][0][0], megabytes, points, f"{gap:.0e}"])
-    print_table("IPOPT by size", ["system", "components", "seconds", "times 100's", "peak MB", "points", "gap"], rows)
+        times = []
+        for solver, size in RUNS:
+            solve(generate(3, family, SEED), solver, Options(points=3))
+            runs = [timed(partial(solve, generate(size, family, SEED), solver)) for _ in range(REPEATS)]
+            result, seconds = min(runs, key=lambda run: run[1])
+            times.append(seconds)
+            gap = f"{result.details['gap']:.0e}"
+            rows.append([family, size, solver, seconds, times[0] / seconds, result.status, gap])
+    print_table("Fronts", ["system", "components", "solver", "seconds", "times faster", "status", "gap"], rows)
 
 
 def published_minlp() -> None:
@@ -59,7 +50,5 @@ def published_minlp() -> None:
 
 
 if __name__ == "__main__":
-    against_slsqp(200, FAMILIES, RIVALS, repeats=2)
-    against_slsqp(400, FAMILIES, RIVALS[:2], repeats=1)
-    growth()
+    fronts()
     published_minlp()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import moocore
 import numpy as np
 
 from ..core.values import Array
@@ -40,6 +39,8 @@ def slack(values: Array, objectives: Sequence[Objective], share: float = _FOUND)
 
 def indicators(front: Array, reference: Array, objectives: Sequence[Objective] = ()) -> Indicators:
     """Both are sorted fronts of minimised pairs. Each objective is scaled by the reference's span, or else its size."""
+    import moocore
+
     if not len(front):
         return Indicators(hypervolume_ratio=0.0, share_found=0.0)
     ideal = reference.min(axis=0)

@@ -9,7 +9,6 @@ from .stages.budgets import with_yearly_budget
 from .stages.calendar import with_calendar
 from .stages.draft import Draft
 from .stages.hazards import with_hazards
-from .stages.history import with_history
 from .stages.lists import with_lists
 from .stages.overrides import in_stages, with_overrides
 from .stages.shorthand import with_shorthand
@@ -24,7 +23,10 @@ def load_document(document: Document, overrides: Mapping[str, Any]) -> Instance:
     draft = with_overrides(draft, staged.before_tables)
     draft = with_tables(draft)
     draft = with_overrides(draft, staged.before_records)
-    draft = with_history(draft)
+    if "history" in draft.data:
+        from .stages.history import with_history  # the readers of records are slow to load
+
+        draft = with_history(draft)
     draft = with_hazards(draft)
     draft = with_overrides(draft, staged.last)
     draft = with_calendar(draft)

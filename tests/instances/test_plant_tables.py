@@ -57,7 +57,12 @@ def edited(tmp_path):
         ("site-4x3.toml", "11300", "{ next = 5 }", r'"limits.yearly_budget.next": is not a year'),
         ("site-4x3.toml", "yearly_budget", "assets_down", r'no element has an "asset"'),
         ("site-4x3.toml", "format = 3", "format = 2", r'key "actions": needs format = 3'),
-        ("site-4x3.toml", "today", 'on_failure = "replace"\ntoday', r'row 2.*"e0" is replaced on failure.* effectiveness of 0'),
+        (
+            "site-4x3.toml",
+            "today",
+            'on_failure = "replace"\ntoday',
+            r'row 2.*"e0" is replaced on failure.* effectiveness of 0',
+        ),
     ],
 )
 def test_a_fault_has_its_place_and_its_cause(edited, file, old, new, message):

@@ -1,0 +1,58 @@
+"""Whole commands: how long they take to start, and what the first large solve spends on compiling.
+
+Run: python benchmarks/startup.py [FOLDER]. FOLDER holds another release as `overhaul`, to measure beside this one.
+"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+from functools import partial
+from pathlib import Path
+
+from timing import print_table, timed
+
+SYSTEMS = Path(__file__).resolve().parent / "systems"
+ROUNDS = 7
+BASELINE = ("-c", "import pyomo.environ, highspy")
+COMMANDS = ("solve certa", "solve certa --out results", "solve bearing")
+LARGE = ("certa-12.toml", "crew-30x6.toml --time-limit 1", "chalmers-125.toml")
+
+
+def seconds(arguments: tuple[str, ...], folder: Path | str, **variables: str) -> float:
+    command = [sys.executable, *arguments]
+    run = partial(subprocess.run, command, cwd=folder, env=os.environ | variables, capture_output=True, check=True)
+    return timed(run)[1]
+
+
+def short_commands(releases: dict[str, str]) -> None:
+    """They take turns, so that a slow spell of the machine hits all alike."""
+    cases = {("", "the imports alone"): (BASELINE, "")}
+    for release, path in releases.items():
+        cases |= {(release, each): (("-m", "overhaul", *each.split()), path) for each in COMMANDS}
+    times: dict[tuple[str, str], list[float]] = {case: [] for case in cases}
+    for _ in range(ROUNDS):
+        for case, (arguments, path) in cases.items():
+            with tempfile.TemporaryDirectory() as folder:
+                times[case].append(seconds(arguments, folder, PYTHONPATH=path))
+    medians = [statistics.median(each) for each in times.values()]
+    rows = [[*case, median, median / medians[0]] for case, median in zip(cases, medians, strict=True)]
+    print_table("Short commands", ["release", "command", "seconds", "times the imports"], rows)
+
+
+def first_runs(releases: dict[str, str]) -> None:
+    rows = []
+    for command in LARGE:
+        for release, path in releases.items():
+            with tempfile.TemporaryDirectory() as cache:
+                arguments = ("-m", "overhaul", "solve", *command.split())
+                first, second = (seconds(arguments, SYSTEMS, PYTHONPATH=path, NUMBA_CACHE_DIR=cache) for _ in range(2))
+            rows.append([command, release, first, second, first - second])
+    print_table("The first run", ["system", "release", "first run, s", "second run, s", "compiling, s"], rows)
+
+
+if __name__ == "__main__":
+    releases = {"this": ""} | ({"other": str(Path(sys.argv[1]).resolve())} if sys.argv[1:] else {})
+    short_commands(releases)
+    first_runs(releases)
