@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
-.PHONY: setup demo test lint wheels
+.PHONY: setup demo test test-slow lint wheels
 
 demo: .venv/.ready-to-run
 	$(BIN)/overhaul solve certa
@@ -20,7 +21,10 @@ setup: .venv/.ready
 	touch $@ .venv/.ready-to-run
 
 test: setup
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-slow: setup
+	$(PYTEST) -m slow
 
 # The checkout is the package, whatever its folder is called, so the checkers see it through a link.
 lint: setup

@@ -24,6 +24,7 @@ def test_scip_proves_the_nine_points(cli):
     assert values(result) == pytest.approx(np.array(NINE_POINTS), abs=1e-4)
 
 
+@pytest.mark.slow
 def test_bonmin_finds_the_ends_and_claims_no_proof(cli):
     result = cli("solve", "certa", "--solver", "bonmin", "--points", 2, "--json").json
     assert (result["status"], result["complete"]) == ("locally_optimal", False)

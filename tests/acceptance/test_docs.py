@@ -25,6 +25,7 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re
 COMMAND_AND_OUTPUT = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 PRINT_COMMENT = re.compile(r"^ *print\(.*\)  # (.*)", re.MULTILINE)
 SECONDS = re.compile(r"\bin [\d.,e-]+ s\b")
+SLOW_PAGES = ("plants.md", "experiments.md")
 
 
 def blocks(page):
@@ -76,7 +77,14 @@ def log_the_march_stop(book):
     write_sheets(book, sheets)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW_PAGES else [])
+        for page in PAGES
+        if blocks(page)
+    ],
+)
 def test_what_a_page_shows_works(page, cli, capfd, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setitem(SOLVERS, "replacement", dict(SOLVERS["replacement"]))
@@ -126,6 +134,7 @@ def test_the_python_page_names_all_that_is_public():
     assert [name for name in overhaul.__all__ if not re.search(rf"`(overhaul\.)?{name}[`(]", text)] == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs():
     names = {}
     for cell in json.loads((ROOT / "docs/guides/own-constraint.ipynb").read_text(encoding="utf-8"))["cells"]:

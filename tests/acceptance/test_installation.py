@@ -30,6 +30,7 @@ def test_every_command_has_help(cli, command):
     assert "--json" in cli(command, "--help").out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_copy_is_whole_and_solves_in_an_empty_folder(source, tmp_path):
     copy, site, empty = tmp_path / "any-name", tmp_path / "site", tmp_path / "empty"

@@ -45,6 +45,7 @@ def test_tables_for_papers_escape_names():
     assert r"a\_b\textbar{}c \& 5\% & 1 \\" in latex(table, labels=1)
 
 
+@pytest.mark.slow
 def test_compare_across_kinds(cli, tmp_path):
     flags = ["--solvers", "highs,nsga2,analytic", "--option", "nsga2.generations=3", "--jobs", 2]
     result = cli("compare", "certa", "analyser", *flags, "--out", tmp_path, "--json").json
@@ -79,6 +80,7 @@ def test_dates_that_end_sooner_do_not_beat_the_proved_ones(monkeypatch):
     assert frame["epsilon"].tolist() == pytest.approx([0, 1 - share], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_loading_a_library_is_not_timed_as_solving():
     script = """
 import sys, overhaul

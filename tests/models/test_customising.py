@@ -227,6 +227,7 @@ def test_a_fault_in_a_function_names_its_line():
         overhaul.solve("certa", customise=customise)
 
 
+@pytest.mark.slow
 def test_compare_and_sweep_carry_the_constraints_and_redo_what_changed(cli, rules, tmp_path):
     flags = ["--customise", rules(THREE_JOBS), "--points", 2, "--json"]
     runs = cli("compare", "certa", "--solvers", "highs,dp", *flags).json["runs"]

@@ -103,6 +103,7 @@ def test_profile_intervals_end_where_the_likelihood_has_dropped():
         assert found.loglik + best.fun == approx(DROP, abs=2e-3), name
 
 
+@pytest.mark.slow
 def test_intervals_cover_about_95_percent():
     truth, hits = {"scale": 100, "shape": 2.5, "effectiveness": 0.7}, []
     for seed in range(50):

@@ -8,6 +8,8 @@ from scipy import integrate, optimize, special, stats
 import overhaul
 from overhaul.estimation.families import FAMILY_NAMES
 
+pytestmark = pytest.mark.slow
+
 LEVEL = 0.9
 DROP = stats.chi2.ppf(LEVEL, 1) / 2
 AGE = 60.0

@@ -22,6 +22,7 @@ def stored(folder):
     return {path.name: path.read_bytes() for path in folder.glob("runs/*.json")}
 
 
+@pytest.mark.slow
 def test_a_killed_batch_resumes_with_nothing_lost_or_done_twice(cli, tmp_path):
     cli("examples", "analyser", tmp_path)
     instance, out = tmp_path / "analyser.toml", tmp_path / "out"
@@ -56,6 +57,7 @@ def started(*arguments, folder):
             process.kill()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_local_results_even_when_a_worker_is_lost(cli, tmp_path):
     from distributed import Client
 

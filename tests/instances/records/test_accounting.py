@@ -73,6 +73,7 @@ def as_read(records):
     return [[np.asarray(getattr(data, name, None)).tolist() for name in fields] for data in records.components.values()]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(RIGHT_TABLES), st.data())
 @settings(max_examples=60)
 def test_with_other_headings_a_table_is_right_or_refused_or_gets_a_warning(text, data):

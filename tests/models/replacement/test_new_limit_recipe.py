@@ -9,7 +9,10 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from replacement_oracle import brute_force, element, same_front, system
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).resolve().parents[3]
 ELEMENTS = [element(name, age=300 * number, replace_time=2 + number) for number, name in enumerate("abc")]

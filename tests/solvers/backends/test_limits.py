@@ -96,6 +96,7 @@ def test_lean_settings_are_kept_only_where_they_win(lean_seconds, lean_solves, m
     assert (sum(used), clock[0] < 7) == (lean_solves, True)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
 def test_bonmin_works_again_after_each_ctrl_c():
     script = f"""

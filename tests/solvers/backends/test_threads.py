@@ -5,6 +5,8 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 import overhaul
 from overhaul.models.pyomo_state import TURN
 
@@ -48,6 +50,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 def test_every_back_end_works_from_a_pool_and_other_threads_keep_their_output():
     solvers = ["ipopt", "bonmin", "scip", "highs", "pyomo:highs"] + [
         f"pyomo:{name}" for name, program in PROGRAMS if shutil.which(program)

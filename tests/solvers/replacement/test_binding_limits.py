@@ -41,6 +41,7 @@ def test_jobs_that_fill_a_limit_to_the_brim_are_within_the_bound(more):
     assert result.details["gap"] <= 1e-4
 
 
+@pytest.mark.slow
 def test_a_tight_total_budget_on_thirty_elements():
     instance = overhaul.load(SYSTEMS / "crew-30x6.toml", {"format": 2, "limits.total_budget": 2700})
     exact = overhaul.solve(instance, "highs")

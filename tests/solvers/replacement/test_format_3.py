@@ -105,6 +105,7 @@ def one_element(**changes):
     return data | {"elements": [element], "actions": actions} | changes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "changes"), [(2.5, {"discount_rate": 3e-5}), (0.7, {})])
 def test_scip_proves_the_front_with_the_effective_age_as_a_variable(shape, changes):
     pytest.importorskip("pyscipopt")
@@ -126,6 +127,7 @@ def test_an_end_value_below_zero_is_within_the_customised_models_bounds(caplog):
     assert not caplog.records
 
 
+@pytest.mark.slow
 def test_bonmin_takes_the_same_model():
     plant = Plant(one_element(after_end="retired"))
     result = overhaul.solve(plant.data, "bonmin", max_downtime=1000)

@@ -10,6 +10,8 @@ import numba
 import pytest
 from numba.core import caching
 
+pytestmark = pytest.mark.slow
+
 SOURCE = """
 from overhaul.solvers.replacement.kernels import kernel
 

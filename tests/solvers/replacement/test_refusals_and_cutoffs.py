@@ -117,6 +117,7 @@ def test_ctrl_c_keeps_the_points_found(solver):
     assert result.points
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGINT to send")
 def test_a_real_ctrl_c_still_writes_the_result(cli, tmp_path):
     cli("generate", "replacement", "--size", 60, "--family", "hard", "--name", "plant", "--out", tmp_path)
