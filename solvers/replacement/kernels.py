@@ -27,7 +27,13 @@ _COMMON: dict[str, Any] = {
 }
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
 _INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True}
-_CALLER = "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); pickle.load(sys.stdin.buffer)()"
+_CALLER = """
+import gc, os, pickle, sys
+gc.disable()
+sys.path[:] = pickle.load(sys.stdin.buffer)
+pickle.load(sys.stdin.buffer)()
+os._exit(0)
+"""
 
 
 def kernel(function: Function) -> Function:

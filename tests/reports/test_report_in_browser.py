@@ -15,7 +15,10 @@ from workbooks import read_sheets
 from overhaul.reports.render import pictures
 
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-pytestmark = pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(BROWSER is None, reason="no Chromium on the PATH, so report.html is not opened"),
+]
 
 
 @pytest.fixture(autouse=True)

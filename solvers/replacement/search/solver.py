@@ -41,12 +41,16 @@ def _compile_plans(shared: bool) -> None:
 
 
 @cache
-def _compile_bounds(stagewise: bool) -> None:
+def _compile_bounds() -> None:
     network = network_of(tiny_system())
     halt = Clock(None).halt
     Relaxation(network, np.ones((1, len(network.cell)), dtype=bool), halt, 1.0).bound(WHOLE, np.ones(2), None, 1.0)
-    if stagewise:
-        forward_pass(network, np.ones(2), np.zeros(network.system.shape[::-1]), np.inf, 1, halt)
+
+
+@cache
+def _compile_forward_pass() -> None:
+    network = network_of(tiny_system())
+    forward_pass(network, np.ones(2), np.zeros(network.system.shape[::-1]), np.inf, 1, Clock(None).halt)
 
 
 @takes("method", "resolution", "memory_limit", "gap", "customise", refuses=("solver_options",))
@@ -67,10 +71,11 @@ def solve_with(
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     shared = bool(shared_limits(system))
-    stagewise = not shared and suits_stagewise(system.shape)
-    with closing(BackgroundCompiler(partial(_compile_bounds, stagewise), [ascend], options)) as compiler:
+    with closing(BackgroundCompiler(_compile_bounds, [ascend], options)) as compiler:
         with clock.paused():
             warm_up(options, partial(_compile_plans, shared))
+            if not shared and suits_stagewise(system.shape):
+                warm_up(options, _compile_forward_pass)
             if system.by_timetable:
                 warm_up(options, load_compiled)
         session = (SharedSession if shared else IndependentSession)(system, options, clock)
