@@ -46,6 +46,11 @@ def inner(function: Function) -> Function:
     return cast(Function, njit(**_INNER)(function))
 
 
+def inner_once(function: Function) -> Function:
+    """The same for one with a single caller. It is compiled only as a part of that, which saves much of the time."""
+    return cast(Function, njit(**_INNER, inline="always")(function))
+
+
 def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
     """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)

@@ -7,7 +7,7 @@ import numpy as np
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.graphs import Graphs, Indices
-from ...kernels import inner
+from ...kernels import inner, inner_once
 from ...network import Jobs, Stops
 from ...scaling import ScaledRows
 from .cooling import Stage
@@ -168,7 +168,7 @@ def has_rows_on_stops(rows: ScaledRows) -> bool:
     return rows.first[rows.layout.lengths] < rows.first[rows.layout.variables]
 
 
-@inner
+@inner_once
 def job_charge(plant: Plant, state: State, terms: Terms, job: int) -> float:
     """What a job that is not done would add to the energy, beyond its arcs."""
     rows = plant.rows
@@ -200,7 +200,7 @@ def _is_used(plant: Plant, state: State, stop: int) -> bool:
     return state.levels[stop] < plant.stops.first_job[stop + 1]
 
 
-@inner
+@inner_once
 def _count_job(plant: Plant, state: State, terms: Terms, job: int, sign: float) -> float:
     """Count it in (sign 1) or out (sign -1), and return the change in the energy."""
     rows = plant.rows
