@@ -14,6 +14,7 @@ import pyomo.environ as pyo
 
 from .core.errors import InputError
 from .core.foreign import PyomoComponent
+from .core.wording import counted
 from .models.pyomo_parts import variables_by_name
 from .models.results import Status
 from .solvers.base import Progress, silent
@@ -107,7 +108,7 @@ class Front:
         return scatter(self.names, [point.objectives for point in self.points], self._summary())
 
     def _summary(self) -> str:
-        count = f"{len(self.points):,} point{'s' if len(self.points) != 1 else ''}"
+        count = counted(len(self.points), "point")
         step = "" if self.step is None else f", step {self.step:.3g}"
         return f"{count}: {self.status.replace('_', ' ')}, {'complete' if self.complete else 'not complete'}{step}"
 

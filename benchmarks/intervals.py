@@ -25,17 +25,19 @@ RUNS = (("slsqp", 200), ("ipopt", 200), ("lagrangian", 200), ("lagrangian", 2000
 
 
 def fronts() -> None:
-    """A small solve comes first, so that no import is timed. Each repeat has an instance of its own."""
+    """The solvers take turns, so that a slow spell of the machine hits all alike. Each run has its own instance."""
+    for solver, _ in RUNS:  # so that no import is timed
+        solve(generate(3, "hard", SEED), solver, Options(points=3))
     rows = []
     for family in FAMILIES:
-        times = []
-        for solver, size in RUNS:
-            solve(generate(3, family, SEED), solver, Options(points=3))
-            runs = [timed(partial(solve, generate(size, family, SEED), solver)) for _ in range(REPEATS)]
-            result, seconds = min(runs, key=lambda run: run[1])
-            times.append(seconds)
+        rounds = [
+            [timed(partial(solve, generate(size, family, SEED), solver)) for solver, size in RUNS]
+            for _ in range(REPEATS)
+        ]
+        quickest = [min(runs, key=lambda run: run[1]) for runs in zip(*rounds, strict=True)]
+        for (solver, size), (result, seconds) in zip(RUNS, quickest, strict=True):
             gap = f"{result.details['gap']:.0e}"
-            rows.append([family, size, solver, seconds, times[0] / seconds, result.status, gap])
+            rows.append([family, size, solver, seconds, quickest[0][1] / seconds, result.status, gap])
     print_table("Fronts", ["system", "components", "solver", "seconds", "times faster", "status", "gap"], rows)
 
 

@@ -1,4 +1,4 @@
-"""Parts that are swapped when they fail: what that costs `dp`, and `age` beside two other libraries."""
+"""Parts that are replaced on failure: what that costs `dp`, and `age` beside two other libraries."""
 
 import tempfile
 from collections.abc import Iterator

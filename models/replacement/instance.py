@@ -218,9 +218,10 @@ class Replacement(ReplacementKeys):
     def optional_plan_columns(self) -> tuple[PlanColumn, ...]:
         """In earlier formats, a work list's column of that name is the planner's own."""
         action = PlanColumn("action", words=tuple({row.action for row in self.actions}))
-        return ((action,) if self.format >= 3 else ()) + (
-            (PlanColumn("start", WORKING_TIME),) if self.system.by_timetable else ()
-        )
+        columns = [action] if self.format >= 3 else []
+        if self.system.by_timetable:
+            columns.append(PlanColumn("start", WORKING_TIME))
+        return tuple(columns)
 
     def current_plan(self) -> Plan | None:
         return plans.from_array(self.system, self.system.current) if self.system.current.any() else None
