@@ -9,14 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 
 from ..core.errors import InputError, suggestion
 from ..core.foreign import PyomoComponent
 from .base import Instance
 from .kinds import kind_named
 from .pyomo_parts import active_blocks, all_variables, first_non_algebraic, is_a_range, remedy_for
-from .pyomo_state import PYOMO_SILENCED
+from .pyomo_state import PYOMO_SILENCED, identify_variables
 
 _ROUNDING = 1e-9
 _ADVICE = "for other objectives or fewer limits, use overhaul.build_model with overhaul.pareto"

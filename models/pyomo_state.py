@@ -1,4 +1,7 @@
-"""What Pyomo keeps for the whole process, made safe for threads."""
+"""What Pyomo keeps for the whole process, made safe for threads.
+
+Import `identify_variables` and `generate_standard_repn` from here, so that they are safe before their first use.
+"""
 
 import logging
 import threading
@@ -8,6 +11,9 @@ from contextlib import ExitStack, contextmanager
 from pyomo.common import tee
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import identify_variables
+from pyomo.repn import generate_standard_repn, standard_repn
+
+__all__ = ["PYOMO_SILENCED", "TURN", "generate_standard_repn", "identify_variables", "without_capture_by_pyomo"]
 
 TURN = threading.RLock()
 """Held while a thread uses what the process has only once: Pyomo's writers and temporary files, the standard streams,
@@ -58,3 +64,5 @@ def _give_each_thread_its_own_visitor() -> None:
 
 
 _give_each_thread_its_own_visitor()
+# Each call of generate_standard_repn puts one of these two into a global variable. The first serves for both.
+standard_repn.ResultsWithoutQuadratics = standard_repn.ResultsWithQuadratics

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.indexed_component import IndexedComponent
-from pyomo.core.expr import LinearExpression, identify_variables, replace_expressions
+from pyomo.core.expr import LinearExpression, replace_expressions
 
 from ...core.errors import InputError, UnsuitableSolverError
 from ...core.foreign import PyomoComponent
@@ -26,6 +26,7 @@ from ...models.pyomo_parts import (
     remedy_for,
     variables_by_name,
 )
+from ...models.pyomo_state import identify_variables
 from ..backends.translation import limits
 from .scale import ROUNDING
 from .special_sets import OrderedSet, with_binaries

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 
 from ....core.errors import InputError
 from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ...customising import Guard, call, name_of
+from ...pyomo_state import identify_variables
 from ..description.limits import limits_of
 from ..description.linear import BY_PERIOD, Quantity
 from ..description.states import arc_count

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from pyomo.core import expr as nodes
-from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from ....core.errors import InputError
 from ....core.foreign import PyomoComponent
 from ....core.values import Array
+from ....models.pyomo_state import generate_standard_repn
 
 
 class Terms:

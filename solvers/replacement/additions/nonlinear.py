@@ -5,12 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_mutable_parameters, identify_variables, replace_expressions
+from pyomo.core.expr import identify_mutable_parameters, replace_expressions
 
 from ....core.errors import InputError, SolverError
 from ....core.foreign import PyomoComponent
 from ....core.values import Array, Integers
 from ....core.wording import listed
+from ....models.pyomo_state import identify_variables
 from ....models.replacement.description.additions import ENDLESS_COST, Breach
 from ....models.replacement.description.linear import Quantity
 from ...backends.translation import limits

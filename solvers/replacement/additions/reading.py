@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.core.expr import identify_variables
 from scipy import sparse
 
 from ....core.errors import InputError
@@ -16,6 +15,7 @@ from ....core.foreign import PyomoComponent
 from ....core.messages import warning
 from ....core.values import Array, Integers, Mask
 from ....models.customising import name_of
+from ....models.pyomo_state import identify_variables
 from ....models.replacement.description.additions import Additions, Variables
 from ....models.replacement.description.linear import ANY_JOB, Amount, Limit, Quantity, Terms
 from ....models.replacement.formulations.customisable import CustomisedModel

@@ -65,3 +65,13 @@ def test_the_wait_for_another_thread_counts_against_the_time_limit():
     with ThreadPoolExecutor(1) as pool, TURN:
         result = pool.submit(overhaul.solve, "valve", "ipopt", time_limit=0.2).result(timeout=60)
     assert result.status == "time_limit"
+
+
+@pytest.mark.parametrize("module", ["overhaul.solvers.pareto.active_model", "overhaul.models.customising"])
+def test_pyomos_walker_is_by_thread_before_any_model_is_read(module):
+    script = f"""
+import threading, {module}
+from pyomo.core.expr import identify_variables
+assert isinstance(identify_variables.visitor, threading.local)
+"""
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
