@@ -120,7 +120,7 @@ def _par_warnings(instance: Intervals, plans: Array) -> tuple[str, ...]:
         f"The model's straight line through the ages under PAR is off by more than {_PAR_TOLERANCE:.0%} for {names}. "
         f"At an interval of {worst.interval:.6g}, it gives {quoted(worst.name)} a {worst.measure} of "
         f"{worst.modelled:.4g}, where the true ages give {worst.true:.4g}. Simulate a plan to see its true cost; "
-        'for a PM that renews the component, the effect "pas" is exact.',
+        'for a PM that makes it new, the effect "pas" is exact.',
     )
 
 
