@@ -1,6 +1,5 @@
 """Many components as one, with arrays for their numbers, so that one array operation serves them all."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -9,6 +8,7 @@ import numpy as np
 
 from ...core.values import Array, Integers
 from ...estimation.hazards import Family
+from ...estimation.hazards.stacking import alike, stacked, taken
 from .components import AgeRange, Component
 
 
@@ -30,17 +30,11 @@ class Stack:
     @classmethod
     def of(cls, system: Sequence[Component], horizon: float, places: Sequence[int] = (0,)) -> Self:
         components = [system[place] for place in places]
-        hazard = components[0].hazard
-        if hazard.broadcasts:
-            names = _parameters(hazard)
-            hazard = hazard.model_copy(
-                update={name: np.array([getattr(each.hazard, name) for each in components]) for name in names}
-            )
         pm, on_demand, fixed = np.array([each.cost_rates(1.0, 0.0, horizon) for each in components]).T
         per_failure = np.array([each.failure_cost for each in components], dtype=float)
         return cls(
             np.array(places),
-            hazard,
+            stacked([each.hazard for each in components]),
             AgeRange.stacked([each.ages(horizon) for each in components]),
             pm + on_demand,
             per_failure,
@@ -49,12 +43,9 @@ class Stack:
 
     def take(self, which: Integers) -> Self:
         """The stack of these components, which may repeat."""
-        hazard = self.hazard
-        if hazard.broadcasts:
-            hazard = hazard.model_copy(update={name: getattr(hazard, name)[which] for name in _parameters(hazard)})
         return type(self)(
             self.places[which],
-            hazard,
+            taken(self.hazard, which),
             self.ages.take(which),
             self.per_cycle[which],
             self.per_failure[which],
@@ -65,13 +56,6 @@ class Stack:
         return self.per_cycle / intervals + self.per_failure * mean_hazard + self.fixed
 
 
-def _parameters(hazard: Family) -> set[str]:
-    return type(hazard).model_fields.keys() - {"family"}
-
-
 def stacks_of(components: Sequence[Component], horizon: float) -> list[Stack]:
     """As few as can be."""
-    alike: dict[object, list[int]] = defaultdict(list)
-    for place, component in enumerate(components):
-        alike[type(component.hazard) if component.hazard.broadcasts else component.hazard].append(place)
-    return [Stack.of(components, horizon, places) for places in alike.values()]
+    return [Stack.of(components, horizon, places) for places in alike([each.hazard for each in components])]

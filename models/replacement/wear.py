@@ -1,14 +1,13 @@
 """The expected failures of elements that are repaired: of many at once, and discounted from the moments they come."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ...core.values import Array, Integers
 from ...estimation.hazards import Family, Piecewise
+from ...estimation.hazards.stacking import alike, stacked, taken
 
 NEGLIGIBLE_AFTER = 40.0
 """The product of rate and time from which on nothing counts."""
@@ -39,17 +38,13 @@ class Wear:
 
     def __init__(self, hazards: Sequence[Family]) -> None:
         self._hazards = hazards
-        alike: dict[Any, list[int]] = defaultdict(list)
-        for at, hazard in enumerate(hazards):
-            alike[type(hazard) if hazard.broadcasts else hazard].append(at)
         self._group = np.zeros(len(hazards), dtype=np.int32)
-        for group, members in enumerate(alike.values()):
+        self._place_in_group = np.zeros(len(hazards), dtype=np.int64)
+        self._stacks = []
+        for group, members in enumerate(alike(hazards)):
             self._group[members] = group
-        names = {name for each in hazards if each.broadcasts for name in type(each).model_fields} - {"family"}
-        self._parameters = {
-            name: np.array([getattr(each, name, 0) if each.broadcasts else 0 for each in hazards], dtype=float)
-            for name in names
-        }
+            self._place_in_group[members] = np.arange(len(members))
+            self._stacks.append(stacked([hazards[member] for member in members]))
 
     @cached_property
     def corners(self) -> dict[int, Array]:
@@ -71,10 +66,7 @@ class Wear:
 
     def _so_far(self, elements: Integers, ages: Array, times: Array) -> Array:
         """[node, cell]: the failures by times[node, cell], for elements of one group."""
-        hazard = self._hazards[elements[0]]
-        if hazard.broadcasts:
-            names = type(hazard).model_fields.keys() - {"family"}
-            hazard = hazard.model_copy(update={name: self._parameters[name][elements] for name in names})
+        hazard = taken(self._stacks[self._group[elements[0]]], self._place_in_group[elements])
         return hazard.failures(ages, ages + times)
 
     def _of_one_group(self, elements: Integers, ages: Array, lengths: Array, rate: float) -> Array:
