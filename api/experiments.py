@@ -30,7 +30,8 @@ def _spelt_out(function: Callable[Parameters, Returned]) -> Callable[Parameters,
     """Its signature, and so `help`, shows each option with its default in place of `**options`."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
-    shared = [inspect.signature(solve).parameters[name] for name in SolveOptions.__annotations__]
+    of_solve = inspect.signature(solve).parameters
+    shared = [of_solve[name] for name in SolveOptions.__annotations__]
     function.__signature__ = signature.replace(parameters=[*own, *shared])  # type: ignore[attr-defined]
     return function
 

@@ -19,14 +19,17 @@ class Interrupts:
         self._ignores_ctrl_c = ignores_ctrl_c
 
     @property
+    def _is_heeded(self) -> bool:
+        return self.terminated or not self._ignores_ctrl_c
+
+    @property
     def raises(self) -> bool:
-        heeded = self.terminated or not self._ignores_ctrl_c
-        return heeded and (not self.work_is_over or self.hurry.is_set())
+        return self._is_heeded and (not self.work_is_over or self.hurry.is_set())
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         if self.raises:
             raise KeyboardInterrupt
-        if self.terminated or not self._ignores_ctrl_c:
+        if self._is_heeded:
             self.hurry.set()
 
 

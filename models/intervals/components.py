@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field
@@ -22,9 +22,9 @@ SHORTEST_SHARE = 1e-3
 class AgeRange:
     """The ages over which hazard and reliability are averaged. Intervals may be numbers, arrays or symbols."""
 
-    start_per_interval: Any
-    width_per_interval: Any
-    fixed_width: Any
+    start_per_interval: Symbolic
+    width_per_interval: Symbolic
+    fixed_width: Symbolic
 
     @classmethod
     def stacked(cls, ranges: Sequence[Self]) -> Self:

@@ -66,7 +66,8 @@ def _ends(search: PriceSearch, model: ArrayModel, limits: Pair, options: Options
     """
     cheapest = search.at_price(0.0)
     least_cost, most_risk = cheapest.values.sum(axis=-1)[:, 0]
-    least_risk = float(model.totals(model.low)[RISK]) * (1 + NO_RISK)
+    at_shortest = model.totals(model.low)
+    least_risk = float(at_shortest[RISK]) * (1 + NO_RISK)
 
     def at_risk(level: float) -> Priced:
         return cheapest if level >= most_risk else search.at_levels(RISK, np.array([max(level, least_risk)]))
@@ -79,7 +80,7 @@ def _ends(search: PriceSearch, model: ArrayModel, limits: Pair, options: Options
     def safest_within(limit: float) -> tuple[Priced, float]:
         if limit * (1 - _INSIDE) <= least_cost:
             return cheapest, 0.0
-        if limit >= model.totals(model.low)[COST]:
+        if limit >= at_shortest[COST]:
             return at_risk(least_risk), 0.0
         found = search.at_levels(COST, np.array([limit * (1 - _INSIDE)]))
         cost, risk = found.values.sum(axis=-1)[:, 0]

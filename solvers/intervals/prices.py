@@ -43,12 +43,13 @@ class PriceSearch:
         with np.errstate(all="ignore"):
             self._table, slopes = model.values_and_slopes(self._grid)
             self._curvatures = np.nan_to_num(np.diff(slopes, axis=1) / self._spacing)
-        self._step_prices = _hull_prices(*np.diff(self._table, axis=1))
+        changes = np.diff(self._table, axis=1)
+        self._step_prices = _hull_prices(*changes)
         # As the price falls, each step lengthens one interval. Those that save nothing are never taken.
         taken = max(int((self._step_prices > _LEAST_PRICE).sum()), 1)
         order = np.argsort(-self._step_prices, axis=None, kind="stable")[:taken]
         self._falling_prices = self._step_prices.ravel()[order]
-        steps = np.diff(self._table, axis=1).reshape(2, -1)[:, order]
+        steps = changes.reshape(2, -1)[:, order]
         self._reached = steps.cumsum(axis=1) - steps / 2
 
     def at_price(self, price: float) -> Priced:

@@ -68,7 +68,7 @@ class ActiveModel:
         for row in active_parts(blocks, pyo.Constraint):
             self._copy_row(row)
         self.goals = [replace(goal, expr=self._copied(goal.expr, goal)) for goal in own_goals]
-        self.kept_sets = self._copy_sets(list(active_parts(blocks, pyo.SOSConstraint)), takes_sets)
+        self.kept_sets = self._copy_sets(active_parts(blocks, pyo.SOSConstraint), takes_sets)
         for variable in active_parts(blocks, pyo.Var):
             if not variable.fixed and id(variable) not in self._twins:
                 self._check_range(variable)
