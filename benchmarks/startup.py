@@ -42,14 +42,24 @@ def short_commands(releases: dict[str, str]) -> None:
 
 
 def first_runs(releases: dict[str, str]) -> None:
-    rows = []
-    for command in LARGE:
-        for release, path in releases.items():
+    """Compiling is what a run with an empty cache takes beyond the run after it."""
+    cases = [(command, release) for command in LARGE for release in releases]
+    times: dict[tuple[str, str], list[tuple[float, ...]]] = {case: [] for case in cases}
+    for _ in range(ROUNDS):
+        for command, release in cases:
             with tempfile.TemporaryDirectory() as cache:
                 arguments = ("-m", "overhaul", "solve", *command.split())
-                first, second = (seconds(arguments, SYSTEMS, PYTHONPATH=path, NUMBA_CACHE_DIR=cache) for _ in range(2))
-            rows.append([command, release, first, second, first - second])
-    print_table("The first run", ["system", "release", "first run, s", "second run, s", "compiling, s"], rows)
+                run = partial(seconds, arguments, SYSTEMS, PYTHONPATH=releases[release], NUMBA_CACHE_DIR=cache)
+                first = run()
+                second = run()
+            times[command, release].append((first, second, first - second))
+    rows = []
+    for case, rounds in times.items():
+        first_times, second_times, compiling = zip(*rounds, strict=True)
+        medians = map(statistics.median, (first_times, second_times, compiling))
+        rows.append([*case, *medians, min(compiling), max(compiling)])
+    headings = ["system", "release", "first run, s", "second run, s", "compiling, s", "least", "most"]
+    print_table("The first run", headings, rows)
 
 
 if __name__ == "__main__":

@@ -8,12 +8,37 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import config, njit
 from numba.core.caching import FunctionCache
+from numba.core.compiler import Compiler, CompileResult
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0] + "."
+_OPTIMISATION_LEVEL = 1
+"""LLVM inlines and vectorises at this level too. The higher ones take much longer, and gain a few per cent."""
+
+
+class _QuickCompiler(Compiler):
+    """Numba has one level for the whole process. It compiles under a lock, so no one else's function gets ours."""
+
+    def compile_extra(self, func: Callable[..., Any]) -> CompileResult:
+        usual = config.OPT
+        config.OPT = _OPTIMISATION_LEVEL
+        try:
+            return super().compile_extra(func)
+        finally:
+            config.OPT = usual
+
+
+KERNEL_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "error_model": "numpy",
+    "pipeline_class": _QuickCompiler,
+    "no_cfunc_wrapper": True,
+    "_nrt": False,
+}
+"""Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
 
 
 class _ForgivingCache(FunctionCache):
@@ -38,8 +63,8 @@ class _ForgivingCache(FunctionCache):
 
 
 def compiled_and_cached(function: Function, **options: Any) -> Function:
-    """`options` are those of `njit`. Under NUMBA_DISABLE_JIT=1 the function stays as it is."""
-    dispatcher = njit(**options)(function)
+    """`options` are further ones of `njit`. Under NUMBA_DISABLE_JIT=1 the function stays as it is."""
+    dispatcher = njit(**KERNEL_OPTIONS, **options)(function)
     if dispatcher is not function:
         function.__qualname__ += f"_{_source_digest(function)}"
         with suppress(RuntimeError):  # there is nowhere to write

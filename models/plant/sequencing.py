@@ -42,6 +42,40 @@ class Effort(NamedTuple):
     nodes: int
 
 
+class _Scratch(NamedTuple):
+    """Room for the local search. A trade's profile is profiles[trade], up to steps[trade]."""
+
+    order: Integers
+    tried: Integers
+    starts: Array
+    profiles: Array
+    steps: Integers
+
+    @classmethod
+    def blank(cls, project: Project) -> "_Scratch":
+        count = len(project.time)
+        trades = len(project.people)
+        return cls(
+            order=np.arange(count),
+            tried=np.arange(count),
+            starts=np.empty(count),
+            profiles=np.empty((trades, 2, 2 * count + 3)),
+            steps=np.empty(trades, dtype=np.int64),
+        )
+
+
+class _Path(NamedTuple):
+    """Where the branch and bound stands. chances[depth] are the branches there, of which it has taken[depth]."""
+
+    starts: Array
+    chances: Array
+    taken: Integers
+
+    @classmethod
+    def at_the_root(cls, count: int) -> "_Path":
+        return cls(np.full(count, np.inf), np.empty((count, count)), np.full(count, -1))
+
+
 def _ready(project: Project, starts: Array, job: int) -> float:
     """When its predecessors have ended. That is infinite while one of them has no start."""
     ready = 0.0
@@ -130,14 +164,10 @@ def _copy(source: np.ndarray, target: np.ndarray) -> None:
         target[at] = source[at]
 
 
-def _local_search(project: Project, best: Array, least: float, trials: int) -> None:
+def _local_search(project: Project, best: Array, least: float, trials: int, scratch: _Scratch) -> None:
     """Exchange two jobs in the order, or move one, unless more work then falls into the last tick of the best."""
     count = len(best)
-    profiles = np.empty((len(project.people), 2, 2 * count + 3))
-    steps = np.empty(len(project.people), dtype=np.int64)
-    order = np.arange(count)
-    tried = np.arange(count)
-    starts = np.empty(count)
+    order, tried, starts, profiles, steps = scratch
     _overrun(project, order, best, profiles, steps, np.inf, np.inf)
     target = _end(project, best) - 1
     overrun = np.inf
@@ -214,13 +244,11 @@ def _list_branches(project: Project, starts: Array, last: int | np.int64, chance
             chances[job] = np.inf
 
 
-def _branch_and_bound(project: Project, best: Array, least: float, nodes: int) -> bool:
+def _branch_and_bound(project: Project, best: Array, least: float, nodes: int, path: _Path) -> bool:
     """Depth first, over the jobs in the order of their starts. Returns whether `best` is proved to be the shortest."""
     count = len(best)
     length = _end(project, best)
-    starts = np.full(count, np.inf)
-    chances = np.empty((count, count))
-    taken = np.full(count, -1)
+    starts, chances, taken = path
     _list_branches(project, starts, np.int64(-1), chances[0])
     depth = 0
     while depth >= 0 and length > least:
@@ -249,25 +277,47 @@ def _branch_and_bound(project: Project, best: Array, least: float, nodes: int) -
     return True
 
 
-def sequence(project: Project, least: float, effort: Effort) -> tuple[Array, bool]:
+class Searches(NamedTuple):
+    """As they stand, or compiled."""
+
+    local_search: Callable[[Project, Array, float, int, _Scratch], None] = _local_search
+    branch_and_bound: Callable[[Project, Array, float, int, _Path], bool] = _branch_and_bound
+
+
+def sequence(project: Project, least: float, effort: Effort, searches: Searches) -> tuple[Array, bool]:
     """The starts, and whether no timetable is shorter. None is shorter than `least`."""
-    best = np.empty(len(project.time))
-    _local_search(project, best, least, effort.trials)
-    if _end(project, best) <= least:
+    count = len(project.time)
+    best = np.empty(count)
+    searches.local_search(project, best, least, effort.trials, _Scratch.blank(project))
+    if (best + project.time).max() <= least:
         return best, True
-    return best, effort.nodes > 0 and _branch_and_bound(project, best, least, effort.nodes)
+    if not effort.nodes:
+        return best, False
+    return best, searches.branch_and_bound(project, best, least, effort.nodes, _Path.at_the_root(count))
 
 
 @cache
-def compiled_sequence() -> Callable[[Project, float, Effort], tuple[Array, bool]]:
-    """Numba takes longer to load than a few jobs take without it."""
+def compiled_searches() -> Searches:
+    """Ready to run, so a solver calls this before its clock starts. A few jobs take less time than to load Numba."""
     from numba.extending import register_jitable
 
-    from ..compiling import compiled_and_cached
+    from ..compiling import KERNEL_OPTIONS, compiled_and_cached
 
-    # Those that allocate nothing are compiled without reference counts, which would take most of their time.
     for function in (_ready, _split, _book, _overrun, _end, _copy, _earliest, _least_end, _list_branches):
-        register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
-    for search in (_local_search, _branch_and_bound):
-        register_jitable(error_model="numpy")(search)
-    return compiled_and_cached(sequence, nogil=True, error_model="numpy")
+        register_jitable(**KERNEL_OPTIONS, forceinline=True)(function)
+    searches = Searches(compiled_and_cached(_local_search), compiled_and_cached(_branch_and_bound))
+    sequence(_one_job(), 0.0, Effort(trials=1, nodes=1), searches)  # Numba compiles each at its first call
+    return searches
+
+
+def _one_job() -> Project:
+    return Project(
+        time=np.ones(1),
+        workers=np.ones(1),
+        trade=np.zeros(1, dtype=np.int64),
+        people=np.ones(1),
+        first=np.zeros(2, dtype=np.int64),
+        predecessors=np.zeros(0, dtype=np.int64),
+        tail=np.ones(1),
+        is_twin=np.zeros(1, dtype=bool),
+    )

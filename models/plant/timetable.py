@@ -18,7 +18,7 @@ import numpy as np
 from ...core.foreign import Symbolic
 from ...core.values import Array
 from .crews import Staffing
-from .sequencing import Effort, Project, compiled_sequence, sequence
+from .sequencing import Effort, Project, Searches, compiled_searches, sequence
 from .stop_length import SLACK
 
 EXACT_JOBS = 10
@@ -300,8 +300,8 @@ def _solved(jobs: tuple[_Job, ...], *, thoroughly: bool) -> _Solved:
         ),
     )
     least = float(max(*tails, *_least_by_teams(jobs, times)))
-    search = sequence if count <= _INTERPRETED_JOBS else compiled_sequence()
-    starts, is_shortest = search(project, least, _effort(count) if thoroughly else Effort(0, 0))
+    searches = Searches() if count <= _INTERPRETED_JOBS else compiled_searches()
+    starts, is_shortest = sequence(project, least, _effort(count) if thoroughly else Effort(0, 0), searches)
     length = float((starts + project.time).max())
     return _Solved((starts * grain).tolist(), length * grain, (length if is_shortest else least) * grain)
 
@@ -319,8 +319,3 @@ def _effort(count: int) -> Effort:
     trials = min(_TRIALS_BY_JOBS_SQUARED // count**2, _TRIALS_PER_JOB_SQUARED * count**2)
     nodes = _NODES_IF_EXACT if count <= EXACT_JOBS else _NODES_IF_BRANCHED if count <= _BRANCHED_JOBS else 0
     return Effort(trials, nodes)
-
-
-def load_compiled() -> None:
-    """For a solver to call before its clock starts."""
-    _solved((_Job(1, 1, 0, 1, ()),) * (_INTERPRETED_JOBS + 1), thoroughly=False)

@@ -7,7 +7,7 @@ downtime, its parent among the previous element's labels, and the element's own 
 from ...core.values import Array
 from ...models.fronts import TIE
 from ...models.replacement.description.graphs import BARRED
-from .kernels import inner
+from .kernels.decorators import inner
 
 COST, DOWNTIME, PARENT, PATTERN = range(4)
 Span = tuple[int, int]

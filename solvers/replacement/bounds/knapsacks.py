@@ -9,7 +9,7 @@ from scipy import sparse
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED
 from ..columns import columns_of
-from ..kernels import inner
+from ..kernels.decorators import inner
 from ..network import Network
 
 CELLS = 512

@@ -16,7 +16,7 @@ import numpy as np
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED
 from ...proof import corners_of
-from ..kernels import inner, kernel
+from ..kernels.decorators import inner, kernel
 from ..lives import Lives
 from ..network import Network
 from ..paths import best_paths

@@ -13,7 +13,8 @@ import numpy as np
 
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff
-from ..kernels import inner, inner_once, kernel
+from ..kernels.decorators import inner, inner_once, kernel
+from ..kernels.references import by_reference
 from ..network import Jobs, Stops
 from ..paths import label_element
 from ..scaling import ScaledRows
@@ -29,6 +30,7 @@ _DAMPING = 0.1
 """Beside a root mean square, so that a slope which has long been near zero does not leap."""
 
 
+@by_reference
 class Problem(NamedTuple):
     """`prices` are those of the added variables."""
 
@@ -40,6 +42,7 @@ class Problem(NamedTuple):
     knapsacks: Knapsacks
 
 
+@by_reference
 class Box(NamedTuple):
     """Bounds on each column up to the arcs, and on each stop's level, from first[stop] to shortest[stop]."""
 
@@ -49,6 +52,7 @@ class Box(NamedTuple):
     shortest: Integers
 
 
+@by_reference
 class StepRule(NamedTuple):
     """A multiplier moves by about steps[iteration] * (its value + its base), between its floor and its ceiling.
 
@@ -66,6 +70,7 @@ class StepRule(NamedTuple):
     halt: Mask
 
 
+@by_reference
 class Iterate(NamedTuple):
     """The best multipliers with their mix[0], which an ascent also starts from; and running means of the solutions.
 
@@ -78,6 +83,7 @@ class Iterate(NamedTuple):
     levels: Array
 
 
+@by_reference
 class Scratch(NamedTuple):
     """rates[stop, trade] is the price of a trade's workload, and list_share[stop] the list's share of the length's."""
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ....core.values import Array
-from ..kernels import inner, kernel
+from ..kernels.decorators import inner, kernel
 from ..lives import Lives
 from .labels import Job
 

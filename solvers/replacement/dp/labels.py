@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ....core.values import Array, Integers
 from ....models.replacement.description.graphs import BARRED
-from ..kernels import inner, kernel
+from ..kernels.decorators import inner, kernel
 from ..lives import Lives
 from ..pareto_lists import COST, DOWNTIME, PARENT, PATTERN, Shift, Span, merge, move
 

@@ -28,7 +28,7 @@ from ...declarations import takes
 from ...picking import picked
 from ...proof import Proof, line_of
 from ..conflicts import element_conflicts, infeasible
-from ..kernels import BackgroundCompiler, tiny_system, warm_up
+from ..kernels.warm_up import BackgroundCompiler, tiny_system, warm_up
 from ..lives import Lives
 from ..network import network_of
 from ..prices import prices_along, weights_of

@@ -17,7 +17,7 @@ from ...picking import picked
 from ...proof import PROVED, WIDEST_SHOWN, Proof
 from ..bounds.relaxation import Hint, Relaxation
 from ..bounds.tree import Tree
-from ..kernels import BackgroundCompiler, warm_up
+from ..kernels.warm_up import BackgroundCompiler, warm_up
 from ..length_cuts import LengthCut
 from ..network import network_of
 from ..paths import best_paths

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from ....core.errors import NotLinearError, UnsuitableSolverError
-from ....models.plant.timetable import load_compiled
+from ....models.plant.sequencing import compiled_searches
 from ....models.replacement.description.presolve import length_is_wanted, shared_limits
 from ....models.replacement.description.states import arc_count
 from ....models.replacement.instance import Replacement
@@ -22,7 +22,7 @@ from ..bounds.relaxation import Relaxation
 from ..bounds.stagewise import forward_pass, suits_stagewise
 from ..bounds.subgradient import ascend
 from ..conflicts import element_conflicts, explained, infeasible, not_found
-from ..kernels import BackgroundCompiler, tiny_system, warm_up
+from ..kernels.warm_up import BackgroundCompiler, tiny_system, warm_up
 from ..network import network_of
 from .independent.session import IndependentSession
 from .session import Session
@@ -77,7 +77,7 @@ def solve_with(
             if not shared and suits_stagewise(system.shape):
                 warm_up(options, _compile_forward_pass)
             if system.by_timetable:
-                warm_up(options, load_compiled)
+                warm_up(options, compiled_searches)
         session = (SharedSession if shared else IndependentSession)(system, options, clock)
         session.run(after if second else 1.0, compiler)
     outcome = None

@@ -13,7 +13,7 @@ from numba.core import caching
 pytestmark = pytest.mark.slow
 
 SOURCE = """
-from overhaul.solvers.replacement.kernels import kernel
+from overhaul.solvers.replacement.kernels.decorators import kernel
 
 @kernel
 def next_one(x):

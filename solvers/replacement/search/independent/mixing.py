@@ -5,7 +5,7 @@ import numpy as np
 from .....core.values import Array, Integers
 from .....models.fronts import TIE
 from .....models.replacement.description.graphs import BARRED
-from ...kernels import kernel
+from ...kernels.decorators import kernel
 from ...pareto_lists import COST, DOWNTIME, PARENT, PATTERN, merge, move
 
 

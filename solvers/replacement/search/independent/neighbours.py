@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.arcs import arcs_of
 from .....models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff
-from ...kernels import inner, kernel
+from ...kernels.decorators import inner, kernel
+from ...kernels.references import by_reference
 from ...network import Network
 from ...pareto_lists import COST, DOWNTIME, is_new, place_in
 from ...paths import NO_SURCHARGE, label_element, mark_path, shortest_paths, totals_from
@@ -28,6 +29,7 @@ def _turned(by_arc: NDArray) -> NDArray:
     return by_arc[:, ::-1, ::-1].transpose(0, 2, 1)
 
 
+@by_reference
 class Plant(NamedTuple):
     """`backward` has the same arcs, turned round. opening[stop, level] is a stop's own cost and downtime."""
 
@@ -49,6 +51,7 @@ class Plant(NamedTuple):
         return cls(network.graphs, backward, opening)
 
 
+@by_reference
 class Tables(NamedTuple):
     """Each ends in the axis of cost and downtime.
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.graphs import BARRED, Indices, Labels, Tariff
-from ...kernels import inner, inner_once, kernel
+from ...kernels.decorators import inner, inner_once, kernel
+from ...kernels.references import by_reference
 from ...pareto_lists import is_new, place_in
 from ...paths import label_element
 from .cooling import Stage
@@ -26,6 +27,7 @@ _LEAST_GAIN = 1e-12
 _WHOLE = 1e-9
 
 
+@by_reference
 class Run(NamedTuple):
     """It starts from the allowed paths that are nearest to `jobs`, and makes one pass for each row of `stages`.
 
@@ -43,6 +45,7 @@ class Run(NamedTuple):
     halt: Mask
 
 
+@by_reference
 class Improvements(NamedTuple):
     """The best new plan after each k cheaper points of a sorted front: plans[k], with the weighted sum values[k]."""
 
@@ -55,6 +58,7 @@ class Improvements(NamedTuple):
         return cls(front, np.full(len(front) + 1, np.inf), np.empty((len(front) + 1, jobs), dtype=bool))
 
 
+@by_reference
 class Scratch(NamedTuple):
     """`moved` are the elements of a move, with the paths that they had."""
 

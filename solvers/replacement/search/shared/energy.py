@@ -7,7 +7,8 @@ import numpy as np
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.graphs import Graphs, Indices
-from ...kernels import inner, inner_once
+from ...kernels.decorators import inner, inner_once
+from ...kernels.references import by_reference
 from ...network import Jobs, Stops
 from ...scaling import ScaledRows
 from .cooling import Stage
@@ -20,6 +21,7 @@ _LEAST_LENGTH = 0.2
 """As a share of its longest possible job, what even an empty stop's smoothing is measured by."""
 
 
+@by_reference
 class Plant(NamedTuple):
     """`usable` is by job. `prices`, `low`, `high` and `integer` are those of the added variables."""
 
@@ -41,6 +43,7 @@ class Multipliers(NamedTuple):
     shares: Array
 
 
+@by_reference
 class State(NamedTuple):
     """An element's path is paths[element, :steps[element]], as arcs. `totals` are the paths' and the variables'."""
 

@@ -6,12 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from .....core.values import Integers, Mask
+from ...kernels.references import by_reference
 from ...network import Network
 
 _CLOSE = 16
 """A row or an added variable with more elements than this ties none of them closely."""
 
 
+@by_reference
 class Partners(NamedTuple):
     """Element e has the partners from first[e] up to first[e + 1].
 

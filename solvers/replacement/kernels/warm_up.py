@@ -1,4 +1,4 @@
-"""How the kernels are compiled, and how a solver has that done before its clock starts."""
+"""How a solver has its kernels compiled, or loaded, before its clock starts."""
 
 import gc
 import pickle
@@ -7,26 +7,15 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from subprocess import DEVNULL, PIPE, Popen
-from typing import Any, cast
+from typing import Any
 
-from numba import njit
+from ....core.interrupts import deferred_interrupt
+from ....estimation.hazards import Weibull
+from ....models.compiling import is_missing_from_cache
+from ....models.replacement.instance import Replacement
+from ....models.replacement.system import System
+from ...base import Options, Progress
 
-from ...core.interrupts import deferred_interrupt
-from ...estimation.hazards import Weibull
-from ...models.compiling import Function, compiled_and_cached, is_missing_from_cache
-from ...models.replacement.instance import Replacement
-from ...models.replacement.system import System
-from ..base import Options, Progress
-
-_COMMON: dict[str, Any] = {
-    "fastmath": {"nnan", "nsz", "reassoc", "contract"},
-    "nogil": True,
-    "error_model": "numpy",
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
-"""Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
-_INNER: dict[str, Any] = {**_COMMON, "no_cpython_wrapper": True, "forceinline": True}
 _CALLER = """
 import gc, os, pickle, sys
 gc.disable()
@@ -36,22 +25,7 @@ os._exit(0)
 """
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep it on disk if there is anywhere to write."""
-    return compiled_and_cached(function, **_COMMON)
-
-
-def inner(function: Function) -> Function:
-    """Compile a function that only kernels may call. It is inlined, and gets no slow wrapper for Python."""
-    return cast(Function, njit(**_INNER)(function))
-
-
-def inner_once(function: Function) -> Function:
-    """The same for one with a single caller. It is compiled only as a part of that, which saves much of the time."""
-    return cast(Function, njit(**_INNER, inline="always")(function))
-
-
-def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
+def warm_up(options: Options, compile_kernels: Callable[[], object]) -> float:
     """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)
     started = time.perf_counter()

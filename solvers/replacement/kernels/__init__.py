@@ -1,0 +1,1 @@
+"""How the kernels, the solvers' inner loops, are compiled with Numba."""

@@ -1,0 +1,72 @@
+"""What keeps compiling short changes no result, and nothing outside the kernels."""
+
+from collections import namedtuple
+
+import numba
+import numpy as np
+import pytest
+from numba.core.errors import TypingError
+
+from overhaul.models.plant.sequencing import compiled_searches
+from overhaul.solvers.replacement.kernels.decorators import inner, kernel
+from overhaul.solvers.replacement.kernels.references import by_reference
+
+Line = namedtuple("Line", "slope intercept")
+Table = by_reference(namedtuple("Table", "inputs line outputs"))
+
+
+@pytest.fixture(autouse=True)
+def own_cache(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+
+@inner
+def height(line, x):
+    return line.slope * x + line.intercept[0]
+
+
+def tabulate(table):
+    for row in range(len(table.inputs)):
+        table.outputs[row] = height(table.line, table.inputs[row])
+        table.line.intercept[0] += 1
+
+
+def test_a_kernel_reads_each_calls_own_fields_and_sees_its_own_writes_to_their_arrays():
+    compiled = kernel(tabulate)
+    for slope, count in ((2.0, 3), (-1.0, 50)):
+        table = Table(np.arange(count, dtype=float), Line(slope, np.array([10.0])), np.zeros(2 * count)[::2])
+        compiled(table)
+        assert table.outputs.tolist() == [10 + (slope + 1) * x for x in range(count)]
+    ((argument,),) = compiled.signatures
+    assert argument.name.startswith("reference")
+
+
+def test_classes_of_one_name_keep_their_own_fields():
+    compiled = kernel(lambda pair: pair.first - pair.second)
+    forward = by_reference(namedtuple("Pair", "first second"))
+    backward = by_reference(namedtuple("Pair", "second first"))
+    assert (compiled(forward(5, 3)), compiled(backward(5, 3))) == (2, -2)
+
+
+def test_a_misspelt_field_is_named_and_the_optimisation_level_of_other_code_stays(monkeypatch):
+    monkeypatch.setattr(numba.config, "OPT", 2)
+    with pytest.raises(TypingError, match="Unknown attribute 'imputs'"):
+        kernel(lambda table: table.imputs)(Table(np.zeros(1), Line(1.0, np.zeros(1)), np.zeros(1)))
+    assert numba.config.OPT == 2
+
+
+def test_an_inner_function_is_compiled_once_for_constants_and_for_indices_of_either_width():
+    @inner
+    def within(place, span):
+        return span[0] <= place < span[1]
+
+    @kernel
+    def count(narrow, wide):
+        return within(narrow[0], (0, 9)) + within(wide, (wide, 9)) + within(7, (0, wide))
+
+    assert count(np.array([3], dtype=np.uint32), 5) == 2
+    assert len(within.signatures) == 1
+
+
+def test_both_searches_for_a_timetable_are_ready_before_a_clock_starts():
+    assert [len(search.signatures) for search in compiled_searches()] == [1, 1]
