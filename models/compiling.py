@@ -8,36 +8,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import config, njit
+from numba import njit
 from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler, CompileResult
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.partition(".")[0] + "."
-_OPTIMISATION_LEVEL = 1
-"""LLVM inlines and vectorises at this level too. The higher ones take much longer, and gain a few per cent."""
-
-
-class _QuickCompiler(Compiler):
-    """Numba has one level for the whole process. It compiles under a lock, so no one else's function gets ours."""
-
-    def compile_extra(self, func: Callable[..., Any]) -> CompileResult:
-        usual = config.OPT
-        config.OPT = _OPTIMISATION_LEVEL
-        try:
-            return super().compile_extra(func)
-        finally:
-            config.OPT = usual
-
-
-KERNEL_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "pipeline_class": _QuickCompiler,
-    "no_cfunc_wrapper": True,
-    "_nrt": False,
-}
+KERNEL_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 """Kernels allocate nothing. Numba then counts no references, which can take most of an inner loop's time."""
 
 
@@ -82,6 +59,7 @@ def is_missing_from_cache(function: Callable[..., Any]) -> bool:
 
 def _source_digest(function: Callable[..., Any]) -> str:
     """Numba's cache misses a change to another file, and fails on a renamed class, so the sources go in the name."""
-    modules = {function.__module__, *(getattr(value, "__module__", "") for value in function.__globals__.values())}
+    used = (getattr(value, "__module__", "") for value in function.__globals__.values())
+    modules = {__name__, function.__module__, *used}
     files = [inspect.getfile(sys.modules[name]) for name in sorted(modules) if name.startswith(_PACKAGE)]
     return f"{zlib.crc32(b''.join(Path(file).read_bytes() for file in files)):08x}"

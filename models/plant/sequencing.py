@@ -228,7 +228,7 @@ def _least_end(project: Project, starts: Array, now: float) -> float:
     return least
 
 
-def _list_branches(project: Project, starts: Array, last: int | np.int64, chances: Array) -> None:
+def _list_branches(project: Project, starts: Array, last: int, chances: Array) -> None:
     """Give each job that may follow the job `last` its start in `chances`, and every other job infinity.
 
     Some shortest timetable has no job that could start sooner. Listed by start and then by number, it is kept here.
@@ -249,7 +249,7 @@ def _branch_and_bound(project: Project, best: Array, least: float, nodes: int, p
     count = len(best)
     length = _end(project, best)
     starts, chances, taken = path
-    _list_branches(project, starts, np.int64(-1), chances[0])
+    _list_branches(project, starts, -1, chances[0])
     depth = 0
     while depth >= 0 and length > least:
         if taken[depth] >= 0:
@@ -299,12 +299,11 @@ def sequence(project: Project, least: float, effort: Effort, searches: Searches)
 @cache
 def compiled_searches() -> Searches:
     """Ready to run, so a solver calls this before its clock starts. A few jobs take less time than to load Numba."""
-    from numba.extending import register_jitable
-
-    from ..compiling import KERNEL_OPTIONS, compiled_and_cached
+    from ..compiling import compiled_and_cached
+    from ..inlining import inlined
 
     for function in (_ready, _split, _book, _overrun, _end, _copy, _earliest, _least_end, _list_branches):
-        register_jitable(**KERNEL_OPTIONS, forceinline=True)(function)
+        inlined(function)
     searches = Searches(compiled_and_cached(_local_search), compiled_and_cached(_branch_and_bound))
     sequence(_one_job(), 0.0, Effort(trials=1, nodes=1), searches)  # Numba compiles each at its first call
     return searches

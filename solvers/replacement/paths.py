@@ -3,14 +3,13 @@
 import numpy as np
 
 from ...core.values import Array, Mask
-from ...models.replacement.description import graphs as plain
-from ...models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff
+from ...models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff, shortest_paths
 from .kernels.decorators import inner, kernel
 from .kernels.references import by_reference
 
 by_reference(Graphs)
 by_reference(Labels)
-shortest_paths = inner(plain.shortest_paths)
+inner(shortest_paths)
 NO_SURCHARGE = np.empty(0)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....core.values import Array, Integers, Mask
 from ....models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff
-from ..kernels.decorators import inner, inner_once, kernel
+from ..kernels.decorators import inner, kernel
 from ..kernels.references import by_reference
 from ..network import Jobs, Stops
 from ..paths import label_element
@@ -131,7 +131,7 @@ class Worth(NamedTuple):
     downtime: float
 
 
-@inner_once
+@inner
 def _price_columns(rows: ScaledRows, prices: Array, slope: Array, reduced: Array) -> float:
     """What each column pays for its rows. Returns what the rows' capacities are worth, and starts their slopes."""
     worth = 0.0
@@ -159,7 +159,7 @@ def _length_price(problem: Problem, tariff: Tariff, scratch: Scratch, stop: int)
     return own + scratch.reduced[problem.rows.layout.lengths + stop]
 
 
-@inner_once
+@inner
 def _share_length_price(problem: Problem, tariff: Tariff, scratch: Scratch, stop: int) -> None:
     """A stop lasts at least any average of its list's length and its trades' workloads.
 
@@ -176,7 +176,7 @@ def _share_length_price(problem: Problem, tariff: Tariff, scratch: Scratch, stop
         scratch.workload[stop, trade] = 0.0
 
 
-@inner_once
+@inner
 def _charge_jobs(problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, stop: int) -> float:
     """Set what a path pays for each job of a stop. Returns what the forced jobs pay back.
 
@@ -203,7 +203,7 @@ def _charge_jobs(problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, s
     return FORCING * forced
 
 
-@inner_once
+@inner
 def _paths(problem: Problem, tariff: Tariff, scratch: Scratch, row_slope: Array) -> Worth:
     """Each element's best path. Its jobs raise the slopes."""
     graphs = problem.graphs
@@ -233,7 +233,7 @@ def _paths(problem: Problem, tariff: Tariff, scratch: Scratch, row_slope: Array)
     return Worth(value, cost, downtime)
 
 
-@inner_once
+@inner
 def _knapsacks(
     problem: Problem, box: Box, tariff: Tariff, scratch: Scratch, row_slope: Array, found: Iterate, pull: float
 ) -> Worth:
@@ -297,7 +297,7 @@ def _variables(
     return Worth(value, cost, 0.0)
 
 
-@inner_once
+@inner
 def _step(scratch: Scratch, rule: StepRule, iteration: int, logs: tuple[int, int]) -> None:
     """Move each multiplier by the mean of its slopes over their root mean square (Adam). `logs` span the logarithms."""
     step = rule.steps[iteration]

@@ -11,6 +11,7 @@ from numba import typeof, types
 from numba.core import cgutils
 from numba.core.base import BaseContext
 from numba.core.datamodel import DataModelManager
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import (
     NativeValue,
@@ -26,7 +27,7 @@ Named = TypeVar("Named", bound=tuple)
 
 
 def by_reference(named_tuple: type[Named]) -> type[Named]:
-    """For a class that Python builds. Kernels can then read its fields by name, and pass it on, but not unpack it.
+    """For a class that Python builds. Kernels can read its fields by name and pass it on, but not unpack or return it.
 
     The named tuples among its fields go by reference too.
     """
@@ -41,7 +42,7 @@ def _type_by_value(value: object) -> types.Type:
 
 
 class Reference(types.Type):
-    """Numba's type for the address of a named tuple, which is valid until the kernel returns."""
+    """Numba's type for the address of a named tuple, which is valid until the function returns."""
 
     def __init__(self, target: types.BaseNamedTuple) -> None:
         self.target = target
@@ -56,7 +57,18 @@ class Reference(types.Type):
 @register_model(Reference)
 class _Pointer(models.PrimitiveModel):
     def __init__(self, manager: DataModelManager, reference: Reference) -> None:
-        super().__init__(manager, reference, manager.lookup(reference.target).get_value_type().as_pointer())
+        self._structure = manager.lookup(reference.target).get_value_type()
+        super().__init__(manager, reference, self._structure.as_pointer())
+
+    def from_argument(self, builder: ir.IRBuilder, value: ir.Value) -> ir.Value:
+        """A function works on a copy, which LLVM reduces to the fields that it uses.
+
+        From the original, it would read a field again after each write to any array.
+        """
+        copy = cgutils.alloca_once(builder, self._structure)
+        size = cpu_target.target_context.get_abi_sizeof(self._structure)
+        cgutils.raw_memcpy(builder, copy, value, cgutils.intp_t(1), size)
+        return copy
 
 
 @infer_getattr
@@ -70,22 +82,14 @@ class _FieldTypes(AttributeTemplate):
 
 @lower_getattr_generic(Reference)
 def _read_field(_: BaseContext, builder: ir.IRBuilder, reference: Reference, pointer: ir.Value, name: str) -> ir.Value:
-    """LLVM is told that the field never changes, or it would read it again after each write to any array."""
     place = reference.target.fields.index(name)
     address = cgutils.gep_inbounds(builder, pointer, 0, place)
-    if isinstance(reference.target[place], types.BaseNamedTuple):
-        return address
-    value = builder.load(address)
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
-    return value
+    return address if isinstance(reference.target[place], types.BaseNamedTuple) else builder.load(address)
 
 
 @unbox(Reference)
 def _copy_to_stack(reference: Reference, python_object: ir.Value, unboxing: Any) -> NativeValue:
-    """This is part of the kernel's wrapper for Python, which is left unoptimised.
-
-    That saves time, and keeps the kernel from being inlined here, where the fields do change.
-    """
+    """This is part of the kernel's wrapper for Python, which is long and not worth optimising."""
     for attribute in ("noinline", "optnone"):
         unboxing.builder.function.attributes.add(attribute)
     native = unboxing.unbox(reference.target, python_object)

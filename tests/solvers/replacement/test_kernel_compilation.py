@@ -1,12 +1,14 @@
-"""What keeps compiling short changes no result, and nothing outside the kernels."""
+"""What keeps compiling short changes no result."""
 
 from collections import namedtuple
 
 import numba
 import numpy as np
 import pytest
+from numba.core import codegen
 from numba.core.errors import TypingError
 
+from overhaul.models import inlining
 from overhaul.models.plant.sequencing import compiled_searches
 from overhaul.solvers.replacement.kernels.decorators import inner, kernel
 from overhaul.solvers.replacement.kernels.references import by_reference
@@ -48,14 +50,23 @@ def test_classes_of_one_name_keep_their_own_fields():
     assert (compiled(forward(5, 3)), compiled(backward(5, 3))) == (2, -2)
 
 
-def test_a_misspelt_field_is_named_and_the_optimisation_level_of_other_code_stays(monkeypatch):
-    monkeypatch.setattr(numba.config, "OPT", 2)
+def test_a_misspelt_field_is_named():
     with pytest.raises(TypingError, match="Unknown attribute 'imputs'"):
         kernel(lambda table: table.imputs)(Table(np.zeros(1), Line(1.0, np.zeros(1)), np.zeros(1)))
-    assert numba.config.OPT == 2
 
 
-def test_an_inner_function_is_compiled_once_for_constants_and_for_indices_of_either_width():
+def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own(monkeypatch):
+    """Once for constants and for indices of either width. The steps left out are private to Numba."""
+    steps = []
+
+    def note(owner, step, name_of):
+        original = getattr(owner, step)
+        monkeypatch.setattr(owner, step, lambda *given: steps.append((step, name_of(given))) or original(*given))
+
+    note(inlining, "compile_extra", lambda given: given[2].__name__)
+    for step in ("_optimize_final_module", "_finalize_final_module"):
+        note(codegen.CPUCodeLibrary, step, lambda given: given[0].name)
+
     @inner
     def within(place, span):
         return span[0] <= place < span[1]
@@ -65,7 +76,8 @@ def test_an_inner_function_is_compiled_once_for_constants_and_for_indices_of_eit
         return within(narrow[0], (0, 9)) + within(wide, (wide, 9)) + within(7, (0, wide))
 
     assert count(np.array([3], dtype=np.uint32), 5) == 2
-    assert len(within.signatures) == 1
+    assert [step for step, name in steps if name.endswith("within")] == ["compile_extra"]
+    assert [step for step, name in steps if ".count" in name] == ["_optimize_final_module", "_finalize_final_module"]
 
 
 def test_both_searches_for_a_timetable_are_ready_before_a_clock_starts():

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.arcs import arcs_of
-from .....models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff
+from .....models.replacement.description.graphs import BARRED, Graphs, Labels, Tariff, shortest_paths
 from ...kernels.decorators import inner, kernel
 from ...kernels.references import by_reference
 from ...network import Network
 from ...pareto_lists import COST, DOWNTIME, is_new, place_in
-from ...paths import NO_SURCHARGE, label_element, mark_path, shortest_paths, totals_from
+from ...paths import NO_SURCHARGE, label_element, mark_path, totals_from
 
 SCHEDULE, STOP, LEVEL = 2, 3, 4
 """The columns of a neighbour, after its cost and its downtime."""

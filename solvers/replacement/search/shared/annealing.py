@@ -10,7 +10,7 @@ import numpy as np
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.graphs import BARRED, Indices, Labels, Tariff
-from ...kernels.decorators import inner, inner_once, kernel
+from ...kernels.decorators import inner, kernel
 from ...kernels.references import by_reference
 from ...pareto_lists import is_new, place_in
 from ...paths import label_element
@@ -117,7 +117,7 @@ def _draw(partners: Partners, first: int, most: int, scratch: Scratch) -> int:
     return count
 
 
-@inner_once
+@inner
 def _set_charges(plant: Plant, run: Run, state: State, terms: Terms, element: int, scratch: Scratch) -> None:
     """For an element that is counted out. The noise makes the choice of its path a heat bath."""
     jobs = plant.jobs
@@ -139,7 +139,7 @@ def _set_charges(plant: Plant, run: Run, state: State, terms: Terms, element: in
             scratch.surcharge[arc] = column_change(plant.rows, state, terms.stage, plant.rows.layout.arcs + arc, 1.0)
 
 
-@inner_once
+@inner
 def _take_best_path(plant: Plant, state: State, terms: Terms, element: int, scratch: Scratch) -> None:
     graphs = plant.graphs
     label_element(
@@ -161,7 +161,7 @@ def _copy_path(source: Indices, target: Indices, steps: int) -> int:
     return steps
 
 
-@inner_once
+@inner
 def _move(plant: Plant, run: Run, state: State, terms: Terms, count: int, tested: bool, scratch: Scratch) -> bool:
     """Give the elements in `moved` new paths. If `tested`, Metropolis's test applies. Says if the plan changed.
 
@@ -199,7 +199,7 @@ def _set_variable(plant: Plant, state: State, stage: Stage, variable: int, value
     state.variables[variable] = value
 
 
-@inner_once
+@inner
 def _best_value(plant: Plant, run: Run, state: State, terms: Terms, variable: int, scratch: Scratch) -> float:
     """The best of: where it is, either end of the range that its rows leave it, and a step downhill."""
     rows = plant.rows
@@ -235,7 +235,7 @@ def _best_value(plant: Plant, run: Run, state: State, terms: Terms, variable: in
     return best
 
 
-@inner_once
+@inner
 def _record(plant: Plant, state: State, terms: Terms, improvements: Improvements) -> None:
     """Keep a plan that breaks no row, if it is new."""
     cost = state.totals[0]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .....core.values import Array, Integers, Mask
 from .....models.replacement.description.graphs import Graphs, Indices
-from ...kernels.decorators import inner, inner_once
+from ...kernels.decorators import inner
 from ...kernels.references import by_reference
 from ...network import Jobs, Stops
 from ...scaling import ScaledRows
@@ -171,7 +171,7 @@ def has_rows_on_stops(rows: ScaledRows) -> bool:
     return rows.first[rows.layout.lengths] < rows.first[rows.layout.variables]
 
 
-@inner_once
+@inner
 def job_charge(plant: Plant, state: State, terms: Terms, job: int) -> float:
     """What a job that is not done would add to the energy, beyond its arcs."""
     rows = plant.rows
@@ -192,7 +192,7 @@ def _mark_job(plant: Plant, state: State, job: int, is_done: bool) -> None:
     stop = plant.jobs.stop[job]
     state.chosen[job] = is_done
     state.workload[stop, plant.jobs.trade[job]] += plant.jobs.load[job] if is_done else -plant.jobs.load[job]
-    level = min(state.levels[stop], np.int64(job))
+    level = min(state.levels[stop], job)
     while level < plant.stops.first_job[stop + 1] and not state.chosen[level]:
         level += 1
     state.levels[stop] = level
@@ -203,7 +203,7 @@ def _is_used(plant: Plant, state: State, stop: int) -> bool:
     return state.levels[stop] < plant.stops.first_job[stop + 1]
 
 
-@inner_once
+@inner
 def _count_job(plant: Plant, state: State, terms: Terms, job: int, sign: float) -> float:
     """Count it in (sign 1) or out (sign -1), and return the change in the energy."""
     rows = plant.rows
@@ -211,10 +211,10 @@ def _count_job(plant: Plant, state: State, terms: Terms, job: int, sign: float) 
     was_used = _is_used(plant, state, stop)
     change = move_column(rows, state, terms.stage, job, sign)
     if sign < 0:
-        _mark_job(plant, state, job, sign > 0)
+        _mark_job(plant, state, job, False)
     change += sign * _stop_charge(plant, state, terms, job)
     if sign > 0:
-        _mark_job(plant, state, job, sign > 0)
+        _mark_job(plant, state, job, True)
     length = _time_of(plant, stop, state.levels[stop])
     for trade in range(plant.stops.trades):
         length = max(length, state.workload[stop, trade])
