@@ -17,7 +17,9 @@ SYSTEMS = Path(__file__).resolve().parent / "systems"
 ROUNDS = 7
 BASELINE = ("-c", "import pyomo.environ, highspy")
 COMMANDS = ("solve certa", "solve certa --out results", "solve bearing")
-LARGE = ("certa-12.toml", "crew-30x6.toml --time-limit 1", "chalmers-125.toml")
+LARGE = ("certa-12.toml", "chalmers-125.toml", "crew-30x6.toml --time-limit 1", "fitters-30x6.toml --time-limit 5")
+BY_TIMETABLE = "gangs-5x2.toml --solver search --time-limit 1"
+"""Release 0.2 has no timetables."""
 
 
 def seconds(arguments: tuple[str, ...], folder: Path | str, **variables: str) -> float:
@@ -43,7 +45,7 @@ def short_commands(releases: dict[str, str]) -> None:
 
 def first_runs(releases: dict[str, str]) -> None:
     """Compiling is what a run with an empty cache takes beyond the run after it."""
-    cases = [(command, release) for command in LARGE for release in releases]
+    cases = [(command, release) for command in LARGE for release in releases] + [(BY_TIMETABLE, "this")]
     times: dict[tuple[str, str], list[tuple[float, ...]]] = {case: [] for case in cases}
     for _ in range(ROUNDS):
         for command, release in cases:

@@ -297,16 +297,19 @@ def sequence(project: Project, least: float, effort: Effort, searches: Searches)
 
 
 @cache
-def compiled_searches() -> Searches:
-    """Ready to run, so a solver calls this before its clock starts. A few jobs take less time than to load Numba."""
+def kernels() -> Searches:
+    """The searches as Numba's functions, each of which is compiled or loaded at its first call."""
     from ..compiling import compiled_and_cached
     from ..inlining import inlined
 
     for function in (_ready, _split, _book, _overrun, _end, _copy, _earliest, _least_end, _list_branches):
         inlined(function)
-    searches = Searches(compiled_and_cached(_local_search), compiled_and_cached(_branch_and_bound))
-    sequence(_one_job(), 0.0, Effort(trials=1, nodes=1), searches)  # Numba compiles each at its first call
-    return searches
+    return Searches(compiled_and_cached(_local_search), compiled_and_cached(_branch_and_bound))
+
+
+def compile_kernels() -> None:
+    """For a solver to call before its clock starts."""
+    sequence(_one_job(), 0.0, Effort(trials=1, nodes=1), kernels())
 
 
 def _one_job() -> Project:

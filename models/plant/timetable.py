@@ -18,7 +18,7 @@ import numpy as np
 from ...core.foreign import Symbolic
 from ...core.values import Array
 from .crews import Staffing
-from .sequencing import Effort, Project, Searches, compiled_searches, sequence
+from .sequencing import Effort, Project, Searches, kernels, sequence
 from .stop_length import SLACK
 
 EXACT_JOBS = 10
@@ -30,6 +30,7 @@ BY_WORKLOAD = (
 MADE_AFRESH = "are incomplete, or need more people than there are, or break an order, so the timetable is made afresh."
 UNPROVED = "A stop has so many jobs that its timetable is not proved to be the shortest."
 _INTERPRETED_JOBS = 6
+"""So few take less time than it does to load Numba."""
 _BRANCHED_JOBS = 16
 _NODES_IF_EXACT = 300_000
 _NODES_IF_BRANCHED = 3_000
@@ -300,7 +301,7 @@ def _solved(jobs: tuple[_Job, ...], *, thoroughly: bool) -> _Solved:
         ),
     )
     least = float(max(*tails, *_least_by_teams(jobs, times)))
-    searches = Searches() if count <= _INTERPRETED_JOBS else compiled_searches()
+    searches = Searches() if count <= _INTERPRETED_JOBS else kernels()
     starts, is_shortest = sequence(project, least, _effort(count) if thoroughly else Effort(0, 0), searches)
     length = float((starts + project.time).max())
     return _Solved((starts * grain).tolist(), length * grain, (length if is_shortest else least) * grain)

@@ -25,7 +25,7 @@ os._exit(0)
 """
 
 
-def warm_up(options: Options, compile_kernels: Callable[[], object]) -> float:
+def warm_up(options: Options, compile_kernels: Callable[[], None]) -> float:
     """Numba compiles a kernel at its first call, so `compile_kernels` solves a tiny system. Returns the seconds."""
     options.progress("loading compiled code (the first run compiles it)", None)
     started = time.perf_counter()

@@ -1,14 +1,14 @@
 """`search`: good plans for a plant of any size, better with time, and a proved bound on how good they are."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from ....core.errors import NotLinearError, UnsuitableSolverError
-from ....models.plant.sequencing import compiled_searches
+from ....models.plant import sequencing
 from ....models.replacement.description.presolve import length_is_wanted, shared_limits
 from ....models.replacement.description.states import arc_count
 from ....models.replacement.instance import Replacement
@@ -71,20 +71,24 @@ def solve_with(
     if conflicts := element_conflicts(instance):
         return infeasible(conflicts)
     shared = bool(shared_limits(system))
-    with closing(BackgroundCompiler(_compile_bounds, [ascend], options)) as compiler:
+    with ExitStack() as background:
+        compiler = background.enter_context(closing(BackgroundCompiler(_compile_bounds, [ascend], options)))
         with clock.paused():
             warm_up(options, partial(_compile_plans, shared))
             if not shared and suits_stagewise(system.shape):
                 warm_up(options, _compile_forward_pass)
             if system.by_timetable:
-                warm_up(options, compiled_searches)
+                warm_up(options, sequencing.compile_kernels)
+        if system.scheduler.jobs_may_wait:  # by workload, timetables are needed only to check the result
+            timetables = BackgroundCompiler(sequencing.compile_kernels, sequencing.kernels(), options)
+            background.enter_context(closing(timetables))
         session = (SharedSession if shared else IndependentSession)(system, options, clock)
         session.run(after if second else 1.0, compiler)
-    outcome = None
-    if second and not clock.interrupted and not session.is_infeasible:
-        outcome = second(session)
-        if outcome is None and not clock.interrupted:
-            session.run()
+        outcome = None
+        if second and not clock.interrupted and not session.is_infeasible:
+            outcome = second(session)
+            if outcome is None and not clock.interrupted:
+                session.run()
     return replace(outcome or _outcome(session), compile_seconds=clock.paused_seconds)
 
 

@@ -63,3 +63,16 @@ def test_the_kernels_run_as_plain_python_for_debugging():
     plain = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     done = subprocess.run([sys.executable, "-c", script], env=plain, capture_output=True, text=True)
     assert done.stdout.split() == ["9", "True"], done.stderr
+
+
+def test_what_a_second_process_compiles_is_only_loaded_by_the_first(tmp_path):
+    script = (
+        "from overhaul.models.plant.sequencing import compile_kernels, kernels\n"
+        "from overhaul.solvers.base import Options\n"
+        "from overhaul.solvers.replacement.kernels.warm_up import BackgroundCompiler\n"
+        "BackgroundCompiler(compile_kernels, kernels(), Options(threads=2)).load()\n"
+        "print(*(len(each.stats.cache_hits) for each in kernels()))\n"
+    )
+    empty_cache = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    done = subprocess.run([sys.executable, "-c", script], env=empty_cache, capture_output=True, text=True)
+    assert done.stdout.split() == ["1", "1"], done.stderr

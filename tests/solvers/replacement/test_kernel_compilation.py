@@ -9,7 +9,7 @@ from numba.core import codegen
 from numba.core.errors import TypingError
 
 from overhaul.models import inlining
-from overhaul.models.plant.sequencing import compiled_searches
+from overhaul.models.plant import sequencing
 from overhaul.solvers.replacement.kernels.decorators import inner, kernel
 from overhaul.solvers.replacement.kernels.references import by_reference
 
@@ -81,4 +81,5 @@ def test_an_inner_function_is_compiled_once_and_gets_no_machine_code_of_its_own(
 
 
 def test_both_searches_for_a_timetable_are_ready_before_a_clock_starts():
-    assert [len(search.signatures) for search in compiled_searches()] == [1, 1]
+    sequencing.compile_kernels()
+    assert [len(search.signatures) for search in sequencing.kernels()] == [1, 1]
