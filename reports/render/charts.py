@@ -11,6 +11,7 @@ _STYLE = {
     "padding": {"left": 16, "right": 16, "top": 5, "bottom": 5},  # a viewer's letters may be wider than those measured
     "range": {"category": COLOURS},
     "axis": {"gridColor": "#ececec", "labelFontSize": 11, "titleFontSize": 12, "labelSeparation": 6},
+    "axisY": {"titlePadding": 12},  # for the same reason as the padding
     "legend": {"labelLimit": 280},
 }
 _UNDRAWABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

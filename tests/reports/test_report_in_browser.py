@@ -101,6 +101,7 @@ def test_intervals_are_shown_against_today_and_download_in_full(cli, opened, tmp
     with opened(tmp_path) as page:
         page.fill("#point", "5")
         assert dict(shown(page)) == {name: f"{interval:,.0f}" for name, interval in points[4]["intervals"].items()}
+        assert page.locator("#grid").bounding_box()["width"] < 0.6 * page.locator("#plan").bounding_box()["width"]
         expect(page.locator("#objectives")).to_contain_text("today 3,372")
         assert read_back(cli, "valve", download(page, tmp_path))["intervals"] == points[4]["intervals"]
 
