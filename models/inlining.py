@@ -1,7 +1,7 @@
 """Functions that Numba compiles only as parts of the kernels that call them.
 
 With `njit` or `register_jitable` each would also be optimised and turned into machine code on its own, with all that
-it calls, and again for each constant that it is given. That would take about as long as the kernel itself.
+it calls, and again for each constant that it is given. None of that code would ever run.
 """
 
 from functools import cache, wraps
