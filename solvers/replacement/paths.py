@@ -7,9 +7,11 @@ from ...models.replacement.description.graphs import BARRED, Graphs, Labels, Tar
 from .kernels.decorators import inner, kernel
 from .kernels.references import by_reference
 
+# Their own module serves plain Python too, and so does not load Numba.
 by_reference(Graphs)
 by_reference(Labels)
 inner(shortest_paths)
+
 NO_SURCHARGE = np.empty(0)
 
 
